@@ -1,0 +1,118 @@
+package gf2
+
+import "slices"
+
+// Matrix is a list of rows of one length.
+type Matrix []Vec
+
+// PackRows packs each row of a matrix of bytes.
+func PackRows(rows [][]byte) Matrix {
+	m := make(Matrix, len(rows))
+	for i, row := range rows {
+		m[i] = Pack(row)
+	}
+	return m
+}
+
+// Reduce returns the reduced echelon form of m, without zero rows, and the
+// pivot column of each row, in increasing order. A pivot is the first set bit
+// of its row. The form depends only on the row space.
+func (m Matrix) Reduce() (Matrix, []int) {
+	var basis Matrix
+	var pivots []int
+	for _, source := range m {
+		row := slices.Clone(source)
+		for i, p := range pivots {
+			if row.Has(p) {
+				row.Add(basis[i])
+			}
+		}
+		p := row.First()
+		if p < 0 {
+			continue
+		}
+		for _, other := range basis {
+			if other.Has(p) {
+				other.Add(row)
+			}
+		}
+		at, _ := slices.BinarySearch(pivots, p)
+		basis, pivots = slices.Insert(basis, at, row), slices.Insert(pivots, at, p)
+	}
+	return basis, pivots
+}
+
+// Null returns a basis of the n-bit vectors that are orthogonal to every row.
+func (m Matrix) Null(n int) Matrix {
+	rows, pivots := m.Reduce()
+	var null Matrix
+	for free := range n {
+		if _, isPivot := slices.BinarySearch(pivots, free); isPivot {
+			continue
+		}
+		v := NewVec(n)
+		v.Flip(free)
+		for i, row := range rows {
+			if row.Has(free) {
+				v.Flip(pivots[i])
+			}
+		}
+		null = append(null, v)
+	}
+	return null
+}
+
+// Transpose returns the transpose of m, whose rows have n bits.
+func (m Matrix) Transpose(n int) Matrix {
+	out := make(Matrix, n)
+	for j := range out {
+		out[j] = NewVec(len(m))
+	}
+	for i, row := range m {
+		for j := range row.Ones() {
+			out[j].Flip(i)
+		}
+	}
+	return out
+}
+
+// Table multiplies vectors by a fixed matrix, eight bits at a time.
+type Table struct {
+	words int
+	sums  []uint64 // for each group of 8 rows, the sums of its 256 subsets
+}
+
+// NewTable prepares products with m, whose rows have n bits.
+func NewTable(m Matrix, n int) *Table {
+	t := &Table{words: Words(n)}
+	t.sums = make([]uint64, (len(m)+7)/8*256*t.words)
+	for i := range (len(m) + 7) / 8 * 8 {
+		group, bit := i/8*256, 1<<(i%8)
+		for subset := range bit {
+			sum := t.sum(group + bit + subset)
+			copy(sum, t.sum(group+subset))
+			if i < len(m) {
+				sum.Add(m[i])
+			}
+		}
+	}
+	return t
+}
+
+func (t *Table) sum(i int) Vec { return t.sums[i*t.words : (i+1)*t.words] }
+
+// Mul sets dst to x·m. Bits of x past the last row of m are ignored.
+func (t *Table) Mul(dst, x Vec) {
+	if t.words == 1 {
+		var sum uint64
+		for g := range len(t.sums) / 256 {
+			sum ^= t.sums[g*256+int(byte(x[g>>3]>>(g&7*8)))]
+		}
+		dst[0] = sum
+		return
+	}
+	clear(dst[:t.words])
+	for g := 0; g*256*t.words < len(t.sums); g++ {
+		dst.Add(t.sum(g*256 + int(byte(x[g>>3]>>(g&7*8)))))
+	}
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+type gp = reg.GPVirtual
+
+var labels int
+
+func newLabel(stem string) string {
+	labels++
+	return fmt.Sprintf("%s%d", stem, labels)
+}
+
+func copyOf(r Op) gp {
+	out := GP64()
+	MOVQ(r, out)
+	return out
+}
+
+// repeat runs body n ≥ 1 times, and destroys n.
+func repeat(n gp, body func()) {
+	top := newLabel("repeat")
+	Label(top)
+	body()
+	DECQ(n)
+	JNZ(LabelRef(top))
+}
+
+// sweep runs body for i = 0, step, 2·step, … below limit, and at least once.
+func sweep(limit gp, step int, body func(i gp)) {
+	i, top := GP64(), newLabel("sweep")
+	XORL(i.As32(), i.As32())
+	Label(top)
+	body(i)
+	ADDQ(U32(step), i)
+	CMPQ(i, limit)
+	JB(LabelRef(top))
+}
+
+func at(base gp) Mem { return Mem{Base: base} }
+
+// row and pairs address position i of a row and of a pair row.
+func row(base, i gp) Mem   { return Mem{Base: base, Index: i, Scale: 1} }
+func pairs(base, i gp) Mem { return Mem{Base: base, Index: i, Scale: 2} }
+
+// flushToZero runs body with results that underflow rounded to zero, which
+// avoids the slow path that some processors take for denormals.
+func flushToZero(body func()) {
+	saved := AllocLocal(8)
+	VSTMXCSR(saved)
+	mode := GP32()
+	MOVL(saved, mode)
+	ORL(U32(1<<15), mode)
+	MOVL(mode, saved.Offset(4))
+	VLDMXCSR(saved.Offset(4))
+	body()
+	VLDMXCSR(saved)
+}
+
+func leave() {
+	VZEROUPPER()
+	RET()
+}
+
+func param(name string) gp {
+	r := GP64()
+	Load(Param(name), r)
+	return r
+}
+
+func paramAddress(name string) Mem {
+	p, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return p.Addr
+}

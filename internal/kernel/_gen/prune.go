@@ -1,0 +1,146 @@
+package main
+
+import (
+	"math/bits"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+// Pruning gives each frame its own lane and runs a sorting network on keys:
+// metrics with the path number and the decision in their low mantissa bits.
+// A probability's tag is inverted, so that a tie favours 0 in both arithmetics.
+
+// prune keeps n of 2n extensions, in registers. With the better extension of
+// each path sorted down and the worse one sorted up, comparing the two lists
+// element by element splits the top half from the bottom half.
+func (m machine) prune(n int) {
+	dst, src, mass, least := m.pointer("Dst"), m.pointer("A"), m.pointer("C"), m.pointer("D")
+	spill := 2*n+4 > m.registers()
+	repeat(m.field("Count"), func() {
+		better, worse := make([]vec, n), make([]vec, n)
+		keep := m.integer(-uint64(2 * n))
+		tags := pair{m.load(m.table(func(lane int) int { return ^lane & (2*n - 1) | n }))}
+		tags[1] = m.xor(tags[0], m.integer(uint64(n)))
+		for v := range n {
+			x := m.loadPair(m.next(at(src), 2*v))
+			better[v], worse[v] = m.order(m.andOr(x[0], keep, tags[0]), m.andOr(x[1], keep, tags[1]))
+			if spill {
+				m.store(m.next(at(dst), v), better[v])
+			}
+		}
+		m.sortLanes(worse)
+		if spill {
+			for v := range n {
+				better[v] = m.load(m.next(at(dst), v))
+				m.store(m.next(at(dst), v), worse[v])
+			}
+		}
+		m.sortLanes(better)
+
+		var dropped vec
+		for i := range n {
+			if spill {
+				worse[n-1-i] = m.load(m.next(at(dst), n-1-i))
+			}
+			if i == 0 { // the worst key of all cannot beat the best
+				dropped = worse[n-1]
+				continue
+			}
+			var loser vec
+			better[i], loser = m.order(better[i], worse[n-1-i])
+			m.plusTo(dropped, loser)
+		}
+		total := m.load(at(mass))
+		m.timesPlusTo(total, dropped, m.value())
+		m.store(at(mass), total)
+		cut := better[n-1]
+		for i := 1; i < n-1; i++ {
+			cut = m.min(cut, better[i])
+		}
+		m.store(at(least), cut)
+
+		m.transpose(better)
+		// Inverting the tag back also brings in the frame's first lane.
+		base := m.load(m.table(func(lane int) int { return lane | (n - 1) | 1<<op.AncestorBits }))
+		path, bit := m.integer(uint64(n-1)), m.firstBit()
+		for v, key := range better {
+			u := m.and(m.shiftLeft(key, op.AncestorBits-bits.TrailingZeros(uint(n))), bit)
+			m.store(m.next(at(dst), v), m.xor(m.andOr(key, path, u), base))
+		}
+		ADDQ(U32(2*n*m.bytes), src)
+		ADDQ(U32(n*m.bytes), dst)
+		ADDQ(U32(m.bytes), mass)
+		ADDQ(U32(m.bytes), least)
+	})
+}
+
+// sortLanes turns paths in lanes into frames in lanes, and sorts them down.
+func (l lanes) sortLanes(v []vec) {
+	l.transpose(v)
+	for _, c := range op.Network(len(v), 1) {
+		v[c[0]], v[c[1]] = l.order(v[c[0]], v[c[1]])
+	}
+}
+
+// keys returns the sort keys of the pair x.
+func (m machine) keys(x, tags Mem, keep vec) pair {
+	return pair{m.andOr(m.load(x), keep, tags), m.andOr(m.load(m.next(x, 1)), keep, m.next(tags, 1))}
+}
+
+func (m machine) tag() {
+	better, worse, src, tags, keep := m.pointer("Dst"), m.pointer("D"), m.pointer("A"), m.pointer("B"), m.pointer("C")
+	sweep(m.field("Size"), m.bytes, func(i gp) {
+		key := m.keys(pairs(src, i), pairs(tags, i), m.load(row(keep, i)))
+		greater, lesser := m.order(key[0], key[1])
+		m.store(row(better, i), greater)
+		m.store(row(worse, i), lesser)
+	})
+}
+
+// entry returns the two offsets of a table entry. Loads are scarcer than shifts.
+func entry(from Mem) (first, second gp) {
+	first, second = GP64(), copyOf(from)
+	MOVL(second.As32(), first.As32())
+	SHRQ(U8(32), second)
+	return first, second
+}
+
+func (m machine) sort() {
+	table := m.pointer("A")
+	repeat(m.field("Count"), func() {
+		i, j := entry(at(table))
+		a, b := row(m.memory, i), row(m.memory, j)
+		greater, lesser := m.order(m.load(a), m.load(b))
+		m.store(a, greater)
+		m.store(b, lesser)
+		ADDQ(U32(8), table)
+	})
+}
+
+func (m machine) fold() {
+	kept, dropped, mass := m.pointer("A"), m.pointer("B"), m.pointer("C")
+	sum, least := m.zero(), m.load(at(kept))
+	sweep(m.field("Size"), m.bytes, func(i gp) {
+		m.plusTo(sum, row(dropped, i))
+		m.minTo(least, row(kept, i))
+	})
+	total := m.load(at(mass))
+	m.timesPlusTo(total, sum, m.value())
+	m.store(at(mass), total)
+	m.store(at(m.pointer("D")), least)
+}
+
+func (m machine) untag() {
+	dst, keys, base := m.pointer("Dst"), m.pointer("A"), m.pointer("B")
+	shift, bit := m.spread(m.field("Shift")), m.firstBit()
+	path := m.subInt(m.shiftLeftBy(m.integer(1), shift), m.integer(1))
+	toBit := m.subInt(m.integer(op.AncestorBits), shift)
+	sweep(m.field("Size"), m.bytes, func(i gp) {
+		key := m.load(row(keys, i))
+		u := m.and(m.shiftLeftBy(key, toBit), bit)
+		m.store(row(dst, i), m.xor(m.andOr(key, path, u), row(base, i)))
+	})
+}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+// Kernels on flat runs of float32 LLRs. Their length, n, is a positive
+// multiple of 64.
+
+// stream declares a kernel that mirrors the Go loop of the given name.
+func stream(name, loop, signature string) {
+	TEXT(name, NOSPLIT, signature)
+	Pragma("noescape")
+	Doc(name + " is " + loop + " in assembly.")
+}
+
+// eachVector runs body for the byte offset of each vector of n values.
+func (l lanes) eachVector(body func(i gp)) {
+	size := param("n")
+	SHLQ(U8(2), size)
+	sweep(size, l.bytes, body)
+}
+
+func (l lanes) infinite(x vec) mask { return l.less(l.float(op.Certain), l.abs(x)) }
+
+// postprocess splits the post-processed value of the extrinsic LLR e into a
+// parameter, δ or γ, times a direction, e or its sign.
+func (l lanes) postprocess(e vec, infinite mask) (parameter, direction vec) {
+	sign := l.or(l.and(e, l.integer(l.signBit())), l.float(1))
+	return l.blend(infinite, l.broadcast(paramAddress("delta")), l.broadcast(paramAddress("gamma"))), l.blend(infinite, e, sign)
+}
+
+// countTo adds the number of set bits to total.
+func countTo(total, bits gp) {
+	n := GP64()
+	POPCNTQ(bits, n)
+	ADDQ(n, total)
+}
+
+func counter() gp {
+	r := GP64()
+	XORL(r.As32(), r.As32())
+	return r
+}
+
+// storeSum stores the sum of the lanes of x.
+func (l lanes) storeSum(to Mem, x vec) {
+	for gap := l.count() / 2; gap >= 1; gap /= 2 {
+		x = l.add(x, l.permute(l.load(l.table(func(lane int) int { return lane ^ gap })), x))
+	}
+	VMOVSS(x.AsX(), to)
+}
+
+func (l lanes) loss(name string) {
+	stream(name, "lossLoop", "func(sums *[5]float32, counts *[3]int, base, ext *float32, bits *uint64, n int, delta, gamma float32)")
+	base, ext, bits := param("base"), param("ext"), param("bits")
+	loss := l.integer(0)
+	slope, curvature := pair{l.integer(0), l.integer(0)}, pair{l.integer(0), l.integer(0)}
+	wrong, infinite, wrongInfinite := counter(), counter(), counter()
+	flushToZero(func() {
+		l.eachVector(func(i gp) {
+			flip := l.signed(l.integer(0), at(bits))
+			e := l.xor(flip, row(ext, i))
+			isInfinite := l.infinite(e)
+			infiniteBits, wrongBits := l.maskBits(isInfinite), l.maskBits(l.less(e, l.float(0x1p-126)))
+			countTo(infinite, infiniteBits)
+			countTo(wrong, wrongBits)
+			ANDQ(infiniteBits, wrongBits)
+			countTo(wrongInfinite, wrongBits)
+
+			x := l.xor(flip, row(base, i))
+			parameter, direction := l.postprocess(e, isInfinite)
+			l.mulAddTo(x, parameter, direction)
+			odds := l.expNegAbs(x)
+			l.addTo(loss, l.sub(l.log1p(odds), l.min(x, l.integer(0))))
+			likely := l.div(direction, l.add(odds, l.float(1)))
+			unlikely := l.mul(likely, odds)
+			l.applyEither(VSUBPS, isInfinite, slope[0], slope[1], l.blend(l.less(x, l.integer(0)), unlikely, likely))
+			l.applyEither(VADDPS, isInfinite, curvature[0], curvature[1], l.mul(likely, unlikely))
+			ADDQ(U32(l.count()/8), bits)
+		})
+	})
+	sums, counts := param("sums"), param("counts")
+	for k, sum := range []vec{loss, slope[0], slope[1], curvature[0], curvature[1]} {
+		l.storeSum(at(sums).Offset(4*k), sum)
+	}
+	for k, count := range []gp{wrong, infinite, wrongInfinite} {
+		MOVQ(count, at(counts).Offset(8*k))
+	}
+	leave()
+}
+
+func (l lanes) scale(name string) {
+	stream(name, "scaleLoop", "func(dst, ext *float32, n int, delta, gamma float32)")
+	dst, ext := param("dst"), param("ext")
+	l.eachVector(func(i gp) {
+		e := l.load(row(ext, i))
+		parameter, direction := l.postprocess(e, l.infinite(e))
+		l.store(row(dst, i), l.mul(parameter, direction))
+	})
+	leave()
+}
+
+func (l lanes) signs(name string) {
+	stream(name, "signsLoop", "func(dst *uint64, a, b *float32, n int, limit float32)")
+	dst, a, b, limit := param("dst"), param("a"), param("b"), l.broadcast(paramAddress("limit"))
+	l.eachVector(func(i gp) {
+		bits := l.maskBits(l.less(l.add(l.load(row(a, i)), row(b, i)), limit))
+		if l.avx512() {
+			MOVW(bits.As16(), at(dst))
+		} else {
+			MOVB(bits.As8(), at(dst))
+		}
+		ADDQ(U32(l.count()/8), dst)
+	})
+	leave()
+}
+
+func (l lanes) magnitude(name string) {
+	stream(name, "magnitudeLoop", "func(sum *float32, ext *float32, n int) (infinite int)")
+	ext, sum, infinite := param("ext"), l.integer(0), counter()
+	l.eachVector(func(i gp) {
+		e := l.load(row(ext, i))
+		isInfinite := l.infinite(e)
+		countTo(infinite, l.maskBits(isInfinite))
+		l.addTo(sum, l.blend(isInfinite, l.abs(e), l.integer(0)))
+	})
+	l.storeSum(at(param("sum")), sum)
+	Store(infinite, ReturnIndex(0))
+	leave()
+}

@@ -1,0 +1,203 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"unsafe"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+// Arithmetic is how a machine holds weights.
+type Arithmetic int
+
+// The arithmetics, by increasing range and cost.
+const (
+	Single Arithmetic = iota // float32 probabilities; vector instruction sets only
+	Double                   // float64 probabilities
+	Log                      // float64 logarithms
+)
+
+// Format names one machine.
+type Format struct {
+	ISA        ISA
+	Arithmetic Arithmetic
+}
+
+// LaneBytes returns the size of one value.
+func (f Format) LaneBytes() uint32 {
+	if f.Arithmetic == Single {
+		return 4
+	}
+	return 8
+}
+
+// VectorBytes returns the size of a vector.
+func (f Format) VectorBytes() uint32 { return [...]uint32{Portable: 8, AVX2: 32, AVX512: 64}[f.ISA] }
+
+// Lanes returns the number of values in a vector.
+func (f Format) Lanes() uint32 { return f.VectorBytes() / f.LaneBytes() }
+
+// Float returns the bits of a lane that holds the number x.
+func (f Format) Float(x float64) uint64 {
+	if f.Arithmetic == Single {
+		return uint64(math.Float32bits(float32(x)))
+	}
+	return math.Float64bits(x)
+}
+
+// Weight returns the bits of a lane that holds the probability 2^exponent,
+// where an exponent of -Inf gives zero.
+func (f Format) Weight(exponent float64) uint64 {
+	if f.Arithmetic == Log {
+		return f.Float(max(exponent*math.Ln2, op.LogZero))
+	}
+	return f.Float(math.Exp2(exponent))
+}
+
+// Floor returns the least weight that underflow cannot have harmed. Weights are
+// at most 1, so each underflow costs a result less than the least normal number;
+// the floor leaves room for thousands of them and the promised accuracy.
+func (f Format) Floor() float64 {
+	return [...]float64{Single: 0x1p-104, Double: 0x1p-960, Log: math.Inf(-1)}[f.Arithmetic]
+}
+
+// Program is a list of ops that ends with [op.End].
+type Program []op.Op
+
+// Builder lays out a machine's memory and assembles its programs.
+type Builder struct {
+	Format
+	size      uint32
+	constants []constant
+	ops       []op.Op
+}
+
+type constant struct {
+	at   uint32
+	data []byte
+}
+
+// NewBuilder returns an empty builder.
+func NewBuilder(f Format) *Builder { return &Builder{Format: f} }
+
+// Alloc reserves zeroed memory and returns its offset.
+func (b *Builder) Alloc(bytes uint32) uint32 {
+	at := b.size
+	b.size += (bytes + 63) &^ 63
+	return at
+}
+
+// Set gives the lanes of some vectors their initial bits.
+func (b *Builder) Set(at, vectors uint32, value func(vector, lane uint32) uint64) {
+	data := make([]byte, 0, vectors*b.VectorBytes())
+	for vector := range vectors {
+		for lane := range b.Lanes() {
+			if x := value(vector, lane); b.LaneBytes() == 4 {
+				data = binary.NativeEndian.AppendUint32(data, uint32(x))
+			} else {
+				data = binary.NativeEndian.AppendUint64(data, x)
+			}
+		}
+	}
+	b.constants = append(b.constants, constant{at, data})
+}
+
+// Constant reserves and sets some vectors.
+func (b *Builder) Constant(vectors uint32, value func(vector, lane uint32) uint64) uint32 {
+	at := b.Alloc(vectors * b.VectorBytes())
+	b.Set(at, vectors, value)
+	return at
+}
+
+// Table stores a table of pairs of offsets.
+func (b *Builder) Table(entries [][2]uint32) uint32 {
+	at, data := b.Alloc(uint32(8*len(entries))), make([]byte, 0, 8*len(entries))
+	for _, e := range entries {
+		data = binary.NativeEndian.AppendUint32(binary.NativeEndian.AppendUint32(data, e[0]), e[1])
+	}
+	b.constants = append(b.constants, constant{at, data})
+	return at
+}
+
+// Emit appends an op to the current program.
+func (b *Builder) Emit(o op.Op) { b.ops = append(b.ops, o) }
+
+// Fill emits an op that sets every lane of some vectors.
+func (b *Builder) Fill(at, vectors uint32, value uint64) {
+	b.Emit(op.Op{Code: op.Fill, Dst: at, Size: vectors * b.VectorBytes(), Value: value})
+}
+
+// Strided places the tiles of a transposition: vector i of tile t is at
+// At + t·Tile + i·Step.
+type Strided struct{ At, Tile, Step uint32 }
+
+// Transpose emits a transposition of tiles of n vectors.
+func (b *Builder) Transpose(n, tiles uint32, dst, src Strided, flags uint32) {
+	b.tiles(op.Transpose1+op.Code(bits.TrailingZeros32(n)), tiles, dst, src, flags)
+}
+
+// TransposeSorted is Transpose that also sorts each tile, of two vectors or more.
+func (b *Builder) TransposeSorted(n, tiles uint32, dst, src Strided) {
+	b.tiles(op.Sort2+op.Code(bits.TrailingZeros32(n/2)), tiles, dst, src, 0)
+}
+
+func (b *Builder) tiles(code op.Code, count uint32, dst, src Strided, flags uint32) {
+	b.Emit(op.Op{
+		Code: code, Count: count, Mask: flags,
+		Dst: dst.At, Size: dst.Tile, D: dst.Step,
+		A: src.At, B: src.Tile, C: src.Step,
+	})
+}
+
+// Program ends the current program and returns it.
+func (b *Builder) Program() Program {
+	p := append(b.ops, op.Op{Code: op.End})
+	b.ops = nil
+	return p
+}
+
+// Machine allocates the memory that the programs run on.
+func (b *Builder) Machine() *Machine {
+	words := make([]uint64, b.size/8+8)
+	all := unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))
+	skip := -uintptr(unsafe.Pointer(&words[0])) & 63
+	m := &Machine{Format: b.Format, memory: all[skip:]}
+	for _, c := range b.constants {
+		copy(m.memory[c.at:], c.data)
+	}
+	return m
+}
+
+// Machine runs programs on one block of memory.
+type Machine struct {
+	Format
+	memory []byte
+}
+
+// Run runs a program. io is the caller's frames, if the program moves any.
+func (m *Machine) Run(p Program, io unsafe.Pointer) { run(m.Format, p, &m.memory[0], (*byte)(io)) }
+
+// View returns n lanes of memory from the given offset. T is as wide as a lane.
+func View[T float32 | float64 | uint32 | uint64](m *Machine, at uint32, n int) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(&m.memory[at:][:n*int(m.LaneBytes())][0])), n)
+}
+
+// Below returns a bit for each of the n lanes from the given offset, set where
+// its weight is under the floor.
+func (m *Machine) Below(at uint32, n int) uint64 {
+	if m.Arithmetic == Single {
+		return below(View[float32](m, at, n), float32(m.Floor()))
+	}
+	return below(View[float64](m, at, n), m.Floor())
+}
+
+func below[F float32 | float64](weights []F, floor F) (lanes uint64) {
+	for i, w := range weights {
+		if w < floor {
+			lanes |= 1 << i
+		}
+	}
+	return lanes
+}

@@ -1,0 +1,109 @@
+//go:build !purego
+
+package kernel
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+func best() ISA {
+	x := cpu.X86
+	switch {
+	case !x.HasAVX2 || !x.HasFMA || !x.HasBMI1 || !x.HasBMI2 || !x.HasPOPCNT:
+		return Portable
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512BW:
+		return AVX512
+	}
+	return AVX2
+}
+
+// These switches call the assembly directly. Through a table of functions,
+// every buffer would escape to the heap.
+
+func run(f Format, program []op.Op, memory, io *byte) {
+	p := (*byte)(unsafe.Pointer(&program[0]))
+	switch f {
+	case Format{AVX512, Single}:
+		runSingleAVX512(p, memory, io)
+	case Format{AVX512, Double}:
+		runDoubleAVX512(p, memory, io)
+	case Format{AVX512, Log}:
+		runLogAVX512(p, memory, io)
+	case Format{AVX2, Single}:
+		runSingleAVX2(p, memory, io)
+	case Format{AVX2, Double}:
+		runDoubleAVX2(p, memory, io)
+	case Format{AVX2, Log}:
+		runLogAVX2(p, memory, io)
+	default:
+		interpret(f.Arithmetic == Log, program, memory, io)
+	}
+}
+
+// vectorPart returns the instruction set, and how many of n values it takes.
+// The Go loop takes the rest.
+func vectorPart(n int) (ISA, int) {
+	if isa := Active(); isa != Portable && n >= 64 {
+		return isa, n &^ 63
+	}
+	return Portable, 0
+}
+
+func noiseVector(dst []float32, bits []uint64, counter uint64, s *NoiseStream, mean, deviation float32) int {
+	isa, n := vectorPart(len(dst))
+	switch isa {
+	case AVX512:
+		noiseAVX512(&dst[0], &bits[0], n/64, counter, &s.keys, mean, deviation)
+	case AVX2:
+		noiseAVX2(&dst[0], &bits[0], n/64, counter, &s.keys, mean, deviation)
+	}
+	return n
+}
+
+func lossVector(sums *[5]float32, counts *[3]int, base, ext []float32, bits []uint64, delta, gamma float32) int {
+	isa, n := vectorPart(len(ext))
+	switch isa {
+	case AVX512:
+		lossAVX512(sums, counts, &base[0], &ext[0], &bits[0], n, delta, gamma)
+	case AVX2:
+		lossAVX2(sums, counts, &base[0], &ext[0], &bits[0], n, delta, gamma)
+	}
+	return n
+}
+
+func scaleVector(dst, ext []float32, delta, gamma float32) int {
+	isa, n := vectorPart(len(ext))
+	switch isa {
+	case AVX512:
+		scaleAVX512(&dst[0], &ext[0], n, delta, gamma)
+	case AVX2:
+		scaleAVX2(&dst[0], &ext[0], n, delta, gamma)
+	}
+	return n
+}
+
+func signsVector(dst []uint64, a, b []float32, limit float32) int {
+	isa, n := vectorPart(len(a))
+	switch isa {
+	case AVX512:
+		signsAVX512(&dst[0], &a[0], &b[0], n, limit)
+	case AVX2:
+		signsAVX2(&dst[0], &a[0], &b[0], n, limit)
+	}
+	return n
+}
+
+func magnitudeVector(ext []float32) (sum float32, infinite, n int) {
+	isa, n := vectorPart(len(ext))
+	switch isa {
+	case AVX512:
+		infinite = magnitudeAVX512(&sum, &ext[0], n)
+	case AVX2:
+		infinite = magnitudeAVX2(&sum, &ext[0], n)
+	}
+	return sum, infinite, n
+}

@@ -1,0 +1,25 @@
+//go:build !amd64 || purego
+
+package kernel
+
+import "github.com/sisometer/sisometer/internal/kernel/op"
+
+func best() ISA { return Portable }
+
+func run(f Format, program []op.Op, memory, io *byte) {
+	interpret(f.Arithmetic == Log, program, memory, io)
+}
+
+// Without vector kernels, the Go loops take every value.
+
+func noiseVector([]float32, []uint64, uint64, *NoiseStream, float32, float32) int { return 0 }
+
+func lossVector(*[5]float32, *[3]int, []float32, []float32, []uint64, float32, float32) int {
+	return 0
+}
+
+func scaleVector([]float32, []float32, float32, float32) int { return 0 }
+
+func signsVector([]uint64, []float32, []float32, float32) int { return 0 }
+
+func magnitudeVector([]float32) (sum float32, infinite, n int) { return 0, 0, 0 }

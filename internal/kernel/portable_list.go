@@ -1,0 +1,142 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+// The portable machine's list search, and its reverse sweep.
+
+func (m portable) check(o *op.Op) {
+	for i, size, dst, a, b := uint32(0), 2*o.Size, o.Dst, o.A, o.B; i < size; i += 16 {
+		x, y, out := m.pair(a+i), m.pair(b+i), m.pair(dst+i)
+		out[0], out[1] = m.dot(x[0], y[0], x[1], y[1]), m.dot(x[1], y[0], x[0], y[1])
+	}
+}
+
+func (m portable) bit(o *op.Op) {
+	stride, step, count := o.Stride, 2*o.Size, o.Count
+	for i := uint32(0); i < o.Size; i += 8 {
+		j, sums := 2*m.follow(o, i, o.Shift), *m.word(o.C + i)>>op.AncestorBits
+		a, b, dst := o.A+j, o.B+j, o.Dst+2*i
+		for range count {
+			x, y, out, u := m.pair(a), m.pair(b), m.pair(dst), sums&1
+			out[0], out[1] = m.times(x[u], y[0]), m.times(x[u^1], y[1])
+			a, b, dst, sums = a+stride, b+stride, dst+step, sums>>1
+		}
+	}
+}
+
+func (m portable) join(o *op.Op) {
+	for i := uint32(0); i < o.Size; i += 8 {
+		right := *m.word(o.B + i) &^ ancestorMask
+		*m.word(o.Dst + i) = *m.word(o.A + m.follow(o, i, 0)) ^ right ^ right<<o.Shift
+	}
+}
+
+func (m portable) track(o *op.Op) {
+	for i := uint32(0); i < o.Size; i += 8 {
+		*m.word(o.Dst + i) = *m.word(o.A + m.follow(o, i, 0)) ^ o.Value*m.decided(o.D+i, 0)
+	}
+}
+
+func (m portable) frozen(o *op.Op) {
+	for i := uint32(0); i < o.Size; i += 8 {
+		*m.word(o.Dst + i) = *m.word(o.B + i) | *m.word(o.A + i)>>o.Shift&1<<op.AncestorBits
+	}
+}
+
+// key returns the sort key of extension u of the path at offset i.
+func (m portable) key(o *op.Op, i, u uint32) uint64 {
+	return *m.word(o.A + 2*i + 8*u)&*m.word(o.C + i) | *m.word(o.B + 2*i + 8*u)
+}
+
+// order returns the greater and the lesser of two keys, without a branch.
+func (a arithmetic) order(x, y uint64) (uint64, uint64) {
+	greater, lesser := max(int64(x), int64(y)), min(int64(x), int64(y))
+	if a && greater < 0 { // negative numbers compare in reverse as integers
+		greater, lesser = lesser, greater
+	}
+	return uint64(greater), uint64(lesser)
+}
+
+func (m portable) tag(o *op.Op) {
+	for i := uint32(0); i < o.Size; i += 8 {
+		*m.word(o.Dst + i), *m.word(o.D + i) = m.order(m.key(o, i, 0), m.key(o, i, 1))
+	}
+}
+
+func (m portable) sort(o *op.Op) {
+	for at, end := o.A, o.A+8*o.Count; at < end; at += 8 {
+		comparator := m.entry(at)
+		a, b := m.word(comparator[0]), m.word(comparator[1])
+		*a, *b = m.order(*a, *b)
+	}
+}
+
+func (m portable) fold(o *op.Op) {
+	sum, least := m.zero(), *m.word(o.A)
+	for i := uint32(0); i < o.Size; i += 8 {
+		sum = m.plus(sum, *m.float(o.B + i))
+		_, least = m.order(least, *m.word(o.A + i))
+	}
+	*m.float(o.C) = m.plus(*m.float(o.C), m.times(sum, math.Float64frombits(o.Value)))
+	*m.word(o.D) = least
+}
+
+func (m portable) untag(o *op.Op) {
+	shift := o.Shift & 63
+	for i := uint32(0); i < o.Size; i += 8 {
+		key := *m.word(o.A + i)
+		*m.word(o.Dst + i) = (key&(1<<shift-1) | key>>shift&1<<op.AncestorBits) ^ *m.word(o.B + i)
+	}
+}
+
+func (m portable) seed(o *op.Op) {
+	for i := uint32(0); i < o.Size; i += 8 {
+		cut, seed := *m.float(o.E + m.follow(o, i, o.Shift)), math.Float64frombits(o.Value)
+		if *m.word(o.C + i) == 0 {
+			seed = m.zero()
+		}
+		for u := range uint32(2) {
+			if math.Float64frombits(m.key(o, i, u)) < cut {
+				m.pair(o.Dst + 2*i)[u] = seed
+			} else {
+				m.pair(o.Dst + 2*i)[u] = m.pair(o.F + 2*i)[u]
+			}
+		}
+	}
+}
+
+func (m portable) checkBack(o *op.Op) {
+	for i := uint32(0); i < 2*o.Size; i += 16 {
+		back, a, b, byA, byB := m.pair(o.C+i), m.pair(o.A+i), m.pair(o.B+i), m.pair(o.Dst+i), m.pair(o.D+i)
+		for x := range 2 {
+			byA[x] = m.plus(byA[x], m.dot(back[0], b[x], back[1], b[1-x]))
+			byB[x] = m.plus(byB[x], m.dot(back[0], a[x], back[1], a[1-x]))
+		}
+	}
+}
+
+// bitBack scatters from each path to its ancestor. The vector kernels, which
+// cannot scatter, gather the same sums by the table.
+func (m portable) bitBack(o *op.Op) {
+	half := o.B - o.A
+	for i := uint32(0); i < 2*o.Size*o.Count; i += 16 {
+		*m.pair(o.Dst + i) = pair{m.zero(), m.zero()}
+		*m.pair(o.Dst + half + i) = pair{m.zero(), m.zero()}
+	}
+	for i := uint32(0); i < o.Size<<o.Shift; i += 8 {
+		ancestor := i >> o.Shift &^ 7
+		if o.Code == op.BitBack {
+			ancestor = i&o.Mask + 8*uint32(*m.word(o.E + i)&ancestorMask)
+		}
+		for k := range o.Count {
+			j, u := 2*(ancestor+k*o.Size), m.decided(o.E+i, k)
+			back, a, b, byA, byB := m.pair(o.C+2*i+k*o.Stride), m.pair(o.A+j), m.pair(o.B+j), m.pair(o.Dst+j), m.pair(o.Dst+half+j)
+			byA[u], byA[u^1] = m.plus(byA[u], m.times(back[0], b[0])), m.plus(byA[u^1], m.times(back[1], b[1]))
+			byB[0], byB[1] = m.plus(byB[0], m.times(back[0], a[u])), m.plus(byB[1], m.times(back[1], a[u^1]))
+		}
+	}
+}

@@ -1,0 +1,56 @@
+// Package siso defines the soft-input soft-output decoder that every
+// experiment takes.
+//
+// An LLR is log P(0)/P(1). Frames lie one after another in a slice, N values
+// each, so a decoder sees a whole batch at once. To bring your own decoder to
+// an experiment, implement [Decoder] and name it in a [Spec].
+package siso
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sisometer/sisometer/code"
+)
+
+// Decoder decodes one code. It need not be safe for concurrent use: each
+// worker makes its own. If it also implements [io.Closer], an experiment closes
+// it when done.
+type Decoder interface {
+	// Decode reads any number of whole frames from llr and writes their
+	// extrinsic LLRs to ext, which is as long and does not overlap it.
+	// An extrinsic LLR may be infinite, and is never NaN.
+	Decode(ext, llr []float64) error
+}
+
+// Decoder32 is a [Decoder] with a faster path in single precision, which Monte
+// Carlo experiments prefer. Its output is within 1e-3·max(1,|LLR|) of Decode's,
+// except where two paths tie that closely for a place in a list.
+type Decoder32 interface {
+	Decoder
+	Decode32(ext, llr []float32) error
+}
+
+// Spec names a decoder and says how to make one.
+type Spec struct {
+	// Name labels the decoder's rows, and identifies it in saved state.
+	Name string
+	New  func(*code.Code) (Decoder, error)
+}
+
+// APP returns the a-posteriori LLR of a bit from its input and extrinsic LLRs.
+// A bit that was certain on input stays so.
+func APP(llr, ext float64) float64 {
+	if math.IsInf(llr, 0) {
+		return llr
+	}
+	return llr + ext
+}
+
+// FrameError reports a frame that cannot be decoded.
+type FrameError struct {
+	Frame  int // its index in the batch
+	Reason string
+}
+
+func (e *FrameError) Error() string { return fmt.Sprintf("frame %d: %s", e.Frame, e.Reason) }
