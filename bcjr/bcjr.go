@@ -19,6 +19,7 @@ import (
 // Decoder is an exact decoder for one code. It is not safe for concurrent use,
 // and allocates nothing in steady state.
 type Decoder struct {
+	code     *code.Code
 	n        int
 	trellis  *trellis.Trellis
 	ladder   *ladder.Ladder
@@ -31,7 +32,7 @@ func New(c *code.Code) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Decoder{n: c.N(), trellis: t}
+	d := &Decoder{code: c, n: c.N(), trellis: t}
 	d.ladder = ladder.New(c, kernel.Active(), d.compile)
 	return d, nil
 }
@@ -60,10 +61,10 @@ func (d *Decoder) LogCodebook(dst, llr []float64) error {
 	return ladder.Decode(d.ladder, [][]float64{nil, llr}, llr)
 }
 
-// collector returns the function that reads the last forward state of a lane.
-func (d *Decoder) collector(m *kernel.Machine, last uint32) func(lane, frame int) {
+// collector returns the function that reads the codebook probability of a lane.
+func (d *Decoder) collector(m *kernel.Machine, at uint32) func(lane, frame int) {
 	return func(lane, frame int) {
-		q := kernel.View[float64](m, last, int(m.Lanes()))[lane]
+		q := kernel.View[float64](m, at, int(m.Lanes()))[lane]
 		if m.Arithmetic != kernel.Log {
 			q = math.Log(q)
 		}

@@ -10,15 +10,20 @@ import (
 	"github.com/sisometer/sisometer/trellis"
 )
 
-// compiler unrolls the two recursions. The forward one keeps every layer. The
-// backward one keeps two, and leaves for each bit the sums over its 0-edges and
-// its 1-edges of α·β, whose log-ratio is the extrinsic LLR.
-type compiler struct {
+// half is the trellis from one end to the middle, and is compiled as if that end
+// were the start. Its forward recursion keeps every layer. Its backward one
+// starts from the other half's last layer, and leaves for each bit the sums over
+// its 0-edges and its 1-edges of α·β, whose log-ratio is the extrinsic LLR.
+// The two halves take turns, so each hides the other's latency.
+type half struct {
 	*kernel.Builder
-	trellis *trellis.Trellis
-	port    *ladder.Port
-	layers  []layer
-	zero    uint32 // a vector of zero weights, for a missing edge
+	trellis  *trellis.Trellis
+	profile  trellis.Profile
+	port     *ladder.Port
+	mirrored bool
+	zero     uint32 // a vector of zero weights, for a missing edge
+	layers   []layer
+	betas    [2]uint32 // for even and odd layers
 }
 
 type layer struct {
@@ -34,107 +39,145 @@ type layer struct {
 func (l layer) room() uint32 { return max(2, uint32(len(l.offset))) }
 
 func (d *Decoder) compile(b *kernel.Builder) *ladder.Rung {
-	k := &compiler{Builder: b, trellis: d.trellis, port: ladder.NewPort(b, d.n, d.n, 1)}
+	port, profile := ladder.NewPort(b, d.n, d.n, 1), d.trellis.Profile()
+	// This is both the first layer and the channel pair of a certain 0.
 	start := b.Constant(2, func(state, _ uint32) uint64 { return b.Weight([]float64{0, math.Inf(-1)}[state]) })
-	k.zero, k.layers = start+b.VectorBytes(), []layer{{alpha: start, offset: []uint32{0}}}
-	profile := d.trellis.Profile()
-	for j := range d.n {
-		k.layers = append(k.layers, k.forward(j, 1<<profile[j+1]))
+	widest := b.VectorBytes() << max(1, profile.Width())
+	var halves [2]*half
+	for i := range halves {
+		halves[i] = &half{
+			Builder: b, trellis: d.trellis, profile: profile, port: port, mirrored: i == 1, zero: start + b.VectorBytes(),
+			layers: []layer{{alpha: start, offset: []uint32{0}}}, betas: [2]uint32{b.Alloc(widest), b.Alloc(widest)},
+		}
 	}
+	for turn := range d.n {
+		halves[turn%2].forward(turn / 2)
+	}
+	codebook := b.Alloc(port.Stride())
+	halves[0].meet(halves[1], start, codebook)
 	forward := b.Program()
 
-	widest := b.VectorBytes() << max(1, profile.Width())
-	betas, later := [2]uint32{b.Alloc(widest), b.Alloc(widest)}, start
-	sums, least := b.Alloc(uint32(d.n)*k.port.Stride()), k.port.NewLeast()
-	for j := d.n - 1; j >= 0; j-- {
-		k.backward(j, betas[j%2], later, sums+uint32(j)*k.port.Stride())
-		later = betas[j%2]
+	sums, least := b.Alloc(uint32(d.n)*port.Stride()), port.NewLeast()
+	halves[1].meet(halves[0], start, sums)
+	for turn := d.n - 1; turn >= 0; turn-- {
+		halves[turn%2].backward(turn/2, sums)
 	}
-	k.output(d.n, sums, least)
+	d.output(b, port, sums, least)
 	backward, none, m := b.Program(), b.Program(), b.Machine()
 
-	last := k.layers[d.n].alpha
-	return &ladder.Rung{Machine: m, Port: k.port, Search: forward, Outputs: []ladder.Output{
+	return &ladder.Rung{Machine: m, Port: port, Search: forward, Outputs: []ladder.Output{
 		{Program: backward, Least: []uint32{least}},
-		{Program: none, Least: []uint32{last}, Collect: d.collector(m, last)},
+		{Program: none, Least: []uint32{codebook}, Collect: d.collector(m, codebook)},
 	}}
 }
 
-// edges visits the edges of bit j.
-func (k *compiler) edges(j int, visit func(state int, bit byte, next int)) {
-	for state := range k.layers[j].offset {
+// bit returns the code bit of a section, and the number of states after it.
+func (h *half) bit(section int) (j uint32, states int) {
+	if n := len(h.profile) - 1; h.mirrored {
+		return uint32(n - 1 - section), 1 << h.profile[n-1-section]
+	}
+	return uint32(section), 1 << h.profile[section+1]
+}
+
+// edges visits the edges of a section, in the half's own direction.
+func (h *half) edges(section int, visit func(state int, bit byte, next int)) {
+	j, _ := h.bit(section)
+	for state := range 1 << h.profile[j] {
 		for bit := range byte(2) {
-			if next, ok := k.trellis.Next(j, state, bit); ok {
+			switch next, ok := h.trellis.Next(int(j), state, bit); {
+			case ok && h.mirrored:
+				visit(next, bit, state)
+			case ok:
 				visit(state, bit, next)
 			}
 		}
 	}
 }
 
-// forward emits the section of bit j, and returns the layer that follows it.
-func (k *compiler) forward(j, states int) layer {
-	from, to, v := k.layers[j], layer{offset: make([]uint32, states)}, k.VectorBytes()
-	to.alpha = k.Alloc(to.room() * v)
-	previous := slices.Repeat([][2]int{{-1, -1}}, states)
-	k.edges(j, func(state int, bit byte, next int) { previous[next][bit] = state })
-	o := op.Op{Dst: to.alpha, A: from.alpha, C: k.port.Channel(0, uint32(j))}
+func (h *half) emptyTable(l layer) [][2]uint32 {
+	return slices.Repeat([][2]uint32{{h.zero, h.zero}}, int(l.room()))
+}
+
+// forward emits a section and adds the layer that follows it.
+func (h *half) forward(section int) {
+	j, states := h.bit(section)
+	from, to, v := h.layers[section], layer{offset: make([]uint32, states)}, h.VectorBytes()
+	to.alpha = h.Alloc(to.room() * v)
+	previous, following := slices.Repeat([][2]int{{-1, -1}}, states), make([][2]int, len(from.offset))
+	h.edges(section, func(state int, bit byte, next int) { previous[next][bit], following[state][bit] = state, next })
+	o := op.Op{Dst: to.alpha, A: from.alpha, C: h.port.Channel(0, j)}
 
 	var table [][2]uint32
-	if first := previous[0]; states == len(from.offset) && first[0] != first[1] && first[1] >= 0 {
+	if p := previous[0]; states == len(from.offset) && states >= 2*op.TableGroup && p[0] != p[1] && p[1] >= 0 {
 		// Number the two ends of each butterfly next to each other.
 		for next, p := range previous {
 			if p[0] < p[1] {
-				other, _ := k.trellis.Next(j, p[0], 1)
-				to.offset[next], to.offset[other] = uint32(2*len(table))*v, uint32(2*len(table)+1)*v
+				to.offset[next], to.offset[following[p[0]][1]] = uint32(2*len(table))*v, uint32(2*len(table)+1)*v
 				table = append(table, [2]uint32{from.offset[p[0]], from.offset[p[1]]})
 			}
 		}
-		o.Code, o.B = op.ForwardPairs, k.Table(table)
+		o.Code, o.B = op.ForwardPairs, h.Table(table)
 		to.butterflies = o.B
 	} else {
-		table = slices.Repeat([][2]uint32{{k.zero, k.zero}}, int(to.room()))
-		k.edges(j, func(state int, bit byte, next int) {
+		table = h.emptyTable(to)
+		h.edges(section, func(state int, bit byte, next int) {
 			to.offset[next], table[next][bit] = uint32(next)*v, from.alpha+from.offset[state]
 		})
-		o.Code, o.B = op.Forward, k.Table(table)
+		o.Code, o.B = op.Forward, h.Table(table)
 	}
 	o.Count = uint32(len(table))
-	k.Emit(o)
-	return to
+	h.Emit(o)
+	h.layers = append(h.layers, to)
 }
 
-func (k *compiler) backward(j int, beta, later, sums uint32) {
-	from, to := k.layers[j], k.layers[j+1]
+// meet copies the other half's last layer, in this half's order, as its first β.
+// It is a backward step over a bit that is certainly 0, so the first of its
+// sums is the codebook probability.
+func (h *half) meet(other *half, certain, sums uint32) {
+	last, theirs := len(h.layers)-1, other.layers[len(other.layers)-1]
+	ours := h.layers[last]
+	table := h.emptyTable(ours)
+	for state, offset := range ours.offset {
+		table[offset/h.VectorBytes()][0] = theirs.alpha + theirs.offset[state]
+	}
+	h.Emit(op.Op{Code: op.Backward, Count: ours.room(), B: h.Table(table), Dst: h.betas[last%2], A: ours.alpha, C: certain, D: sums})
+}
+
+func (h *half) backward(section int, sums uint32) {
+	j, _ := h.bit(section)
+	from, to, later := h.layers[section], h.layers[section+1], h.betas[(section+1)%2]
 	o := op.Op{
 		Code: op.BackwardPairs, Count: from.room() / 2, B: to.butterflies,
-		Dst: beta, A: from.alpha, E: later, C: k.port.Channel(0, uint32(j)), D: sums,
+		Dst: h.betas[section%2], A: from.alpha, E: later, C: h.port.Channel(0, j), D: sums + j*h.port.Stride(),
 	}
 	if to.butterflies == 0 {
-		table := slices.Repeat([][2]uint32{{k.zero, k.zero}}, int(from.room()))
-		k.edges(j, func(state int, bit byte, next int) {
-			table[from.offset[state]/k.VectorBytes()][bit] = later + to.offset[next]
+		table := h.emptyTable(from)
+		h.edges(section, func(state int, bit byte, next int) {
+			table[from.offset[state]/h.VectorBytes()][bit] = later + to.offset[next]
 		})
-		o.Code, o.Count, o.B = op.Backward, from.room(), k.Table(table)
+		o.Code, o.Count, o.B = op.Backward, from.room(), h.Table(table)
 	}
-	k.Emit(o)
+	h.Emit(o)
 }
 
 // output emits the LLRs. A bit that is zero in every codeword has a sum of
 // exactly zero, which must not be taken for underflow.
-func (k *compiler) output(n int, sums, least uint32) {
-	varies := make([]bool, n)
-	for j := range n {
-		k.edges(j, func(_ int, bit byte, _ int) { varies[j] = varies[j] || bit == 1 })
+func (d *Decoder) output(b *kernel.Builder, port *ladder.Port, sums, least uint32) {
+	varies := make([]byte, d.n)
+	for _, row := range d.code.Generator() {
+		for j, bit := range row {
+			varies[j] |= bit
+		}
 	}
-	for j, end := 0, 0; j < n; j = end {
-		for end = j + 1; end < n && varies[end] == varies[j]; {
+	for j, end := 0, 0; j < d.n; j = end {
+		for end = j + 1; end < d.n && varies[end] == varies[j]; {
 			end++
 		}
-		if varies[j] {
-			k.port.Ratios(sums, least, uint32(j), uint32(end-j))
+		if varies[j] == 1 {
+			port.Ratios(sums, least, uint32(j), uint32(end-j))
 		} else {
-			k.Fill(k.port.Out(0, uint32(j)), uint32(end-j), k.Float(math.Inf(1)))
+			b.Fill(port.Out(0, uint32(j)), uint32(end-j), b.Float(math.Inf(1)))
 		}
 	}
-	k.port.Store()
+	port.Store()
 }

@@ -1739,9 +1739,22 @@ Sort:
 	MOVL 8(AX), DX
 	ADDQ CX, DX
 	MOVL 36(AX), BX
+	SHRQ $0x02, BX
 
 repeat20:
-	MOVQ    (DX), DI
+	MOVQ    (DX), SI
+	MOVQ    8(DX), DI
+	MOVQ    16(DX), R8
+	MOVQ    24(DX), R9
+	MOVQ    SI, R10
+	MOVL    R10, SI
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(R10*1), Z1
+	VPMAXSD Z1, Z0, Z2
+	VPMINSD Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(R10*1)
 	MOVL    DI, SI
 	SHRQ    $0x20, DI
 	VMOVUPS (CX)(SI*1), Z0
@@ -1750,7 +1763,25 @@ repeat20:
 	VPMINSD Z1, Z0, Z0
 	VMOVUPS Z2, (CX)(SI*1)
 	VMOVUPS Z0, (CX)(DI*1)
-	ADDQ    $0x00000008, DX
+	MOVQ    R8, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VPMAXSD Z1, Z0, Z2
+	VPMINSD Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	MOVQ    R9, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VPMAXSD Z1, Z0, Z2
+	VPMINSD Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	ADDQ    $0x00000020, DX
 	DECQ    BX
 	JNZ     repeat20
 	JMP     advance
@@ -3865,9 +3896,25 @@ ForwardPairs:
 	VMOVUPS (DI), Z0
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
+	SHRQ    $0x02, DI
 
 repeat59:
-	MOVQ        (SI), R9
+	MOVQ        (SI), R8
+	MOVQ        8(SI), R9
+	MOVQ        16(SI), R10
+	MOVQ        24(SI), R11
+	MOVQ        R8, R12
+	MOVL        R12, R8
+	SHRQ        $0x20, R12
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R12*1), Z3
+	VMULPS      Z0, Z2, Z4
+	VFMADD231PS Z1, Z3, Z4
+	VMULPS      Z0, Z3, Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
 	VMOVUPS     (BX)(R8*1), Z2
@@ -3879,7 +3926,31 @@ repeat59:
 	VMOVUPS     Z4, (DX)
 	VMOVUPS     Z3, 64(DX)
 	ADDQ        $0x00000080, DX
-	ADDQ        $0x00000008, SI
+	MOVQ        R10, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R9*1), Z3
+	VMULPS      Z0, Z2, Z4
+	VFMADD231PS Z1, Z3, Z4
+	VMULPS      Z0, Z3, Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
+	MOVQ        R11, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R9*1), Z3
+	VMULPS      Z0, Z2, Z4
+	VFMADD231PS Z1, Z3, Z4
+	VMULPS      Z0, Z3, Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
+	ADDQ        $0x00000020, SI
 	DECQ        DI
 	JNZ         repeat59
 	JMP         advance
@@ -3902,9 +3973,31 @@ BackwardPairs:
 	VBROADCASTSS constants<>+256(SB), Z4
 	VBROADCASTSS constants<>+256(SB), Z5
 	MOVL         36(AX), R8
+	SHRQ         $0x02, R8
 
 repeat60:
-	MOVQ        (SI), R10
+	MOVQ        (SI), R9
+	MOVQ        8(SI), R10
+	MOVQ        16(SI), R11
+	MOVQ        24(SI), R12
+	MOVQ        R9, R13
+	MOVL        R13, R9
+	SHRQ        $0x20, R13
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPS      Z0, Z6, Z8
+	VFMADD231PS Z1, Z7, Z8
+	VMULPS      Z0, Z7, Z9
+	VFMADD231PS Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R13*1)
+	VMOVUPS     (BX)(R13*1), Z8
+	VFMADD231PS Z7, Z8, Z4
+	VFMADD231PS Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
 	VMOVUPS     (DI), Z6
@@ -3922,7 +4015,43 @@ repeat60:
 	VFMADD231PS Z7, Z8, Z4
 	VFMADD231PS Z6, Z8, Z5
 	ADDQ        $0x00000080, DI
-	ADDQ        $0x00000008, SI
+	MOVQ        R11, R10
+	MOVL        R10, R9
+	SHRQ        $0x20, R10
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPS      Z0, Z6, Z8
+	VFMADD231PS Z1, Z7, Z8
+	VMULPS      Z0, Z7, Z9
+	VFMADD231PS Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R10*1)
+	VMOVUPS     (BX)(R10*1), Z8
+	VFMADD231PS Z7, Z8, Z4
+	VFMADD231PS Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
+	MOVQ        R12, R10
+	MOVL        R10, R9
+	SHRQ        $0x20, R10
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPS      Z0, Z6, Z8
+	VFMADD231PS Z1, Z7, Z8
+	VMULPS      Z0, Z7, Z9
+	VFMADD231PS Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R10*1)
+	VMOVUPS     (BX)(R10*1), Z8
+	VFMADD231PS Z7, Z8, Z4
+	VFMADD231PS Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
+	ADDQ        $0x00000020, SI
 	DECQ        R8
 	JNZ         repeat60
 	VADDPS      Z4, Z2, Z2
@@ -4968,9 +5097,22 @@ Sort:
 	MOVL 8(AX), DX
 	ADDQ CX, DX
 	MOVL 36(AX), BX
+	SHRQ $0x02, BX
 
 repeat85:
-	MOVQ    (DX), DI
+	MOVQ    (DX), SI
+	MOVQ    8(DX), DI
+	MOVQ    16(DX), R8
+	MOVQ    24(DX), R9
+	MOVQ    SI, R10
+	MOVL    R10, SI
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(R10*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(R10*1)
 	MOVL    DI, SI
 	SHRQ    $0x20, DI
 	VMOVUPS (CX)(SI*1), Z0
@@ -4979,7 +5121,25 @@ repeat85:
 	VMINPD  Z1, Z0, Z0
 	VMOVUPS Z2, (CX)(SI*1)
 	VMOVUPS Z0, (CX)(DI*1)
-	ADDQ    $0x00000008, DX
+	MOVQ    R8, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	MOVQ    R9, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	ADDQ    $0x00000020, DX
 	DECQ    BX
 	JNZ     repeat85
 	JMP     advance
@@ -6486,9 +6646,25 @@ ForwardPairs:
 	VMOVUPS (DI), Z0
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
+	SHRQ    $0x02, DI
 
 repeat120:
-	MOVQ        (SI), R9
+	MOVQ        (SI), R8
+	MOVQ        8(SI), R9
+	MOVQ        16(SI), R10
+	MOVQ        24(SI), R11
+	MOVQ        R8, R12
+	MOVL        R12, R8
+	SHRQ        $0x20, R12
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R12*1), Z3
+	VMULPD      Z0, Z2, Z4
+	VFMADD231PD Z1, Z3, Z4
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
 	VMOVUPS     (BX)(R8*1), Z2
@@ -6500,7 +6676,31 @@ repeat120:
 	VMOVUPS     Z4, (DX)
 	VMOVUPS     Z3, 64(DX)
 	ADDQ        $0x00000080, DX
-	ADDQ        $0x00000008, SI
+	MOVQ        R10, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R9*1), Z3
+	VMULPD      Z0, Z2, Z4
+	VFMADD231PD Z1, Z3, Z4
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
+	MOVQ        R11, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     (BX)(R9*1), Z3
+	VMULPD      Z0, Z2, Z4
+	VFMADD231PD Z1, Z3, Z4
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD Z1, Z2, Z3
+	VMOVUPS     Z4, (DX)
+	VMOVUPS     Z3, 64(DX)
+	ADDQ        $0x00000080, DX
+	ADDQ        $0x00000020, SI
 	DECQ        DI
 	JNZ         repeat120
 	JMP         advance
@@ -6523,9 +6723,31 @@ BackwardPairs:
 	VBROADCASTSD constants<>+256(SB), Z4
 	VBROADCASTSD constants<>+256(SB), Z5
 	MOVL         36(AX), R8
+	SHRQ         $0x02, R8
 
 repeat121:
-	MOVQ        (SI), R10
+	MOVQ        (SI), R9
+	MOVQ        8(SI), R10
+	MOVQ        16(SI), R11
+	MOVQ        24(SI), R12
+	MOVQ        R9, R13
+	MOVL        R13, R9
+	SHRQ        $0x20, R13
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPD      Z0, Z6, Z8
+	VFMADD231PD Z1, Z7, Z8
+	VMULPD      Z0, Z7, Z9
+	VFMADD231PD Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PD Z6, Z8, Z2
+	VFMADD231PD Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R13*1)
+	VMOVUPS     (BX)(R13*1), Z8
+	VFMADD231PD Z7, Z8, Z4
+	VFMADD231PD Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
 	VMOVUPS     (DI), Z6
@@ -6543,7 +6765,43 @@ repeat121:
 	VFMADD231PD Z7, Z8, Z4
 	VFMADD231PD Z6, Z8, Z5
 	ADDQ        $0x00000080, DI
-	ADDQ        $0x00000008, SI
+	MOVQ        R11, R10
+	MOVL        R10, R9
+	SHRQ        $0x20, R10
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPD      Z0, Z6, Z8
+	VFMADD231PD Z1, Z7, Z8
+	VMULPD      Z0, Z7, Z9
+	VFMADD231PD Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PD Z6, Z8, Z2
+	VFMADD231PD Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R10*1)
+	VMOVUPS     (BX)(R10*1), Z8
+	VFMADD231PD Z7, Z8, Z4
+	VFMADD231PD Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
+	MOVQ        R12, R10
+	MOVL        R10, R9
+	SHRQ        $0x20, R10
+	VMOVUPS     (DI), Z6
+	VMOVUPS     64(DI), Z7
+	VMULPD      Z0, Z6, Z8
+	VFMADD231PD Z1, Z7, Z8
+	VMULPD      Z0, Z7, Z9
+	VFMADD231PD Z1, Z6, Z9
+	VMOVUPS     Z8, (DX)(R9*1)
+	VMOVUPS     (BX)(R9*1), Z8
+	VFMADD231PD Z6, Z8, Z2
+	VFMADD231PD Z7, Z8, Z3
+	VMOVUPS     Z9, (DX)(R10*1)
+	VMOVUPS     (BX)(R10*1), Z8
+	VFMADD231PD Z7, Z8, Z4
+	VFMADD231PD Z6, Z8, Z5
+	ADDQ        $0x00000080, DI
+	ADDQ        $0x00000020, SI
 	DECQ        R8
 	JNZ         repeat121
 	VADDPD      Z4, Z2, Z2
@@ -7122,9 +7380,22 @@ Sort:
 	MOVL 8(AX), DX
 	ADDQ CX, DX
 	MOVL 36(AX), BX
+	SHRQ $0x02, BX
 
 repeat143:
-	MOVQ    (DX), DI
+	MOVQ    (DX), SI
+	MOVQ    8(DX), DI
+	MOVQ    16(DX), R8
+	MOVQ    24(DX), R9
+	MOVQ    SI, R10
+	MOVL    R10, SI
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(R10*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(R10*1)
 	MOVL    DI, SI
 	SHRQ    $0x20, DI
 	VMOVUPS (CX)(SI*1), Z0
@@ -7133,7 +7404,25 @@ repeat143:
 	VMINPD  Z1, Z0, Z0
 	VMOVUPS Z2, (CX)(SI*1)
 	VMOVUPS Z0, (CX)(DI*1)
-	ADDQ    $0x00000008, DX
+	MOVQ    R8, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	MOVQ    R9, DI
+	MOVL    DI, SI
+	SHRQ    $0x20, DI
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (CX)(DI*1), Z1
+	VMAXPD  Z1, Z0, Z2
+	VMINPD  Z1, Z0, Z0
+	VMOVUPS Z2, (CX)(SI*1)
+	VMOVUPS Z0, (CX)(DI*1)
+	ADDQ    $0x00000020, DX
 	DECQ    BX
 	JNZ     repeat143
 	JMP     advance
@@ -10348,13 +10637,18 @@ ForwardPairs:
 	VMOVUPS (DI), Z0
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
+	SHRQ    $0x02, DI
 
 repeat208:
-	MOVQ             (SI), R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
+	MOVQ             (SI), R8
+	MOVQ             8(SI), R9
+	MOVQ             16(SI), R10
+	MOVQ             24(SI), R11
+	MOVQ             R8, R12
+	MOVL             R12, R8
+	SHRQ             $0x20, R12
 	VMOVUPS          (BX)(R8*1), Z2
-	VMOVUPS          (BX)(R9*1), Z3
+	VMOVUPS          (BX)(R12*1), Z3
 	VADDPD           Z0, Z2, Z4
 	VADDPD           Z1, Z3, Z5
 	VSUBPD           Z5, Z4, Z6
@@ -10475,10 +10769,393 @@ negligible209:
 	VADDPD           Z2, Z3, K1, Z3
 
 negligible210:
+	VMOVUPS          Z4, (DX)
+	VMOVUPS          Z3, 64(DX)
+	ADDQ             $0x00000080, DX
+	MOVL             R9, R8
+	SHRQ             $0x20, R9
+	VMOVUPS          (BX)(R8*1), Z2
+	VMOVUPS          (BX)(R9*1), Z3
+	VADDPD           Z0, Z2, Z4
+	VADDPD           Z1, Z3, Z5
+	VSUBPD           Z5, Z4, Z6
+	VBROADCASTSD     constants<>+2816(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible211
+	VBROADCASTSD     constants<>+2440(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2448(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2464(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2472(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2480(SB), Z8
+	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2664(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+2832(SB), Z8
+	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z4, K1, Z4
+
+negligible211:
+	VADDPD           Z0, Z3, Z3
+	VADDPD           Z1, Z2, Z2
+	VSUBPD           Z2, Z3, Z5
+	VBROADCASTSD     constants<>+2816(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z2, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z2
+	VCMPPD           $0x11, Z2, Z5, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible212
+	VBROADCASTSD     constants<>+2440(SB), Z2
+	VORPS            Z2, Z5, Z2
+	VBROADCASTSD     constants<>+2448(SB), Z6
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2464(SB), Z7
+	VFMADD231PD      Z7, Z2, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2472(SB), Z8
+	VFMADD231PD      Z8, Z7, Z2
+	VBROADCASTSD     constants<>+2480(SB), Z7
+	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VPSLLQ           $0x34, Z6, Z2
+	VPADDQ           Z2, Z7, Z2
+	VBROADCASTSD     constants<>+2664(SB), Z6
+	VADDPD           Z6, Z2, Z6
+	VDIVPD           Z6, Z2, Z2
+	VMULPD           Z2, Z2, Z6
+	VBROADCASTSD     constants<>+2832(SB), Z7
+	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VMULPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z2, Z3, K1, Z3
+
+negligible212:
+	VMOVUPS          Z4, (DX)
+	VMOVUPS          Z3, 64(DX)
+	ADDQ             $0x00000080, DX
+	MOVQ             R10, R9
+	MOVL             R9, R8
+	SHRQ             $0x20, R9
+	VMOVUPS          (BX)(R8*1), Z2
+	VMOVUPS          (BX)(R9*1), Z3
+	VADDPD           Z0, Z2, Z4
+	VADDPD           Z1, Z3, Z5
+	VSUBPD           Z5, Z4, Z6
+	VBROADCASTSD     constants<>+2816(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible213
+	VBROADCASTSD     constants<>+2440(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2448(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2464(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2472(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2480(SB), Z8
+	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2664(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+2832(SB), Z8
+	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z4, K1, Z4
+
+negligible213:
+	VADDPD           Z0, Z3, Z3
+	VADDPD           Z1, Z2, Z2
+	VSUBPD           Z2, Z3, Z5
+	VBROADCASTSD     constants<>+2816(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z2, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z2
+	VCMPPD           $0x11, Z2, Z5, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible214
+	VBROADCASTSD     constants<>+2440(SB), Z2
+	VORPS            Z2, Z5, Z2
+	VBROADCASTSD     constants<>+2448(SB), Z6
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2464(SB), Z7
+	VFMADD231PD      Z7, Z2, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2472(SB), Z8
+	VFMADD231PD      Z8, Z7, Z2
+	VBROADCASTSD     constants<>+2480(SB), Z7
+	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VPSLLQ           $0x34, Z6, Z2
+	VPADDQ           Z2, Z7, Z2
+	VBROADCASTSD     constants<>+2664(SB), Z6
+	VADDPD           Z6, Z2, Z6
+	VDIVPD           Z6, Z2, Z2
+	VMULPD           Z2, Z2, Z6
+	VBROADCASTSD     constants<>+2832(SB), Z7
+	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VMULPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z2, Z3, K1, Z3
+
+negligible214:
+	VMOVUPS          Z4, (DX)
+	VMOVUPS          Z3, 64(DX)
+	ADDQ             $0x00000080, DX
+	MOVQ             R11, R9
+	MOVL             R9, R8
+	SHRQ             $0x20, R9
+	VMOVUPS          (BX)(R8*1), Z2
+	VMOVUPS          (BX)(R9*1), Z3
+	VADDPD           Z0, Z2, Z4
+	VADDPD           Z1, Z3, Z5
+	VSUBPD           Z5, Z4, Z6
+	VBROADCASTSD     constants<>+2816(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible215
+	VBROADCASTSD     constants<>+2440(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2448(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2464(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2472(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2480(SB), Z8
+	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2664(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+2832(SB), Z8
+	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z4, K1, Z4
+
+negligible215:
+	VADDPD           Z0, Z3, Z3
+	VADDPD           Z1, Z2, Z2
+	VSUBPD           Z2, Z3, Z5
+	VBROADCASTSD     constants<>+2816(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z2, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z2
+	VCMPPD           $0x11, Z2, Z5, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible216
+	VBROADCASTSD     constants<>+2440(SB), Z2
+	VORPS            Z2, Z5, Z2
+	VBROADCASTSD     constants<>+2448(SB), Z6
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2464(SB), Z7
+	VFMADD231PD      Z7, Z2, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2472(SB), Z8
+	VFMADD231PD      Z8, Z7, Z2
+	VBROADCASTSD     constants<>+2480(SB), Z7
+	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VPSLLQ           $0x34, Z6, Z2
+	VPADDQ           Z2, Z7, Z2
+	VBROADCASTSD     constants<>+2664(SB), Z6
+	VADDPD           Z6, Z2, Z6
+	VDIVPD           Z6, Z2, Z2
+	VMULPD           Z2, Z2, Z6
+	VBROADCASTSD     constants<>+2832(SB), Z7
+	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VMULPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z2, Z3, K1, Z3
+
+negligible216:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z3, 64(DX)
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x00000008, SI
+	ADDQ    $0x00000020, SI
 	DECQ    DI
 	JNZ     repeat208
 	JMP     advance
@@ -10501,11 +11178,16 @@ BackwardPairs:
 	VBROADCASTSD constants<>+2856(SB), Z4
 	VBROADCASTSD constants<>+2856(SB), Z5
 	MOVL         36(AX), R8
+	SHRQ         $0x02, R8
 
-repeat211:
-	MOVQ             (SI), R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
+repeat217:
+	MOVQ             (SI), R9
+	MOVQ             8(SI), R10
+	MOVQ             16(SI), R11
+	MOVQ             24(SI), R12
+	MOVQ             R9, R13
+	MOVL             R13, R9
+	SHRQ             $0x20, R13
 	VMOVUPS          (DI), Z6
 	VMOVUPS          64(DI), Z7
 	VADDPD           Z0, Z6, Z8
@@ -10516,9 +11198,9 @@ repeat211:
 	VMAXPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+2824(SB), Z9
 	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible212
+	KMOVW            K1, R14
+	TESTQ            R14, R14
+	JZ               negligible218
 	VBROADCASTSD     constants<>+2440(SB), Z9
 	VORPS            Z9, Z10, Z9
 	VBROADCASTSD     constants<>+2448(SB), Z11
@@ -10567,7 +11249,7 @@ repeat211:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible212:
+negligible218:
 	VADDPD           Z0, Z7, Z9
 	VADDPD           Z1, Z6, Z10
 	VSUBPD           Z10, Z9, Z11
@@ -10576,9 +11258,9 @@ negligible212:
 	VMAXPD           Z10, Z9, Z9
 	VBROADCASTSD     constants<>+2824(SB), Z10
 	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible213
+	KMOVW            K1, R14
+	TESTQ            R14, R14
+	JZ               negligible219
 	VBROADCASTSD     constants<>+2440(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2448(SB), Z12
@@ -10627,7 +11309,7 @@ negligible212:
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z10, Z9, K1, Z9
 
-negligible213:
+negligible219:
 	VMOVUPS          Z8, (DX)(R9*1)
 	VMOVUPS          (BX)(R9*1), Z8
 	VADDPD           Z6, Z8, Z10
@@ -10639,7 +11321,7 @@ negligible213:
 	VCMPPD           $0x11, Z10, Z11, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible214
+	JZ               negligible220
 	VBROADCASTSD     constants<>+2440(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2448(SB), Z12
@@ -10688,7 +11370,7 @@ negligible213:
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z10, Z2, K1, Z2
 
-negligible214:
+negligible220:
 	VADDPD           Z7, Z8, Z8
 	VSUBPD           Z8, Z3, Z10
 	VBROADCASTSD     constants<>+2816(SB), Z11
@@ -10698,7 +11380,7 @@ negligible214:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible215
+	JZ               negligible221
 	VBROADCASTSD     constants<>+2440(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+2448(SB), Z11
@@ -10747,9 +11429,9 @@ negligible214:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z3, K1, Z3
 
-negligible215:
-	VMOVUPS          Z9, (DX)(R10*1)
-	VMOVUPS          (BX)(R10*1), Z8
+negligible221:
+	VMOVUPS          Z9, (DX)(R13*1)
+	VMOVUPS          (BX)(R13*1), Z8
 	VADDPD           Z7, Z8, Z7
 	VSUBPD           Z7, Z4, Z9
 	VBROADCASTSD     constants<>+2816(SB), Z10
@@ -10759,7 +11441,7 @@ negligible215:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible216
+	JZ               negligible222
 	VBROADCASTSD     constants<>+2440(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+2448(SB), Z10
@@ -10808,7 +11490,7 @@ negligible215:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z4, K1, Z4
 
-negligible216:
+negligible222:
 	VADDPD           Z6, Z8, Z6
 	VSUBPD           Z6, Z5, Z7
 	VBROADCASTSD     constants<>+2816(SB), Z8
@@ -10818,7 +11500,7 @@ negligible216:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible217
+	JZ               negligible223
 	VBROADCASTSD     constants<>+2440(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2448(SB), Z8
@@ -10867,11 +11549,1108 @@ negligible216:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible217:
+negligible223:
 	ADDQ             $0x00000080, DI
-	ADDQ             $0x00000008, SI
+	MOVL             R10, R9
+	SHRQ             $0x20, R10
+	VMOVUPS          (DI), Z6
+	VMOVUPS          64(DI), Z7
+	VADDPD           Z0, Z6, Z8
+	VADDPD           Z1, Z7, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R13
+	TESTQ            R13, R13
+	JZ               negligible224
+	VBROADCASTSD     constants<>+2440(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible224:
+	VADDPD           Z0, Z7, Z9
+	VADDPD           Z1, Z6, Z10
+	VSUBPD           Z10, Z9, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R13
+	TESTQ            R13, R13
+	JZ               negligible225
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z9, K1, Z9
+
+negligible225:
+	VMOVUPS          Z8, (DX)(R9*1)
+	VMOVUPS          (BX)(R9*1), Z8
+	VADDPD           Z6, Z8, Z10
+	VSUBPD           Z10, Z2, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible226
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z2, K1, Z2
+
+negligible226:
+	VADDPD           Z7, Z8, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible227
+	VBROADCASTSD     constants<>+2440(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible227:
+	VMOVUPS          Z9, (DX)(R10*1)
+	VMOVUPS          (BX)(R10*1), Z8
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z4, Z9
+	VBROADCASTSD     constants<>+2816(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible228
+	VBROADCASTSD     constants<>+2440(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2448(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z10
+	VBROADCASTSD     constants<>+2464(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2472(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2480(SB), Z11
+	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2664(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+2832(SB), Z11
+	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z4, K1, Z4
+
+negligible228:
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+2816(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible229
+	VBROADCASTSD     constants<>+2440(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2448(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2464(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2472(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2480(SB), Z9
+	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2664(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+2832(SB), Z9
+	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible229:
+	ADDQ             $0x00000080, DI
+	MOVQ             R11, R10
+	MOVL             R10, R9
+	SHRQ             $0x20, R10
+	VMOVUPS          (DI), Z6
+	VMOVUPS          64(DI), Z7
+	VADDPD           Z0, Z6, Z8
+	VADDPD           Z1, Z7, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible230
+	VBROADCASTSD     constants<>+2440(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible230:
+	VADDPD           Z0, Z7, Z9
+	VADDPD           Z1, Z6, Z10
+	VSUBPD           Z10, Z9, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible231
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z9, K1, Z9
+
+negligible231:
+	VMOVUPS          Z8, (DX)(R9*1)
+	VMOVUPS          (BX)(R9*1), Z8
+	VADDPD           Z6, Z8, Z10
+	VSUBPD           Z10, Z2, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible232
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z2, K1, Z2
+
+negligible232:
+	VADDPD           Z7, Z8, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible233
+	VBROADCASTSD     constants<>+2440(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible233:
+	VMOVUPS          Z9, (DX)(R10*1)
+	VMOVUPS          (BX)(R10*1), Z8
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z4, Z9
+	VBROADCASTSD     constants<>+2816(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible234
+	VBROADCASTSD     constants<>+2440(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2448(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z10
+	VBROADCASTSD     constants<>+2464(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2472(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2480(SB), Z11
+	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2664(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+2832(SB), Z11
+	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z4, K1, Z4
+
+negligible234:
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+2816(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible235
+	VBROADCASTSD     constants<>+2440(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2448(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2464(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2472(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2480(SB), Z9
+	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2664(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+2832(SB), Z9
+	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible235:
+	ADDQ             $0x00000080, DI
+	MOVQ             R12, R10
+	MOVL             R10, R9
+	SHRQ             $0x20, R10
+	VMOVUPS          (DI), Z6
+	VMOVUPS          64(DI), Z7
+	VADDPD           Z0, Z6, Z8
+	VADDPD           Z1, Z7, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible236
+	VBROADCASTSD     constants<>+2440(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible236:
+	VADDPD           Z0, Z7, Z9
+	VADDPD           Z1, Z6, Z10
+	VSUBPD           Z10, Z9, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z9, Z9
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible237
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z9, K1, Z9
+
+negligible237:
+	VMOVUPS          Z8, (DX)(R9*1)
+	VMOVUPS          (BX)(R9*1), Z8
+	VADDPD           Z6, Z8, Z10
+	VSUBPD           Z10, Z2, Z11
+	VBROADCASTSD     constants<>+2816(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z2, Z2
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible238
+	VBROADCASTSD     constants<>+2440(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2448(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2464(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2456(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2472(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2480(SB), Z13
+	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2664(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+2832(SB), Z13
+	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+2824(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z2, K1, Z2
+
+negligible238:
+	VADDPD           Z7, Z8, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+2816(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible239
+	VBROADCASTSD     constants<>+2440(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2448(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2464(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2456(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2472(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2480(SB), Z12
+	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2664(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+2832(SB), Z12
+	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+2824(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible239:
+	VMOVUPS          Z9, (DX)(R10*1)
+	VMOVUPS          (BX)(R10*1), Z8
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z4, Z9
+	VBROADCASTSD     constants<>+2816(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+2824(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible240
+	VBROADCASTSD     constants<>+2440(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2448(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2456(SB), Z10
+	VBROADCASTSD     constants<>+2464(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2456(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2472(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2480(SB), Z11
+	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2664(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+2832(SB), Z11
+	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2824(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z4, K1, Z4
+
+negligible240:
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+2816(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+2824(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible241
+	VBROADCASTSD     constants<>+2440(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2448(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2464(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2456(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2472(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2480(SB), Z9
+	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2664(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+2832(SB), Z9
+	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2824(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible241:
+	ADDQ             $0x00000080, DI
+	ADDQ             $0x00000020, SI
 	DECQ             R8
-	JNZ              repeat211
+	JNZ              repeat217
 	VSUBPD           Z4, Z2, Z0
 	VBROADCASTSD     constants<>+2816(SB), Z1
 	VANDPS           Z1, Z0, Z0
@@ -10880,7 +12659,7 @@ negligible217:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible218
+	JZ               negligible242
 	VBROADCASTSD     constants<>+2440(SB), Z1
 	VORPS            Z1, Z0, Z1
 	VBROADCASTSD     constants<>+2448(SB), Z4
@@ -10929,7 +12708,7 @@ negligible217:
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z2, K1, Z2
 
-negligible218:
+negligible242:
 	VSUBPD           Z5, Z3, Z0
 	VBROADCASTSD     constants<>+2816(SB), Z1
 	VANDPS           Z1, Z0, Z0
@@ -10938,7 +12717,7 @@ negligible218:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible219
+	JZ               negligible243
 	VBROADCASTSD     constants<>+2440(SB), Z1
 	VORPS            Z1, Z0, Z1
 	VBROADCASTSD     constants<>+2448(SB), Z4
@@ -10987,7 +12766,7 @@ negligible218:
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z3, K1, Z3
 
-negligible219:
+negligible243:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z2, (DX)
@@ -11001,7 +12780,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000d
-	JAE     dispatch220
+	JAE     dispatch244
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -11016,9 +12795,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch220:
+dispatch244:
 	CMPQ DX, $0x00000014
-	JAE  dispatch221
+	JAE  dispatch245
 	CMPQ DX, $0x0000000d
 	JE   TrackWide
 	CMPQ DX, $0x0000000e
@@ -11033,9 +12812,9 @@ dispatch220:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch221:
+dispatch245:
 	CMPQ DX, $0x0000001d
-	JAE  dispatch222
+	JAE  dispatch246
 	CMPQ DX, $0x00000014
 	JE   Transpose4
 	CMPQ DX, $0x00000015
@@ -11050,9 +12829,9 @@ dispatch221:
 	JE   Fill
 	JMP  Input
 
-dispatch222:
+dispatch246:
 	CMPQ DX, $0x00000023
-	JAE  dispatch223
+	JAE  dispatch247
 	CMPQ DX, $0x0000001d
 	JE   SoftSCL
 	CMPQ DX, $0x0000001e
@@ -11065,7 +12844,7 @@ dispatch222:
 	JE   Seed
 	JMP  CheckBack
 
-dispatch223:
+dispatch247:
 	CMPQ DX, $0x00000023
 	JE   BitBack
 	CMPQ DX, $0x00000024
@@ -11092,7 +12871,7 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat224:
+repeat248:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
@@ -11428,7 +13207,7 @@ repeat224:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat224
+	JNZ              repeat248
 	VZEROUPPER
 	RET
 
@@ -11455,7 +13234,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep225:
+sweep249:
 	VBROADCASTSS     constants<>+256(SB), Z5
 	VBROADCASTSS     constants<>+1424(SB), Z6
 	KMOVW            (DX), K1
@@ -11538,7 +13317,7 @@ sweep225:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep225
+	JB               sweep249
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
@@ -11622,7 +13401,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep226:
+sweep250:
 	VMOVUPS      (CX)(BX*1), Z0
 	VBROADCASTSS constants<>+3000(SB), Z1
 	VBROADCASTSS constants<>+3008(SB), Z2
@@ -11640,7 +13419,7 @@ sweep226:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep226
+	JB           sweep250
 	VZEROUPPER
 	RET
 
@@ -11655,7 +13434,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep227:
+sweep251:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -11664,7 +13443,7 @@ sweep227:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep227
+	JB      sweep251
 	VZEROUPPER
 	RET
 
@@ -11678,7 +13457,7 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep228:
+sweep252:
 	VMOVUPS      (AX)(BX*1), Z1
 	VBROADCASTSS constants<>+3000(SB), Z2
 	VBROADCASTSS constants<>+3008(SB), Z3
@@ -11694,7 +13473,7 @@ sweep228:
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep228
+	JB           sweep252
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+3072(SB), Z1
 	VPERMPS      Z0, Z1, Z1

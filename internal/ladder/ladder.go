@@ -49,10 +49,17 @@ type Ladder struct {
 	compile func(*kernel.Builder) *Rung
 	rungs   [kernel.Log + 1]*Rung
 
-	wanted  []uint8 // for each frame, a bit for each output that it still lacks
-	pending []int32 // the frames that lack any
+	pending, next []job // for this rung, and for the one above
 	extremes
 }
+
+// job is a frame, with a bit for each output that it still lacks.
+type job struct {
+	frame  int32
+	wanted uint8
+}
+
+const maxOutputs = 8
 
 // New returns the ladder of a decoder with at most 8 outputs.
 func New(c *code.Code, isa kernel.ISA, compile func(*kernel.Builder) *Rung) *Ladder {
@@ -79,35 +86,98 @@ func Decode[F Float](l *Ladder, outputs [][]F, llr []F) error {
 			all |= 1 << k
 		}
 	}
-	frames := len(llr) / n
-	l.wanted, l.pending = slices.Grow(l.wanted[:0], frames)[:frames], slices.Grow(l.pending[:0], frames)[:frames]
-	for f := range frames {
-		l.wanted[f], l.pending[f] = all, int32(f)
-	}
 	first := kernel.Double
 	if unsafe.Sizeof(F(0)) == 4 && l.isa != kernel.Portable && n-l.code.K() <= maxSingleChecks {
 		first = kernel.Single
 	}
-	for a := first; len(l.pending) > 0; a++ {
-		if l.rungs[a] == nil {
-			l.rungs[a] = l.compile(kernel.NewBuilder(kernel.Format{ISA: l.isa, Arithmetic: a}))
-		}
+	l.pending, l.next = l.pending[:0], l.next[:0]
+	done := 0
+	if r := l.rung(first); uintptr(r.Machine.LaneBytes()) == unsafe.Sizeof(F(0)) && int(r.Port.padded) == n {
+		done = inPlace(l, r, outputs, llr)
+	}
+	for f := done; f < len(llr)/n; f++ {
+		l.pending = append(l.pending, job{int32(f), all})
+	}
+	for a := first; len(l.pending)+len(l.next) > 0; a++ {
 		var err error
 		if a == kernel.Single {
-			err = climb[float32](l, l.rungs[a], outputs, llr)
+			err = staged[float32](l, l.rung(a), outputs, llr)
 		} else {
-			err = climb[float64](l, l.rungs[a], outputs, llr)
+			err = staged[float64](l, l.rung(a), outputs, llr)
 		}
 		if err != nil {
 			return err
 		}
+		l.pending, l.next = l.next, l.pending[:0]
 	}
 	return nil
 }
 
-// climb runs the pending frames on one rung, whose lanes have type R, and keeps
-// pending those that need the next.
-func climb[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
+func (l *Ladder) rung(a kernel.Arithmetic) *Rung {
+	if l.rungs[a] == nil {
+		l.rungs[a] = l.compile(kernel.NewBuilder(kernel.Format{ISA: l.isa, Arithmetic: a}))
+	}
+	return l.rungs[a]
+}
+
+// search loads a batch and searches it. It returns those of the used lanes whose
+// input is in range.
+func (r *Rung) search(io unsafe.Pointer, used uint64) uint64 {
+	r.Machine.Run(r.Port.load, io)
+	usable := used &^ r.Machine.Below(r.Port.least, r.width())
+	if usable != 0 {
+		r.Machine.Run(r.Search, nil)
+	}
+	return usable
+}
+
+// output computes output k, and returns those of the usable lanes that have it.
+func (r *Rung) output(k int, io unsafe.Pointer, usable uint64) uint64 {
+	if usable != 0 {
+		r.Machine.Run(r.Outputs[k].Program, io)
+		for _, least := range r.Outputs[k].Least {
+			usable &^= r.Machine.Below(least, r.width())
+		}
+	}
+	return usable
+}
+
+func firstLanes(n int) uint64 { return ^uint64(0) >> (64 - n) }
+
+// inPlace runs whole batches straight on the caller's memory, and returns how
+// many frames they hold.
+func inPlace[F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) (done int) {
+	n, width := l.code.N(), r.width()
+	for used := firstLanes(width); (done+width)*n <= len(llr); done += width {
+		usable, failed := r.search(unsafe.Pointer(&llr[done*n]), used), uint64(0)
+		var bad [maxOutputs]uint64
+		for k, out := range outputs {
+			if out == nil {
+				continue
+			}
+			good := r.output(k, unsafe.Pointer(&out[done*n]), usable)
+			bad[k] = used &^ good
+			failed |= bad[k]
+			for collect := r.Outputs[k].Collect; collect != nil && good != 0; good &= good - 1 {
+				lane := bits.TrailingZeros64(good)
+				collect(lane, done+lane)
+			}
+		}
+		for ; failed != 0; failed &= failed - 1 {
+			lane := bits.TrailingZeros64(failed)
+			j := job{frame: int32(done + lane)}
+			for k := range outputs {
+				j.wanted |= uint8(bad[k]>>lane&1) << k
+			}
+			l.next = append(l.next, j)
+		}
+	}
+	return done
+}
+
+// staged runs the pending frames, which it gathers into batches of the rung's
+// own type R.
+func staged[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
 	n, width, padded := l.code.N(), r.width(), int(r.Port.padded)
 	if r.staging == nil {
 		r.staging = make([]uint64, 2*width*padded)
@@ -115,91 +185,44 @@ func climb[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
 	staging := unsafe.Slice((*R)(unsafe.Pointer(&r.staging[0])), 2*width*padded)
 	in, out := staging[:width*padded], staging[width*padded:]
 	top := r.Machine.Arithmetic == kernel.Log
-	inPlace := !top && unsafe.Sizeof(R(0)) == unsafe.Sizeof(F(0)) && padded == n && len(l.pending)*n == len(llr)
 
-	left := 0
-	for start := 0; start < len(l.pending); start += width {
-		batch := l.pending[start:min(start+width, len(l.pending))]
-		used := ^uint64(0) >> (64 - len(batch))
-		direct := inPlace && len(batch) == width && allWant(l.wanted[start:start+width], outputs)
-		io := unsafe.Pointer(&llr[int(batch[0])*n])
-		if !direct {
-			io = unsafe.Pointer(&in[0])
-			for lane, f := range batch {
-				frame := in[lane*padded:][:n]
-				convert(frame, llr[int(f)*n:])
-				if top {
-					if err := tame(&l.extremes, l.code, frame, lane, int(f)); err != nil {
-						return err
-					}
+	for batch := range slices.Chunk(l.pending, width) {
+		var wanted uint8
+		for lane, j := range batch {
+			wanted |= j.wanted
+			frame := in[lane*padded:][:n]
+			convert(frame, llr[int(j.frame)*n:])
+			if top {
+				if err := tame(&l.extremes, l.code, frame, lane, int(j.frame)); err != nil {
+					return err
 				}
 			}
 		}
-		r.Machine.Run(r.Port.load, io)
-		usable := used &^ r.Machine.Below(r.Port.least, width)
-		if usable != 0 {
-			r.Machine.Run(r.Search, nil)
-		}
-		for k, o := range r.Outputs {
-			if usable == 0 || outputs[k] == nil {
-				continue
-			}
-			io = unsafe.Pointer(&out[0])
-			if direct {
-				io = unsafe.Pointer(&outputs[k][start*n])
-			}
-			r.Machine.Run(o.Program, io)
-			good := usable
-			for _, least := range o.Least {
-				good &^= r.Machine.Below(least, width)
-			}
-			if direct && o.Collect == nil && good == used { // the common case
-				for f := start; f < start+width; f++ {
-					l.wanted[f] &^= 1 << k
-				}
-				continue
-			}
-			for ; good != 0; good &= good - 1 {
+		usable := r.search(unsafe.Pointer(&in[0]), firstLanes(len(batch)))
+		for ; wanted != 0; wanted &= wanted - 1 {
+			k := bits.TrailingZeros8(wanted)
+			for good := r.output(k, unsafe.Pointer(&out[0]), usable); good != 0; good &= good - 1 {
 				lane := bits.TrailingZeros64(good)
-				f := int(batch[lane])
-				switch {
-				case l.wanted[f]&(1<<k) == 0:
-				case o.Collect != nil:
-					o.Collect(lane, f)
-				case !direct:
-					frame := out[lane*padded:][:n]
+				switch j, frame := batch[lane], out[lane*padded:][:n]; {
+				case j.wanted&(1<<k) == 0:
+				case r.Outputs[k].Collect != nil:
+					r.Outputs[k].Collect(lane, int(j.frame))
+				default:
 					if top {
 						restore(&l.extremes, frame, lane)
 					}
-					convert(outputs[k][f*n:][:n], frame)
+					convert(outputs[k][int(j.frame)*n:][:n], frame)
 				}
-				l.wanted[f] &^= 1 << k
+				batch[lane].wanted &^= 1 << k
 			}
 		}
-		for _, f := range batch {
-			if l.wanted[f] != 0 {
-				l.pending[left] = f
-				left++
+		for _, j := range batch {
+			if j.wanted != 0 {
+				l.next = append(l.next, j)
 			}
 		}
 	}
-	l.pending = l.pending[:left]
 	return nil
-}
-
-// allWant reports whether every frame lacks every output, so that a rung may
-// write straight over all of them.
-func allWant[F Float](wanted []uint8, outputs [][]F) bool {
-	common := ^uint8(0)
-	for _, w := range wanted {
-		common &= w
-	}
-	for k, out := range outputs {
-		if out != nil && common&(1<<k) == 0 {
-			return false
-		}
-	}
-	return true
 }
 
 func convert[To, From Float](dst []To, src []From) {

@@ -129,6 +129,9 @@ func (k *compiler) newSteps() *steps {
 	for i := range int(k.list) {
 		compare(0, i, 1, int(k.list)-1-i)
 	}
+	for len(entries)%op.TableGroup != 0 { // repeating a comparator changes nothing
+		entries = append(entries, entries[len(entries)-1])
+	}
 	s.sort = op.Op{Code: op.Sort, A: k.Table(entries), Count: uint32(len(entries))}
 	return s
 }

@@ -101,22 +101,37 @@ func (m machine) tag() {
 }
 
 // entry returns the two offsets of a table entry. Loads are scarcer than shifts.
-func entry(from Mem) (first, second gp) {
+func entry(from Op) (first, second gp) {
 	first, second = GP64(), copyOf(from)
 	MOVL(second.As32(), first.As32())
 	SHRQ(U8(32), second)
 	return first, second
 }
 
+// eachEntry runs body for the Count entries of a table. It reads several before
+// their turn, since a processor may hold a load back until it knows the
+// addresses of all earlier stores, and these come from the table.
+func (m machine) eachEntry(table gp, body func(first, second gp)) {
+	groups := m.field("Count")
+	SHRQ(U8(bits.TrailingZeros(op.TableGroup)), groups)
+	repeat(groups, func() {
+		var entries [op.TableGroup]gp
+		for k := range entries {
+			entries[k] = copyOf(at(table).Offset(8 * k))
+		}
+		for _, e := range entries {
+			body(entry(e))
+		}
+		ADDQ(U32(8*op.TableGroup), table)
+	})
+}
+
 func (m machine) sort() {
-	table := m.pointer("A")
-	repeat(m.field("Count"), func() {
-		i, j := entry(at(table))
+	m.eachEntry(m.pointer("A"), func(i, j gp) {
 		a, b := row(m.memory, i), row(m.memory, j)
 		greater, lesser := m.order(m.load(a), m.load(b))
 		m.store(a, greater)
 		m.store(b, lesser)
-		ADDQ(U32(8), table)
 	})
 }
 

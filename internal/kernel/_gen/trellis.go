@@ -48,20 +48,17 @@ func (m machine) storeSums(sums [2]pair) {
 func (m machine) forwardPairs() {
 	dst, alphas, table := m.pointer("Dst"), m.pointer("A"), m.pointer("B")
 	channel := m.loadPair(at(m.pointer("C")))
-	repeat(m.field("Count"), func() {
-		i, j := entry(at(table))
+	m.eachEntry(table, func(i, j gp) {
 		x := m.crossed(pair{m.load(row(alphas, i)), m.load(row(alphas, j))}, channel)
 		m.storePair(at(dst), x[0], x[1])
 		ADDQ(U32(2*m.bytes), dst)
-		ADDQ(U32(8), table)
 	})
 }
 
 func (m machine) backwardPairs() {
 	dst, alphas, table, later := m.pointer("Dst"), m.pointer("A"), m.pointer("B"), m.pointer("E")
 	channel, sums := m.loadPair(at(m.pointer("C"))), m.noSums()
-	repeat(m.field("Count"), func() {
-		i, j := entry(at(table))
+	m.eachEntry(table, func(i, j gp) {
 		beta := m.loadPair(at(later))
 		earlier := m.crossed(beta, channel)
 		for k, state := range []gp{i, j} {
@@ -71,7 +68,6 @@ func (m machine) backwardPairs() {
 			m.timesPlusTo(sums[k][1], alpha, beta[1-k])
 		}
 		ADDQ(U32(2*m.bytes), later)
-		ADDQ(U32(8), table)
 	})
 	m.storeSums(sums)
 }

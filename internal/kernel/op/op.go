@@ -170,3 +170,6 @@ const Certain = 1e15
 // Negligible is the gap between two logarithms from which their sum is taken to
 // be the greater. The error is under 1e-13.
 const Negligible = 30
+
+// TableGroup divides the Count of Sort, ForwardPairs and BackwardPairs.
+const TableGroup = 4
