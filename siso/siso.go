@@ -31,11 +31,30 @@ type Decoder32 interface {
 	Decode32(ext, llr []float32) error
 }
 
+// Block is the block soft output of one frame.
+type Block struct {
+	// Word is the decision, a bit in each byte.
+	Word []byte
+	// Wrong is the estimated probability that Word was not sent.
+	Wrong float64
+}
+
+// BlockDecoder is a [Decoder] that can also decide on a whole word and say how
+// sure it is, as the experiments on calibration and error detection require.
+type BlockDecoder interface {
+	Decoder
+	// DecodeBlocks fills one block for each frame. Their Words have length N.
+	DecodeBlocks(dst []Block, llr []float64) error
+}
+
 // Spec names a decoder and says how to make one.
 type Spec struct {
 	// Name labels the decoder's rows, and identifies it in saved state.
 	Name string
-	New  func(*code.Code) (Decoder, error)
+	// Version, if set, should change whenever the decoder's output does, so
+	// that saved state from before is not resumed.
+	Version string
+	New     func(*code.Code) (Decoder, error)
 }
 
 // APP returns the a-posteriori LLR of a bit from its input and extrinsic LLRs.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/scl"
+	"github.com/sisometer/sisometer/siso"
 )
 
 // Decoder is a list decoder for one code. It is not safe for concurrent use,
@@ -50,12 +51,11 @@ func (d *Decoder) Decode(ext, llr []float64) error { return d.inner.Decode(ext, 
 // Decode32 is Decode in single precision.
 func (d *Decoder) Decode32(ext, llr []float32) error { return d.inner.Decode32(ext, llr) }
 
-// Block is the block soft output of one frame.
-type Block struct {
-	// Word is the decision: the most probable word of the list.
-	Word []byte
-	// Wrong is the estimated probability that Word was not sent.
-	Wrong float64
+// List is the block and list soft output of one frame.
+type List struct {
+	// Block has the most probable word of the list, and SO-SCL's estimate of
+	// the probability that it is wrong.
+	siso.Block
 	// NotInList is the estimated probability that no word of the list was sent.
 	NotInList float64
 	// WrongInList is Forney's estimate of Wrong, from the list alone.
@@ -64,25 +64,38 @@ type Block struct {
 	LogCodebook float64
 }
 
-// DecodeBlocks writes the block soft output of each frame to dst, and reuses
-// any Word that it finds there.
-func (d *Decoder) DecodeBlocks(dst []Block, llr []float64) error {
-	if len(dst)*d.n != len(llr) {
-		return fmt.Errorf("%d LLRs do not make %d frames of %d bits; give one block for each frame", len(llr), len(dst), d.n)
+// DecodeLists writes the soft output of each frame to dst. It reuses any Word
+// of the right length that it finds there.
+func (d *Decoder) DecodeLists(dst []List, llr []float64) error {
+	list, err := d.search(len(dst), llr)
+	for f := 0; f < len(dst) && err == nil; f++ {
+		b := list.Block(f)
+		dst[f] = List{d.block(list, f, dst[f].Word), b.NotInList(), b.WrongInList(), b.LogCodebook()}
 	}
-	list, err := scl.DecodeList(d.inner.Search, llr)
-	if err != nil {
-		return err
+	return err
+}
+
+// DecodeBlocks is DecodeLists for the decisions alone. It implements
+// [siso.BlockDecoder].
+func (d *Decoder) DecodeBlocks(dst []siso.Block, llr []float64) error {
+	list, err := d.search(len(dst), llr)
+	for f := 0; f < len(dst) && err == nil; f++ {
+		dst[f] = d.block(list, f, dst[f].Word)
 	}
-	for f := range dst {
-		b, word := list.Block(f), dst[f].Word
-		if len(word) != d.n {
-			word = make([]byte, d.n)
-		}
-		dst[f] = Block{
-			Word: list.Word(f, b.Path).Unpack(word), Wrong: b.Wrong(), NotInList: b.NotInList(),
-			WrongInList: b.WrongInList(), LogCodebook: b.LogCodebook(),
-		}
+	return err
+}
+
+func (d *Decoder) search(frames int, llr []float64) (*scl.List, error) {
+	if frames*d.n != len(llr) {
+		return nil, fmt.Errorf("%d LLRs do not make %d frames of %d bits; give one result for each frame", len(llr), frames, d.n)
 	}
-	return nil
+	return scl.DecodeList(d.inner.Search, llr)
+}
+
+func (d *Decoder) block(list *scl.List, frame int, word []byte) siso.Block {
+	if len(word) != d.n {
+		word = make([]byte, d.n)
+	}
+	b := list.Block(frame)
+	return siso.Block{Word: list.Word(frame, b.Path).Unpack(word), Wrong: b.Wrong()}
 }

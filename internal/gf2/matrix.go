@@ -78,15 +78,15 @@ func (m Matrix) Transpose(n int) Matrix {
 
 // Table multiplies vectors by a fixed matrix, eight bits at a time.
 type Table struct {
-	words int
-	sums  []uint64 // for each group of 8 rows, the sums of its 256 subsets
+	words, groups int
+	sums          []uint64 // for each group of 8 rows, the sums of its 256 subsets
 }
 
 // NewTable prepares products with m, whose rows have n bits.
 func NewTable(m Matrix, n int) *Table {
-	t := &Table{words: Words(n)}
-	t.sums = make([]uint64, (len(m)+7)/8*256*t.words)
-	for i := range (len(m) + 7) / 8 * 8 {
+	t := &Table{words: Words(n), groups: (len(m) + 7) / 8}
+	t.sums = make([]uint64, t.groups*256*t.words)
+	for i := range 8 * t.groups {
 		group, bit := i/8*256, 1<<(i%8)
 		for subset := range bit {
 			sum := t.sum(group + bit + subset)
@@ -101,18 +101,32 @@ func NewTable(m Matrix, n int) *Table {
 
 func (t *Table) sum(i int) Vec { return t.sums[i*t.words : (i+1)*t.words] }
 
+// word returns word w of x·m.
+func (t *Table) word(x Vec, w int) (sum uint64) {
+	for g := range t.groups {
+		sum ^= t.sums[(g*256+int(byte(x[g>>3]>>(g&7*8))))*t.words+w]
+	}
+	return sum
+}
+
 // Mul sets dst to x·m. Bits of x past the last row of m are ignored.
 func (t *Table) Mul(dst, x Vec) {
 	if t.words == 1 {
-		var sum uint64
-		for g := range len(t.sums) / 256 {
-			sum ^= t.sums[g*256+int(byte(x[g>>3]>>(g&7*8)))]
-		}
-		dst[0] = sum
+		dst[0] = t.word(x, 0)
 		return
 	}
 	clear(dst[:t.words])
-	for g := 0; g*256*t.words < len(t.sums); g++ {
+	for g := range t.groups {
 		dst.Add(t.sum(g*256 + int(byte(x[g>>3]>>(g&7*8)))))
 	}
+}
+
+// Annihilates reports whether x·m is zero.
+func (t *Table) Annihilates(x Vec) bool {
+	for w := range t.words {
+		if t.word(x, w) != 0 {
+			return false
+		}
+	}
+	return true
 }

@@ -27,7 +27,7 @@ func noiseAVX2(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22
 // lossAVX2 is lossLoop in assembly.
 //
 //go:noescape
-func lossAVX2(sums *[5]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+func lossAVX2(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
 
 // scaleAVX2 is scaleLoop in assembly.
 //

@@ -13419,7 +13419,7 @@ repeat235:
 	VZEROUPPER
 	RET
 
-// func lossAVX2(sums *[5]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+// func lossAVX2(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
 // Requires: AVX, AVX2, FMA3, POPCNT
 TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	MOVQ         base+16(FP), AX
@@ -13430,6 +13430,7 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+128(SB), Y4
+	VBROADCASTSS constants<>+128(SB), Y5
 	XORL         BX, BX
 	XORL         SI, SI
 	XORL         DI, DI
@@ -13443,22 +13444,22 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	XORL         R9, R9
 
 sweep236:
-	VBROADCASTSS constants<>+128(SB), Y5
-	VBROADCASTSS constants<>+536(SB), Y6
-	VPBROADCASTB (DX), Y7
-	VMOVUPS      constants<>+1568(SB), Y8
-	VPSLLVD      Y8, Y7, Y7
-	VANDPS       Y6, Y7, Y6
-	VXORPS       Y6, Y5, Y5
-	VXORPS       (CX)(R9*1), Y5, Y6
-	VBROADCASTSS constants<>+1632(SB), Y7
-	VBROADCASTSS constants<>+1640(SB), Y8
-	VANDPS       Y8, Y6, Y8
-	VCMPPS       $0x11, Y8, Y7, Y7
-	VMOVMSKPS    Y7, R10
-	VBROADCASTSS constants<>+1648(SB), Y8
-	VCMPPS       $0x11, Y8, Y6, Y8
-	VMOVMSKPS    Y8, R11
+	VBROADCASTSS constants<>+128(SB), Y6
+	VBROADCASTSS constants<>+536(SB), Y7
+	VPBROADCASTB (DX), Y8
+	VMOVUPS      constants<>+1568(SB), Y9
+	VPSLLVD      Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VXORPS       Y7, Y6, Y6
+	VXORPS       (CX)(R9*1), Y6, Y7
+	VBROADCASTSS constants<>+1632(SB), Y8
+	VBROADCASTSS constants<>+1640(SB), Y9
+	VANDPS       Y9, Y7, Y9
+	VCMPPS       $0x11, Y9, Y8, Y8
+	VMOVMSKPS    Y8, R10
+	VBROADCASTSS constants<>+1648(SB), Y9
+	VCMPPS       $0x11, Y9, Y7, Y9
+	VMOVMSKPS    Y9, R11
 	POPCNTQ      R10, R12
 	ADDQ         R12, SI
 	POPCNTQ      R11, R12
@@ -13466,78 +13467,81 @@ sweep236:
 	ANDQ         R10, R11
 	POPCNTQ      R11, R10
 	ADDQ         R10, DI
-	VXORPS       (AX)(R9*1), Y5, Y5
-	VBROADCASTSS constants<>+536(SB), Y8
-	VANDPS       Y8, Y6, Y8
-	VBROADCASTSS constants<>+616(SB), Y9
-	VORPS        Y9, Y8, Y8
-	VBROADCASTSS delta+48(FP), Y9
-	VBROADCASTSS gamma+52(FP), Y10
-	VBLENDVPS    Y7, Y10, Y9, Y9
-	VBLENDVPS    Y7, Y8, Y6, Y6
-	VFMADD231PS  Y6, Y9, Y5
-	VBROADCASTSS constants<>+536(SB), Y8
-	VORPS        Y8, Y5, Y8
-	VBROADCASTSS constants<>+544(SB), Y9
-	VMAXPS       Y9, Y8, Y8
-	VBROADCASTSS constants<>+552(SB), Y9
-	VBROADCASTSS constants<>+560(SB), Y10
-	VFMADD231PS  Y10, Y8, Y9
+	VXORPS       (AX)(R9*1), Y6, Y6
+	VBROADCASTSS constants<>+536(SB), Y9
+	VANDPS       Y9, Y7, Y9
+	VBROADCASTSS constants<>+616(SB), Y10
+	VORPS        Y10, Y9, Y9
+	VBROADCASTSS delta+48(FP), Y10
+	VBROADCASTSS gamma+52(FP), Y11
+	VBLENDVPS    Y8, Y11, Y10, Y10
+	VBLENDVPS    Y8, Y9, Y7, Y7
+	VFMADD231PS  Y7, Y10, Y6
+	VBROADCASTSS constants<>+536(SB), Y9
+	VORPS        Y9, Y6, Y9
+	VBROADCASTSS constants<>+544(SB), Y10
+	VMAXPS       Y10, Y9, Y9
 	VBROADCASTSS constants<>+552(SB), Y10
-	VSUBPS       Y10, Y9, Y10
-	VBROADCASTSS constants<>+568(SB), Y11
-	VFMADD231PS  Y11, Y10, Y8
-	VBROADCASTSS constants<>+576(SB), Y10
-	VBROADCASTSS constants<>+584(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VBROADCASTSS constants<>+592(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VBROADCASTSS constants<>+600(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VBROADCASTSS constants<>+608(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VBROADCASTSS constants<>+616(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VBROADCASTSS constants<>+616(SB), Y11
-	VFMADD213PS  Y11, Y8, Y10
-	VPSLLD       $0x17, Y9, Y8
-	VPADDD       Y8, Y10, Y8
-	VBROADCASTSS constants<>+664(SB), Y9
-	VADDPS       Y9, Y8, Y9
-	VDIVPS       Y9, Y8, Y9
-	VMULPS       Y9, Y9, Y10
-	VBROADCASTSS constants<>+1656(SB), Y11
-	VBROADCASTSS constants<>+1664(SB), Y12
-	VFMADD213PS  Y12, Y10, Y11
-	VBROADCASTSS constants<>+640(SB), Y12
-	VFMADD213PS  Y12, Y10, Y11
-	VBROADCASTSS constants<>+648(SB), Y12
-	VFMADD213PS  Y12, Y10, Y11
-	VBROADCASTSS constants<>+656(SB), Y12
-	VFMADD213PS  Y12, Y10, Y11
-	VBROADCASTSS constants<>+664(SB), Y12
-	VFMADD213PS  Y12, Y10, Y11
-	VMULPS       Y11, Y9, Y9
+	VBROADCASTSS constants<>+560(SB), Y11
+	VFMADD231PS  Y11, Y9, Y10
+	VBROADCASTSS constants<>+552(SB), Y11
+	VSUBPS       Y11, Y10, Y11
+	VBROADCASTSS constants<>+568(SB), Y12
+	VFMADD231PS  Y12, Y11, Y9
+	VBROADCASTSS constants<>+576(SB), Y11
+	VBROADCASTSS constants<>+584(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+592(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+600(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+608(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+616(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+616(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VPSLLD       $0x17, Y10, Y9
+	VPADDD       Y9, Y11, Y9
+	VBROADCASTSS constants<>+664(SB), Y10
+	VADDPS       Y10, Y9, Y10
+	VDIVPS       Y10, Y9, Y10
+	VMULPS       Y10, Y10, Y11
+	VBROADCASTSS constants<>+1656(SB), Y12
+	VBROADCASTSS constants<>+1664(SB), Y13
+	VFMADD213PS  Y13, Y11, Y12
+	VBROADCASTSS constants<>+640(SB), Y13
+	VFMADD213PS  Y13, Y11, Y12
+	VBROADCASTSS constants<>+648(SB), Y13
+	VFMADD213PS  Y13, Y11, Y12
+	VBROADCASTSS constants<>+656(SB), Y13
+	VFMADD213PS  Y13, Y11, Y12
+	VBROADCASTSS constants<>+664(SB), Y13
+	VFMADD213PS  Y13, Y11, Y12
+	VMULPS       Y12, Y10, Y10
+	VBROADCASTSS constants<>+128(SB), Y11
+	VMINPS       Y11, Y6, Y11
+	VSUBPS       Y11, Y10, Y10
+	VANDPS       Y10, Y8, Y11
+	VADDPS       Y11, Y1, Y1
+	VANDNPS      Y10, Y8, Y10
+	VADDPS       Y10, Y0, Y0
+	VBROADCASTSS constants<>+616(SB), Y10
+	VADDPS       Y10, Y9, Y10
+	VDIVPS       Y10, Y7, Y7
+	VMULPS       Y9, Y7, Y9
 	VBROADCASTSS constants<>+128(SB), Y10
-	VMINPS       Y10, Y5, Y10
-	VSUBPS       Y10, Y9, Y9
-	VADDPS       Y9, Y0, Y0
-	VBROADCASTSS constants<>+616(SB), Y9
-	VADDPS       Y9, Y8, Y9
-	VDIVPS       Y9, Y6, Y6
-	VMULPS       Y8, Y6, Y8
-	VBROADCASTSS constants<>+128(SB), Y9
-	VCMPPS       $0x11, Y9, Y5, Y5
-	VBLENDVPS    Y5, Y6, Y8, Y5
-	VANDPS       Y5, Y7, Y9
-	VSUBPS       Y9, Y2, Y2
-	VANDNPS      Y5, Y7, Y5
-	VSUBPS       Y5, Y1, Y1
-	VMULPS       Y8, Y6, Y5
-	VANDPS       Y5, Y7, Y6
+	VCMPPS       $0x11, Y10, Y6, Y6
+	VBLENDVPS    Y6, Y7, Y9, Y6
+	VANDPS       Y6, Y8, Y10
+	VSUBPS       Y10, Y3, Y3
+	VANDNPS      Y6, Y8, Y6
+	VSUBPS       Y6, Y2, Y2
+	VMULPS       Y9, Y7, Y6
+	VANDPS       Y6, Y8, Y7
+	VADDPS       Y7, Y5, Y5
+	VANDNPS      Y6, Y8, Y6
 	VADDPS       Y6, Y4, Y4
-	VANDNPS      Y5, Y7, Y5
-	VADDPS       Y5, Y3, Y3
 	ADDQ         $0x00000001, DX
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
@@ -13545,15 +13549,15 @@ sweep236:
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
-	VMOVUPS      constants<>+1696(SB), Y5
-	VPERMPS      Y0, Y5, Y5
-	VADDPS       Y5, Y0, Y0
-	VMOVUPS      constants<>+1728(SB), Y5
-	VPERMPS      Y0, Y5, Y5
-	VADDPS       Y5, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y5
-	VPERMPS      Y0, Y5, Y5
-	VADDPS       Y5, Y0, Y0
+	VMOVUPS      constants<>+1696(SB), Y6
+	VPERMPS      Y0, Y6, Y6
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      constants<>+1728(SB), Y6
+	VPERMPS      Y0, Y6, Y6
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      constants<>+1760(SB), Y6
+	VPERMPS      Y0, Y6, Y6
+	VADDPS       Y6, Y0, Y0
 	VMOVSS       X0, (AX)
 	VMOVUPS      constants<>+1696(SB), Y0
 	VPERMPS      Y1, Y0, Y0
@@ -13595,6 +13599,16 @@ sweep236:
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 16(AX)
+	VMOVUPS      constants<>+1696(SB), Y0
+	VPERMPS      Y5, Y0, Y0
+	VADDPS       Y0, Y5, Y0
+	VMOVUPS      constants<>+1728(SB), Y1
+	VPERMPS      Y0, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      constants<>+1760(SB), Y1
+	VPERMPS      Y0, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVSS       X0, 20(AX)
 	MOVQ         BX, (CX)
 	MOVQ         SI, 8(CX)
 	MOVQ         DI, 16(CX)

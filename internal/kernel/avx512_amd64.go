@@ -27,7 +27,7 @@ func noiseAVX512(dst *float32, bits *uint64, blocks int, counter uint64, keys *[
 // lossAVX512 is lossLoop in assembly.
 //
 //go:noescape
-func lossAVX512(sums *[5]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+func lossAVX512(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
 
 // scaleAVX512 is scaleLoop in assembly.
 //

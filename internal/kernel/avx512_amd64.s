@@ -13211,7 +13211,7 @@ repeat248:
 	VZEROUPPER
 	RET
 
-// func lossAVX512(sums *[5]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+// func lossAVX512(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
 // Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	MOVQ         base+16(FP), AX
@@ -13222,6 +13222,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+256(SB), Z4
+	VBROADCASTSS constants<>+256(SB), Z5
 	XORL         BX, BX
 	XORL         SI, SI
 	XORL         DI, DI
@@ -13235,18 +13236,18 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	XORL         R9, R9
 
 sweep249:
-	VBROADCASTSS     constants<>+256(SB), Z5
-	VBROADCASTSS     constants<>+1424(SB), Z6
+	VBROADCASTSS     constants<>+256(SB), Z6
+	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
-	VXORPS           Z6, Z5, K1, Z5
-	VXORPS           (CX)(R9*1), Z5, Z6
-	VBROADCASTSS     constants<>+3000(SB), Z7
-	VBROADCASTSS     constants<>+3008(SB), Z8
-	VANDPS           Z8, Z6, Z8
-	VCMPPS           $0x11, Z8, Z7, K1
+	VXORPS           Z7, Z6, K1, Z6
+	VXORPS           (CX)(R9*1), Z6, Z7
+	VBROADCASTSS     constants<>+3000(SB), Z8
+	VBROADCASTSS     constants<>+3008(SB), Z9
+	VANDPS           Z9, Z7, Z9
+	VCMPPS           $0x11, Z9, Z8, K1
 	KMOVW            K1, R10
-	VBROADCASTSS     constants<>+3016(SB), Z7
-	VCMPPS           $0x11, Z7, Z6, K2
+	VBROADCASTSS     constants<>+3016(SB), Z8
+	VCMPPS           $0x11, Z8, Z7, K2
 	KMOVW            K2, R11
 	POPCNTQ          R10, R12
 	ADDQ             R12, SI
@@ -13255,65 +13256,67 @@ sweep249:
 	ANDQ             R10, R11
 	POPCNTQ          R11, R10
 	ADDQ             R10, DI
-	VXORPS           (AX)(R9*1), Z5, Z5
-	VBROADCASTSS     constants<>+1424(SB), Z7
-	VANDPS           Z7, Z6, Z7
-	VBROADCASTSS     constants<>+1504(SB), Z8
-	VORPS            Z8, Z7, Z7
-	VBROADCASTSS     delta+48(FP), Z8
-	VBROADCASTSS     gamma+52(FP), Z9
-	VBLENDMPS        Z9, Z8, K1, Z8
-	VBLENDMPS        Z7, Z6, K1, Z6
-	VFMADD231PS      Z6, Z8, Z5
-	VBROADCASTSS     constants<>+1424(SB), Z7
-	VORPS            Z7, Z5, Z7
-	VBROADCASTSS     constants<>+1432(SB), Z8
-	VMAXPS           Z8, Z7, Z7
-	VBROADCASTSS     constants<>+1440(SB), Z8
-	VBROADCASTSS     constants<>+1448(SB), Z9
-	VFMADD231PS      Z9, Z7, Z8
+	VXORPS           (AX)(R9*1), Z6, Z6
+	VBROADCASTSS     constants<>+1424(SB), Z8
+	VANDPS           Z8, Z7, Z8
+	VBROADCASTSS     constants<>+1504(SB), Z9
+	VORPS            Z9, Z8, Z8
+	VBROADCASTSS     delta+48(FP), Z9
+	VBROADCASTSS     gamma+52(FP), Z10
+	VBLENDMPS        Z10, Z9, K1, Z9
+	VBLENDMPS        Z8, Z7, K1, Z7
+	VFMADD231PS      Z7, Z9, Z6
+	VBROADCASTSS     constants<>+1424(SB), Z8
+	VORPS            Z8, Z6, Z8
+	VBROADCASTSS     constants<>+1432(SB), Z9
+	VMAXPS           Z9, Z8, Z8
 	VBROADCASTSS     constants<>+1440(SB), Z9
-	VSUBPS           Z9, Z8, Z9
-	VBROADCASTSS     constants<>+1456(SB), Z10
-	VFMADD231PS      Z10, Z9, Z7
-	VBROADCASTSS     constants<>+1464(SB), Z9
-	VFMADD213PS.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PS.BCST constants<>+1480(SB), Z7, Z9
-	VFMADD213PS.BCST constants<>+1488(SB), Z7, Z9
-	VFMADD213PS.BCST constants<>+1496(SB), Z7, Z9
-	VFMADD213PS.BCST constants<>+1504(SB), Z7, Z9
-	VFMADD213PS.BCST constants<>+1504(SB), Z7, Z9
-	VPSLLD           $0x17, Z8, Z7
-	VPADDD           Z7, Z9, Z7
-	VBROADCASTSS     constants<>+1552(SB), Z8
-	VADDPS           Z8, Z7, Z8
-	VDIVPS           Z8, Z7, Z8
-	VMULPS           Z8, Z8, Z9
-	VBROADCASTSS     constants<>+3024(SB), Z10
-	VFMADD213PS.BCST constants<>+3032(SB), Z9, Z10
-	VFMADD213PS.BCST constants<>+1528(SB), Z9, Z10
-	VFMADD213PS.BCST constants<>+1536(SB), Z9, Z10
-	VFMADD213PS.BCST constants<>+1544(SB), Z9, Z10
-	VFMADD213PS.BCST constants<>+1552(SB), Z9, Z10
-	VMULPS           Z10, Z8, Z8
-	VBROADCASTSS     constants<>+256(SB), Z9
-	VMINPS           Z9, Z5, Z9
-	VSUBPS           Z9, Z8, Z8
-	VADDPS           Z8, Z0, Z0
-	VBROADCASTSS     constants<>+1504(SB), Z8
-	VADDPS           Z8, Z7, Z8
-	VDIVPS           Z8, Z6, Z6
-	VMULPS           Z7, Z6, Z7
-	VBROADCASTSS     constants<>+256(SB), Z8
-	VCMPPS           $0x11, Z8, Z5, K2
-	VBLENDMPS        Z6, Z7, K2, Z5
-	VSUBPS           Z5, Z2, K1, Z2
+	VBROADCASTSS     constants<>+1448(SB), Z10
+	VFMADD231PS      Z10, Z8, Z9
+	VBROADCASTSS     constants<>+1440(SB), Z10
+	VSUBPS           Z10, Z9, Z10
+	VBROADCASTSS     constants<>+1456(SB), Z11
+	VFMADD231PS      Z11, Z10, Z8
+	VBROADCASTSS     constants<>+1464(SB), Z10
+	VFMADD213PS.BCST constants<>+1472(SB), Z8, Z10
+	VFMADD213PS.BCST constants<>+1480(SB), Z8, Z10
+	VFMADD213PS.BCST constants<>+1488(SB), Z8, Z10
+	VFMADD213PS.BCST constants<>+1496(SB), Z8, Z10
+	VFMADD213PS.BCST constants<>+1504(SB), Z8, Z10
+	VFMADD213PS.BCST constants<>+1504(SB), Z8, Z10
+	VPSLLD           $0x17, Z9, Z8
+	VPADDD           Z8, Z10, Z8
+	VBROADCASTSS     constants<>+1552(SB), Z9
+	VADDPS           Z9, Z8, Z9
+	VDIVPS           Z9, Z8, Z9
+	VMULPS           Z9, Z9, Z10
+	VBROADCASTSS     constants<>+3024(SB), Z11
+	VFMADD213PS.BCST constants<>+3032(SB), Z10, Z11
+	VFMADD213PS.BCST constants<>+1528(SB), Z10, Z11
+	VFMADD213PS.BCST constants<>+1536(SB), Z10, Z11
+	VFMADD213PS.BCST constants<>+1544(SB), Z10, Z11
+	VFMADD213PS.BCST constants<>+1552(SB), Z10, Z11
+	VMULPS           Z11, Z9, Z9
+	VBROADCASTSS     constants<>+256(SB), Z10
+	VMINPS           Z10, Z6, Z10
+	VSUBPS           Z10, Z9, Z9
+	VADDPS           Z9, Z1, K1, Z1
 	KNOTW            K1, K2
-	VSUBPS           Z5, Z1, K2, Z1
-	VMULPS           Z7, Z6, Z5
-	VADDPS           Z5, Z4, K1, Z4
+	VADDPS           Z9, Z0, K2, Z0
+	VBROADCASTSS     constants<>+1504(SB), Z9
+	VADDPS           Z9, Z8, Z9
+	VDIVPS           Z9, Z7, Z7
+	VMULPS           Z8, Z7, Z8
+	VBROADCASTSS     constants<>+256(SB), Z9
+	VCMPPS           $0x11, Z9, Z6, K2
+	VBLENDMPS        Z7, Z8, K2, Z6
+	VSUBPS           Z6, Z3, K1, Z3
+	KNOTW            K1, K2
+	VSUBPS           Z6, Z2, K2, Z2
+	VMULPS           Z8, Z7, Z6
+	VADDPS           Z6, Z5, K1, Z5
 	KNOTW            K1, K1
-	VADDPS           Z5, Z3, K1, Z3
+	VADDPS           Z6, Z4, K1, Z4
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
@@ -13321,18 +13324,18 @@ sweep249:
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
-	VMOVUPS          constants<>+3072(SB), Z5
-	VPERMPS          Z0, Z5, Z5
-	VADDPS           Z5, Z0, Z0
-	VMOVUPS          constants<>+3136(SB), Z5
-	VPERMPS          Z0, Z5, Z5
-	VADDPS           Z5, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z5
-	VPERMPS          Z0, Z5, Z5
-	VADDPS           Z5, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z5
-	VPERMPS          Z0, Z5, Z5
-	VADDPS           Z5, Z0, Z0
+	VMOVUPS          constants<>+3072(SB), Z6
+	VPERMPS          Z0, Z6, Z6
+	VADDPS           Z6, Z0, Z0
+	VMOVUPS          constants<>+3136(SB), Z6
+	VPERMPS          Z0, Z6, Z6
+	VADDPS           Z6, Z0, Z0
+	VMOVUPS          constants<>+3200(SB), Z6
+	VPERMPS          Z0, Z6, Z6
+	VADDPS           Z6, Z0, Z0
+	VMOVUPS          constants<>+3264(SB), Z6
+	VPERMPS          Z0, Z6, Z6
+	VADDPS           Z6, Z0, Z0
 	VMOVSS           X0, (AX)
 	VMOVUPS          constants<>+3072(SB), Z0
 	VPERMPS          Z1, Z0, Z0
@@ -13386,6 +13389,19 @@ sweep249:
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 16(AX)
+	VMOVUPS          constants<>+3072(SB), Z0
+	VPERMPS          Z5, Z0, Z0
+	VADDPS           Z0, Z5, Z0
+	VMOVUPS          constants<>+3136(SB), Z1
+	VPERMPS          Z0, Z1, Z1
+	VADDPS           Z1, Z0, Z0
+	VMOVUPS          constants<>+3200(SB), Z1
+	VPERMPS          Z0, Z1, Z1
+	VADDPS           Z1, Z0, Z0
+	VMOVUPS          constants<>+3264(SB), Z1
+	VPERMPS          Z0, Z1, Z1
+	VADDPS           Z1, Z0, Z0
+	VMOVSS           X0, 20(AX)
 	MOVQ             BX, (CX)
 	MOVQ             SI, 8(CX)
 	MOVQ             DI, 16(CX)

@@ -64,7 +64,7 @@ func noiseVector(dst []float32, bits []uint64, counter uint64, s *NoiseStream, m
 	return n
 }
 
-func lossVector(sums *[5]float32, counts *[3]int, base, ext []float32, bits []uint64, delta, gamma float32) int {
+func lossVector(sums *[6]float32, counts *[3]int, base, ext []float32, bits []uint64, delta, gamma float32) int {
 	isa, n := vectorPart(len(ext))
 	switch isa {
 	case AVX512:

@@ -14,7 +14,7 @@ func run(f Format, program []op.Op, memory, io *byte) {
 
 func noiseVector([]float32, []uint64, uint64, *NoiseStream, float32, float32) int { return 0 }
 
-func lossVector(*[5]float32, *[3]int, []float32, []float32, []uint64, float32, float32) int {
+func lossVector(*[6]float32, *[3]int, []float32, []float32, []uint64, float32, float32) int {
 	return 0
 }
 

@@ -13,9 +13,10 @@ type NoiseStream struct {
 	keys [22]uint32 // two for each round, then the stream's half of the counter
 }
 
-// NewNoiseStream returns stream number id of the given seed.
-func NewNoiseStream(seed, id uint64) *NoiseStream {
-	s := &NoiseStream{keys: [22]uint32{20: uint32(id), 21: uint32(id >> 32)}}
+// NewNoiseStream returns the stream of a seed at a point, such as an Eb/N0.
+func NewNoiseStream(seed uint64, point float64) NoiseStream {
+	id := math.Float64bits(point + 0) // adding 0 turns -0 into 0
+	s := NoiseStream{keys: [22]uint32{20: uint32(id), 21: uint32(id >> 32)}}
 	for round := range uint32(10) {
 		s.keys[2*round] = uint32(seed) + round*0x9e3779b9
 		s.keys[2*round+1] = uint32(seed>>32) + round*0xbb67ae85

@@ -79,7 +79,9 @@ func (m portable) follow(o *op.Op, i uint32, shift uint16) uint32 {
 }
 
 // decided returns partial sum k of the word at the given offset.
-func (m portable) decided(at, k uint32) uint64 { return *m.word(at) >> ((op.AncestorBits + k) & 63) & 1 }
+func (m portable) decided(at, k uint32) uint64 {
+	return *m.word(at) >> ((op.AncestorBits + k) & 63) & 1
+}
 
 // interpret runs a program.
 func interpret(log bool, program []op.Op, memory, io *byte) {

@@ -2,19 +2,19 @@ package kernel
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
 // LossSums are sums over a population of the loss log(1+exp(−x)), where
 // x = ±(base + f(ext)) is signed so that positive is right, and f scales a
-// finite extrinsic LLR by δ and saturates an infinite one at γ.
+// finite extrinsic LLR by δ and saturates an infinite one at γ. Index 0 is for
+// the finite ones, and index 1 for the infinite.
 type LossSums struct {
-	Loss float64
-	// Slope and Curvature are the derivatives by δ, at index 0, and by γ.
-	Slope, Curvature [2]float64
-	// Count and Wrong are the finite extrinsic LLRs, at index 0, and the
-	// infinite ones: all of them, and those that are zero or of the wrong sign.
+	// Slope and Curvature are the derivatives of Loss by δ or γ.
+	Loss, Slope, Curvature [2]float64
+	// Wrong counts the extrinsic LLRs that are zero or of the wrong sign.
 	Count, Wrong [2]int
 }
 
@@ -31,14 +31,14 @@ func (s *LossSums) Add(base, ext []float32, bits []uint64, delta, gamma float32)
 		if bits != nil {
 			sent = bits[start/64 : (end+63)/64]
 		}
-		var sums [5]float32
+		var sums [6]float32
 		var counts [3]int
 		n := lossVector(&sums, &counts, b, e, sent, delta, gamma)
 		wrong, infinite, wrongInfinite := counts[0], counts[1], counts[2]
 		s.Merge(LossSums{
-			Loss:      float64(sums[0]),
-			Slope:     [2]float64{float64(sums[1]), float64(sums[2])},
-			Curvature: [2]float64{float64(sums[3]), float64(sums[4])},
+			Loss:      [2]float64{float64(sums[0]), float64(sums[1])},
+			Slope:     [2]float64{float64(sums[2]), float64(sums[3])},
+			Curvature: [2]float64{float64(sums[4]), float64(sums[5])},
 			Count:     [2]int{n - infinite, infinite},
 			Wrong:     [2]int{wrong - wrongInfinite, wrongInfinite},
 		})
@@ -48,8 +48,8 @@ func (s *LossSums) Add(base, ext []float32, bits []uint64, delta, gamma float32)
 
 // Merge adds the sums of another population.
 func (s *LossSums) Merge(t LossSums) {
-	s.Loss += t.Loss
 	for k := range 2 {
+		s.Loss[k] += t.Loss[k]
 		s.Slope[k] += t.Slope[k]
 		s.Curvature[k] += t.Curvature[k]
 		s.Count[k] += t.Count[k]
@@ -72,7 +72,7 @@ func (s *LossSums) lossLoop(base, ext []float32, bits []uint64, delta, gamma flo
 		odds := math.Exp(-math.Abs(x))
 		likely := direction / (1 + odds)
 		unlikely := likely * odds
-		s.Loss += math.Log1p(odds) - min(x, 0)
+		s.Loss[kind] += math.Log1p(odds) - min(x, 0)
 		if x < 0 {
 			s.Slope[kind] -= likely
 		} else {
@@ -136,4 +136,28 @@ func magnitudeLoop(ext []float32) (sum float64, infinite int) {
 		}
 	}
 	return sum, infinite
+}
+
+// GatherAdd sets dst[i] to base[i] + src[index[i]]. It trusts the indices. A
+// plain loop outruns the gather instructions on most processors.
+func GatherAdd[I uint16 | uint32](dst, base, src []float32, index []I) {
+	dst, base, from := dst[:len(index)], base[:len(index)], unsafe.Pointer(unsafe.SliceData(src))
+	for i, j := range index {
+		dst[i] = base[i] + *(*float32)(unsafe.Add(from, 4*uintptr(j)))
+	}
+}
+
+// Gather is GatherAdd with no base.
+func Gather[I uint16 | uint32](dst, src []float32, index []I) {
+	dst, from := dst[:len(index)], unsafe.Pointer(unsafe.SliceData(src))
+	for i, j := range index {
+		dst[i] = *(*float32)(unsafe.Add(from, 4*uintptr(j)))
+	}
+}
+
+// Convert copies src to dst, which is no longer, in another precision.
+func Convert[To, From float32 | float64](dst []To, src []From) {
+	for i, x := range src[:len(dst)] {
+		dst[i] = To(x)
+	}
 }

@@ -191,7 +191,7 @@ func staged[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
 		for lane, j := range batch {
 			wanted |= j.wanted
 			frame := in[lane*padded:][:n]
-			convert(frame, llr[int(j.frame)*n:])
+			kernel.Convert(frame, llr[int(j.frame)*n:])
 			if top {
 				if err := tame(&l.extremes, l.code, frame, lane, int(j.frame)); err != nil {
 					return err
@@ -211,7 +211,7 @@ func staged[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
 					if top {
 						restore(&l.extremes, frame, lane)
 					}
-					convert(outputs[k][int(j.frame)*n:][:n], frame)
+					kernel.Convert(outputs[k][int(j.frame)*n:][:n], frame)
 				}
 				batch[lane].wanted &^= 1 << k
 			}
@@ -223,10 +223,4 @@ func staged[R, F Float](l *Ladder, r *Rung, outputs [][]F, llr []F) error {
 		}
 	}
 	return nil
-}
-
-func convert[To, From Float](dst []To, src []From) {
-	for i, x := range src[:len(dst)] {
-		dst[i] = To(x)
-	}
 }

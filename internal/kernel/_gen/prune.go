@@ -22,7 +22,7 @@ func (m machine) prune(n int) {
 	repeat(m.field("Count"), func() {
 		better, worse := make([]vec, n), make([]vec, n)
 		keep := m.integer(-uint64(2 * n))
-		tags := pair{m.load(m.table(func(lane int) int { return ^lane & (2*n - 1) | n }))}
+		tags := pair{m.load(m.table(func(lane int) int { return ^lane&(2*n-1) | n }))}
 		tags[1] = m.xor(tags[0], m.integer(uint64(n)))
 		for v := range n {
 			x := m.loadPair(m.next(at(src), 2*v))

@@ -55,10 +55,10 @@ func (l lanes) storeSum(to Mem, x vec) {
 }
 
 func (l lanes) loss(name string) {
-	stream(name, "lossLoop", "func(sums *[5]float32, counts *[3]int, base, ext *float32, bits *uint64, n int, delta, gamma float32)")
+	stream(name, "lossLoop", "func(sums *[6]float32, counts *[3]int, base, ext *float32, bits *uint64, n int, delta, gamma float32)")
 	base, ext, bits := param("base"), param("ext"), param("bits")
-	loss := l.integer(0)
-	slope, curvature := pair{l.integer(0), l.integer(0)}, pair{l.integer(0), l.integer(0)}
+	zeros := func() pair { return pair{l.integer(0), l.integer(0)} }
+	loss, slope, curvature := zeros(), zeros(), zeros()
 	wrong, infinite, wrongInfinite := counter(), counter(), counter()
 	flushToZero(func() {
 		l.eachVector(func(i gp) {
@@ -75,7 +75,7 @@ func (l lanes) loss(name string) {
 			parameter, direction := l.postprocess(e, isInfinite)
 			l.mulAddTo(x, parameter, direction)
 			odds := l.expNegAbs(x)
-			l.addTo(loss, l.sub(l.log1p(odds), l.min(x, l.integer(0))))
+			l.applyEither(VADDPS, isInfinite, loss[0], loss[1], l.sub(l.log1p(odds), l.min(x, l.integer(0))))
 			likely := l.div(direction, l.add(odds, l.float(1)))
 			unlikely := l.mul(likely, odds)
 			l.applyEither(VSUBPS, isInfinite, slope[0], slope[1], l.blend(l.less(x, l.integer(0)), unlikely, likely))
@@ -84,7 +84,7 @@ func (l lanes) loss(name string) {
 		})
 	})
 	sums, counts := param("sums"), param("counts")
-	for k, sum := range []vec{loss, slope[0], slope[1], curvature[0], curvature[1]} {
+	for k, sum := range []vec{loss[0], loss[1], slope[0], slope[1], curvature[0], curvature[1]} {
 		l.storeSum(at(sums).Offset(4*k), sum)
 	}
 	for k, count := range []gp{wrong, infinite, wrongInfinite} {

@@ -1,0 +1,154 @@
+// Package runner runs every Monte Carlo experiment: it spreads the work over
+// workers and shards, stops it by count, and saves and resumes it.
+//
+// Work is cut into chunks whose bounds depend on the experiment alone. Each
+// chunk yields plain sums, and sums add exactly. So the totals are the same
+// however the chunks are shared out.
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/kernel"
+	"github.com/sisometer/sisometer/internal/state"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/siso"
+)
+
+// Experiment identifies an experiment in saved state.
+type Experiment struct {
+	Kind     string
+	Code     *code.Code
+	Decoders []siso.Spec
+	// Settings spells whatever else decides the results.
+	Settings string
+}
+
+// Session is one run of an experiment.
+type Session struct {
+	mc.Options
+	store   *state.Store // nil without a state directory
+	missing mc.IncompleteError
+}
+
+// Run opens a session, runs body in it, and closes it. An error of body is a
+// [*mc.RunError], unless it is the context's or reports a merge as incomplete.
+func Run(ctx context.Context, e Experiment, o mc.Options, body func(*Session) error) error {
+	if err := o.Check(); err != nil {
+		return err
+	}
+	s := &Session{Options: o}
+	s.Shard.Count = max(s.Shard.Count, 1)
+	if s.Workers == 0 {
+		s.Workers = runtime.GOMAXPROCS(0)
+	}
+	if s.Progress == nil {
+		s.Progress = func(string, float64) {}
+	}
+	if s.Warn == nil {
+		s.Warn = func(string) {}
+	}
+	var err error
+	if o.StateDir != "" {
+		d := state.Definition{Kind: e.Kind, Code: e.Code.Fingerprint(), Seed: o.Seed, Settings: e.Settings}
+		for _, spec := range e.Decoders {
+			d.Decoders = append(d.Decoders, strings.TrimSpace(spec.Name+" "+spec.Version))
+		}
+		s.store, err = state.Open(d, o)
+	}
+	if err == nil {
+		err = errors.Join(body(s), s.close())
+	}
+	switch {
+	case err != nil && ctx.Err() != nil && !errors.As(err, new(saveError)):
+		return context.Cause(ctx)
+	case err != nil:
+		return &mc.RunError{Err: err}
+	case len(s.missing.Missing) > 0:
+		slices.Sort(s.missing.Missing)
+		return &mc.IncompleteError{Missing: slices.Compact(s.missing.Missing), Count: s.missing.Count}
+	}
+	return nil
+}
+
+// saveError is a failure to save, which an interruption must not hide.
+type saveError struct{ error }
+
+func (s *Session) save(records ...state.Record) error {
+	if s.store == nil || len(records) == 0 {
+		return nil
+	}
+	if err := s.store.Append(records...); err != nil {
+		return saveError{err}
+	}
+	return nil
+}
+
+func (s *Session) close() error {
+	if s.store == nil {
+		return nil
+	}
+	if isas := s.store.ISAs(); len(isas) > 1 || len(isas) == 1 && isas[0] != kernel.Active().String() {
+		s.Warn(fmt.Sprintf("the saved work was done with %s and this run names %s, so its rows match a fresh run's only within rounding",
+			strings.Join(isas, " and "), kernel.Active()))
+	}
+	return s.store.Close()
+}
+
+// splits returns the numbers of shards that the saved work was split into.
+func (s *Session) splits() (counts []int) {
+	if s.store != nil {
+		for _, shard := range s.store.Shards() {
+			counts = append(counts, shard.Count)
+		}
+	}
+	return slices.Compact(counts)
+}
+
+// split returns the number of shards by which a merge names what is missing.
+func (s *Session) split() int { return slices.Max(append(s.splits(), s.Shard.Count)) }
+
+func (s *Session) lacks(index int) {
+	s.missing.Count, s.missing.Missing = s.split(), append(s.missing.Missing, index)
+}
+
+// ErrSkipped is returned by [Session.Memo] for work that this run leaves to another.
+var ErrSkipped = errors.New("the work belongs to another run")
+
+// Everyone is the task number of work that every shard needs.
+const Everyone = -1
+
+// Memo returns the lists saved under key by any shard, or else computes and saves
+// them. Tasks are dealt to the shards by number.
+func (s *Session) Memo(key string, task int, compute func() ([][]float64, error)) ([][]float64, error) {
+	if s.store != nil {
+		for _, shard := range s.store.Shards() {
+			if r, found := s.store.Longest(shard, key, 0, math.MaxInt64); found {
+				return tallyOf(r).Lists, nil
+			}
+		}
+	}
+	if s.Merge {
+		for index := range s.split() {
+			if task == Everyone || task%s.split() == index {
+				s.lacks(index)
+			}
+		}
+		return nil, ErrSkipped
+	}
+	if task != Everyone && task%s.Shard.Count != s.Shard.Index {
+		return nil, ErrSkipped
+	}
+	lists, err := compute()
+	if err != nil {
+		return nil, err
+	}
+	return lists, s.save(tally{Lists: lists}.record(key, 0, 0))
+}

@@ -1,0 +1,124 @@
+// Package mc has what all Monte Carlo experiments share: how to run one, and the
+// form of an estimate.
+//
+// An experiment's rows depend on its definition and its seed, and on nothing in
+// the way it is run: not on the workers, the shards or any restarts. Across
+// instruction sets they agree within rounding.
+//
+// Every experiment takes a context. When that ends, or a decoder fails, it
+// returns the rows of the work that it finished, along with the error.
+package mc
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Estimate is a measured value with its 95% interval. All three are NaN where
+// there was nothing to measure.
+type Estimate struct{ Value, Lo, Hi float64 }
+
+// Options says how to run an experiment. The zero value uses seed 0 and all
+// cores, and saves nothing.
+type Options struct {
+	Seed    uint64
+	Workers int
+
+	// StateDir, if set, is where finished work is saved and found again.
+	StateDir string
+	// Shard limits the run to a share of the work. It needs StateDir, and the
+	// rows of the run then cover that share alone.
+	Shard Shard
+	// Merge computes nothing, and gives the rows of the work in StateDir. If
+	// some is missing, the error is an [*IncompleteError].
+	Merge bool
+
+	// Progress, if set, is told what is running and the fraction done.
+	Progress func(stage string, done float64)
+	// Warn, if set, receives warnings, such as of a damaged saved record.
+	Warn func(message string)
+}
+
+// Shard is share Index, from 0, of Count. The zero value is the whole.
+type Shard struct{ Index, Count int }
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, max(s.Count, 1)) }
+
+// Plan is a sweep over Eb/N0.
+type Plan struct {
+	// EbN0 has the points, in dB.
+	EbN0 []float64
+	// Frames is the most frames at each point.
+	Frames int64
+	// Errors, if positive, ends a point at the first checkpoint at which every
+	// decoder has that many frames in error. Checkpoints are about 12% apart.
+	Errors int64
+	Options
+}
+
+// The limits of a [Plan] and its [Options].
+const (
+	MaxFrames  = 1e15
+	MaxEbN0    = 60 // in size
+	MaxWorkers = 4096
+	MaxShards  = 10000
+)
+
+// Check reports the first impossible setting.
+func (p Plan) Check() error {
+	if len(p.EbN0) == 0 {
+		return fmt.Errorf("there is no Eb/N0 to simulate; give at least one")
+	}
+	for _, x := range p.EbN0 {
+		if !(math.Abs(x) <= MaxEbN0) {
+			return fmt.Errorf("Eb/N0 %v is out of range; use %d to %d dB", x, -MaxEbN0, MaxEbN0)
+		}
+	}
+	if p.Frames < 1 || p.Frames > MaxFrames {
+		return fmt.Errorf("%d frames is out of range; use 1 to %g", p.Frames, float64(MaxFrames))
+	}
+	if p.Errors < 0 {
+		return fmt.Errorf("%d errors is impossible; use a positive count, or 0 for no early stop", p.Errors)
+	}
+	return p.Options.Check()
+}
+
+// Check reports the first impossible setting.
+func (o Options) Check() error {
+	switch s := o.Shard; {
+	case o.Workers < 0 || o.Workers > MaxWorkers:
+		return fmt.Errorf("%d workers is out of range; use 1 to %d, or 0 for all cores", o.Workers, MaxWorkers)
+	case s.Index < 0 || s.Index >= max(s.Count, 1) || s.Count < 0 || s.Count > MaxShards:
+		return fmt.Errorf("shard %d/%d is impossible; use i/n with i from 0 to n−1, and n up to %d", s.Index, s.Count, MaxShards)
+	case o.StateDir == "" && (s.Count > 1 || o.Merge):
+		return fmt.Errorf("shard %v has nowhere to save its work; give a state directory (--state DIR)", s)
+	}
+	return nil
+}
+
+// IncompleteError reports that a merge lacks work.
+type IncompleteError struct {
+	// Missing has the indices, out of Count, of the shards that have work left.
+	Missing []int
+	Count   int
+}
+
+func (e *IncompleteError) Error() string {
+	if e.Count <= 1 {
+		return "the saved run is unfinished; run its command again to finish it"
+	}
+	names := make([]string, len(e.Missing))
+	for i, index := range e.Missing {
+		names[i] = strconv.Itoa(index) + "/" + strconv.Itoa(e.Count)
+	}
+	return "missing or unfinished shards: " + strings.Join(names, ", ") + "; run them and merge again"
+}
+
+// RunError wraps a failure that came after the settings were accepted: of a
+// decoder, say, or of the disk.
+type RunError struct{ Err error }
+
+func (e *RunError) Error() string { return e.Err.Error() }
+func (e *RunError) Unwrap() error { return e.Err }

@@ -1,0 +1,185 @@
+// Package mcde finds the iterative decoding threshold of a regular GLDPC
+// ensemble by Monte Carlo density evolution.
+//
+// The ensemble has Degree sides of M check nodes each, and every bit joins one
+// node of each side. The all-zero word is sent. In each half-iteration the nodes
+// of one side are decoded, and their extrinsic LLRs are scaled and saturated
+// with the (δ,γ) that maximise the 1-GMI. A run succeeds when every such LLR is
+// positive or, for a degree above 2, when every bit's total LLR is.
+//
+// The output of a list decoder depends on a bit's own input. Reshuffling between
+// iterations would count that evidence again and give thresholds that no code
+// reaches, so neither [Protocol] does.
+package mcde
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/siso"
+)
+
+// Protocol is the way messages pass between half-iterations.
+type Protocol string
+
+const (
+	// Graph decodes one long code: the sides are joined by fixed random
+	// permutations, and take turns.
+	Graph Protocol = "graph"
+	// Extrinsic is true density evolution. A bit's output comes from a decoding
+	// in which its own input is its channel LLR alone, and it is then shuffled
+	// together with that LLR. This costs N decodings a node, except with BCJR.
+	Extrinsic Protocol = "extrinsic"
+)
+
+// Settings describe an ensemble and a search. A zero field takes its default.
+type Settings struct {
+	Protocol   Protocol // Graph
+	Nodes      int      // M, 100000
+	Degree     int      // 2
+	Iterations int      // the most half-iterations, 200
+	Runs       int      // searches with independent noise and graphs, 1
+	// PlainBisection runs every probe at the full M. Otherwise a population a
+	// sixteenth the size finds where to start.
+	PlainBisection bool
+}
+
+// maxSize bounds M·N·Degree², and so keeps the memory under 8 GB.
+const maxSize = 1 << 30
+
+func (s Settings) complete(c *code.Code) (Settings, error) {
+	s.Protocol, s.Nodes, s.Degree = cmp.Or(s.Protocol, Graph), cmp.Or(s.Nodes, 100000), cmp.Or(s.Degree, 2)
+	s.Iterations, s.Runs = cmp.Or(s.Iterations, 200), cmp.Or(s.Runs, 1)
+	switch rate := Rate(c, s.Degree); {
+	case s.Protocol != Graph && s.Protocol != Extrinsic:
+		return s, fmt.Errorf("unknown protocol %q; use %s or %s", s.Protocol, Graph, Extrinsic)
+	case s.Degree < 2 || s.Degree > 16:
+		return s, fmt.Errorf("degree %d is out of range; use 2 to 16", s.Degree)
+	case rate <= 0:
+		return s, fmt.Errorf("the ensemble of %s with degree %d has rate %.4g; use a code with K/N above %.4g",
+			c.Name(), s.Degree, rate, 1-1/float64(s.Degree))
+	case rate >= 1:
+		return s, fmt.Errorf("the ensemble of %s has rate 1, and so no threshold; use a code with K below N", c.Name())
+	case s.Nodes < 1 || s.Nodes > maxSize/c.N()/s.Degree/s.Degree:
+		return s, fmt.Errorf("%d nodes is out of range for %s with degree %d; use 1 to %d", s.Nodes, c.Name(), s.Degree, maxSize/c.N()/s.Degree/s.Degree)
+	case s.Iterations < 1 || s.Iterations > 1e6:
+		return s, fmt.Errorf("%d half-iterations is out of range; use 1 to 1e6", s.Iterations)
+	case s.Runs < 1 || s.Runs > 1e4:
+		return s, fmt.Errorf("%d runs is out of range; use 1 to 1e4", s.Runs)
+	}
+	return s, nil
+}
+
+// Rate returns the design rate of the ensemble, 1 − degree·(1 − K/N).
+func Rate(c *code.Code, degree int) float64 {
+	return float64(c.N()-degree*(c.N()-c.K())) / float64(c.N())
+}
+
+// Step is the state after one half-iteration.
+type Step struct {
+	// GMI is the 1-GMI of the channel LLR plus the new message.
+	GMI float64
+	// Params is the fitted post-processing, with NaN for an unused parameter.
+	gmi.Params
+	// Capped is set if a parameter was unbounded, and so set to its cap.
+	Capped bool
+	// Wrong counts the LLRs that are not yet positive.
+	Wrong int
+}
+
+// Outcome says why an evolution ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Converged Outcome = "converged"
+	Stalled   Outcome = "stalled"   // the 1-GMI had stopped rising
+	Exhausted Outcome = "exhausted" // it was still rising at the last half-iteration
+)
+
+// Evolution is one run of the decoder at one Eb/N0.
+type Evolution struct {
+	EbN0       float64
+	Outcome    Outcome
+	Trajectory []Step
+}
+
+// Run is one search. It ends with two evolutions 0.01 dB apart.
+type Run struct {
+	Index            int
+	Failure, Success Evolution
+	HalfIterations   int // at the full M, over the whole search
+}
+
+// Result is a decoder's threshold.
+type Result struct {
+	Decoder string
+	// Threshold is the mean, over the runs, of the lowest Eb/N0 that succeeded.
+	// Its interval takes in the width of the bracket and the noise of a finite
+	// population: from the spread of the runs, and never less than what the
+	// channel's own sampling error accounts for.
+	Threshold mc.Estimate
+	// Spread is the standard deviation over the runs, or NaN for a single one.
+	Spread float64
+	// Rate is the design rate, and Limit the Eb/N0 at which it is the capacity.
+	Rate, Limit float64
+	Runs        []Run
+}
+
+// Threshold finds each decoder's threshold to 0.01 dB. The decoders of one run
+// share their noise and their graph. Shards take turns at (run, decoder) pairs.
+func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings Settings, o mc.Options) ([]Result, error) {
+	runs := make([][]Run, len(decoders))
+	err := session(ctx, c, decoders, &settings, o, func(e *evolver) error {
+		return runner.Sweep(settings.Runs*len(decoders), func(task int) error {
+			run, decoder := task/len(decoders), task%len(decoders)
+			found, err := (&search{evolver: e, task: task, tasks: settings.Runs * len(decoders), run: run, decoder: decoder}).find(ctx)
+			if err == nil {
+				runs[decoder] = append(runs[decoder], found)
+			}
+			return err
+		})
+	})
+	var results []Result
+	for d, found := range runs {
+		if len(found) > 0 {
+			results = append(results, summarise(decoders[d].Name, c, settings, found))
+		}
+	}
+	return results, err
+}
+
+// Evolve runs one decoder at one Eb/N0, on the noise and graph of run 0.
+func Evolve(ctx context.Context, c *code.Code, decoder siso.Spec, ebn0 float64, settings Settings, o mc.Options) (found Evolution, err error) {
+	if err := (mc.Plan{EbN0: []float64{ebn0}, Frames: 1}).Check(); err != nil {
+		return found, err
+	}
+	err = session(ctx, c, []siso.Spec{decoder}, &settings, o, func(e *evolver) (err error) {
+		found, err = (&search{evolver: e, tasks: 1}).probe(ctx, settings.Nodes, ebn0)
+		return err
+	})
+	return found, err
+}
+
+func session(ctx context.Context, c *code.Code, decoders []siso.Spec, settings *Settings, o mc.Options, body func(*evolver) error) (err error) {
+	if *settings, err = settings.complete(c); err != nil {
+		return err
+	}
+	pool, err := runner.NewPool(func() (*worker, error) { return newWorker(ctx, c, decoders) })
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	experiment := runner.Experiment{
+		Kind: "threshold", Code: c, Decoders: decoders,
+		Settings: fmt.Sprintf("protocol %s, degree %d, half-iterations %d", settings.Protocol, settings.Degree, settings.Iterations),
+	}
+	return runner.Run(ctx, experiment, o, func(s *runner.Session) error {
+		return body(&evolver{Session: s, Settings: *settings, code: c, decoders: decoders, pool: pool})
+	})
+}

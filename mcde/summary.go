@@ -1,0 +1,44 @@
+package mcde
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/mc"
+)
+
+func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
+	r := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Spread: math.NaN()}
+	r.Limit = channel.Limit(r.Rate)
+	found := make([]float64, len(runs))
+	for i, run := range runs {
+		found[i] = run.Success.EbN0
+	}
+	n, mean := float64(len(runs)), stat.Mean(found, nil)
+	margin := stats.Z * channelNoise(channel.AWGN{EbN0: mean, Rate: r.Rate}) / math.Sqrt(n*float64(s.Nodes*c.N()))
+	if n > 1 {
+		r.Spread = stat.StdDev(found, nil)
+		margin = max(margin, stats.T(n)*r.Spread/math.Sqrt(n))
+	}
+	round := func(x float64) float64 { return math.Round(x*1e4) / 1e4 }
+	r.Threshold = mc.Estimate{Value: round(mean), Lo: round(mean - 0.01 - margin), Hi: round(mean + margin)}
+	return r
+}
+
+// channelNoise returns the standard deviation of the information in one channel
+// LLR, as a shift of Eb/N0 in dB.
+func channelNoise(ch channel.AWGN) float64 {
+	mean, capacity := ch.MeanLLR(), ch.Capacity()
+	variance := quad.Fixed(func(z float64) float64 {
+		information := 1 - math.Log2(1+math.Exp(-mean-math.Sqrt(2*mean)*z))
+		return math.Pow(information-capacity, 2) * distuv.UnitNormal.Prob(z)
+	}, -10, 10, 400, nil, 0)
+	ch.EbN0 += 0.01
+	return math.Sqrt(variance) * 0.01 / max(ch.Capacity()-capacity, 1e-12)
+}

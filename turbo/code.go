@@ -1,0 +1,163 @@
+package turbo
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/gf2"
+	"github.com/sisometer/sisometer/internal/source"
+)
+
+// Code is a product or GLDPC code. It is immutable.
+type Code struct {
+	kind, definition string
+	component        *code.Code
+	k, designK       int
+	encoder          source.Encoder
+	// from[s] has, for each input of side s, its position on the other side.
+	// The bits of a codeword are in the order of side 0.
+	from [2][]uint32
+}
+
+func newCode(kind string, component *code.Code, across func(node, input int) int) *Code {
+	n := component.N()
+	c := &Code{kind: kind, component: component, from: [2][]uint32{make([]uint32, n*n), make([]uint32, n*n)}}
+	for i := range n * n {
+		j := across(i/n, i%n)
+		c.from[0][i], c.from[1][j] = uint32(j), uint32(i)
+	}
+	return c
+}
+
+// Product returns the code whose rows and columns are words of the component.
+func Product(component *code.Code) *Code {
+	n, k := component.N(), component.K()
+	c := newCode("product", component, func(row, column int) int { return column*n + row })
+	c.k, c.designK = k*k, k*k
+	generator := gf2.PackRows(component.Generator())
+	c.encoder = productEncoder{gf2.NewTable(generator, n), generator, n}
+	return c
+}
+
+// productEncoder takes a message of K rows, each in whole words.
+type productEncoder struct {
+	rows      *gf2.Table
+	generator gf2.Matrix
+	n         int
+}
+
+func (e productEncoder) Sizes() (int, int) { return len(e.generator) * 64 * gf2.Words(e.n), e.n * e.n }
+
+// Encode encodes each row of the message. Adding it to the rows that the
+// generator names then encodes all the columns at once.
+func (e productEncoder) Encode(word, message gf2.Vec) {
+	clear(word)
+	var row [code.MaxLength / 64]uint64
+	for i, targets := range e.generator {
+		e.rows.Mul(row[:], message[i*gf2.Words(e.n):])
+		for target := range targets.Ones() {
+			word.Insert(row[:], target*e.n, e.n)
+		}
+	}
+}
+
+// maxGLDPCTable bounds 2N(N−K)·N², the bits of the parity-check matrix, from
+// which the encoder is made.
+const maxGLDPCTable = 1 << 26
+
+// GLDPC returns the quasi-cyclic code of Lentmaier et al. In it, input j of check
+// r on one side is input π(j) of check (r−j) mod N on the other. π is a random
+// permutation drawn from seed, or the identity for seed 0.
+func GLDPC(component *code.Code, seed uint64) (*Code, error) {
+	n, r := component.N(), component.N()-component.K()
+	if 2*r >= n {
+		return nil, fmt.Errorf("the GLDPC code of %s has design rate %.4g; use a code with K/N above 0.5", component.Name(), 1-2*float64(r)/float64(n))
+	}
+	if 2*n*max(r, 1)*n*n > maxGLDPCTable {
+		return nil, fmt.Errorf("the GLDPC code of %s is too large to encode; use a component with N³(N−K) of at most %d", component.Name(), maxGLDPCTable/2)
+	}
+	pi := make([]int, n)
+	for j := range pi {
+		pi[j] = j
+	}
+	if seed != 0 {
+		rand.New(rand.NewPCG(seed, 0)).Shuffle(n, func(i, j int) { pi[i], pi[j] = pi[j], pi[i] })
+	}
+	c := newCode("gldpc", component, func(check, j int) int { return (check-j+n)%n*n + pi[j] })
+	c.definition, c.designK = fmt.Sprint(", permutation ", pi), n*(n-2*r)
+
+	var checks gf2.Matrix
+	componentChecks, _ := gf2.PackRows(component.ParityCheck()).Reduce()
+	for node := range n {
+		for _, check := range componentChecks {
+			first, second := gf2.NewVec(n*n), gf2.NewVec(n*n)
+			for j := range check.Ones() {
+				first.Flip(node*n + j)
+				second.Flip(int(c.from[1][node*n+j]))
+			}
+			checks = append(checks, first, second)
+		}
+	}
+	checks, pivots := checks.Reduce()
+	c.k = n*n - len(pivots)
+	c.encoder = checkEncoder{gf2.NewTable(checks.Transpose(n*n), max(len(pivots), 1)), pivots, n * n}
+	return c, nil
+}
+
+// checkEncoder takes a message as long as a word. With the checks in reduced
+// echelon form, flipping the pivot of each failed check makes it a codeword and
+// leaves the other bits, the message proper, as they are.
+type checkEncoder struct {
+	syndromes *gf2.Table
+	pivots    []int
+	n         int
+}
+
+func (e checkEncoder) Sizes() (int, int) { return e.n, e.n }
+
+func (e checkEncoder) Encode(word, message gf2.Vec) {
+	message.Extract(word, 0, e.n)
+	syndrome := message[:gf2.Words(max(len(e.pivots), 1))]
+	e.syndromes.Mul(syndrome, word)
+	for check := range syndrome.Ones() {
+		word.Flip(e.pivots[check])
+	}
+}
+
+// N returns the length.
+func (c *Code) N() int { return len(c.from[0]) }
+
+// K returns the true dimension.
+func (c *Code) K() int { return c.k }
+
+// DesignK returns the dimension that the code would have if no check were redundant
+// between the sides of a GLDPC code. For a product it is K.
+func (c *Code) DesignK() int { return c.designK }
+
+// Rate returns DesignK/N, which sets the noise at an Eb/N0.
+func (c *Code) Rate() float64 { return float64(c.designK) / float64(c.N()) }
+
+// UnionBound returns the truncated union bound on the block error rate of a
+// product code, as a function of Eb/N0 in dB: A_d²·Q(d·√(2R·Eb/N0)), for a
+// component with A_d words of the least weight d.
+func (c *Code) UnionBound() (func(ebn0 float64) float64, error) {
+	if c.kind != "product" {
+		return nil, fmt.Errorf("the least weight of a GLDPC code does not follow from %s alone", c.component.Name())
+	}
+	weights, err := c.component.Weights()
+	if err != nil {
+		return nil, err
+	}
+	d := 1 + slices.IndexFunc(weights[1:], func(count *big.Int) bool { return count.Sign() > 0 })
+	count, _ := weights[d].Float64()
+	return func(ebn0 float64) float64 {
+		return math.Pow(count, 2) * distuv.UnitNormal.CDF(-float64(d)/channel.AWGN{EbN0: ebn0, Rate: c.Rate()}.Sigma())
+	}, nil
+}
