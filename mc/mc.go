@@ -10,6 +10,7 @@
 package mc
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -32,7 +33,8 @@ type Options struct {
 	// rows of the run then cover that share alone.
 	Shard Shard
 	// Merge computes nothing, and gives the rows of the work in StateDir. If
-	// some is missing, the error is an [*IncompleteError].
+	// some is missing, the error is an [*IncompleteError], which counts
+	// shards out of Shard.Count if that is set.
 	Merge bool
 
 	// Progress, if set, is told what is running and the fraction done.
@@ -69,7 +71,7 @@ const (
 // Check reports the first impossible setting.
 func (p Plan) Check() error {
 	if len(p.EbN0) == 0 {
-		return fmt.Errorf("there is no Eb/N0 to simulate; give at least one")
+		return errors.New("there is no Eb/N0 to simulate; give at least one")
 	}
 	for _, x := range p.EbN0 {
 		if !(math.Abs(x) <= MaxEbN0) {
@@ -92,7 +94,9 @@ func (o Options) Check() error {
 		return fmt.Errorf("%d workers is out of range; use 1 to %d, or 0 for all cores", o.Workers, MaxWorkers)
 	case s.Index < 0 || s.Index >= max(s.Count, 1) || s.Count < 0 || s.Count > MaxShards:
 		return fmt.Errorf("shard %d/%d is impossible; use i/n with i from 0 to n−1, and n up to %d", s.Index, s.Count, MaxShards)
-	case o.StateDir == "" && (s.Count > 1 || o.Merge):
+	case o.StateDir == "" && o.Merge:
+		return errors.New("a merge needs saved work; give a state directory (--state DIR)")
+	case o.StateDir == "" && s.Count > 1:
 		return fmt.Errorf("shard %v has nowhere to save its work; give a state directory (--state DIR)", s)
 	}
 	return nil

@@ -104,6 +104,7 @@ const (
 
 // Evolution is one run of the decoder at one Eb/N0.
 type Evolution struct {
+	Decoder    string
 	EbN0       float64
 	Outcome    Outcome
 	Trajectory []Step
@@ -154,14 +155,20 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 	return results, err
 }
 
-// Evolve runs one decoder at one Eb/N0, on the noise and graph of run 0.
-func Evolve(ctx context.Context, c *code.Code, decoder siso.Spec, ebn0 float64, settings Settings, o mc.Options) (found Evolution, err error) {
-	if err := (mc.Plan{EbN0: []float64{ebn0}, Frames: 1}).Check(); err != nil {
-		return found, err
+// Evolve runs each decoder at each Eb/N0, on the noise and graph of run 0.
+func Evolve(ctx context.Context, c *code.Code, decoders []siso.Spec, ebn0 []float64, settings Settings, o mc.Options) (found []Evolution, err error) {
+	if err := (mc.Plan{EbN0: ebn0, Frames: 1}).Check(); err != nil {
+		return nil, err
 	}
-	err = session(ctx, c, []siso.Spec{decoder}, &settings, o, func(e *evolver) (err error) {
-		found, err = (&search{evolver: e, tasks: 1}).probe(ctx, settings.Nodes, ebn0)
-		return err
+	err = session(ctx, c, decoders, &settings, o, func(e *evolver) error {
+		return runner.Sweep(len(ebn0)*len(decoders), func(task int) error {
+			s := &search{evolver: e, task: task, tasks: len(ebn0) * len(decoders), decoder: task % len(decoders)}
+			evolution, err := s.probe(ctx, settings.Nodes, ebn0[task/len(decoders)])
+			if err == nil {
+				found = append(found, evolution)
+			}
+			return err
+		})
 	})
 	return found, err
 }

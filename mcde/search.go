@@ -95,7 +95,7 @@ func (s *search) probe(ctx context.Context, nodes int, ebn0 float64) (Evolution,
 	if err != nil {
 		return Evolution{}, err
 	}
-	e := Evolution{EbN0: ebn0, Outcome: outcomes[int(lists[0][0])]}
+	e := Evolution{Decoder: s.decoders[s.decoder].Name, EbN0: ebn0, Outcome: outcomes[int(lists[0][0])]}
 	for _, l := range lists[1:] {
 		e.Trajectory = append(e.Trajectory, Step{GMI: l[0], Params: gmi.Params{Delta: l[1], Gamma: l[2]}, Capped: l[3] != 0, Wrong: int(l[4])})
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
@@ -88,6 +89,20 @@ func DetectCRC(ctx context.Context, inner *code.Code, decoders []siso.Spec, crc 
 		}
 		return err
 	})
+}
+
+// RoomForCRC returns the inner code that carries c's message and a CRC. For a
+// code named 5g:N,K or d5g:N,K that is the one with r more positions. Any other
+// code is its own inner code, and gives up r message bits.
+func RoomForCRC(c *code.Code, crc uint64) (*code.Code, error) {
+	family, _, _ := strings.Cut(c.Name(), ":")
+	if k := c.K() + bits.Len64(crc); family == "5g" || family == "d5g" {
+		if k > c.N() {
+			return nil, fmt.Errorf("%s has no room for the %d bits of CRC %#x; use a smaller K or CRC", c.Name(), bits.Len64(crc), crc)
+		}
+		return code.Parse(fmt.Sprintf("%s:%d,%d", family, c.N(), k))
+	}
+	return c, nil
 }
 
 // withCRC returns the subcode whose messages end in a CRC of their other bits.

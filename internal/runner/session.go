@@ -113,7 +113,12 @@ func (s *Session) splits() (counts []int) {
 }
 
 // split returns the number of shards by which a merge names what is missing.
-func (s *Session) split() int { return slices.Max(append(s.splits(), s.Shard.Count)) }
+func (s *Session) split() int {
+	if s.Shard.Count > 1 {
+		return s.Shard.Count
+	}
+	return slices.Max(append(s.splits(), 1))
+}
 
 func (s *Session) lacks(index int) {
 	s.missing.Count, s.missing.Missing = s.split(), append(s.missing.Missing, index)

@@ -110,7 +110,7 @@ func (s *Store) define(d Definition, text []byte, merging bool) error {
 		return fmt.Errorf("%s is damaged (%w); delete that file, and it is written again", path, err)
 	}
 	if found.Format != Format {
-		return fmt.Errorf("%s has format %d, and this release reads format %d; use a newer release", path, found.Format, Format)
+		return tooNew(path, found.Format)
 	}
 	if fmt.Sprint(found) != fmt.Sprint(d) {
 		return fmt.Errorf("%s describes another experiment; move its folder away", path)

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/codefile"
+	"github.com/sisometer/sisometer/internal/report"
+)
+
+func (a *app) code() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "code [CODE]",
+		Short: "Describe a code, or convert it to another format",
+		Long: `Show a code's length, dimension, rank, frozen bits, trellis size and, if K or N-K
+is at most 28, its weight enumerator.
+
+--to writes the code instead: as alist, as rows of its parity-check matrix (h)
+or generator (g), as a MATLAB file, or as an AFF3CT .pc file. An --out that ends
+in .alist, .mat or .pc implies it.`,
+		Example: `  analyze code ebch:32,21
+  analyze code my.alist --format json
+  analyze code drm:64,42 --out drm.mat
+  analyze code order.pc --k 20 --to alist`,
+	}
+	s := addSubject(cmd, "rm:32,26", "")
+	to := choiceFlag(cmd, "to", "convert to", "none", "alist", "h", "g", "mat", "pc")
+	o := addOutput(cmd, tableFormats)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 1 || len(args) == 1 && cmd.Flags().Changed("code") {
+			return fmt.Errorf("%q is one code too many; name one", args[len(args)-1])
+		} else if len(args) == 1 {
+			s.codeName = args[0]
+			markUnused(cmd, "code")
+		}
+		c, err := s.code()
+		if err = cmp.Or(err, o.check(), spare(o.out, s.codeName)); err != nil {
+			return err
+		}
+		if ending := strings.ToLower(filepath.Ext(o.out)); *to == "none" && (ending == ".alist" || ending == ".mat" || ending == ".pc") {
+			*to = ending[1:]
+		}
+		if markUnused(cmd, "to"); *to == "none" {
+			r := report.Code(c)
+			r.Provenance = provenance(cmd)
+			return a.write(o, r)
+		}
+		var file bytes.Buffer
+		if err := cmp.Or(refuse(cmd, "to a conversion", "format"), codefile.Write(&file, c, codefile.Format(*to))); err != nil {
+			return err
+		}
+		return failed(a.stream(o.out, func(w io.Writer) error {
+			_, err := file.WriteTo(w)
+			return err
+		}))
+	}
+	return cmd
+}

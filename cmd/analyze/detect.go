@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/decoders"
+	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/sim"
+)
+
+func (a *app) detect() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "detect",
+		Short: "Joint error correction and detection: BLER, UER and MDR",
+		Long: `Measure a decoder that may answer with an erasure. With --epsilon it accepts a
+decision whose estimated probability of being wrong is below epsilon. With --crc
+it answers with the best word of its list that passes the CRC. BLER counts
+erasures too, UER only undetected errors, and MDR is UER/BLER.
+
+A CRC of r bits lengthens 5g:N,K and d5g:N,K to their K+r best positions, and
+takes r of the K bits of any other code. With none of --code, --decoder,
+--epsilon and --crc, both of the paper's schemes run.`,
+		Example: `  analyze detect --plot detect.svg
+  analyze detect --code drm:64,42 --decoder so-scl:8 --epsilon 0.005
+  analyze detect --code 5g:64,42 --decoder scl:8 --crc 0x710`,
+	}
+	var epsilon float64
+	var crc string
+	e := a.newExperiment(cmd, defaults{code: "drm:64,42", decoders: "so-scl:4", ebn0: "1:0.5:6", frames: 1e7, errors: 500, counted: "undetected errors"}, func() {
+		cmd.Flags().Float64Var(&epsilon, "epsilon", 0.1, "the greatest error `probability` to accept")
+		cmd.Flags().StringVar(&crc, "crc", "", "a CRC `polynomial` in Koopman's notation, such as 0x30 (then the defaults are 5g:64,42 and scl:4)")
+	})
+	const crcCode, crcDecoder = "5g:64,42", "scl:4"
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		var schemes []scheme
+		if crc == "" {
+			schemes = append(schemes, scheme{subject: *e.subject, epsilon: epsilon})
+		}
+		if chosen := []string{"code", "decoder", "epsilon", "crc"}; !slices.ContainsFunc(chosen, cmd.Flags().Changed) {
+			markUnused(cmd, chosen...)
+			schemes = append(schemes, scheme{subject: subject{codeName: crcCode, decoderNames: crcDecoder, k: new(int64), timeout: decoders.DefaultTimeout}, crc: 0x30})
+		}
+		if crc != "" {
+			polynomial, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(crc), "0x"), 16, 32)
+			if err != nil || polynomial == 0 {
+				return fmt.Errorf("--crc %q is not a polynomial; write up to 32 bits in hexadecimal, such as 0x30 for x^6+x^5+1", crc)
+			}
+			if err := refuse(cmd, "with --crc", "epsilon"); err != nil {
+				return err
+			}
+			if markUnused(cmd, "epsilon"); !cmd.Flags().Changed("code") {
+				e.codeName = crcCode
+			}
+			if !cmd.Flags().Changed("decoder") {
+				e.decoderNames = crcDecoder
+			}
+			schemes = append(schemes, scheme{subject: *e.subject, crc: polynomial})
+		}
+		return e.run(cmd.Context(), func(plan mc.Plan) (*report.Report, error) { return detect(cmd.Context(), schemes, plan) })
+	}
+	return cmd
+}
+
+// scheme is a code and its decoders, with a threshold or else a CRC.
+type scheme struct {
+	subject
+	epsilon float64
+	crc     uint64
+}
+
+func detect(ctx context.Context, schemes []scheme, plan mc.Plan) (*report.Report, error) {
+	var found []report.Detection
+	parts := runner.Sequence{Options: plan.Options, Parts: len(schemes)}
+	for _, s := range schemes {
+		c, specs, err := s.load()
+		if err != nil {
+			return nil, err
+		}
+		d := report.Detection{Code: c, Name: c.Name(), Epsilon: s.epsilon, CRC: s.crc}
+		if plan.Options = parts.Next(""); s.crc == 0 {
+			d.Rows, err = sim.Detect(ctx, c, specs, s.epsilon, plan)
+		} else if d.Code, err = sim.RoomForCRC(c, s.crc); err == nil {
+			d.Rows, err = sim.DetectCRC(ctx, d.Code, specs, s.crc, plan)
+		} else {
+			return nil, err
+		}
+		if found = append(found, d); parts.Failed(err) {
+			break
+		}
+	}
+	return report.Detect(found), parts.Err()
+}

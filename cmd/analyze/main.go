@@ -1,0 +1,158 @@
+// Command analyze measures the soft output of channel decoders: error rates, the
+// 1-GMI, GLDPC thresholds, and the distance from exact BCJR.
+//
+// Run `analyze --help`, or see docs/commands.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/internal/kernel"
+	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/mc"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// app is one run of the command.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	// dry makes an experiment write no results.
+	dry bool
+	bar *progressBar
+}
+
+// failure marks an error that is not the user's: a failed check or run.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// failed marks an error, if there is one, as a failure.
+func failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	return failure{err}
+}
+
+// exitStatus is 0 when done, 1 after a failed check or run, and 2 for bad usage
+// or input.
+func exitStatus(err error) int {
+	switch {
+	case err == nil:
+		return 0
+	case errors.As(err, new(failure)) || errors.As(err, new(*mc.RunError)) || errors.As(err, new(*mc.IncompleteError)):
+		return 1
+	}
+	return 2
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	err := (&app{stdin: stdin, stdout: stdout, stderr: stderr}).execute(ctx, args)
+	if err != nil {
+		lines := strings.Split(err.Error(), "\n")
+		for i := range lines {
+			lines[i] = quote.Line(strings.ReplaceAll(lines[i], "\t", "  "))
+		}
+		_, _ = fmt.Fprintln(stderr, "analyze:", strings.Join(lines, "\n"))
+	}
+	return exitStatus(err)
+}
+
+func (a *app) execute(ctx context.Context, args []string) error {
+	root := a.root()
+	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
+	return root.ExecuteContext(ctx)
+}
+
+// say writes a line to standard error.
+func (a *app) say(format string, args ...any) {
+	w := a.stderr
+	if a.bar != nil {
+		w = a.bar.above()
+	}
+	_, _ = fmt.Fprintln(w, quote.Line(fmt.Sprintf(format, args...)))
+}
+
+func (a *app) warn(message string) { a.say("warning: %s", message) }
+
+func (a *app) root() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "analyze",
+		Short: "Measure how good a decoder's soft output is",
+		Long: `analyze measures how good a decoder's soft output is, and how far it will carry
+an iterative code. With no flags, an experiment runs the setting of Yuan, Duffy
+and Médard, "Soft-Output Successive Cancellation List Decoding" (2025).
+
+Results go to standard output, and progress and warnings to standard error. The
+exit status is 0 when done, 1 after a failed check or run, and 2 for bad usage
+or input. Ctrl-C prints what is finished, marked as partial.`,
+		Example: `  analyze ber
+  analyze threshold --code rm:32,26 --decoder bcjr,so-scl:4
+  analyze validate --code hamming:7,4 --decoder exec:my_decoder.py`,
+		Version:       version(),
+		SilenceErrors: true, SilenceUsage: true,
+		Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return cmd.Help()
+			}
+			remedy := "see analyze --help"
+			if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
+				remedy = "did you mean " + similar[0] + "?"
+			}
+			return fmt.Errorf("unknown command %q; %s", args[0], remedy)
+		},
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	isa := root.PersistentFlags().String("isa", "", "force an instruction `set`: avx512, avx2 or portable (default $"+kernel.Variable+", or the best)")
+	complete(root, "isa", "avx512", "avx2", "portable")
+	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		name, source := *isa, "--isa"
+		if name == "" {
+			name, source = os.Getenv(kernel.Variable), kernel.Variable
+		}
+		if err := kernel.Use(name); err != nil {
+			return fmt.Errorf("%s: %w", source, err)
+		}
+		return nil
+	}
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Experiments:", []*cobra.Command{
+			a.ber(), a.gmi(), a.threshold(), a.exit(), a.calibrate(), a.detect(), a.turbo("product"), a.turbo("gldpc"), a.paper(),
+		}},
+		{"Your code and your decoder:", []*cobra.Command{a.validate(), a.decode(), a.frames(), a.code()}},
+		{"Long runs:", []*cobra.Command{a.merge(), a.slurm()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, cmd := range group.commands {
+			cmd.GroupID, cmd.Flags().SortFlags = group.title, false
+			root.AddCommand(cmd)
+		}
+	}
+	root.AddCommand(a.version(), a.reference())
+	return root
+}

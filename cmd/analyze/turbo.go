@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/turbo"
+)
+
+const scalingHelp = `
+
+--scaling says how extrinsic LLRs are passed on:
+  0.5             a constant scale; 0.5,4 also sets the size of infinite LLRs
+  pyndiah-all     Pyndiah's schedule, with the beta entries in the mean
+  pyndiah-finite  the same, with the mean over finite entries alone
+  pyndiah         pyndiah-all for a product, pyndiah-finite for a GLDPC code
+  fit             a schedule fitted at each Eb/N0 on a pilot
+  FILE            a schedule that analyze threshold --schedule saved
+  auto            pyndiah for list-max, list-sum and scl; for adjoint and bcjr
+                  0.8 (product) or 0.9 (GLDPC); for the rest 0.5 or 0.6`
+
+// turbo returns the command product or gldpc.
+func (a *app) turbo(name string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   name,
+		Short: "Iterative decoding of a product code",
+		Long: `Simulate the product of a component code with itself, decoded by rows and then
+columns until the decisions satisfy every check. R is (K/N)^2. The truncated
+union bound comes from the component's weight enumerator.` + scalingHelp,
+		Example: `  analyze product --plot product.svg
+  analyze product --code drm:64,42 --decoder so-scl:4,adjoint:4 --ebn0 1:0.25:1.5 --frames 1e4
+  analyze product --decoder list-max:4 --scaling fit --format aff3ct`,
+	}
+	d := defaults{code: "rm:32,26", decoders: "so-scl:4,list-max:4", ebn0: "1:0.25:3.5", frames: 1e6, errors: 100, counted: "frames in error", formats: curveFormats}
+	if name == "gldpc" {
+		cmd.Short, d.ebn0 = "Iterative decoding of a finite GLDPC code", "1:0.25:3.25"
+		cmd.Long = `Simulate the quasi-cyclic GLDPC code with N^2 bits and 2N component checks; for
+rm:32,26 that is the paper's (1024,640) code. R is the design rate, 2K/N-1, and
+the true dimension is reported beside it.` + scalingHelp
+		cmd.Example = `  analyze gldpc --plot gldpc.svg
+  analyze gldpc --decoder adjoint:4 --scaling 0.9 --ebn0 2:0.25:2.75`
+	}
+	var iterations *int64
+	var scaling string
+	var permutation uint64
+	a.newExperiment(cmd, d, func() {
+		iterations = countFlag(cmd, "iterations", 20, 1, 1e4, "the most full iterations")
+		cmd.Flags().StringVar(&scaling, "scaling", "auto", "the `rule` for extrinsic LLRs; see above")
+		complete(cmd, "scaling", "auto", "pyndiah", "pyndiah-all", "pyndiah-finite", "fit")
+		if name == "gldpc" {
+			cmd.Flags().Uint64Var(&permutation, "permutation", 1, "the `seed` of the code's permutation; 0 is the identity")
+		}
+	}).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
+		whole, list := turbo.Product(c), make([]turbo.Decoder, len(specs))
+		if name == "gldpc" {
+			whole, err = turbo.GLDPC(c, permutation)
+		}
+		for i := 0; i < len(specs) && err == nil; i++ {
+			list[i].Spec = specs[i]
+			list[i].Scaling, err = parseScaling(scaling, specs[i].Name, name == "product")
+		}
+		if err != nil {
+			return nil, err
+		}
+		rows, err := turbo.Simulate(ctx, whole, list, int(*iterations), plan)
+		return report.Turbo(name, c, whole, int(*iterations), rows), err
+	})
+	return cmd
+}
+
+func parseScaling(rule, decoder string, product bool) (turbo.Scaling, error) {
+	if family, _, _ := strings.Cut(decoder, ":"); rule == "auto" {
+		rules := map[bool][2]string{true: {"0.5", "0.8"}, false: {"0.6", "0.9"}}[product]
+		switch rule = rules[0]; family {
+		case "adjoint", "bcjr":
+			rule = rules[1]
+		case "list-max", "list-sum", "scl", "forney", "exact":
+			rule = "pyndiah"
+		}
+	}
+	switch rule {
+	case "pyndiah":
+		return turbo.Pyndiah(product), nil
+	case "pyndiah-all", "pyndiah-finite":
+		return turbo.Pyndiah(rule == "pyndiah-all"), nil
+	case "fit":
+		return turbo.Fitted(), nil
+	}
+	first, second, both := strings.Cut(rule, ",")
+	delta, err := strconv.ParseFloat(first, 64)
+	if gamma := math.NaN(); err == nil {
+		if both {
+			gamma, err = strconv.ParseFloat(second, 64)
+		}
+		if err != nil || !(delta > 0 && delta <= 1e6) || both && !(gamma >= 0 && gamma <= 1e6) {
+			return turbo.Scaling{}, fmt.Errorf("--scaling %s is impossible; use a positive scale like 0.5, or a scale and a saturation like 0.5,4", rule)
+		}
+		return turbo.Schedule(rule, []gmi.Params{{Delta: delta, Gamma: gamma}}), nil
+	}
+	f, err := os.Open(rule)
+	if err != nil {
+		return turbo.Scaling{}, fmt.Errorf("--scaling %q is no rule and no file; use a number, auto, pyndiah, pyndiah-all, pyndiah-finite, fit, or a saved schedule", rule)
+	}
+	defer func() { _ = f.Close() }()
+	return turbo.ReadSchedule(rule, f, decoder)
+}

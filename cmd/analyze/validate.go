@@ -1,0 +1,145 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/validate"
+)
+
+func (a *app) validate() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "validate",
+		Short: "Hold a decoder's bitwise output against exact BCJR",
+		Long: `Compare a decoder's a-posteriori LLRs with the exact ones, and name the usual
+mistakes: opposite sign, bit-reversed order, APP given as extrinsic, a constant
+scale, clipping, and bits given as LLRs.
+
+Give a --decoder to run on simulated frames, or files of what went in (--input)
+and what came out (--app or --extrinsic). Frames and bits count from 0. To replay
+a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
+		Example: `  analyze validate --decoder so-scl:4,adjoint:4 --ebn0 2
+  analyze validate --code hamming:7,4 --decoder exec:examples/python/decoder.py --max-kl 1e-9
+  analyze validate --code my.alist --input llr.npy --app out.npy --bits bits.npy --plot check.png`,
+	}
+	var r recording
+	var maxKL float64
+	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "so-scl:4", ebn0: "2", frames: 1e4, counted: "frames in error"}, func() {
+		cmd.Flags().StringVar(&r.input, "input", "", "a `file` of the decoder's input LLRs")
+		cmd.Flags().StringVar(&r.app, "app", "", "a `file` of its a-posteriori LLRs")
+		cmd.Flags().StringVar(&r.extrinsic, "extrinsic", "", "or a `file` of its extrinsic LLRs")
+		cmd.Flags().StringVar(&r.bits, "bits", "", "a `file` of the sent bits, for BER, GMI and reliability")
+		r.conventions = addConventions(cmd)
+		cmd.Flags().Float64Var(&maxKL, "max-kl", 0, "exit with status 1 if the mean KL divergence is above so many `bits`")
+	})
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if !(maxKL >= 0) {
+			return fmt.Errorf("--max-kl %v is impossible; use 0 or more, such as 1e-6", maxKL)
+		}
+		c, specs, err := e.load()
+		if err != nil {
+			return err
+		}
+		var found []validate.Report
+		if r.input+r.app+r.extrinsic+r.bits != "" {
+			found, err = a.validateFiles(cmd, e.output, c, r)
+		} else if err = refuse(cmd, "without --input", "layout", "llr-sign"); err == nil {
+			markUnused(cmd, "layout", "llr-sign")
+			err = e.run(cmd.Context(), func(plan mc.Plan) (_ *report.Report, err error) {
+				found, err = validate.Decoders(cmd.Context(), c, specs, plan)
+				return report.Validate(c, found), err
+			})
+		}
+		if err != nil || !cmd.Flags().Changed("max-kl") || e.shard.Count > 1 && !e.merge {
+			return err
+		}
+		for _, x := range found {
+			err = errors.Join(err, x.Check(maxKL))
+		}
+		return failed(err)
+	}
+	return cmd
+}
+
+// recording is the files of a decoder that ran elsewhere.
+type recording struct {
+	input, app, extrinsic, bits string
+	conventions
+}
+
+func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recording) ([]validate.Report, error) {
+	simulation := []string{"decoder", "exec-timeout", "ebn0", "frames", "errors", "seed", "state", "shard", "merge"}
+	markUnused(cmd, simulation...)
+	paths, kind, names := []string{r.input, r.app, r.bits}, validate.APP, [][]string{inputNames, appNames, bitNames}
+	if r.extrinsic != "" {
+		paths[1], kind, names[1] = r.extrinsic, validate.Extrinsic, extrinsicNames
+	}
+	switch {
+	case r.input == "" || (r.app == "") == (r.extrinsic == ""):
+		return nil, errors.New("to validate files, give --input and exactly one of --app and --extrinsic")
+	case slices.Index(paths, "-") >= 0 && slices.Contains(paths[slices.Index(paths, "-")+1:], "-"):
+		return nil, errors.New("two files are -, and there is one standard input; give a path for the other")
+	}
+	if err := cmp.Or(refuse(cmd, "to files", simulation...), o.check(), spare(o.out, paths...)); err != nil {
+		return nil, err
+	}
+	var files []*input
+	for i, path := range paths {
+		if path == "" {
+			continue
+		}
+		in, err := a.open(path, c.N(), r.conventions, names[i])
+		if err != nil {
+			return nil, err
+		}
+		defer in.close()
+		files = append(files, in)
+	}
+
+	found, err := validate.Stream(cmd.Context(), c, files[1].Name, kind, func() (validate.Batch, error) { return nextBatch(files) })
+	interrupted := err != nil && errors.Is(err, context.Cause(cmd.Context()))
+	if errors.As(err, new(*siso.FrameError)) {
+		return nil, files[0].locate(err)
+	} else if err != nil && !interrupted {
+		return nil, err
+	}
+	result := report.Validate(c, []validate.Report{found})
+	if result.Provenance = provenance(cmd); interrupted {
+		result.Partial = "the run was interrupted"
+	}
+	return []validate.Report{found}, errors.Join(a.write(o, result), failed(err))
+}
+
+// nextBatch reads the same frames from the inputs, the outputs and any bits.
+func nextBatch(files []*input) (b validate.Batch, err error) {
+	var values [3][]float64
+	for i, in := range files {
+		if values[i], err = in.next(); err != nil && !errors.Is(err, io.EOF) {
+			return b, err
+		}
+		if short, long := in, files[0]; in.Frames != long.Frames {
+			if short.Frames > long.Frames {
+				short, long = long, short
+			}
+			return b, fmt.Errorf("%s ends after %d frames, and %s has more; give the same frames in both", short.Name, short.Frames, long.Name)
+		}
+	}
+	b.LLR, b.Output = values[0], values[1]
+	for i, x := range values[2] {
+		if x != 0 && x != 1 {
+			return b, fmt.Errorf("%s: bit %d is %v; give the sent bits as 0 and 1", files[2].Place(i/files[2].n), i%files[2].n, x)
+		}
+		b.Sent = append(b.Sent, byte(x))
+	}
+	return b, err
+}

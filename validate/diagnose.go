@@ -1,0 +1,230 @@
+package validate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/sisometer/sisometer/bcjr"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/siso"
+)
+
+// Mistake is a kind of bug that can be told from a decoder's output.
+type Mistake string
+
+// The mistakes.
+const (
+	OppositeSign   Mistake = "opposite sign"
+	BitReversed    Mistake = "bit-reversed order"
+	Reversed       Mistake = "reversed order"
+	APPAsExtrinsic Mistake = "APP given as extrinsic"
+	ExtrinsicAsAPP Mistake = "extrinsic given as APP"
+	Scaled         Mistake = "constant scale"
+	Clipped        Mistake = "clipping"
+	BitsAsLLRs     Mistake = "bits given as LLRs"
+	NotDecoded     Mistake = "no decoding"
+	NotCodewords   Mistake = "sent bits are not codewords"
+)
+
+// Finding is a mistake that the frames point to.
+type Finding struct {
+	Mistake Mistake
+	// Detail gives the evidence and the remedy.
+	Detail string
+}
+
+// diagnosisBits is about how many bits the diagnosis looks at.
+const diagnosisBits = 1 << 14
+
+// reading is one guess at what a decoder's output really is.
+type reading struct {
+	findings []Finding
+	// given should be a multiple of target, clipped.
+	given, target []float64
+	what          string
+	fit
+}
+
+// diagnose tries every combination of the usual mistakes on the exact output, and
+// names the one that explains the given output much better than none does.
+func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Finding {
+	size := min(len(f.llr), diagnosisBits/c.N()*c.N())
+	llr, given := f.llr[:size], f.app[:size]
+	if kind == Extrinsic {
+		given = f.ext[:size]
+	}
+	var sent []byte
+	if f.sent != nil {
+		sent = f.sent.Unpack(make([]byte, size))
+	}
+	findings := CheckInput(c, llr, sent)
+	switch {
+	case onlyValues(given, 0, 1):
+		return append(findings, Finding{BitsAsLLRs, "every output is 0 or 1; give LLRs, log P(0)/P(1), not decisions"})
+	case onlyValues(given, -1, 1):
+		return append(findings, Finding{BitsAsLLRs, "every output is +1 or -1; give LLRs, log P(0)/P(1), not decisions"})
+	case misses(given, llr, 1, math.Inf(1)) <= 1e-6*total(given) && misses(f.exact[:size], llr, 0, 0) > 0 && total(given) > 0:
+		return append(findings, Finding{NotDecoded, "the output is the input; check that the right values were saved"})
+	}
+
+	readings := readingsOf(c, exact, kind, llr, given)
+	if len(readings) == 0 {
+		return findings
+	}
+	// Each further mistake has to earn its place.
+	cost := func(r reading) float64 { return (r.miss + 1e-6*total(given)) * math.Pow(1.4, float64(len(r.findings))) }
+	best := slices.MinFunc(readings, func(a, b reading) int { return cmp.Compare(cost(a), cost(b)) })
+	if best.miss > 0.6*total(best.given) {
+		return findings
+	}
+	findings = append(findings, best.findings...)
+	if best.scaled {
+		findings = append(findings, Finding{Scaled, fmt.Sprintf(
+			"the %s LLRs are %.4g times the exact ones; check for a leftover scaling, σ for σ², or the base of a logarithm", best.what, best.scale)})
+	}
+	if best.clipped {
+		findings = append(findings, Finding{Clipped, fmt.Sprintf("the %s LLRs stop at ±%.4g where the exact ones go on", best.what, best.limit)})
+	}
+	return findings
+}
+
+// order is a way to misplace the bits of a frame.
+type order struct {
+	findings []Finding
+	from     func(j int) int
+}
+
+func orders(n int) []order {
+	list := []order{
+		{nil, func(j int) int { return j }},
+		{[]Finding{{Reversed, "the bits of a frame run from last to first; position 0 comes first"}}, func(j int) int { return n - 1 - j }},
+	}
+	if n&(n-1) == 0 && n > 2 {
+		list = append(list, order{
+			[]Finding{{BitReversed, "the positions of a frame are bit-reversed; c = u·F^⊗n here, with no bit reversal"}},
+			func(j int) int { return int(bits.Reverse32(uint32(j)) >> (33 - bits.Len(uint(n)))) },
+		})
+	}
+	return list
+}
+
+func (o order) apply(values []float64, n int, sign float64) []float64 {
+	out := make([]float64, len(values))
+	for i := range out {
+		out[i] = sign * values[i-i%n+o.from(i%n)]
+	}
+	return out
+}
+
+// readingsOf lists the guesses, the correct reading first. The order and the sign
+// may each be wrong on the way in, on the way out, or both.
+func readingsOf(c *code.Code, exact *bcjr.Decoder, kind Output, llr, given []float64) (readings []reading) {
+	n, same := c.N(), orders(c.N())[0]
+	negated := Finding{OppositeSign, "the decoder's LLRs are log P(1)/P(0), as Sionna's are; negate them, or use --llr-sign opposite for files"}
+	for k, o := range orders(n) {
+		for _, in := range []order{same, o}[:min(k+1, 2)] {
+			for _, inSign := range []float64{1, -1} {
+				seen, ext := in.apply(llr, n, inSign), make([]float64, len(llr))
+				if exact.Decode(ext, seen) != nil {
+					continue
+				}
+				outs := []order{o}
+				if in.findings != nil {
+					outs = append(outs, same)
+				}
+				for _, out := range outs {
+					for _, outSign := range []float64{1, -1} {
+						findings := o.findings
+						if inSign < 0 || outSign < 0 {
+							findings = append(slices.Clip(findings), negated)
+						}
+						readings = append(readings, kinds(kind, findings, given, out.apply(seen, n, outSign), out.apply(ext, n, outSign))...)
+					}
+				}
+			}
+		}
+	}
+	return readings
+}
+
+// kinds lists the ways in which given may follow from an input and its exact
+// extrinsic LLRs.
+func kinds(kind Output, findings []Finding, given, llr, ext []float64) []reading {
+	app, less := make([]float64, len(llr)), make([]float64, len(llr))
+	more := make([]float64, len(llr))
+	for i, x := range llr {
+		app[i], less[i], more[i] = siso.APP(x, ext[i]), given[i]-x, given[i]+x
+	}
+	asExtrinsic := []reading{{given: given, target: ext, what: "extrinsic"}, {given: more, target: app, what: "APP"}}
+	asAPP := []reading{{given: given, target: app, what: "APP"}, {given: less, target: ext, what: "extrinsic"}}
+	right, wrong := asAPP, asExtrinsic
+	swapped := Finding{ExtrinsicAsAPP, "the output lacks the input LLR; add it, or pass the file with --extrinsic"}
+	if kind == Extrinsic {
+		right, wrong = wrong, right
+		swapped = Finding{APPAsExtrinsic, "the output includes the input LLR; subtract it, or pass the file with --app"}
+	}
+	readings := slices.Concat(right, wrong)
+	for i := range readings {
+		r := &readings[i]
+		if r.findings, r.fit = findings, fitOf(r.given, r.target); i >= len(right) {
+			r.findings = append(slices.Clip(findings), swapped)
+		}
+	}
+	return readings
+}
+
+// fit explains given as target times scale, clipped at limit.
+type fit struct {
+	scale, limit    float64
+	scaled, clipped bool
+	miss            float64 // the sum of the absolute residuals
+}
+
+func finite(x float64) bool { return math.Abs(x) < 1e15 }
+
+func total(values []float64) float64 { return misses(values, values, 0, 0) }
+
+func misses(given, target []float64, scale, limit float64) (sum float64) {
+	for i, x := range given {
+		if finite(x) && finite(target[i]) {
+			sum += math.Abs(x - clamp(scale*target[i], limit))
+		}
+	}
+	return sum
+}
+
+// fitOf keeps a clipping only where many values sit at the limit, and a scale
+// only where it explains much of the residual.
+func fitOf(given, target []float64) fit {
+	f, top := fit{scale: 1, limit: math.Inf(1)}, 0.0
+	for _, x := range given {
+		if finite(x) {
+			top = max(top, math.Abs(x))
+		}
+	}
+	var ratios, beyond []float64
+	for i, x := range given {
+		switch {
+		case !finite(x) || !finite(target[i]):
+		case math.Abs(x) >= top*(1-1e-4):
+			beyond = append(beyond, math.Abs(target[i]))
+		case math.Abs(target[i]) > 1e-3:
+			ratios = append(ratios, x/target[i])
+		}
+	}
+	scale := 1.0
+	if slices.Sort(ratios); len(ratios) > 0 && ratios[len(ratios)/2] > 0 {
+		scale = ratios[len(ratios)/2]
+	}
+	if f.clipped = len(beyond) >= max(4, len(given)/1000) && slices.Max(beyond) > 1.05*slices.Min(beyond) && scale*slices.Max(beyond) > 1.05*top; f.clipped {
+		f.limit = top
+	}
+	f.miss = misses(given, target, 1, f.limit)
+	if miss := misses(given, target, scale, f.limit); math.Abs(scale-1) > 0.005 && miss < 0.6*f.miss {
+		f.scale, f.scaled, f.miss = scale, true, miss
+	}
+	return f
+}

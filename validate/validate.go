@@ -1,0 +1,91 @@
+// Package validate holds a decoder's bitwise soft output against exact BCJR.
+//
+// [Decoders] drives decoders on simulated frames, and [Stream] judges inputs and
+// outputs that were recorded elsewhere. Both compare a-posteriori LLRs, in double
+// precision, and look for the usual mistakes.
+package validate
+
+import (
+	"fmt"
+
+	"github.com/sisometer/sisometer/mc"
+)
+
+// Report is the verdict on one decoder.
+type Report struct {
+	Decoder string
+	EbN0    float64 // NaN for recorded frames
+	Frames  int64
+
+	// KL is the mean divergence from the exact posterior, in bits for each code
+	// bit. It leaves out the outputs that Infinite counts.
+	KL mc.Estimate
+	// RMSError and MaxError are over the bits where both LLRs are finite.
+	RMSError mc.Estimate
+	MaxError float64
+	// SignMismatch is the fraction of bits whose sign is not the exact one's.
+	SignMismatch mc.Estimate
+
+	// Infinite counts the infinite outputs that the exact LLR does not match,
+	// and InfiniteWrong those of them that have the other sign. InfiniteRisk is
+	// the exact probability that such an output is wrong, summed and divided by
+	// the number of all bits.
+	Infinite, InfiniteWrong int64
+	InfiniteRisk            float64
+
+	// Sent is nil unless the sent bits are known.
+	Sent *SentReport
+
+	WorstFrames []Case     // by divergence, the worst first
+	WorstBits   []Position // likewise
+	Findings    []Finding
+	// Sample has some pairs of exact and given a-posteriori LLRs.
+	Sample [][2]float64
+}
+
+// SentReport has what the sent bits add.
+type SentReport struct {
+	BER, ExactBER mc.Estimate
+	// GMI is the decoder's 1-GMI at its best Delta and Gamma; see package gmi.
+	// GMILost is the exact decoder's less that.
+	GMI, GMILost, Delta, Gamma mc.Estimate
+	Reliability                []Bin
+}
+
+// Bin is the outputs whose size was at least From and below To. The last bin,
+// with both infinite, has the infinite ones.
+type Bin struct {
+	From, To float64
+	Bits     int64
+	// Claimed is the mean error probability that the outputs stand for.
+	Claimed  float64
+	Observed mc.Estimate
+}
+
+// Case is a frame, with its worst bit. Both count from 0.
+type Case struct {
+	Frame int64
+	// KL is the frame's divergence in bits, with an infinite output taken as ±100.
+	KL                  float64
+	Bit                 int
+	Input, Given, Exact float64
+}
+
+// Position is a bit position and its mean divergence.
+type Position struct {
+	Bit int
+	KL  float64
+}
+
+// Check returns an error unless the mean divergence is at most maxKL. So that
+// infinite outputs cannot hide from it, it holds InfiniteRisk to the same limit.
+func (r Report) Check(maxKL float64) error {
+	switch {
+	case r.InfiniteRisk > maxKL:
+		return fmt.Errorf("%s: %d outputs are infinite where the exact LLR is not, with a risk of %.3g a bit, above the limit of %g",
+			r.Decoder, r.Infinite, r.InfiniteRisk, maxKL)
+	case r.KL.Value > maxKL:
+		return fmt.Errorf("%s: the mean KL divergence is %.3g bits, above the limit of %g", r.Decoder, r.KL.Value, maxKL)
+	}
+	return nil
+}
