@@ -1,6 +1,71 @@
-.PHONY: generate
-generate:
-	cd internal/kernel/_gen && for isa in AVX2 AVX512; do \
-		name=$$(echo $$isa | tr A-Z a-z); \
-		go run . -isa $$isa -pkg kernel -out ../$${name}_amd64.s -stubs ../$${name}_amd64.go || exit 1; \
+# `make tables` prints the paper's BER and GMI tables, and `make test` runs the tests.
+
+REVISION := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
+BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.revision=$(REVISION)'
+LINTER   := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+FUZZTIME ?= 20s
+
+.PHONY: build install tables test test-isa test-race test-slurm fuzz lint bench generate dist clean
+
+build:
+	$(BUILD) -o bin/analyze ./cmd/analyze
+
+install:
+	$(subst go build,go install,$(BUILD)) ./cmd/analyze
+
+tables: build
+	@bin/analyze ber
+	@echo
+	@bin/analyze gmi
+
+test:
+	go test ./...
+
+# The tests once more under each instruction set that this processor has.
+test-isa: build
+	@for isa in portable avx2 avx512; do \
+		if bin/analyze version --isa $$isa 2>/dev/null; then SISOMETER_ISA=$$isa go test -short -count=1 ./... || exit 1; \
+		else echo "this processor has no $$isa"; fi; \
 	done
+	go test -short -tags purego ./internal/kernel ./bcjr
+
+test-race:
+	go test -race -short ./...
+
+# Needs root on Debian or Ubuntu: it installs Slurm, and starts it on loopback.
+test-slurm: build
+	scripts/with-slurm.sh scripts/test-slurm.sh "$(CURDIR)/bin/analyze"
+
+fuzz:
+	@for package in $$(go list ./...); do \
+		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			echo "$$package $$target"; go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) $$package || exit 1; \
+		done; \
+	done
+
+lint:
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go vet ./...
+	cd internal/kernel/_gen && go vet ./...
+	GOBIN="$(CURDIR)/bin" go install $(LINTER)
+	bin/golangci-lint run ./...
+	cd internal/kernel/_gen && "$(CURDIR)/bin/golangci-lint" run ./...
+
+# Set AFF3CT_NS and AUTHORS_NS to the peers' times to have the ratios printed.
+bench:
+	@mkdir -p bin
+	-$(CC) -O2 -o bin/scalar bench/scalar/scalar.c -lm
+	SCALAR_NS=$$(bin/scalar) go test ./bench -run '^$$' -bench 'Peers|Decoders|Growth|LargeLLRs' -benchtime 300ms
+	go test ./bench -run '^$$' -bench Experiments -benchtime 3x
+	go test ./bench -run '^$$' -bench 'Population|Search' -benchtime 1x
+
+generate:
+	cd internal/kernel/_gen && go run . -isa AVX2 -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
+	cd internal/kernel/_gen && go run . -isa AVX512 -pkg kernel -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+	go run ./cmd/analyze reference > docs/commands.md
+
+dist:
+	REVISION=$(REVISION) scripts/dist.sh
+
+clean:
+	rm -rf bin dist

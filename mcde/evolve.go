@@ -41,8 +41,7 @@ type worker struct {
 	*bank.Bank
 	input, spare []float32
 	signs        gf2.Vec
-	index        []uint32     // the extrinsic protocol's shuffle,
-	copies       [2][]float32 // and its inputs and outputs
+	index        []uint32 // the extrinsic protocol's shuffle
 }
 
 func newWorker(ctx context.Context, c *code.Code, decoders []siso.Spec) (*worker, error) {
@@ -92,7 +91,7 @@ func (e *evolver) population(run, nodes int, seed uint64) population {
 		if seed = source.Derive(seed, source.Graph); e.Protocol == Graph {
 			e.cached[nodes] = newGraph(b, e.Degree, seed, e.Workers)
 		} else {
-			e.cached[nodes] = newShuffled(b, e.code.N(), e.Degree, seed)
+			e.cached[nodes] = newShuffled(b, e.Degree, seed)
 		}
 	}
 	return e.cached[nodes]

@@ -2,9 +2,7 @@ package mcde
 
 import (
 	"math/rand/v2"
-	"slices"
 
-	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/source"
@@ -15,7 +13,6 @@ import (
 // the last one's members through a random permutation, turned by a fresh offset.
 type shuffled struct {
 	blocks
-	length      int
 	seed        uint64
 	permutation []uint32
 	// generations has the members of even and of odd half-iterations: the
@@ -23,8 +20,8 @@ type shuffled struct {
 	generations [2][][]float32
 }
 
-func newShuffled(b blocks, length, degree int, seed uint64) *shuffled {
-	s := &shuffled{blocks: b, length: length, seed: seed, permutation: randomPermutation(b.bits, rand.New(rand.NewPCG(seed, 0)))}
+func newShuffled(b blocks, degree int, seed uint64) *shuffled {
+	s := &shuffled{blocks: b, seed: seed, permutation: randomPermutation(b.bits, rand.New(rand.NewPCG(seed, 0)))}
 	for g := range s.generations {
 		for range degree {
 			s.generations[g] = append(s.generations[g], make([]float32, b.bits))
@@ -68,34 +65,7 @@ func (s *shuffled) input(w *worker, h, block int) []float32 {
 
 func (s *shuffled) decode(w *worker, decoder, h, block int, input []float32) error {
 	channel, ext := s.current(h)
-	channel, ext = of(s.blocks, channel, block), of(s.blocks, ext, block)
-	if _, exact := w.Decoder(decoder).(*bcjr.Decoder); exact {
-		return w.DecodeOne(decoder, ext, input) // its output ignores the bit's own input
-	}
-	// Decode a copy of its node for each bit, with that bit's message left out.
-	n := s.length
-	batch := max(64, 1<<13/n/64*64)
-	for i := range w.copies {
-		w.copies[i] = slices.Grow(w.copies[i][:0], batch*n)[:batch*n]
-	}
-	for first := 0; first < len(input); first += batch {
-		count := min(batch, len(input)-first)
-		in, out := w.copies[0][:count*n], w.copies[1][:count*n]
-		for k, j := 0, first%n; k < count; k, j = k+1, j+1 {
-			if j == n {
-				j = 0
-			}
-			copy(in[k*n:][:n], input[first+k-j:])
-			in[k*n+j] = channel[first+k]
-		}
-		if err := w.DecodeOne(decoder, out, in); err != nil {
-			return err
-		}
-		for k := range count {
-			ext[first+k] = out[k*n+(first+k)%n]
-		}
-	}
-	return nil
+	return w.DecodeApart(decoder, of(s.blocks, ext, block), input, of(s.blocks, channel, block))
 }
 
 func (s *shuffled) publish(_ *worker, h, block int, p gmi.Params) {

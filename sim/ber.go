@@ -28,7 +28,7 @@ func BER(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.Plan) 
 		p := runner.NewPoint(plan, i, c.N())
 		p.Size, p.ErrorCounts = len(decoders)*stats.ErrorsSize, strided(len(decoders), stats.ErrorsSize, stats.FramesInError)
 		p.Work = rig.Work(pool, channel.AWGN{EbN0: plan.EbN0[i], Rate: c.Rate()}, plan.Seed, func(r *rig.Rig, _ int64, out *runner.Sums) error {
-			err := r.DecodeAll(r.LLR)
+			err := r.DecodeAll()
 			countErrors(r, c.N(), out.Values)
 			return err
 		})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/blas/blas32"
 
@@ -24,16 +25,41 @@ type EXITSettings struct {
 	APriori []float64
 }
 
-// EXITRow is a point of an EXIT curve. Its GMI is I_E: the greatest 1-GMI of the
-// post-processed extrinsic LLR alone, which for an exact decoder is its mutual
-// information.
+// EXITRow is a point of an EXIT curve.
 type EXITRow struct {
+	// GMIRow measures what the next decoder would get: the channel LLR plus the
+	// post-processed extrinsic LLR.
 	GMIRow
 	APriori float64
+	// Extrinsic is I_E, on the scale of I_A: the information of an independent
+	// Gaussian LLR that would raise the channel to the same 1-GMI. A list decoder's
+	// output repeats some of the bit's channel LLR, which its own mutual
+	// information would count a second time.
+	Extrinsic mc.Estimate
+}
+
+// meanLLR returns the mean of a consistent Gaussian LLR of the given information.
+func meanLLR(information float64) float64 {
+	if information <= 0 {
+		return 0
+	}
+	information = min(information, 1-1e-12)
+	return channel.AWGN{EbN0: channel.Limit(information), Rate: information}.MeanLLR()
+}
+
+// equivalent returns the information of the Gaussian LLR that brings ch to total.
+func equivalent(ch channel.AWGN, total float64) float64 {
+	if math.IsNaN(total) {
+		return total
+	}
+	added := max(meanLLR(total)-ch.MeanLLR(), 0)
+	return min(max(channel.AWGN{Rate: added / 4}.Capacity(), 0), 1)
 }
 
 // EXIT measures extrinsic information transfer. A decoder's input is the channel
-// LLR plus an independent, consistent Gaussian LLR of information I_A.
+// LLR plus an independent, consistent Gaussian LLR of information I_A. A bit's
+// output comes from a decoding that lacks its own a-priori LLR, which costs N
+// decodings a frame except with BCJR.
 func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSettings, plan mc.Plan) (rows []EXITRow, err error) {
 	switch {
 	case !(e.Rate > 0 && e.Rate <= 1):
@@ -56,20 +82,21 @@ func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSetting
 		point, information := i/len(e.APriori), e.APriori[i%len(e.APriori)]
 		p, ch := runner.NewPoint(plan, point, c.N()), channel.AWGN{EbN0: plan.EbN0[point], Rate: e.Rate}
 		p.Key, p.Index, p.Count = fmt.Sprint(p.Key, " a priori ", information), i, sweep.Points
-		mean := 0.0
-		if information > 0 {
-			mean = channel.AWGN{EbN0: channel.Limit(information), Rate: information}.MeanLLR()
-		}
-		found, err := measureGMI(ctx, s, pool, sweep, p, ch, func(r *rig.Rig, first int64) ([]float32, error) {
+		mean := meanLLR(information)
+		found, err := measureGMI(ctx, s, pool, sweep, p, ch, func(r *rig.Rig, first int64) (err error) {
 			input := r.Spare[:len(r.LLR)]
 			source.Noise(input, r.Sent, source.Derive(plan.Seed, source.APriori), ch.EbN0, mean, uint64(first)*uint64(c.N()))
 			blas32.Implementation().Saxpy(len(input), 1, r.LLR, 1, input, 1)
-			err := r.DecodeAll(input)
-			clear(input)
-			return input, err
+			for d := 0; d < len(decoders) && err == nil; d++ {
+				r.Ext[d] = r.Ext[d][:len(input)]
+				err = r.DecodeApart(d, r.Ext[d], input, r.LLR)
+			}
+			return err
 		})
 		for _, row := range found {
-			rows = append(rows, EXITRow{row, information})
+			rows = append(rows, EXITRow{row, information, mc.Estimate{
+				Value: equivalent(ch, row.GMI.Value), Lo: equivalent(ch, row.GMI.Lo), Hi: equivalent(ch, row.GMI.Hi),
+			}})
 		}
 		return err
 	})

@@ -33,23 +33,22 @@ func GMI(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.Plan) 
 	sweep := rig.Sweep{Experiment: runner.Experiment{Kind: "gmi", Code: c, Decoders: decoders}, Plan: plan}
 	err = sweep.Run(ctx, func(s *runner.Session, pool *rig.Pool, i int) error {
 		found, err := measureGMI(ctx, s, pool, sweep, runner.NewPoint(plan, i, c.N()), channel.AWGN{EbN0: plan.EbN0[i], Rate: c.Rate()},
-			func(r *rig.Rig, _ int64) ([]float32, error) { return r.LLR, r.DecodeAll(r.LLR) })
+			func(r *rig.Rig, _ int64) error { return r.DecodeAll() })
 		rows = append(rows, found...)
 		return err
 	})
 	return rows, err
 }
 
-// measureGMI runs one point. decode fills the rig's Ext, and returns the LLRs to
-// which they are added.
+// measureGMI runs one point. decode fills the rig's Ext.
 func measureGMI(ctx context.Context, s *runner.Session, pool *rig.Pool, sweep rig.Sweep, p runner.Point, ch channel.AWGN,
-	decode func(r *rig.Rig, first int64) ([]float32, error),
+	decode func(r *rig.Rig, first int64) error,
 ) (rows []GMIRow, err error) {
 	n, decoders := sweep.Code.N(), sweep.Decoders
 	meters, err := meter.Prepare(ctx, s, &p, n, len(decoders), func(pilot *meter.Pilot) runner.Work {
 		return rig.Work(pool, ch, s.Seed, func(r *rig.Rig, first int64, _ *runner.Sums) error {
-			base, err := decode(r, first)
-			pilot.Keep(first, base, r.Ext, r.Sent)
+			err := decode(r, first)
+			pilot.Keep(first, r.LLR, r.Ext, r.Sent)
 			return err
 		})
 	})
@@ -63,9 +62,9 @@ func measureGMI(ctx context.Context, s *runner.Session, pool *rig.Pool, sweep ri
 	var starts []int
 	starts, p.Size = meter.Layout(meters, len(decoders)*stats.ErrorsSize)
 	p.Work = rig.Work(pool, ch, s.Seed, func(r *rig.Rig, first int64, out *runner.Sums) error {
-		base, err := decode(r, first)
+		err := decode(r, first)
 		for d, m := range meters {
-			m.Add(out.Values[starts[d]:], base, r.Ext[d], r.Sent)
+			m.Add(out.Values[starts[d]:], r.LLR, r.Ext[d], r.Sent)
 		}
 		if p.Errors > 0 {
 			countErrors(r, n, out.Values)

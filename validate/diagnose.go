@@ -197,7 +197,7 @@ func misses(given, target []float64, scale, limit float64) (sum float64) {
 }
 
 // fitOf keeps a clipping only where many values sit at the limit, and a scale
-// only where it explains much of the residual.
+// only where it explains nearly all of the residual, or is far from 1.
 func fitOf(given, target []float64) fit {
 	f, top := fit{scale: 1, limit: math.Inf(1)}, 0.0
 	for _, x := range given {
@@ -223,7 +223,9 @@ func fitOf(given, target []float64) fit {
 		f.limit = top
 	}
 	f.miss = misses(given, target, 1, f.limit)
-	if miss := misses(given, target, scale, f.limit); math.Abs(scale-1) > 0.005 && miss < 0.6*f.miss {
+	miss := misses(given, target, scale, f.limit)
+	// An honest approximation is a little too sure, or not sure enough.
+	if marked := math.Abs(math.Log(scale)) > 0.45; math.Abs(scale-1) > 0.005 && (miss < 0.15*f.miss || marked && miss < 0.6*f.miss) {
 		f.scale, f.scaled, f.miss = scale, true, miss
 	}
 	return f

@@ -19,15 +19,16 @@ func (a *app) exit() *cobra.Command {
 		Use:   "exit",
 		Short: "EXIT curves of a component decoder",
 		Long: `Measure extrinsic information against a-priori information. A decoder's input is
-the channel LLR plus an independent Gaussian LLR. I_E is the 1-GMI of its
-post-processed extrinsic LLR. With variable degree 2, the tunnel is open while
-the curve lies above the diagonal.`,
+the channel LLR plus an independent Gaussian LLR. I_E is the information of the
+Gaussian LLR that, beside the channel, has the same 1-GMI as the decoder's
+output. With variable degree 2, the tunnel is open while the curve lies above
+the diagonal.`,
 		Example: `  analyze exit --plot exit.svg
   analyze exit --code rm:64,57 --decoder bcjr,so-scl:2 --ebn0 2.3 --apriori 0:0.05:0.95`,
 	}
 	var apriori *[]float64
 	var rate float64
-	a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "bcjr,so-scl:4,list-max:4", ebn0: "1.5", frames: 1e5}, func() {
+	a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "bcjr,so-scl:4,list-max:4", ebn0: "1.5", frames: 5e4}, func() {
 		apriori = pointsFlag(cmd, "apriori", "0:0.1:0.9,0.99", "the a-priori information I_A, in bits")
 		cmd.Flags().Float64Var(&rate, "rate", 0, "the rate `R` of the whole code (default 2K/N-1, that of a GLDPC code)")
 	}).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {

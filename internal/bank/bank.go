@@ -26,6 +26,7 @@ type Bank struct {
 	stops    []func() bool
 
 	wide, wideOut []float64
+	copies        [2][]float32 // the inputs and outputs of DecodeApart
 	blocks        blockScratch
 }
 

@@ -43,3 +43,6 @@ func signsAVX2(dst *uint64, a *float32, b *float32, n int, limit float32)
 //
 //go:noescape
 func magnitudeAVX2(sum *float32, ext *float32, n int) (infinite int)
+
+// multiplyAddsAVX2 does 12 vector multiply-adds in each round.
+func multiplyAddsAVX2(rounds int)

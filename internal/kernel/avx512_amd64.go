@@ -43,3 +43,6 @@ func signsAVX512(dst *uint64, a *float32, b *float32, n int, limit float32)
 //
 //go:noescape
 func magnitudeAVX512(sum *float32, ext *float32, n int) (infinite int)
+
+// multiplyAddsAVX512 does 12 vector multiply-adds in each round.
+func multiplyAddsAVX512(rounds int)

@@ -107,3 +107,17 @@ func magnitudeVector(ext []float32) (sum float32, infinite, n int) {
 	}
 	return sum, infinite, n
 }
+
+// MultiplyAdds does nothing but float32 multiply-adds for some rounds, and returns
+// how many. It gives benchmarks the processor's limit, and does none if portable.
+func MultiplyAdds(rounds int) int {
+	switch Active() {
+	case AVX512:
+		multiplyAddsAVX512(rounds)
+		return rounds * 12 * 16
+	case AVX2:
+		multiplyAddsAVX2(rounds)
+		return rounds * 12 * 8
+	}
+	return 0
+}

@@ -23,3 +23,6 @@ func scaleVector([]float32, []float32, float32, float32) int { return 0 }
 func signsVector([]uint64, []float32, []float32, float32) int { return 0 }
 
 func magnitudeVector([]float32) (sum float32, infinite, n int) { return 0, 0, 0 }
+
+// MultiplyAdds gives benchmarks the limit of the vector unit, of which there is none.
+func MultiplyAdds(int) int { return 0 }

@@ -14,8 +14,7 @@ import (
 
 // apply sets up an axis that shows the given values.
 func (a Axis) apply(axis *plot.Axis, values []float64) {
-	axis.Label.Text, axis.Padding, axis.Label.Padding = label(a.Label), 0, 3
-	axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size, axis.Tick.Length = fontSize, fontSize-1, 4
+	axis.Padding, axis.Tick.Label.Font.Size, axis.Tick.Length = 0, fontSize-1, 4
 	if len(values) == 0 {
 		values = []float64{0.1, 1}
 	}

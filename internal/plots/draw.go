@@ -60,7 +60,7 @@ func (f Figure) draw(w io.Writer, format string) error {
 	page.FillText(title, vg.Point{X: width / 2, Y: page.Max.Y - margin}, label(f.Title))
 	tiles := draw.Tiles{Rows: 1, Cols: len(f.Panels), PadX: 2 * margin, PadLeft: margin, PadRight: 1.5 * margin, PadTop: header, PadBottom: footer + margin/2}
 	for i, panel := range f.Panels {
-		panel.plot().Draw(tiles.At(page, i, 0))
+		panel.draw(tiles.At(page, i, 0))
 	}
 	left := (width-vg.Length(columns)*column)/2 + margin
 	for i, s := range entries {
@@ -69,7 +69,7 @@ func (f Figure) draw(w io.Writer, format string) error {
 			page.StrokeLine2(s.line(), at.X, at.Y, at.X+legendSample, at.Y)
 		}
 		s.mark(&page, vg.Point{X: at.X + legendSample/2, Y: at.Y})
-		page.FillText(style, vg.Point{X: at.X + legendSample + margin/2, Y: at.Y}, label(s.Name))
+		page.FillText(style, vg.Point{X: at.X + legendSample + margin/2, Y: at.Y + 1}, label(s.Name))
 	}
 	_, err := canvas.WriteTo(w)
 	return err
@@ -87,7 +87,7 @@ func (f Figure) legend() (entries []Series) {
 	return entries
 }
 
-func (p Panel) plot() *plot.Plot {
+func (p Panel) draw(c draw.Canvas) {
 	out := plot.New()
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{225}, color.Gray{225}
@@ -107,7 +107,14 @@ func (p Panel) plot() *plot.Plot {
 	}
 	p.X.apply(&out.X, xs)
 	p.Y.apply(&out.Y, ys)
-	return out
+	// The labels are set here, since on a log axis gonum pads for them in the wrong place.
+	inner := draw.Crop(c, legendLine+2, 0, legendLine+2, 0)
+	out.Draw(inner)
+	style, centre := out.X.Label.TextStyle, out.DataCanvas(inner)
+	style.Font.Size, style.XAlign, style.YAlign = fontSize, draw.XCenter, draw.YBottom
+	c.FillText(style, vg.Point{X: centre.Center().X, Y: c.Min.Y + 2}, label(p.X.Label))
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X - 2, Y: centre.Center().Y}, label(p.Y.Label))
 }
 
 // panelPlotter draws a panel's series, the published ones and references first.

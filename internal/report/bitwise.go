@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
@@ -26,9 +25,8 @@ func BER(c *code.Code, results []sim.BERRow) *Report {
 	return r
 }
 
-// fitFields returns the fields of a fit, with the 1-GMI under the given name, and
-// notes what is unusual about it.
-func (r *Report) fitFields(name string, x sim.GMIRow, where string) tables.Row {
+// fitFields returns the fields of a fit, and notes what is unusual about it.
+func (r *Report) fitFields(x sim.GMIRow, where string) tables.Row {
 	if x.DeltaCapped {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: no finite extrinsic LLR was wrong, so δ is unbounded and is capped at %d.", where, gmi.DeltaCap))
 	}
@@ -38,7 +36,7 @@ func (r *Report) fitFields(name string, x sim.GMIRow, where string) tables.Row {
 	if x.Rough {
 		r.Notes = append(r.Notes, where+": the peak lies beyond the reach of the pilot fit, so the 1-GMI is a lower bound.")
 	}
-	return slices.Concat(tables.Estimate(name, x.GMI), tables.Estimate("delta", x.Delta), tables.Estimate("gamma", x.Gamma),
+	return slices.Concat(tables.Estimate("gmi", x.GMI), tables.Estimate("delta", x.Delta), tables.Estimate("gamma", x.Gamma),
 		tables.Row{tables.Bool("capped", x.DeltaCapped || x.GammaCapped)})
 }
 
@@ -51,7 +49,7 @@ func having(rows []tables.Row, field string) []tables.Row {
 func GMI(c *code.Code, results []sim.GMIRow) *Report {
 	r, about := newReport("gmi", c, c.Rate()), subject(c.Name(), c.Rate())
 	for _, x := range results {
-		r.Rows = append(r.Rows, slices.Concat(head(x.Point, c, c.Rate()), r.fitFields("gmi", x, fmt.Sprintf("%s at %v dB", x.Decoder, x.EbN0))))
+		r.Rows = append(r.Rows, slices.Concat(head(x.Point, c, c.Rate()), r.fitFields(x, fmt.Sprintf("%s at %v dB", x.Decoder, x.EbN0))))
 	}
 	r.Grids = []tables.Grid{
 		across("1-GMI of "+about, r.Rows, "gmi", decoderOf),
@@ -91,14 +89,14 @@ func shortfall(values plots.Panel) plots.Panel {
 func EXIT(c *code.Code, rate float64, results []sim.EXITRow) *Report {
 	r, about := newReport("exit", c, rate), subject(c.Name(), rate)
 	for _, x := range results {
-		r.Rows = append(r.Rows, slices.Concat(head(x.Point, c, rate), tables.Row{tables.Float("i_a", x.APriori)},
-			r.fitFields("i_e", x.GMIRow, fmt.Sprintf("%s at %v dB and I_A = %v", x.Decoder, x.EbN0, x.APriori))))
+		r.Rows = append(r.Rows, slices.Concat(head(x.Point, c, rate), tables.Row{tables.Float("i_a", x.APriori)}, tables.Estimate("i_e", x.Extrinsic),
+			r.fitFields(x.GMIRow, fmt.Sprintf("%s at %v dB and I_A = %v", x.Decoder, x.EbN0, x.APriori))))
 	}
 	name := func(row tables.Row) string { return fmt.Sprintf("%s, %s dB", decoderOf(row), row.Get("ebn0_db")) }
 	r.Grids = []tables.Grid{tables.Pivot("Extrinsic information I_E of "+about, "I_A", r.Rows, "i_e", func(row tables.Row) (string, string) {
 		return row.Get("i_a").String(), name(row)
 	})}
-	r.Notes = append(r.Notes, "I_E is the 1-GMI of the post-processed extrinsic LLR alone. "+strings.Split(intervalNote, ";")[0]+".")
+	r.Notes = append(r.Notes, "I_E is the information of the independent Gaussian LLR that is worth as much beside the channel. Intervals are 95%.")
 	p := plots.Panel{X: plots.Axis{Label: "A-priori information"}, Y: plots.Axis{Label: "Extrinsic information"}, Series: curves(r.Rows, name, "i_a", "i_e", "", 0)}
 	p.Series = append(p.Series, diagonal(p, "no gain"))
 	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{p}}

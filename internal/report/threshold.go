@@ -48,6 +48,10 @@ func Threshold(c *code.Code, s mcde.Settings, results []mcde.Result, trajectory 
 		tables.List("Searches", r.Rows, columns("decoder", "decoder", "fails (dB)", "bracket_from_db", "converges (dB)", "bracket_to_db",
 			"half-iterations", "half_iterations", "runs", "runs", "spread (dB)", "spread_db", "gap to capacity (dB)", "gap_db")...),
 	}
+	for i, cells := range r.Grids[1].Rows {
+		cells[1].Text, cells[2].Text = fmt.Sprintf("%.2f", r.Rows[i].Get("bracket_from_db").Number()), fmt.Sprintf("%.2f", r.Rows[i].Get("bracket_to_db").Number())
+		cells[6].Text = fmt.Sprintf("%.2f", r.Rows[i].Get("gap_db").Number())
+	}
 	if trajectory {
 		r.addTrajectories(converged(steps))
 	}

@@ -79,12 +79,12 @@ func (w Sweep) newPool(ctx context.Context) (*Pool, error) {
 	})
 }
 
-// DecodeAll runs every decoder on the batch, or on other input of its size.
-func (r *Rig) DecodeAll(llr []float32) error {
+// DecodeAll runs every decoder on the batch.
+func (r *Rig) DecodeAll() error {
 	for i := range r.Ext {
-		r.Ext[i] = r.Ext[i][:len(llr)]
+		r.Ext[i] = r.Ext[i][:len(r.LLR)]
 	}
-	return r.Decode(r.Ext, llr)
+	return r.Decode(r.Ext, r.LLR)
 }
 
 // Visit takes in the batch that a rig holds, whose first frame has the given number.

@@ -32,6 +32,7 @@ func main() {
 	single.scale("scale" + *target)
 	single.signs("signs" + *target)
 	single.magnitude("magnitude" + *target)
+	single.multiplyAdds("multiplyAdds" + *target)
 	pool.emit()
 	Generate()
 	if *target == "AVX2" {

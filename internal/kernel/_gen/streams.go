@@ -132,3 +132,20 @@ func (l lanes) magnitude(name string) {
 	Store(infinite, ReturnIndex(0))
 	leave()
 }
+
+// multiplyAdds is a yardstick for benchmarks: independent multiply-adds on
+// registers, as fast as the processor can issue them.
+func (l lanes) multiplyAdds(name string) {
+	TEXT(name, NOSPLIT, "func(rounds int)")
+	Doc(name + " does 12 vector multiply-adds in each round.")
+	zero, sums := l.integer(0), make([]vec, 12)
+	for i := range sums {
+		sums[i] = l.integer(0)
+	}
+	repeat(param("rounds"), func() {
+		for _, sum := range sums {
+			l.mulAddTo(sum, zero, zero)
+		}
+	})
+	leave()
+}

@@ -1,0 +1,133 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/decoders"
+	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/turbo"
+)
+
+// stopwatch adds up the time that so-scl:4 spends decoding, and the LLRs it takes.
+type stopwatch struct{ nanoseconds, llrs atomic.Int64 }
+
+type timed struct {
+	siso.Decoder32
+	*stopwatch
+}
+
+func (t timed) Decode32(ext, llr []float32) error {
+	defer func(start time.Time) { t.nanoseconds.Add(int64(time.Since(start))) }(time.Now())
+	t.llrs.Add(int64(len(llr)))
+	return t.Decoder32.Decode32(ext, llr)
+}
+
+func (s *stopwatch) specs() []siso.Spec {
+	inner := Must(decoders.Parse("so-scl:4"))[0]
+	return []siso.Spec{{Name: inner.Name, New: func(c *code.Code) (siso.Decoder, error) {
+		return timed{Must(inner.New(c)).(siso.Decoder32), s}, nil
+	}}}
+}
+
+func seconds(run func()) float64 {
+	start := time.Now()
+	run()
+	return time.Since(start).Seconds()
+}
+
+// BenchmarkExperiments runs whole experiments with so-scl:4 on RM(32,26). It gives
+// the share of one worker's time that is decoding, the decodings a second as a
+// share of the decoder's own benchmark, and the gain from a second worker.
+func BenchmarkExperiments(b *testing.B) {
+	ctx, c := context.Background(), Code("rm:32,26")
+	plan := func(frames int64, ebn0 float64, o mc.Options) mc.Plan {
+		return mc.Plan{EbN0: []float64{ebn0}, Frames: frames, Options: o}
+	}
+	product := func(ebn0 float64) func([]siso.Spec, mc.Options) {
+		return func(d []siso.Spec, o mc.Options) {
+			Must(turbo.Simulate(ctx, turbo.Product(c), []turbo.Decoder{{Spec: d[0], Scaling: turbo.Constant(0.5)}}, 20, plan(3e4, ebn0, o)))
+		}
+	}
+	for _, e := range []struct {
+		name string
+		run  func([]siso.Spec, mc.Options)
+	}{
+		{"ber", func(d []siso.Spec, o mc.Options) { Must(sim.BER(ctx, c, d, plan(5e6, 2, o))) }},
+		{"gmi", func(d []siso.Spec, o mc.Options) { Must(sim.GMI(ctx, c, d, plan(5e6, 2, o))) }},
+		{"threshold", func(d []siso.Spec, o mc.Options) { Must(mcde.Threshold(ctx, c, d, mcde.Settings{}, o)) }},
+		{"product/2dB", product(2)},
+		{"product/3.5dB", product(3.5)},
+	} {
+		b.Run(e.name, func(b *testing.B) {
+			decode, frames := setting{code: c.Name(), decoder: "so-scl:4"}.call(b)
+			alone, one, two, share, decodings := 1e9, 1e9, 1e9, 0.0, 0.0
+			for range 200 {
+				alone = min(alone, seconds(decode)/float64(frames))
+			}
+			for b.Loop() {
+				var watch stopwatch
+				if t := seconds(func() { e.run(watch.specs(), mc.Options{Workers: 1}) }); t < one {
+					one, share, decodings = t, float64(watch.nanoseconds.Load())/1e9/t, float64(watch.llrs.Load())/float64(c.N())
+				}
+				two = min(two, seconds(func() { e.run(new(stopwatch).specs(), mc.Options{Workers: 2}) }))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(one, "s")
+			b.ReportMetric(100*share, "%-decoding")
+			b.ReportMetric(100*decodings*alone/one, "%-of-decoder")
+			b.ReportMetric(one/two, "x-two-workers")
+		})
+	}
+}
+
+// BenchmarkPopulation gives the time of a half-iteration for each node, and the
+// live memory for each node, as M grows.
+func BenchmarkPopulation(b *testing.B) {
+	for _, e := range []struct {
+		code  string
+		nodes int
+		ebn0  float64
+	}{{"rm:32,26", 1e5, 1.5}, {"rm:32,26", 1e6, 1.5}, {"rm:64,57", 1e5, 2.3}} {
+		b.Run(fmt.Sprintf("%s/M=%d", e.code, e.nodes), func(b *testing.B) {
+			const halves = 20
+			var times []time.Time
+			var memory runtime.MemStats
+			for b.Loop() {
+				times = times[:0]
+				Must(mcde.Evolve(context.Background(), Code(e.code), Must(decoders.Parse("so-scl:4")), []float64{e.ebn0},
+					mcde.Settings{Nodes: e.nodes, Iterations: halves + 1}, mc.Options{Workers: 1, Progress: func(string, float64) {
+						if times = append(times, time.Now()); len(times) > halves {
+							runtime.GC()
+							runtime.ReadMemStats(&memory)
+						}
+					}}))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(float64(times[halves].Sub(times[0]))/halves/float64(e.nodes), "ns/node")
+			b.ReportMetric(float64(memory.HeapAlloc)/float64(e.nodes), "bytes/node")
+		})
+	}
+}
+
+// BenchmarkSearch compares the search for a threshold with plain bisection.
+func BenchmarkSearch(b *testing.B) {
+	for _, plain := range []bool{false, true} {
+		b.Run(map[bool]string{false: "guided", true: "plain"}[plain], func(b *testing.B) {
+			for b.Loop() {
+				r := Must(mcde.Threshold(context.Background(), Code("rm:32,26"), Must(decoders.Parse("so-scl:4")), mcde.Settings{PlainBisection: plain}, mc.Options{Seed: 1}))[0]
+				b.ReportMetric(r.Threshold.Value, "dB")
+				b.ReportMetric(float64(r.Runs[0].HalfIterations), "half-iterations")
+			}
+		})
+	}
+}
