@@ -39,15 +39,16 @@ func of[T float32 | uint16 | uint32](b blocks, values []T, i int) []T {
 // worker is one worker's decoders and buffers.
 type worker struct {
 	*bank.Bank
-	input, spare []float32
-	signs        gf2.Vec
-	index        []uint32 // the extrinsic protocol's shuffle
+	input, spare, other []float32
+	signs               gf2.Vec
+	index               []uint32 // the extrinsic protocol's shuffle
 }
 
 func newWorker(ctx context.Context, c *code.Code, decoders []siso.Spec) (*worker, error) {
 	b, err := bank.New(ctx, c, decoders)
 	size := newBlocks(1, c.N()).size
-	return &worker{Bank: b, input: make([]float32, size), spare: make([]float32, size), signs: gf2.NewVec(size)}, err
+	floats := func() []float32 { return make([]float32, size) }
+	return &worker{Bank: b, input: floats(), spare: floats(), other: floats(), signs: gf2.NewVec(size)}, err
 }
 
 // A population holds the LLRs of a protocol. Its methods that take a block work

@@ -1,7 +1,6 @@
 package mcde
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"runtime"
 
@@ -10,23 +9,29 @@ import (
 	"github.com/sisometer/sisometer/internal/runner"
 )
 
-// graph is the population of the Graph protocol.
+// graph is the population of the Graph protocol. The sides form a ring: each
+// hands the next its new messages, along with those it got that are still current.
 //
-// Reading messages straight through a random permutation would miss the cache
-// at nearly every one. So a block publishes its messages sorted by the block of
-// the next side that will read them, and that block finds them in a few runs.
+// Reading messages straight through a random permutation would miss the cache at
+// nearly every one. So a block sorts its messages by the block that will read
+// them, and that block copies in a run from each before it puts them in place.
 // This is only storage: the permutations are uniformly random.
 type graph struct {
 	blocks
 	sides []side
+	// messages has what even and odd half-iterations hand on, the newest first.
+	// That one holds extrinsic LLRs, in the nodes' order, until it is published.
+	messages [2][][]float32
 }
 
 type side struct {
 	channel []float32
-	ext     []float32  // in the nodes' order when decoded, and sorted once published
-	order   []uint16   // the position in its block of each published message
-	from    [][]uint32 // for each other side, where each bit's message is published
+	order   []uint16 // where in its block each message to hand on comes from
+	runs    []span   // for each block, where each block of the side before has its messages
+	place   []uint16 // where in those runs, end to end, each bit's message is
 }
+
+type span struct{ from, to uint32 }
 
 // randomPermutation returns a uniformly random permutation of n.
 func randomPermutation(n int, r *rand.Rand) []uint32 {
@@ -43,105 +48,127 @@ func newGraph(b blocks, degree int, seed uint64, workers int) *graph {
 	g.connect(seed, workers)
 	runtime.GC() // the LLRs can then take the place of the permutations
 	for s := range g.sides {
-		g.sides[s].channel, g.sides[s].ext = make([]float32, b.bits), make([]float32, b.bits)
+		g.sides[s].channel = make([]float32, b.bits)
+	}
+	for parity := range g.messages {
+		for range degree - 1 {
+			g.messages[parity] = append(g.messages[parity], make([]float32, b.bits))
+		}
 	}
 	return g
 }
 
-// connect draws the permutations, and makes the tables from them. The bits are
-// named by their positions on side 0.
+// connect draws a permutation from each side to the next. The last is the one
+// that closes the ring.
 func (g *graph) connect(seed uint64, workers int) {
-	b, degree := g.blocks, len(g.sides)
-	bitAt, positionOf := make([][]uint32, degree), make([][]uint32, degree)
-	through := func(table []uint32, i int) int {
-		if table == nil {
-			return i
-		}
-		return int(table[i])
+	each := func(body func(block int)) {
+		_ = runner.Each(workers, g.count(), func(_, block int) error { body(block); return nil }) // it cannot fail
 	}
-	eachBlock := func(body func(first int, positions []uint16), s int) {
-		_ = runner.Each(workers, b.count(), func(_, block int) error { // never fails
-			body(block*b.size, of(b, g.sides[s].order, block))
-			return nil
-		})
-	}
+	var back []uint32 // from the current side to side 0
 	for s := range g.sides {
-		g.sides[s] = side{order: make([]uint16, b.bits), from: make([][]uint32, degree)}
-		for t := range g.sides {
-			if t != s {
-				g.sides[s].from[t] = make([]uint32, b.bits)
-			}
-		}
-		if s > 0 {
-			bitAt[s], positionOf[s] = randomPermutation(b.bits, rand.New(rand.NewPCG(seed, uint64(s)))), make([]uint32, b.bits)
-			eachBlock(func(first int, positions []uint16) {
-				for i := range positions {
-					positionOf[s][bitAt[s][first+i]] = uint32(first + i)
-				}
-			}, s)
-		}
-	}
-	for s := range g.sides {
-		on := func(t, position int) int { return through(positionOf[t], through(bitAt[s], position)) }
-		eachBlock(func(first int, order []uint16) {
-			next, starts := (s+1)%degree, make([]int, b.count()+1)
-			for i := range order {
-				starts[on(next, first+i)/b.size+1]++
-			}
-			for reader := range b.count() {
-				starts[reader+1] += starts[reader]
-			}
-			for i := range order {
-				slot := &starts[on(next, first+i)/b.size]
-				order[*slot] = uint16(i)
-				for t := range g.sides {
-					if t != s {
-						g.sides[t].from[s][on(t, first+i)] = uint32(first + *slot)
+		next := back
+		if s < len(g.sides)-1 {
+			next = randomPermutation(g.bits, rand.New(rand.NewPCG(seed, uint64(s+1))))
+			moved := make([]uint32, g.bits)
+			each(func(block int) {
+				for i, to := range of(g.blocks, next, block) {
+					if moved[to] = uint32(block*g.size + i); back != nil {
+						moved[to] = back[moved[to]]
 					}
 				}
-				*slot++
-			}
-		}, s)
+			})
+			back = moved
+		}
+		g.link(&g.sides[s], g.side(s+1), next, each)
 	}
+}
+
+// link makes the tables that take position i of one side to next[i] of another.
+func (g *graph) link(from, to *side, next []uint32, each func(func(block int))) {
+	count, size := g.count(), uint32(g.size)
+	from.order, to.place, to.runs = make([]uint16, g.bits), make([]uint16, g.bits), make([]span, count*count)
+	each(func(writer int) {
+		ends := make([]uint32, count+1)
+		for _, position := range of(g.blocks, next, writer) {
+			ends[position/size+1]++
+		}
+		ends[0] = uint32(writer) * size
+		for reader := range count {
+			ends[reader+1] += ends[reader]
+			to.runs[reader*count+writer] = span{ends[reader], ends[reader+1]}
+		}
+		for i, position := range of(g.blocks, next, writer) {
+			from.order[ends[position/size]] = uint16(i)
+			ends[position/size]++
+		}
+	})
+	each(func(reader int) {
+		arrived := uint16(0)
+		for writer, run := range to.runs[reader*count:][:count] {
+			for _, i := range from.order[run.from:run.to] {
+				to.place[next[writer*g.size+int(i)]] = arrived
+				arrived++
+			}
+		}
+	})
 }
 
 func (g *graph) side(h int) *side { return &g.sides[h%len(g.sides)] }
 
-func (g *graph) current(h int) (channel, ext []float32) { return g.side(h).channel, g.side(h).ext }
-
-// reset carries the channel LLRs to the other sides as if they were messages.
-func (g *graph) reset(each eachBlock) error {
-	first := g.side(0)
-	return cmp.Or(each(func(_ *worker, block int) error {
-		kernel.Gather(of(g.blocks, first.ext, block), of(g.blocks, first.channel, block), of(g.blocks, first.order, block))
-		return nil
-	}), each(func(_ *worker, block int) error {
-		for _, s := range g.sides[1:] {
-			kernel.Gather(of(g.blocks, s.channel, block), first.ext, of(g.blocks, s.from[0], block))
-			clear(of(g.blocks, s.ext, block))
-		}
-		return nil
-	}))
+// receive sets dst to base, if any, plus what the side before h's handed to a block.
+func (g *graph) receive(w *worker, h, block int, dst, base, handed []float32) {
+	at, s := 0, g.side(h)
+	for _, run := range s.runs[block*g.count():][:g.count()] {
+		at += copy(w.spare[at:], handed[run.from:run.to])
+	}
+	kernel.Gather(dst, base, w.spare, of(g.blocks, s.place, block))
 }
 
+// send hands on a block's values, which are in the order of h's side.
+func (g *graph) send(h, block int, handed, values []float32) {
+	kernel.Gather(of(g.blocks, handed, block), nil, values, of(g.blocks, g.side(h).order, block))
+}
+
+func (g *graph) current(h int) (channel, ext []float32) { return g.side(h).channel, g.messages[h%2][0] }
+
+// reset carries the channel LLRs round the ring as if they were messages.
+func (g *graph) reset(each eachBlock) (err error) {
+	for h := 0; h < len(g.sides) && err == nil; h++ {
+		err = each(func(w *worker, block int) error {
+			channel := of(g.blocks, g.side(h).channel, block)
+			if h > 0 {
+				g.receive(w, h, block, channel, nil, g.messages[1-h%2][0])
+			}
+			g.send(h, block, g.messages[h%2][0], channel)
+			return nil
+		})
+	}
+	for _, messages := range g.messages[1] {
+		clear(messages)
+	}
+	return err
+}
+
+// input also hands on the messages that the next side needs too: all but its own.
 func (g *graph) input(w *worker, h, block int) []float32 {
-	s := g.side(h)
-	input := of(g.blocks, s.channel, block)
-	for t, from := range s.from {
-		if from != nil {
-			kernel.GatherAdd(w.input, input, g.sides[t].ext, of(g.blocks, from, block))
-			input = w.input[:len(input)]
+	base, incoming := of(g.blocks, g.side(h).channel, block), g.messages[1-h%2]
+	input := w.input[:len(base)]
+	for age, handed := range incoming {
+		if age+1 < len(incoming) {
+			g.receive(w, h, block, w.other, nil, handed)
+			g.send(h, block, g.messages[h%2][age+1], w.other)
 		}
+		g.receive(w, h, block, input, base, handed)
+		base = input
 	}
 	return input
 }
 
 func (g *graph) decode(w *worker, decoder, h, block int, input []float32) error {
-	return w.DecodeOne(decoder, of(g.blocks, g.side(h).ext, block), input)
+	return w.DecodeOne(decoder, of(g.blocks, g.messages[h%2][0], block), input)
 }
 
 func (g *graph) publish(w *worker, h, block int, p gmi.Params) {
-	ext := of(g.blocks, g.side(h).ext, block)
-	kernel.Scale(w.spare, ext, float32(p.Delta), float32(p.Gamma))
-	kernel.Gather(ext, w.spare, of(g.blocks, g.side(h).order, block))
+	kernel.Scale(w.spare, of(g.blocks, g.messages[h%2][0], block), float32(p.Delta), float32(p.Gamma))
+	g.send(h, block, g.messages[h%2][0], w.spare)
 }

@@ -52,12 +52,12 @@ func (s *shuffled) input(w *worker, h, block int) []float32 {
 		w.index = append(w.index, min(j+offset, j+offset-n))
 	}
 	input := w.input[:len(w.index)]
-	kernel.Gather(input, from[0], w.index)
+	kernel.Gather(input, nil, from[0], w.index)
 	copy(of(s.blocks, to[0], block), input)
 	for age := 1; age < len(from); age++ {
-		kernel.GatherAdd(input, input, from[age], w.index)
+		kernel.Gather(input, input, from[age], w.index)
 		if age+1 < len(to) {
-			kernel.Gather(of(s.blocks, to[age+1], block), from[age], w.index)
+			kernel.Gather(of(s.blocks, to[age+1], block), nil, from[age], w.index)
 		}
 	}
 	return input

@@ -84,7 +84,7 @@ func (g *engine) start(b *batch, j job, first int64, frames int) {
 	copy(b.input, b.LLR)
 	b.active = b.active[:0]
 	for f := range frames {
-		kernel.Gather(g.frame(b.across, f), g.frame(b.LLR, f), g.code.from[1])
+		kernel.Gather(g.frame(b.across, f), nil, g.frame(b.LLR, f), g.code.from[1])
 		b.active = append(b.active, f)
 	}
 }
@@ -110,7 +110,7 @@ func (g *engine) advance(b *batch, j job, h int) {
 		}
 		p := j.scaling.at(h, ext, j.channel)
 		kernel.Scale(ext, ext, float32(p.Delta), float32(p.Gamma))
-		kernel.GatherAdd(g.frame(b.input, kept), g.frame([2][]float32{b.across, b.LLR}[side], f), ext, g.code.from[1-side])
+		kernel.Gather(g.frame(b.input, kept), g.frame([2][]float32{b.across, b.LLR}[side], f), ext, g.code.from[1-side])
 		b.active[kept] = f
 		kept++
 	}
@@ -125,8 +125,8 @@ func (g *engine) finished(b *batch, side int, input, ext []float32, last bool) b
 		return false
 	}
 	app, moved := g.frame(b.spare, 0), g.frame(b.spare, 1)
-	kernel.Gather(moved, ext, g.code.from[1-side])
-	kernel.GatherAdd(app, moved, input, g.code.from[1-side])
+	kernel.Gather(moved, nil, ext, g.code.from[1-side])
+	kernel.Gather(app, moved, input, g.code.from[1-side])
 	kernel.Signs(b.decided, app, app, 0)
 	if !last && !g.satisfied(b) {
 		return false

@@ -44,5 +44,15 @@ func signsAVX2(dst *uint64, a *float32, b *float32, n int, limit float32)
 //go:noescape
 func magnitudeAVX2(sum *float32, ext *float32, n int) (infinite int)
 
+// gather16AVX2 is gatherLoop in assembly.
+//
+//go:noescape
+func gather16AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
+
+// gather32AVX2 is gatherLoop in assembly.
+//
+//go:noescape
+func gather32AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
+
 // multiplyAddsAVX2 does 12 vector multiply-adds in each round.
 func multiplyAddsAVX2(rounds int)

@@ -13712,6 +13712,64 @@ sweep239:
 	VZEROUPPER
 	RET
 
+// func gather16AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ n+32(FP), SI
+	SHLQ $0x02, SI
+	XORL DI, DI
+
+sweep240:
+	VBROADCASTSS constants<>+128(SB), Y1
+	VPMOVZXWD    (BX), Y0
+	VPCMPEQD     Y0, Y0, Y2
+	VGATHERDPS   Y2, (DX)(Y0*4), Y1
+	TESTQ        CX, CX
+	JZ           alone241
+	VADDPS       (CX)(DI*1), Y1, Y1
+
+alone241:
+	VMOVUPS Y1, (AX)(DI*1)
+	ADDQ    $0x00000010, BX
+	ADDQ    $0x00000020, DI
+	CMPQ    DI, SI
+	JB      sweep240
+	VZEROUPPER
+	RET
+
+// func gather32AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ n+32(FP), SI
+	SHLQ $0x02, SI
+	XORL DI, DI
+
+sweep242:
+	VBROADCASTSS constants<>+128(SB), Y1
+	VMOVUPS      (BX), Y0
+	VPCMPEQD     Y0, Y0, Y2
+	VGATHERDPS   Y2, (DX)(Y0*4), Y1
+	TESTQ        CX, CX
+	JZ           alone243
+	VADDPS       (CX)(DI*1), Y1, Y1
+
+alone243:
+	VMOVUPS Y1, (AX)(DI*1)
+	ADDQ    $0x00000020, BX
+	ADDQ    $0x00000020, DI
+	CMPQ    DI, SI
+	JB      sweep242
+	VZEROUPPER
+	RET
+
 // func multiplyAddsAVX2(rounds int)
 // Requires: AVX, FMA3
 TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
@@ -13730,7 +13788,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat240:
+repeat244:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -13744,7 +13802,7 @@ repeat240:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat240
+	JNZ         repeat244
 	VZEROUPPER
 	RET
 

@@ -44,5 +44,15 @@ func signsAVX512(dst *uint64, a *float32, b *float32, n int, limit float32)
 //go:noescape
 func magnitudeAVX512(sum *float32, ext *float32, n int) (infinite int)
 
+// gather16AVX512 is gatherLoop in assembly.
+//
+//go:noescape
+func gather16AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
+
+// gather32AVX512 is gatherLoop in assembly.
+//
+//go:noescape
+func gather32AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
+
 // multiplyAddsAVX512 does 12 vector multiply-adds in each round.
 func multiplyAddsAVX512(rounds int)

@@ -13508,6 +13508,64 @@ sweep252:
 	VZEROUPPER
 	RET
 
+// func gather16AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
+// Requires: AVX, AVX512F
+TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ n+32(FP), SI
+	SHLQ $0x02, SI
+	XORL DI, DI
+
+sweep253:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VPMOVZXWD    (BX), Z0
+	VPCMPEQD     Z0, Z0, K1
+	VGATHERDPS   (DX)(Z0*4), K1, Z1
+	TESTQ        CX, CX
+	JZ           alone254
+	VADDPS       (CX)(DI*1), Z1, Z1
+
+alone254:
+	VMOVUPS Z1, (AX)(DI*1)
+	ADDQ    $0x00000020, BX
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JB      sweep253
+	VZEROUPPER
+	RET
+
+// func gather32AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
+// Requires: AVX, AVX512F
+TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ n+32(FP), SI
+	SHLQ $0x02, SI
+	XORL DI, DI
+
+sweep255:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VMOVUPS      (BX), Z0
+	VPCMPEQD     Z0, Z0, K1
+	VGATHERDPS   (DX)(Z0*4), K1, Z1
+	TESTQ        CX, CX
+	JZ           alone256
+	VADDPS       (CX)(DI*1), Z1, Z1
+
+alone256:
+	VMOVUPS Z1, (AX)(DI*1)
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JB      sweep255
+	VZEROUPPER
+	RET
+
 // func multiplyAddsAVX512(rounds int)
 // Requires: AVX, AVX512F
 TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
@@ -13526,7 +13584,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat253:
+repeat257:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -13540,7 +13598,7 @@ repeat253:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat253
+	JNZ         repeat257
 	VZEROUPPER
 	RET
 

@@ -97,6 +97,22 @@ func signsVector(dst []uint64, a, b []float32, limit float32) int {
 	return n
 }
 
+func gatherVector(dst []float32, base *float32, src []float32, index unsafe.Pointer, indexBytes uintptr) int {
+	switch isa, n := vectorPart(len(dst)); {
+	case isa == AVX512 && indexBytes == 2:
+		gather16AVX512(&dst[0], base, &src[0], (*byte)(index), n)
+	case isa == AVX512:
+		gather32AVX512(&dst[0], base, &src[0], (*byte)(index), n)
+	case isa == AVX2 && indexBytes == 2:
+		gather16AVX2(&dst[0], base, &src[0], (*byte)(index), n)
+	case isa == AVX2:
+		gather32AVX2(&dst[0], base, &src[0], (*byte)(index), n)
+	default:
+		return 0
+	}
+	return len(dst) &^ 63
+}
+
 func magnitudeVector(ext []float32) (sum float32, infinite, n int) {
 	isa, n := vectorPart(len(ext))
 	switch isa {

@@ -2,7 +2,11 @@
 
 package kernel
 
-import "github.com/sisometer/sisometer/internal/kernel/op"
+import (
+	"unsafe"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
 
 func best() ISA { return Portable }
 
@@ -21,6 +25,8 @@ func lossVector(*[6]float32, *[3]int, []float32, []float32, []uint64, float32, f
 func scaleVector([]float32, []float32, float32, float32) int { return 0 }
 
 func signsVector([]uint64, []float32, []float32, float32) int { return 0 }
+
+func gatherVector([]float32, *float32, []float32, unsafe.Pointer, uintptr) int { return 0 }
 
 func magnitudeVector([]float32) (sum float32, infinite, n int) { return 0, 0, 0 }
 

@@ -138,20 +138,23 @@ func magnitudeLoop(ext []float32) (sum float64, infinite int) {
 	return sum, infinite
 }
 
-// GatherAdd sets dst[i] to base[i] + src[index[i]]. It trusts the indices. A
-// plain loop outruns the gather instructions on most processors.
-func GatherAdd[I uint16 | uint32](dst, base, src []float32, index []I) {
-	dst, base, from := dst[:len(index)], base[:len(index)], unsafe.Pointer(unsafe.SliceData(src))
-	for i, j := range index {
-		dst[i] = base[i] + *(*float32)(unsafe.Add(from, 4*uintptr(j)))
+// Gather sets dst[i] to base[i] + src[index[i]], where a nil base is zero. It
+// trusts the indices.
+func Gather[I uint16 | uint32](dst, base, src []float32, index []I) {
+	if dst = dst[:len(index)]; base != nil {
+		base = base[:len(index)]
 	}
+	n := gatherVector(dst, unsafe.SliceData(base), src, unsafe.Pointer(unsafe.SliceData(index)), unsafe.Sizeof(I(0)))
+	gatherLoop(dst[n:], base[min(n, len(base)):], src, index[n:])
 }
 
-// Gather is GatherAdd with no base.
-func Gather[I uint16 | uint32](dst, src []float32, index []I) {
-	dst, from := dst[:len(index)], unsafe.Pointer(unsafe.SliceData(src))
+func gatherLoop[I uint16 | uint32](dst, base, src []float32, index []I) {
 	for i, j := range index {
-		dst[i] = *(*float32)(unsafe.Add(from, 4*uintptr(j)))
+		x := src[j]
+		if i < len(base) {
+			x += base[i]
+		}
+		dst[i] = x
 	}
 }
 

@@ -32,6 +32,8 @@ func main() {
 	single.scale("scale" + *target)
 	single.signs("signs" + *target)
 	single.magnitude("magnitude" + *target)
+	single.gather("gather16"+*target, 2)
+	single.gather("gather32"+*target, 4)
 	single.multiplyAdds("multiplyAdds" + *target)
 	pool.emit()
 	Generate()

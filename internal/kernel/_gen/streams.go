@@ -133,6 +133,28 @@ func (l lanes) magnitude(name string) {
 	leave()
 }
 
+func (l lanes) gather(name string, indexBytes int) {
+	stream(name, "gatherLoop", "func(dst, base, src *float32, index *byte, n int)")
+	dst, base, src, index := param("dst"), param("base"), param("src"), param("index")
+	l.eachVector(func(i gp) {
+		where, x, all := l.vec(), l.integer(0), l.mask()
+		map[int]instruction{2: VPMOVZXWD, 4: VMOVUPS}[indexBytes](at(index), where)
+		if VPCMPEQD(where, where, all); l.avx512() {
+			VGATHERDPS(Mem{Base: src, Index: where, Scale: 4}, all, x)
+		} else {
+			VGATHERDPS(all, Mem{Base: src, Index: where, Scale: 4}, x)
+		}
+		alone := newLabel("alone")
+		TESTQ(base, base)
+		JZ(LabelRef(alone))
+		l.addTo(x, row(base, i))
+		Label(alone)
+		l.store(row(dst, i), x)
+		ADDQ(U32(indexBytes*l.count()), index)
+	})
+	leave()
+}
+
 // multiplyAdds is a yardstick for benchmarks: independent multiply-adds on
 // registers, as fast as the processor can issue them.
 func (l lanes) multiplyAdds(name string) {
