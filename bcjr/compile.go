@@ -169,8 +169,9 @@ func (d *Decoder) output(b *kernel.Builder, port *ladder.Port, sums, least uint3
 			varies[j] |= bit
 		}
 	}
-	for j, end := 0, 0; j < d.n; j = end {
-		for end = j + 1; end < d.n && varies[end] == varies[j]; {
+	for j := 0; j < d.n; {
+		end := j + 1
+		for end < d.n && varies[end] == varies[j] {
 			end++
 		}
 		if varies[j] == 1 {
@@ -178,6 +179,7 @@ func (d *Decoder) output(b *kernel.Builder, port *ladder.Port, sums, least uint3
 		} else {
 			b.Fill(port.Out(0, uint32(j)), uint32(end-j), b.Float(math.Inf(1)))
 		}
+		j = end
 	}
 	port.Store()
 }

@@ -89,7 +89,7 @@ func writePolar(text *strings.Builder, c *code.Code) error {
 			order[0] = append(order[0], i)
 		}
 	}
-	text.WriteString(fmt.Sprint(n, "\nawgn\n1\n"))
+	fmt.Fprint(text, n, "\nawgn\n1\n")
 	writeLines(text, slices.Concat(order[0], order[1]))
 	return nil
 }

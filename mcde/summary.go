@@ -37,7 +37,7 @@ func channelNoise(ch channel.AWGN) float64 {
 	mean, capacity := ch.MeanLLR(), ch.Capacity()
 	variance := quad.Fixed(func(z float64) float64 {
 		information := 1 - math.Log2(1+math.Exp(-mean-math.Sqrt(2*mean)*z))
-		return math.Pow(information-capacity, 2) * distuv.UnitNormal.Prob(z)
+		return (information - capacity) * (information - capacity) * distuv.UnitNormal.Prob(z)
 	}, -10, 10, 400, nil, 0)
 	ch.EbN0 += 0.01
 	return math.Sqrt(variance) * 0.01 / max(ch.Capacity()-capacity, 1e-12)

@@ -2,7 +2,6 @@ package turbo
 
 import (
 	"fmt"
-	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -158,6 +157,6 @@ func (c *Code) UnionBound() (func(ebn0 float64) float64, error) {
 	d := 1 + slices.IndexFunc(weights[1:], func(count *big.Int) bool { return count.Sign() > 0 })
 	count, _ := weights[d].Float64()
 	return func(ebn0 float64) float64 {
-		return math.Pow(count, 2) * distuv.UnitNormal.CDF(-float64(d)/channel.AWGN{EbN0: ebn0, Rate: c.Rate()}.Sigma())
+		return count * count * distuv.UnitNormal.CDF(-float64(d)/channel.AWGN{EbN0: ebn0, Rate: c.Rate()}.Sigma())
 	}, nil
 }

@@ -16,7 +16,8 @@ import (
 
 // ReadSchedule reads a schedule from a table with a header, such as
 // `analyze threshold --schedule` saves. It uses the column delta and, where they
-// exist, gamma, capped and decoder. A step that is capped repeats the one before.
+// exist, gamma, capped, decoder and half_iteration.
+// A step that is capped repeats the one before.
 // If the table has several decoders, it takes the lines of the given one.
 func ReadSchedule(path string, in io.Reader, decoder string) (Scaling, error) {
 	r := textfile.NewReader(path, in)
@@ -49,6 +50,11 @@ func ReadSchedule(path string, in io.Reader, decoder string) (Scaling, error) {
 			return ""
 		}
 		steps, step := schedules[get("decoder")], [2]float64{1, math.NaN()}
+		if h := get("half_iteration"); h != "" {
+			if x, err := numbers.Parse(h); err != nil || x != float64(len(steps)+1) {
+				return Scaling{}, r.Errorf("half_iteration is %.40q where %d is due; give each decoder's steps once, in order from 1", h, len(steps)+1)
+			}
+		}
 		if len(steps) > 0 {
 			step = [2]float64{steps[len(steps)-1].Delta, steps[len(steps)-1].Gamma}
 		}

@@ -37,7 +37,7 @@ type Finding struct {
 }
 
 // diagnosisBits is about how many bits the diagnosis looks at.
-const diagnosisBits = 1 << 14
+const diagnosisBits = 1 << 13
 
 // reading is one guess at what a decoder's output really is.
 type reading struct {
@@ -74,18 +74,28 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 	if len(readings) == 0 {
 		return findings
 	}
-	// Each further mistake has to earn its place.
-	cost := func(r reading) float64 { return (r.miss + 1e-6*total(given)) * math.Pow(1.4, float64(len(r.findings))) }
+	// Each further mistake has to earn its place, and so does a scale.
+	floor := 1e-6 * total(given)
+	cost := func(r reading) float64 {
+		price := 1.2
+		if r.clipped() { // clipping hides much of what tells the readings apart
+			price = 3
+		}
+		return (r.miss + floor) * math.Pow(price, float64(len(r.findings))) * (1 + 2*math.Abs(math.Log(r.scale)))
+	}
 	best := slices.MinFunc(readings, func(a, b reading) int { return cmp.Compare(cost(a), cost(b)) })
-	if best.miss > 0.6*total(best.given) {
-		return findings
+	// A crude decoder's output drifts toward its input, which looks like the other
+	// kind of output; so that mistake needs a closer fit than the rest.
+	swapped := slices.ContainsFunc(best.findings, func(f Finding) bool { return f.Mistake == APPAsExtrinsic || f.Mistake == ExtrinsicAsAPP })
+	if best.miss > 0.6*best.size || swapped && !best.scaled() && best.unscaledMiss > 0.25*min(best.size, 2*total(given)) {
+		best = readings[0]
 	}
 	findings = append(findings, best.findings...)
-	if best.scaled {
+	if best.scaled() {
 		findings = append(findings, Finding{Scaled, fmt.Sprintf(
-			"the %s LLRs are %.4g times the exact ones; check for a leftover scaling, σ for σ², or the base of a logarithm", best.what, best.scale)})
+			"the %s LLRs are about %.3g times the exact ones; check for a leftover scaling, σ for σ², or the base of a logarithm", best.what, best.scale)})
 	}
-	if best.clipped {
+	if best.clipped() {
 		findings = append(findings, Finding{Clipped, fmt.Sprintf("the %s LLRs stop at ±%.4g where the exact ones go on", best.what, best.limit)})
 	}
 	return findings
@@ -141,7 +151,7 @@ func readingsOf(c *code.Code, exact *bcjr.Decoder, kind Output, llr, given []flo
 						if inSign < 0 || outSign < 0 {
 							findings = append(slices.Clip(findings), negated)
 						}
-						readings = append(readings, kinds(kind, findings, given, out.apply(seen, n, outSign), out.apply(ext, n, outSign))...)
+						readings = append(readings, kinds(kind, n, findings, given, out.apply(seen, n, outSign), out.apply(ext, n, outSign))...)
 					}
 				}
 			}
@@ -152,7 +162,7 @@ func readingsOf(c *code.Code, exact *bcjr.Decoder, kind Output, llr, given []flo
 
 // kinds lists the ways in which given may follow from an input and its exact
 // extrinsic LLRs.
-func kinds(kind Output, findings []Finding, given, llr, ext []float64) []reading {
+func kinds(kind Output, n int, findings []Finding, given, llr, ext []float64) []reading {
 	app, less := make([]float64, len(llr)), make([]float64, len(llr))
 	more := make([]float64, len(llr))
 	for i, x := range llr {
@@ -169,64 +179,9 @@ func kinds(kind Output, findings []Finding, given, llr, ext []float64) []reading
 	readings := slices.Concat(right, wrong)
 	for i := range readings {
 		r := &readings[i]
-		if r.findings, r.fit = findings, fitOf(r.given, r.target); i >= len(right) {
+		if r.findings, r.fit = findings, fitOf(r.given, r.target, n); i >= len(right) {
 			r.findings = append(slices.Clip(findings), swapped)
 		}
 	}
 	return readings
-}
-
-// fit explains given as target times scale, clipped at limit.
-type fit struct {
-	scale, limit    float64
-	scaled, clipped bool
-	miss            float64 // the sum of the absolute residuals
-}
-
-func finite(x float64) bool { return math.Abs(x) < 1e15 }
-
-func total(values []float64) float64 { return misses(values, values, 0, 0) }
-
-func misses(given, target []float64, scale, limit float64) (sum float64) {
-	for i, x := range given {
-		if finite(x) && finite(target[i]) {
-			sum += math.Abs(x - clamp(scale*target[i], limit))
-		}
-	}
-	return sum
-}
-
-// fitOf keeps a clipping only where many values sit at the limit, and a scale
-// only where it explains nearly all of the residual, or is far from 1.
-func fitOf(given, target []float64) fit {
-	f, top := fit{scale: 1, limit: math.Inf(1)}, 0.0
-	for _, x := range given {
-		if finite(x) {
-			top = max(top, math.Abs(x))
-		}
-	}
-	var ratios, beyond []float64
-	for i, x := range given {
-		switch {
-		case !finite(x) || !finite(target[i]):
-		case math.Abs(x) >= top*(1-1e-4):
-			beyond = append(beyond, math.Abs(target[i]))
-		case math.Abs(target[i]) > 1e-3:
-			ratios = append(ratios, x/target[i])
-		}
-	}
-	scale := 1.0
-	if slices.Sort(ratios); len(ratios) > 0 && ratios[len(ratios)/2] > 0 {
-		scale = ratios[len(ratios)/2]
-	}
-	if f.clipped = len(beyond) >= max(4, len(given)/1000) && slices.Max(beyond) > 1.05*slices.Min(beyond) && scale*slices.Max(beyond) > 1.05*top; f.clipped {
-		f.limit = top
-	}
-	f.miss = misses(given, target, 1, f.limit)
-	miss := misses(given, target, scale, f.limit)
-	// An honest approximation is a little too sure, or not sure enough.
-	if marked := math.Abs(math.Log(scale)) > 0.45; math.Abs(scale-1) > 0.005 && (miss < 0.15*f.miss || marked && miss < 0.6*f.miss) {
-		f.scale, f.scaled, f.miss = scale, true, miss
-	}
-	return f
 }

@@ -14,8 +14,9 @@ const certain = 1e30
 
 // extremes lets the top rung decode infinite LLRs as the limit of finite ones.
 // No finite output of a frame can exceed the sum of its finite inputs by more
-// than 2N, so a stand-in of three times that bound acts exactly as infinity
-// does, and the outputs that owe their size to it are plain to see.
+// than 2N. So a stand-in of three times that bound, with a margin past which
+// float64 underflows, acts exactly as infinity does, and the outputs that owe
+// their size to it are plain to see.
 type extremes struct {
 	bound  [64]float64 // of the finite outputs, for each lane
 	checks gf2.Matrix
@@ -23,7 +24,7 @@ type extremes struct {
 
 // tame checks a frame and replaces its infinite LLRs.
 func tame[R Float](e *extremes, c *code.Code, frame []R, lane, index int) error {
-	bound, anyCertain := float64(2*len(frame)+50), false
+	bound, anyCertain := float64(2*len(frame)+400), false
 	for j, x := range frame {
 		switch size := math.Abs(float64(x)); {
 		case size < certain:

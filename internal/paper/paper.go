@@ -82,17 +82,17 @@ func Select(names []string) ([]Item, error) {
 // budget says how deep each kind of experiment goes. It is in frames and not in
 // time, so that a run can be repeated.
 type budget struct {
-	name                string
-	nodes               int
-	calibration, detect int64 // frames
-	turboBits           int64 // over all the frames of a point
-	errors              int64
+	name                        string
+	nodes                       int
+	tables, calibration, detect int64 // frames
+	turboBits                   int64 // over all the frames of a point
+	errors                      int64
 }
 
 var budgets = []budget{
-	{"quick", 1e4, 4e6, 1e7, 2e8, 100},
-	{"standard", 1e5, 1e8, 1e8, 6e9, 200},
-	{"full", 1e5, 1e9, 5e9, 3e11, 200},
+	{"quick", 1e4, 1e6, 4e6, 1e7, 2e8, 100},
+	{"standard", 1e5, 1e6, 1e8, 1e8, 6e9, 200},
+	{"full", 1e5, 1e7, 1e9, 5e9, 3e11, 200},
 }
 
 // Budgets returns the names of the budgets, the default first.

@@ -60,9 +60,9 @@ func perCode(item string, measure func(context.Context, setting) ([]Point, error
 	return tasks, err
 }
 
-func bitwiseTasks(item string, _ budget) ([]task, error) {
+func bitwiseTasks(item string, b budget) ([]task, error) {
 	return perCode(item, func(ctx context.Context, s setting) (points []Point, err error) {
-		if s.plan.Frames = 1e6; item == "ber" {
+		if s.plan.Frames = b.tables; item == "ber" {
 			rows, err := sim.BER(ctx, s.code, s.specs, s.plan)
 			for _, r := range rows {
 				d := s.at(r.Decoder, r.EbN0)[0]

@@ -56,7 +56,7 @@ func (f Figure) draw(w io.Writer, format string) error {
 	}
 	page := draw.New(canvas)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	page.FillText(title, vg.Point{X: width / 2, Y: page.Max.Y - margin}, label(f.Title))
 	tiles := draw.Tiles{Rows: 1, Cols: len(f.Panels), PadX: 2 * margin, PadLeft: margin, PadRight: 1.5 * margin, PadTop: header, PadBottom: footer + margin/2}
 	for i, panel := range f.Panels {

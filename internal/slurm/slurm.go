@@ -50,21 +50,30 @@ func (s Submission) Script() (string, error) {
 		}
 		return "<<'" + end + "'\n" + body + end + "\n"
 	}
-	// Slurm opens its logs in the folder of submission, which spares that path its
-	// own expansion of % patterns.
-	script := "#!/bin/sh\nset -eu\nmkdir -p " + quote.Shell(s.Logs) + "\ncd " + quote.Shell(s.Logs) + "\n"
+	script := "#!/bin/sh\nset -eu\ncd " + quote.Shell(s.Dir) + "\nmkdir -p " + quote.Shell(s.Logs) + "\n"
 	after := ""
 	if len(s.Missing) > 0 {
-		script += "\nsubmit_array() {\n" + quote.Shell(append([]string{"sbatch", "--parsable"}, s.Extra...)...) + " " + job(
-			fmt.Sprintf("#SBATCH --job-name=%s\n#SBATCH --array=%s\n#SBATCH --cpus-per-task=%d\n#SBATCH --output=shard-%%A_%%a.log\n", s.Name, ranges(s.Missing), s.CPUs),
+		script += "\nsubmit_array() {\n" + quote.Shell(append(s.sbatch("shard-%A_%a.log"), s.Extra...)...) + " " + job(
+			fmt.Sprintf("#SBATCH --job-name=%s\n#SBATCH --array=%s\n#SBATCH --cpus-per-task=%d\n", s.Name, ranges(s.Missing), s.CPUs),
 			fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d"`, quote.Shell(s.Task...), s.Shards),
 		) + "}\narray=$(submit_array)\narray=${array%%;*}\n" + fmt.Sprintf("echo \"array job $array: shards %s of %d\"\n", ranges(s.Missing), s.Shards)
 		// The merge runs however the tasks end, so that it can name those that did not finish.
 		after = `--dependency="afterany:$array" `
 	}
-	return script + "\nsubmit_merge() {\nsbatch --parsable " + after + job(
-		fmt.Sprintf("#SBATCH --job-name=%s-merge\n#SBATCH --output=merge-%%j.log\n", s.Name), quote.Shell(s.Merge...),
+	return script + "\nsubmit_merge() {\n" + quote.Shell(s.sbatch("merge-%j.log")...) + " " + after + job(
+		fmt.Sprintf("#SBATCH --job-name=%s-merge\n", s.Name), quote.Shell(s.Merge...),
 	) + "}\nmerge=$(submit_merge)\necho \"merge job ${merge%%;*}\"\n", nil
+}
+
+// sbatch returns the start of a submission whose log has the given pattern. Slurm
+// expands % in the folder's name too, and nothing at all in a path that has a
+// backslash, so that there the jobs share a log.
+func (s Submission) sbatch(pattern string) []string {
+	log := strings.ReplaceAll(s.Logs, "%", "%%") + "/" + pattern
+	if strings.Contains(s.Logs, `\`) {
+		log = strings.ReplaceAll(s.Logs, `\`, `\\`) + "/all.log"
+	}
+	return []string{"sbatch", "--parsable", "--open-mode=append", "--output=" + log}
 }
 
 // ranges spells increasing indices as in 0-3,7.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/kernel"
+	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -154,3 +156,39 @@ func CSV(name string) [][]string {
 
 // Number parses a number.
 func Number(s string) float64 { return Must(strconv.ParseFloat(s, 64)) }
+
+// Need skips the test if a program is missing, except in CI, which installs them.
+func Need(t testing.TB, program string) {
+	t.Helper()
+	if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip(err)
+	}
+}
+
+// Sample returns the path of a real user's file, which the repository cannot carry.
+// It skips the test if there is no folder ../shared/samples beside the checkout.
+func Sample(t testing.TB, name string) string {
+	t.Helper()
+	path := Path("../shared/samples/" + name)
+	if _, err := os.Stat(path); err != nil {
+		t.Skip(err)
+	}
+	return path
+}
+
+// StandardError returns that of an estimate with a 95% interval.
+func StandardError(e mc.Estimate) float64 { return (e.Hi - e.Lo) / 2 / 1.96 }
+
+// Slow reports whether to cut a statistical test down: in short mode, which the
+// race detector uses, and without vector kernels.
+func Slow() bool { return testing.Short() || kernel.Active() == kernel.Portable }
+
+// Same fails the test unless two results print alike, NaN included.
+func Same[T any](t testing.TB, what string, got, want T) {
+	t.Helper()
+	if a, b := fmt.Sprintf("%+v", got), fmt.Sprintf("%+v", want); a != b {
+		t.Errorf("%s differs:\n got %.900s\nwant %.900s", what, a, b)
+	}
+}

@@ -15,7 +15,7 @@ import (
 // mark, and stays in its field. So it does if lone is set, which says that the
 // line may be a single number.
 func Fields(dst []string, line string, lone bool) []string {
-	line = strings.TrimRight(strings.Trim(line, "[](){} "), "[](){},; \t")
+	line = strings.TrimRight(strings.Trim(line, "[]{} "), "[]{},; \t")
 	separators := " \t;"
 	if commaSeparates(line, lone) {
 		separators += ","

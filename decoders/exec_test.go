@@ -1,0 +1,102 @@
+//go:build unix
+
+package decoders_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sisometer/sisometer/decoders"
+	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/validate"
+)
+
+var fewFrames = mc.Plan{EbN0: []float64{2}, Frames: 300}
+
+func TestPythonExampleIsExact(t *testing.T) {
+	Need(t, "python3")
+	specs, c := Must(decoders.Parse("exec:"+Path("examples/python/decoder.py"))), Code("hamming:7,4")
+	if r := Must(validate.Decoders(t.Context(), c, specs, fewFrames))[0]; r.MaxError > 1e-9 || r.Frames != 300 {
+		t.Errorf("largest error %v in %d frames", r.MaxError, r.Frames)
+	}
+	// Accepting every block leaves the errors of the bitwise decisions.
+	detected, counted := Must(sim.Detect(t.Context(), c, specs, 1, fewFrames))[0], Must(sim.BER(t.Context(), c, Must(decoders.Parse("bcjr")), fewFrames))[0]
+	if detected.Undetected != counted.FrameErrors || counted.FrameErrors == 0 {
+		t.Errorf("its blocks have %d errors, and its bits %d", detected.Undetected, counted.FrameErrors)
+	}
+}
+
+func TestCExampleEvolvesLikeBCJR(t *testing.T) {
+	Need(t, "cc")
+	program := filepath.Join(t.TempDir(), "my decoder")
+	Check(t, exec.Command("cc", "-O2", "-o", program, Path("examples/c/decoder.c"), "-lm").Run())
+	runs := Must(mcde.Evolve(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr,exec:"+program)), []float64{1},
+		mcde.Settings{Nodes: 8000, Degree: 3, Iterations: 6}, mc.Options{}))
+	Within(t, "the 1-GMI after 6 steps", runs[1].Trajectory[5].GMI, runs[0].Trajectory[5].GMI, 1e-5)
+}
+
+// script returns a program that starts a process of its own, and a check that
+// neither is left.
+func script(t *testing.T, body string) (path string, checkGone func()) {
+	path = filepath.Join(t.TempDir(), "child.sh")
+	Check(t, os.WriteFile(path, []byte("#!/bin/sh\nsleep 600 >/dev/null 2>&1 &\necho $$ $! >> \"$0.pids\"\necho famous last words >&2\n"+body+"\n"), 0o755))
+	return path, func() {
+		for _, pid := range strings.Fields(string(Must(os.ReadFile(path + ".pids")))) {
+			alive := func() bool {
+				status, err := os.ReadFile("/proc/" + pid + "/stat")
+				return err == nil && !strings.Contains(string(status), ") Z ")
+			}
+			for wait := 0; alive(); wait++ {
+				if time.Sleep(20 * time.Millisecond); wait == 500 {
+					t.Fatalf("process %s is left running", pid)
+				}
+			}
+		}
+	}
+}
+
+func TestFailingChildren(t *testing.T) {
+	const answer = "echo out; head -c 16800 /dev/zero" // 300 frames of 7
+	for name, test := range map[string]struct{ body, want string }{
+		"dies":         {"exit 3", "exit status 3"},
+		"hangs":        {"exec sleep 600", "0 of 2100 values"},
+		"stops short":  {"echo out; head -c 80 /dev/zero", "10 of 2100 values"},
+		"stalls short": {"echo out; head -c 80 /dev/zero; exec sleep 600", "10 of 2100 values"},
+		"NaN":          {answer + " | tr '\\0' '\\377'; cat >/dev/null", "NaN"},
+		"chatters":     {"echo hello; cat >/dev/null", "standard output"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			path, checkGone := script(t, test.body)
+			_, err := sim.BER(t.Context(), Code("hamming:7,4"), Must(decoders.ParseTimeout("exec:"+path, 2*time.Second)), fewFrames)
+			if !errors.As(err, new(*mc.RunError)) || !strings.Contains(err.Error(), test.want) || !strings.Contains(err.Error(), "famous last words") {
+				t.Errorf("got %v, want %q and the last words", err, test.want)
+			}
+			checkGone()
+		})
+	}
+}
+
+func TestCancelEndsAHungChild(t *testing.T) {
+	path, checkGone := script(t, "exec sleep 600")
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		for info, err := os.Stat(path + ".pids"); err != nil || info.Size() == 0; info, err = os.Stat(path + ".pids") {
+			time.Sleep(10 * time.Millisecond)
+		}
+		cancel()
+	}()
+	if _, err := sim.BER(ctx, Code("hamming:7,4"), Must(decoders.ParseTimeout("exec:"+path, time.Hour)), fewFrames); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	checkGone()
+}

@@ -1,0 +1,156 @@
+package mcde
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/decoders"
+	"github.com/sisometer/sisometer/gmi"
+	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/mc"
+)
+
+var seeded = mc.Options{Seed: 1}
+
+// testdata/thresholds.csv is from an independent implementation.
+func TestAgreesWithTheIndependentThresholds(t *testing.T) {
+	if Slow() {
+		t.Skip("it takes minutes without vector kernels")
+	}
+	for _, want := range CSV("thresholds.csv") {
+		if want[1] == "adjoint:2" || want[1] == "list-sum:4" || want[2] == "extrinsic" && want[1] != "list-max:2" {
+			continue
+		}
+		s := Settings{Protocol: Protocol(want[2]), Nodes: int(Number(want[3])), Iterations: int(Number(want[4]))}
+		got := Must(Threshold(t.Context(), Code(want[0]), Must(decoders.Parse(want[1])), s, seeded))[0]
+		// Both sides have the same M, and so about the same standard error.
+		Within(t, strings.Join(want[:3], " "), got.Threshold.Value, Number(want[5]), 3*math.Sqrt2*StandardError(got.Threshold))
+	}
+}
+
+func TestTextbookLDPCThreshold(t *testing.T) {
+	s := Settings{Nodes: 50000, Degree: 3, Iterations: 1000}
+	if Slow() {
+		s.Nodes, s.Iterations = 2000, 200
+	}
+	for _, s.Protocol = range []Protocol{Graph, Extrinsic} {
+		r := Must(Threshold(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr")), s, seeded))[0]
+		Within(t, string(s.Protocol), r.Threshold.Value, 1.10, 3.5*StandardError(r.Threshold))
+		run := r.Runs[0]
+		last := run.Success.Trajectory[len(run.Success.Trajectory)-1]
+		if math.Abs(run.Success.EbN0-run.Failure.EbN0-0.01) > 1e-9 || last.Wrong != 0 || run.Failure.Outcome == Converged || r.Rate != 0.5 {
+			t.Errorf("a bad bracket: %v (%s) to %v", run.Failure.EbN0, run.Failure.Outcome, run.Success.EbN0)
+		}
+	}
+}
+
+func TestGuidedSearchMatchesPlainBisection(t *testing.T) {
+	if Slow() {
+		t.Skip("the guess needs a large M")
+	}
+	c, d := Code("rm:32,26"), Must(decoders.Parse("so-scl:2"))
+	guided := Must(Threshold(t.Context(), c, d, Settings{Nodes: 15000}, seeded))[0]
+	plain := Must(Threshold(t.Context(), c, d, Settings{Nodes: 15000, PlainBisection: true}, seeded))[0]
+	Within(t, "the guided threshold", guided.Threshold.Value, plain.Threshold.Value, 0.0101)
+}
+
+func TestWorkersChangeNothing(t *testing.T) {
+	c, d := Code("rm:16,11"), Must(decoders.Parse("list-max:2"))
+	for _, protocol := range []Protocol{Graph, Extrinsic} {
+		evolve := func(workers int) []Evolution {
+			return Must(Evolve(t.Context(), c, d, []float64{1.5}, Settings{Protocol: protocol, Nodes: 4500, Iterations: 3}, mc.Options{Workers: workers}))
+		}
+		want := evolve(1)
+		Same(t, "two workers", evolve(2), want)
+		Same(t, "seven workers", evolve(7), want)
+	}
+}
+
+// The graph is checked by sending names round it: each bit's channel LLR is its
+// number, and each message is that number again.
+func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
+	for degree := 2; degree <= 4; degree++ {
+		b := newBlocks(12000, 6)
+		g, w := newGraph(b, degree, 1, 2), Must(newWorker(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr"))))
+		each := func(body func(*worker, int) error) error {
+			for block := range b.count() {
+				Check(t, body(w, block))
+			}
+			return nil
+		}
+		for i := range g.side(0).channel {
+			g.side(0).channel[i] = float32(i)
+		}
+		Check(t, g.reset(each))
+		for h := range 2 * degree {
+			names, ext := g.current(h)
+			if moved := !slices.IsSorted(names); moved != (h%degree != 0) || !slices.Equal(slices.Sorted(slices.Values(names)), g.side(0).channel) {
+				t.Fatalf("side %d is not a shuffle of the bits", h%degree)
+			}
+			Check(t, each(func(w *worker, block int) error {
+				for i, x := range g.input(w, h, block) {
+					if want := of(b, names, block)[i] * float32(min(h+1, degree)); x != want {
+						return fmt.Errorf("degree %d, half-iteration %d: input %v, want %v", degree, h, x, want)
+					}
+				}
+				copy(of(b, ext, block), of(b, names, block))
+				g.publish(w, h, block, gmi.Params{Delta: 1})
+				return nil
+			}))
+		}
+	}
+}
+
+func TestPermutationsAreUniform(t *testing.T) {
+	counts, r := map[string]float64{}, rand.New(rand.NewPCG(1, 1))
+	for range 6000 {
+		counts[fmt.Sprint(randomPermutation(3, r))]++
+	}
+	for permutation, count := range counts {
+		Within(t, permutation, count, 1000, 4*math.Sqrt(1000))
+	}
+}
+
+func TestASlowClimbIsNotAStall(t *testing.T) {
+	for slope, want := range map[float64]bool{2e-5: false, 0: true, -1e-4: true} {
+		var trajectory []Step
+		for h := range 150 {
+			trajectory = append(trajectory, Step{GMI: 0.76 + slope*float64(h) + 0.002*float64(h%2)})
+		}
+		if stalled(trajectory) != want {
+			t.Errorf("a slope of %v: stalled is %v", slope, !want)
+		}
+	}
+}
+
+func TestImpossibleEnsembles(t *testing.T) {
+	for want, test := range map[string]struct {
+		code string
+		Settings
+	}{
+		"rate 0": {"rm:32,16", Settings{}}, "rate -0.25": {"rm:16,11", Settings{Degree: 4}}, "rate 1": {"rm:8,8", Settings{}},
+		"degree 1": {"spc:6", Settings{Degree: 1}}, "nodes": {"spc:6", Settings{Nodes: 1e9}}, "protocol": {"spc:6", Settings{Protocol: "x"}},
+	} {
+		if _, err := Threshold(t.Context(), Code(test.code), Must(decoders.Parse("bcjr")), test.Settings, seeded); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func ExampleEvolve() {
+	c, _ := code.Parse("rm:32,26")
+	list, _ := decoders.Parse("so-scl:4")
+	runs, _ := Evolve(context.Background(), c, list, []float64{1, 2}, Settings{Nodes: 1000}, mc.Options{})
+	for _, r := range runs {
+		fmt.Println(r.EbN0, "dB:", r.Outcome)
+	}
+	// Output:
+	// 1 dB: stalled
+	// 2 dB: converged
+}
