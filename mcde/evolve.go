@@ -5,14 +5,12 @@ import (
 	"context"
 	"math"
 	"runtime"
-	"sync/atomic"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/bank"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/runner"
 	"github.com/sisometer/sisometer/internal/source"
 	"github.com/sisometer/sisometer/siso"
@@ -123,7 +121,7 @@ func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, ebn0 floa
 		err = pop.reset(each)
 	}
 
-	result, half := Evolution{EbN0: ebn0, Outcome: Exhausted}, halfIteration{pop, b, each, decoder, e.Degree, make([]gmi.Sums, b.count())}
+	result, half := Evolution{EbN0: ebn0, Outcome: Exhausted}, halfIteration{pop, b, each, decoder, e.Settings, make([]gmi.Sums, b.count())}
 	for h := 0; h < e.Iterations && err == nil && result.Outcome == Exhausted; h++ {
 		report(h)
 		var step Step
@@ -171,62 +169,4 @@ func stalled(trajectory []Step) bool {
 		loss[i/window] += 1 - step.GMI
 	}
 	return loss[1] >= loss[0]*(1-1e-4)
-}
-
-type halfIteration struct {
-	population
-	blocks
-	each            eachBlock
-	decoder, degree int
-	sums            []gmi.Sums // of each block, added in order whatever the workers
-}
-
-func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
-	llr, ext := s.current(h)
-	measure := func(block int, p gmi.Params) {
-		s.sums[block] = gmi.Sums{}
-		s.sums[block].Add(of(s.blocks, llr, block), of(s.blocks, ext, block), nil, p)
-	}
-	// The first pass of the fit is made while each block is still in cache.
-	err := s.each(func(w *worker, block int) error {
-		defer measure(block, from)
-		return s.decode(w, s.decoder, h, block, s.input(w, h, block))
-	})
-	if err != nil {
-		return Step{}, err
-	}
-	fit := gmi.Fit(from, func(p gmi.Params) (total gmi.Sums) {
-		if p != from && err == nil {
-			from, err = p, s.each(func(_ *worker, block int) error { measure(block, p); return nil })
-		}
-		for _, sums := range s.sums {
-			total.Merge(sums)
-		}
-		return total
-	})
-	p := usable(fit.Params)
-	var wrong atomic.Int64
-	if err == nil {
-		err = s.each(func(w *worker, block int) error {
-			if s.degree > 2 {
-				wrong.Add(s.wrongTotals(w, h, block, p))
-			}
-			s.publish(w, h, block, p)
-			return nil
-		})
-	}
-	step := Step{GMI: fit.GMI, Params: fit.Params, Capped: fit.DeltaCapped || fit.GammaCapped, Wrong: fit.Wrong}
-	if s.degree > 2 {
-		step.Wrong = int(wrong.Load())
-	}
-	return step, err
-}
-
-// wrongTotals counts the bits whose input plus new message is not positive.
-func (s halfIteration) wrongTotals(w *worker, h, block int, p gmi.Params) int64 {
-	_, ext := s.current(h)
-	input := s.input(w, h, block)
-	kernel.Scale(w.spare, of(s.blocks, ext, block), float32(p.Delta), float32(p.Gamma))
-	kernel.Signs(w.signs, input, w.spare, math.SmallestNonzeroFloat32)
-	return int64(w.signs[:gf2.Words(len(input))].Weight())
 }

@@ -9,7 +9,7 @@
 //
 // The output of a list decoder depends on a bit's own input. Reshuffling between
 // iterations would count that evidence again and give thresholds that no code
-// reaches, so neither [Protocol] does.
+// reaches, so no [Protocol] does.
 package mcde
 
 import (
@@ -35,6 +35,11 @@ const (
 	// in which its own input is its channel LLR alone, and it is then shuffled
 	// together with that LLR. This costs N decodings a node, except with BCJR.
 	Extrinsic Protocol = "extrinsic"
+	// Paper is Extrinsic with (δ,γ) fitted to the message alone, as if it were
+	// independent of the bit's channel LLR. A list decoder's message is not, so
+	// this post-processing is worse than the best. It is the reading that gives
+	// the thresholds published with SO-SCL.
+	Paper Protocol = "paper"
 )
 
 // Settings describe an ensemble and a search. A zero field takes its default.
@@ -56,8 +61,8 @@ func (s Settings) complete(c *code.Code) (Settings, error) {
 	s.Protocol, s.Nodes, s.Degree = cmp.Or(s.Protocol, Graph), cmp.Or(s.Nodes, 100000), cmp.Or(s.Degree, 2)
 	s.Iterations, s.Runs = cmp.Or(s.Iterations, 200), cmp.Or(s.Runs, 1)
 	switch rate := Rate(c, s.Degree); {
-	case s.Protocol != Graph && s.Protocol != Extrinsic:
-		return s, fmt.Errorf("unknown protocol %q; use %s or %s", s.Protocol, Graph, Extrinsic)
+	case s.Protocol != Graph && s.Protocol != Extrinsic && s.Protocol != Paper:
+		return s, fmt.Errorf("unknown protocol %q; use %s, %s or %s", s.Protocol, Graph, Extrinsic, Paper)
 	case s.Degree < 2 || s.Degree > 16:
 		return s, fmt.Errorf("degree %d is out of range; use 2 to 16", s.Degree)
 	case rate <= 0:
@@ -82,7 +87,8 @@ func Rate(c *code.Code, degree int) float64 {
 
 // Step is the state after one half-iteration.
 type Step struct {
-	// GMI is the 1-GMI of the channel LLR plus the new message.
+	// GMI is the 1-GMI of the channel LLR plus the new message or, under
+	// [Paper], of the message alone.
 	GMI float64
 	// Params is the fitted post-processing, with NaN for an unused parameter.
 	gmi.Params

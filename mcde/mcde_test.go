@@ -34,6 +34,19 @@ func TestAgreesWithTheIndependentThresholds(t *testing.T) {
 	}
 }
 
+// Fitting without the channel LLR trusts list-max's saturated messages too much, and
+// cannot harm BCJR, whose messages are independent of the channel.
+func TestPaperProtocolChangesOnlyTheFit(t *testing.T) {
+	first := map[Protocol][]Evolution{}
+	for _, p := range []Protocol{Extrinsic, Paper} {
+		first[p] = Must(Evolve(t.Context(), Code("rm:16,11"), Must(decoders.Parse("bcjr,list-max:2")), []float64{2}, Settings{Protocol: p, Nodes: 8000, Iterations: 1}, seeded))
+	}
+	Within(t, "BCJR's δ", first[Paper][0].Trajectory[0].Delta, 1, 0.05)
+	if best, alone := first[Extrinsic][1].Trajectory[0], first[Paper][1].Trajectory[0]; alone.Gamma < 2*best.Gamma || alone.Wrong != best.Wrong {
+		t.Errorf("with the channel %+v, and without %+v", best, alone)
+	}
+}
+
 func TestTextbookLDPCThreshold(t *testing.T) {
 	s := Settings{Nodes: 50000, Degree: 3, Iterations: 1000}
 	if Slow() {

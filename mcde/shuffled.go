@@ -8,7 +8,8 @@ import (
 	"github.com/sisometer/sisometer/internal/source"
 )
 
-// shuffled is the population of the Extrinsic protocol. Each member is a channel
+// shuffled is the population of the protocols Extrinsic and Paper.
+// Each member is a channel
 // LLR with its last Degree−1 messages. Every half-iteration draws its nodes from
 // the last one's members through a random permutation, turned by a fresh offset.
 type shuffled struct {

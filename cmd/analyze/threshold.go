@@ -24,7 +24,9 @@ ensemble converges, by Monte Carlo density evolution. (delta, gamma) is refitted
 at each half-iteration.
 
 The protocol graph decodes one long code with fixed permutations. The protocol
-extrinsic is true density evolution, at N times the cost for a list decoder.`,
+extrinsic is true density evolution, at N times the cost for a list decoder. The
+protocol paper is extrinsic with (delta, gamma) fitted to the message alone,
+without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		Example: `  analyze threshold --decoder bcjr,so-scl:4,list-max:4
   analyze threshold --decoder adjoint:4 --runs 5 --schedule adjoint.csv --plot runs.svg
   analyze threshold --code spc:6 --degree 3 --decoder bcjr --iterations 1000`,
@@ -38,7 +40,7 @@ extrinsic is true density evolution, at N times the cost for a list decoder.`,
 	}, func() {
 		nodes = countFlag(cmd, "nodes", 1e5, 1, 1e9, "M, the check nodes on each side")
 		iterations = countFlag(cmd, "iterations", 200, 1, 1e6, "the most half-iterations")
-		protocol = choiceFlag(cmd, "protocol", "how messages pass", string(mcde.Graph), string(mcde.Extrinsic))
+		protocol = choiceFlag(cmd, "protocol", "how messages pass", string(mcde.Graph), string(mcde.Extrinsic), string(mcde.Paper))
 		degree = countFlag(cmd, "degree", 2, 2, 16, "the degree of a variable node")
 		runs = countFlag(cmd, "runs", 1, 1, 1e4, "searches with independent noise and graphs")
 		cmd.Flags().BoolVar(&plain, "plain-bisection", false, "use the full M throughout, with no first guess from a small population")

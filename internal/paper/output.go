@@ -126,7 +126,9 @@ func (r Result) figure() plots.Figure {
 			ours.Points = append(ours.Points, plots.Point{X: x[0], Y: p.Ours.Value, Lo: p.Ours.Lo, Hi: p.Ours.Hi})
 			theirs.Points = append(theirs.Points, plots.At(x[1], p.Published.Value))
 		}
-		if len(quantities) > 1 && ours.Dash > 0 && ours.Kind == plots.Curve {
+		if r.isThresholds() {
+			ours.Name += ", " + curve[0].Quantity + " protocol"
+		} else if len(quantities) > 1 && ours.Dash > 0 && ours.Kind == plots.Curve {
 			ours.Name += ", " + strings.ToUpper(curve[0].Quantity)
 		}
 		// Both of Pyndiah's readings have the same published curve.
@@ -140,17 +142,19 @@ func (r Result) figure() plots.Figure {
 }
 
 // byListSize returns thresholds as a curve for each family, with the list size in
-// place of Eb/N0. BCJR, which has none, is drawn across them.
+// place of Eb/N0 and the protocol in place of the quantity.
+// BCJR, which has none, is drawn across them.
 func (r Result) byListSize() [][]Point {
 	var spread Result
 	for _, p := range r.Points {
-		family, size, _ := strings.Cut(p.Curve, ":")
+		decoder, protocol, _ := strings.Cut(p.Curve, " (")
+		family, size, _ := strings.Cut(decoder, ":")
 		sizes := []float64{number(size)}
 		if math.IsNaN(sizes[0]) {
 			sizes = []float64{2, 8}
 		}
 		for _, p.EbN0 = range sizes {
-			p.Curve = family
+			p.Curve, p.Quantity = family, strings.Split(protocol, ",")[0]
 			spread.Points = append(spread.Points, p)
 		}
 	}

@@ -28,8 +28,8 @@ type Item struct {
 const (
 	noiseRemark = "The published values carry sampling noise beyond their digits, so a point agrees if it is within " +
 		"2.5% in BER or 0.005 in 1-GMI, plus our interval."
-	thresholdRemark = "These use the graph protocol: one long code with fixed permutations. BCJR should agree. The list decoders' " +
-		"thresholds come out below the published ones, under this protocol and under true density evolution alike."
+	thresholdRemark = "Each is run under two protocols. The protocol paper, which fits the scaling to the message alone, is the reading that " +
+		"gives the published values. The protocol graph decodes one long code with the best scaling, and its list decoders do better than published."
 	pyndiahRemark = "The paper does not say whether Pyndiah's mean includes the saturated entries, so list-max is run both ways: " +
 		"pyndiah-all includes them and pyndiah-finite does not. Each is compared with the one published curve."
 )
@@ -83,16 +83,16 @@ func Select(names []string) ([]Item, error) {
 // time, so that a run can be repeated.
 type budget struct {
 	name                        string
-	nodes                       int
+	nodes, paperBits            int   // M, and the most M·N under the paper protocol
 	tables, calibration, detect int64 // frames
 	turboBits                   int64 // over all the frames of a point
 	errors                      int64
 }
 
 var budgets = []budget{
-	{"quick", 1e4, 1e6, 4e6, 1e7, 2e8, 100},
-	{"standard", 1e5, 1e6, 1e8, 1e8, 6e9, 200},
-	{"full", 1e5, 1e7, 1e9, 5e9, 3e11, 200},
+	{"quick", 1e4, 32000, 1e6, 4e6, 1e7, 2e8, 100},
+	{"standard", 1e5, 640000, 1e6, 1e8, 1e8, 6e9, 200},
+	{"full", 1e5, 6400000, 1e7, 1e9, 5e9, 3e11, 200},
 }
 
 // Budgets returns the names of the budgets, the default first.

@@ -27,14 +27,14 @@ func TestEveryItemRunsAndIsWritten(t *testing.T) {
 	if Slow() {
 		t.Skip("it takes minutes without vector kernels")
 	}
-	budgets = append(budgets, budget{name: "tiny", tables: 2e4, nodes: 100, calibration: 3e4, detect: 5e3, turboBits: 1.5e5, errors: 20})
+	budgets = append(budgets, budget{name: "tiny", tables: 2e4, nodes: 100, paperBits: 512, calibration: 3e4, detect: 5e3, turboBits: 1.5e5, errors: 20})
 	t.Cleanup(func() { budgets = budgets[:len(budgets)-1] })
 	results, dir := Must(Run(t.Context(), items, "tiny", mc.Options{Seed: 1})), t.TempDir()
 	if len(results.Items) != 12 {
 		t.Fatalf("%d items ran", len(results.Items))
 	}
 	for _, item := range results.Items {
-		want, differing := 10, 0
+		want, differing := 20, 0
 		if data := Must(published(item.Name)); !item.isThresholds() {
 			want = len(data)
 			for _, d := range data {

@@ -2,6 +2,7 @@ package paper
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -82,15 +83,23 @@ func thresholdTasks(name string) func(string, budget) ([]task, error) {
 	return func(_ string, b budget) ([]task, error) {
 		data, err := published("threshold_db")
 		data = slices.DeleteFunc(data, func(d datum) bool { return d.code != name })
-		return []task{newTask(data, func(ctx context.Context, s setting) (points []Point, err error) {
-			results, err := mcde.Threshold(ctx, s.code, s.specs, mcde.Settings{Nodes: b.nodes}, s.plan.Options)
-			for _, r := range results {
-				d := data[slices.IndexFunc(data, func(d datum) bool { return d.decoder == r.Decoder })]
-				points = append(points, within(r.Decoder, d, r.Threshold, 0.01))
-			}
-			return points, err
-		})}, err
+		return []task{thresholdTask(data, mcde.Paper, b), thresholdTask(data, mcde.Graph, b)}, err
 	}
+}
+
+func thresholdTask(data []datum, protocol mcde.Protocol, b budget) task {
+	return newTask(data, func(ctx context.Context, s setting) (points []Point, err error) {
+		settings := mcde.Settings{Protocol: protocol, Nodes: b.nodes}
+		if protocol == mcde.Paper { // which takes N decodings a node
+			settings.Nodes = min(b.nodes, b.paperBits/s.code.N())
+		}
+		results, err := mcde.Threshold(ctx, s.code, s.specs, settings, s.plan.Options)
+		for _, r := range results {
+			d := data[slices.IndexFunc(data, func(d datum) bool { return d.decoder == r.Decoder })]
+			points = append(points, within(fmt.Sprintf("%s (%s, M = %d)", r.Decoder, protocol, settings.Nodes), d, r.Threshold, 0.01))
+		}
+		return points, err
+	})
 }
 
 func calibrationTasks(item string, b budget) ([]task, error) {
