@@ -53,21 +53,24 @@ func (d *Decoder) compile(b *kernel.Builder) *ladder.Rung {
 	for turn := range d.n {
 		halves[turn%2].forward(turn / 2)
 	}
-	codebook := b.Alloc(port.Stride())
-	halves[0].meet(halves[1], start, codebook)
-	forward := b.Program()
+	forward, codebook := b.Pending(), b.Alloc(port.Stride())
+	total := halves[0].meet(halves[1], start)
+	total.Code, total.D = op.Backward, codebook
+	b.Emit(total)
+	codebookOnly := b.Program()
 
+	b.Emit(forward...)
+	b.Emit(halves[0].meet(halves[1], start), halves[1].meet(halves[0], start))
 	sums, least := b.Alloc(uint32(d.n)*port.Stride()), port.NewLeast()
-	halves[1].meet(halves[0], start, sums)
 	for turn := d.n - 1; turn >= 0; turn-- {
 		halves[turn%2].backward(turn/2, sums)
 	}
 	d.output(b, port, sums, least)
-	backward, none, m := b.Program(), b.Program(), b.Machine()
+	both, m := b.Program(), b.Machine()
 
-	return &ladder.Rung{Machine: m, Port: port, Search: forward, Outputs: []ladder.Output{
-		{Program: backward, Least: []uint32{least}},
-		{Program: none, Least: []uint32{codebook}, Collect: d.collector(m, codebook)},
+	return &ladder.Rung{Machine: m, Port: port, Outputs: []ladder.Output{
+		{Program: both, Least: []uint32{least}},
+		{Program: codebookOnly, Least: []uint32{codebook}, Collect: d.collector(m, codebook)},
 	}}
 }
 
@@ -130,17 +133,17 @@ func (h *half) forward(section int) {
 	h.layers = append(h.layers, to)
 }
 
-// meet copies the other half's last layer, in this half's order, as its first β.
-// It is a backward step over a bit that is certainly 0, so the first of its
-// sums is the codebook probability.
-func (h *half) meet(other *half, certain, sums uint32) {
+// meet returns the op that copies the other half's last layer, in this half's
+// order, as its first β. It is a step over a bit that is certainly 0. Run as a
+// backward step, the first of its sums is the codebook probability.
+func (h *half) meet(other *half, certain uint32) op.Op {
 	last, theirs := len(h.layers)-1, other.layers[len(other.layers)-1]
 	ours := h.layers[last]
 	table := h.emptyTable(ours)
 	for state, offset := range ours.offset {
 		table[offset/h.VectorBytes()][0] = theirs.alpha + theirs.offset[state]
 	}
-	h.Emit(op.Op{Code: op.Backward, Count: ours.room(), B: h.Table(table), Dst: h.betas[last%2], A: ours.alpha, C: certain, D: sums})
+	return op.Op{Code: op.Forward, Count: ours.room(), B: h.Table(table), Dst: h.betas[last%2], A: ours.alpha, C: certain}
 }
 
 func (h *half) backward(section int, sums uint32) {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/sisometer/sisometer/internal/kernel/op"
@@ -121,8 +122,11 @@ func (b *Builder) Table(entries [][2]uint32) uint32 {
 	return at
 }
 
-// Emit appends an op to the current program.
-func (b *Builder) Emit(o op.Op) { b.ops = append(b.ops, o) }
+// Emit appends ops to the current program.
+func (b *Builder) Emit(ops ...op.Op) { b.ops = append(b.ops, ops...) }
+
+// Pending returns a copy of the current program so far.
+func (b *Builder) Pending() []op.Op { return slices.Clone(b.ops) }
 
 // Fill emits an op that sets every lane of some vectors.
 func (b *Builder) Fill(at, vectors uint32, value uint64) {

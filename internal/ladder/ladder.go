@@ -24,7 +24,7 @@ type Float interface{ float32 | float64 }
 type Rung struct {
 	Machine *kernel.Machine
 	Port    *Port
-	Search  kernel.Program
+	Search  kernel.Program // the work that the outputs share, if any
 	Outputs []Output
 
 	staging []uint64 // a batch in and a batch out, for frames that need moving
@@ -125,7 +125,7 @@ func (l *Ladder) rung(a kernel.Arithmetic) *Rung {
 func (r *Rung) search(io unsafe.Pointer, used uint64) uint64 {
 	r.Machine.Run(r.Port.load, io)
 	usable := used &^ r.Machine.Below(r.Port.least, r.width())
-	if usable != 0 {
+	if usable != 0 && r.Search != nil {
 		r.Machine.Run(r.Search, nil)
 	}
 	return usable

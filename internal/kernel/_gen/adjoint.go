@@ -77,11 +77,11 @@ func (m machine) noSums() [2]pair { return [2]pair{{m.zero(), m.zero()}, {m.zero
 
 // take adds in the lanes whose tag, an ancestor and a decision, is the source's.
 func (m machine) take(sums [2]pair, self pair, tag vec, derivative func(x int) vec) {
-	decided := [2]mask{m.equal(tag, self[0]), m.equal(tag, self[1])}
+	zero, one := m.equal(tag, self[0]), m.adder(m.equal(tag, self[1]))
 	for x := range 2 {
 		d := derivative(x)
-		m.plusWhere(decided[0], sums[0][x], d)
-		m.plusWhere(decided[1], sums[1][x], d)
+		m.plusWhere(zero, sums[0][x], d)
+		one(sums[1][x], d)
 	}
 }
 
