@@ -1939,6 +1939,83 @@ sweep39:
 	JB          sweep39
 	JMP         advance
 
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep40:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Y0
+	MOVL    52(AX), R9
+
+repeat41:
+	VBROADCASTSS constants<>+688(SB), Y1
+	VANDPS       (BX)(R10*1), Y1, Y1
+	VBROADCASTSS constants<>+128(SB), Y2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat42:
+	VMOVUPS      (R11), Y3
+	VPERMPS      Y1, Y3, Y3
+	VPCMPEQD     Y0, Y3, Y3
+	VANDPS       32(R11), Y3, Y3
+	VORPS        Y3, Y2, Y2
+	ADDQ         $0x00000040, R11
+	DECQ         R12
+	JNZ          repeat42
+	VPERMPS      Y2, Y1, Y1
+	VANDPS       constants<>+704(SB), Y1, Y1
+	VBROADCASTSS constants<>+736(SB), Y3
+	VORPS        Y3, Y1, Y4
+	VSUBPS       Y3, Y4, Y3
+	VPSRLD       $0x17, Y3, Y3
+	VBROADCASTSS constants<>+744(SB), Y4
+	VPADDD       Y4, Y3, Y3
+	VBROADCASTSS constants<>+128(SB), Y4
+	VPCMPEQD     Y4, Y1, Y4
+	VBLENDVPS    Y4, Y1, Y3, Y1
+	MOVWLZX      2(AX), R11
+
+repeat43:
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	VPERMPS      Y1, Y1, Y3
+	VBROADCASTSS constants<>+0(SB), Y4
+	VANDPS       Y1, Y4, Y5
+	VPCMPEQD     Y4, Y5, Y4
+	VBLENDVPS    Y4, Y3, Y1, Y1
+	VMOVUPS      Y1, Y1
+	DECQ         R11
+	JNZ          repeat43
+	VBROADCASTSS constants<>+736(SB), Y1
+	VORPS        Y1, Y2, Y3
+	VSUBPS       Y1, Y3, Y1
+	VPSRLD       $0x17, Y1, Y1
+	VBROADCASTSS constants<>+744(SB), Y3
+	VPADDD       Y3, Y1, Y1
+	VBROADCASTSS constants<>+128(SB), Y3
+	VPCMPEQD     Y3, Y2, Y3
+	VBLENDVPS    Y3, Y2, Y1, Y1
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	DECQ         R9
+	JNZ          repeat41
+	ADDQ         $0x00000020, R8
+	CMPQ         R8, DI
+	JB           sweep40
+	JMP          advance
+
 BitBack:
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
@@ -1955,10 +2032,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat40:
+repeat44:
 	XORL R11, R11
 
-sweep41:
+sweep45:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -1966,39 +2043,68 @@ sweep41:
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat42:
-	MOVQ         (R12), BP
-	MOVL         BP, R15
-	SHRQ         $0x20, BP
-	ADDQ         R13, R15
-	VMOVUPS      (CX)(BP*1), Y5
-	MOVL         32(AX), BP
-	ADDQ         CX, BP
-	VMOVUPS      (BP)(R11*1), Y6
-	VPERMPS      (BX)(R15*1), Y5, Y7
-	VBROADCASTSS constants<>+688(SB), Y8
-	VORPS        Y8, Y0, Y8
-	VANDPS       Y8, Y7, Y7
-	VORPS        Y0, Y6, Y8
-	VPCMPEQD     Y6, Y7, Y6
-	VPCMPEQD     Y8, Y7, Y7
-	VBROADCASTSS constants<>+616(SB), Y8
-	VANDPS       Y8, Y7, Y7
-	VPERMPS      (DX)(R15*2), Y5, Y8
-	VANDPS       Y8, Y6, Y9
+repeat46:
+	VANDPS       (BX)(R13*1), Y0, Y5
+	VPCMPEQD     Y0, Y5, Y5
+	VBROADCASTSS constants<>+128(SB), Y6
+	VMOVUPS      (DX)(R13*2), Y7
+	VMOVUPS      32(DX)(R13*2), Y8
+	VBLENDVPS    Y5, Y6, Y7, Y9
+	VBLENDVPS    Y5, Y7, Y6, Y7
+	VBLENDVPS    Y5, Y6, Y8, Y10
+	VBLENDVPS    Y5, Y8, Y6, Y5
+	MOVWLZX      2(AX), R15
+
+repeat47:
+	VMOVUPS      (R12), Y6
+	VBROADCASTSS constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQD     Y8, Y11, Y8
+	VPERMPS      Y9, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPS       Y11, Y9, Y9
+	VPERMPS      Y10, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPS       Y11, Y10, Y10
+	VPERMPS      Y7, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPS       Y11, Y7, Y7
+	VPERMPS      Y5, Y6, Y6
+	VANDPS       Y6, Y8, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $0x00000020, R12
+	DECQ         R15
+	JNZ          repeat47
+	VMOVUPS      (R12), Y6
+	VBROADCASTSS constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQD     Y8, Y11, Y8
+	VPERMPS      Y9, Y6, Y9
+	VANDPS       Y9, Y8, Y9
 	VADDPS       Y9, Y1, Y1
-	VFMADD231PS  Y7, Y8, Y3
-	VPERMPS      32(DX)(R15*2), Y5, Y5
-	VANDPS       Y5, Y6, Y6
-	VADDPS       Y6, Y2, Y2
-	VFMADD231PS  Y7, Y5, Y4
-	ADDQ         $0x00000008, R12
+	VPERMPS      Y10, Y6, Y9
+	VANDPS       Y9, Y8, Y9
+	VADDPS       Y9, Y2, Y2
+	VPERMPS      Y7, Y6, Y7
+	VANDPS       Y7, Y8, Y7
+	VADDPS       Y7, Y3, Y3
+	VPERMPS      Y5, Y6, Y5
+	VANDPS       Y5, Y8, Y5
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $0x00000020, R12
+	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat42
+	JNZ          repeat46
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPS       Y5, Y1, Y7
@@ -2019,169 +2125,15 @@ repeat42:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep41
+	JB           sweep45
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat40
+	JNZ          repeat44
 	JMP          advance
 
 BitBackSum:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Y0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat43:
-	XORL R11, R11
-
-sweep44:
-	VBROADCASTSS constants<>+128(SB), Y1
-	VBROADCASTSS constants<>+128(SB), Y2
-	VBROADCASTSS constants<>+128(SB), Y3
-	VBROADCASTSS constants<>+128(SB), Y4
-	MOVWLZX      2(AX), R12
-	SHLXQ        R12, R11, R12
-	MOVL         52(AX), R13
-
-repeat45:
-	VANDPS      (BX)(R12*1), Y0, Y5
-	VPCMPEQD    Y0, Y5, Y5
-	VMOVUPS     (DX)(R12*2), Y6
-	VANDPS      Y6, Y5, Y7
-	VADDPS      Y7, Y3, Y3
-	VANDNPS     Y6, Y5, Y6
-	VADDPS      Y6, Y1, Y1
-	VMOVUPS     32(DX)(R12*2), Y6
-	VANDPS      Y6, Y5, Y7
-	VADDPS      Y7, Y4, Y4
-	VANDNPS     Y6, Y5, Y5
-	VADDPS      Y5, Y2, Y2
-	ADDQ        $0x00000020, R12
-	DECQ        R13
-	JNZ         repeat45
-	VMOVUPS     (SI)(R9*1), Y5
-	VMOVUPS     32(SI)(R9*1), Y6
-	VMULPS      Y5, Y1, Y7
-	VFMADD231PS Y6, Y4, Y7
-	VMULPS      Y5, Y3, Y5
-	VFMADD231PS Y6, Y2, Y5
-	VMOVUPS     Y7, (DI)
-	VMOVUPS     Y5, 32(DI)
-	VMOVUPS     (SI), Y5
-	VMOVUPS     32(SI), Y6
-	VMULPS      Y5, Y1, Y1
-	VFMADD231PS Y6, Y3, Y1
-	VMULPS      Y6, Y2, Y2
-	VFMADD231PS Y5, Y4, Y2
-	VMOVUPS     Y1, (DI)(R9*1)
-	VMOVUPS     Y2, 32(DI)(R9*1)
-	ADDQ        $0x00000040, SI
-	ADDQ        $0x00000040, DI
-	ADDQ        $0x00000020, R11
-	CMPQ        R11, R8
-	JB          sweep44
-	MOVL        44(AX), R11
-	ADDQ        R11, DX
-	VPADDD      Y0, Y0, Y0
-	DECQ        R10
-	JNZ         repeat43
-	JMP         advance
-
-BitBack2:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Y0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat46:
-	XORL R11, R11
-
-sweep47:
-	VBROADCASTSS constants<>+128(SB), Y1
-	VBROADCASTSS constants<>+128(SB), Y2
-	VBROADCASTSS constants<>+128(SB), Y3
-	VBROADCASTSS constants<>+128(SB), Y4
-	VMOVUPS      constants<>+704(SB), Y5
-	VORPS        Y0, Y5, Y6
-	VBROADCASTSS constants<>+688(SB), Y7
-	VORPS        Y7, Y0, Y7
-	VANDPS       (BX)(R11*1), Y7, Y7
-	VMOVUPS      (DX)(R11*2), Y8
-	VMOVUPS      32(DX)(R11*2), Y9
-	VPCMPEQD     Y5, Y7, Y10
-	VPCMPEQD     Y6, Y7, Y11
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VANDPS       Y8, Y10, Y12
-	VADDPS       Y12, Y1, Y1
-	VFMADD231PS  Y11, Y8, Y3
-	VANDPS       Y9, Y10, Y10
-	VADDPS       Y10, Y2, Y2
-	VFMADD231PS  Y11, Y9, Y4
-	VPSHUFD      $0xb1, Y7, Y7
-	VPCMPEQD     Y5, Y7, Y5
-	VPCMPEQD     Y6, Y7, Y6
-	VBROADCASTSS constants<>+616(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VPSHUFD      $0xb1, Y8, Y7
-	VANDPS       Y7, Y5, Y8
-	VADDPS       Y8, Y1, Y1
-	VFMADD231PS  Y6, Y7, Y3
-	VPSHUFD      $0xb1, Y9, Y7
-	VANDPS       Y7, Y5, Y5
-	VADDPS       Y5, Y2, Y2
-	VFMADD231PS  Y6, Y7, Y4
-	VMOVUPS      (SI)(R9*1), Y5
-	VMOVUPS      32(SI)(R9*1), Y6
-	VMULPS       Y5, Y1, Y7
-	VFMADD231PS  Y6, Y4, Y7
-	VMULPS       Y5, Y3, Y5
-	VFMADD231PS  Y6, Y2, Y5
-	VMOVUPS      Y7, (DI)
-	VMOVUPS      Y5, 32(DI)
-	VMOVUPS      (SI), Y5
-	VMOVUPS      32(SI), Y6
-	VMULPS       Y5, Y1, Y1
-	VFMADD231PS  Y6, Y3, Y1
-	VMULPS       Y6, Y2, Y2
-	VFMADD231PS  Y5, Y4, Y2
-	VMOVUPS      Y1, (DI)(R9*1)
-	VMOVUPS      Y2, 32(DI)(R9*1)
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x00000040, DI
-	ADDQ         $0x00000020, R11
-	CMPQ         R11, R8
-	JB           sweep47
-	MOVL         44(AX), R11
-	ADDQ         R11, DX
-	VPADDD       Y0, Y0, Y0
-	DECQ         R10
-	JNZ          repeat46
-	JMP          advance
-
-BitBack4:
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	MOVL         24(AX), BX
@@ -2205,7 +2157,79 @@ sweep49:
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+128(SB), Y4
-	VMOVUPS      constants<>+704(SB), Y5
+	MOVWLZX      2(AX), R12
+	SHLXQ        R12, R11, R12
+	MOVL         52(AX), R13
+
+repeat50:
+	VANDPS      (BX)(R12*1), Y0, Y5
+	VPCMPEQD    Y0, Y5, Y5
+	VMOVUPS     (DX)(R12*2), Y6
+	VANDPS      Y6, Y5, Y7
+	VADDPS      Y7, Y3, Y3
+	VANDNPS     Y6, Y5, Y6
+	VADDPS      Y6, Y1, Y1
+	VMOVUPS     32(DX)(R12*2), Y6
+	VANDPS      Y6, Y5, Y7
+	VADDPS      Y7, Y4, Y4
+	VANDNPS     Y6, Y5, Y5
+	VADDPS      Y5, Y2, Y2
+	ADDQ        $0x00000020, R12
+	DECQ        R13
+	JNZ         repeat50
+	VMOVUPS     (SI)(R9*1), Y5
+	VMOVUPS     32(SI)(R9*1), Y6
+	VMULPS      Y5, Y1, Y7
+	VFMADD231PS Y6, Y4, Y7
+	VMULPS      Y5, Y3, Y5
+	VFMADD231PS Y6, Y2, Y5
+	VMOVUPS     Y7, (DI)
+	VMOVUPS     Y5, 32(DI)
+	VMOVUPS     (SI), Y5
+	VMOVUPS     32(SI), Y6
+	VMULPS      Y5, Y1, Y1
+	VFMADD231PS Y6, Y3, Y1
+	VMULPS      Y6, Y2, Y2
+	VFMADD231PS Y5, Y4, Y2
+	VMOVUPS     Y1, (DI)(R9*1)
+	VMOVUPS     Y2, 32(DI)(R9*1)
+	ADDQ        $0x00000040, SI
+	ADDQ        $0x00000040, DI
+	ADDQ        $0x00000020, R11
+	CMPQ        R11, R8
+	JB          sweep49
+	MOVL        44(AX), R11
+	ADDQ        R11, DX
+	VPADDD      Y0, Y0, Y0
+	DECQ        R10
+	JNZ         repeat48
+	JMP         advance
+
+BitBack2:
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	MOVL         24(AX), BX
+	ADDQ         CX, BX
+	VBROADCASTSS constants<>+0(SB), Y0
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         4(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat51:
+	XORL R11, R11
+
+sweep52:
+	VBROADCASTSS constants<>+128(SB), Y1
+	VBROADCASTSS constants<>+128(SB), Y2
+	VBROADCASTSS constants<>+128(SB), Y3
+	VBROADCASTSS constants<>+128(SB), Y4
+	VMOVUPS      constants<>+768(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSS constants<>+688(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -2214,53 +2238,27 @@ sweep49:
 	VMOVUPS      32(DX)(R11*2), Y9
 	VPCMPEQD     Y5, Y7, Y10
 	VPCMPEQD     Y6, Y7, Y11
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VANDPS       Y8, Y10, Y12
 	VADDPS       Y12, Y1, Y1
-	VFMADD231PS  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPS       Y12, Y3, Y3
 	VANDPS       Y9, Y10, Y10
 	VADDPS       Y10, Y2, Y2
-	VFMADD231PS  Y11, Y9, Y4
-	VPSHUFD      $0xb1, Y7, Y10
-	VPCMPEQD     Y5, Y10, Y11
-	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
-	VPSHUFD      $0xb1, Y8, Y12
-	VANDPS       Y12, Y11, Y13
-	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
-	VPSHUFD      $0xb1, Y9, Y12
-	VANDPS       Y12, Y11, Y11
-	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
-	VPSHUFD      $0x4e, Y7, Y10
-	VPCMPEQD     Y5, Y10, Y11
-	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
-	VPSHUFD      $0x4e, Y8, Y12
-	VANDPS       Y12, Y11, Y13
-	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
-	VPSHUFD      $0x4e, Y9, Y12
-	VANDPS       Y12, Y11, Y11
-	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
-	VPSHUFD      $0x1b, Y7, Y7
+	VANDPS       Y9, Y11, Y10
+	VADDPS       Y10, Y4, Y4
+	VPSHUFD      $0xb1, Y7, Y7
 	VPCMPEQD     Y5, Y7, Y5
 	VPCMPEQD     Y6, Y7, Y6
-	VBROADCASTSS constants<>+616(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VPSHUFD      $0x1b, Y8, Y7
+	VPSHUFD      $0xb1, Y8, Y7
 	VANDPS       Y7, Y5, Y8
 	VADDPS       Y8, Y1, Y1
-	VFMADD231PS  Y6, Y7, Y3
-	VPSHUFD      $0x1b, Y9, Y7
+	VANDPS       Y7, Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VPSHUFD      $0xb1, Y9, Y7
 	VANDPS       Y7, Y5, Y5
 	VADDPS       Y5, Y2, Y2
-	VFMADD231PS  Y6, Y7, Y4
+	VANDPS       Y7, Y6, Y5
+	VADDPS       Y5, Y4, Y4
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPS       Y5, Y1, Y7
@@ -2281,12 +2279,120 @@ sweep49:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep49
+	JB           sweep52
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat48
+	JNZ          repeat51
+	JMP          advance
+
+BitBack4:
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	MOVL         24(AX), BX
+	ADDQ         CX, BX
+	VBROADCASTSS constants<>+0(SB), Y0
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         4(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat53:
+	XORL R11, R11
+
+sweep54:
+	VBROADCASTSS constants<>+128(SB), Y1
+	VBROADCASTSS constants<>+128(SB), Y2
+	VBROADCASTSS constants<>+128(SB), Y3
+	VBROADCASTSS constants<>+128(SB), Y4
+	VMOVUPS      constants<>+768(SB), Y5
+	VORPS        Y0, Y5, Y6
+	VBROADCASTSS constants<>+688(SB), Y7
+	VORPS        Y7, Y0, Y7
+	VANDPS       (BX)(R11*1), Y7, Y7
+	VMOVUPS      (DX)(R11*2), Y8
+	VMOVUPS      32(DX)(R11*2), Y9
+	VPCMPEQD     Y5, Y7, Y10
+	VPCMPEQD     Y6, Y7, Y11
+	VANDPS       Y8, Y10, Y12
+	VADDPS       Y12, Y1, Y1
+	VANDPS       Y8, Y11, Y12
+	VADDPS       Y12, Y3, Y3
+	VANDPS       Y9, Y10, Y10
+	VADDPS       Y10, Y2, Y2
+	VANDPS       Y9, Y11, Y10
+	VADDPS       Y10, Y4, Y4
+	VPSHUFD      $0xb1, Y7, Y10
+	VPCMPEQD     Y5, Y10, Y11
+	VPCMPEQD     Y6, Y10, Y10
+	VPSHUFD      $0xb1, Y8, Y12
+	VANDPS       Y12, Y11, Y13
+	VADDPS       Y13, Y1, Y1
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
+	VPSHUFD      $0xb1, Y9, Y12
+	VANDPS       Y12, Y11, Y11
+	VADDPS       Y11, Y2, Y2
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
+	VPSHUFD      $0x4e, Y7, Y10
+	VPCMPEQD     Y5, Y10, Y11
+	VPCMPEQD     Y6, Y10, Y10
+	VPSHUFD      $0x4e, Y8, Y12
+	VANDPS       Y12, Y11, Y13
+	VADDPS       Y13, Y1, Y1
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
+	VPSHUFD      $0x4e, Y9, Y12
+	VANDPS       Y12, Y11, Y11
+	VADDPS       Y11, Y2, Y2
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
+	VPSHUFD      $0x1b, Y7, Y7
+	VPCMPEQD     Y5, Y7, Y5
+	VPCMPEQD     Y6, Y7, Y6
+	VPSHUFD      $0x1b, Y8, Y7
+	VANDPS       Y7, Y5, Y8
+	VADDPS       Y8, Y1, Y1
+	VANDPS       Y7, Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VPSHUFD      $0x1b, Y9, Y7
+	VANDPS       Y7, Y5, Y5
+	VADDPS       Y5, Y2, Y2
+	VANDPS       Y7, Y6, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      (SI)(R9*1), Y5
+	VMOVUPS      32(SI)(R9*1), Y6
+	VMULPS       Y5, Y1, Y7
+	VFMADD231PS  Y6, Y4, Y7
+	VMULPS       Y5, Y3, Y5
+	VFMADD231PS  Y6, Y2, Y5
+	VMOVUPS      Y7, (DI)
+	VMOVUPS      Y5, 32(DI)
+	VMOVUPS      (SI), Y5
+	VMOVUPS      32(SI), Y6
+	VMULPS       Y5, Y1, Y1
+	VFMADD231PS  Y6, Y3, Y1
+	VMULPS       Y6, Y2, Y2
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y1, (DI)(R9*1)
+	VMOVUPS      Y2, 32(DI)(R9*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000020, R11
+	CMPQ         R11, R8
+	JB           sweep54
+	MOVL         44(AX), R11
+	ADDQ         R11, DX
+	VPADDD       Y0, Y0, Y0
+	DECQ         R10
+	JNZ          repeat53
 	JMP          advance
 
 BitBack8:
@@ -2305,15 +2411,15 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat50:
+repeat55:
 	XORL R11, R11
 
-sweep51:
+sweep56:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+128(SB), Y4
-	VMOVUPS      constants<>+704(SB), Y5
+	VMOVUPS      constants<>+768(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSS constants<>+688(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -2322,105 +2428,105 @@ sweep51:
 	VMOVUPS      32(DX)(R11*2), Y9
 	VPCMPEQD     Y5, Y7, Y10
 	VPCMPEQD     Y6, Y7, Y11
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VANDPS       Y8, Y10, Y12
 	VADDPS       Y12, Y1, Y1
-	VFMADD231PS  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPS       Y12, Y3, Y3
 	VANDPS       Y9, Y10, Y10
 	VADDPS       Y10, Y2, Y2
-	VFMADD231PS  Y11, Y9, Y4
+	VANDPS       Y9, Y11, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0xb1, Y7, Y10
 	VPCMPEQD     Y5, Y10, Y11
 	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0xb1, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
 	VPSHUFD      $0xb1, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0x4e, Y7, Y10
 	VPCMPEQD     Y5, Y10, Y11
 	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0x4e, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
 	VPSHUFD      $0x4e, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0x1b, Y7, Y10
 	VPCMPEQD     Y5, Y10, Y11
 	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0x1b, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
 	VPSHUFD      $0x1b, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
 	VPERM2F128   $0x01, Y7, Y7, Y7
 	VPCMPEQD     Y5, Y7, Y10
 	VPCMPEQD     Y6, Y7, Y11
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VPERM2F128   $0x01, Y8, Y8, Y8
 	VANDPS       Y8, Y10, Y12
 	VADDPS       Y12, Y1, Y1
-	VFMADD231PS  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPS       Y12, Y3, Y3
 	VPERM2F128   $0x01, Y9, Y9, Y9
 	VANDPS       Y9, Y10, Y10
 	VADDPS       Y10, Y2, Y2
-	VFMADD231PS  Y11, Y9, Y4
+	VANDPS       Y9, Y11, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0xb1, Y7, Y10
 	VPCMPEQD     Y5, Y10, Y11
 	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0xb1, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
 	VPSHUFD      $0xb1, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0x4e, Y7, Y10
 	VPCMPEQD     Y5, Y10, Y11
 	VPCMPEQD     Y6, Y10, Y10
-	VBROADCASTSS constants<>+616(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0x4e, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPS       Y13, Y1, Y1
-	VFMADD231PS  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPS       Y12, Y3, Y3
 	VPSHUFD      $0x4e, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPS       Y10, Y4, Y4
 	VPSHUFD      $0x1b, Y7, Y7
 	VPCMPEQD     Y5, Y7, Y5
 	VPCMPEQD     Y6, Y7, Y6
-	VBROADCASTSS constants<>+616(SB), Y7
-	VANDPS       Y7, Y6, Y6
 	VPSHUFD      $0x1b, Y8, Y7
 	VANDPS       Y7, Y5, Y8
 	VADDPS       Y8, Y1, Y1
-	VFMADD231PS  Y6, Y7, Y3
+	VANDPS       Y7, Y6, Y7
+	VADDPS       Y7, Y3, Y3
 	VPSHUFD      $0x1b, Y9, Y7
 	VANDPS       Y7, Y5, Y5
 	VADDPS       Y5, Y2, Y2
-	VFMADD231PS  Y6, Y7, Y4
+	VANDPS       Y7, Y6, Y5
+	VADDPS       Y5, Y4, Y4
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPS       Y5, Y1, Y7
@@ -2441,12 +2547,12 @@ sweep51:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep51
+	JB           sweep56
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat50
+	JNZ          repeat55
 	JMP          advance
 
 Forward:
@@ -2462,7 +2568,7 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep52:
+sweep57:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
@@ -2482,7 +2588,7 @@ sweep52:
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep52
+	JB          sweep57
 	JMP         advance
 
 Backward:
@@ -2504,7 +2610,7 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep53:
+sweep58:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -2530,7 +2636,7 @@ sweep53:
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep53
+	JB          sweep58
 	VADDPS      Y2, Y0, Y0
 	VADDPS      Y3, Y1, Y1
 	MOVL        20(AX), DX
@@ -2553,7 +2659,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat54:
+repeat59:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -2607,7 +2713,7 @@ repeat54:
 	ADDQ        $0x00000040, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat54
+	JNZ         repeat59
 	JMP         advance
 
 BackwardPairs:
@@ -2630,7 +2736,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat55:
+repeat60:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -2708,7 +2814,7 @@ repeat55:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat55
+	JNZ         repeat60
 	VADDPS      Y4, Y2, Y2
 	VADDPS      Y5, Y3, Y3
 	MOVL        20(AX), DX
@@ -2724,7 +2830,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000009
-	JAE     dispatch56
+	JAE     dispatch61
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -2739,9 +2845,9 @@ dispatch:
 	JE      Prune4
 	JMP     Prune8
 
-dispatch56:
+dispatch61:
 	CMPQ DX, $0x00000010
-	JAE  dispatch57
+	JAE  dispatch62
 	CMPQ DX, $0x00000009
 	JE   Track
 	CMPQ DX, $0x0000000a
@@ -2756,9 +2862,9 @@ dispatch56:
 	JE   Tag
 	JMP  Sort
 
-dispatch57:
+dispatch62:
 	CMPQ DX, $0x00000018
-	JAE  dispatch58
+	JAE  dispatch63
 	CMPQ DX, $0x00000010
 	JE   Fold
 	CMPQ DX, $0x00000011
@@ -2773,9 +2879,9 @@ dispatch57:
 	JE   Transpose8
 	JMP  Sort2
 
-dispatch58:
+dispatch63:
 	CMPQ DX, $0x00000020
-	JAE  dispatch59
+	JAE  dispatch64
 	CMPQ DX, $0x00000018
 	JE   Sort4
 	CMPQ DX, $0x00000019
@@ -2790,9 +2896,9 @@ dispatch58:
 	JE   ListSum
 	JMP  ListMax
 
-dispatch59:
+dispatch64:
 	CMPQ DX, $0x00000026
-	JAE  dispatch60
+	JAE  dispatch65
 	CMPQ DX, $0x00000020
 	JE   Ratio
 	CMPQ DX, $0x00000021
@@ -2800,15 +2906,17 @@ dispatch59:
 	CMPQ DX, $0x00000022
 	JE   CheckBack
 	CMPQ DX, $0x00000023
-	JE   BitBack
+	JE   Link
 	CMPQ DX, $0x00000024
-	JE   BitBackSum
-	JMP  BitBack2
+	JE   BitBack
+	JMP  BitBackSum
 
-dispatch60:
+dispatch65:
 	CMPQ DX, $0x00000026
-	JE   BitBack4
+	JE   BitBack2
 	CMPQ DX, $0x00000027
+	JE   BitBack4
+	CMPQ DX, $0x00000028
 	JE   BitBack8
 	CMPQ DX, $0x00000029
 	JE   Forward
@@ -2845,7 +2953,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep61:
+sweep66:
 	VMOVUPS     (BX)(R8*2), Y0
 	VMOVUPS     32(BX)(R8*2), Y1
 	VMOVUPS     (SI)(R8*2), Y2
@@ -2858,7 +2966,7 @@ sweep61:
 	VMOVUPS     Y1, 32(DX)(R8*2)
 	ADDQ        $0x00000020, R8
 	CMPQ        R8, DI
-	JB          sweep61
+	JB          sweep66
 	JMP         advance
 
 Bit:
@@ -2878,16 +2986,16 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat62:
+repeat67:
 	XORL R13, R13
 
-sweep63:
+sweep68:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
 	VPADDQ    Y1, Y1, Y1
 	VPSHUFD   $0xa0, Y1, Y1
-	VORPS     constants<>+736(SB), Y1, Y1
+	VORPS     constants<>+800(SB), Y1, Y1
 	VPERMPS   (BX)(R14*2), Y1, Y2
 	VPERMPS   32(BX)(R14*2), Y1, Y3
 	VPERMPS   (SI)(R14*2), Y1, Y4
@@ -2902,14 +3010,14 @@ sweep63:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep63
+	JB        sweep68
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat62
+	JNZ       repeat67
 	JMP       advance
 
 Join:
@@ -2929,13 +3037,13 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep64:
+sweep69:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
 	VPADDQ  Y2, Y2, Y2
 	VPSHUFD $0xa0, Y2, Y2
-	VORPS   constants<>+736(SB), Y2, Y2
+	VORPS   constants<>+800(SB), Y2, Y2
 	VPERMPS (BX)(R11*1), Y2, Y2
 	VANDPS  (SI)(R10*1), Y1, Y3
 	VPSLLVQ Y0, Y3, Y4
@@ -2944,7 +3052,7 @@ sweep64:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep64
+	JB      sweep69
 	JMP     advance
 
 Prune1:
@@ -2958,9 +3066,9 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat65:
-	VBROADCASTSD constants<>+768(SB), Y0
-	VMOVUPS      constants<>+800(SB), Y1
+repeat70:
+	VBROADCASTSD constants<>+832(SB), Y0
+	VMOVUPS      constants<>+864(SB), Y1
 	VBROADCASTSD constants<>+64(SB), Y2
 	VXORPS       Y2, Y1, Y2
 	VMOVUPS      (BX), Y3
@@ -2976,7 +3084,7 @@ repeat65:
 	VFMADD231PD  Y3, Y0, Y1
 	VMOVUPS      Y1, (SI)
 	VMOVUPS      Y2, (DI)
-	VMOVUPS      constants<>+832(SB), Y0
+	VMOVUPS      constants<>+896(SB), Y0
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+0(SB), Y3
 	VPSLLQ       $0x10, Y2, Y4
@@ -2990,7 +3098,7 @@ repeat65:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat65
+	JNZ          repeat70
 	JMP          advance
 
 Prune2:
@@ -3004,9 +3112,9 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat66:
-	VBROADCASTSD constants<>+864(SB), Y0
-	VMOVUPS      constants<>+896(SB), Y1
+repeat71:
+	VBROADCASTSD constants<>+928(SB), Y0
+	VMOVUPS      constants<>+960(SB), Y1
 	VBROADCASTSD constants<>+192(SB), Y2
 	VXORPS       Y2, Y1, Y2
 	VMOVUPS      (BX), Y3
@@ -3043,7 +3151,7 @@ repeat66:
 	VMOVUPS      Y2, (DI)
 	VUNPCKLPD    Y2, Y4, Y0
 	VUNPCKHPD    Y2, Y4, Y1
-	VMOVUPS      constants<>+928(SB), Y2
+	VMOVUPS      constants<>+992(SB), Y2
 	VBROADCASTSD constants<>+64(SB), Y3
 	VBROADCASTSD constants<>+0(SB), Y4
 	VPSLLQ       $0x0f, Y0, Y5
@@ -3063,7 +3171,7 @@ repeat66:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat66
+	JNZ          repeat71
 	JMP          advance
 
 Prune4:
@@ -3077,9 +3185,9 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat67:
-	VBROADCASTSD constants<>+960(SB), Y0
-	VMOVUPS      constants<>+992(SB), Y1
+repeat72:
+	VBROADCASTSD constants<>+1024(SB), Y0
+	VMOVUPS      constants<>+1056(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
 	VXORPS       Y2, Y1, Y2
 	VMOVUPS      (BX), Y3
@@ -3174,7 +3282,7 @@ repeat67:
 	VPERM2F128   $0x31, Y2, Y0, Y0
 	VPERM2F128   $0x20, Y3, Y1, Y2
 	VPERM2F128   $0x31, Y3, Y1, Y1
-	VMOVUPS      constants<>+1024(SB), Y3
+	VMOVUPS      constants<>+1088(SB), Y3
 	VBROADCASTSD constants<>+384(SB), Y5
 	VBROADCASTSD constants<>+0(SB), Y6
 	VPSLLQ       $0x0e, Y4, Y7
@@ -3206,7 +3314,7 @@ repeat67:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat67
+	JNZ          repeat72
 	JMP          advance
 
 Track:
@@ -3222,13 +3330,13 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep68:
+sweep73:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
 	VPADDQ   Y2, Y2, Y3
 	VPSHUFD  $0xa0, Y3, Y3
-	VORPS    constants<>+736(SB), Y3, Y3
+	VORPS    constants<>+800(SB), Y3, Y3
 	VPERMPS  (BX)(R10*1), Y3, Y3
 	VANDPS   Y2, Y1, Y2
 	VPCMPEQQ Y1, Y2, Y2
@@ -3237,7 +3345,7 @@ sweep68:
 	VMOVUPS  Y3, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep68
+	JB       sweep73
 	JMP      advance
 
 Frozen:
@@ -3254,7 +3362,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep69:
+sweep74:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -3263,7 +3371,7 @@ sweep69:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep69
+	JB      sweep74
 	JMP     advance
 
 BitWide:
@@ -3283,29 +3391,29 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat70:
+repeat75:
 	XORL R13, R13
 
-sweep71:
+sweep76:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Y1
 	VPADDQ       Y1, Y1, Y2
 	VPSHUFD      $0xa0, Y2, Y2
-	VORPS        constants<>+736(SB), Y2, Y2
+	VORPS        constants<>+800(SB), Y2, Y2
 	VPERMPS      (BX)(R14*2), Y2, Y3
 	VPERMPS      32(BX)(R14*2), Y2, Y4
 	VPERMPS      (SI)(R14*2), Y2, Y5
 	VPERMPS      32(SI)(R14*2), Y2, Y2
 	VPADDQ       Y1, Y1, Y6
 	VPSHUFD      $0xa0, Y6, Y6
-	VORPS        constants<>+736(SB), Y6, Y6
-	VBROADCASTSD constants<>+1056(SB), Y7
+	VORPS        constants<>+800(SB), Y6, Y6
+	VBROADCASTSD constants<>+1120(SB), Y7
 	VANDPS       Y7, Y1, Y1
 	VBROADCASTSD constants<>+320(SB), Y7
 	ADDQ         $0x00000020, R14
 
-group72:
+group77:
 	VPSUBQ       Y7, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y8
 	VPCMPEQQ     Y8, Y1, Y8
@@ -3319,7 +3427,7 @@ group72:
 	VBLENDVPS    Y8, Y9, Y2, Y2
 	ADDQ         $0x00000020, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group72
+	JNZ          group77
 	VANDPS       (DI)(R13*1), Y0, Y1
 	VPCMPEQQ     Y0, Y1, Y1
 	VBLENDVPS    Y1, Y4, Y3, Y6
@@ -3330,14 +3438,14 @@ group72:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep71
+	JB           sweep76
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat70
+	JNZ          repeat75
 	JMP          advance
 
 JoinWide:
@@ -3357,23 +3465,23 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep73:
+sweep78:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Y2
 	VPADDQ       Y2, Y2, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (BX)(R11*1), Y3, Y3
 	VPADDQ       Y2, Y2, Y4
 	VPSHUFD      $0xa0, Y4, Y4
-	VORPS        constants<>+736(SB), Y4, Y4
-	VBROADCASTSD constants<>+1056(SB), Y5
+	VORPS        constants<>+800(SB), Y4, Y4
+	VBROADCASTSD constants<>+1120(SB), Y5
 	VANDPS       Y5, Y2, Y2
 	VBROADCASTSD constants<>+320(SB), Y5
 	ADDQ         $0x00000020, R11
 
-group74:
+group79:
 	VPSUBQ       Y5, Y2, Y2
 	VBROADCASTSD constants<>+128(SB), Y6
 	VPCMPEQQ     Y6, Y2, Y6
@@ -3381,7 +3489,7 @@ group74:
 	VBLENDVPS    Y6, Y7, Y3, Y3
 	ADDQ         $0x00000020, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group74
+	JNZ          group79
 	VANDPS       (SI)(R10*1), Y1, Y2
 	VPSLLVQ      Y0, Y2, Y4
 	VXORPS       Y2, Y3, Y2
@@ -3389,7 +3497,7 @@ group74:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep73
+	JB           sweep78
 	JMP          advance
 
 TrackWide:
@@ -3405,23 +3513,23 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep75:
+sweep80:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Y2
 	VPADDQ       Y2, Y2, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (BX)(R10*1), Y3, Y3
 	VPADDQ       Y2, Y2, Y4
 	VPSHUFD      $0xa0, Y4, Y4
-	VORPS        constants<>+736(SB), Y4, Y4
-	VBROADCASTSD constants<>+1056(SB), Y5
+	VORPS        constants<>+800(SB), Y4, Y4
+	VBROADCASTSD constants<>+1120(SB), Y5
 	VANDPS       Y5, Y2, Y5
 	VBROADCASTSD constants<>+320(SB), Y6
 	ADDQ         $0x00000020, R10
 
-group76:
+group81:
 	VPSUBQ       Y6, Y5, Y5
 	VBROADCASTSD constants<>+128(SB), Y7
 	VPCMPEQQ     Y7, Y5, Y7
@@ -3429,7 +3537,7 @@ group76:
 	VBLENDVPS    Y7, Y8, Y3, Y3
 	ADDQ         $0x00000020, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group76
+	JNZ          group81
 	VANDPS       Y2, Y1, Y2
 	VPCMPEQQ     Y1, Y2, Y2
 	VANDPS       Y0, Y2, Y2
@@ -3437,7 +3545,7 @@ group76:
 	VMOVUPS      Y3, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep75
+	JB           sweep80
 	JMP          advance
 
 Tag:
@@ -3454,7 +3562,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep77:
+sweep82:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -3468,7 +3576,7 @@ sweep77:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep77
+	JB      sweep82
 	JMP     advance
 
 Sort:
@@ -3477,7 +3585,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat78:
+repeat83:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -3519,7 +3627,7 @@ repeat78:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat78
+	JNZ     repeat83
 	JMP     advance
 
 Fold:
@@ -3534,12 +3642,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep79:
+sweep84:
 	VADDPD       (BX)(R8*1), Y0, Y0
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep79
+	JB           sweep84
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -3569,7 +3677,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep80:
+sweep85:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -3579,7 +3687,7 @@ sweep80:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep80
+	JB      sweep85
 	JMP     advance
 
 Transpose1:
@@ -3597,7 +3705,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat81:
+repeat86:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -3609,7 +3717,7 @@ repeat81:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat81
+	JNZ     repeat86
 	JMP     advance
 
 Transpose2:
@@ -3627,7 +3735,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat82:
+repeat87:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -3645,7 +3753,7 @@ repeat82:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat82
+	JNZ       repeat87
 	JMP       advance
 
 Transpose4:
@@ -3663,7 +3771,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat83:
+repeat88:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -3695,7 +3803,7 @@ repeat83:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat83
+	JNZ        repeat88
 	JMP        advance
 
 Sort2:
@@ -3713,7 +3821,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat84:
+repeat89:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -3733,7 +3841,7 @@ repeat84:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat84
+	JNZ       repeat89
 	JMP       advance
 
 Sort4:
@@ -3751,7 +3859,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat85:
+repeat90:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -3793,7 +3901,7 @@ repeat85:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat85
+	JNZ        repeat90
 	JMP        advance
 
 Fill:
@@ -3803,11 +3911,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep86:
+sweep91:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep86
+	JB      sweep91
 	JMP     advance
 
 Input:
@@ -3820,48 +3928,48 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 
-repeat87:
+repeat92:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSD constants<>+1064(SB), Y2
+	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y1, Y2
-	VBROADCASTSD constants<>+1072(SB), Y3
+	VBROADCASTSD constants<>+1136(SB), Y3
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y3
-	VBROADCASTSD constants<>+1088(SB), Y4
+	VBROADCASTSD constants<>+1144(SB), Y3
+	VBROADCASTSD constants<>+1152(SB), Y4
 	VFMADD231PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1080(SB), Y4
+	VBROADCASTSD constants<>+1144(SB), Y4
 	VSUBPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+1096(SB), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD constants<>+1104(SB), Y4
-	VBROADCASTSD constants<>+1112(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1120(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1128(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1136(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1144(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1152(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1160(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1168(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD constants<>+1168(SB), Y4
 	VBROADCASTSD constants<>+1176(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1184(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1192(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1200(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1208(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1216(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1224(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1232(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1240(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1248(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VPSLLQ       $0x34, Y3, Y2
 	VPADDQ       Y2, Y4, Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1256(SB), Y3
+	VBROADCASTSD constants<>+1256(SB), Y4
 	VADDPD       Y4, Y2, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y2, Y3, Y2
@@ -3876,7 +3984,7 @@ repeat87:
 	MOVL         44(AX), DI
 	ADDQ         DI, DX
 	DECQ         SI
-	JNZ          repeat87
+	JNZ          repeat92
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	VMOVUPS      Y0, (DX)
@@ -3903,14 +4011,14 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 
-repeat88:
+repeat93:
 	VMULPD (DX), Y0, Y3
 	VMULPD 32(DX), Y0, Y4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep89:
+sweep94:
 	VANDPS       (DI)(R11*1), Y2, Y5
 	VPCMPEQQ     Y2, Y5, Y5
 	VMOVUPS      (SI)(R11*1), Y6
@@ -3920,47 +4028,47 @@ sweep89:
 	VADDPD       Y5, Y3, Y3
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep89
+	JB           sweep94
 	VMINPD       Y4, Y3, Y5
 	VMINPD       Y5, Y1, Y1
 	VPSUBQ       Y4, Y3, Y5
-	VBROADCASTSD constants<>+1200(SB), Y6
+	VBROADCASTSD constants<>+1264(SB), Y6
 	VPADDQ       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1208(SB), Y6
+	VBROADCASTSD constants<>+1272(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
 	VSUBPD       Y4, Y3, Y6
 	VADDPD       Y4, Y3, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1280(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1256(SB), Y4
 	VPADDQ       Y4, Y5, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1296(SB), Y5
+	VBROADCASTSD constants<>+1360(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1304(SB), Y5
+	VBROADCASTSD constants<>+1368(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1312(SB), Y5
+	VBROADCASTSD constants<>+1376(SB), Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VSUBPD       (R8), Y3, Y3
 	VMOVUPS      Y3, (BX)
@@ -3968,7 +4076,7 @@ sweep89:
 	ADDQ         $0x00000020, R8
 	VPADDQ       Y2, Y2, Y2
 	DECQ         R10
-	JNZ          repeat88
+	JNZ          repeat93
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	VMOVUPS      Y1, (DX)
@@ -3987,12 +4095,12 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat90:
+repeat95:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	XORL         R10, R10
 
-sweep91:
+sweep96:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
@@ -4002,53 +4110,53 @@ sweep91:
 	VADDPD       Y3, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep91
+	JB           sweep96
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
-	VBROADCASTSD constants<>+1200(SB), Y5
+	VBROADCASTSD constants<>+1264(SB), Y5
 	VPADDQ       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1208(SB), Y5
+	VBROADCASTSD constants<>+1272(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDQ       Y4, Y2, Y5
 	VSUBPD       Y5, Y1, Y6
 	VADDPD       Y5, Y1, Y1
 	VDIVPD       Y1, Y6, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1280(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1256(SB), Y5
 	VPADDQ       Y5, Y4, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1296(SB), Y5
+	VBROADCASTSD constants<>+1360(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1304(SB), Y5
+	VBROADCASTSD constants<>+1368(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1312(SB), Y5
+	VBROADCASTSD constants<>+1376(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD constants<>+1208(SB), Y4
+	VBROADCASTSD constants<>+1272(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1320(SB), Y3
+	VBROADCASTSD constants<>+1384(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -4056,7 +4164,7 @@ sweep91:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat90
+	JNZ          repeat95
 	JMP          advance
 
 ListMax:
@@ -4072,12 +4180,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat92:
+repeat97:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	XORL         R10, R10
 
-sweep93:
+sweep98:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
@@ -4087,53 +4195,53 @@ sweep93:
 	VMAXPD       Y3, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep93
+	JB           sweep98
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
-	VBROADCASTSD constants<>+1200(SB), Y5
+	VBROADCASTSD constants<>+1264(SB), Y5
 	VPADDQ       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1208(SB), Y5
+	VBROADCASTSD constants<>+1272(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDQ       Y4, Y2, Y5
 	VSUBPD       Y5, Y1, Y6
 	VADDPD       Y5, Y1, Y1
 	VDIVPD       Y1, Y6, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1280(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1256(SB), Y5
 	VPADDQ       Y5, Y4, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1296(SB), Y5
+	VBROADCASTSD constants<>+1360(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1304(SB), Y5
+	VBROADCASTSD constants<>+1368(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1312(SB), Y5
+	VBROADCASTSD constants<>+1376(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD constants<>+1208(SB), Y4
+	VBROADCASTSD constants<>+1272(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1320(SB), Y3
+	VBROADCASTSD constants<>+1384(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -4141,7 +4249,7 @@ sweep93:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat92
+	JNZ          repeat97
 	JMP          advance
 
 Ratio:
@@ -4156,7 +4264,7 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 
-repeat94:
+repeat99:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPD       (SI), Y1, Y3
@@ -4164,43 +4272,43 @@ repeat94:
 	VMINPD       Y4, Y3, Y3
 	VMINPD       Y3, Y0, Y0
 	VPSUBQ       Y2, Y1, Y3
-	VBROADCASTSD constants<>+1200(SB), Y4
+	VBROADCASTSD constants<>+1264(SB), Y4
 	VPADDQ       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1208(SB), Y4
+	VBROADCASTSD constants<>+1272(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VPADDQ       Y3, Y2, Y2
 	VSUBPD       Y2, Y1, Y4
 	VADDPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y4, Y1
 	VMULPD       Y1, Y1, Y2
-	VBROADCASTSD constants<>+1216(SB), Y4
-	VBROADCASTSD constants<>+1224(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1232(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1240(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1248(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1256(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1264(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1272(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1280(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1280(SB), Y4
 	VBROADCASTSD constants<>+1288(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1296(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1304(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1312(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1320(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1328(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1336(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1344(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1352(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
 	VMULPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y2
+	VBROADCASTSD constants<>+1256(SB), Y2
 	VPADDQ       Y2, Y3, Y2
 	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+1296(SB), Y3
+	VBROADCASTSD constants<>+1360(SB), Y3
 	VORPS        Y3, Y2, Y2
-	VBROADCASTSD constants<>+1304(SB), Y3
+	VBROADCASTSD constants<>+1368(SB), Y3
 	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1312(SB), Y3
+	VBROADCASTSD constants<>+1376(SB), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
@@ -4208,7 +4316,7 @@ repeat94:
 	ADDQ         R8, BX
 	ADDQ         R8, SI
 	DECQ         DI
-	JNZ          repeat94
+	JNZ          repeat99
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	VMOVUPS      Y0, (DX)
@@ -4236,14 +4344,14 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep95:
+sweep100:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
 	VMOVUPS      (R8)(R14*1), Y3
 	VPADDQ       Y3, Y3, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (R9)(R15*1), Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
 	VPCMPEQQ     Y4, Y2, Y4
@@ -4264,7 +4372,7 @@ sweep95:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep95
+	JB           sweep100
 	JMP          advance
 
 CheckBack:
@@ -4281,7 +4389,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep96:
+sweep101:
 	VMOVUPS     (SI)(R10*2), Y0
 	VMOVUPS     32(SI)(R10*2), Y1
 	VMOVUPS     (DI)(R10*2), Y2
@@ -4306,8 +4414,94 @@ sweep96:
 	VMOVUPS     Y3, 32(R8)(R10*2)
 	ADDQ        $0x00000020, R10
 	CMPQ        R10, R9
-	JB          sweep96
+	JB          sweep101
 	JMP         advance
+
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep102:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Y0
+	MOVL    52(AX), R9
+
+repeat103:
+	VBROADCASTSD constants<>+688(SB), Y1
+	VANDPS       (BX)(R10*1), Y1, Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat104:
+	VMOVUPS      (R11), Y3
+	VPADDQ       Y3, Y3, Y3
+	VPSHUFD      $0xa0, Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
+	VPERMPS      Y1, Y3, Y3
+	VPCMPEQQ     Y0, Y3, Y3
+	VANDPS       32(R11), Y3, Y3
+	VORPD        Y3, Y2, Y2
+	ADDQ         $0x00000040, R11
+	DECQ         R12
+	JNZ          repeat104
+	VPADDQ       Y1, Y1, Y1
+	VPSHUFD      $0xa0, Y1, Y1
+	VORPS        constants<>+800(SB), Y1, Y1
+	VPERMPS      Y2, Y1, Y1
+	VANDPS       constants<>+1408(SB), Y1, Y1
+	VBROADCASTSD constants<>+1360(SB), Y3
+	VORPS        Y3, Y1, Y4
+	VSUBPD       Y3, Y4, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VBROADCASTSD constants<>+1440(SB), Y4
+	VPADDQ       Y4, Y3, Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VPCMPEQQ     Y4, Y1, Y4
+	VBLENDVPS    Y4, Y1, Y3, Y1
+	MOVWLZX      2(AX), R11
+
+repeat105:
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	VPADDQ       Y1, Y1, Y3
+	VPSHUFD      $0xa0, Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
+	VPERMPS      Y1, Y3, Y3
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPS       Y1, Y4, Y5
+	VPCMPEQQ     Y4, Y5, Y4
+	VBLENDVPS    Y4, Y3, Y1, Y1
+	VMOVUPS      Y1, Y1
+	DECQ         R11
+	JNZ          repeat105
+	VBROADCASTSD constants<>+1360(SB), Y1
+	VORPS        Y1, Y2, Y3
+	VSUBPD       Y1, Y3, Y1
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD constants<>+1440(SB), Y3
+	VPADDQ       Y3, Y1, Y1
+	VBROADCASTSD constants<>+128(SB), Y3
+	VPCMPEQQ     Y3, Y2, Y3
+	VBLENDVPS    Y3, Y2, Y1, Y1
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	DECQ         R9
+	JNZ          repeat103
+	ADDQ         $0x00000020, R8
+	CMPQ         R8, DI
+	JB           sweep102
+	JMP          advance
 
 BitBack:
 	MOVL         16(AX), DX
@@ -4325,10 +4519,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat97:
+repeat106:
 	XORL R11, R11
 
-sweep98:
+sweep107:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -4336,42 +4530,74 @@ sweep98:
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat99:
-	MOVQ         (R12), BP
-	MOVL         BP, R15
-	SHRQ         $0x20, BP
-	ADDQ         R13, R15
-	VMOVUPS      (CX)(BP*1), Y5
-	VPADDQ       Y5, Y5, Y5
-	VPSHUFD      $0xa0, Y5, Y5
-	VORPS        constants<>+736(SB), Y5, Y5
-	MOVL         32(AX), BP
-	ADDQ         CX, BP
-	VMOVUPS      (BP)(R11*1), Y6
-	VPERMPS      (BX)(R15*1), Y5, Y7
-	VBROADCASTSD constants<>+688(SB), Y8
-	VORPS        Y8, Y0, Y8
-	VANDPS       Y8, Y7, Y7
-	VORPS        Y0, Y6, Y8
-	VPCMPEQQ     Y6, Y7, Y6
-	VPCMPEQQ     Y8, Y7, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VANDPS       Y8, Y7, Y7
-	VPERMPS      (DX)(R15*2), Y5, Y8
-	VANDPS       Y8, Y6, Y9
+repeat108:
+	VANDPS       (BX)(R13*1), Y0, Y5
+	VPCMPEQQ     Y0, Y5, Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VMOVUPS      (DX)(R13*2), Y7
+	VMOVUPS      32(DX)(R13*2), Y8
+	VBLENDVPS    Y5, Y6, Y7, Y9
+	VBLENDVPS    Y5, Y7, Y6, Y7
+	VBLENDVPS    Y5, Y6, Y8, Y10
+	VBLENDVPS    Y5, Y8, Y6, Y5
+	MOVWLZX      2(AX), R15
+
+repeat109:
+	VMOVUPS      (R12), Y6
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQQ     Y8, Y11, Y8
+	VPADDQ       Y6, Y6, Y6
+	VPSHUFD      $0xa0, Y6, Y6
+	VORPS        constants<>+800(SB), Y6, Y6
+	VPERMPS      Y9, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPD       Y11, Y9, Y9
+	VPERMPS      Y10, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPD       Y11, Y10, Y10
+	VPERMPS      Y7, Y6, Y11
+	VANDPS       Y11, Y8, Y11
+	VADDPD       Y11, Y7, Y7
+	VPERMPS      Y5, Y6, Y6
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $0x00000020, R12
+	DECQ         R15
+	JNZ          repeat109
+	VMOVUPS      (R12), Y6
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQQ     Y8, Y11, Y8
+	VPADDQ       Y6, Y6, Y6
+	VPSHUFD      $0xa0, Y6, Y6
+	VORPS        constants<>+800(SB), Y6, Y6
+	VPERMPS      Y9, Y6, Y9
+	VANDPS       Y9, Y8, Y9
 	VADDPD       Y9, Y1, Y1
-	VFMADD231PD  Y7, Y8, Y3
-	VPERMPS      32(DX)(R15*2), Y5, Y5
-	VANDPS       Y5, Y6, Y6
-	VADDPD       Y6, Y2, Y2
-	VFMADD231PD  Y7, Y5, Y4
-	ADDQ         $0x00000008, R12
+	VPERMPS      Y10, Y6, Y9
+	VANDPS       Y9, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VPERMPS      Y7, Y6, Y7
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y3, Y3
+	VPERMPS      Y5, Y6, Y5
+	VANDPS       Y5, Y8, Y5
+	VADDPD       Y5, Y4, Y4
+	ADDQ         $0x00000020, R12
+	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat99
+	JNZ          repeat108
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPD       Y5, Y1, Y7
@@ -4392,12 +4618,12 @@ repeat99:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep98
+	JB           sweep107
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat97
+	JNZ          repeat106
 	JMP          advance
 
 BitBackSum:
@@ -4416,10 +4642,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat100:
+repeat110:
 	XORL R11, R11
 
-sweep101:
+sweep111:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -4428,7 +4654,7 @@ sweep101:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat102:
+repeat112:
 	VANDPS      (BX)(R12*1), Y0, Y5
 	VPCMPEQQ    Y0, Y5, Y5
 	VMOVUPS     (DX)(R12*2), Y6
@@ -4443,7 +4669,7 @@ repeat102:
 	VADDPD      Y5, Y2, Y2
 	ADDQ        $0x00000020, R12
 	DECQ        R13
-	JNZ         repeat102
+	JNZ         repeat112
 	VMOVUPS     (SI)(R9*1), Y5
 	VMOVUPS     32(SI)(R9*1), Y6
 	VMULPD      Y5, Y1, Y7
@@ -4464,12 +4690,12 @@ repeat102:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, R8
-	JB          sweep101
+	JB          sweep111
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDQ      Y0, Y0, Y0
 	DECQ        R10
-	JNZ         repeat100
+	JNZ         repeat110
 	JMP         advance
 
 BitBack2:
@@ -4488,15 +4714,15 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat103:
+repeat113:
 	XORL R11, R11
 
-sweep104:
+sweep114:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
 	VBROADCASTSD constants<>+128(SB), Y4
-	VMOVUPS      constants<>+1344(SB), Y5
+	VMOVUPS      constants<>+1472(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSD constants<>+688(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -4505,27 +4731,27 @@ sweep104:
 	VMOVUPS      32(DX)(R11*2), Y9
 	VPCMPEQQ     Y5, Y7, Y10
 	VPCMPEQQ     Y6, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VANDPS       Y8, Y10, Y12
 	VADDPD       Y12, Y1, Y1
-	VFMADD231PD  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPD       Y12, Y3, Y3
 	VANDPS       Y9, Y10, Y10
 	VADDPD       Y10, Y2, Y2
-	VFMADD231PD  Y11, Y9, Y4
+	VANDPS       Y9, Y11, Y10
+	VADDPD       Y10, Y4, Y4
 	VPSHUFD      $0x4e, Y7, Y7
 	VPCMPEQQ     Y5, Y7, Y5
 	VPCMPEQQ     Y6, Y7, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
-	VANDPS       Y7, Y6, Y6
 	VPSHUFD      $0x4e, Y8, Y7
 	VANDPS       Y7, Y5, Y8
 	VADDPD       Y8, Y1, Y1
-	VFMADD231PD  Y6, Y7, Y3
+	VANDPS       Y7, Y6, Y7
+	VADDPD       Y7, Y3, Y3
 	VPSHUFD      $0x4e, Y9, Y7
 	VANDPS       Y7, Y5, Y5
 	VADDPD       Y5, Y2, Y2
-	VFMADD231PD  Y6, Y7, Y4
+	VANDPS       Y7, Y6, Y5
+	VADDPD       Y5, Y4, Y4
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPD       Y5, Y1, Y7
@@ -4546,12 +4772,12 @@ sweep104:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep104
+	JB           sweep114
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat103
+	JNZ          repeat113
 	JMP          advance
 
 BitBack4:
@@ -4570,15 +4796,15 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat105:
+repeat115:
 	XORL R11, R11
 
-sweep106:
+sweep116:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
 	VBROADCASTSD constants<>+128(SB), Y4
-	VMOVUPS      constants<>+1344(SB), Y5
+	VMOVUPS      constants<>+1472(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSD constants<>+688(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -4587,53 +4813,53 @@ sweep106:
 	VMOVUPS      32(DX)(R11*2), Y9
 	VPCMPEQQ     Y5, Y7, Y10
 	VPCMPEQQ     Y6, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VANDPS       Y8, Y10, Y12
 	VADDPD       Y12, Y1, Y1
-	VFMADD231PD  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPD       Y12, Y3, Y3
 	VANDPS       Y9, Y10, Y10
 	VADDPD       Y10, Y2, Y2
-	VFMADD231PD  Y11, Y9, Y4
+	VANDPS       Y9, Y11, Y10
+	VADDPD       Y10, Y4, Y4
 	VPSHUFD      $0x4e, Y7, Y10
 	VPCMPEQQ     Y5, Y10, Y11
 	VPCMPEQQ     Y6, Y10, Y10
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VANDPS       Y12, Y10, Y10
 	VPSHUFD      $0x4e, Y8, Y12
 	VANDPS       Y12, Y11, Y13
 	VADDPD       Y13, Y1, Y1
-	VFMADD231PD  Y10, Y12, Y3
+	VANDPS       Y12, Y10, Y12
+	VADDPD       Y12, Y3, Y3
 	VPSHUFD      $0x4e, Y9, Y12
 	VANDPS       Y12, Y11, Y11
 	VADDPD       Y11, Y2, Y2
-	VFMADD231PD  Y10, Y12, Y4
+	VANDPS       Y12, Y10, Y10
+	VADDPD       Y10, Y4, Y4
 	VPERM2F128   $0x01, Y7, Y7, Y7
 	VPCMPEQQ     Y5, Y7, Y10
 	VPCMPEQQ     Y6, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VANDPS       Y12, Y11, Y11
 	VPERM2F128   $0x01, Y8, Y8, Y8
 	VANDPS       Y8, Y10, Y12
 	VADDPD       Y12, Y1, Y1
-	VFMADD231PD  Y11, Y8, Y3
+	VANDPS       Y8, Y11, Y12
+	VADDPD       Y12, Y3, Y3
 	VPERM2F128   $0x01, Y9, Y9, Y9
 	VANDPS       Y9, Y10, Y10
 	VADDPD       Y10, Y2, Y2
-	VFMADD231PD  Y11, Y9, Y4
+	VANDPS       Y9, Y11, Y10
+	VADDPD       Y10, Y4, Y4
 	VPSHUFD      $0x4e, Y7, Y7
 	VPCMPEQQ     Y5, Y7, Y5
 	VPCMPEQQ     Y6, Y7, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
-	VANDPS       Y7, Y6, Y6
 	VPSHUFD      $0x4e, Y8, Y7
 	VANDPS       Y7, Y5, Y8
 	VADDPD       Y8, Y1, Y1
-	VFMADD231PD  Y6, Y7, Y3
+	VANDPS       Y7, Y6, Y7
+	VADDPD       Y7, Y3, Y3
 	VPSHUFD      $0x4e, Y9, Y7
 	VANDPS       Y7, Y5, Y5
 	VADDPD       Y5, Y2, Y2
-	VFMADD231PD  Y6, Y7, Y4
+	VANDPS       Y7, Y6, Y5
+	VADDPD       Y5, Y4, Y4
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VMULPD       Y5, Y1, Y7
@@ -4654,12 +4880,12 @@ sweep106:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep106
+	JB           sweep116
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat105
+	JNZ          repeat115
 	JMP          advance
 
 Forward:
@@ -4675,7 +4901,7 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep107:
+sweep117:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
@@ -4695,7 +4921,7 @@ sweep107:
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep107
+	JB          sweep117
 	JMP         advance
 
 Backward:
@@ -4717,7 +4943,7 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep108:
+sweep118:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -4743,7 +4969,7 @@ sweep108:
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep108
+	JB          sweep118
 	VADDPD      Y2, Y0, Y0
 	VADDPD      Y3, Y1, Y1
 	MOVL        20(AX), DX
@@ -4766,7 +4992,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat109:
+repeat119:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -4820,7 +5046,7 @@ repeat109:
 	ADDQ        $0x00000040, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat109
+	JNZ         repeat119
 	JMP         advance
 
 BackwardPairs:
@@ -4843,7 +5069,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat110:
+repeat120:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -4921,7 +5147,7 @@ repeat110:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat110
+	JNZ         repeat120
 	VADDPD      Y4, Y2, Y2
 	VADDPD      Y5, Y3, Y3
 	MOVL        20(AX), DX
@@ -4937,7 +5163,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000a
-	JAE     dispatch111
+	JAE     dispatch121
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -4952,9 +5178,9 @@ dispatch:
 	JE      Prune4
 	JMP     Track
 
-dispatch111:
+dispatch121:
 	CMPQ DX, $0x00000011
-	JAE  dispatch112
+	JAE  dispatch122
 	CMPQ DX, $0x0000000a
 	JE   Frozen
 	CMPQ DX, $0x0000000b
@@ -4969,9 +5195,9 @@ dispatch111:
 	JE   Sort
 	JMP  Fold
 
-dispatch112:
+dispatch122:
 	CMPQ DX, $0x0000001c
-	JAE  dispatch113
+	JAE  dispatch123
 	CMPQ DX, $0x00000011
 	JE   Untag
 	CMPQ DX, $0x00000012
@@ -4986,9 +5212,9 @@ dispatch112:
 	JE   Sort4
 	JMP  Fill
 
-dispatch113:
+dispatch123:
 	CMPQ DX, $0x00000023
-	JAE  dispatch114
+	JAE  dispatch124
 	CMPQ DX, $0x0000001c
 	JE   Input
 	CMPQ DX, $0x0000001d
@@ -5003,18 +5229,20 @@ dispatch113:
 	JE   Seed
 	JMP  CheckBack
 
-dispatch114:
-	CMPQ DX, $0x00000029
-	JAE  dispatch115
+dispatch124:
+	CMPQ DX, $0x00000027
+	JAE  dispatch125
 	CMPQ DX, $0x00000023
-	JE   BitBack
+	JE   Link
 	CMPQ DX, $0x00000024
-	JE   BitBackSum
+	JE   BitBack
 	CMPQ DX, $0x00000025
-	JE   BitBack2
-	JMP  BitBack4
+	JE   BitBackSum
+	JMP  BitBack2
 
-dispatch115:
+dispatch125:
+	CMPQ DX, $0x00000027
+	JE   BitBack4
 	CMPQ DX, $0x00000029
 	JE   Forward
 	CMPQ DX, $0x0000002a
@@ -5050,7 +5278,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep116:
+sweep126:
 	VMOVUPS      (BX)(R8*2), Y0
 	VMOVUPS      32(BX)(R8*2), Y1
 	VMOVUPS      (SI)(R8*2), Y2
@@ -5058,178 +5286,178 @@ sweep116:
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
+	VBROADCASTSD constants<>+1504(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R9
 	TESTQ        R9, R9
-	JZ           negligible117
-	VBROADCASTSD constants<>+1064(SB), Y5
+	JZ           negligible127
+	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
+	VBROADCASTSD constants<>+1136(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
 	VBROADCASTSD constants<>+1176(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1192(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
+	VBROADCASTSD constants<>+1352(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
+	VBROADCASTSD constants<>+1536(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1280(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1288(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible117:
+negligible127:
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y0, Y0
 	VSUBPD       Y0, Y1, Y2
-	VBROADCASTSD constants<>+1376(SB), Y3
+	VBROADCASTSD constants<>+1504(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VMAXPD       Y0, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y0
+	VBROADCASTSD constants<>+1512(SB), Y0
 	VCMPPD       $0x11, Y0, Y2, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible118
-	VBROADCASTSD constants<>+1064(SB), Y0
+	JZ           negligible128
+	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y2, Y0
-	VBROADCASTSD constants<>+1072(SB), Y3
+	VBROADCASTSD constants<>+1136(SB), Y3
 	VMAXPD       Y3, Y0, Y0
-	VBROADCASTSD constants<>+1080(SB), Y3
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y3
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y0, Y3
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y3, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y0
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VPSLLQ       $0x34, Y3, Y0
 	VPADDQ       Y0, Y5, Y0
-	VBROADCASTSD constants<>+1288(SB), Y3
+	VBROADCASTSD constants<>+1352(SB), Y3
 	VADDPD       Y3, Y0, Y3
 	VDIVPD       Y3, Y0, Y0
 	VMULPD       Y0, Y0, Y3
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y2
 	VANDPS       Y0, Y2, Y0
 	VADDPD       Y0, Y1, Y1
 
-negligible118:
+negligible128:
 	VMOVUPS Y4, (DX)(R8*2)
 	VMOVUPS Y1, 32(DX)(R8*2)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep116
+	JB      sweep126
 	JMP     advance
 
 Bit:
@@ -5249,16 +5477,16 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat119:
+repeat129:
 	XORL R13, R13
 
-sweep120:
+sweep130:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
 	VPADDQ    Y1, Y1, Y1
 	VPSHUFD   $0xa0, Y1, Y1
-	VORPS     constants<>+736(SB), Y1, Y1
+	VORPS     constants<>+800(SB), Y1, Y1
 	VPERMPS   (BX)(R14*2), Y1, Y2
 	VPERMPS   32(BX)(R14*2), Y1, Y3
 	VPERMPS   (SI)(R14*2), Y1, Y4
@@ -5273,14 +5501,14 @@ sweep120:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep120
+	JB        sweep130
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat119
+	JNZ       repeat129
 	JMP       advance
 
 Join:
@@ -5300,13 +5528,13 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep121:
+sweep131:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
 	VPADDQ  Y2, Y2, Y2
 	VPSHUFD $0xa0, Y2, Y2
-	VORPS   constants<>+736(SB), Y2, Y2
+	VORPS   constants<>+800(SB), Y2, Y2
 	VPERMPS (BX)(R11*1), Y2, Y2
 	VANDPS  (SI)(R10*1), Y1, Y3
 	VPSLLVQ Y0, Y3, Y4
@@ -5315,7 +5543,7 @@ sweep121:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep121
+	JB      sweep131
 	JMP     advance
 
 Track:
@@ -5331,13 +5559,13 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep122:
+sweep132:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
 	VPADDQ   Y2, Y2, Y3
 	VPSHUFD  $0xa0, Y3, Y3
-	VORPS    constants<>+736(SB), Y3, Y3
+	VORPS    constants<>+800(SB), Y3, Y3
 	VPERMPS  (BX)(R10*1), Y3, Y3
 	VANDPS   Y2, Y1, Y2
 	VPCMPEQQ Y1, Y2, Y2
@@ -5346,7 +5574,7 @@ sweep122:
 	VMOVUPS  Y3, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep122
+	JB       sweep132
 	JMP      advance
 
 Frozen:
@@ -5363,7 +5591,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep123:
+sweep133:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -5372,7 +5600,7 @@ sweep123:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep123
+	JB      sweep133
 	JMP     advance
 
 BitWide:
@@ -5392,29 +5620,29 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat124:
+repeat134:
 	XORL R13, R13
 
-sweep125:
+sweep135:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Y1
 	VPADDQ       Y1, Y1, Y2
 	VPSHUFD      $0xa0, Y2, Y2
-	VORPS        constants<>+736(SB), Y2, Y2
+	VORPS        constants<>+800(SB), Y2, Y2
 	VPERMPS      (BX)(R14*2), Y2, Y3
 	VPERMPS      32(BX)(R14*2), Y2, Y4
 	VPERMPS      (SI)(R14*2), Y2, Y5
 	VPERMPS      32(SI)(R14*2), Y2, Y2
 	VPADDQ       Y1, Y1, Y6
 	VPSHUFD      $0xa0, Y6, Y6
-	VORPS        constants<>+736(SB), Y6, Y6
-	VBROADCASTSD constants<>+1056(SB), Y7
+	VORPS        constants<>+800(SB), Y6, Y6
+	VBROADCASTSD constants<>+1120(SB), Y7
 	VANDPS       Y7, Y1, Y1
 	VBROADCASTSD constants<>+320(SB), Y7
 	ADDQ         $0x00000020, R14
 
-group126:
+group136:
 	VPSUBQ       Y7, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y8
 	VPCMPEQQ     Y8, Y1, Y8
@@ -5428,7 +5656,7 @@ group126:
 	VBLENDVPS    Y8, Y9, Y2, Y2
 	ADDQ         $0x00000020, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group126
+	JNZ          group136
 	VANDPS       (DI)(R13*1), Y0, Y1
 	VPCMPEQQ     Y0, Y1, Y1
 	VBLENDVPS    Y1, Y4, Y3, Y6
@@ -5439,14 +5667,14 @@ group126:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep125
+	JB           sweep135
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat124
+	JNZ          repeat134
 	JMP          advance
 
 JoinWide:
@@ -5466,23 +5694,23 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep127:
+sweep137:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Y2
 	VPADDQ       Y2, Y2, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (BX)(R11*1), Y3, Y3
 	VPADDQ       Y2, Y2, Y4
 	VPSHUFD      $0xa0, Y4, Y4
-	VORPS        constants<>+736(SB), Y4, Y4
-	VBROADCASTSD constants<>+1056(SB), Y5
+	VORPS        constants<>+800(SB), Y4, Y4
+	VBROADCASTSD constants<>+1120(SB), Y5
 	VANDPS       Y5, Y2, Y2
 	VBROADCASTSD constants<>+320(SB), Y5
 	ADDQ         $0x00000020, R11
 
-group128:
+group138:
 	VPSUBQ       Y5, Y2, Y2
 	VBROADCASTSD constants<>+128(SB), Y6
 	VPCMPEQQ     Y6, Y2, Y6
@@ -5490,7 +5718,7 @@ group128:
 	VBLENDVPS    Y6, Y7, Y3, Y3
 	ADDQ         $0x00000020, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group128
+	JNZ          group138
 	VANDPS       (SI)(R10*1), Y1, Y2
 	VPSLLVQ      Y0, Y2, Y4
 	VXORPS       Y2, Y3, Y2
@@ -5498,7 +5726,7 @@ group128:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep127
+	JB           sweep137
 	JMP          advance
 
 TrackWide:
@@ -5514,23 +5742,23 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep129:
+sweep139:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Y2
 	VPADDQ       Y2, Y2, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (BX)(R10*1), Y3, Y3
 	VPADDQ       Y2, Y2, Y4
 	VPSHUFD      $0xa0, Y4, Y4
-	VORPS        constants<>+736(SB), Y4, Y4
-	VBROADCASTSD constants<>+1056(SB), Y5
+	VORPS        constants<>+800(SB), Y4, Y4
+	VBROADCASTSD constants<>+1120(SB), Y5
 	VANDPS       Y5, Y2, Y5
 	VBROADCASTSD constants<>+320(SB), Y6
 	ADDQ         $0x00000020, R10
 
-group130:
+group140:
 	VPSUBQ       Y6, Y5, Y5
 	VBROADCASTSD constants<>+128(SB), Y7
 	VPCMPEQQ     Y7, Y5, Y7
@@ -5538,7 +5766,7 @@ group130:
 	VBLENDVPS    Y7, Y8, Y3, Y3
 	ADDQ         $0x00000020, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group130
+	JNZ          group140
 	VANDPS       Y2, Y1, Y2
 	VPCMPEQQ     Y1, Y2, Y2
 	VANDPS       Y0, Y2, Y2
@@ -5546,7 +5774,7 @@ group130:
 	VMOVUPS      Y3, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep129
+	JB           sweep139
 	JMP          advance
 
 Tag:
@@ -5563,7 +5791,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep131:
+sweep141:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -5577,29 +5805,17 @@ sweep131:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep131
+	JB      sweep141
 	JMP     advance
 
 Sort:
 	MOVL 8(AX), DX
 	ADDQ CX, DX
 	MOVL 36(AX), BX
-	SHRQ $0x02, BX
 
-repeat132:
+repeat142:
 	MOVQ    (DX), SI
-	MOVQ    8(DX), DI
-	MOVQ    16(DX), R8
-	MOVQ    24(DX), R9
-	MOVQ    SI, R10
-	MOVL    R10, SI
-	SHRQ    $0x20, R10
-	VMOVUPS (CX)(SI*1), Y0
-	VMOVUPS (CX)(R10*1), Y1
-	VMAXPD  Y1, Y0, Y2
-	VMINPD  Y1, Y0, Y0
-	VMOVUPS Y2, (CX)(SI*1)
-	VMOVUPS Y0, (CX)(R10*1)
+	MOVQ    SI, DI
 	MOVL    DI, SI
 	SHRQ    $0x20, DI
 	VMOVUPS (CX)(SI*1), Y0
@@ -5608,27 +5824,9 @@ repeat132:
 	VMINPD  Y1, Y0, Y0
 	VMOVUPS Y2, (CX)(SI*1)
 	VMOVUPS Y0, (CX)(DI*1)
-	MOVQ    R8, DI
-	MOVL    DI, SI
-	SHRQ    $0x20, DI
-	VMOVUPS (CX)(SI*1), Y0
-	VMOVUPS (CX)(DI*1), Y1
-	VMAXPD  Y1, Y0, Y2
-	VMINPD  Y1, Y0, Y0
-	VMOVUPS Y2, (CX)(SI*1)
-	VMOVUPS Y0, (CX)(DI*1)
-	MOVQ    R9, DI
-	MOVL    DI, SI
-	SHRQ    $0x20, DI
-	VMOVUPS (CX)(SI*1), Y0
-	VMOVUPS (CX)(DI*1), Y1
-	VMAXPD  Y1, Y0, Y2
-	VMINPD  Y1, Y0, Y0
-	VMOVUPS Y2, (CX)(SI*1)
-	VMOVUPS Y0, (CX)(DI*1)
-	ADDQ    $0x00000020, DX
+	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat132
+	JNZ     repeat142
 	JMP     advance
 
 Fold:
@@ -5638,185 +5836,185 @@ Fold:
 	ADDQ         CX, BX
 	MOVL         16(AX), SI
 	ADDQ         CX, SI
-	VBROADCASTSD constants<>+1416(SB), Y0
+	VBROADCASTSD constants<>+1544(SB), Y0
 	VMOVUPS      (DX), Y1
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep133:
+sweep143:
 	VSUBPD       (BX)(R8*1), Y0, Y2
-	VBROADCASTSD constants<>+1376(SB), Y3
+	VBROADCASTSD constants<>+1504(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VMAXPD       (BX)(R8*1), Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JZ           negligible134
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible144
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y2, Y3
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 
-negligible134:
+negligible144:
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep133
+	JB           sweep143
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VADDPD       Y3, Y0, Y0
 	VSUBPD       Y0, Y2, Y3
-	VBROADCASTSD constants<>+1376(SB), Y4
+	VBROADCASTSD constants<>+1504(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VMAXPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y0
+	VBROADCASTSD constants<>+1512(SB), Y0
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, DX
 	TESTQ        DX, DX
-	JZ           negligible135
-	VBROADCASTSD constants<>+1064(SB), Y0
+	JZ           negligible145
+	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y3, Y0
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y0
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VPSLLQ       $0x34, Y4, Y0
 	VPADDQ       Y0, Y5, Y0
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y0, Y4
 	VDIVPD       Y4, Y0, Y0
 	VMULPD       Y0, Y0, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y3, Y3
 	VANDPS       Y0, Y3, Y0
 	VADDPD       Y0, Y2, Y2
 
-negligible135:
+negligible145:
 	VMOVUPS Y2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -5843,7 +6041,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep136:
+sweep146:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -5853,7 +6051,7 @@ sweep136:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep136
+	JB      sweep146
 	JMP     advance
 
 Transpose1:
@@ -5871,7 +6069,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat137:
+repeat147:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -5883,7 +6081,7 @@ repeat137:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat137
+	JNZ     repeat147
 	JMP     advance
 
 Transpose2:
@@ -5901,7 +6099,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat138:
+repeat148:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -5919,7 +6117,7 @@ repeat138:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat138
+	JNZ       repeat148
 	JMP       advance
 
 Transpose4:
@@ -5937,7 +6135,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat139:
+repeat149:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -5969,7 +6167,7 @@ repeat139:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat139
+	JNZ        repeat149
 	JMP        advance
 
 Sort2:
@@ -5987,7 +6185,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat140:
+repeat150:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -6007,7 +6205,7 @@ repeat140:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat140
+	JNZ       repeat150
 	JMP       advance
 
 Sort4:
@@ -6025,7 +6223,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat141:
+repeat151:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -6067,7 +6265,7 @@ repeat141:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat141
+	JNZ        repeat151
 	JMP        advance
 
 Fill:
@@ -6077,11 +6275,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep142:
+sweep152:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep142
+	JB      sweep152
 	JMP     advance
 
 Input:
@@ -6094,79 +6292,79 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 
-repeat143:
+repeat153:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSD constants<>+1064(SB), Y2
+	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y1, Y2
-	VBROADCASTSD constants<>+1072(SB), Y3
+	VBROADCASTSD constants<>+1136(SB), Y3
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y3
-	VBROADCASTSD constants<>+1088(SB), Y4
+	VBROADCASTSD constants<>+1144(SB), Y3
+	VBROADCASTSD constants<>+1152(SB), Y4
 	VFMADD231PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1080(SB), Y4
+	VBROADCASTSD constants<>+1144(SB), Y4
 	VSUBPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+1096(SB), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD constants<>+1104(SB), Y4
-	VBROADCASTSD constants<>+1112(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1120(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1128(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1136(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1144(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1152(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1160(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1168(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD constants<>+1168(SB), Y4
 	VBROADCASTSD constants<>+1176(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1184(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+1192(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1200(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1208(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1216(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1224(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1232(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1240(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1248(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VPSLLQ       $0x34, Y3, Y2
 	VPADDQ       Y2, Y4, Y2
 	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y2, Y4
 	VDIVPD       Y4, Y2, Y2
 	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y2, Y2
 	VSUBPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+1376(SB), Y3
+	VBROADCASTSD constants<>+1504(SB), Y3
 	VANDPS       Y3, Y1, Y3
 	VSUBPD       Y3, Y2, Y3
 	VMINPD       Y3, Y0, Y0
@@ -6180,7 +6378,7 @@ repeat143:
 	MOVL         44(AX), DI
 	ADDQ         DI, DX
 	DECQ         SI
-	JNZ          repeat143
+	JNZ          repeat153
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	VMOVUPS      Y0, (DX)
@@ -6207,108 +6405,108 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 
-repeat144:
+repeat154:
 	VADDPD (DX), Y0, Y3
 	VADDPD 32(DX), Y0, Y4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep145:
+sweep155:
 	VANDPS       (DI)(R11*1), Y2, Y5
 	VPCMPEQQ     Y2, Y5, Y5
 	VMOVUPS      (SI)(R11*1), Y6
 	VBLENDVPS    Y5, Y4, Y3, Y7
 	VSUBPD       Y6, Y7, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
+	VBROADCASTSD constants<>+1504(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible146
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible156
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
+	VBROADCASTSD constants<>+1136(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
 	VBROADCASTSD constants<>+1176(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1192(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
+	VBROADCASTSD constants<>+1352(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
+	VBROADCASTSD constants<>+1536(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1280(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1288(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible146:
+negligible156:
 	VBLENDVPS Y5, Y3, Y7, Y3
 	VMOVUPS   Y3, Y3
 	VBLENDVPS Y5, Y7, Y4, Y4
 	VMOVUPS   Y4, Y4
 	ADDQ      $0x00000020, R11
 	CMPQ      R11, R9
-	JB        sweep145
+	JB        sweep155
 	VMINPD    Y4, Y3, Y5
 	VMINPD    Y5, Y1, Y1
 	VSUBPD    Y4, Y3, Y3
@@ -6318,7 +6516,7 @@ negligible146:
 	ADDQ      $0x00000020, R8
 	VPADDQ    Y2, Y2, Y2
 	DECQ      R10
-	JNZ       repeat144
+	JNZ       repeat154
 	MOVL      16(AX), DX
 	ADDQ      CX, DX
 	VMOVUPS   Y1, (DX)
@@ -6337,114 +6535,114 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat147:
-	VBROADCASTSD constants<>+1416(SB), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
+repeat157:
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
 	XORL         R10, R10
 
-sweep148:
+sweep158:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
 	VBLENDVPS    Y3, Y2, Y1, Y5
 	VSUBPD       Y4, Y5, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
+	VBROADCASTSD constants<>+1504(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y4, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y6, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible149
-	VBROADCASTSD constants<>+1064(SB), Y4
+	JZ           negligible159
+	VBROADCASTSD constants<>+1128(SB), Y4
 	VORPS        Y4, Y6, Y4
-	VBROADCASTSD constants<>+1072(SB), Y7
+	VBROADCASTSD constants<>+1136(SB), Y7
 	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
 	VFMADD231PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
 	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y4, Y8
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD constants<>+1168(SB), Y8
 	VBROADCASTSD constants<>+1176(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
 	VBROADCASTSD constants<>+1192(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
 	VPSLLQ       $0x34, Y7, Y4
 	VPADDQ       Y4, Y8, Y4
-	VBROADCASTSD constants<>+1288(SB), Y7
+	VBROADCASTSD constants<>+1352(SB), Y7
 	VADDPD       Y7, Y4, Y7
 	VDIVPD       Y7, Y4, Y4
 	VMULPD       Y4, Y4, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
+	VBROADCASTSD constants<>+1536(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1280(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1288(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y4, Y6, Y4
 	VADDPD       Y4, Y5, Y5
 
-negligible149:
+negligible159:
 	VBLENDVPS    Y3, Y1, Y5, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y3, Y5, Y2, Y2
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep148
-	VBROADCASTSD constants<>+1416(SB), Y3
+	JB           sweep158
+	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1208(SB), Y4
+	VBROADCASTSD constants<>+1272(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1416(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1320(SB), Y3
+	VBROADCASTSD constants<>+1384(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -6452,7 +6650,7 @@ negligible149:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat147
+	JNZ          repeat157
 	JMP          advance
 
 ListMax:
@@ -6468,12 +6666,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat150:
-	VBROADCASTSD constants<>+1416(SB), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
+repeat160:
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
 	XORL         R10, R10
 
-sweep151:
+sweep161:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
@@ -6485,15 +6683,15 @@ sweep151:
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep151
-	VBROADCASTSD constants<>+1416(SB), Y3
+	JB           sweep161
+	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1208(SB), Y4
+	VBROADCASTSD constants<>+1272(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1416(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1320(SB), Y3
+	VBROADCASTSD constants<>+1384(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -6501,7 +6699,7 @@ sweep151:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat150
+	JNZ          repeat160
 	JMP          advance
 
 Ratio:
@@ -6516,7 +6714,7 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 
-repeat152:
+repeat162:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -6530,7 +6728,7 @@ repeat152:
 	ADDQ    R8, BX
 	ADDQ    R8, SI
 	DECQ    DI
-	JNZ     repeat152
+	JNZ     repeat162
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -6554,18 +6752,18 @@ Seed:
 	MOVWLZX      2(AX), R11
 	MOVL         48(AX), R12
 	VBROADCASTSD 56(AX), Y0
-	VBROADCASTSD constants<>+1416(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y1
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep153:
+sweep163:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
 	VMOVUPS      (R8)(R14*1), Y3
 	VPADDQ       Y3, Y3, Y3
 	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+736(SB), Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
 	VPERMPS      (R9)(R15*1), Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
 	VPCMPEQQ     Y4, Y2, Y4
@@ -6586,7 +6784,7 @@ sweep153:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep153
+	JB           sweep163
 	JMP          advance
 
 CheckBack:
@@ -6603,7 +6801,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep154:
+sweep164:
 	VMOVUPS      (SI)(R10*2), Y0
 	VMOVUPS      32(SI)(R10*2), Y1
 	VMOVUPS      (DI)(R10*2), Y2
@@ -6612,340 +6810,340 @@ sweep154:
 	VMOVUPS      32(BX)(R10*2), Y5
 	VADDPD       Y4, Y0, Y6
 	VSUBPD       Y6, Y2, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible155
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible165
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible155:
+negligible165:
 	VADDPD       Y5, Y1, Y6
 	VSUBPD       Y6, Y2, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible156
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible166
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible156:
+negligible166:
 	VADDPD       Y5, Y0, Y5
 	VSUBPD       Y5, Y3, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
+	VBROADCASTSD constants<>+1504(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
-	JZ           negligible157
-	VBROADCASTSD constants<>+1064(SB), Y5
+	JZ           negligible167
+	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
+	VBROADCASTSD constants<>+1136(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
 	VBROADCASTSD constants<>+1176(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1192(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
+	VBROADCASTSD constants<>+1352(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
+	VBROADCASTSD constants<>+1536(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1280(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1288(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
 
-negligible157:
+negligible167:
 	VADDPD       Y4, Y1, Y4
 	VSUBPD       Y4, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
+	VBROADCASTSD constants<>+1504(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible158
-	VBROADCASTSD constants<>+1064(SB), Y4
+	JZ           negligible168
+	VBROADCASTSD constants<>+1128(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1072(SB), Y6
+	VBROADCASTSD constants<>+1136(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
 	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y4, Y7
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1168(SB), Y7
 	VBROADCASTSD constants<>+1176(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VBROADCASTSD constants<>+1184(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VBROADCASTSD constants<>+1192(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1288(SB), Y6
+	VBROADCASTSD constants<>+1352(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
+	VBROADCASTSD constants<>+1536(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1280(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1288(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
 
-negligible158:
+negligible168:
 	VMOVUPS      Y2, (DI)(R10*2)
 	VMOVUPS      Y3, 32(DI)(R10*2)
 	VMOVUPS      (R8)(R10*2), Y2
@@ -6954,346 +7152,432 @@ negligible158:
 	VMOVUPS      32(DX)(R10*2), Y5
 	VADDPD       Y4, Y0, Y6
 	VSUBPD       Y6, Y2, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible159
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible169
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible159:
+negligible169:
 	VADDPD       Y5, Y1, Y6
 	VSUBPD       Y6, Y2, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible160
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible170
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible160:
+negligible170:
 	VADDPD       Y5, Y0, Y0
 	VSUBPD       Y0, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
+	VBROADCASTSD constants<>+1504(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y0, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y0
+	VBROADCASTSD constants<>+1512(SB), Y0
 	VCMPPD       $0x11, Y0, Y5, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible161
-	VBROADCASTSD constants<>+1064(SB), Y0
+	JZ           negligible171
+	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y5, Y0
-	VBROADCASTSD constants<>+1072(SB), Y6
+	VBROADCASTSD constants<>+1136(SB), Y6
 	VMAXPD       Y6, Y0, Y0
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
 	VFMADD231PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
 	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y0, Y7
+	VFMADD231PD  Y8, Y7, Y0
+	VBROADCASTSD constants<>+1168(SB), Y7
 	VBROADCASTSD constants<>+1176(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VBROADCASTSD constants<>+1184(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VBROADCASTSD constants<>+1192(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VPSLLQ       $0x34, Y6, Y0
 	VPADDQ       Y0, Y7, Y0
-	VBROADCASTSD constants<>+1288(SB), Y6
+	VBROADCASTSD constants<>+1352(SB), Y6
 	VADDPD       Y6, Y0, Y6
 	VDIVPD       Y6, Y0, Y0
 	VMULPD       Y0, Y0, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
+	VBROADCASTSD constants<>+1536(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1280(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1288(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y0, Y5, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible161:
+negligible171:
 	VADDPD       Y4, Y1, Y0
 	VSUBPD       Y0, Y3, Y1
-	VBROADCASTSD constants<>+1376(SB), Y4
+	VBROADCASTSD constants<>+1504(SB), Y4
 	VANDPS       Y4, Y1, Y1
 	VMAXPD       Y0, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y0
+	VBROADCASTSD constants<>+1512(SB), Y0
 	VCMPPD       $0x11, Y0, Y1, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible162
-	VBROADCASTSD constants<>+1064(SB), Y0
+	JZ           negligible172
+	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y1, Y0
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y0
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y0, Y5
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VPSLLQ       $0x34, Y4, Y0
 	VPADDQ       Y0, Y5, Y0
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y0, Y4
 	VDIVPD       Y4, Y0, Y0
 	VMULPD       Y0, Y0, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VANDPS       Y0, Y1, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible162:
+negligible172:
 	VMOVUPS Y2, (R8)(R10*2)
 	VMOVUPS Y3, 32(R8)(R10*2)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep154
+	JB      sweep164
 	JMP     advance
+
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep173:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Y0
+	MOVL    52(AX), R9
+
+repeat174:
+	VBROADCASTSD constants<>+688(SB), Y1
+	VANDPS       (BX)(R10*1), Y1, Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat175:
+	VMOVUPS      (R11), Y3
+	VPADDQ       Y3, Y3, Y3
+	VPSHUFD      $0xa0, Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
+	VPERMPS      Y1, Y3, Y3
+	VPCMPEQQ     Y0, Y3, Y3
+	VANDPS       32(R11), Y3, Y3
+	VORPD        Y3, Y2, Y2
+	ADDQ         $0x00000040, R11
+	DECQ         R12
+	JNZ          repeat175
+	VPADDQ       Y1, Y1, Y1
+	VPSHUFD      $0xa0, Y1, Y1
+	VORPS        constants<>+800(SB), Y1, Y1
+	VPERMPS      Y2, Y1, Y1
+	VANDPS       constants<>+1408(SB), Y1, Y1
+	VBROADCASTSD constants<>+1360(SB), Y3
+	VORPS        Y3, Y1, Y4
+	VSUBPD       Y3, Y4, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VBROADCASTSD constants<>+1440(SB), Y4
+	VPADDQ       Y4, Y3, Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VPCMPEQQ     Y4, Y1, Y4
+	VBLENDVPS    Y4, Y1, Y3, Y1
+	MOVWLZX      2(AX), R11
+
+repeat176:
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	VPADDQ       Y1, Y1, Y3
+	VPSHUFD      $0xa0, Y3, Y3
+	VORPS        constants<>+800(SB), Y3, Y3
+	VPERMPS      Y1, Y3, Y3
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPS       Y1, Y4, Y5
+	VPCMPEQQ     Y4, Y5, Y4
+	VBLENDVPS    Y4, Y3, Y1, Y1
+	VMOVUPS      Y1, Y1
+	DECQ         R11
+	JNZ          repeat176
+	VBROADCASTSD constants<>+1360(SB), Y1
+	VORPS        Y1, Y2, Y3
+	VSUBPD       Y1, Y3, Y1
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD constants<>+1440(SB), Y3
+	VPADDQ       Y3, Y1, Y1
+	VBROADCASTSD constants<>+128(SB), Y3
+	VPCMPEQQ     Y3, Y2, Y3
+	VBLENDVPS    Y3, Y2, Y1, Y1
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	DECQ         R9
+	JNZ          repeat174
+	ADDQ         $0x00000020, R8
+	CMPQ         R8, DI
+	JB           sweep173
+	JMP          advance
 
 BitBack:
 	MOVL         16(AX), DX
@@ -7311,557 +7595,921 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat163:
+repeat177:
 	XORL R11, R11
 
-sweep164:
-	VBROADCASTSD constants<>+1416(SB), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
-	VBROADCASTSD constants<>+1416(SB), Y3
-	VBROADCASTSD constants<>+1416(SB), Y4
+sweep178:
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y4
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat165:
-	MOVQ         (R12), BP
-	MOVL         BP, R15
-	SHRQ         $0x20, BP
-	ADDQ         R13, R15
-	VMOVUPS      (CX)(BP*1), Y5
-	VPADDQ       Y5, Y5, Y5
-	VPSHUFD      $0xa0, Y5, Y5
-	VORPS        constants<>+736(SB), Y5, Y5
-	MOVL         32(AX), BP
-	ADDQ         CX, BP
-	VMOVUPS      (BP)(R11*1), Y6
-	VPERMPS      (BX)(R15*1), Y5, Y7
-	VBROADCASTSD constants<>+688(SB), Y8
-	VORPS        Y8, Y0, Y8
-	VANDPS       Y8, Y7, Y7
-	VORPS        Y0, Y6, Y8
-	VPCMPEQQ     Y6, Y7, Y6
-	VPCMPEQQ     Y8, Y7, Y7
-	VPERMPS      (DX)(R15*2), Y5, Y8
-	VBROADCASTSD constants<>+1416(SB), Y9
-	VBLENDVPS    Y6, Y8, Y9, Y9
-	VSUBPD       Y9, Y1, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, BP
-	TESTQ        BP, BP
-	JZ           negligible166
-	VBROADCASTSD constants<>+1064(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
+repeat179:
+	VANDPS       (BX)(R13*1), Y0, Y5
+	VPCMPEQQ     Y0, Y5, Y5
+	VBROADCASTSD constants<>+1544(SB), Y6
+	VMOVUPS      (DX)(R13*2), Y7
+	VMOVUPS      32(DX)(R13*2), Y8
+	VBLENDVPS    Y5, Y6, Y7, Y9
+	VBLENDVPS    Y5, Y7, Y6, Y7
+	VBLENDVPS    Y5, Y6, Y8, Y10
+	VBLENDVPS    Y5, Y8, Y6, Y5
+	MOVWLZX      2(AX), R15
+
+repeat180:
+	VMOVUPS      (R12), Y6
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQQ     Y8, Y11, Y8
+	VPADDQ       Y6, Y6, Y6
+	VPSHUFD      $0xa0, Y6, Y6
+	VORPS        constants<>+800(SB), Y6, Y6
+	VPERMPS      Y9, Y6, Y11
+	VBROADCASTSD constants<>+1544(SB), Y12
+	VBLENDVPS    Y8, Y11, Y12, Y11
+	VSUBPD       Y11, Y9, Y12
+	VBROADCASTSD constants<>+1504(SB), Y13
+	VANDPS       Y13, Y12, Y12
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y12, Y11
+	VMOVMSKPS    Y11, BP
+	TESTQ        BP, BP
+	JZ           negligible181
+	VBROADCASTSD constants<>+1128(SB), Y11
+	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VMAXPD       Y13, Y11, Y11
 	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1152(SB), Y14
+	VFMADD231PD  Y14, Y11, Y13
+	VBROADCASTSD constants<>+1144(SB), Y14
+	VSUBPD       Y14, Y13, Y14
+	VBROADCASTSD constants<>+1160(SB), Y15
+	VFMADD231PD  Y15, Y14, Y11
+	VBROADCASTSD constants<>+1168(SB), Y14
+	VBROADCASTSD constants<>+1176(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1184(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1192(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1200(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1208(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1216(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1224(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1232(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1240(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1248(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VPSLLQ       $0x34, Y13, Y11
+	VPADDQ       Y11, Y14, Y11
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VADDPD       Y13, Y11, Y13
+	VDIVPD       Y13, Y11, Y11
+	VMULPD       Y11, Y11, Y13
+	VBROADCASTSD constants<>+1520(SB), Y14
+	VBROADCASTSD constants<>+1528(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1536(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1280(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1288(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1296(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1304(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1312(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1320(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1328(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1336(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1344(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1352(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VMULPD       Y14, Y11, Y11
+	VBROADCASTSD constants<>+1512(SB), Y13
+	VCMPPD       $0x11, Y13, Y12, Y12
+	VANDPS       Y11, Y12, Y11
+	VADDPD       Y11, Y9, Y9
+
+negligible181:
+	VPERMPS      Y10, Y6, Y11
+	VBROADCASTSD constants<>+1544(SB), Y12
+	VBLENDVPS    Y8, Y11, Y12, Y11
+	VSUBPD       Y11, Y10, Y12
+	VBROADCASTSD constants<>+1504(SB), Y13
+	VANDPS       Y13, Y12, Y12
+	VMAXPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y12, Y11
+	VMOVMSKPS    Y11, BP
+	TESTQ        BP, BP
+	JZ           negligible182
+	VBROADCASTSD constants<>+1128(SB), Y11
+	VORPS        Y11, Y12, Y11
+	VBROADCASTSD constants<>+1136(SB), Y13
+	VMAXPD       Y13, Y11, Y11
+	VBROADCASTSD constants<>+1144(SB), Y13
+	VBROADCASTSD constants<>+1152(SB), Y14
+	VFMADD231PD  Y14, Y11, Y13
+	VBROADCASTSD constants<>+1144(SB), Y14
+	VSUBPD       Y14, Y13, Y14
+	VBROADCASTSD constants<>+1160(SB), Y15
+	VFMADD231PD  Y15, Y14, Y11
+	VBROADCASTSD constants<>+1168(SB), Y14
+	VBROADCASTSD constants<>+1176(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1184(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1192(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1200(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1208(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1216(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1224(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1232(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1240(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1248(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VPSLLQ       $0x34, Y13, Y11
+	VPADDQ       Y11, Y14, Y11
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VADDPD       Y13, Y11, Y13
+	VDIVPD       Y13, Y11, Y11
+	VMULPD       Y11, Y11, Y13
+	VBROADCASTSD constants<>+1520(SB), Y14
+	VBROADCASTSD constants<>+1528(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1536(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1280(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1288(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1296(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1304(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1312(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1320(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1328(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1336(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1344(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1352(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VMULPD       Y14, Y11, Y11
+	VBROADCASTSD constants<>+1512(SB), Y13
+	VCMPPD       $0x11, Y13, Y12, Y12
+	VANDPS       Y11, Y12, Y11
+	VADDPD       Y11, Y10, Y10
+
+negligible182:
+	VPERMPS      Y7, Y6, Y11
+	VBROADCASTSD constants<>+1544(SB), Y12
+	VBLENDVPS    Y8, Y11, Y12, Y11
+	VSUBPD       Y11, Y7, Y12
+	VBROADCASTSD constants<>+1504(SB), Y13
+	VANDPS       Y13, Y12, Y12
+	VMAXPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y12, Y11
+	VMOVMSKPS    Y11, BP
+	TESTQ        BP, BP
+	JZ           negligible183
+	VBROADCASTSD constants<>+1128(SB), Y11
+	VORPS        Y11, Y12, Y11
+	VBROADCASTSD constants<>+1136(SB), Y13
+	VMAXPD       Y13, Y11, Y11
+	VBROADCASTSD constants<>+1144(SB), Y13
+	VBROADCASTSD constants<>+1152(SB), Y14
+	VFMADD231PD  Y14, Y11, Y13
+	VBROADCASTSD constants<>+1144(SB), Y14
+	VSUBPD       Y14, Y13, Y14
+	VBROADCASTSD constants<>+1160(SB), Y15
+	VFMADD231PD  Y15, Y14, Y11
+	VBROADCASTSD constants<>+1168(SB), Y14
+	VBROADCASTSD constants<>+1176(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1184(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1192(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1200(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1208(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1216(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1224(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1232(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1240(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1248(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VBROADCASTSD constants<>+1256(SB), Y15
+	VFMADD213PD  Y15, Y11, Y14
+	VPSLLQ       $0x34, Y13, Y11
+	VPADDQ       Y11, Y14, Y11
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VADDPD       Y13, Y11, Y13
+	VDIVPD       Y13, Y11, Y11
+	VMULPD       Y11, Y11, Y13
+	VBROADCASTSD constants<>+1520(SB), Y14
+	VBROADCASTSD constants<>+1528(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1536(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1280(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1288(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1296(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1304(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1312(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1320(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1328(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1336(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1344(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VBROADCASTSD constants<>+1352(SB), Y15
+	VFMADD213PD  Y15, Y13, Y14
+	VMULPD       Y14, Y11, Y11
+	VBROADCASTSD constants<>+1512(SB), Y13
+	VCMPPD       $0x11, Y13, Y12, Y12
+	VANDPS       Y11, Y12, Y11
+	VADDPD       Y11, Y7, Y7
+
+negligible183:
+	VPERMPS      Y5, Y6, Y6
+	VBROADCASTSD constants<>+1544(SB), Y11
+	VBLENDVPS    Y8, Y6, Y11, Y6
+	VSUBPD       Y6, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y8, Y8
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
+	VMOVMSKPS    Y6, BP
+	TESTQ        BP, BP
+	JZ           negligible184
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
 	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VFMADD231PD  Y13, Y12, Y6
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y6, Y12
+	VPSLLQ       $0x34, Y11, Y6
+	VPADDQ       Y6, Y12, Y6
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y6, Y11
+	VDIVPD       Y11, Y6, Y6
+	VMULPD       Y6, Y6, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y8, Y8
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y5, Y5
+
+negligible184:
+	ADDQ         $0x00000020, R12
+	DECQ         R15
+	JNZ          repeat180
+	VMOVUPS      (R12), Y6
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPS       Y6, Y8, Y11
+	VPCMPEQQ     Y8, Y11, Y8
+	VPADDQ       Y6, Y6, Y6
+	VPSHUFD      $0xa0, Y6, Y6
+	VORPS        constants<>+800(SB), Y6, Y6
+	VPERMPS      Y9, Y6, Y9
+	VBROADCASTSD constants<>+1544(SB), Y11
+	VBLENDVPS    Y8, Y9, Y11, Y9
+	VSUBPD       Y9, Y1, Y11
+	VBROADCASTSD constants<>+1504(SB), Y12
+	VANDPS       Y12, Y11, Y11
+	VMAXPD       Y9, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y11, Y9
+	VMOVMSKPS    Y9, R15
+	TESTQ        R15, R15
+	JZ           negligible185
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y11, Y9
+	VBROADCASTSD constants<>+1136(SB), Y12
+	VMAXPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VBROADCASTSD constants<>+1152(SB), Y13
+	VFMADD231PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1144(SB), Y13
+	VSUBPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+1160(SB), Y14
+	VFMADD231PD  Y14, Y13, Y9
 	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1176(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1184(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1192(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1200(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1208(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1216(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1224(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1232(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1240(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1248(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y9, Y13
+	VPSLLQ       $0x34, Y12, Y9
+	VPADDQ       Y9, Y13, Y9
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VADDPD       Y12, Y9, Y12
+	VDIVPD       Y12, Y9, Y9
+	VMULPD       Y9, Y9, Y12
+	VBROADCASTSD constants<>+1520(SB), Y13
+	VBROADCASTSD constants<>+1528(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1536(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1280(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1288(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1296(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1304(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1312(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1320(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1336(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1344(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1352(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VMULPD       Y13, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y12
+	VCMPPD       $0x11, Y12, Y11, Y11
+	VANDPS       Y9, Y11, Y9
+	VADDPD       Y9, Y1, Y1
+
+negligible185:
+	VPERMPS      Y10, Y6, Y9
+	VBROADCASTSD constants<>+1544(SB), Y10
+	VBLENDVPS    Y8, Y9, Y10, Y9
+	VSUBPD       Y9, Y2, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R15
+	TESTQ        R15, R15
+	JZ           negligible186
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
 	VBROADCASTSD constants<>+1176(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1192(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
+	VBROADCASTSD constants<>+1352(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
+	VBROADCASTSD constants<>+1536(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1280(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1288(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
+	VBROADCASTSD constants<>+1512(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y1, Y1
+	VADDPD       Y9, Y2, Y2
 
-negligible166:
-	VBROADCASTSD constants<>+1416(SB), Y9
-	VBLENDVPS    Y7, Y8, Y9, Y8
-	VSUBPD       Y8, Y3, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+negligible186:
+	VPERMPS      Y7, Y6, Y7
+	VBROADCASTSD constants<>+1544(SB), Y9
+	VBLENDVPS    Y8, Y7, Y9, Y7
+	VSUBPD       Y7, Y3, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
-	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y9, Y8
-	VMOVMSKPS    Y8, BP
-	TESTQ        BP, BP
-	JZ           negligible167
-	VBROADCASTSD constants<>+1064(SB), Y8
-	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1072(SB), Y10
-	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
-	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VMAXPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y9, Y7
+	VMOVMSKPS    Y7, R15
+	TESTQ        R15, R15
+	JZ           negligible187
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y9, Y7
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VPSLLQ       $0x34, Y10, Y8
-	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VADDPD       Y10, Y8, Y10
-	VDIVPD       Y10, Y8, Y8
-	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
+	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VPSLLQ       $0x34, Y10, Y7
+	VPADDQ       Y7, Y11, Y7
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VDIVPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
-	VANDPS       Y8, Y9, Y8
-	VADDPD       Y8, Y3, Y3
+	VANDPS       Y7, Y9, Y7
+	VADDPD       Y7, Y3, Y3
 
-negligible167:
-	VPERMPS      32(DX)(R15*2), Y5, Y5
-	VBROADCASTSD constants<>+1416(SB), Y8
-	VBLENDVPS    Y6, Y5, Y8, Y6
-	VSUBPD       Y6, Y2, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
-	VANDPS       Y9, Y8, Y8
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y8, Y6
-	VMOVMSKPS    Y6, R15
-	TESTQ        R15, R15
-	JZ           negligible168
-	VBROADCASTSD constants<>+1064(SB), Y6
-	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
-	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
-	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1176(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1184(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VPSLLQ       $0x34, Y9, Y6
-	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
-	VADDPD       Y9, Y6, Y9
-	VDIVPD       Y9, Y6, Y6
-	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1280(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
-	VCMPPD       $0x11, Y9, Y8, Y8
-	VANDPS       Y6, Y8, Y6
-	VADDPD       Y6, Y2, Y2
-
-negligible168:
-	VBROADCASTSD constants<>+1416(SB), Y6
-	VBLENDVPS    Y7, Y5, Y6, Y5
+negligible187:
+	VPERMPS      Y5, Y6, Y5
+	VBROADCASTSD constants<>+1544(SB), Y6
+	VBLENDVPS    Y8, Y5, Y6, Y5
 	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
+	VBROADCASTSD constants<>+1504(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R15
 	TESTQ        R15, R15
-	JZ           negligible169
-	VBROADCASTSD constants<>+1064(SB), Y5
+	JZ           negligible188
+	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
+	VBROADCASTSD constants<>+1136(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
 	VBROADCASTSD constants<>+1176(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1192(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
+	VBROADCASTSD constants<>+1352(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
+	VBROADCASTSD constants<>+1536(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1280(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1288(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible169:
-	ADDQ         $0x00000008, R12
+negligible188:
+	ADDQ         $0x00000020, R12
+	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat165
+	JNZ          repeat179
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
 	VADDPD       Y6, Y4, Y8
 	VSUBPD       Y8, Y7, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible170
-	VBROADCASTSD constants<>+1064(SB), Y8
+	JZ           negligible189
+	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1072(SB), Y10
+	VBROADCASTSD constants<>+1136(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1288(SB), Y10
+	VBROADCASTSD constants<>+1352(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible170:
+negligible189:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
+	VBROADCASTSD constants<>+1504(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible171
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible190
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
+	VBROADCASTSD constants<>+1136(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
 	VBROADCASTSD constants<>+1176(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1192(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
+	VBROADCASTSD constants<>+1352(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
+	VBROADCASTSD constants<>+1536(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1280(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1288(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible171:
+negligible190:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -7869,185 +8517,185 @@ negligible171:
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y3, Y3
 	VSUBPD       Y3, Y1, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible172
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible191
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y7, Y3
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VPSLLQ       $0x34, Y8, Y3
 	VPADDQ       Y3, Y9, Y3
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y3, Y8
 	VDIVPD       Y8, Y3, Y3
 	VMULPD       Y3, Y3, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible172:
+negligible191:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+1376(SB), Y5
+	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible173
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible192
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1072(SB), Y5
+	VBROADCASTSD constants<>+1136(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y5
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1288(SB), Y5
+	VBROADCASTSD constants<>+1352(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible173:
+negligible192:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep164
+	JB      sweep178
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat163
+	JNZ     repeat177
 	JMP     advance
 
 BitBackSum:
@@ -8066,106 +8714,106 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat174:
+repeat193:
 	XORL R11, R11
 
-sweep175:
-	VBROADCASTSD constants<>+1416(SB), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
-	VBROADCASTSD constants<>+1416(SB), Y3
-	VBROADCASTSD constants<>+1416(SB), Y4
+sweep194:
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y4
 	MOVWLZX      2(AX), R12
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat176:
+repeat195:
 	VANDPS       (BX)(R12*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VMOVUPS      (DX)(R12*2), Y6
 	VBLENDVPS    Y5, Y3, Y1, Y7
 	VSUBPD       Y6, Y7, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
+	VBROADCASTSD constants<>+1504(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible177
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible196
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
+	VBROADCASTSD constants<>+1136(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
 	VBROADCASTSD constants<>+1176(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1192(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
+	VBROADCASTSD constants<>+1352(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
+	VBROADCASTSD constants<>+1536(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1280(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1288(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible177:
+negligible196:
 	VBLENDVPS    Y5, Y1, Y7, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y5, Y7, Y3, Y3
@@ -8173,267 +8821,267 @@ negligible177:
 	VMOVUPS      32(DX)(R12*2), Y6
 	VBLENDVPS    Y5, Y4, Y2, Y7
 	VSUBPD       Y6, Y7, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
+	VBROADCASTSD constants<>+1504(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible178
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible197
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
+	VBROADCASTSD constants<>+1136(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
 	VBROADCASTSD constants<>+1176(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1192(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
+	VBROADCASTSD constants<>+1352(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
+	VBROADCASTSD constants<>+1536(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1280(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1288(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible178:
+negligible197:
 	VBLENDVPS    Y5, Y2, Y7, Y2
 	VMOVUPS      Y2, Y2
 	VBLENDVPS    Y5, Y7, Y4, Y4
 	VMOVUPS      Y4, Y4
 	ADDQ         $0x00000020, R12
 	DECQ         R13
-	JNZ          repeat176
+	JNZ          repeat195
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
 	VADDPD       Y6, Y4, Y8
 	VSUBPD       Y8, Y7, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible179
-	VBROADCASTSD constants<>+1064(SB), Y8
+	JZ           negligible198
+	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1072(SB), Y10
+	VBROADCASTSD constants<>+1136(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y8, Y11
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1288(SB), Y10
+	VBROADCASTSD constants<>+1352(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible179:
+negligible198:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
-	VBROADCASTSD constants<>+1376(SB), Y9
+	VBROADCASTSD constants<>+1504(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible180
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible199
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1072(SB), Y9
+	VBROADCASTSD constants<>+1136(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VBROADCASTSD constants<>+1088(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1080(SB), Y10
+	VBROADCASTSD constants<>+1144(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1096(SB), Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1104(SB), Y10
-	VBROADCASTSD constants<>+1112(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1120(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1128(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1136(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1144(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1152(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1160(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1168(SB), Y11
-	VFMADD213PD  Y11, Y6, Y10
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
 	VBROADCASTSD constants<>+1176(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VBROADCASTSD constants<>+1192(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1288(SB), Y9
+	VBROADCASTSD constants<>+1352(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1392(SB), Y10
-	VBROADCASTSD constants<>+1400(SB), Y11
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1408(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1216(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1224(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1232(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1256(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1264(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1272(SB), Y11
+	VBROADCASTSD constants<>+1536(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1280(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1288(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible180:
+negligible199:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -8441,185 +9089,185 @@ negligible180:
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y3, Y3
 	VSUBPD       Y3, Y1, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible181
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible200
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y7, Y3
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y3, Y9
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VPSLLQ       $0x34, Y8, Y3
 	VPADDQ       Y3, Y9, Y3
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y3, Y8
 	VDIVPD       Y8, Y3, Y3
 	VMULPD       Y3, Y3, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible181:
+negligible200:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+1376(SB), Y5
+	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible182
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible201
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1072(SB), Y5
+	VBROADCASTSD constants<>+1136(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y5
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1288(SB), Y5
+	VBROADCASTSD constants<>+1352(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible182:
+negligible201:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep175
+	JB      sweep194
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat174
+	JNZ     repeat193
 	JMP     advance
 
 Forward:
@@ -8635,7 +9283,7 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep183:
+sweep202:
 	MOVQ         (BX), R9
 	MOVL         R9, R8
 	SHRQ         $0x20, R9
@@ -8644,88 +9292,88 @@ sweep183:
 	VADDPD       Y0, Y2, Y2
 	VADDPD       Y1, Y3, Y3
 	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+1376(SB), Y5
+	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
-	JZ           negligible184
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible203
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1072(SB), Y5
+	VBROADCASTSD constants<>+1136(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y5
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1288(SB), Y5
+	VBROADCASTSD constants<>+1352(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible184:
+negligible203:
 	VMOVUPS      Y2, (DX)(DI*1)
 	MOVQ         8(BX), R9
 	MOVL         R9, R8
@@ -8735,102 +9383,102 @@ negligible184:
 	VADDPD       Y0, Y2, Y2
 	VADDPD       Y1, Y3, Y3
 	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+1376(SB), Y5
+	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
-	JZ           negligible185
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible204
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1072(SB), Y5
+	VBROADCASTSD constants<>+1136(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y5
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1288(SB), Y5
+	VBROADCASTSD constants<>+1352(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible185:
+negligible204:
 	VMOVUPS Y2, 32(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep183
+	JB      sweep202
 	JMP     advance
 
 Backward:
 	MOVL         8(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+1416(SB), Y0
-	VBROADCASTSD constants<>+1416(SB), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
-	VBROADCASTSD constants<>+1416(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y0
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
 	MOVL         4(AX), BX
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
@@ -8843,7 +9491,7 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep186:
+sweep205:
 	MOVQ         (SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
@@ -8852,258 +9500,258 @@ sweep186:
 	VADDPD       Y4, Y6, Y8
 	VADDPD       Y5, Y7, Y9
 	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
+	VBROADCASTSD constants<>+1504(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R9
 	TESTQ        R9, R9
-	JZ           negligible187
-	VBROADCASTSD constants<>+1064(SB), Y9
+	JZ           negligible206
+	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
+	VBROADCASTSD constants<>+1136(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
 	VBROADCASTSD constants<>+1176(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1192(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
+	VBROADCASTSD constants<>+1352(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
+	VBROADCASTSD constants<>+1536(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1280(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1288(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
+	VBROADCASTSD constants<>+1512(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible187:
+negligible206:
 	VMOVUPS      Y8, (BX)(R8*1)
 	VMOVUPS      (DX)(R8*1), Y8
 	VADDPD       Y6, Y8, Y6
 	VSUBPD       Y6, Y0, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y6, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible188
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible207
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y9, Y6
-	VBROADCASTSD constants<>+1072(SB), Y10
+	VBROADCASTSD constants<>+1136(SB), Y10
 	VMAXPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
 	VFMADD231PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y6
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
+	VFMADD231PD  Y12, Y11, Y6
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VPSLLQ       $0x34, Y10, Y6
 	VPADDQ       Y6, Y11, Y6
-	VBROADCASTSD constants<>+1288(SB), Y10
+	VBROADCASTSD constants<>+1352(SB), Y10
 	VADDPD       Y10, Y6, Y10
 	VDIVPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y0, Y0
 
-negligible188:
+negligible207:
 	VADDPD       Y7, Y8, Y6
 	VSUBPD       Y6, Y1, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible189
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible208
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y1, Y1
 
-negligible189:
+negligible208:
 	MOVQ         8(SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
@@ -9112,428 +9760,428 @@ negligible189:
 	VADDPD       Y4, Y6, Y8
 	VADDPD       Y5, Y7, Y9
 	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
+	VBROADCASTSD constants<>+1504(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R9
 	TESTQ        R9, R9
-	JZ           negligible190
-	VBROADCASTSD constants<>+1064(SB), Y9
+	JZ           negligible209
+	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
+	VBROADCASTSD constants<>+1136(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
 	VBROADCASTSD constants<>+1176(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1192(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
+	VBROADCASTSD constants<>+1352(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
+	VBROADCASTSD constants<>+1536(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1280(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1288(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
+	VBROADCASTSD constants<>+1512(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible190:
+negligible209:
 	VMOVUPS      Y8, 32(BX)(R8*1)
 	VMOVUPS      32(DX)(R8*1), Y8
 	VADDPD       Y6, Y8, Y6
 	VSUBPD       Y6, Y2, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible191
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible210
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y9, Y6
-	VBROADCASTSD constants<>+1072(SB), Y10
+	VBROADCASTSD constants<>+1136(SB), Y10
 	VMAXPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
 	VFMADD231PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y6
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y6, Y11
+	VFMADD231PD  Y12, Y11, Y6
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VPSLLQ       $0x34, Y10, Y6
 	VPADDQ       Y6, Y11, Y6
-	VBROADCASTSD constants<>+1288(SB), Y10
+	VBROADCASTSD constants<>+1352(SB), Y10
 	VADDPD       Y10, Y6, Y10
 	VDIVPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible191:
+negligible210:
 	VADDPD       Y7, Y8, Y6
 	VSUBPD       Y6, Y3, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible192
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible211
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y3, Y3
 
-negligible192:
+negligible211:
 	ADDQ         $0x00000010, SI
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep186
+	JB           sweep205
 	VSUBPD       Y2, Y0, Y4
-	VBROADCASTSD constants<>+1376(SB), Y5
+	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+1384(SB), Y2
+	VBROADCASTSD constants<>+1512(SB), Y2
 	VCMPPD       $0x11, Y2, Y4, Y2
 	VMOVMSKPS    Y2, DX
 	TESTQ        DX, DX
-	JZ           negligible193
-	VBROADCASTSD constants<>+1064(SB), Y2
+	JZ           negligible212
+	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y4, Y2
-	VBROADCASTSD constants<>+1072(SB), Y5
+	VBROADCASTSD constants<>+1136(SB), Y5
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y5
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
 	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y2, Y6, Y2
-	VBROADCASTSD constants<>+1288(SB), Y5
+	VBROADCASTSD constants<>+1352(SB), Y5
 	VADDPD       Y5, Y2, Y5
 	VDIVPD       Y5, Y2, Y2
 	VMULPD       Y2, Y2, Y5
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y2, Y4, Y2
 	VADDPD       Y2, Y0, Y0
 
-negligible193:
+negligible212:
 	VSUBPD       Y3, Y1, Y2
-	VBROADCASTSD constants<>+1376(SB), Y4
+	VBROADCASTSD constants<>+1504(SB), Y4
 	VANDPS       Y4, Y2, Y2
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y3
+	VBROADCASTSD constants<>+1512(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, DX
 	TESTQ        DX, DX
-	JZ           negligible194
-	VBROADCASTSD constants<>+1064(SB), Y3
+	JZ           negligible213
+	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y2, Y3
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y1, Y1
 
-negligible194:
+negligible213:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -9552,191 +10200,10 @@ ForwardPairs:
 	VMOVUPS (DI), Y0
 	VMOVUPS 32(DI), Y1
 	MOVL    36(AX), DI
-	SHRQ    $0x02, DI
 
-repeat195:
+repeat214:
 	MOVQ         (SI), R8
-	MOVQ         8(SI), R9
-	MOVQ         16(SI), R10
-	MOVQ         24(SI), R11
-	MOVQ         R8, R12
-	MOVL         R12, R8
-	SHRQ         $0x20, R12
-	VMOVUPS      (BX)(R8*1), Y2
-	VMOVUPS      (BX)(R12*1), Y3
-	VADDPD       Y0, Y2, Y4
-	VADDPD       Y1, Y3, Y5
-	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y5
-	VMOVMSKPS    Y5, R8
-	TESTQ        R8, R8
-	JZ           negligible196
-	VBROADCASTSD constants<>+1064(SB), Y5
-	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
-	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
-	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1176(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1184(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VPSLLQ       $0x34, Y7, Y5
-	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
-	VADDPD       Y7, Y5, Y7
-	VDIVPD       Y7, Y5, Y5
-	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1280(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1288(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VANDPS       Y5, Y6, Y5
-	VADDPD       Y5, Y4, Y4
-
-negligible196:
-	VADDPD       Y0, Y3, Y3
-	VADDPD       Y1, Y2, Y2
-	VSUBPD       Y2, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
-	VANDPS       Y6, Y5, Y5
-	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y2
-	VCMPPD       $0x11, Y2, Y5, Y2
-	VMOVMSKPS    Y2, R8
-	TESTQ        R8, R8
-	JZ           negligible197
-	VBROADCASTSD constants<>+1064(SB), Y2
-	VORPS        Y2, Y5, Y2
-	VBROADCASTSD constants<>+1072(SB), Y6
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
-	VFMADD231PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1176(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1184(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VPSLLQ       $0x34, Y6, Y2
-	VPADDQ       Y2, Y7, Y2
-	VBROADCASTSD constants<>+1288(SB), Y6
-	VADDPD       Y6, Y2, Y6
-	VDIVPD       Y6, Y2, Y2
-	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1280(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VMULPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y5, Y5
-	VANDPS       Y2, Y5, Y2
-	VADDPD       Y2, Y3, Y3
-
-negligible197:
-	VMOVUPS      Y4, (DX)
-	VMOVUPS      Y3, 32(DX)
-	ADDQ         $0x00000040, DX
+	MOVQ         R8, R9
 	MOVL         R9, R8
 	SHRQ         $0x20, R9
 	VMOVUPS      (BX)(R8*1), Y2
@@ -9744,535 +10211,179 @@ negligible197:
 	VADDPD       Y0, Y2, Y4
 	VADDPD       Y1, Y3, Y5
 	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
+	VBROADCASTSD constants<>+1504(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
+	VBROADCASTSD constants<>+1512(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
-	JZ           negligible198
-	VBROADCASTSD constants<>+1064(SB), Y5
+	JZ           negligible215
+	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
+	VBROADCASTSD constants<>+1136(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
+	VBROADCASTSD constants<>+1144(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
 	VBROADCASTSD constants<>+1176(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VBROADCASTSD constants<>+1192(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
+	VBROADCASTSD constants<>+1352(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
+	VBROADCASTSD constants<>+1536(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1280(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+1288(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible198:
+negligible215:
 	VADDPD       Y0, Y3, Y3
 	VADDPD       Y1, Y2, Y2
 	VSUBPD       Y2, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
+	VBROADCASTSD constants<>+1504(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y2
+	VBROADCASTSD constants<>+1512(SB), Y2
 	VCMPPD       $0x11, Y2, Y5, Y2
 	VMOVMSKPS    Y2, R8
 	TESTQ        R8, R8
-	JZ           negligible199
-	VBROADCASTSD constants<>+1064(SB), Y2
+	JZ           negligible216
+	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y5, Y2
-	VBROADCASTSD constants<>+1072(SB), Y6
+	VBROADCASTSD constants<>+1136(SB), Y6
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
 	VFMADD231PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
+	VBROADCASTSD constants<>+1144(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
 	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
+	VFMADD231PD  Y8, Y7, Y2
+	VBROADCASTSD constants<>+1168(SB), Y7
 	VBROADCASTSD constants<>+1176(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
 	VBROADCASTSD constants<>+1184(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
 	VBROADCASTSD constants<>+1192(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
 	VPSLLQ       $0x34, Y6, Y2
 	VPADDQ       Y2, Y7, Y2
-	VBROADCASTSD constants<>+1288(SB), Y6
+	VBROADCASTSD constants<>+1352(SB), Y6
 	VADDPD       Y6, Y2, Y6
 	VDIVPD       Y6, Y2, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
+	VBROADCASTSD constants<>+1536(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1280(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VBROADCASTSD constants<>+1288(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y2, Y5, Y2
 	VADDPD       Y2, Y3, Y3
 
-negligible199:
-	VMOVUPS      Y4, (DX)
-	VMOVUPS      Y3, 32(DX)
-	ADDQ         $0x00000040, DX
-	MOVQ         R10, R9
-	MOVL         R9, R8
-	SHRQ         $0x20, R9
-	VMOVUPS      (BX)(R8*1), Y2
-	VMOVUPS      (BX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y4
-	VADDPD       Y1, Y3, Y5
-	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y5
-	VMOVMSKPS    Y5, R8
-	TESTQ        R8, R8
-	JZ           negligible200
-	VBROADCASTSD constants<>+1064(SB), Y5
-	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
-	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
-	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1176(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1184(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VPSLLQ       $0x34, Y7, Y5
-	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
-	VADDPD       Y7, Y5, Y7
-	VDIVPD       Y7, Y5, Y5
-	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1280(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1288(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VANDPS       Y5, Y6, Y5
-	VADDPD       Y5, Y4, Y4
-
-negligible200:
-	VADDPD       Y0, Y3, Y3
-	VADDPD       Y1, Y2, Y2
-	VSUBPD       Y2, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
-	VANDPS       Y6, Y5, Y5
-	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y2
-	VCMPPD       $0x11, Y2, Y5, Y2
-	VMOVMSKPS    Y2, R8
-	TESTQ        R8, R8
-	JZ           negligible201
-	VBROADCASTSD constants<>+1064(SB), Y2
-	VORPS        Y2, Y5, Y2
-	VBROADCASTSD constants<>+1072(SB), Y6
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
-	VFMADD231PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1176(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1184(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VPSLLQ       $0x34, Y6, Y2
-	VPADDQ       Y2, Y7, Y2
-	VBROADCASTSD constants<>+1288(SB), Y6
-	VADDPD       Y6, Y2, Y6
-	VDIVPD       Y6, Y2, Y2
-	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1280(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VMULPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y5, Y5
-	VANDPS       Y2, Y5, Y2
-	VADDPD       Y2, Y3, Y3
-
-negligible201:
-	VMOVUPS      Y4, (DX)
-	VMOVUPS      Y3, 32(DX)
-	ADDQ         $0x00000040, DX
-	MOVQ         R11, R9
-	MOVL         R9, R8
-	SHRQ         $0x20, R9
-	VMOVUPS      (BX)(R8*1), Y2
-	VMOVUPS      (BX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y4
-	VADDPD       Y1, Y3, Y5
-	VSUBPD       Y5, Y4, Y6
-	VBROADCASTSD constants<>+1376(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y5
-	VMOVMSKPS    Y5, R8
-	TESTQ        R8, R8
-	JZ           negligible202
-	VBROADCASTSD constants<>+1064(SB), Y5
-	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1072(SB), Y7
-	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VBROADCASTSD constants<>+1088(SB), Y8
-	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1096(SB), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1104(SB), Y8
-	VBROADCASTSD constants<>+1112(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1120(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1128(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1136(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1144(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1152(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1160(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1168(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1176(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1184(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1192(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VPSLLQ       $0x34, Y7, Y5
-	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1288(SB), Y7
-	VADDPD       Y7, Y5, Y7
-	VDIVPD       Y7, Y5, Y5
-	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1392(SB), Y8
-	VBROADCASTSD constants<>+1400(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1408(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1216(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1232(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1240(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1248(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1256(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1264(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1272(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1280(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1288(SB), Y9
-	VFMADD213PD  Y9, Y7, Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VANDPS       Y5, Y6, Y5
-	VADDPD       Y5, Y4, Y4
-
-negligible202:
-	VADDPD       Y0, Y3, Y3
-	VADDPD       Y1, Y2, Y2
-	VSUBPD       Y2, Y3, Y5
-	VBROADCASTSD constants<>+1376(SB), Y6
-	VANDPS       Y6, Y5, Y5
-	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y2
-	VCMPPD       $0x11, Y2, Y5, Y2
-	VMOVMSKPS    Y2, R8
-	TESTQ        R8, R8
-	JZ           negligible203
-	VBROADCASTSD constants<>+1064(SB), Y2
-	VORPS        Y2, Y5, Y2
-	VBROADCASTSD constants<>+1072(SB), Y6
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1080(SB), Y6
-	VBROADCASTSD constants<>+1088(SB), Y7
-	VFMADD231PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1080(SB), Y7
-	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1096(SB), Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VBROADCASTSD constants<>+1104(SB), Y7
-	VBROADCASTSD constants<>+1112(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1120(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1128(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1136(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1144(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1152(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1160(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1168(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1176(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1184(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1192(SB), Y8
-	VFMADD213PD  Y8, Y2, Y7
-	VPSLLQ       $0x34, Y6, Y2
-	VPADDQ       Y2, Y7, Y2
-	VBROADCASTSD constants<>+1288(SB), Y6
-	VADDPD       Y6, Y2, Y6
-	VDIVPD       Y6, Y2, Y2
-	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+1392(SB), Y7
-	VBROADCASTSD constants<>+1400(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1408(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1216(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1224(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1232(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1240(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1248(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1256(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1264(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1272(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1280(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VFMADD213PD  Y8, Y6, Y7
-	VMULPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y5, Y5
-	VANDPS       Y2, Y5, Y2
-	VADDPD       Y2, Y3, Y3
-
-negligible203:
+negligible216:
 	VMOVUPS Y4, (DX)
 	VMOVUPS Y3, 32(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000020, SI
+	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat195
+	JNZ     repeat214
 	JMP     advance
 
 BackwardPairs:
@@ -10288,534 +10399,15 @@ BackwardPairs:
 	ADDQ         CX, R8
 	VMOVUPS      (R8), Y0
 	VMOVUPS      32(R8), Y1
-	VBROADCASTSD constants<>+1416(SB), Y2
-	VBROADCASTSD constants<>+1416(SB), Y3
-	VBROADCASTSD constants<>+1416(SB), Y4
-	VBROADCASTSD constants<>+1416(SB), Y5
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y4
+	VBROADCASTSD constants<>+1544(SB), Y5
 	MOVL         36(AX), R8
-	SHRQ         $0x02, R8
 
-repeat204:
+repeat217:
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         R9, R13
-	MOVL         R13, R9
-	SHRQ         $0x20, R13
-	VMOVUPS      (DI), Y6
-	VMOVUPS      32(DI), Y7
-	VADDPD       Y0, Y6, Y8
-	VADDPD       Y1, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R14
-	TESTQ        R14, R14
-	JZ           negligible205
-	VBROADCASTSD constants<>+1064(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VPSLLQ       $0x34, Y11, Y9
-	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y9, Y11
-	VDIVPD       Y11, Y9, Y9
-	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y8, Y8
-
-negligible205:
-	VADDPD       Y0, Y7, Y9
-	VADDPD       Y1, Y6, Y10
-	VSUBPD       Y10, Y9, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R14
-	TESTQ        R14, R14
-	JZ           negligible206
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y9, Y9
-
-negligible206:
-	VMOVUPS      Y8, (DX)(R9*1)
-	VMOVUPS      (BX)(R9*1), Y8
-	VADDPD       Y6, Y8, Y10
-	VSUBPD       Y10, Y2, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R9
-	TESTQ        R9, R9
-	JZ           negligible207
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y2, Y2
-
-negligible207:
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       Y8, Y3, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y10, Y8
-	VMOVMSKPS    Y8, R9
-	TESTQ        R9, R9
-	JZ           negligible208
-	VBROADCASTSD constants<>+1064(SB), Y8
-	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VPSLLQ       $0x34, Y11, Y8
-	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y8, Y11
-	VDIVPD       Y11, Y8, Y8
-	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y8, Y10, Y8
-	VADDPD       Y8, Y3, Y3
-
-negligible208:
-	VMOVUPS      Y9, (DX)(R13*1)
-	VMOVUPS      (BX)(R13*1), Y8
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y7, Y4, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
-	VANDPS       Y10, Y9, Y9
-	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VMOVMSKPS    Y7, R9
-	TESTQ        R9, R9
-	JZ           negligible209
-	VBROADCASTSD constants<>+1064(SB), Y7
-	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1072(SB), Y10
-	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
-	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1176(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VPSLLQ       $0x34, Y10, Y7
-	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VADDPD       Y10, Y7, Y10
-	VDIVPD       Y10, Y7, Y7
-	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1280(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y9, Y9
-	VANDPS       Y7, Y9, Y7
-	VADDPD       Y7, Y4, Y4
-
-negligible209:
-	VADDPD       Y6, Y8, Y6
-	VSUBPD       Y6, Y5, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
-	VANDPS       Y8, Y7, Y7
-	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y7, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible210
-	VBROADCASTSD constants<>+1064(SB), Y6
-	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
-	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
-	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1176(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VPSLLQ       $0x34, Y8, Y6
-	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VADDPD       Y8, Y6, Y8
-	VDIVPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1280(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y7, Y7
-	VANDPS       Y6, Y7, Y6
-	VADDPD       Y6, Y5, Y5
-
-negligible210:
-	ADDQ         $0x00000040, DI
+	MOVQ         R9, R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
 	VMOVUPS      (DI), Y6
@@ -10823,1715 +10415,683 @@ negligible210:
 	VADDPD       Y0, Y6, Y8
 	VADDPD       Y1, Y7, Y9
 	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
+	VBROADCASTSD constants<>+1504(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R13
-	TESTQ        R13, R13
-	JZ           negligible211
-	VBROADCASTSD constants<>+1064(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VPSLLQ       $0x34, Y11, Y9
-	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y9, Y11
-	VDIVPD       Y11, Y9, Y9
-	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y8, Y8
-
-negligible211:
-	VADDPD       Y0, Y7, Y9
-	VADDPD       Y1, Y6, Y10
-	VSUBPD       Y10, Y9, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R13
-	TESTQ        R13, R13
-	JZ           negligible212
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y9, Y9
-
-negligible212:
-	VMOVUPS      Y8, (DX)(R9*1)
-	VMOVUPS      (BX)(R9*1), Y8
-	VADDPD       Y6, Y8, Y10
-	VSUBPD       Y10, Y2, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R9
-	TESTQ        R9, R9
-	JZ           negligible213
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y2, Y2
-
-negligible213:
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       Y8, Y3, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y10, Y8
-	VMOVMSKPS    Y8, R9
-	TESTQ        R9, R9
-	JZ           negligible214
-	VBROADCASTSD constants<>+1064(SB), Y8
-	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VPSLLQ       $0x34, Y11, Y8
-	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y8, Y11
-	VDIVPD       Y11, Y8, Y8
-	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y8, Y10, Y8
-	VADDPD       Y8, Y3, Y3
-
-negligible214:
-	VMOVUPS      Y9, (DX)(R10*1)
-	VMOVUPS      (BX)(R10*1), Y8
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y7, Y4, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
-	VANDPS       Y10, Y9, Y9
-	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VMOVMSKPS    Y7, R9
-	TESTQ        R9, R9
-	JZ           negligible215
-	VBROADCASTSD constants<>+1064(SB), Y7
-	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1072(SB), Y10
-	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
-	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1176(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VPSLLQ       $0x34, Y10, Y7
-	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VADDPD       Y10, Y7, Y10
-	VDIVPD       Y10, Y7, Y7
-	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1280(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y9, Y9
-	VANDPS       Y7, Y9, Y7
-	VADDPD       Y7, Y4, Y4
-
-negligible215:
-	VADDPD       Y6, Y8, Y6
-	VSUBPD       Y6, Y5, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
-	VANDPS       Y8, Y7, Y7
-	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y7, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible216
-	VBROADCASTSD constants<>+1064(SB), Y6
-	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
-	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
-	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1176(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VPSLLQ       $0x34, Y8, Y6
-	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VADDPD       Y8, Y6, Y8
-	VDIVPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1280(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y7, Y7
-	VANDPS       Y6, Y7, Y6
-	VADDPD       Y6, Y5, Y5
-
-negligible216:
-	ADDQ         $0x00000040, DI
-	MOVQ         R11, R10
-	MOVL         R10, R9
-	SHRQ         $0x20, R10
-	VMOVUPS      (DI), Y6
-	VMOVUPS      32(DI), Y7
-	VADDPD       Y0, Y6, Y8
-	VADDPD       Y1, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
+	VBROADCASTSD constants<>+1512(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R11
-	TESTQ        R11, R11
-	JZ           negligible217
-	VBROADCASTSD constants<>+1064(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VPSLLQ       $0x34, Y11, Y9
-	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y9, Y11
-	VDIVPD       Y11, Y9, Y9
-	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y8, Y8
-
-negligible217:
-	VADDPD       Y0, Y7, Y9
-	VADDPD       Y1, Y6, Y10
-	VSUBPD       Y10, Y9, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R11
 	TESTQ        R11, R11
 	JZ           negligible218
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y9, Y9
-
-negligible218:
-	VMOVUPS      Y8, (DX)(R9*1)
-	VMOVUPS      (BX)(R9*1), Y8
-	VADDPD       Y6, Y8, Y10
-	VSUBPD       Y10, Y2, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
-	VANDPS       Y12, Y11, Y11
-	VMAXPD       Y10, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y11, Y10
-	VMOVMSKPS    Y10, R9
-	TESTQ        R9, R9
-	JZ           negligible219
-	VBROADCASTSD constants<>+1064(SB), Y10
-	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
-	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
-	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
-	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1176(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1184(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VPSLLQ       $0x34, Y12, Y10
-	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VADDPD       Y12, Y10, Y12
-	VDIVPD       Y12, Y10, Y10
-	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1280(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1288(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
-	VCMPPD       $0x11, Y12, Y11, Y11
-	VANDPS       Y10, Y11, Y10
-	VADDPD       Y10, Y2, Y2
-
-negligible219:
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       Y8, Y3, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y10, Y8
-	VMOVMSKPS    Y8, R9
-	TESTQ        R9, R9
-	JZ           negligible220
-	VBROADCASTSD constants<>+1064(SB), Y8
-	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1072(SB), Y11
-	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
-	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1176(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1184(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VPSLLQ       $0x34, Y11, Y8
-	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1288(SB), Y11
-	VADDPD       Y11, Y8, Y11
-	VDIVPD       Y11, Y8, Y8
-	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1280(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1288(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y8, Y10, Y8
-	VADDPD       Y8, Y3, Y3
-
-negligible220:
-	VMOVUPS      Y9, (DX)(R10*1)
-	VMOVUPS      (BX)(R10*1), Y8
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y7, Y4, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
-	VANDPS       Y10, Y9, Y9
-	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y7
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VMOVMSKPS    Y7, R9
-	TESTQ        R9, R9
-	JZ           negligible221
-	VBROADCASTSD constants<>+1064(SB), Y7
-	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1072(SB), Y10
-	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
-	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1176(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VPSLLQ       $0x34, Y10, Y7
-	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VADDPD       Y10, Y7, Y10
-	VDIVPD       Y10, Y7, Y7
-	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1280(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1288(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y10
-	VCMPPD       $0x11, Y10, Y9, Y9
-	VANDPS       Y7, Y9, Y7
-	VADDPD       Y7, Y4, Y4
-
-negligible221:
-	VADDPD       Y6, Y8, Y6
-	VSUBPD       Y6, Y5, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
-	VANDPS       Y8, Y7, Y7
-	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
-	VCMPPD       $0x11, Y6, Y7, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible222
-	VBROADCASTSD constants<>+1064(SB), Y6
-	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
-	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
-	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
-	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1176(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VPSLLQ       $0x34, Y8, Y6
-	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
-	VADDPD       Y8, Y6, Y8
-	VDIVPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1280(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1288(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
-	VCMPPD       $0x11, Y8, Y7, Y7
-	VANDPS       Y6, Y7, Y6
-	VADDPD       Y6, Y5, Y5
-
-negligible222:
-	ADDQ         $0x00000040, DI
-	MOVQ         R12, R10
-	MOVL         R10, R9
-	SHRQ         $0x20, R10
-	VMOVUPS      (DI), Y6
-	VMOVUPS      32(DI), Y7
-	VADDPD       Y0, Y6, Y8
-	VADDPD       Y1, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R11
-	TESTQ        R11, R11
-	JZ           negligible223
-	VBROADCASTSD constants<>+1064(SB), Y9
+	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1072(SB), Y11
+	VBROADCASTSD constants<>+1136(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
 	VBROADCASTSD constants<>+1176(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VBROADCASTSD constants<>+1192(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1288(SB), Y11
+	VBROADCASTSD constants<>+1352(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
+	VBROADCASTSD constants<>+1536(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1280(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1288(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y11
+	VBROADCASTSD constants<>+1512(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible223:
+negligible218:
 	VADDPD       Y0, Y7, Y9
 	VADDPD       Y1, Y6, Y10
 	VSUBPD       Y10, Y9, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
+	VBROADCASTSD constants<>+1504(SB), Y12
 	VANDPS       Y12, Y11, Y11
 	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y11, Y10
 	VMOVMSKPS    Y10, R11
 	TESTQ        R11, R11
-	JZ           negligible224
-	VBROADCASTSD constants<>+1064(SB), Y10
+	JZ           negligible219
+	VBROADCASTSD constants<>+1128(SB), Y10
 	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
+	VBROADCASTSD constants<>+1136(SB), Y12
 	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VBROADCASTSD constants<>+1152(SB), Y13
 	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
+	VBROADCASTSD constants<>+1144(SB), Y13
 	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
+	VFMADD231PD  Y14, Y13, Y10
+	VBROADCASTSD constants<>+1168(SB), Y13
 	VBROADCASTSD constants<>+1176(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1184(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1192(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
+	VBROADCASTSD constants<>+1200(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1208(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1216(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1224(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1232(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1240(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1248(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VPSLLQ       $0x34, Y12, Y10
 	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
+	VBROADCASTSD constants<>+1352(SB), Y12
 	VADDPD       Y12, Y10, Y12
 	VDIVPD       Y12, Y10, Y10
 	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
+	VBROADCASTSD constants<>+1520(SB), Y13
+	VBROADCASTSD constants<>+1528(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
+	VBROADCASTSD constants<>+1536(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VBROADCASTSD constants<>+1280(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VBROADCASTSD constants<>+1288(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1296(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1304(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1312(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1320(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1336(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1344(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1352(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
 	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
+	VBROADCASTSD constants<>+1512(SB), Y12
 	VCMPPD       $0x11, Y12, Y11, Y11
 	VANDPS       Y10, Y11, Y10
 	VADDPD       Y10, Y9, Y9
 
-negligible224:
+negligible219:
 	VMOVUPS      Y8, (DX)(R9*1)
 	VMOVUPS      (BX)(R9*1), Y8
 	VADDPD       Y6, Y8, Y10
 	VSUBPD       Y10, Y2, Y11
-	VBROADCASTSD constants<>+1376(SB), Y12
+	VBROADCASTSD constants<>+1504(SB), Y12
 	VANDPS       Y12, Y11, Y11
 	VMAXPD       Y10, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y11, Y10
 	VMOVMSKPS    Y10, R9
 	TESTQ        R9, R9
-	JZ           negligible225
-	VBROADCASTSD constants<>+1064(SB), Y10
+	JZ           negligible220
+	VBROADCASTSD constants<>+1128(SB), Y10
 	VORPS        Y10, Y11, Y10
-	VBROADCASTSD constants<>+1072(SB), Y12
+	VBROADCASTSD constants<>+1136(SB), Y12
 	VMAXPD       Y12, Y10, Y10
-	VBROADCASTSD constants<>+1080(SB), Y12
-	VBROADCASTSD constants<>+1088(SB), Y13
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VBROADCASTSD constants<>+1152(SB), Y13
 	VFMADD231PD  Y13, Y10, Y12
-	VBROADCASTSD constants<>+1080(SB), Y13
+	VBROADCASTSD constants<>+1144(SB), Y13
 	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1096(SB), Y14
-	VFMADD231PD  Y14, Y13, Y10
-	VBROADCASTSD constants<>+1104(SB), Y13
-	VBROADCASTSD constants<>+1112(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1120(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1128(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1136(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1144(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1152(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1160(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1168(SB), Y14
-	VFMADD213PD  Y14, Y10, Y13
+	VFMADD231PD  Y14, Y13, Y10
+	VBROADCASTSD constants<>+1168(SB), Y13
 	VBROADCASTSD constants<>+1176(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1184(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VBROADCASTSD constants<>+1192(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
-	VBROADCASTSD constants<>+1192(SB), Y14
+	VBROADCASTSD constants<>+1200(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1208(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1216(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1224(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1232(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1240(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1248(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y10, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
 	VFMADD213PD  Y14, Y10, Y13
 	VPSLLQ       $0x34, Y12, Y10
 	VPADDQ       Y10, Y13, Y10
-	VBROADCASTSD constants<>+1288(SB), Y12
+	VBROADCASTSD constants<>+1352(SB), Y12
 	VADDPD       Y12, Y10, Y12
 	VDIVPD       Y12, Y10, Y10
 	VMULPD       Y10, Y10, Y12
-	VBROADCASTSD constants<>+1392(SB), Y13
-	VBROADCASTSD constants<>+1400(SB), Y14
+	VBROADCASTSD constants<>+1520(SB), Y13
+	VBROADCASTSD constants<>+1528(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1408(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1216(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1224(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1240(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1248(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1256(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1264(SB), Y14
-	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1272(SB), Y14
+	VBROADCASTSD constants<>+1536(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VBROADCASTSD constants<>+1280(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VBROADCASTSD constants<>+1288(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1296(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1304(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1312(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1320(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1336(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1344(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1352(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
 	VMULPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+1384(SB), Y12
+	VBROADCASTSD constants<>+1512(SB), Y12
 	VCMPPD       $0x11, Y12, Y11, Y11
 	VANDPS       Y10, Y11, Y10
 	VADDPD       Y10, Y2, Y2
 
-negligible225:
+negligible220:
 	VADDPD       Y7, Y8, Y8
 	VSUBPD       Y8, Y3, Y10
-	VBROADCASTSD constants<>+1376(SB), Y11
+	VBROADCASTSD constants<>+1504(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R9
 	TESTQ        R9, R9
-	JZ           negligible226
-	VBROADCASTSD constants<>+1064(SB), Y8
+	JZ           negligible221
+	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1072(SB), Y11
+	VBROADCASTSD constants<>+1136(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1080(SB), Y11
-	VBROADCASTSD constants<>+1088(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1080(SB), Y12
+	VBROADCASTSD constants<>+1144(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1096(SB), Y13
-	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1104(SB), Y12
-	VBROADCASTSD constants<>+1112(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1120(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1128(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1136(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1144(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1152(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
 	VBROADCASTSD constants<>+1160(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1168(SB), Y13
-	VFMADD213PD  Y13, Y8, Y12
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
 	VBROADCASTSD constants<>+1176(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VBROADCASTSD constants<>+1184(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VBROADCASTSD constants<>+1192(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1192(SB), Y13
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1288(SB), Y11
+	VBROADCASTSD constants<>+1352(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1392(SB), Y12
-	VBROADCASTSD constants<>+1400(SB), Y13
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1408(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1224(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1232(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1240(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1248(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1264(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1272(SB), Y13
+	VBROADCASTSD constants<>+1536(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1280(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VBROADCASTSD constants<>+1288(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1384(SB), Y11
+	VBROADCASTSD constants<>+1512(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y3, Y3
 
-negligible226:
+negligible221:
 	VMOVUPS      Y9, (DX)(R10*1)
 	VMOVUPS      (BX)(R10*1), Y8
 	VADDPD       Y7, Y8, Y7
 	VSUBPD       Y7, Y4, Y9
-	VBROADCASTSD constants<>+1376(SB), Y10
+	VBROADCASTSD constants<>+1504(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1384(SB), Y7
+	VBROADCASTSD constants<>+1512(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R9
 	TESTQ        R9, R9
-	JZ           negligible227
-	VBROADCASTSD constants<>+1064(SB), Y7
+	JZ           negligible222
+	VBROADCASTSD constants<>+1128(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1072(SB), Y10
+	VBROADCASTSD constants<>+1136(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1080(SB), Y10
-	VBROADCASTSD constants<>+1088(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1080(SB), Y11
+	VBROADCASTSD constants<>+1144(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1096(SB), Y12
-	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1104(SB), Y11
-	VBROADCASTSD constants<>+1112(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1120(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1128(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1136(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1144(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1152(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1160(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1168(SB), Y12
-	VFMADD213PD  Y12, Y7, Y11
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
 	VBROADCASTSD constants<>+1176(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VBROADCASTSD constants<>+1192(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1192(SB), Y12
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1288(SB), Y10
+	VBROADCASTSD constants<>+1352(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1392(SB), Y11
-	VBROADCASTSD constants<>+1400(SB), Y12
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1408(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1216(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1224(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1232(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1240(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1256(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1272(SB), Y12
+	VBROADCASTSD constants<>+1536(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1280(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VBROADCASTSD constants<>+1288(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1384(SB), Y10
+	VBROADCASTSD constants<>+1512(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y4, Y4
 
-negligible227:
+negligible222:
 	VADDPD       Y6, Y8, Y6
 	VSUBPD       Y6, Y5, Y7
-	VBROADCASTSD constants<>+1376(SB), Y8
+	VBROADCASTSD constants<>+1504(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1384(SB), Y6
+	VBROADCASTSD constants<>+1512(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible228
-	VBROADCASTSD constants<>+1064(SB), Y6
+	JZ           negligible223
+	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1072(SB), Y8
+	VBROADCASTSD constants<>+1136(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1080(SB), Y8
-	VBROADCASTSD constants<>+1088(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1080(SB), Y9
+	VBROADCASTSD constants<>+1144(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1096(SB), Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1104(SB), Y9
-	VBROADCASTSD constants<>+1112(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1120(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1128(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1136(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1144(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1152(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1160(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1168(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
 	VBROADCASTSD constants<>+1176(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1192(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1288(SB), Y8
+	VBROADCASTSD constants<>+1352(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1392(SB), Y9
-	VBROADCASTSD constants<>+1400(SB), Y10
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1408(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1216(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1224(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1232(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1240(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1248(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1256(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1272(SB), Y10
+	VBROADCASTSD constants<>+1536(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1280(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VBROADCASTSD constants<>+1288(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1384(SB), Y8
+	VBROADCASTSD constants<>+1512(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible228:
+negligible223:
 	ADDQ         $0x00000040, DI
-	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000008, SI
 	DECQ         R8
-	JNZ          repeat204
+	JNZ          repeat217
 	VSUBPD       Y4, Y2, Y0
-	VBROADCASTSD constants<>+1376(SB), Y1
+	VBROADCASTSD constants<>+1504(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VMAXPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+1384(SB), Y1
+	VBROADCASTSD constants<>+1512(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VMOVMSKPS    Y1, DX
 	TESTQ        DX, DX
-	JZ           negligible229
-	VBROADCASTSD constants<>+1064(SB), Y1
+	JZ           negligible224
+	VBROADCASTSD constants<>+1128(SB), Y1
 	VORPS        Y1, Y0, Y1
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y6
 	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD constants<>+1080(SB), Y6
+	VBROADCASTSD constants<>+1144(SB), Y6
 	VSUBPD       Y6, Y4, Y6
-	VBROADCASTSD constants<>+1096(SB), Y7
-	VFMADD231PD  Y7, Y6, Y1
-	VBROADCASTSD constants<>+1104(SB), Y6
-	VBROADCASTSD constants<>+1112(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1120(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1128(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1136(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1144(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1152(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1160(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1168(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD constants<>+1168(SB), Y6
 	VBROADCASTSD constants<>+1176(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1184(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1192(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VPSLLQ       $0x34, Y4, Y1
 	VPADDQ       Y1, Y6, Y1
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y1, Y4
 	VDIVPD       Y4, Y1, Y1
 	VMULPD       Y1, Y1, Y4
-	VBROADCASTSD constants<>+1392(SB), Y6
-	VBROADCASTSD constants<>+1400(SB), Y7
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1408(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1216(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1224(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1232(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1240(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1248(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1264(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1272(SB), Y7
+	VBROADCASTSD constants<>+1536(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VBROADCASTSD constants<>+1280(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VBROADCASTSD constants<>+1288(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y0, Y0
 	VANDPS       Y1, Y0, Y0
 	VADDPD       Y0, Y2, Y2
 
-negligible229:
+negligible224:
 	VSUBPD       Y5, Y3, Y0
-	VBROADCASTSD constants<>+1376(SB), Y1
+	VBROADCASTSD constants<>+1504(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1384(SB), Y1
+	VBROADCASTSD constants<>+1512(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VMOVMSKPS    Y1, DX
 	TESTQ        DX, DX
-	JZ           negligible230
-	VBROADCASTSD constants<>+1064(SB), Y1
+	JZ           negligible225
+	VBROADCASTSD constants<>+1128(SB), Y1
 	VORPS        Y1, Y0, Y1
-	VBROADCASTSD constants<>+1072(SB), Y4
+	VBROADCASTSD constants<>+1136(SB), Y4
 	VMAXPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+1080(SB), Y4
-	VBROADCASTSD constants<>+1088(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y4
+	VBROADCASTSD constants<>+1152(SB), Y5
 	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD constants<>+1080(SB), Y5
+	VBROADCASTSD constants<>+1144(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1096(SB), Y6
-	VFMADD231PD  Y6, Y5, Y1
-	VBROADCASTSD constants<>+1104(SB), Y5
-	VBROADCASTSD constants<>+1112(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1120(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1128(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1136(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1144(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1152(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
 	VBROADCASTSD constants<>+1160(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1168(SB), Y6
-	VFMADD213PD  Y6, Y1, Y5
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD constants<>+1168(SB), Y5
 	VBROADCASTSD constants<>+1176(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
 	VBROADCASTSD constants<>+1192(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1200(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1208(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1216(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1224(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1232(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1240(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1248(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
 	VPSLLQ       $0x34, Y4, Y1
 	VPADDQ       Y1, Y5, Y1
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VADDPD       Y4, Y1, Y4
 	VDIVPD       Y4, Y1, Y1
 	VMULPD       Y1, Y1, Y4
-	VBROADCASTSD constants<>+1392(SB), Y5
-	VBROADCASTSD constants<>+1400(SB), Y6
+	VBROADCASTSD constants<>+1520(SB), Y5
+	VBROADCASTSD constants<>+1528(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1408(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1216(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1224(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1232(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1240(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1248(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1256(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1264(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1272(SB), Y6
+	VBROADCASTSD constants<>+1536(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VBROADCASTSD constants<>+1288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1296(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1304(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1320(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1328(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1336(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1344(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1384(SB), Y4
+	VBROADCASTSD constants<>+1512(SB), Y4
 	VCMPPD       $0x11, Y4, Y0, Y0
 	VANDPS       Y1, Y0, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible230:
+negligible225:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y2, (DX)
@@ -12545,7 +11105,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000d
-	JAE     dispatch231
+	JAE     dispatch226
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -12560,9 +11120,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch231:
+dispatch226:
 	CMPQ DX, $0x00000014
-	JAE  dispatch232
+	JAE  dispatch227
 	CMPQ DX, $0x0000000d
 	JE   TrackWide
 	CMPQ DX, $0x0000000e
@@ -12577,9 +11137,9 @@ dispatch231:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch232:
+dispatch227:
 	CMPQ DX, $0x0000001f
-	JAE  dispatch233
+	JAE  dispatch228
 	CMPQ DX, $0x00000014
 	JE   Transpose4
 	CMPQ DX, $0x00000017
@@ -12594,9 +11154,9 @@ dispatch232:
 	JE   SoftSCL
 	JMP  ListSum
 
-dispatch233:
+dispatch228:
 	CMPQ DX, $0x00000024
-	JAE  dispatch234
+	JAE  dispatch229
 	CMPQ DX, $0x0000001f
 	JE   ListMax
 	CMPQ DX, $0x00000020
@@ -12605,10 +11165,12 @@ dispatch233:
 	JE   Seed
 	CMPQ DX, $0x00000022
 	JE   CheckBack
-	JMP  BitBack
+	JMP  Link
 
-dispatch234:
+dispatch229:
 	CMPQ DX, $0x00000024
+	JE   BitBack
+	CMPQ DX, $0x00000025
 	JE   BitBackSum
 	CMPQ DX, $0x00000029
 	JE   Forward
@@ -12632,18 +11194,18 @@ TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat235:
+repeat230:
 	MOVQ         DX, DI
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
 	VPBROADCASTD X0, Y0
-	VORPS        constants<>+704(SB), Y0, Y0
+	VORPS        constants<>+768(SB), Y0, Y0
 	VMOVQ        DI, X1
 	VPBROADCASTD X1, Y1
 	VBROADCASTSS 80(BX), Y2
 	VBROADCASTSS 84(BX), Y3
-	VBROADCASTSS constants<>+1424(SB), Y4
-	VBROADCASTSS constants<>+1432(SB), Y5
+	VBROADCASTSS constants<>+1552(SB), Y4
+	VBROADCASTSS constants<>+1560(SB), Y5
 	VPMULUDQ     Y4, Y0, Y6
 	VPSRLQ       $0x20, Y0, Y0
 	VPMULUDQ     Y4, Y0, Y0
@@ -12844,15 +11406,15 @@ repeat235:
 	VBROADCASTSS 76(BX), Y2
 	VXORPS       Y6, Y4, Y4
 	VXORPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+1440(SB), Y4
+	VBROADCASTSS constants<>+1568(SB), Y4
 	VANDPS       Y4, Y1, Y4
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+1448(SB), Y5
-	VBROADCASTSS constants<>+1456(SB), Y6
+	VBROADCASTSS constants<>+1576(SB), Y5
+	VBROADCASTSS constants<>+1584(SB), Y6
 	VFMADD231PS  Y6, Y4, Y5
 	VPSRLD       $0x01, Y0, Y4
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+1464(SB), Y6
+	VBROADCASTSS constants<>+1592(SB), Y6
 	VFMADD231PS  Y6, Y4, Y5
 	VBROADCASTSS constants<>+616(SB), Y4
 	VPSUBD       Y5, Y4, Y6
@@ -12880,31 +11442,31 @@ repeat235:
 	VSQRTPS      Y4, Y4
 	VPSRLD       $0x09, Y1, Y1
 	VCVTDQ2PS    Y1, Y1
-	VBROADCASTSS constants<>+1472(SB), Y5
-	VBROADCASTSS constants<>+1480(SB), Y6
+	VBROADCASTSS constants<>+1600(SB), Y5
+	VBROADCASTSS constants<>+1608(SB), Y6
 	VFMADD231PS  Y6, Y1, Y5
 	VMULPS       Y5, Y5, Y1
-	VBROADCASTSS constants<>+1488(SB), Y6
-	VBROADCASTSS constants<>+1496(SB), Y7
+	VBROADCASTSS constants<>+1616(SB), Y6
+	VBROADCASTSS constants<>+1624(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1504(SB), Y7
+	VBROADCASTSS constants<>+1632(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1512(SB), Y7
+	VBROADCASTSS constants<>+1640(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
 	VBROADCASTSS constants<>+592(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1520(SB), Y7
+	VBROADCASTSS constants<>+1648(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
 	VBROADCASTSS constants<>+616(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1528(SB), Y7
-	VBROADCASTSS constants<>+1536(SB), Y8
+	VBROADCASTSS constants<>+1656(SB), Y7
+	VBROADCASTSS constants<>+1664(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
-	VBROADCASTSS constants<>+1544(SB), Y8
+	VBROADCASTSS constants<>+1672(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
 	VBROADCASTSS constants<>+584(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
-	VBROADCASTSS constants<>+1552(SB), Y8
+	VBROADCASTSS constants<>+1680(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
@@ -12916,7 +11478,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y4
 	VBROADCASTSS constants<>+536(SB), Y5
 	VPBROADCASTB (CX), Y6
-	VMOVUPS      constants<>+1568(SB), Y7
+	VMOVUPS      constants<>+1696(SB), Y7
 	VPSLLVD      Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VXORPS       Y5, Y4, Y4
@@ -12926,22 +11488,22 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y0
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB 2(CX), Y5
-	VMOVUPS      constants<>+1568(SB), Y6
+	VMOVUPS      constants<>+1696(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VXORPS       Y4, Y0, Y0
 	VBROADCASTSS deviation+44(FP), Y4
 	VFMADD231PS  Y4, Y1, Y0
 	VMOVUPS      Y0, 64(AX)
-	VBROADCASTSS constants<>+1440(SB), Y0
+	VBROADCASTSS constants<>+1568(SB), Y0
 	VANDPS       Y0, Y3, Y0
 	VCVTDQ2PS    Y0, Y0
-	VBROADCASTSS constants<>+1448(SB), Y1
-	VBROADCASTSS constants<>+1456(SB), Y4
+	VBROADCASTSS constants<>+1576(SB), Y1
+	VBROADCASTSS constants<>+1584(SB), Y4
 	VFMADD231PS  Y4, Y0, Y1
 	VPSRLD       $0x01, Y2, Y0
 	VCVTDQ2PS    Y0, Y0
-	VBROADCASTSS constants<>+1464(SB), Y4
+	VBROADCASTSS constants<>+1592(SB), Y4
 	VFMADD231PS  Y4, Y0, Y1
 	VBROADCASTSS constants<>+616(SB), Y0
 	VPSUBD       Y1, Y0, Y4
@@ -12969,31 +11531,31 @@ repeat235:
 	VSQRTPS      Y0, Y0
 	VPSRLD       $0x09, Y3, Y1
 	VCVTDQ2PS    Y1, Y1
-	VBROADCASTSS constants<>+1472(SB), Y3
-	VBROADCASTSS constants<>+1480(SB), Y4
+	VBROADCASTSS constants<>+1600(SB), Y3
+	VBROADCASTSS constants<>+1608(SB), Y4
 	VFMADD231PS  Y4, Y1, Y3
 	VMULPS       Y3, Y3, Y1
-	VBROADCASTSS constants<>+1488(SB), Y4
-	VBROADCASTSS constants<>+1496(SB), Y5
+	VBROADCASTSS constants<>+1616(SB), Y4
+	VBROADCASTSS constants<>+1624(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1504(SB), Y5
+	VBROADCASTSS constants<>+1632(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1512(SB), Y5
+	VBROADCASTSS constants<>+1640(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
 	VBROADCASTSS constants<>+592(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1520(SB), Y5
+	VBROADCASTSS constants<>+1648(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
 	VBROADCASTSS constants<>+616(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1528(SB), Y5
-	VBROADCASTSS constants<>+1536(SB), Y6
+	VBROADCASTSS constants<>+1656(SB), Y5
+	VBROADCASTSS constants<>+1664(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
-	VBROADCASTSS constants<>+1544(SB), Y6
+	VBROADCASTSS constants<>+1672(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VBROADCASTSS constants<>+584(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
-	VBROADCASTSS constants<>+1552(SB), Y6
+	VBROADCASTSS constants<>+1680(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VBROADCASTSS constants<>+616(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
@@ -13005,7 +11567,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y2
 	VBROADCASTSS constants<>+536(SB), Y3
 	VPBROADCASTB 4(CX), Y4
-	VMOVUPS      constants<>+1568(SB), Y5
+	VMOVUPS      constants<>+1696(SB), Y5
 	VPSLLVD      Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VXORPS       Y3, Y2, Y2
@@ -13015,7 +11577,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB 6(CX), Y3
-	VMOVUPS      constants<>+1568(SB), Y4
+	VMOVUPS      constants<>+1696(SB), Y4
 	VPSLLVD      Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y2
 	VXORPS       Y2, Y1, Y1
@@ -13026,13 +11588,13 @@ repeat235:
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
 	VPBROADCASTD X0, Y0
-	VORPS        constants<>+1600(SB), Y0, Y0
+	VORPS        constants<>+1728(SB), Y0, Y0
 	VMOVQ        DI, X1
 	VPBROADCASTD X1, Y1
 	VBROADCASTSS 80(BX), Y2
 	VBROADCASTSS 84(BX), Y3
-	VBROADCASTSS constants<>+1424(SB), Y4
-	VBROADCASTSS constants<>+1432(SB), Y5
+	VBROADCASTSS constants<>+1552(SB), Y4
+	VBROADCASTSS constants<>+1560(SB), Y5
 	VPMULUDQ     Y4, Y0, Y6
 	VPSRLQ       $0x20, Y0, Y0
 	VPMULUDQ     Y4, Y0, Y0
@@ -13233,15 +11795,15 @@ repeat235:
 	VBROADCASTSS 76(BX), Y2
 	VXORPS       Y6, Y4, Y4
 	VXORPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+1440(SB), Y4
+	VBROADCASTSS constants<>+1568(SB), Y4
 	VANDPS       Y4, Y1, Y4
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+1448(SB), Y5
-	VBROADCASTSS constants<>+1456(SB), Y6
+	VBROADCASTSS constants<>+1576(SB), Y5
+	VBROADCASTSS constants<>+1584(SB), Y6
 	VFMADD231PS  Y6, Y4, Y5
 	VPSRLD       $0x01, Y0, Y4
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+1464(SB), Y6
+	VBROADCASTSS constants<>+1592(SB), Y6
 	VFMADD231PS  Y6, Y4, Y5
 	VBROADCASTSS constants<>+616(SB), Y4
 	VPSUBD       Y5, Y4, Y6
@@ -13269,31 +11831,31 @@ repeat235:
 	VSQRTPS      Y4, Y4
 	VPSRLD       $0x09, Y1, Y1
 	VCVTDQ2PS    Y1, Y1
-	VBROADCASTSS constants<>+1472(SB), Y5
-	VBROADCASTSS constants<>+1480(SB), Y6
+	VBROADCASTSS constants<>+1600(SB), Y5
+	VBROADCASTSS constants<>+1608(SB), Y6
 	VFMADD231PS  Y6, Y1, Y5
 	VMULPS       Y5, Y5, Y1
-	VBROADCASTSS constants<>+1488(SB), Y6
-	VBROADCASTSS constants<>+1496(SB), Y7
+	VBROADCASTSS constants<>+1616(SB), Y6
+	VBROADCASTSS constants<>+1624(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1504(SB), Y7
+	VBROADCASTSS constants<>+1632(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1512(SB), Y7
+	VBROADCASTSS constants<>+1640(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
 	VBROADCASTSS constants<>+592(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1520(SB), Y7
+	VBROADCASTSS constants<>+1648(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
 	VBROADCASTSS constants<>+616(SB), Y7
 	VFMADD213PS  Y7, Y1, Y6
-	VBROADCASTSS constants<>+1528(SB), Y7
-	VBROADCASTSS constants<>+1536(SB), Y8
+	VBROADCASTSS constants<>+1656(SB), Y7
+	VBROADCASTSS constants<>+1664(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
-	VBROADCASTSS constants<>+1544(SB), Y8
+	VBROADCASTSS constants<>+1672(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
 	VBROADCASTSS constants<>+584(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
-	VBROADCASTSS constants<>+1552(SB), Y8
+	VBROADCASTSS constants<>+1680(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	VFMADD213PS  Y8, Y1, Y7
@@ -13305,7 +11867,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y4
 	VBROADCASTSS constants<>+536(SB), Y5
 	VPBROADCASTB 1(CX), Y6
-	VMOVUPS      constants<>+1568(SB), Y7
+	VMOVUPS      constants<>+1696(SB), Y7
 	VPSLLVD      Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VXORPS       Y5, Y4, Y4
@@ -13315,22 +11877,22 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y0
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB 3(CX), Y5
-	VMOVUPS      constants<>+1568(SB), Y6
+	VMOVUPS      constants<>+1696(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VXORPS       Y4, Y0, Y0
 	VBROADCASTSS deviation+44(FP), Y4
 	VFMADD231PS  Y4, Y1, Y0
 	VMOVUPS      Y0, 96(AX)
-	VBROADCASTSS constants<>+1440(SB), Y0
+	VBROADCASTSS constants<>+1568(SB), Y0
 	VANDPS       Y0, Y3, Y0
 	VCVTDQ2PS    Y0, Y0
-	VBROADCASTSS constants<>+1448(SB), Y1
-	VBROADCASTSS constants<>+1456(SB), Y4
+	VBROADCASTSS constants<>+1576(SB), Y1
+	VBROADCASTSS constants<>+1584(SB), Y4
 	VFMADD231PS  Y4, Y0, Y1
 	VPSRLD       $0x01, Y2, Y0
 	VCVTDQ2PS    Y0, Y0
-	VBROADCASTSS constants<>+1464(SB), Y4
+	VBROADCASTSS constants<>+1592(SB), Y4
 	VFMADD231PS  Y4, Y0, Y1
 	VBROADCASTSS constants<>+616(SB), Y0
 	VPSUBD       Y1, Y0, Y4
@@ -13358,31 +11920,31 @@ repeat235:
 	VSQRTPS      Y0, Y0
 	VPSRLD       $0x09, Y3, Y1
 	VCVTDQ2PS    Y1, Y1
-	VBROADCASTSS constants<>+1472(SB), Y3
-	VBROADCASTSS constants<>+1480(SB), Y4
+	VBROADCASTSS constants<>+1600(SB), Y3
+	VBROADCASTSS constants<>+1608(SB), Y4
 	VFMADD231PS  Y4, Y1, Y3
 	VMULPS       Y3, Y3, Y1
-	VBROADCASTSS constants<>+1488(SB), Y4
-	VBROADCASTSS constants<>+1496(SB), Y5
+	VBROADCASTSS constants<>+1616(SB), Y4
+	VBROADCASTSS constants<>+1624(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1504(SB), Y5
+	VBROADCASTSS constants<>+1632(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1512(SB), Y5
+	VBROADCASTSS constants<>+1640(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
 	VBROADCASTSS constants<>+592(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1520(SB), Y5
+	VBROADCASTSS constants<>+1648(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
 	VBROADCASTSS constants<>+616(SB), Y5
 	VFMADD213PS  Y5, Y1, Y4
-	VBROADCASTSS constants<>+1528(SB), Y5
-	VBROADCASTSS constants<>+1536(SB), Y6
+	VBROADCASTSS constants<>+1656(SB), Y5
+	VBROADCASTSS constants<>+1664(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
-	VBROADCASTSS constants<>+1544(SB), Y6
+	VBROADCASTSS constants<>+1672(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VBROADCASTSS constants<>+584(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
-	VBROADCASTSS constants<>+1552(SB), Y6
+	VBROADCASTSS constants<>+1680(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VBROADCASTSS constants<>+616(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
@@ -13394,7 +11956,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y2
 	VBROADCASTSS constants<>+536(SB), Y3
 	VPBROADCASTB 5(CX), Y4
-	VMOVUPS      constants<>+1568(SB), Y5
+	VMOVUPS      constants<>+1696(SB), Y5
 	VPSLLVD      Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VXORPS       Y3, Y2, Y2
@@ -13404,7 +11966,7 @@ repeat235:
 	VBROADCASTSS mean+40(FP), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB 7(CX), Y3
-	VMOVUPS      constants<>+1568(SB), Y4
+	VMOVUPS      constants<>+1696(SB), Y4
 	VPSLLVD      Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y2
 	VXORPS       Y2, Y1, Y1
@@ -13415,7 +11977,7 @@ repeat235:
 	ADDQ         $0x00000008, CX
 	ADDQ         $0x00000100, AX
 	DECQ         SI
-	JNZ          repeat235
+	JNZ          repeat230
 	VZEROUPPER
 	RET
 
@@ -13443,21 +12005,21 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep236:
+sweep231:
 	VBROADCASTSS constants<>+128(SB), Y6
 	VBROADCASTSS constants<>+536(SB), Y7
 	VPBROADCASTB (DX), Y8
-	VMOVUPS      constants<>+1568(SB), Y9
+	VMOVUPS      constants<>+1696(SB), Y9
 	VPSLLVD      Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VXORPS       Y7, Y6, Y6
 	VXORPS       (CX)(R9*1), Y6, Y7
-	VBROADCASTSS constants<>+1632(SB), Y8
-	VBROADCASTSS constants<>+1640(SB), Y9
+	VBROADCASTSS constants<>+1760(SB), Y8
+	VBROADCASTSS constants<>+1768(SB), Y9
 	VANDPS       Y9, Y7, Y9
 	VCMPPS       $0x11, Y9, Y8, Y8
 	VMOVMSKPS    Y8, R10
-	VBROADCASTSS constants<>+1648(SB), Y9
+	VBROADCASTSS constants<>+1776(SB), Y9
 	VCMPPS       $0x11, Y9, Y7, Y9
 	VMOVMSKPS    Y9, R11
 	POPCNTQ      R10, R12
@@ -13507,8 +12069,8 @@ sweep236:
 	VADDPS       Y10, Y9, Y10
 	VDIVPS       Y10, Y9, Y10
 	VMULPS       Y10, Y10, Y11
-	VBROADCASTSS constants<>+1656(SB), Y12
-	VBROADCASTSS constants<>+1664(SB), Y13
+	VBROADCASTSS constants<>+1784(SB), Y12
+	VBROADCASTSS constants<>+1792(SB), Y13
 	VFMADD213PS  Y13, Y11, Y12
 	VBROADCASTSS constants<>+640(SB), Y13
 	VFMADD213PS  Y13, Y11, Y12
@@ -13545,67 +12107,67 @@ sweep236:
 	ADDQ         $0x00000001, DX
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep236
+	JB           sweep231
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
-	VMOVUPS      constants<>+1696(SB), Y6
+	VMOVUPS      constants<>+1824(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
-	VMOVUPS      constants<>+1728(SB), Y6
+	VMOVUPS      constants<>+1856(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y6
+	VMOVUPS      constants<>+1888(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
 	VMOVSS       X0, (AX)
-	VMOVUPS      constants<>+1696(SB), Y0
+	VMOVUPS      constants<>+1824(SB), Y0
 	VPERMPS      Y1, Y0, Y0
 	VADDPS       Y0, Y1, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 4(AX)
-	VMOVUPS      constants<>+1696(SB), Y0
+	VMOVUPS      constants<>+1824(SB), Y0
 	VPERMPS      Y2, Y0, Y0
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 8(AX)
-	VMOVUPS      constants<>+1696(SB), Y0
+	VMOVUPS      constants<>+1824(SB), Y0
 	VPERMPS      Y3, Y0, Y0
 	VADDPS       Y0, Y3, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 12(AX)
-	VMOVUPS      constants<>+1696(SB), Y0
+	VMOVUPS      constants<>+1824(SB), Y0
 	VPERMPS      Y4, Y0, Y0
 	VADDPS       Y0, Y4, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 16(AX)
-	VMOVUPS      constants<>+1696(SB), Y0
+	VMOVUPS      constants<>+1824(SB), Y0
 	VPERMPS      Y5, Y0, Y0
 	VADDPS       Y0, Y5, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 20(AX)
@@ -13624,10 +12186,10 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep237:
+sweep232:
 	VMOVUPS      (CX)(BX*1), Y0
-	VBROADCASTSS constants<>+1632(SB), Y1
-	VBROADCASTSS constants<>+1640(SB), Y2
+	VBROADCASTSS constants<>+1760(SB), Y1
+	VBROADCASTSS constants<>+1768(SB), Y2
 	VANDPS       Y2, Y0, Y2
 	VCMPPS       $0x11, Y2, Y1, Y1
 	VBROADCASTSS constants<>+536(SB), Y2
@@ -13642,7 +12204,7 @@ sweep237:
 	VMOVUPS      Y0, (AX)(BX*1)
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep237
+	JB           sweep232
 	VZEROUPPER
 	RET
 
@@ -13657,7 +12219,7 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep238:
+sweep233:
 	VMOVUPS   (CX)(SI*1), Y1
 	VADDPS    (DX)(SI*1), Y1, Y1
 	VCMPPS    $0x11, Y0, Y1, Y1
@@ -13666,7 +12228,7 @@ sweep238:
 	ADDQ      $0x00000001, AX
 	ADDQ      $0x00000020, SI
 	CMPQ      SI, BX
-	JB        sweep238
+	JB        sweep233
 	VZEROUPPER
 	RET
 
@@ -13680,31 +12242,31 @@ TEXT ·magnitudeAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep239:
+sweep234:
 	VMOVUPS      (AX)(BX*1), Y1
-	VBROADCASTSS constants<>+1632(SB), Y2
-	VBROADCASTSS constants<>+1640(SB), Y3
+	VBROADCASTSS constants<>+1760(SB), Y2
+	VBROADCASTSS constants<>+1768(SB), Y3
 	VANDPS       Y3, Y1, Y3
 	VCMPPS       $0x11, Y3, Y2, Y2
 	VMOVMSKPS    Y2, SI
 	POPCNTQ      SI, SI
 	ADDQ         SI, CX
-	VBROADCASTSS constants<>+1640(SB), Y3
+	VBROADCASTSS constants<>+1768(SB), Y3
 	VANDPS       Y3, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep239
+	JB           sweep234
 	MOVQ         sum+0(FP), AX
-	VMOVUPS      constants<>+1696(SB), Y1
+	VMOVUPS      constants<>+1824(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1728(SB), Y1
+	VMOVUPS      constants<>+1856(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+1760(SB), Y1
+	VMOVUPS      constants<>+1888(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, (AX)
@@ -13723,21 +12285,21 @@ TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep240:
+sweep235:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VPMOVZXWD    (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone241
+	JZ           alone236
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone241:
+alone236:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep240
+	JB      sweep235
 	VZEROUPPER
 	RET
 
@@ -13752,21 +12314,21 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep242:
+sweep237:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone243
+	JZ           alone238
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone243:
+alone238:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep242
+	JB      sweep237
 	VZEROUPPER
 	RET
 
@@ -13788,7 +12350,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat244:
+repeat239:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -13802,7 +12364,7 @@ repeat244:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat244
+	JNZ         repeat239
 	VZEROUPPER
 	RET
 
@@ -13895,139 +12457,155 @@ DATA constants<>+680(SB)/8, $0x000000007f800000
 DATA constants<>+688(SB)/8, $0x000000000000ffff
 DATA constants<>+696(SB)/8, $0x0000000000000000
 DATA constants<>+704(SB)/8, $0x0000000100000000
-DATA constants<>+712(SB)/8, $0x0000000300000002
-DATA constants<>+720(SB)/8, $0x0000000500000004
-DATA constants<>+728(SB)/8, $0x0000000700000006
-DATA constants<>+736(SB)/8, $0x0000000100000000
-DATA constants<>+744(SB)/8, $0x0000000100000000
-DATA constants<>+752(SB)/8, $0x0000000100000000
-DATA constants<>+760(SB)/8, $0x0000000100000000
-DATA constants<>+768(SB)/8, $0xfffffffffffffffe
-DATA constants<>+776(SB)/8, $0x0000000000000000
-DATA constants<>+784(SB)/8, $0x0000000000000000
-DATA constants<>+792(SB)/8, $0x0000000000000000
-DATA constants<>+800(SB)/8, $0x0000000000000001
-DATA constants<>+808(SB)/8, $0x0000000000000001
-DATA constants<>+816(SB)/8, $0x0000000000000001
-DATA constants<>+824(SB)/8, $0x0000000000000001
-DATA constants<>+832(SB)/8, $0x0000000000010000
-DATA constants<>+840(SB)/8, $0x0000000000010001
-DATA constants<>+848(SB)/8, $0x0000000000010002
-DATA constants<>+856(SB)/8, $0x0000000000010003
-DATA constants<>+864(SB)/8, $0xfffffffffffffffc
-DATA constants<>+872(SB)/8, $0x0000000000000000
-DATA constants<>+880(SB)/8, $0x0000000000000000
-DATA constants<>+888(SB)/8, $0x0000000000000000
-DATA constants<>+896(SB)/8, $0x0000000000000003
-DATA constants<>+904(SB)/8, $0x0000000000000002
-DATA constants<>+912(SB)/8, $0x0000000000000003
-DATA constants<>+920(SB)/8, $0x0000000000000002
-DATA constants<>+928(SB)/8, $0x0000000000010001
-DATA constants<>+936(SB)/8, $0x0000000000010001
-DATA constants<>+944(SB)/8, $0x0000000000010003
-DATA constants<>+952(SB)/8, $0x0000000000010003
-DATA constants<>+960(SB)/8, $0xfffffffffffffff8
-DATA constants<>+968(SB)/8, $0x0000000000000000
-DATA constants<>+976(SB)/8, $0x0000000000000000
-DATA constants<>+984(SB)/8, $0x0000000000000000
-DATA constants<>+992(SB)/8, $0x0000000000000007
-DATA constants<>+1000(SB)/8, $0x0000000000000006
-DATA constants<>+1008(SB)/8, $0x0000000000000005
-DATA constants<>+1016(SB)/8, $0x0000000000000004
-DATA constants<>+1024(SB)/8, $0x0000000000010003
-DATA constants<>+1032(SB)/8, $0x0000000000010003
-DATA constants<>+1040(SB)/8, $0x0000000000010003
-DATA constants<>+1048(SB)/8, $0x0000000000010003
-DATA constants<>+1056(SB)/8, $0x000000000000fffc
-DATA constants<>+1064(SB)/8, $0x8000000000000000
-DATA constants<>+1072(SB)/8, $0xc086180000000000
-DATA constants<>+1080(SB)/8, $0x4338000000000000
-DATA constants<>+1088(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1096(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1104(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1112(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1120(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1128(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1136(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1144(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1152(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1160(SB)/8, $0x3f81111111111111
-DATA constants<>+1168(SB)/8, $0x3fa5555555555555
-DATA constants<>+1176(SB)/8, $0x3fc5555555555555
-DATA constants<>+1184(SB)/8, $0x3fe0000000000000
-DATA constants<>+1192(SB)/8, $0x3ff0000000000000
-DATA constants<>+1200(SB)/8, $0x0008000000000000
-DATA constants<>+1208(SB)/8, $0xfff0000000000000
-DATA constants<>+1216(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1224(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1232(SB)/8, $0x3fc1111111111111
-DATA constants<>+1240(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1248(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1256(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1264(SB)/8, $0x3fd2492492492492
-DATA constants<>+1272(SB)/8, $0x3fd999999999999a
-DATA constants<>+1280(SB)/8, $0x3fe5555555555555
-DATA constants<>+1288(SB)/8, $0x4000000000000000
-DATA constants<>+1296(SB)/8, $0x4330000000000000
-DATA constants<>+1304(SB)/8, $0x43300000000003ff
-DATA constants<>+1312(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+1320(SB)/8, $0x7ff0000000000000
-DATA constants<>+1328(SB)/8, $0x0000000000000000
-DATA constants<>+1336(SB)/8, $0x0000000000000000
-DATA constants<>+1344(SB)/8, $0x0000000000000000
-DATA constants<>+1352(SB)/8, $0x0000000000000001
-DATA constants<>+1360(SB)/8, $0x0000000000000002
-DATA constants<>+1368(SB)/8, $0x0000000000000003
-DATA constants<>+1376(SB)/8, $0x7fffffffffffffff
-DATA constants<>+1384(SB)/8, $0x403e000000000000
-DATA constants<>+1392(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+1400(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+1408(SB)/8, $0x3fb8618618618618
-DATA constants<>+1416(SB)/8, $0xfc2485ce9e7a065f
-DATA constants<>+1424(SB)/8, $0x00000000d2511f53
-DATA constants<>+1432(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+1440(SB)/8, $0x00000000000001ff
-DATA constants<>+1448(SB)/8, $0x000000002b000000
-DATA constants<>+1456(SB)/8, $0x000000002b800000
-DATA constants<>+1464(SB)/8, $0x0000000030000000
-DATA constants<>+1472(SB)/8, $0x00000000bfc90fd9
-DATA constants<>+1480(SB)/8, $0x0000000034c90fdb
-DATA constants<>+1488(SB)/8, $0x00000000310f76c7
-DATA constants<>+1496(SB)/8, $0x00000000b493f27e
-DATA constants<>+1504(SB)/8, $0x0000000037d00d01
-DATA constants<>+1512(SB)/8, $0x00000000bab60b61
-DATA constants<>+1520(SB)/8, $0x00000000bf000000
-DATA constants<>+1528(SB)/8, $0x00000000b2d7322b
-DATA constants<>+1536(SB)/8, $0x000000003638ef1d
-DATA constants<>+1544(SB)/8, $0x00000000b9500d01
-DATA constants<>+1552(SB)/8, $0x00000000be2aaaab
-DATA constants<>+1560(SB)/8, $0x0000000000000000
-DATA constants<>+1568(SB)/8, $0x0000001e0000001f
-DATA constants<>+1576(SB)/8, $0x0000001c0000001d
-DATA constants<>+1584(SB)/8, $0x0000001a0000001b
-DATA constants<>+1592(SB)/8, $0x0000001800000019
-DATA constants<>+1600(SB)/8, $0x0000000900000008
-DATA constants<>+1608(SB)/8, $0x0000000b0000000a
-DATA constants<>+1616(SB)/8, $0x0000000d0000000c
-DATA constants<>+1624(SB)/8, $0x0000000f0000000e
-DATA constants<>+1632(SB)/8, $0x0000000058635fa9
-DATA constants<>+1640(SB)/8, $0x000000007fffffff
-DATA constants<>+1648(SB)/8, $0x0000000000800000
-DATA constants<>+1656(SB)/8, $0x000000003e3a2e8c
-DATA constants<>+1664(SB)/8, $0x000000003e638e39
-DATA constants<>+1672(SB)/8, $0x0000000000000000
-DATA constants<>+1680(SB)/8, $0x0000000000000000
+DATA constants<>+712(SB)/8, $0x0000000700000003
+DATA constants<>+720(SB)/8, $0x0000001f0000000f
+DATA constants<>+728(SB)/8, $0x0000007f0000003f
+DATA constants<>+736(SB)/8, $0x000000004b000000
+DATA constants<>+744(SB)/8, $0x000000000000ff81
+DATA constants<>+752(SB)/8, $0x0000000000000000
+DATA constants<>+760(SB)/8, $0x0000000000000000
+DATA constants<>+768(SB)/8, $0x0000000100000000
+DATA constants<>+776(SB)/8, $0x0000000300000002
+DATA constants<>+784(SB)/8, $0x0000000500000004
+DATA constants<>+792(SB)/8, $0x0000000700000006
+DATA constants<>+800(SB)/8, $0x0000000100000000
+DATA constants<>+808(SB)/8, $0x0000000100000000
+DATA constants<>+816(SB)/8, $0x0000000100000000
+DATA constants<>+824(SB)/8, $0x0000000100000000
+DATA constants<>+832(SB)/8, $0xfffffffffffffffe
+DATA constants<>+840(SB)/8, $0x0000000000000000
+DATA constants<>+848(SB)/8, $0x0000000000000000
+DATA constants<>+856(SB)/8, $0x0000000000000000
+DATA constants<>+864(SB)/8, $0x0000000000000001
+DATA constants<>+872(SB)/8, $0x0000000000000001
+DATA constants<>+880(SB)/8, $0x0000000000000001
+DATA constants<>+888(SB)/8, $0x0000000000000001
+DATA constants<>+896(SB)/8, $0x0000000000010000
+DATA constants<>+904(SB)/8, $0x0000000000010001
+DATA constants<>+912(SB)/8, $0x0000000000010002
+DATA constants<>+920(SB)/8, $0x0000000000010003
+DATA constants<>+928(SB)/8, $0xfffffffffffffffc
+DATA constants<>+936(SB)/8, $0x0000000000000000
+DATA constants<>+944(SB)/8, $0x0000000000000000
+DATA constants<>+952(SB)/8, $0x0000000000000000
+DATA constants<>+960(SB)/8, $0x0000000000000003
+DATA constants<>+968(SB)/8, $0x0000000000000002
+DATA constants<>+976(SB)/8, $0x0000000000000003
+DATA constants<>+984(SB)/8, $0x0000000000000002
+DATA constants<>+992(SB)/8, $0x0000000000010001
+DATA constants<>+1000(SB)/8, $0x0000000000010001
+DATA constants<>+1008(SB)/8, $0x0000000000010003
+DATA constants<>+1016(SB)/8, $0x0000000000010003
+DATA constants<>+1024(SB)/8, $0xfffffffffffffff8
+DATA constants<>+1032(SB)/8, $0x0000000000000000
+DATA constants<>+1040(SB)/8, $0x0000000000000000
+DATA constants<>+1048(SB)/8, $0x0000000000000000
+DATA constants<>+1056(SB)/8, $0x0000000000000007
+DATA constants<>+1064(SB)/8, $0x0000000000000006
+DATA constants<>+1072(SB)/8, $0x0000000000000005
+DATA constants<>+1080(SB)/8, $0x0000000000000004
+DATA constants<>+1088(SB)/8, $0x0000000000010003
+DATA constants<>+1096(SB)/8, $0x0000000000010003
+DATA constants<>+1104(SB)/8, $0x0000000000010003
+DATA constants<>+1112(SB)/8, $0x0000000000010003
+DATA constants<>+1120(SB)/8, $0x000000000000fffc
+DATA constants<>+1128(SB)/8, $0x8000000000000000
+DATA constants<>+1136(SB)/8, $0xc086180000000000
+DATA constants<>+1144(SB)/8, $0x4338000000000000
+DATA constants<>+1152(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1160(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1168(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1176(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1184(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1192(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1200(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1208(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1216(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1224(SB)/8, $0x3f81111111111111
+DATA constants<>+1232(SB)/8, $0x3fa5555555555555
+DATA constants<>+1240(SB)/8, $0x3fc5555555555555
+DATA constants<>+1248(SB)/8, $0x3fe0000000000000
+DATA constants<>+1256(SB)/8, $0x3ff0000000000000
+DATA constants<>+1264(SB)/8, $0x0008000000000000
+DATA constants<>+1272(SB)/8, $0xfff0000000000000
+DATA constants<>+1280(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1288(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1296(SB)/8, $0x3fc1111111111111
+DATA constants<>+1304(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1312(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1320(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1328(SB)/8, $0x3fd2492492492492
+DATA constants<>+1336(SB)/8, $0x3fd999999999999a
+DATA constants<>+1344(SB)/8, $0x3fe5555555555555
+DATA constants<>+1352(SB)/8, $0x4000000000000000
+DATA constants<>+1360(SB)/8, $0x4330000000000000
+DATA constants<>+1368(SB)/8, $0x43300000000003ff
+DATA constants<>+1376(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+1384(SB)/8, $0x7ff0000000000000
+DATA constants<>+1392(SB)/8, $0x0000000000000000
+DATA constants<>+1400(SB)/8, $0x0000000000000000
+DATA constants<>+1408(SB)/8, $0x0000000000000000
+DATA constants<>+1416(SB)/8, $0x0000000000000001
+DATA constants<>+1424(SB)/8, $0x0000000000000003
+DATA constants<>+1432(SB)/8, $0x0000000000000007
+DATA constants<>+1440(SB)/8, $0x000000000000fc01
+DATA constants<>+1448(SB)/8, $0x0000000000000000
+DATA constants<>+1456(SB)/8, $0x0000000000000000
+DATA constants<>+1464(SB)/8, $0x0000000000000000
+DATA constants<>+1472(SB)/8, $0x0000000000000000
+DATA constants<>+1480(SB)/8, $0x0000000000000001
+DATA constants<>+1488(SB)/8, $0x0000000000000002
+DATA constants<>+1496(SB)/8, $0x0000000000000003
+DATA constants<>+1504(SB)/8, $0x7fffffffffffffff
+DATA constants<>+1512(SB)/8, $0x403e000000000000
+DATA constants<>+1520(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+1528(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+1536(SB)/8, $0x3fb8618618618618
+DATA constants<>+1544(SB)/8, $0xfc2485ce9e7a065f
+DATA constants<>+1552(SB)/8, $0x00000000d2511f53
+DATA constants<>+1560(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1568(SB)/8, $0x00000000000001ff
+DATA constants<>+1576(SB)/8, $0x000000002b000000
+DATA constants<>+1584(SB)/8, $0x000000002b800000
+DATA constants<>+1592(SB)/8, $0x0000000030000000
+DATA constants<>+1600(SB)/8, $0x00000000bfc90fd9
+DATA constants<>+1608(SB)/8, $0x0000000034c90fdb
+DATA constants<>+1616(SB)/8, $0x00000000310f76c7
+DATA constants<>+1624(SB)/8, $0x00000000b493f27e
+DATA constants<>+1632(SB)/8, $0x0000000037d00d01
+DATA constants<>+1640(SB)/8, $0x00000000bab60b61
+DATA constants<>+1648(SB)/8, $0x00000000bf000000
+DATA constants<>+1656(SB)/8, $0x00000000b2d7322b
+DATA constants<>+1664(SB)/8, $0x000000003638ef1d
+DATA constants<>+1672(SB)/8, $0x00000000b9500d01
+DATA constants<>+1680(SB)/8, $0x00000000be2aaaab
 DATA constants<>+1688(SB)/8, $0x0000000000000000
-DATA constants<>+1696(SB)/8, $0x0000000500000004
-DATA constants<>+1704(SB)/8, $0x0000000700000006
-DATA constants<>+1712(SB)/8, $0x0000000100000000
-DATA constants<>+1720(SB)/8, $0x0000000300000002
-DATA constants<>+1728(SB)/8, $0x0000000300000002
-DATA constants<>+1736(SB)/8, $0x0000000100000000
-DATA constants<>+1744(SB)/8, $0x0000000700000006
-DATA constants<>+1752(SB)/8, $0x0000000500000004
-DATA constants<>+1760(SB)/8, $0x0000000000000001
-DATA constants<>+1768(SB)/8, $0x0000000200000003
-DATA constants<>+1776(SB)/8, $0x0000000400000005
-DATA constants<>+1784(SB)/8, $0x0000000600000007
-GLOBL constants<>(SB), RODATA|NOPTR, $1792
+DATA constants<>+1696(SB)/8, $0x0000001e0000001f
+DATA constants<>+1704(SB)/8, $0x0000001c0000001d
+DATA constants<>+1712(SB)/8, $0x0000001a0000001b
+DATA constants<>+1720(SB)/8, $0x0000001800000019
+DATA constants<>+1728(SB)/8, $0x0000000900000008
+DATA constants<>+1736(SB)/8, $0x0000000b0000000a
+DATA constants<>+1744(SB)/8, $0x0000000d0000000c
+DATA constants<>+1752(SB)/8, $0x0000000f0000000e
+DATA constants<>+1760(SB)/8, $0x0000000058635fa9
+DATA constants<>+1768(SB)/8, $0x000000007fffffff
+DATA constants<>+1776(SB)/8, $0x0000000000800000
+DATA constants<>+1784(SB)/8, $0x000000003e3a2e8c
+DATA constants<>+1792(SB)/8, $0x000000003e638e39
+DATA constants<>+1800(SB)/8, $0x0000000000000000
+DATA constants<>+1808(SB)/8, $0x0000000000000000
+DATA constants<>+1816(SB)/8, $0x0000000000000000
+DATA constants<>+1824(SB)/8, $0x0000000500000004
+DATA constants<>+1832(SB)/8, $0x0000000700000006
+DATA constants<>+1840(SB)/8, $0x0000000100000000
+DATA constants<>+1848(SB)/8, $0x0000000300000002
+DATA constants<>+1856(SB)/8, $0x0000000300000002
+DATA constants<>+1864(SB)/8, $0x0000000100000000
+DATA constants<>+1872(SB)/8, $0x0000000700000006
+DATA constants<>+1880(SB)/8, $0x0000000500000004
+DATA constants<>+1888(SB)/8, $0x0000000000000001
+DATA constants<>+1896(SB)/8, $0x0000000200000003
+DATA constants<>+1904(SB)/8, $0x0000000400000005
+DATA constants<>+1912(SB)/8, $0x0000000600000007
+GLOBL constants<>(SB), RODATA|NOPTR, $1920

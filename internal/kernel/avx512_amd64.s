@@ -3147,6 +3147,81 @@ sweep42:
 	JB          sweep42
 	JMP         advance
 
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep43:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Z0
+	MOVL    52(AX), R9
+
+repeat44:
+	VBROADCASTSS constants<>+1576(SB), Z1
+	VANDPS       (BX)(R10*1), Z1, Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat45:
+	VMOVUPS      (R11), Z3
+	VPERMPS      Z1, Z3, Z3
+	VPCMPEQD     Z0, Z3, K1
+	VORPS        64(R11), Z2, K1, Z2
+	ADDQ         $0x00000080, R11
+	DECQ         R12
+	JNZ          repeat45
+	VPERMPS      Z2, Z1, Z1
+	VANDPS       constants<>+1600(SB), Z1, Z1
+	VBROADCASTSS constants<>+1664(SB), Z3
+	VORPS        Z3, Z1, Z4
+	VSUBPS       Z3, Z4, Z3
+	VPSRLD       $0x17, Z3, Z3
+	VBROADCASTSS constants<>+1672(SB), Z4
+	VPADDD       Z4, Z3, Z3
+	VBROADCASTSS constants<>+256(SB), Z4
+	VPCMPEQD     Z4, Z1, K1
+	VBLENDMPS    Z1, Z3, K1, Z1
+	MOVWLZX      2(AX), R11
+
+repeat46:
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	VPERMPS      Z1, Z1, Z3
+	VBROADCASTSS constants<>+0(SB), Z4
+	VPTESTMD     Z1, Z4, K1
+	VBLENDMPS    Z3, Z1, K1, Z1
+	VMOVUPS      Z1, Z1
+	DECQ         R11
+	JNZ          repeat46
+	VBROADCASTSS constants<>+1664(SB), Z1
+	VORPS        Z1, Z2, Z3
+	VSUBPS       Z1, Z3, Z1
+	VPSRLD       $0x17, Z1, Z1
+	VBROADCASTSS constants<>+1672(SB), Z3
+	VPADDD       Z3, Z1, Z1
+	VBROADCASTSS constants<>+256(SB), Z3
+	VPCMPEQD     Z3, Z2, K1
+	VBLENDMPS    Z2, Z1, K1, Z1
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, R10
+	DECQ         R9
+	JNZ          repeat44
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JB           sweep43
+	JMP          advance
+
 BitBack:
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
@@ -3163,10 +3238,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat43:
+repeat47:
 	XORL R11, R11
 
-sweep44:
+sweep48:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -3174,36 +3249,57 @@ sweep44:
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat45:
-	MOVQ         (R12), BP
-	MOVL         BP, R15
-	SHRQ         $0x20, BP
-	ADDQ         R13, R15
-	VMOVUPS      (CX)(BP*1), Z5
-	MOVL         32(AX), BP
-	ADDQ         CX, BP
-	VMOVUPS      (BP)(R11*1), Z6
-	VPERMPS      (BX)(R15*1), Z5, Z7
-	VBROADCASTSS constants<>+1576(SB), Z8
-	VORPS        Z8, Z0, Z8
-	VANDPS       Z8, Z7, Z7
-	VORPS        Z0, Z6, Z8
-	VPCMPEQD     Z6, Z7, K1
-	VPCMPEQD     Z8, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z6
-	VPERMPS      (DX)(R15*2), Z5, Z7
-	VADDPS       Z7, Z1, K1, Z1
-	VFMADD231PS  Z6, Z7, K2, Z3
-	VPERMPS      64(DX)(R15*2), Z5, Z5
-	VADDPS       Z5, Z2, K1, Z2
-	VFMADD231PS  Z6, Z5, K2, Z4
-	ADDQ         $0x00000008, R12
+repeat49:
+	VPTESTMD     (BX)(R13*1), Z0, K1
+	VBROADCASTSS constants<>+256(SB), Z5
+	VMOVUPS      (DX)(R13*2), Z6
+	VMOVUPS      64(DX)(R13*2), Z7
+	VBLENDMPS    Z5, Z6, K1, Z8
+	VBLENDMPS    Z6, Z5, K1, Z6
+	VBLENDMPS    Z5, Z7, K1, Z9
+	VBLENDMPS    Z7, Z5, K1, Z5
+	MOVWLZX      2(AX), R15
+
+repeat50:
+	VMOVUPS      (R12), Z7
+	VBROADCASTSS constants<>+0(SB), Z10
+	VPTESTMD     Z7, Z10, K1
+	VPERMPS      Z8, Z7, Z10
+	VADDPS       Z10, Z8, K1, Z8
+	VPERMPS      Z9, Z7, Z10
+	VADDPS       Z10, Z9, K1, Z9
+	VPERMPS      Z6, Z7, Z10
+	VADDPS       Z10, Z6, K1, Z6
+	VPERMPS      Z5, Z7, Z7
+	VADDPS       Z7, Z5, K1, Z5
+	ADDQ         $0x00000040, R12
+	DECQ         R15
+	JNZ          repeat50
+	VMOVUPS      (R12), Z7
+	VBROADCASTSS constants<>+0(SB), Z10
+	VPTESTMD     Z7, Z10, K1
+	VPERMPS      Z8, Z7, Z8
+	VADDPS       Z8, Z1, K1, Z1
+	VPERMPS      Z9, Z7, Z8
+	VADDPS       Z8, Z2, K1, Z2
+	VPERMPS      Z6, Z7, Z6
+	VADDPS       Z6, Z3, K1, Z3
+	VPERMPS      Z5, Z7, Z5
+	VADDPS       Z5, Z4, K1, Z4
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
 	DECQ         R14
-	JNZ          repeat45
+	JNZ          repeat49
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPS       Z5, Z1, Z7
@@ -3224,160 +3320,15 @@ repeat45:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep44
+	JB           sweep48
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat43
+	JNZ          repeat47
 	JMP          advance
 
 BitBackSum:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Z0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat46:
-	XORL R11, R11
-
-sweep47:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	VBROADCASTSS constants<>+256(SB), Z3
-	VBROADCASTSS constants<>+256(SB), Z4
-	MOVWLZX      2(AX), R12
-	SHLXQ        R12, R11, R12
-	MOVL         52(AX), R13
-
-repeat48:
-	VPTESTMD    (BX)(R12*1), Z0, K1
-	VMOVUPS     (DX)(R12*2), Z5
-	VADDPS      Z5, Z3, K1, Z3
-	KNOTW       K1, K2
-	VADDPS      Z5, Z1, K2, Z1
-	VMOVUPS     64(DX)(R12*2), Z5
-	VADDPS      Z5, Z4, K1, Z4
-	KNOTW       K1, K1
-	VADDPS      Z5, Z2, K1, Z2
-	ADDQ        $0x00000040, R12
-	DECQ        R13
-	JNZ         repeat48
-	VMOVUPS     (SI)(R9*1), Z5
-	VMOVUPS     64(SI)(R9*1), Z6
-	VMULPS      Z5, Z1, Z7
-	VFMADD231PS Z6, Z4, Z7
-	VMULPS      Z5, Z3, Z5
-	VFMADD231PS Z6, Z2, Z5
-	VMOVUPS     Z7, (DI)
-	VMOVUPS     Z5, 64(DI)
-	VMOVUPS     (SI), Z5
-	VMOVUPS     64(SI), Z6
-	VMULPS      Z5, Z1, Z1
-	VFMADD231PS Z6, Z3, Z1
-	VMULPS      Z6, Z2, Z2
-	VFMADD231PS Z5, Z4, Z2
-	VMOVUPS     Z1, (DI)(R9*1)
-	VMOVUPS     Z2, 64(DI)(R9*1)
-	ADDQ        $0x00000080, SI
-	ADDQ        $0x00000080, DI
-	ADDQ        $0x00000040, R11
-	CMPQ        R11, R8
-	JB          sweep47
-	MOVL        44(AX), R11
-	ADDQ        R11, DX
-	VPADDD      Z0, Z0, Z0
-	DECQ        R10
-	JNZ         repeat46
-	JMP         advance
-
-BitBack2:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Z0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat49:
-	XORL R11, R11
-
-sweep50:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	VBROADCASTSS constants<>+256(SB), Z3
-	VBROADCASTSS constants<>+256(SB), Z4
-	VMOVUPS      constants<>+1600(SB), Z5
-	VORPS        Z0, Z5, Z6
-	VBROADCASTSS constants<>+1576(SB), Z7
-	VORPS        Z7, Z0, Z7
-	VANDPS       (BX)(R11*1), Z7, Z7
-	VMOVUPS      (DX)(R11*2), Z8
-	VMOVUPS      64(DX)(R11*2), Z9
-	VPCMPEQD     Z5, Z7, K1
-	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
-	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
-	VPSHUFD      $0xb1, Z7, Z7
-	VPCMPEQD     Z5, Z7, K1
-	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z5
-	VPSHUFD      $0xb1, Z8, Z6
-	VADDPS       Z6, Z1, K1, Z1
-	VFMADD231PS  Z5, Z6, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z6
-	VADDPS       Z6, Z2, K1, Z2
-	VFMADD231PS  Z5, Z6, K2, Z4
-	VMOVUPS      (SI)(R9*1), Z5
-	VMOVUPS      64(SI)(R9*1), Z6
-	VMULPS       Z5, Z1, Z7
-	VFMADD231PS  Z6, Z4, Z7
-	VMULPS       Z5, Z3, Z5
-	VFMADD231PS  Z6, Z2, Z5
-	VMOVUPS      Z7, (DI)
-	VMOVUPS      Z5, 64(DI)
-	VMOVUPS      (SI), Z5
-	VMOVUPS      64(SI), Z6
-	VMULPS       Z5, Z1, Z1
-	VFMADD231PS  Z6, Z3, Z1
-	VMULPS       Z6, Z2, Z2
-	VFMADD231PS  Z5, Z4, Z2
-	VMOVUPS      Z1, (DI)(R9*1)
-	VMOVUPS      Z2, 64(DI)(R9*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000040, R11
-	CMPQ         R11, R8
-	JB           sweep50
-	MOVL         44(AX), R11
-	ADDQ         R11, DX
-	VPADDD       Z0, Z0, Z0
-	DECQ         R10
-	JNZ          repeat49
-	JMP          advance
-
-BitBack4:
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	MOVL         24(AX), BX
@@ -3401,7 +3352,76 @@ sweep52:
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+256(SB), Z4
-	VMOVUPS      constants<>+1600(SB), Z5
+	MOVWLZX      2(AX), R12
+	SHLXQ        R12, R11, R12
+	MOVL         52(AX), R13
+
+repeat53:
+	VPTESTMD    (BX)(R12*1), Z0, K1
+	VMOVUPS     (DX)(R12*2), Z5
+	VADDPS      Z5, Z3, K1, Z3
+	KNOTW       K1, K2
+	VADDPS      Z5, Z1, K2, Z1
+	VMOVUPS     64(DX)(R12*2), Z5
+	VADDPS      Z5, Z4, K1, Z4
+	KNOTW       K1, K1
+	VADDPS      Z5, Z2, K1, Z2
+	ADDQ        $0x00000040, R12
+	DECQ        R13
+	JNZ         repeat53
+	VMOVUPS     (SI)(R9*1), Z5
+	VMOVUPS     64(SI)(R9*1), Z6
+	VMULPS      Z5, Z1, Z7
+	VFMADD231PS Z6, Z4, Z7
+	VMULPS      Z5, Z3, Z5
+	VFMADD231PS Z6, Z2, Z5
+	VMOVUPS     Z7, (DI)
+	VMOVUPS     Z5, 64(DI)
+	VMOVUPS     (SI), Z5
+	VMOVUPS     64(SI), Z6
+	VMULPS      Z5, Z1, Z1
+	VFMADD231PS Z6, Z3, Z1
+	VMULPS      Z6, Z2, Z2
+	VFMADD231PS Z5, Z4, Z2
+	VMOVUPS     Z1, (DI)(R9*1)
+	VMOVUPS     Z2, 64(DI)(R9*1)
+	ADDQ        $0x00000080, SI
+	ADDQ        $0x00000080, DI
+	ADDQ        $0x00000040, R11
+	CMPQ        R11, R8
+	JB          sweep52
+	MOVL        44(AX), R11
+	ADDQ        R11, DX
+	VPADDD      Z0, Z0, Z0
+	DECQ        R10
+	JNZ         repeat51
+	JMP         advance
+
+BitBack2:
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	MOVL         24(AX), BX
+	ADDQ         CX, BX
+	VBROADCASTSS constants<>+0(SB), Z0
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         4(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat54:
+	XORL R11, R11
+
+sweep55:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+256(SB), Z4
+	VMOVUPS      constants<>+1728(SB), Z5
 	VORPS        Z0, Z5, Z6
 	VBROADCASTSS constants<>+1576(SB), Z7
 	VORPS        Z7, Z0, Z7
@@ -3410,41 +3430,19 @@ sweep52:
 	VMOVUPS      64(DX)(R11*2), Z9
 	VPCMPEQD     Z5, Z7, K1
 	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
 	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
+	VADDPS       Z8, Z3, K2, Z3
 	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
-	VPSHUFD      $0xb1, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0xb1, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x4e, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x1b, Z7, Z7
+	VADDPS       Z9, Z4, K2, Z4
+	VPSHUFD      $0xb1, Z7, Z7
 	VPCMPEQD     Z5, Z7, K1
 	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z5
-	VPSHUFD      $0x1b, Z8, Z6
-	VADDPS       Z6, Z1, K1, Z1
-	VFMADD231PS  Z5, Z6, K2, Z3
-	VPSHUFD      $0x1b, Z9, Z6
-	VADDPS       Z6, Z2, K1, Z2
-	VFMADD231PS  Z5, Z6, K2, Z4
+	VPSHUFD      $0xb1, Z8, Z5
+	VADDPS       Z5, Z1, K1, Z1
+	VADDPS       Z5, Z3, K2, Z3
+	VPSHUFD      $0xb1, Z9, Z5
+	VADDPS       Z5, Z2, K1, Z2
+	VADDPS       Z5, Z4, K2, Z4
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPS       Z5, Z1, Z7
@@ -3465,12 +3463,104 @@ sweep52:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep52
+	JB           sweep55
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat51
+	JNZ          repeat54
+	JMP          advance
+
+BitBack4:
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	MOVL         24(AX), BX
+	ADDQ         CX, BX
+	VBROADCASTSS constants<>+0(SB), Z0
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         4(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat56:
+	XORL R11, R11
+
+sweep57:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+256(SB), Z4
+	VMOVUPS      constants<>+1728(SB), Z5
+	VORPS        Z0, Z5, Z6
+	VBROADCASTSS constants<>+1576(SB), Z7
+	VORPS        Z7, Z0, Z7
+	VANDPS       (BX)(R11*1), Z7, Z7
+	VMOVUPS      (DX)(R11*2), Z8
+	VMOVUPS      64(DX)(R11*2), Z9
+	VPCMPEQD     Z5, Z7, K1
+	VPCMPEQD     Z6, Z7, K2
+	VADDPS       Z8, Z1, K1, Z1
+	VADDPS       Z8, Z3, K2, Z3
+	VADDPS       Z9, Z2, K1, Z2
+	VADDPS       Z9, Z4, K2, Z4
+	VPSHUFD      $0xb1, Z7, Z10
+	VPCMPEQD     Z5, Z10, K1
+	VPCMPEQD     Z6, Z10, K2
+	VPSHUFD      $0xb1, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0xb1, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
+	VPSHUFD      $0x4e, Z7, Z10
+	VPCMPEQD     Z5, Z10, K1
+	VPCMPEQD     Z6, Z10, K2
+	VPSHUFD      $0x4e, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
+	VPSHUFD      $0x1b, Z7, Z7
+	VPCMPEQD     Z5, Z7, K1
+	VPCMPEQD     Z6, Z7, K2
+	VPSHUFD      $0x1b, Z8, Z5
+	VADDPS       Z5, Z1, K1, Z1
+	VADDPS       Z5, Z3, K2, Z3
+	VPSHUFD      $0x1b, Z9, Z5
+	VADDPS       Z5, Z2, K1, Z2
+	VADDPS       Z5, Z4, K2, Z4
+	VMOVUPS      (SI)(R9*1), Z5
+	VMOVUPS      64(SI)(R9*1), Z6
+	VMULPS       Z5, Z1, Z7
+	VFMADD231PS  Z6, Z4, Z7
+	VMULPS       Z5, Z3, Z5
+	VFMADD231PS  Z6, Z2, Z5
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z5, 64(DI)
+	VMOVUPS      (SI), Z5
+	VMOVUPS      64(SI), Z6
+	VMULPS       Z5, Z1, Z1
+	VFMADD231PS  Z6, Z3, Z1
+	VMULPS       Z6, Z2, Z2
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z1, (DI)(R9*1)
+	VMOVUPS      Z2, 64(DI)(R9*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000040, R11
+	CMPQ         R11, R8
+	JB           sweep57
+	MOVL         44(AX), R11
+	ADDQ         R11, DX
+	VPADDD       Z0, Z0, Z0
+	DECQ         R10
+	JNZ          repeat56
 	JMP          advance
 
 BitBack8:
@@ -3489,15 +3579,15 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat53:
+repeat58:
 	XORL R11, R11
 
-sweep54:
+sweep59:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+256(SB), Z4
-	VMOVUPS      constants<>+1600(SB), Z5
+	VMOVUPS      constants<>+1728(SB), Z5
 	VORPS        Z0, Z5, Z6
 	VBROADCASTSS constants<>+1576(SB), Z7
 	VORPS        Z7, Z0, Z7
@@ -3506,81 +3596,73 @@ sweep54:
 	VMOVUPS      64(DX)(R11*2), Z9
 	VPCMPEQD     Z5, Z7, K1
 	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
 	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
+	VADDPS       Z8, Z3, K2, Z3
 	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
+	VADDPS       Z9, Z4, K2, Z4
 	VPSHUFD      $0xb1, Z7, Z10
 	VPCMPEQD     Z5, Z10, K1
 	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0xb1, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
+	VPSHUFD      $0xb1, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0xb1, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z10
 	VPCMPEQD     Z5, Z10, K1
 	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
 	VPSHUFD      $0x1b, Z7, Z10
 	VPCMPEQD     Z5, Z10, K1
 	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x1b, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x1b, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
+	VPSHUFD      $0x1b, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0x1b, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
 	VSHUFF32X4   $0xb1, Z7, Z7, Z7
 	VPCMPEQD     Z5, Z7, K1
 	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
 	VSHUFF32X4   $0xb1, Z8, Z8, Z8
 	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
+	VADDPS       Z8, Z3, K2, Z3
 	VSHUFF32X4   $0xb1, Z9, Z9, Z9
 	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
+	VADDPS       Z9, Z4, K2, Z4
 	VPSHUFD      $0xb1, Z7, Z10
 	VPCMPEQD     Z5, Z10, K1
 	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0xb1, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
+	VPSHUFD      $0xb1, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0xb1, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z10
 	VPCMPEQD     Z5, Z10, K1
 	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z10
+	VADDPS       Z10, Z1, K1, Z1
+	VADDPS       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z10
+	VADDPS       Z10, Z2, K1, Z2
+	VADDPS       Z10, Z4, K2, Z4
 	VPSHUFD      $0x1b, Z7, Z7
 	VPCMPEQD     Z5, Z7, K1
 	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z5
-	VPSHUFD      $0x1b, Z8, Z6
-	VADDPS       Z6, Z1, K1, Z1
-	VFMADD231PS  Z5, Z6, K2, Z3
-	VPSHUFD      $0x1b, Z9, Z6
-	VADDPS       Z6, Z2, K1, Z2
-	VFMADD231PS  Z5, Z6, K2, Z4
+	VPSHUFD      $0x1b, Z8, Z5
+	VADDPS       Z5, Z1, K1, Z1
+	VADDPS       Z5, Z3, K2, Z3
+	VPSHUFD      $0x1b, Z9, Z5
+	VADDPS       Z5, Z2, K1, Z2
+	VADDPS       Z5, Z4, K2, Z4
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPS       Z5, Z1, Z7
@@ -3601,228 +3683,12 @@ sweep54:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep54
+	JB           sweep59
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat53
-	JMP          advance
-
-BitBack16:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Z0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat55:
-	XORL R11, R11
-
-sweep56:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	VBROADCASTSS constants<>+256(SB), Z3
-	VBROADCASTSS constants<>+256(SB), Z4
-	VMOVUPS      constants<>+1600(SB), Z5
-	VORPS        Z0, Z5, Z6
-	VBROADCASTSS constants<>+1576(SB), Z7
-	VORPS        Z7, Z0, Z7
-	VANDPS       (BX)(R11*1), Z7, Z7
-	VMOVUPS      (DX)(R11*2), Z8
-	VMOVUPS      64(DX)(R11*2), Z9
-	VPCMPEQD     Z5, Z7, K1
-	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
-	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
-	VPSHUFD      $0xb1, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0xb1, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x4e, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x1b, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x1b, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x1b, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VSHUFF32X4   $0xb1, Z7, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VSHUFF32X4   $0xb1, Z8, Z8, Z12
-	VADDPS       Z12, Z1, K1, Z1
-	VFMADD231PS  Z11, Z12, K2, Z3
-	VSHUFF32X4   $0xb1, Z9, Z9, Z13
-	VADDPS       Z13, Z2, K1, Z2
-	VFMADD231PS  Z11, Z13, K2, Z4
-	VPSHUFD      $0xb1, Z10, Z11
-	VPCMPEQD     Z5, Z11, K1
-	VPCMPEQD     Z6, Z11, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VPSHUFD      $0xb1, Z12, Z14
-	VADDPS       Z14, Z1, K1, Z1
-	VFMADD231PS  Z11, Z14, K2, Z3
-	VPSHUFD      $0xb1, Z13, Z14
-	VADDPS       Z14, Z2, K1, Z2
-	VFMADD231PS  Z11, Z14, K2, Z4
-	VPSHUFD      $0x4e, Z10, Z11
-	VPCMPEQD     Z5, Z11, K1
-	VPCMPEQD     Z6, Z11, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VPSHUFD      $0x4e, Z12, Z14
-	VADDPS       Z14, Z1, K1, Z1
-	VFMADD231PS  Z11, Z14, K2, Z3
-	VPSHUFD      $0x4e, Z13, Z14
-	VADDPS       Z14, Z2, K1, Z2
-	VFMADD231PS  Z11, Z14, K2, Z4
-	VPSHUFD      $0x1b, Z10, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x1b, Z12, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x1b, Z13, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VSHUFF32X4   $0x4e, Z7, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VSHUFF32X4   $0x4e, Z8, Z8, Z12
-	VADDPS       Z12, Z1, K1, Z1
-	VFMADD231PS  Z11, Z12, K2, Z3
-	VSHUFF32X4   $0x4e, Z9, Z9, Z13
-	VADDPS       Z13, Z2, K1, Z2
-	VFMADD231PS  Z11, Z13, K2, Z4
-	VPSHUFD      $0xb1, Z10, Z11
-	VPCMPEQD     Z5, Z11, K1
-	VPCMPEQD     Z6, Z11, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VPSHUFD      $0xb1, Z12, Z14
-	VADDPS       Z14, Z1, K1, Z1
-	VFMADD231PS  Z11, Z14, K2, Z3
-	VPSHUFD      $0xb1, Z13, Z14
-	VADDPS       Z14, Z2, K1, Z2
-	VFMADD231PS  Z11, Z14, K2, Z4
-	VPSHUFD      $0x4e, Z10, Z11
-	VPCMPEQD     Z5, Z11, K1
-	VPCMPEQD     Z6, Z11, K2
-	VBROADCASTSS constants<>+1504(SB), Z11
-	VPSHUFD      $0x4e, Z12, Z14
-	VADDPS       Z14, Z1, K1, Z1
-	VFMADD231PS  Z11, Z14, K2, Z3
-	VPSHUFD      $0x4e, Z13, Z14
-	VADDPS       Z14, Z2, K1, Z2
-	VFMADD231PS  Z11, Z14, K2, Z4
-	VPSHUFD      $0x1b, Z10, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x1b, Z12, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x1b, Z13, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VSHUFF32X4   $0x1b, Z7, Z7, Z7
-	VPCMPEQD     Z5, Z7, K1
-	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VSHUFF32X4   $0x1b, Z8, Z8, Z8
-	VADDPS       Z8, Z1, K1, Z1
-	VFMADD231PS  Z10, Z8, K2, Z3
-	VSHUFF32X4   $0x1b, Z9, Z9, Z9
-	VADDPS       Z9, Z2, K1, Z2
-	VFMADD231PS  Z10, Z9, K2, Z4
-	VPSHUFD      $0xb1, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0xb1, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0xb1, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x4e, Z7, Z10
-	VPCMPEQD     Z5, Z10, K1
-	VPCMPEQD     Z6, Z10, K2
-	VBROADCASTSS constants<>+1504(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPS       Z11, Z1, K1, Z1
-	VFMADD231PS  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPS       Z11, Z2, K1, Z2
-	VFMADD231PS  Z10, Z11, K2, Z4
-	VPSHUFD      $0x1b, Z7, Z7
-	VPCMPEQD     Z5, Z7, K1
-	VPCMPEQD     Z6, Z7, K2
-	VBROADCASTSS constants<>+1504(SB), Z5
-	VPSHUFD      $0x1b, Z8, Z6
-	VADDPS       Z6, Z1, K1, Z1
-	VFMADD231PS  Z5, Z6, K2, Z3
-	VPSHUFD      $0x1b, Z9, Z6
-	VADDPS       Z6, Z2, K1, Z2
-	VFMADD231PS  Z5, Z6, K2, Z4
-	VMOVUPS      (SI)(R9*1), Z5
-	VMOVUPS      64(SI)(R9*1), Z6
-	VMULPS       Z5, Z1, Z7
-	VFMADD231PS  Z6, Z4, Z7
-	VMULPS       Z5, Z3, Z5
-	VFMADD231PS  Z6, Z2, Z5
-	VMOVUPS      Z7, (DI)
-	VMOVUPS      Z5, 64(DI)
-	VMOVUPS      (SI), Z5
-	VMOVUPS      64(SI), Z6
-	VMULPS       Z5, Z1, Z1
-	VFMADD231PS  Z6, Z3, Z1
-	VMULPS       Z6, Z2, Z2
-	VFMADD231PS  Z5, Z4, Z2
-	VMOVUPS      Z1, (DI)(R9*1)
-	VMOVUPS      Z2, 64(DI)(R9*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000040, R11
-	CMPQ         R11, R8
-	JB           sweep56
-	MOVL         44(AX), R11
-	ADDQ         R11, DX
-	VPADDD       Z0, Z0, Z0
-	DECQ         R10
-	JNZ          repeat55
+	JNZ          repeat58
 	JMP          advance
 
 Forward:
@@ -3838,7 +3704,7 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep57:
+sweep60:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
@@ -3858,7 +3724,7 @@ sweep57:
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep57
+	JB          sweep60
 	JMP         advance
 
 Backward:
@@ -3880,7 +3746,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep58:
+sweep61:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -3906,7 +3772,7 @@ sweep58:
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep58
+	JB          sweep61
 	VADDPS      Z2, Z0, Z0
 	VADDPS      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -3929,7 +3795,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat59:
+repeat62:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -3983,7 +3849,7 @@ repeat59:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat59
+	JNZ         repeat62
 	JMP         advance
 
 BackwardPairs:
@@ -4006,7 +3872,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat60:
+repeat63:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -4084,7 +3950,7 @@ repeat60:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat60
+	JNZ         repeat63
 	VADDPS      Z4, Z2, Z2
 	VADDPS      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -4100,7 +3966,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000008
-	JAE     dispatch61
+	JAE     dispatch64
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -4115,9 +3981,9 @@ dispatch:
 	JE      Prune4
 	JMP     Prune8
 
-dispatch61:
+dispatch64:
 	CMPQ DX, $0x0000000f
-	JAE  dispatch62
+	JAE  dispatch65
 	CMPQ DX, $0x00000008
 	JE   Prune16
 	CMPQ DX, $0x00000009
@@ -4132,9 +3998,9 @@ dispatch61:
 	JE   TrackWide
 	JMP  Tag
 
-dispatch62:
+dispatch65:
 	CMPQ DX, $0x00000016
-	JAE  dispatch63
+	JAE  dispatch66
 	CMPQ DX, $0x0000000f
 	JE   Sort
 	CMPQ DX, $0x00000010
@@ -4149,9 +4015,9 @@ dispatch62:
 	JE   Transpose4
 	JMP  Transpose8
 
-dispatch63:
+dispatch66:
 	CMPQ DX, $0x0000001d
-	JAE  dispatch64
+	JAE  dispatch67
 	CMPQ DX, $0x00000016
 	JE   Transpose16
 	CMPQ DX, $0x00000017
@@ -4166,9 +4032,9 @@ dispatch63:
 	JE   Fill
 	JMP  Input
 
-dispatch64:
+dispatch67:
 	CMPQ DX, $0x00000024
-	JAE  dispatch65
+	JAE  dispatch68
 	CMPQ DX, $0x0000001d
 	JE   SoftSCL
 	CMPQ DX, $0x0000001e
@@ -4181,22 +4047,22 @@ dispatch64:
 	JE   Seed
 	CMPQ DX, $0x00000022
 	JE   CheckBack
-	JMP  BitBack
+	JMP  Link
 
-dispatch65:
+dispatch68:
 	CMPQ DX, $0x00000028
-	JAE  dispatch66
+	JAE  dispatch69
 	CMPQ DX, $0x00000024
-	JE   BitBackSum
+	JE   BitBack
 	CMPQ DX, $0x00000025
-	JE   BitBack2
+	JE   BitBackSum
 	CMPQ DX, $0x00000026
-	JE   BitBack4
-	JMP  BitBack8
+	JE   BitBack2
+	JMP  BitBack4
 
-dispatch66:
+dispatch69:
 	CMPQ DX, $0x00000028
-	JE   BitBack16
+	JE   BitBack8
 	CMPQ DX, $0x00000029
 	JE   Forward
 	CMPQ DX, $0x0000002a
@@ -4232,7 +4098,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep67:
+sweep70:
 	VMOVUPS     (BX)(R8*2), Z0
 	VMOVUPS     64(BX)(R8*2), Z1
 	VMOVUPS     (SI)(R8*2), Z2
@@ -4245,7 +4111,7 @@ sweep67:
 	VMOVUPS     Z1, 64(DX)(R8*2)
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep67
+	JB          sweep70
 	JMP         advance
 
 Bit:
@@ -4265,10 +4131,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat68:
+repeat71:
 	XORL R13, R13
 
-sweep69:
+sweep72:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -4285,14 +4151,14 @@ sweep69:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep69
+	JB        sweep72
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat68
+	JNZ       repeat71
 	JMP       advance
 
 Join:
@@ -4312,7 +4178,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep70:
+sweep73:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -4323,7 +4189,7 @@ sweep70:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep70
+	JB         sweep73
 	JMP        advance
 
 Prune1:
@@ -4337,9 +4203,9 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat71:
-	VBROADCASTSD constants<>+1664(SB), Z0
-	VMOVUPS      constants<>+1728(SB), Z1
+repeat74:
+	VBROADCASTSD constants<>+1792(SB), Z0
+	VMOVUPS      constants<>+1856(SB), Z1
 	VBROADCASTSD constants<>+128(SB), Z2
 	VXORPS       Z2, Z1, Z2
 	VMOVUPS      (BX), Z3
@@ -4353,7 +4219,7 @@ repeat71:
 	VFMADD231PD  Z3, Z1, Z2
 	VMOVUPS      Z2, (SI)
 	VMOVUPS      Z0, (DI)
-	VMOVUPS      constants<>+1792(SB), Z1
+	VMOVUPS      constants<>+1920(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+0(SB), Z3
 	VPSLLQ       $0x10, Z0, Z4
@@ -4366,7 +4232,7 @@ repeat71:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat71
+	JNZ          repeat74
 	JMP          advance
 
 Prune2:
@@ -4380,9 +4246,9 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat72:
-	VBROADCASTSD constants<>+1856(SB), Z0
-	VMOVUPS      constants<>+1920(SB), Z1
+repeat75:
+	VBROADCASTSD constants<>+1984(SB), Z0
+	VMOVUPS      constants<>+2048(SB), Z1
 	VBROADCASTSD constants<>+384(SB), Z2
 	VXORPS       Z2, Z1, Z2
 	VMOVUPS      (BX), Z3
@@ -4415,7 +4281,7 @@ repeat72:
 	VMOVUPS      Z2, (DI)
 	VUNPCKLPD    Z2, Z4, Z0
 	VUNPCKHPD    Z2, Z4, Z1
-	VMOVUPS      constants<>+1984(SB), Z2
+	VMOVUPS      constants<>+2112(SB), Z2
 	VBROADCASTSD constants<>+128(SB), Z3
 	VBROADCASTSD constants<>+0(SB), Z4
 	VPSLLQ       $0x0f, Z0, Z5
@@ -4433,7 +4299,7 @@ repeat72:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat72
+	JNZ          repeat75
 	JMP          advance
 
 Prune4:
@@ -4447,9 +4313,9 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat73:
-	VBROADCASTSD constants<>+2048(SB), Z0
-	VMOVUPS      constants<>+2112(SB), Z1
+repeat76:
+	VBROADCASTSD constants<>+2176(SB), Z0
+	VMOVUPS      constants<>+2240(SB), Z1
 	VBROADCASTSD constants<>+640(SB), Z2
 	VXORPS       Z2, Z1, Z2
 	VMOVUPS      (BX), Z3
@@ -4548,7 +4414,7 @@ repeat73:
 	VMOVUPS      constants<>+1024(SB), Z4
 	VPERMI2PD    Z0, Z3, Z2
 	VPERMI2PD    Z0, Z3, Z4
-	VMOVUPS      constants<>+2176(SB), Z0
+	VMOVUPS      constants<>+2304(SB), Z0
 	VBROADCASTSD constants<>+768(SB), Z3
 	VBROADCASTSD constants<>+0(SB), Z6
 	VPSLLQ       $0x0e, Z1, Z7
@@ -4576,7 +4442,7 @@ repeat73:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat73
+	JNZ          repeat76
 	JMP          advance
 
 Prune8:
@@ -4590,9 +4456,9 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat74:
-	VBROADCASTSD constants<>+2240(SB), Z0
-	VMOVUPS      constants<>+2304(SB), Z1
+repeat77:
+	VBROADCASTSD constants<>+2368(SB), Z0
+	VMOVUPS      constants<>+2432(SB), Z1
 	VBROADCASTSD constants<>+896(SB), Z2
 	VXORPS       Z2, Z1, Z2
 	VMOVUPS      (BX), Z3
@@ -4847,7 +4713,7 @@ repeat74:
 	VSHUFF64X2   $0xee, Z3, Z9, Z3
 	VSHUFF64X2   $0x44, Z8, Z7, Z6
 	VSHUFF64X2   $0xee, Z8, Z7, Z7
-	VMOVUPS      constants<>+2368(SB), Z8
+	VMOVUPS      constants<>+2496(SB), Z8
 	VBROADCASTSD constants<>+1152(SB), Z9
 	VBROADCASTSD constants<>+0(SB), Z10
 	VPSLLQ       $0x0d, Z2, Z11
@@ -4895,7 +4761,7 @@ repeat74:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat74
+	JNZ          repeat77
 	JMP          advance
 
 Track:
@@ -4911,7 +4777,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep75:
+sweep78:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -4921,7 +4787,7 @@ sweep75:
 	VMOVUPS  Z3, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep75
+	JB       sweep78
 	JMP      advance
 
 Frozen:
@@ -4938,7 +4804,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep76:
+sweep79:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -4946,7 +4812,7 @@ sweep76:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep76
+	JB         sweep79
 	JMP        advance
 
 BitWide:
@@ -4966,10 +4832,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat77:
+repeat80:
 	XORL R13, R13
 
-sweep78:
+sweep81:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -4977,12 +4843,12 @@ sweep78:
 	VPERMPD      64(BX)(R14*2), Z1, Z3
 	VPERMPD      (SI)(R14*2), Z1, Z4
 	VPERMPD      64(SI)(R14*2), Z1, Z5
-	VBROADCASTSD constants<>+2432(SB), Z6
+	VBROADCASTSD constants<>+2560(SB), Z6
 	VANDPS       Z6, Z1, Z6
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group79:
+group82:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -4992,7 +4858,7 @@ group79:
 	VPERMPD      64(SI)(R14*2), Z1, K1, Z5
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group79
+	JNZ          group82
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z1
 	VMULPD       Z4, Z1, Z1
@@ -5002,14 +4868,14 @@ group79:
 	VMOVUPS      Z2, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep78
+	JB           sweep81
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat77
+	JNZ          repeat80
 	JMP          advance
 
 JoinWide:
@@ -5029,31 +4895,31 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep80:
+sweep83:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
 	VPERMPD      (BX)(R11*1), Z2, Z3
-	VBROADCASTSD constants<>+2432(SB), Z4
+	VBROADCASTSD constants<>+2560(SB), Z4
 	VANDPS       Z4, Z2, Z4
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group81:
+group84:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group81
+	JNZ          group84
 	VANDPS       (SI)(R10*1), Z1, Z2
 	VPSLLVQ      Z0, Z2, Z4
 	VPTERNLOGD   $0x96, Z4, Z2, Z3
 	VMOVUPS      Z3, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep80
+	JB           sweep83
 	JMP          advance
 
 TrackWide:
@@ -5069,30 +4935,30 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep82:
+sweep85:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
 	VPERMPD      (BX)(R10*1), Z2, Z3
-	VBROADCASTSD constants<>+2432(SB), Z4
+	VBROADCASTSD constants<>+2560(SB), Z4
 	VANDPS       Z4, Z2, Z4
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group83:
+group86:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group83
+	JNZ          group86
 	VPTESTMQ     Z2, Z1, K1
 	VXORPD       Z0, Z3, K1, Z3
 	VMOVUPS      Z3, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep82
+	JB           sweep85
 	JMP          advance
 
 Tag:
@@ -5109,7 +4975,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep84:
+sweep87:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -5121,7 +4987,7 @@ sweep84:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep84
+	JB         sweep87
 	JMP        advance
 
 Sort:
@@ -5130,7 +4996,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat85:
+repeat88:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -5172,7 +5038,7 @@ repeat85:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat85
+	JNZ     repeat88
 	JMP     advance
 
 Fold:
@@ -5187,12 +5053,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep86:
+sweep89:
 	VADDPD       (BX)(R8*1), Z0, Z0
 	VMINPD       (DX)(R8*1), Z1, Z1
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep86
+	JB           sweep89
 	VMOVUPS      (SI), Z2
 	VBROADCASTSD 56(AX), Z3
 	VFMADD231PD  Z3, Z0, Z2
@@ -5222,7 +5088,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep87:
+sweep90:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -5231,7 +5097,7 @@ sweep87:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep87
+	JB         sweep90
 	JMP        advance
 
 Transpose1:
@@ -5249,7 +5115,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat88:
+repeat91:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -5261,7 +5127,7 @@ repeat88:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat88
+	JNZ     repeat91
 	JMP     advance
 
 Transpose2:
@@ -5279,7 +5145,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat89:
+repeat92:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -5297,7 +5163,7 @@ repeat89:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat89
+	JNZ       repeat92
 	JMP       advance
 
 Transpose4:
@@ -5315,7 +5181,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat90:
+repeat93:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -5351,7 +5217,7 @@ repeat90:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat90
+	JNZ       repeat93
 	JMP       advance
 
 Transpose8:
@@ -5369,7 +5235,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat91:
+repeat94:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -5441,7 +5307,7 @@ repeat91:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat91
+	JNZ        repeat94
 	JMP        advance
 
 Sort2:
@@ -5459,7 +5325,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat92:
+repeat95:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -5479,7 +5345,7 @@ repeat92:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat92
+	JNZ       repeat95
 	JMP       advance
 
 Sort4:
@@ -5497,7 +5363,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat93:
+repeat96:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -5543,7 +5409,7 @@ repeat93:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat93
+	JNZ       repeat96
 	JMP       advance
 
 Sort8:
@@ -5561,7 +5427,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat94:
+repeat97:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -5671,7 +5537,7 @@ repeat94:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat94
+	JNZ        repeat97
 	JMP        advance
 
 Fill:
@@ -5681,11 +5547,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep95:
+sweep98:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep95
+	JB      sweep98
 	JMP     advance
 
 Input:
@@ -5698,36 +5564,36 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 
-repeat96:
+repeat99:
 	VMOVUPS          (BX), Z1
-	VBROADCASTSD     constants<>+2440(SB), Z2
+	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z1, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z3
+	VBROADCASTSD     constants<>+2576(SB), Z3
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z3
-	VBROADCASTSD     constants<>+2464(SB), Z4
+	VBROADCASTSD     constants<>+2584(SB), Z3
+	VBROADCASTSD     constants<>+2592(SB), Z4
 	VFMADD231PD      Z4, Z2, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z4
+	VBROADCASTSD     constants<>+2584(SB), Z4
 	VSUBPD           Z4, Z3, Z4
-	VBROADCASTSD     constants<>+2472(SB), Z5
+	VBROADCASTSD     constants<>+2600(SB), Z5
 	VFMADD231PD      Z5, Z4, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z4
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z4
+	VBROADCASTSD     constants<>+2608(SB), Z4
+	VFMADD213PD.BCST constants<>+2616(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2624(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2632(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2640(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2648(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2656(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2664(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2672(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2680(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2688(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z4
 	VPSLLQ           $0x34, Z3, Z2
 	VPADDQ           Z2, Z4, Z2
-	VBROADCASTSD     constants<>+2568(SB), Z3
-	VBROADCASTSD     constants<>+2568(SB), Z4
+	VBROADCASTSD     constants<>+2696(SB), Z3
+	VBROADCASTSD     constants<>+2696(SB), Z4
 	VADDPD           Z4, Z2, Z4
 	VDIVPD           Z4, Z3, Z3
 	VMULPD           Z2, Z3, Z2
@@ -5742,7 +5608,7 @@ repeat96:
 	MOVL             44(AX), DI
 	ADDQ             DI, DX
 	DECQ             SI
-	JNZ              repeat96
+	JNZ              repeat99
 	MOVL             16(AX), DX
 	ADDQ             CX, DX
 	VMOVUPS          Z0, (DX)
@@ -5769,14 +5635,14 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 
-repeat97:
+repeat100:
 	VMULPD (DX), Z0, Z3
 	VMULPD 64(DX), Z0, Z4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep98:
+sweep101:
 	VPTESTMQ         (DI)(R11*1), Z2, K1
 	VMOVUPS          (SI)(R11*1), Z5
 	VADDPD           Z5, Z4, K1, Z4
@@ -5784,38 +5650,38 @@ sweep98:
 	VADDPD           Z5, Z3, K1, Z3
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep98
+	JB               sweep101
 	VMINPD           Z4, Z3, Z5
 	VMINPD           Z5, Z1, Z1
 	VPSUBQ           Z4, Z3, Z5
-	VBROADCASTSD     constants<>+2576(SB), Z6
+	VBROADCASTSD     constants<>+2704(SB), Z6
 	VPADDQ           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2712(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VPADDQ           Z5, Z4, Z4
 	VSUBPD           Z4, Z3, Z6
 	VADDPD           Z4, Z3, Z3
 	VDIVPD           Z3, Z6, Z3
 	VMULPD           Z3, Z3, Z4
-	VBROADCASTSD     constants<>+2592(SB), Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z6
+	VBROADCASTSD     constants<>+2720(SB), Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z6
 	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2568(SB), Z4
+	VBROADCASTSD     constants<>+2696(SB), Z4
 	VPADDQ           Z4, Z5, Z4
 	VPSRLQ           $0x34, Z4, Z4
-	VBROADCASTSD     constants<>+2672(SB), Z5
+	VBROADCASTSD     constants<>+2800(SB), Z5
 	VORPS            Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2680(SB), Z5
+	VBROADCASTSD     constants<>+2808(SB), Z5
 	VSUBPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2688(SB), Z5
+	VBROADCASTSD     constants<>+2816(SB), Z5
 	VFMADD231PD      Z5, Z4, Z3
 	VSUBPD           (R8), Z3, Z3
 	VMOVUPS          Z3, (BX)
@@ -5823,7 +5689,7 @@ sweep98:
 	ADDQ             $0x00000040, R8
 	VPADDQ           Z2, Z2, Z2
 	DECQ             R10
-	JNZ              repeat97
+	JNZ              repeat100
 	MOVL             16(AX), DX
 	ADDQ             CX, DX
 	VMOVUPS          Z1, (DX)
@@ -5842,12 +5708,12 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat99:
+repeat102:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	XORL         R10, R10
 
-sweep100:
+sweep103:
 	VPTESTMQ         (SI)(R10*1), Z0, K1
 	VMOVUPS          (BX)(R10*1), Z3
 	VADDPD           Z3, Z2, K1, Z2
@@ -5855,44 +5721,44 @@ sweep100:
 	VADDPD           Z3, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep100
+	JB               sweep103
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPSUBQ           Z2, Z1, Z3
-	VBROADCASTSD     constants<>+2576(SB), Z4
+	VBROADCASTSD     constants<>+2704(SB), Z4
 	VPADDQ           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2712(SB), Z4
 	VANDPS           Z4, Z3, Z3
 	VPADDQ           Z3, Z2, Z4
 	VSUBPD           Z4, Z1, Z5
 	VADDPD           Z4, Z1, Z1
 	VDIVPD           Z1, Z5, Z1
 	VMULPD           Z1, Z1, Z4
-	VBROADCASTSD     constants<>+2592(SB), Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+2720(SB), Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+2568(SB), Z4
+	VBROADCASTSD     constants<>+2696(SB), Z4
 	VPADDQ           Z4, Z3, Z3
 	VPSRLQ           $0x34, Z3, Z3
-	VBROADCASTSD     constants<>+2672(SB), Z4
+	VBROADCASTSD     constants<>+2800(SB), Z4
 	VORPS            Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2680(SB), Z4
+	VBROADCASTSD     constants<>+2808(SB), Z4
 	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2688(SB), Z4
+	VBROADCASTSD     constants<>+2816(SB), Z4
 	VFMADD231PD      Z4, Z3, Z1
-	VBROADCASTSD     constants<>+2584(SB), Z3
+	VBROADCASTSD     constants<>+2712(SB), Z3
 	VBLENDMPD        Z3, Z1, K1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z2, K1
-	VBROADCASTSD     constants<>+2696(SB), Z2
+	VBROADCASTSD     constants<>+2824(SB), Z2
 	VBLENDMPD        Z2, Z1, K1, Z1
 	VSUBPD           (DI), Z1, Z1
 	VMOVUPS          Z1, (DX)
@@ -5900,7 +5766,7 @@ sweep100:
 	ADDQ             $0x00000040, DI
 	VPADDQ           Z0, Z0, Z0
 	DECQ             R9
-	JNZ              repeat99
+	JNZ              repeat102
 	JMP              advance
 
 ListMax:
@@ -5916,12 +5782,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat101:
+repeat104:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	XORL         R10, R10
 
-sweep102:
+sweep105:
 	VPTESTMQ         (SI)(R10*1), Z0, K1
 	VMOVUPS          (BX)(R10*1), Z3
 	VMAXPD           Z3, Z2, K1, Z2
@@ -5929,44 +5795,44 @@ sweep102:
 	VMAXPD           Z3, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep102
+	JB               sweep105
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPSUBQ           Z2, Z1, Z3
-	VBROADCASTSD     constants<>+2576(SB), Z4
+	VBROADCASTSD     constants<>+2704(SB), Z4
 	VPADDQ           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2712(SB), Z4
 	VANDPS           Z4, Z3, Z3
 	VPADDQ           Z3, Z2, Z4
 	VSUBPD           Z4, Z1, Z5
 	VADDPD           Z4, Z1, Z1
 	VDIVPD           Z1, Z5, Z1
 	VMULPD           Z1, Z1, Z4
-	VBROADCASTSD     constants<>+2592(SB), Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+2720(SB), Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+2568(SB), Z4
+	VBROADCASTSD     constants<>+2696(SB), Z4
 	VPADDQ           Z4, Z3, Z3
 	VPSRLQ           $0x34, Z3, Z3
-	VBROADCASTSD     constants<>+2672(SB), Z4
+	VBROADCASTSD     constants<>+2800(SB), Z4
 	VORPS            Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2680(SB), Z4
+	VBROADCASTSD     constants<>+2808(SB), Z4
 	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2688(SB), Z4
+	VBROADCASTSD     constants<>+2816(SB), Z4
 	VFMADD231PD      Z4, Z3, Z1
-	VBROADCASTSD     constants<>+2584(SB), Z3
+	VBROADCASTSD     constants<>+2712(SB), Z3
 	VBLENDMPD        Z3, Z1, K1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z2, K1
-	VBROADCASTSD     constants<>+2696(SB), Z2
+	VBROADCASTSD     constants<>+2824(SB), Z2
 	VBLENDMPD        Z2, Z1, K1, Z1
 	VSUBPD           (DI), Z1, Z1
 	VMOVUPS          Z1, (DX)
@@ -5974,7 +5840,7 @@ sweep102:
 	ADDQ             $0x00000040, DI
 	VPADDQ           Z0, Z0, Z0
 	DECQ             R9
-	JNZ              repeat101
+	JNZ              repeat104
 	JMP              advance
 
 Ratio:
@@ -5989,7 +5855,7 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 
-repeat103:
+repeat106:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPD           (SI), Z1, Z3
@@ -5997,34 +5863,34 @@ repeat103:
 	VMINPD           Z4, Z3, Z3
 	VMINPD           Z3, Z0, Z0
 	VPSUBQ           Z2, Z1, Z3
-	VBROADCASTSD     constants<>+2576(SB), Z4
+	VBROADCASTSD     constants<>+2704(SB), Z4
 	VPADDQ           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2712(SB), Z4
 	VANDPS           Z4, Z3, Z3
 	VPADDQ           Z3, Z2, Z2
 	VSUBPD           Z2, Z1, Z4
 	VADDPD           Z2, Z1, Z1
 	VDIVPD           Z1, Z4, Z1
 	VMULPD           Z1, Z1, Z2
-	VBROADCASTSD     constants<>+2592(SB), Z4
-	VFMADD213PD.BCST constants<>+2600(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2608(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2616(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2624(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2632(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2640(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2648(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2656(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2664(SB), Z2, Z4
+	VBROADCASTSD     constants<>+2720(SB), Z4
+	VFMADD213PD.BCST constants<>+2728(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2736(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2744(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2752(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2760(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2768(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2776(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2784(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2792(SB), Z2, Z4
 	VMULPD           Z4, Z1, Z1
-	VBROADCASTSD     constants<>+2568(SB), Z2
+	VBROADCASTSD     constants<>+2696(SB), Z2
 	VPADDQ           Z2, Z3, Z2
 	VPSRLQ           $0x34, Z2, Z2
-	VBROADCASTSD     constants<>+2672(SB), Z3
+	VBROADCASTSD     constants<>+2800(SB), Z3
 	VORPS            Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2680(SB), Z3
+	VBROADCASTSD     constants<>+2808(SB), Z3
 	VSUBPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2688(SB), Z3
+	VBROADCASTSD     constants<>+2816(SB), Z3
 	VFMADD231PD      Z3, Z2, Z1
 	VMOVUPS          Z1, (DX)
 	ADDQ             $0x00000040, DX
@@ -6032,7 +5898,7 @@ repeat103:
 	ADDQ             R8, BX
 	ADDQ             R8, SI
 	DECQ             DI
-	JNZ              repeat103
+	JNZ              repeat106
 	MOVL             16(AX), DX
 	ADDQ             CX, DX
 	VMOVUPS          Z0, (DX)
@@ -6060,7 +5926,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep104:
+sweep107:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -6083,7 +5949,7 @@ sweep104:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep104
+	JB           sweep107
 	JMP          advance
 
 CheckBack:
@@ -6100,7 +5966,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep105:
+sweep108:
 	VMOVUPS     (SI)(R10*2), Z0
 	VMOVUPS     64(SI)(R10*2), Z1
 	VMOVUPS     (DI)(R10*2), Z2
@@ -6125,8 +5991,83 @@ sweep105:
 	VMOVUPS     Z3, 64(R8)(R10*2)
 	ADDQ        $0x00000040, R10
 	CMPQ        R10, R9
-	JB          sweep105
+	JB          sweep108
 	JMP         advance
+
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep109:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Z0
+	MOVL    52(AX), R9
+
+repeat110:
+	VBROADCASTSD constants<>+1576(SB), Z1
+	VANDPS       (BX)(R10*1), Z1, Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat111:
+	VMOVUPS      (R11), Z3
+	VPERMPD      Z1, Z3, Z3
+	VPCMPEQQ     Z0, Z3, K1
+	VORPD        64(R11), Z2, K1, Z2
+	ADDQ         $0x00000080, R11
+	DECQ         R12
+	JNZ          repeat111
+	VPERMPD      Z2, Z1, Z1
+	VANDPS       constants<>+2880(SB), Z1, Z1
+	VBROADCASTSD constants<>+2800(SB), Z3
+	VORPS        Z3, Z1, Z4
+	VSUBPD       Z3, Z4, Z3
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD constants<>+2944(SB), Z4
+	VPADDQ       Z4, Z3, Z3
+	VBROADCASTSD constants<>+256(SB), Z4
+	VPCMPEQQ     Z4, Z1, K1
+	VBLENDMPD    Z1, Z3, K1, Z1
+	MOVWLZX      2(AX), R11
+
+repeat112:
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	VPERMPD      Z1, Z1, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VPTESTMQ     Z1, Z4, K1
+	VBLENDMPD    Z3, Z1, K1, Z1
+	VMOVUPS      Z1, Z1
+	DECQ         R11
+	JNZ          repeat112
+	VBROADCASTSD constants<>+2800(SB), Z1
+	VORPS        Z1, Z2, Z3
+	VSUBPD       Z1, Z3, Z1
+	VPSRLQ       $0x34, Z1, Z1
+	VBROADCASTSD constants<>+2944(SB), Z3
+	VPADDQ       Z3, Z1, Z1
+	VBROADCASTSD constants<>+256(SB), Z3
+	VPCMPEQQ     Z3, Z2, K1
+	VBLENDMPD    Z2, Z1, K1, Z1
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, R10
+	DECQ         R9
+	JNZ          repeat110
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JB           sweep109
+	JMP          advance
 
 BitBack:
 	MOVL         16(AX), DX
@@ -6144,10 +6085,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat106:
+repeat113:
 	XORL R11, R11
 
-sweep107:
+sweep114:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -6155,36 +6096,57 @@ sweep107:
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat108:
-	MOVQ         (R12), BP
-	MOVL         BP, R15
-	SHRQ         $0x20, BP
-	ADDQ         R13, R15
-	VMOVUPS      (CX)(BP*1), Z5
-	MOVL         32(AX), BP
-	ADDQ         CX, BP
-	VMOVUPS      (BP)(R11*1), Z6
-	VPERMPD      (BX)(R15*1), Z5, Z7
-	VBROADCASTSD constants<>+1576(SB), Z8
-	VORPS        Z8, Z0, Z8
-	VANDPS       Z8, Z7, Z7
-	VORPS        Z0, Z6, Z8
-	VPCMPEQQ     Z6, Z7, K1
-	VPCMPEQQ     Z8, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z6
-	VPERMPD      (DX)(R15*2), Z5, Z7
-	VADDPD       Z7, Z1, K1, Z1
-	VFMADD231PD  Z6, Z7, K2, Z3
-	VPERMPD      64(DX)(R15*2), Z5, Z5
-	VADDPD       Z5, Z2, K1, Z2
-	VFMADD231PD  Z6, Z5, K2, Z4
-	ADDQ         $0x00000008, R12
+repeat115:
+	VPTESTMQ     (BX)(R13*1), Z0, K1
+	VBROADCASTSD constants<>+256(SB), Z5
+	VMOVUPS      (DX)(R13*2), Z6
+	VMOVUPS      64(DX)(R13*2), Z7
+	VBLENDMPD    Z5, Z6, K1, Z8
+	VBLENDMPD    Z6, Z5, K1, Z6
+	VBLENDMPD    Z5, Z7, K1, Z9
+	VBLENDMPD    Z7, Z5, K1, Z5
+	MOVWLZX      2(AX), R15
+
+repeat116:
+	VMOVUPS      (R12), Z7
+	VBROADCASTSD constants<>+0(SB), Z10
+	VPTESTMQ     Z7, Z10, K1
+	VPERMPD      Z8, Z7, Z10
+	VADDPD       Z10, Z8, K1, Z8
+	VPERMPD      Z9, Z7, Z10
+	VADDPD       Z10, Z9, K1, Z9
+	VPERMPD      Z6, Z7, Z10
+	VADDPD       Z10, Z6, K1, Z6
+	VPERMPD      Z5, Z7, Z7
+	VADDPD       Z7, Z5, K1, Z5
+	ADDQ         $0x00000040, R12
+	DECQ         R15
+	JNZ          repeat116
+	VMOVUPS      (R12), Z7
+	VBROADCASTSD constants<>+0(SB), Z10
+	VPTESTMQ     Z7, Z10, K1
+	VPERMPD      Z8, Z7, Z8
+	VADDPD       Z8, Z1, K1, Z1
+	VPERMPD      Z9, Z7, Z8
+	VADDPD       Z8, Z2, K1, Z2
+	VPERMPD      Z6, Z7, Z6
+	VADDPD       Z6, Z3, K1, Z3
+	VPERMPD      Z5, Z7, Z5
+	VADDPD       Z5, Z4, K1, Z4
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
 	DECQ         R14
-	JNZ          repeat108
+	JNZ          repeat115
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -6205,12 +6167,12 @@ repeat108:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep107
+	JB           sweep114
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat106
+	JNZ          repeat113
 	JMP          advance
 
 BitBackSum:
@@ -6229,10 +6191,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat109:
+repeat117:
 	XORL R11, R11
 
-sweep110:
+sweep118:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -6241,7 +6203,7 @@ sweep110:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat111:
+repeat119:
 	VPTESTMQ    (BX)(R12*1), Z0, K1
 	VMOVUPS     (DX)(R12*2), Z5
 	VADDPD      Z5, Z3, K1, Z3
@@ -6253,7 +6215,7 @@ repeat111:
 	VADDPD      Z5, Z2, K1, Z2
 	ADDQ        $0x00000040, R12
 	DECQ        R13
-	JNZ         repeat111
+	JNZ         repeat119
 	VMOVUPS     (SI)(R9*1), Z5
 	VMOVUPS     64(SI)(R9*1), Z6
 	VMULPD      Z5, Z1, Z7
@@ -6274,12 +6236,12 @@ repeat111:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, R8
-	JB          sweep110
+	JB          sweep118
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDQ      Z0, Z0, Z0
 	DECQ        R10
-	JNZ         repeat109
+	JNZ         repeat117
 	JMP         advance
 
 BitBack2:
@@ -6298,15 +6260,15 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat112:
+repeat120:
 	XORL R11, R11
 
-sweep113:
+sweep121:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+256(SB), Z4
-	VMOVUPS      constants<>+2752(SB), Z5
+	VMOVUPS      constants<>+3008(SB), Z5
 	VORPS        Z0, Z5, Z6
 	VBROADCASTSD constants<>+1576(SB), Z7
 	VORPS        Z7, Z0, Z7
@@ -6315,21 +6277,19 @@ sweep113:
 	VMOVUPS      64(DX)(R11*2), Z9
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
 	VADDPD       Z8, Z1, K1, Z1
-	VFMADD231PD  Z10, Z8, K2, Z3
+	VADDPD       Z8, Z3, K2, Z3
 	VADDPD       Z9, Z2, K1, Z2
-	VFMADD231PD  Z10, Z9, K2, Z4
+	VADDPD       Z9, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z7
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z5
-	VPSHUFD      $0x4e, Z8, Z6
-	VADDPD       Z6, Z1, K1, Z1
-	VFMADD231PD  Z5, Z6, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z6
-	VADDPD       Z6, Z2, K1, Z2
-	VFMADD231PD  Z5, Z6, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z5
+	VADDPD       Z5, Z1, K1, Z1
+	VADDPD       Z5, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z5
+	VADDPD       Z5, Z2, K1, Z2
+	VADDPD       Z5, Z4, K2, Z4
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -6350,12 +6310,12 @@ sweep113:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep113
+	JB           sweep121
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat112
+	JNZ          repeat120
 	JMP          advance
 
 BitBack4:
@@ -6374,15 +6334,15 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat114:
+repeat122:
 	XORL R11, R11
 
-sweep115:
+sweep123:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+256(SB), Z4
-	VMOVUPS      constants<>+2752(SB), Z5
+	VMOVUPS      constants<>+3008(SB), Z5
 	VORPS        Z0, Z5, Z6
 	VBROADCASTSD constants<>+1576(SB), Z7
 	VORPS        Z7, Z0, Z7
@@ -6391,41 +6351,37 @@ sweep115:
 	VMOVUPS      64(DX)(R11*2), Z9
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
 	VADDPD       Z8, Z1, K1, Z1
-	VFMADD231PD  Z10, Z8, K2, Z3
+	VADDPD       Z8, Z3, K2, Z3
 	VADDPD       Z9, Z2, K1, Z2
-	VFMADD231PD  Z10, Z9, K2, Z4
+	VADDPD       Z9, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPD       Z11, Z1, K1, Z1
-	VFMADD231PD  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPD       Z11, Z2, K1, Z2
-	VFMADD231PD  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z10
+	VADDPD       Z10, Z1, K1, Z1
+	VADDPD       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z10
+	VADDPD       Z10, Z2, K1, Z2
+	VADDPD       Z10, Z4, K2, Z4
 	VSHUFF32X4   $0xb1, Z7, Z7, Z7
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
 	VSHUFF32X4   $0xb1, Z8, Z8, Z8
 	VADDPD       Z8, Z1, K1, Z1
-	VFMADD231PD  Z10, Z8, K2, Z3
+	VADDPD       Z8, Z3, K2, Z3
 	VSHUFF32X4   $0xb1, Z9, Z9, Z9
 	VADDPD       Z9, Z2, K1, Z2
-	VFMADD231PD  Z10, Z9, K2, Z4
+	VADDPD       Z9, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z7
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z5
-	VPSHUFD      $0x4e, Z8, Z6
-	VADDPD       Z6, Z1, K1, Z1
-	VFMADD231PD  Z5, Z6, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z6
-	VADDPD       Z6, Z2, K1, Z2
-	VFMADD231PD  Z5, Z6, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z5
+	VADDPD       Z5, Z1, K1, Z1
+	VADDPD       Z5, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z5
+	VADDPD       Z5, Z2, K1, Z2
+	VADDPD       Z5, Z4, K2, Z4
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -6446,12 +6402,12 @@ sweep115:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep115
+	JB           sweep123
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat114
+	JNZ          repeat122
 	JMP          advance
 
 BitBack8:
@@ -6470,15 +6426,15 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat116:
+repeat124:
 	XORL R11, R11
 
-sweep117:
+sweep125:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+256(SB), Z4
-	VMOVUPS      constants<>+2752(SB), Z5
+	VMOVUPS      constants<>+3008(SB), Z5
 	VORPS        Z0, Z5, Z6
 	VBROADCASTSD constants<>+1576(SB), Z7
 	VORPS        Z7, Z0, Z7
@@ -6487,81 +6443,73 @@ sweep117:
 	VMOVUPS      64(DX)(R11*2), Z9
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
 	VADDPD       Z8, Z1, K1, Z1
-	VFMADD231PD  Z10, Z8, K2, Z3
+	VADDPD       Z8, Z3, K2, Z3
 	VADDPD       Z9, Z2, K1, Z2
-	VFMADD231PD  Z10, Z9, K2, Z4
+	VADDPD       Z9, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VPSHUFD      $0x4e, Z8, Z11
-	VADDPD       Z11, Z1, K1, Z1
-	VFMADD231PD  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z11
-	VADDPD       Z11, Z2, K1, Z2
-	VFMADD231PD  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z10
+	VADDPD       Z10, Z1, K1, Z1
+	VADDPD       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z10
+	VADDPD       Z10, Z2, K1, Z2
+	VADDPD       Z10, Z4, K2, Z4
 	VSHUFF32X4   $0xb1, Z7, Z7, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z11
-	VSHUFF32X4   $0xb1, Z8, Z8, Z12
-	VADDPD       Z12, Z1, K1, Z1
-	VFMADD231PD  Z11, Z12, K2, Z3
-	VSHUFF32X4   $0xb1, Z9, Z9, Z13
-	VADDPD       Z13, Z2, K1, Z2
-	VFMADD231PD  Z11, Z13, K2, Z4
+	VSHUFF32X4   $0xb1, Z8, Z8, Z11
+	VADDPD       Z11, Z1, K1, Z1
+	VADDPD       Z11, Z3, K2, Z3
+	VSHUFF32X4   $0xb1, Z9, Z9, Z12
+	VADDPD       Z12, Z2, K1, Z2
+	VADDPD       Z12, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z10, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VPSHUFD      $0x4e, Z12, Z11
-	VADDPD       Z11, Z1, K1, Z1
-	VFMADD231PD  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z13, Z11
-	VADDPD       Z11, Z2, K1, Z2
-	VFMADD231PD  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z11, Z10
+	VADDPD       Z10, Z1, K1, Z1
+	VADDPD       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z12, Z10
+	VADDPD       Z10, Z2, K1, Z2
+	VADDPD       Z10, Z4, K2, Z4
 	VSHUFF32X4   $0x4e, Z7, Z7, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z11
-	VSHUFF32X4   $0x4e, Z8, Z8, Z12
-	VADDPD       Z12, Z1, K1, Z1
-	VFMADD231PD  Z11, Z12, K2, Z3
-	VSHUFF32X4   $0x4e, Z9, Z9, Z13
-	VADDPD       Z13, Z2, K1, Z2
-	VFMADD231PD  Z11, Z13, K2, Z4
+	VSHUFF32X4   $0x4e, Z8, Z8, Z11
+	VADDPD       Z11, Z1, K1, Z1
+	VADDPD       Z11, Z3, K2, Z3
+	VSHUFF32X4   $0x4e, Z9, Z9, Z12
+	VADDPD       Z12, Z2, K1, Z2
+	VADDPD       Z12, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z10, Z10
 	VPCMPEQQ     Z5, Z10, K1
 	VPCMPEQQ     Z6, Z10, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VPSHUFD      $0x4e, Z12, Z11
-	VADDPD       Z11, Z1, K1, Z1
-	VFMADD231PD  Z10, Z11, K2, Z3
-	VPSHUFD      $0x4e, Z13, Z11
-	VADDPD       Z11, Z2, K1, Z2
-	VFMADD231PD  Z10, Z11, K2, Z4
+	VPSHUFD      $0x4e, Z11, Z10
+	VADDPD       Z10, Z1, K1, Z1
+	VADDPD       Z10, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z12, Z10
+	VADDPD       Z10, Z2, K1, Z2
+	VADDPD       Z10, Z4, K2, Z4
 	VSHUFF32X4   $0x1b, Z7, Z7, Z7
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z10
 	VSHUFF32X4   $0x1b, Z8, Z8, Z8
 	VADDPD       Z8, Z1, K1, Z1
-	VFMADD231PD  Z10, Z8, K2, Z3
+	VADDPD       Z8, Z3, K2, Z3
 	VSHUFF32X4   $0x1b, Z9, Z9, Z9
 	VADDPD       Z9, Z2, K1, Z2
-	VFMADD231PD  Z10, Z9, K2, Z4
+	VADDPD       Z9, Z4, K2, Z4
 	VPSHUFD      $0x4e, Z7, Z7
 	VPCMPEQQ     Z5, Z7, K1
 	VPCMPEQQ     Z6, Z7, K2
-	VBROADCASTSD constants<>+2568(SB), Z5
-	VPSHUFD      $0x4e, Z8, Z6
-	VADDPD       Z6, Z1, K1, Z1
-	VFMADD231PD  Z5, Z6, K2, Z3
-	VPSHUFD      $0x4e, Z9, Z6
-	VADDPD       Z6, Z2, K1, Z2
-	VFMADD231PD  Z5, Z6, K2, Z4
+	VPSHUFD      $0x4e, Z8, Z5
+	VADDPD       Z5, Z1, K1, Z1
+	VADDPD       Z5, Z3, K2, Z3
+	VPSHUFD      $0x4e, Z9, Z5
+	VADDPD       Z5, Z2, K1, Z2
+	VADDPD       Z5, Z4, K2, Z4
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -6582,12 +6530,12 @@ sweep117:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep117
+	JB           sweep125
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat116
+	JNZ          repeat124
 	JMP          advance
 
 Forward:
@@ -6603,7 +6551,7 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep118:
+sweep126:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
@@ -6623,7 +6571,7 @@ sweep118:
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep118
+	JB          sweep126
 	JMP         advance
 
 Backward:
@@ -6645,7 +6593,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep119:
+sweep127:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -6671,7 +6619,7 @@ sweep119:
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep119
+	JB          sweep127
 	VADDPD      Z2, Z0, Z0
 	VADDPD      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -6694,7 +6642,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat120:
+repeat128:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -6748,7 +6696,7 @@ repeat120:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat120
+	JNZ         repeat128
 	JMP         advance
 
 BackwardPairs:
@@ -6771,7 +6719,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat121:
+repeat129:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -6849,7 +6797,7 @@ repeat121:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat121
+	JNZ         repeat129
 	VADDPD      Z4, Z2, Z2
 	VADDPD      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -6865,7 +6813,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000009
-	JAE     dispatch122
+	JAE     dispatch130
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -6880,9 +6828,9 @@ dispatch:
 	JE      Prune4
 	JMP     Prune8
 
-dispatch122:
+dispatch130:
 	CMPQ DX, $0x00000010
-	JAE  dispatch123
+	JAE  dispatch131
 	CMPQ DX, $0x00000009
 	JE   Track
 	CMPQ DX, $0x0000000a
@@ -6897,9 +6845,9 @@ dispatch122:
 	JE   Tag
 	JMP  Sort
 
-dispatch123:
+dispatch131:
 	CMPQ DX, $0x00000018
-	JAE  dispatch124
+	JAE  dispatch132
 	CMPQ DX, $0x00000010
 	JE   Fold
 	CMPQ DX, $0x00000011
@@ -6914,9 +6862,9 @@ dispatch123:
 	JE   Transpose8
 	JMP  Sort2
 
-dispatch124:
+dispatch132:
 	CMPQ DX, $0x00000020
-	JAE  dispatch125
+	JAE  dispatch133
 	CMPQ DX, $0x00000018
 	JE   Sort4
 	CMPQ DX, $0x00000019
@@ -6931,9 +6879,9 @@ dispatch124:
 	JE   ListSum
 	JMP  ListMax
 
-dispatch125:
+dispatch133:
 	CMPQ DX, $0x00000026
-	JAE  dispatch126
+	JAE  dispatch134
 	CMPQ DX, $0x00000020
 	JE   Ratio
 	CMPQ DX, $0x00000021
@@ -6941,15 +6889,17 @@ dispatch125:
 	CMPQ DX, $0x00000022
 	JE   CheckBack
 	CMPQ DX, $0x00000023
-	JE   BitBack
+	JE   Link
 	CMPQ DX, $0x00000024
-	JE   BitBackSum
-	JMP  BitBack2
+	JE   BitBack
+	JMP  BitBackSum
 
-dispatch126:
+dispatch134:
 	CMPQ DX, $0x00000026
-	JE   BitBack4
+	JE   BitBack2
 	CMPQ DX, $0x00000027
+	JE   BitBack4
+	CMPQ DX, $0x00000028
 	JE   BitBack8
 	CMPQ DX, $0x00000029
 	JE   Forward
@@ -6986,7 +6936,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep127:
+sweep135:
 	VMOVUPS          (BX)(R8*2), Z0
 	VMOVUPS          64(BX)(R8*2), Z1
 	VMOVUPS          (SI)(R8*2), Z2
@@ -6994,128 +6944,128 @@ sweep127:
 	VADDPD           Z2, Z0, Z4
 	VADDPD           Z3, Z1, Z5
 	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
+	VBROADCASTSD     constants<>+3072(SB), Z7
 	VANDPS           Z7, Z6, Z6
 	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible128
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible136
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
+	VBROADCASTSD     constants<>+2576(SB), Z7
 	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
 	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z8
 	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
+	VBROADCASTSD     constants<>+2600(SB), Z9
 	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
 	VPSLLQ           $0x34, Z7, Z5
 	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
+	VBROADCASTSD     constants<>+2792(SB), Z7
 	VADDPD           Z7, Z5, Z7
 	VDIVPD           Z7, Z5, Z5
 	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
 	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
+	VBROADCASTSD     constants<>+3080(SB), Z7
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible128:
+negligible136:
 	VADDPD           Z2, Z1, Z1
 	VADDPD           Z3, Z0, Z0
 	VSUBPD           Z0, Z1, Z2
-	VBROADCASTSD     constants<>+2816(SB), Z3
+	VBROADCASTSD     constants<>+3072(SB), Z3
 	VANDPS           Z3, Z2, Z2
 	VMAXPD           Z0, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z0
+	VBROADCASTSD     constants<>+3080(SB), Z0
 	VCMPPD           $0x11, Z0, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible129
-	VBROADCASTSD     constants<>+2440(SB), Z0
+	JZ               negligible137
+	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z2, Z0
-	VBROADCASTSD     constants<>+2448(SB), Z3
+	VBROADCASTSD     constants<>+2576(SB), Z3
 	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+2456(SB), Z3
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z3
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z0, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z3, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z0
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
 	VPSLLQ           $0x34, Z3, Z0
 	VPADDQ           Z0, Z5, Z0
-	VBROADCASTSD     constants<>+2664(SB), Z3
+	VBROADCASTSD     constants<>+2792(SB), Z3
 	VADDPD           Z3, Z0, Z3
 	VDIVPD           Z3, Z0, Z0
 	VMULPD           Z0, Z0, Z3
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z3, Z5
 	VMULPD           Z5, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z2, K1
 	VADDPD           Z0, Z1, K1, Z1
 
-negligible129:
+negligible137:
 	VMOVUPS Z4, (DX)(R8*2)
 	VMOVUPS Z1, 64(DX)(R8*2)
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep127
+	JB      sweep135
 	JMP     advance
 
 Bit:
@@ -7135,10 +7085,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat130:
+repeat138:
 	XORL R13, R13
 
-sweep131:
+sweep139:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -7155,14 +7105,14 @@ sweep131:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep131
+	JB        sweep139
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat130
+	JNZ       repeat138
 	JMP       advance
 
 Join:
@@ -7182,7 +7132,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep132:
+sweep140:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -7193,7 +7143,7 @@ sweep132:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep132
+	JB         sweep140
 	JMP        advance
 
 Track:
@@ -7209,7 +7159,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep133:
+sweep141:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -7219,7 +7169,7 @@ sweep133:
 	VMOVUPS  Z3, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep133
+	JB       sweep141
 	JMP      advance
 
 Frozen:
@@ -7236,7 +7186,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep134:
+sweep142:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -7244,7 +7194,7 @@ sweep134:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep134
+	JB         sweep142
 	JMP        advance
 
 BitWide:
@@ -7264,10 +7214,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat135:
+repeat143:
 	XORL R13, R13
 
-sweep136:
+sweep144:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -7275,12 +7225,12 @@ sweep136:
 	VPERMPD      64(BX)(R14*2), Z1, Z3
 	VPERMPD      (SI)(R14*2), Z1, Z4
 	VPERMPD      64(SI)(R14*2), Z1, Z5
-	VBROADCASTSD constants<>+2432(SB), Z6
+	VBROADCASTSD constants<>+2560(SB), Z6
 	VANDPS       Z6, Z1, Z6
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group137:
+group145:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -7290,7 +7240,7 @@ group137:
 	VPERMPD      64(SI)(R14*2), Z1, K1, Z5
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group137
+	JNZ          group145
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z1
 	VADDPD       Z4, Z1, Z1
@@ -7300,14 +7250,14 @@ group137:
 	VMOVUPS      Z2, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep136
+	JB           sweep144
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat135
+	JNZ          repeat143
 	JMP          advance
 
 JoinWide:
@@ -7327,31 +7277,31 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep138:
+sweep146:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
 	VPERMPD      (BX)(R11*1), Z2, Z3
-	VBROADCASTSD constants<>+2432(SB), Z4
+	VBROADCASTSD constants<>+2560(SB), Z4
 	VANDPS       Z4, Z2, Z4
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group139:
+group147:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group139
+	JNZ          group147
 	VANDPS       (SI)(R10*1), Z1, Z2
 	VPSLLVQ      Z0, Z2, Z4
 	VPTERNLOGD   $0x96, Z4, Z2, Z3
 	VMOVUPS      Z3, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep138
+	JB           sweep146
 	JMP          advance
 
 TrackWide:
@@ -7367,30 +7317,30 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep140:
+sweep148:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
 	VPERMPD      (BX)(R10*1), Z2, Z3
-	VBROADCASTSD constants<>+2432(SB), Z4
+	VBROADCASTSD constants<>+2560(SB), Z4
 	VANDPS       Z4, Z2, Z4
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group141:
+group149:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group141
+	JNZ          group149
 	VPTESTMQ     Z2, Z1, K1
 	VXORPD       Z0, Z3, K1, Z3
 	VMOVUPS      Z3, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep140
+	JB           sweep148
 	JMP          advance
 
 Tag:
@@ -7407,7 +7357,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep142:
+sweep150:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -7419,29 +7369,17 @@ sweep142:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep142
+	JB         sweep150
 	JMP        advance
 
 Sort:
 	MOVL 8(AX), DX
 	ADDQ CX, DX
 	MOVL 36(AX), BX
-	SHRQ $0x02, BX
 
-repeat143:
+repeat151:
 	MOVQ    (DX), SI
-	MOVQ    8(DX), DI
-	MOVQ    16(DX), R8
-	MOVQ    24(DX), R9
-	MOVQ    SI, R10
-	MOVL    R10, SI
-	SHRQ    $0x20, R10
-	VMOVUPS (CX)(SI*1), Z0
-	VMOVUPS (CX)(R10*1), Z1
-	VMAXPD  Z1, Z0, Z2
-	VMINPD  Z1, Z0, Z0
-	VMOVUPS Z2, (CX)(SI*1)
-	VMOVUPS Z0, (CX)(R10*1)
+	MOVQ    SI, DI
 	MOVL    DI, SI
 	SHRQ    $0x20, DI
 	VMOVUPS (CX)(SI*1), Z0
@@ -7450,27 +7388,9 @@ repeat143:
 	VMINPD  Z1, Z0, Z0
 	VMOVUPS Z2, (CX)(SI*1)
 	VMOVUPS Z0, (CX)(DI*1)
-	MOVQ    R8, DI
-	MOVL    DI, SI
-	SHRQ    $0x20, DI
-	VMOVUPS (CX)(SI*1), Z0
-	VMOVUPS (CX)(DI*1), Z1
-	VMAXPD  Z1, Z0, Z2
-	VMINPD  Z1, Z0, Z0
-	VMOVUPS Z2, (CX)(SI*1)
-	VMOVUPS Z0, (CX)(DI*1)
-	MOVQ    R9, DI
-	MOVL    DI, SI
-	SHRQ    $0x20, DI
-	VMOVUPS (CX)(SI*1), Z0
-	VMOVUPS (CX)(DI*1), Z1
-	VMAXPD  Z1, Z0, Z2
-	VMINPD  Z1, Z0, Z0
-	VMOVUPS Z2, (CX)(SI*1)
-	VMOVUPS Z0, (CX)(DI*1)
-	ADDQ    $0x00000020, DX
+	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat143
+	JNZ     repeat151
 	JMP     advance
 
 Fold:
@@ -7480,135 +7400,135 @@ Fold:
 	ADDQ         CX, BX
 	MOVL         16(AX), SI
 	ADDQ         CX, SI
-	VBROADCASTSD constants<>+2856(SB), Z0
+	VBROADCASTSD constants<>+3112(SB), Z0
 	VMOVUPS      (DX), Z1
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep144:
+sweep152:
 	VSUBPD           (BX)(R8*1), Z0, Z2
-	VBROADCASTSD     constants<>+2816(SB), Z3
+	VBROADCASTSD     constants<>+3072(SB), Z3
 	VANDPS           Z3, Z2, Z2
 	VMAXPD           (BX)(R8*1), Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible145
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible153
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z2, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z3, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z4, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z5
 	VPSLLQ           $0x34, Z4, Z3
 	VPADDQ           Z3, Z5, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z3, Z4
 	VDIVPD           Z4, Z3, Z3
 	VMULPD           Z3, Z3, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z0, K1, Z0
 
-negligible145:
+negligible153:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep144
+	JB               sweep152
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
 	VSUBPD           Z0, Z2, Z3
-	VBROADCASTSD     constants<>+2816(SB), Z4
+	VBROADCASTSD     constants<>+3072(SB), Z4
 	VANDPS           Z4, Z3, Z3
 	VMAXPD           Z0, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z0
+	VBROADCASTSD     constants<>+3080(SB), Z0
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible146
-	VBROADCASTSD     constants<>+2440(SB), Z0
+	JZ               negligible154
+	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z3, Z0
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z0, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z4, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z0
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
 	VPSLLQ           $0x34, Z4, Z0
 	VPADDQ           Z0, Z5, Z0
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z0, Z4
 	VDIVPD           Z4, Z0, Z0
 	VMULPD           Z0, Z0, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z3, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible146:
+negligible154:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -7635,7 +7555,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep147:
+sweep155:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -7644,7 +7564,7 @@ sweep147:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep147
+	JB         sweep155
 	JMP        advance
 
 Transpose1:
@@ -7662,7 +7582,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat148:
+repeat156:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -7674,7 +7594,7 @@ repeat148:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat148
+	JNZ     repeat156
 	JMP     advance
 
 Transpose2:
@@ -7692,7 +7612,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat149:
+repeat157:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7710,7 +7630,7 @@ repeat149:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat149
+	JNZ       repeat157
 	JMP       advance
 
 Transpose4:
@@ -7728,7 +7648,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat150:
+repeat158:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7764,7 +7684,7 @@ repeat150:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat150
+	JNZ       repeat158
 	JMP       advance
 
 Transpose8:
@@ -7782,7 +7702,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat151:
+repeat159:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -7854,7 +7774,7 @@ repeat151:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat151
+	JNZ        repeat159
 	JMP        advance
 
 Sort2:
@@ -7872,7 +7792,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat152:
+repeat160:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7892,7 +7812,7 @@ repeat152:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat152
+	JNZ       repeat160
 	JMP       advance
 
 Sort4:
@@ -7910,7 +7830,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat153:
+repeat161:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7956,7 +7876,7 @@ repeat153:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat153
+	JNZ       repeat161
 	JMP       advance
 
 Sort8:
@@ -7974,7 +7894,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat154:
+repeat162:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -8084,7 +8004,7 @@ repeat154:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat154
+	JNZ        repeat162
 	JMP        advance
 
 Fill:
@@ -8094,11 +8014,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep155:
+sweep163:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep155
+	JB      sweep163
 	JMP     advance
 
 Input:
@@ -8111,55 +8031,55 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 
-repeat156:
+repeat164:
 	VMOVUPS          (BX), Z1
-	VBROADCASTSD     constants<>+2440(SB), Z2
+	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z1, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z3
+	VBROADCASTSD     constants<>+2576(SB), Z3
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z3
-	VBROADCASTSD     constants<>+2464(SB), Z4
+	VBROADCASTSD     constants<>+2584(SB), Z3
+	VBROADCASTSD     constants<>+2592(SB), Z4
 	VFMADD231PD      Z4, Z2, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z4
+	VBROADCASTSD     constants<>+2584(SB), Z4
 	VSUBPD           Z4, Z3, Z4
-	VBROADCASTSD     constants<>+2472(SB), Z5
+	VBROADCASTSD     constants<>+2600(SB), Z5
 	VFMADD231PD      Z5, Z4, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z4
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z4
+	VBROADCASTSD     constants<>+2608(SB), Z4
+	VFMADD213PD.BCST constants<>+2616(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2624(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2632(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2640(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2648(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2656(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2664(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2672(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2680(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2688(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z4
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z4
 	VPSLLQ           $0x34, Z3, Z2
 	VPADDQ           Z2, Z4, Z2
 	VBROADCASTSD     constants<>+256(SB), Z3
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z2, Z4
 	VDIVPD           Z4, Z2, Z2
 	VMULPD           Z2, Z2, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z2, Z2
 	VSUBPD           Z2, Z3, Z2
-	VBROADCASTSD     constants<>+2816(SB), Z3
+	VBROADCASTSD     constants<>+3072(SB), Z3
 	VANDPS           Z3, Z1, Z3
 	VSUBPD           Z3, Z2, Z3
 	VMINPD           Z3, Z0, Z0
@@ -8173,7 +8093,7 @@ repeat156:
 	MOVL             44(AX), DI
 	ADDQ             DI, DX
 	DECQ             SI
-	JNZ              repeat156
+	JNZ              repeat164
 	MOVL             16(AX), DX
 	ADDQ             CX, DX
 	VMOVUPS          Z0, (DX)
@@ -8200,82 +8120,82 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 
-repeat157:
+repeat165:
 	VADDPD (DX), Z0, Z3
 	VADDPD 64(DX), Z0, Z4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep158:
+sweep166:
 	VPTESTMQ         (DI)(R11*1), Z2, K1
 	VMOVUPS          (SI)(R11*1), Z5
 	VBLENDMPD        Z4, Z3, K1, Z6
 	VSUBPD           Z5, Z6, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z5, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible159
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible167
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
 	VPSLLQ           $0x34, Z8, Z5
 	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z5, Z8
 	VDIVPD           Z8, Z5, Z5
 	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible159:
+negligible167:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep158
+	JB        sweep166
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -8285,7 +8205,7 @@ negligible159:
 	ADDQ      $0x00000040, R8
 	VPADDQ    Z2, Z2, Z2
 	DECQ      R10
-	JNZ       repeat157
+	JNZ       repeat165
 	MOVL      16(AX), DX
 	ADDQ      CX, DX
 	VMOVUPS   Z1, (DX)
@@ -8304,88 +8224,88 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat160:
-	VBROADCASTSD constants<>+2856(SB), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
+repeat168:
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
 	XORL         R10, R10
 
-sweep161:
+sweep169:
 	VPTESTMQ         (SI)(R10*1), Z0, K1
 	VMOVUPS          (BX)(R10*1), Z3
 	VBLENDMPD        Z2, Z1, K1, Z4
 	VSUBPD           Z3, Z4, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
+	VBROADCASTSD     constants<>+3072(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VMAXPD           Z3, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z5, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible162
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible170
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z5, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z6
+	VBROADCASTSD     constants<>+2576(SB), Z6
 	VMAXPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
 	VFMADD231PD      Z7, Z3, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z7
 	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
+	VBROADCASTSD     constants<>+2600(SB), Z8
 	VFMADD231PD      Z8, Z7, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z7
 	VPSLLQ           $0x34, Z6, Z3
 	VPADDQ           Z3, Z7, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z6
+	VBROADCASTSD     constants<>+2792(SB), Z6
 	VADDPD           Z6, Z3, Z6
 	VDIVPD           Z6, Z3, Z3
 	VMULPD           Z3, Z3, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
 	VMULPD           Z7, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z5, K2
 	VADDPD           Z3, Z4, K2, Z4
 
-negligible162:
+negligible170:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep161
-	VBROADCASTSD constants<>+2856(SB), Z3
+	JB           sweep169
+	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
-	VBROADCASTSD constants<>+2584(SB), Z3
+	VBROADCASTSD constants<>+2712(SB), Z3
 	VBLENDMPD    Z3, Z1, K1, Z1
-	VBROADCASTSD constants<>+2856(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z2, K1
-	VBROADCASTSD constants<>+2696(SB), Z2
+	VBROADCASTSD constants<>+2824(SB), Z2
 	VBLENDMPD    Z2, Z1, K1, Z1
 	VSUBPD       (DI), Z1, Z1
 	VMOVUPS      Z1, (DX)
@@ -8393,7 +8313,7 @@ negligible162:
 	ADDQ         $0x00000040, DI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R9
-	JNZ          repeat160
+	JNZ          repeat168
 	JMP          advance
 
 ListMax:
@@ -8409,12 +8329,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat163:
-	VBROADCASTSD constants<>+2856(SB), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
+repeat171:
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
 	XORL         R10, R10
 
-sweep164:
+sweep172:
 	VPTESTMQ     (SI)(R10*1), Z0, K1
 	VMOVUPS      (BX)(R10*1), Z3
 	VBLENDMPD    Z2, Z1, K1, Z4
@@ -8425,15 +8345,15 @@ sweep164:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep164
-	VBROADCASTSD constants<>+2856(SB), Z3
+	JB           sweep172
+	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
-	VBROADCASTSD constants<>+2584(SB), Z3
+	VBROADCASTSD constants<>+2712(SB), Z3
 	VBLENDMPD    Z3, Z1, K1, Z1
-	VBROADCASTSD constants<>+2856(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z2, K1
-	VBROADCASTSD constants<>+2696(SB), Z2
+	VBROADCASTSD constants<>+2824(SB), Z2
 	VBLENDMPD    Z2, Z1, K1, Z1
 	VSUBPD       (DI), Z1, Z1
 	VMOVUPS      Z1, (DX)
@@ -8441,7 +8361,7 @@ sweep164:
 	ADDQ         $0x00000040, DI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R9
-	JNZ          repeat163
+	JNZ          repeat171
 	JMP          advance
 
 Ratio:
@@ -8456,7 +8376,7 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 
-repeat165:
+repeat173:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -8470,7 +8390,7 @@ repeat165:
 	ADDQ    R8, BX
 	ADDQ    R8, SI
 	DECQ    DI
-	JNZ     repeat165
+	JNZ     repeat173
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -8494,11 +8414,11 @@ Seed:
 	MOVWLZX      2(AX), R11
 	MOVL         48(AX), R12
 	VBROADCASTSD 56(AX), Z0
-	VBROADCASTSD constants<>+2856(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z1
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep166:
+sweep174:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -8521,7 +8441,7 @@ sweep166:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep166
+	JB           sweep174
 	JMP          advance
 
 CheckBack:
@@ -8538,7 +8458,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep167:
+sweep175:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -8547,240 +8467,240 @@ sweep167:
 	VMOVUPS          64(BX)(R10*2), Z5
 	VADDPD           Z4, Z0, Z6
 	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible168
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible176
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible168:
+negligible176:
 	VADDPD           Z5, Z1, Z6
 	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible169
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible177
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible169:
+negligible177:
 	VADDPD           Z5, Z0, Z5
 	VSUBPD           Z5, Z3, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
+	VBROADCASTSD     constants<>+3072(SB), Z7
 	VANDPS           Z7, Z6, Z6
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible170
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible178
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
+	VBROADCASTSD     constants<>+2576(SB), Z7
 	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
 	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z8
 	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
+	VBROADCASTSD     constants<>+2600(SB), Z9
 	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
 	VPSLLQ           $0x34, Z7, Z5
 	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
+	VBROADCASTSD     constants<>+2792(SB), Z7
 	VADDPD           Z7, Z5, Z7
 	VDIVPD           Z7, Z5, Z5
 	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
 	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
+	VBROADCASTSD     constants<>+3080(SB), Z7
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible170:
+negligible178:
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z4, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
+	VBROADCASTSD     constants<>+3072(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible171
-	VBROADCASTSD     constants<>+2440(SB), Z4
+	JZ               negligible179
+	VBROADCASTSD     constants<>+2568(SB), Z4
 	VORPS            Z4, Z5, Z4
-	VBROADCASTSD     constants<>+2448(SB), Z6
+	VBROADCASTSD     constants<>+2576(SB), Z6
 	VMAXPD           Z6, Z4, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
 	VFMADD231PD      Z7, Z4, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z7
 	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
+	VBROADCASTSD     constants<>+2600(SB), Z8
 	VFMADD231PD      Z8, Z7, Z4
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z4, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
 	VPSLLQ           $0x34, Z6, Z4
 	VPADDQ           Z4, Z7, Z4
-	VBROADCASTSD     constants<>+2664(SB), Z6
+	VBROADCASTSD     constants<>+2792(SB), Z6
 	VADDPD           Z6, Z4, Z6
 	VDIVPD           Z6, Z4, Z4
 	VMULPD           Z4, Z4, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
 	VMULPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z3, K1, Z3
 
-negligible171:
+negligible179:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -8789,246 +8709,321 @@ negligible171:
 	VMOVUPS          64(DX)(R10*2), Z5
 	VADDPD           Z4, Z0, Z6
 	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible172
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible180
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible172:
+negligible180:
 	VADDPD           Z5, Z1, Z6
 	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible173
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible181
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible173:
+negligible181:
 	VADDPD           Z5, Z0, Z0
 	VSUBPD           Z0, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
+	VBROADCASTSD     constants<>+3072(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VMAXPD           Z0, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z0
+	VBROADCASTSD     constants<>+3080(SB), Z0
 	VCMPPD           $0x11, Z0, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible174
-	VBROADCASTSD     constants<>+2440(SB), Z0
+	JZ               negligible182
+	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z5, Z0
-	VBROADCASTSD     constants<>+2448(SB), Z6
+	VBROADCASTSD     constants<>+2576(SB), Z6
 	VMAXPD           Z6, Z0, Z0
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
 	VFMADD231PD      Z7, Z0, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z7
 	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
+	VBROADCASTSD     constants<>+2600(SB), Z8
 	VFMADD231PD      Z8, Z7, Z0
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z7
 	VPSLLQ           $0x34, Z6, Z0
 	VPADDQ           Z0, Z7, Z0
-	VBROADCASTSD     constants<>+2664(SB), Z6
+	VBROADCASTSD     constants<>+2792(SB), Z6
 	VADDPD           Z6, Z0, Z6
 	VDIVPD           Z6, Z0, Z0
 	VMULPD           Z0, Z0, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
 	VMULPD           Z7, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z0, Z3, K1, Z3
 
-negligible174:
+negligible182:
 	VADDPD           Z4, Z1, Z0
 	VSUBPD           Z0, Z3, Z1
-	VBROADCASTSD     constants<>+2816(SB), Z4
+	VBROADCASTSD     constants<>+3072(SB), Z4
 	VANDPS           Z4, Z1, Z1
 	VMAXPD           Z0, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z0
+	VBROADCASTSD     constants<>+3080(SB), Z0
 	VCMPPD           $0x11, Z0, Z1, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible175
-	VBROADCASTSD     constants<>+2440(SB), Z0
+	JZ               negligible183
+	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z1, Z0
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z0, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z4, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z0
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z0, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z5
 	VPSLLQ           $0x34, Z4, Z0
 	VPADDQ           Z0, Z5, Z0
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z0, Z4
 	VDIVPD           Z4, Z0, Z0
 	VMULPD           Z0, Z0, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z1, K1
 	VADDPD           Z0, Z3, K1, Z3
 
-negligible175:
+negligible183:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep167
+	JB      sweep175
 	JMP     advance
+
+Link:
+	MOVL 4(AX), DX
+	ADDQ CX, DX
+	MOVL 20(AX), BX
+	ADDQ CX, BX
+	MOVL 32(AX), SI
+	ADDQ CX, SI
+	MOVL 40(AX), DI
+	XORL R8, R8
+
+sweep184:
+	MOVL    48(AX), R9
+	MOVQ    R8, R10
+	ANDQ    R9, R10
+	VMOVUPS (SI)(R8*1), Z0
+	MOVL    52(AX), R9
+
+repeat185:
+	VBROADCASTSD constants<>+1576(SB), Z1
+	VANDPS       (BX)(R10*1), Z1, Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	MOVL         28(AX), R11
+	ADDQ         CX, R11
+	MOVL         36(AX), R12
+
+repeat186:
+	VMOVUPS      (R11), Z3
+	VPERMPD      Z1, Z3, Z3
+	VPCMPEQQ     Z0, Z3, K1
+	VORPD        64(R11), Z2, K1, Z2
+	ADDQ         $0x00000080, R11
+	DECQ         R12
+	JNZ          repeat186
+	VPERMPD      Z2, Z1, Z1
+	VANDPS       constants<>+2880(SB), Z1, Z1
+	VBROADCASTSD constants<>+2800(SB), Z3
+	VORPS        Z3, Z1, Z4
+	VSUBPD       Z3, Z4, Z3
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD constants<>+2944(SB), Z4
+	VPADDQ       Z4, Z3, Z3
+	VBROADCASTSD constants<>+256(SB), Z4
+	VPCMPEQQ     Z4, Z1, K1
+	VBLENDMPD    Z1, Z3, K1, Z1
+	MOVWLZX      2(AX), R11
+
+repeat187:
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	VPERMPD      Z1, Z1, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VPTESTMQ     Z1, Z4, K1
+	VBLENDMPD    Z3, Z1, K1, Z1
+	VMOVUPS      Z1, Z1
+	DECQ         R11
+	JNZ          repeat187
+	VBROADCASTSD constants<>+2800(SB), Z1
+	VORPS        Z1, Z2, Z3
+	VSUBPD       Z1, Z3, Z1
+	VPSRLQ       $0x34, Z1, Z1
+	VBROADCASTSD constants<>+2944(SB), Z3
+	VPADDQ       Z3, Z1, Z1
+	VBROADCASTSD constants<>+256(SB), Z3
+	VPCMPEQQ     Z3, Z2, K1
+	VBLENDMPD    Z2, Z1, K1, Z1
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, R10
+	DECQ         R9
+	JNZ          repeat185
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JB           sweep184
+	JMP          advance
 
 BitBack:
 	MOVL         16(AX), DX
@@ -9046,404 +9041,662 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat176:
+repeat188:
 	XORL R11, R11
 
-sweep177:
-	VBROADCASTSD constants<>+2856(SB), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
-	VBROADCASTSD constants<>+2856(SB), Z3
-	VBROADCASTSD constants<>+2856(SB), Z4
+sweep189:
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z4
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
-	MOVL         28(AX), R12
-	ADDQ         CX, R12
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat178:
-	MOVQ             (R12), BP
-	MOVL             BP, R15
-	SHRQ             $0x20, BP
-	ADDQ             R13, R15
-	VMOVUPS          (CX)(BP*1), Z5
-	MOVL             32(AX), BP
-	ADDQ             CX, BP
-	VMOVUPS          (BP)(R11*1), Z6
-	VPERMPD          (BX)(R15*1), Z5, Z7
-	VBROADCASTSD     constants<>+1576(SB), Z8
-	VORPS            Z8, Z0, Z8
-	VANDPS           Z8, Z7, Z7
-	VORPS            Z0, Z6, Z8
-	VPCMPEQQ         Z6, Z7, K1
-	VPCMPEQQ         Z8, Z7, K2
-	VPERMPD          (DX)(R15*2), Z5, Z6
-	VBROADCASTSD     constants<>+2856(SB), Z7
-	VBLENDMPD        Z6, Z7, K1, Z7
-	VSUBPD           Z7, Z1, Z8
-	VBROADCASTSD     constants<>+2816(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K3
-	KMOVW            K3, BP
-	TESTQ            BP, BP
-	JZ               negligible179
-	VBROADCASTSD     constants<>+2440(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+2448(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VBROADCASTSD     constants<>+2464(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+2472(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+2480(SB), Z10
-	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+2664(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+2832(SB), Z10
-	VFMADD213PD.BCST constants<>+2840(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2848(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2592(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2600(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2608(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K3
-	VADDPD           Z7, Z1, K3, Z1
+repeat190:
+	VPTESTMQ     (BX)(R13*1), Z0, K1
+	VBROADCASTSD constants<>+3112(SB), Z5
+	VMOVUPS      (DX)(R13*2), Z6
+	VMOVUPS      64(DX)(R13*2), Z7
+	VBLENDMPD    Z5, Z6, K1, Z8
+	VBLENDMPD    Z6, Z5, K1, Z6
+	VBLENDMPD    Z5, Z7, K1, Z9
+	VBLENDMPD    Z7, Z5, K1, Z5
+	MOVWLZX      2(AX), R15
 
-negligible179:
-	VBROADCASTSD     constants<>+2856(SB), Z7
-	VBLENDMPD        Z6, Z7, K2, Z6
-	VSUBPD           Z6, Z3, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K3
-	KMOVW            K3, BP
+repeat191:
+	VMOVUPS          (R12), Z7
+	VBROADCASTSD     constants<>+0(SB), Z10
+	VPTESTMQ         Z7, Z10, K1
+	VPERMPD          Z8, Z7, Z10
+	VBROADCASTSD     constants<>+3112(SB), Z11
+	VBLENDMPD        Z10, Z11, K1, Z10
+	VSUBPD           Z10, Z8, Z11
+	VBROADCASTSD     constants<>+3072(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K2
+	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible180
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K3
-	VADDPD           Z6, Z3, K3, Z3
+	JZ               negligible192
+	VBROADCASTSD     constants<>+2568(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2576(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2584(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2600(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2792(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+3080(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K2
+	VADDPD           Z10, Z8, K2, Z8
 
-negligible180:
-	VPERMPD          64(DX)(R15*2), Z5, Z5
-	VBROADCASTSD     constants<>+2856(SB), Z6
-	VBLENDMPD        Z5, Z6, K1, Z6
-	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R15
+negligible192:
+	VPERMPD          Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3112(SB), Z11
+	VBLENDMPD        Z10, Z11, K1, Z10
+	VSUBPD           Z10, Z9, Z11
+	VBROADCASTSD     constants<>+3072(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K2
+	KMOVW            K2, BP
+	TESTQ            BP, BP
+	JZ               negligible193
+	VBROADCASTSD     constants<>+2568(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2576(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2584(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2600(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2792(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+3080(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K2
+	VADDPD           Z10, Z9, K2, Z9
+
+negligible193:
+	VPERMPD          Z6, Z7, Z10
+	VBROADCASTSD     constants<>+3112(SB), Z11
+	VBLENDMPD        Z10, Z11, K1, Z10
+	VSUBPD           Z10, Z6, Z11
+	VBROADCASTSD     constants<>+3072(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K2
+	KMOVW            K2, BP
+	TESTQ            BP, BP
+	JZ               negligible194
+	VBROADCASTSD     constants<>+2568(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2576(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2584(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2600(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2792(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+3080(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K2
+	VADDPD           Z10, Z6, K2, Z6
+
+negligible194:
+	VPERMPD          Z5, Z7, Z7
+	VBROADCASTSD     constants<>+3112(SB), Z10
+	VBLENDMPD        Z7, Z10, K1, Z7
+	VSUBPD           Z7, Z5, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z10, K1
+	KMOVW            K1, BP
+	TESTQ            BP, BP
+	JZ               negligible195
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z7, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z12
+	VPSLLQ           $0x34, Z11, Z7
+	VPADDQ           Z7, Z12, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z7, Z11
+	VDIVPD           Z11, Z7, Z7
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible195:
+	ADDQ             $0x00000040, R12
+	DECQ             R15
+	JNZ              repeat191
+	VMOVUPS          (R12), Z7
+	VBROADCASTSD     constants<>+0(SB), Z10
+	VPTESTMQ         Z7, Z10, K1
+	VPERMPD          Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3112(SB), Z10
+	VBLENDMPD        Z8, Z10, K1, Z8
+	VSUBPD           Z8, Z1, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K2
+	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible181
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z2, K1, Z2
+	JZ               negligible196
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K2
+	VADDPD           Z8, Z1, K2, Z1
 
-negligible181:
-	VBROADCASTSD     constants<>+2856(SB), Z6
-	VBLENDMPD        Z5, Z6, K2, Z5
+negligible196:
+	VPERMPD          Z9, Z7, Z8
+	VBROADCASTSD     constants<>+3112(SB), Z9
+	VBLENDMPD        Z8, Z9, K1, Z8
+	VSUBPD           Z8, Z2, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K2
+	KMOVW            K2, R15
+	TESTQ            R15, R15
+	JZ               negligible197
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K2
+	VADDPD           Z8, Z2, K2, Z2
+
+negligible197:
+	VPERMPD          Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3112(SB), Z8
+	VBLENDMPD        Z6, Z8, K1, Z6
+	VSUBPD           Z6, Z3, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K2
+	KMOVW            K2, R15
+	TESTQ            R15, R15
+	JZ               negligible198
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K2
+	VADDPD           Z6, Z3, K2, Z3
+
+negligible198:
+	VPERMPD          Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3112(SB), Z6
+	VBLENDMPD        Z5, Z6, K1, Z5
 	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
+	VBROADCASTSD     constants<>+3072(SB), Z7
 	VANDPS           Z7, Z6, Z6
 	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible182
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible199
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
+	VBROADCASTSD     constants<>+2576(SB), Z7
 	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
 	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z8
 	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
+	VBROADCASTSD     constants<>+2600(SB), Z9
 	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
 	VPSLLQ           $0x34, Z7, Z5
 	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
+	VBROADCASTSD     constants<>+2792(SB), Z7
 	VADDPD           Z7, Z5, Z7
 	VDIVPD           Z7, Z5, Z5
 	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
 	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
+	VBROADCASTSD     constants<>+3080(SB), Z7
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible182:
-	ADDQ             $0x00000008, R12
+negligible199:
+	ADDQ             $0x00000040, R12
+	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat178
+	JNZ              repeat190
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
 	VADDPD           Z6, Z4, Z8
 	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
+	VBROADCASTSD     constants<>+3072(SB), Z10
 	VANDPS           Z10, Z9, Z9
 	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible183
-	VBROADCASTSD     constants<>+2440(SB), Z8
+	JZ               negligible200
+	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z10
+	VBROADCASTSD     constants<>+2576(SB), Z10
 	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
 	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z11
 	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
+	VBROADCASTSD     constants<>+2600(SB), Z12
 	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z11
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
 	VPSLLQ           $0x34, Z10, Z8
 	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z10
+	VBROADCASTSD     constants<>+2792(SB), Z10
 	VADDPD           Z10, Z8, Z10
 	VDIVPD           Z10, Z8, Z8
 	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
 	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z10
+	VBROADCASTSD     constants<>+3080(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible183:
+negligible200:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
-	VBROADCASTSD     constants<>+2816(SB), Z9
+	VBROADCASTSD     constants<>+3072(SB), Z9
 	VANDPS           Z9, Z8, Z8
 	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible184
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible201
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z9
+	VBROADCASTSD     constants<>+2576(SB), Z9
 	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VBROADCASTSD     constants<>+2464(SB), Z10
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
 	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z10
+	VBROADCASTSD     constants<>+2584(SB), Z10
 	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+2472(SB), Z11
+	VBROADCASTSD     constants<>+2600(SB), Z11
 	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z10
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
 	VPSLLQ           $0x34, Z9, Z6
 	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z9
+	VBROADCASTSD     constants<>+2792(SB), Z9
 	VADDPD           Z9, Z6, Z9
 	VDIVPD           Z9, Z6, Z6
 	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+2832(SB), Z10
-	VFMADD213PD.BCST constants<>+2840(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2848(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2592(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2600(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2608(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
 	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z9
+	VBROADCASTSD     constants<>+3080(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible184:
+negligible201:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -9451,135 +9704,135 @@ negligible184:
 	VADDPD           Z5, Z1, Z1
 	VADDPD           Z6, Z3, Z3
 	VSUBPD           Z3, Z1, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible185
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible202
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z7, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z3, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z9
 	VPSLLQ           $0x34, Z8, Z3
 	VPADDQ           Z3, Z9, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z3, Z8
 	VDIVPD           Z8, Z3, Z3
 	VMULPD           Z3, Z3, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible185:
+negligible202:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+2816(SB), Z5
+	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible186
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible203
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z5
+	VBROADCASTSD     constants<>+2576(SB), Z5
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z5
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
 	VPSLLQ           $0x34, Z5, Z3
 	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z5
+	VBROADCASTSD     constants<>+2792(SB), Z5
 	VADDPD           Z5, Z3, Z5
 	VDIVPD           Z5, Z3, Z3
 	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
 	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible186:
+negligible203:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep177
+	JB      sweep189
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat176
+	JNZ     repeat188
 	JMP     advance
 
 BitBackSum:
@@ -9598,80 +9851,80 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat187:
+repeat204:
 	XORL R11, R11
 
-sweep188:
-	VBROADCASTSD constants<>+2856(SB), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
-	VBROADCASTSD constants<>+2856(SB), Z3
-	VBROADCASTSD constants<>+2856(SB), Z4
+sweep205:
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z4
 	MOVWLZX      2(AX), R12
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat189:
+repeat206:
 	VPTESTMQ         (BX)(R12*1), Z0, K1
 	VMOVUPS          (DX)(R12*2), Z5
 	VBLENDMPD        Z3, Z1, K1, Z6
 	VSUBPD           Z5, Z6, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z5, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible190
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible207
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
 	VPSLLQ           $0x34, Z8, Z5
 	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z5, Z8
 	VDIVPD           Z8, Z5, Z5
 	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible190:
+negligible207:
 	VBLENDMPD        Z1, Z6, K1, Z1
 	VMOVUPS          Z1, Z1
 	VBLENDMPD        Z6, Z3, K1, Z3
@@ -9679,192 +9932,192 @@ negligible190:
 	VMOVUPS          64(DX)(R12*2), Z5
 	VBLENDMPD        Z4, Z2, K1, Z6
 	VSUBPD           Z5, Z6, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z5, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible191
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible208
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
 	VPSLLQ           $0x34, Z8, Z5
 	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z5, Z8
 	VDIVPD           Z8, Z5, Z5
 	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible191:
+negligible208:
 	VBLENDMPD        Z2, Z6, K1, Z2
 	VMOVUPS          Z2, Z2
 	VBLENDMPD        Z6, Z4, K1, Z4
 	VMOVUPS          Z4, Z4
 	ADDQ             $0x00000040, R12
 	DECQ             R13
-	JNZ              repeat189
+	JNZ              repeat206
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
 	VADDPD           Z6, Z4, Z8
 	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
+	VBROADCASTSD     constants<>+3072(SB), Z10
 	VANDPS           Z10, Z9, Z9
 	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible192
-	VBROADCASTSD     constants<>+2440(SB), Z8
+	JZ               negligible209
+	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z10
+	VBROADCASTSD     constants<>+2576(SB), Z10
 	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
 	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z11
 	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
+	VBROADCASTSD     constants<>+2600(SB), Z12
 	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z11
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
 	VPSLLQ           $0x34, Z10, Z8
 	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z10
+	VBROADCASTSD     constants<>+2792(SB), Z10
 	VADDPD           Z10, Z8, Z10
 	VDIVPD           Z10, Z8, Z8
 	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
 	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z10
+	VBROADCASTSD     constants<>+3080(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible192:
+negligible209:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
-	VBROADCASTSD     constants<>+2816(SB), Z9
+	VBROADCASTSD     constants<>+3072(SB), Z9
 	VANDPS           Z9, Z8, Z8
 	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible193
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible210
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z9
+	VBROADCASTSD     constants<>+2576(SB), Z9
 	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VBROADCASTSD     constants<>+2464(SB), Z10
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
 	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z10
+	VBROADCASTSD     constants<>+2584(SB), Z10
 	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+2472(SB), Z11
+	VBROADCASTSD     constants<>+2600(SB), Z11
 	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z10
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
 	VPSLLQ           $0x34, Z9, Z6
 	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z9
+	VBROADCASTSD     constants<>+2792(SB), Z9
 	VADDPD           Z9, Z6, Z9
 	VDIVPD           Z9, Z6, Z6
 	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+2832(SB), Z10
-	VFMADD213PD.BCST constants<>+2840(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2848(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2592(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2600(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2608(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
 	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z9
+	VBROADCASTSD     constants<>+3080(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible193:
+negligible210:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -9872,135 +10125,135 @@ negligible193:
 	VADDPD           Z5, Z1, Z1
 	VADDPD           Z6, Z3, Z3
 	VSUBPD           Z3, Z1, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible194
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible211
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z7, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z3, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z9
 	VPSLLQ           $0x34, Z8, Z3
 	VPADDQ           Z3, Z9, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z3, Z8
 	VDIVPD           Z8, Z3, Z3
 	VMULPD           Z3, Z3, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible194:
+negligible211:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+2816(SB), Z5
+	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible195
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible212
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z5
+	VBROADCASTSD     constants<>+2576(SB), Z5
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z5
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
 	VPSLLQ           $0x34, Z5, Z3
 	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z5
+	VBROADCASTSD     constants<>+2792(SB), Z5
 	VADDPD           Z5, Z3, Z5
 	VDIVPD           Z5, Z3, Z3
 	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
 	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible195:
+negligible212:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep188
+	JB      sweep205
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat187
+	JNZ     repeat204
 	JMP     advance
 
 Forward:
@@ -10016,7 +10269,7 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep196:
+sweep213:
 	MOVQ             (BX), R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
@@ -10025,63 +10278,63 @@ sweep196:
 	VADDPD           Z0, Z2, Z2
 	VADDPD           Z1, Z3, Z3
 	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+2816(SB), Z5
+	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible197
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible214
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z5
+	VBROADCASTSD     constants<>+2576(SB), Z5
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z5
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
 	VPSLLQ           $0x34, Z5, Z3
 	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z5
+	VBROADCASTSD     constants<>+2792(SB), Z5
 	VADDPD           Z5, Z3, Z5
 	VDIVPD           Z5, Z3, Z3
 	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
 	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible197:
+negligible214:
 	VMOVUPS          Z2, (DX)(DI*1)
 	MOVQ             8(BX), R9
 	MOVL             R9, R8
@@ -10091,77 +10344,77 @@ negligible197:
 	VADDPD           Z0, Z2, Z2
 	VADDPD           Z1, Z3, Z3
 	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+2816(SB), Z5
+	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
 	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible198
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible215
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z5
+	VBROADCASTSD     constants<>+2576(SB), Z5
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z5
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
 	VPSLLQ           $0x34, Z5, Z3
 	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z5
+	VBROADCASTSD     constants<>+2792(SB), Z5
 	VADDPD           Z5, Z3, Z5
 	VDIVPD           Z5, Z3, Z3
 	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
 	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible198:
+negligible215:
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep196
+	JB      sweep213
 	JMP     advance
 
 Backward:
 	MOVL         8(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+2856(SB), Z0
-	VBROADCASTSD constants<>+2856(SB), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
-	VBROADCASTSD constants<>+2856(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z0
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
 	MOVL         4(AX), BX
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
@@ -10174,7 +10427,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep199:
+sweep216:
 	MOVQ             (SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -10183,183 +10436,183 @@ sweep199:
 	VADDPD           Z4, Z6, Z8
 	VADDPD           Z5, Z7, Z9
 	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
+	VBROADCASTSD     constants<>+3072(SB), Z11
 	VANDPS           Z11, Z10, Z10
 	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
+	VBROADCASTSD     constants<>+3080(SB), Z9
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible200
-	VBROADCASTSD     constants<>+2440(SB), Z9
+	JZ               negligible217
+	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
+	VBROADCASTSD     constants<>+2576(SB), Z11
 	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
 	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z12
 	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
+	VBROADCASTSD     constants<>+2600(SB), Z13
 	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
 	VPSLLQ           $0x34, Z11, Z9
 	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
+	VBROADCASTSD     constants<>+2792(SB), Z11
 	VADDPD           Z11, Z9, Z11
 	VDIVPD           Z11, Z9, Z9
 	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
 	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
+	VBROADCASTSD     constants<>+3080(SB), Z11
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible200:
+negligible217:
 	VMOVUPS          Z8, (BX)(R8*1)
 	VMOVUPS          (DX)(R8*1), Z8
 	VADDPD           Z6, Z8, Z6
 	VSUBPD           Z6, Z0, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
+	VBROADCASTSD     constants<>+3072(SB), Z10
 	VANDPS           Z10, Z9, Z9
 	VMAXPD           Z6, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible201
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible218
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z10
+	VBROADCASTSD     constants<>+2576(SB), Z10
 	VMAXPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
 	VFMADD231PD      Z11, Z6, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z11
 	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
+	VBROADCASTSD     constants<>+2600(SB), Z12
 	VFMADD231PD      Z12, Z11, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z11
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
 	VPSLLQ           $0x34, Z10, Z6
 	VPADDQ           Z6, Z11, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z10
+	VBROADCASTSD     constants<>+2792(SB), Z10
 	VADDPD           Z10, Z6, Z10
 	VDIVPD           Z10, Z6, Z6
 	VMULPD           Z6, Z6, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
 	VMULPD           Z11, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z10
+	VBROADCASTSD     constants<>+3080(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z6, Z0, K1, Z0
 
-negligible201:
+negligible218:
 	VADDPD           Z7, Z8, Z6
 	VSUBPD           Z6, Z1, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible202
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible219
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z1, K1, Z1
 
-negligible202:
+negligible219:
 	MOVQ             8(SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -10368,303 +10621,303 @@ negligible202:
 	VADDPD           Z4, Z6, Z8
 	VADDPD           Z5, Z7, Z9
 	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
+	VBROADCASTSD     constants<>+3072(SB), Z11
 	VANDPS           Z11, Z10, Z10
 	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
+	VBROADCASTSD     constants<>+3080(SB), Z9
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible203
-	VBROADCASTSD     constants<>+2440(SB), Z9
+	JZ               negligible220
+	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
+	VBROADCASTSD     constants<>+2576(SB), Z11
 	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
 	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z12
 	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
+	VBROADCASTSD     constants<>+2600(SB), Z13
 	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
 	VPSLLQ           $0x34, Z11, Z9
 	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
+	VBROADCASTSD     constants<>+2792(SB), Z11
 	VADDPD           Z11, Z9, Z11
 	VDIVPD           Z11, Z9, Z9
 	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
 	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
+	VBROADCASTSD     constants<>+3080(SB), Z11
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible203:
+negligible220:
 	VMOVUPS          Z8, 64(BX)(R8*1)
 	VMOVUPS          64(DX)(R8*1), Z8
 	VADDPD           Z6, Z8, Z6
 	VSUBPD           Z6, Z2, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
+	VBROADCASTSD     constants<>+3072(SB), Z10
 	VANDPS           Z10, Z9, Z9
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible204
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible221
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z10
+	VBROADCASTSD     constants<>+2576(SB), Z10
 	VMAXPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
 	VFMADD231PD      Z11, Z6, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
+	VBROADCASTSD     constants<>+2584(SB), Z11
 	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
+	VBROADCASTSD     constants<>+2600(SB), Z12
 	VFMADD231PD      Z12, Z11, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z11
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
 	VPSLLQ           $0x34, Z10, Z6
 	VPADDQ           Z6, Z11, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z10
+	VBROADCASTSD     constants<>+2792(SB), Z10
 	VADDPD           Z10, Z6, Z10
 	VDIVPD           Z10, Z6, Z6
 	VMULPD           Z6, Z6, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
 	VMULPD           Z11, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z10
+	VBROADCASTSD     constants<>+3080(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible204:
+negligible221:
 	VADDPD           Z7, Z8, Z6
 	VSUBPD           Z6, Z3, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
+	VBROADCASTSD     constants<>+3072(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible205
-	VBROADCASTSD     constants<>+2440(SB), Z6
+	JZ               negligible222
+	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
+	VBROADCASTSD     constants<>+2576(SB), Z8
 	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
 	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
+	VBROADCASTSD     constants<>+2584(SB), Z9
 	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
+	VBROADCASTSD     constants<>+2600(SB), Z10
 	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
 	VPSLLQ           $0x34, Z8, Z6
 	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
+	VBROADCASTSD     constants<>+2792(SB), Z8
 	VADDPD           Z8, Z6, Z8
 	VDIVPD           Z8, Z6, Z6
 	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
 	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
+	VBROADCASTSD     constants<>+3080(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z3, K1, Z3
 
-negligible205:
+negligible222:
 	ADDQ             $0x00000010, SI
 	ADDQ             $0x00000080, R8
 	CMPQ             R8, DI
-	JB               sweep199
+	JB               sweep216
 	VSUBPD           Z2, Z0, Z4
-	VBROADCASTSD     constants<>+2816(SB), Z5
+	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
 	VMAXPD           Z2, Z0, Z0
-	VBROADCASTSD     constants<>+2824(SB), Z2
+	VBROADCASTSD     constants<>+3080(SB), Z2
 	VCMPPD           $0x11, Z2, Z4, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible206
-	VBROADCASTSD     constants<>+2440(SB), Z2
+	JZ               negligible223
+	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z4, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z5
+	VBROADCASTSD     constants<>+2576(SB), Z5
 	VMAXPD           Z5, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z5
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z2, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z6
 	VPSLLQ           $0x34, Z5, Z2
 	VPADDQ           Z2, Z6, Z2
-	VBROADCASTSD     constants<>+2664(SB), Z5
+	VBROADCASTSD     constants<>+2792(SB), Z5
 	VADDPD           Z5, Z2, Z5
 	VDIVPD           Z5, Z2, Z2
 	VMULPD           Z2, Z2, Z5
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
 	VMULPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z2, Z0, K1, Z0
 
-negligible206:
+negligible223:
 	VSUBPD           Z3, Z1, Z2
-	VBROADCASTSD     constants<>+2816(SB), Z4
+	VBROADCASTSD     constants<>+3072(SB), Z4
 	VANDPS           Z4, Z2, Z2
 	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z3
+	VBROADCASTSD     constants<>+3080(SB), Z3
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible207
-	VBROADCASTSD     constants<>+2440(SB), Z3
+	JZ               negligible224
+	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z2, Z3
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z3, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z4, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z3
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z3, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z5
 	VPSLLQ           $0x34, Z4, Z3
 	VPADDQ           Z3, Z5, Z3
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z3, Z4
 	VDIVPD           Z4, Z3, Z3
 	VMULPD           Z3, Z3, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible207:
+negligible224:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -10683,141 +10936,10 @@ ForwardPairs:
 	VMOVUPS (DI), Z0
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
-	SHRQ    $0x02, DI
 
-repeat208:
+repeat225:
 	MOVQ             (SI), R8
-	MOVQ             8(SI), R9
-	MOVQ             16(SI), R10
-	MOVQ             24(SI), R11
-	MOVQ             R8, R12
-	MOVL             R12, R8
-	SHRQ             $0x20, R12
-	VMOVUPS          (BX)(R8*1), Z2
-	VMOVUPS          (BX)(R12*1), Z3
-	VADDPD           Z0, Z2, Z4
-	VADDPD           Z1, Z3, Z5
-	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible209
-	VBROADCASTSD     constants<>+2440(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z4, K1, Z4
-
-negligible209:
-	VADDPD           Z0, Z3, Z3
-	VADDPD           Z1, Z2, Z2
-	VSUBPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
-	VANDPS           Z6, Z5, Z5
-	VMAXPD           Z2, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z2
-	VCMPPD           $0x11, Z2, Z5, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible210
-	VBROADCASTSD     constants<>+2440(SB), Z2
-	VORPS            Z2, Z5, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z6
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
-	VFMADD231PD      Z7, Z2, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
-	VFMADD231PD      Z8, Z7, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VPSLLQ           $0x34, Z6, Z2
-	VPADDQ           Z2, Z7, Z2
-	VBROADCASTSD     constants<>+2664(SB), Z6
-	VADDPD           Z6, Z2, Z6
-	VDIVPD           Z6, Z2, Z2
-	VMULPD           Z2, Z2, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
-	VMULPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z5, K1
-	VADDPD           Z2, Z3, K1, Z3
-
-negligible210:
-	VMOVUPS          Z4, (DX)
-	VMOVUPS          Z3, 64(DX)
-	ADDQ             $0x00000080, DX
+	MOVQ             R8, R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
 	VMOVUPS          (BX)(R8*1), Z2
@@ -10825,385 +10947,129 @@ negligible210:
 	VADDPD           Z0, Z2, Z4
 	VADDPD           Z1, Z3, Z5
 	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
+	VBROADCASTSD     constants<>+3072(SB), Z7
 	VANDPS           Z7, Z6, Z6
 	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
+	VBROADCASTSD     constants<>+3080(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible211
-	VBROADCASTSD     constants<>+2440(SB), Z5
+	JZ               negligible226
+	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
+	VBROADCASTSD     constants<>+2576(SB), Z7
 	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
 	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
+	VBROADCASTSD     constants<>+2584(SB), Z8
 	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
+	VBROADCASTSD     constants<>+2600(SB), Z9
 	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
 	VPSLLQ           $0x34, Z7, Z5
 	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
+	VBROADCASTSD     constants<>+2792(SB), Z7
 	VADDPD           Z7, Z5, Z7
 	VDIVPD           Z7, Z5, Z5
 	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
 	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
+	VBROADCASTSD     constants<>+3080(SB), Z7
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible211:
+negligible226:
 	VADDPD           Z0, Z3, Z3
 	VADDPD           Z1, Z2, Z2
 	VSUBPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
+	VBROADCASTSD     constants<>+3072(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VMAXPD           Z2, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z2
+	VBROADCASTSD     constants<>+3080(SB), Z2
 	VCMPPD           $0x11, Z2, Z5, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible212
-	VBROADCASTSD     constants<>+2440(SB), Z2
+	JZ               negligible227
+	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z5, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z6
+	VBROADCASTSD     constants<>+2576(SB), Z6
 	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
 	VFMADD231PD      Z7, Z2, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
+	VBROADCASTSD     constants<>+2584(SB), Z7
 	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
+	VBROADCASTSD     constants<>+2600(SB), Z8
 	VFMADD231PD      Z8, Z7, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z2, Z7
 	VPSLLQ           $0x34, Z6, Z2
 	VPADDQ           Z2, Z7, Z2
-	VBROADCASTSD     constants<>+2664(SB), Z6
+	VBROADCASTSD     constants<>+2792(SB), Z6
 	VADDPD           Z6, Z2, Z6
 	VDIVPD           Z6, Z2, Z2
 	VMULPD           Z2, Z2, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
 	VMULPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
+	VBROADCASTSD     constants<>+3080(SB), Z6
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z2, Z3, K1, Z3
 
-negligible212:
-	VMOVUPS          Z4, (DX)
-	VMOVUPS          Z3, 64(DX)
-	ADDQ             $0x00000080, DX
-	MOVQ             R10, R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (BX)(R8*1), Z2
-	VMOVUPS          (BX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z4
-	VADDPD           Z1, Z3, Z5
-	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible213
-	VBROADCASTSD     constants<>+2440(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z4, K1, Z4
-
-negligible213:
-	VADDPD           Z0, Z3, Z3
-	VADDPD           Z1, Z2, Z2
-	VSUBPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
-	VANDPS           Z6, Z5, Z5
-	VMAXPD           Z2, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z2
-	VCMPPD           $0x11, Z2, Z5, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible214
-	VBROADCASTSD     constants<>+2440(SB), Z2
-	VORPS            Z2, Z5, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z6
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
-	VFMADD231PD      Z7, Z2, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
-	VFMADD231PD      Z8, Z7, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VPSLLQ           $0x34, Z6, Z2
-	VPADDQ           Z2, Z7, Z2
-	VBROADCASTSD     constants<>+2664(SB), Z6
-	VADDPD           Z6, Z2, Z6
-	VDIVPD           Z6, Z2, Z2
-	VMULPD           Z2, Z2, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
-	VMULPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z5, K1
-	VADDPD           Z2, Z3, K1, Z3
-
-negligible214:
-	VMOVUPS          Z4, (DX)
-	VMOVUPS          Z3, 64(DX)
-	ADDQ             $0x00000080, DX
-	MOVQ             R11, R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (BX)(R8*1), Z2
-	VMOVUPS          (BX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z4
-	VADDPD           Z1, Z3, Z5
-	VSUBPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+2816(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible215
-	VBROADCASTSD     constants<>+2440(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+2448(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VBROADCASTSD     constants<>+2464(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+2472(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+2480(SB), Z8
-	VFMADD213PD.BCST constants<>+2488(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2496(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2504(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2512(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2520(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2528(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2536(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2544(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2552(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2560(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+2568(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+2664(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+2832(SB), Z8
-	VFMADD213PD.BCST constants<>+2840(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2848(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2592(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2600(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2608(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z4, K1, Z4
-
-negligible215:
-	VADDPD           Z0, Z3, Z3
-	VADDPD           Z1, Z2, Z2
-	VSUBPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+2816(SB), Z6
-	VANDPS           Z6, Z5, Z5
-	VMAXPD           Z2, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z2
-	VCMPPD           $0x11, Z2, Z5, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible216
-	VBROADCASTSD     constants<>+2440(SB), Z2
-	VORPS            Z2, Z5, Z2
-	VBROADCASTSD     constants<>+2448(SB), Z6
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+2456(SB), Z6
-	VBROADCASTSD     constants<>+2464(SB), Z7
-	VFMADD231PD      Z7, Z2, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z7
-	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+2472(SB), Z8
-	VFMADD231PD      Z8, Z7, Z2
-	VBROADCASTSD     constants<>+2480(SB), Z7
-	VFMADD213PD.BCST constants<>+2488(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2496(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2504(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2512(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2520(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2528(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2536(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2544(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2552(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2560(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VFMADD213PD.BCST constants<>+2568(SB), Z2, Z7
-	VPSLLQ           $0x34, Z6, Z2
-	VPADDQ           Z2, Z7, Z2
-	VBROADCASTSD     constants<>+2664(SB), Z6
-	VADDPD           Z6, Z2, Z6
-	VDIVPD           Z6, Z2, Z2
-	VMULPD           Z2, Z2, Z6
-	VBROADCASTSD     constants<>+2832(SB), Z7
-	VFMADD213PD.BCST constants<>+2840(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2592(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2600(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2608(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z7
-	VMULPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z5, K1
-	VADDPD           Z2, Z3, K1, Z3
-
-negligible216:
+negligible227:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z3, 64(DX)
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x00000020, SI
+	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat208
+	JNZ     repeat225
 	JMP     advance
 
 BackwardPairs:
@@ -11219,384 +11085,15 @@ BackwardPairs:
 	ADDQ         CX, R8
 	VMOVUPS      (R8), Z0
 	VMOVUPS      64(R8), Z1
-	VBROADCASTSD constants<>+2856(SB), Z2
-	VBROADCASTSD constants<>+2856(SB), Z3
-	VBROADCASTSD constants<>+2856(SB), Z4
-	VBROADCASTSD constants<>+2856(SB), Z5
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z4
+	VBROADCASTSD constants<>+3112(SB), Z5
 	MOVL         36(AX), R8
-	SHRQ         $0x02, R8
 
-repeat217:
+repeat228:
 	MOVQ             (SI), R9
-	MOVQ             8(SI), R10
-	MOVQ             16(SI), R11
-	MOVQ             24(SI), R12
-	MOVQ             R9, R13
-	MOVL             R13, R9
-	SHRQ             $0x20, R13
-	VMOVUPS          (DI), Z6
-	VMOVUPS          64(DI), Z7
-	VADDPD           Z0, Z6, Z8
-	VADDPD           Z1, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R14
-	TESTQ            R14, R14
-	JZ               negligible218
-	VBROADCASTSD     constants<>+2440(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible218:
-	VADDPD           Z0, Z7, Z9
-	VADDPD           Z1, Z6, Z10
-	VSUBPD           Z10, Z9, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R14
-	TESTQ            R14, R14
-	JZ               negligible219
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z9, K1, Z9
-
-negligible219:
-	VMOVUPS          Z8, (DX)(R9*1)
-	VMOVUPS          (BX)(R9*1), Z8
-	VADDPD           Z6, Z8, Z10
-	VSUBPD           Z10, Z2, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible220
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z2, K1, Z2
-
-negligible220:
-	VADDPD           Z7, Z8, Z8
-	VSUBPD           Z8, Z3, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible221
-	VBROADCASTSD     constants<>+2440(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z3, K1, Z3
-
-negligible221:
-	VMOVUPS          Z9, (DX)(R13*1)
-	VMOVUPS          (BX)(R13*1), Z8
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z7, Z4, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible222
-	VBROADCASTSD     constants<>+2440(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+2448(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+2664(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z4, K1, Z4
-
-negligible222:
-	VADDPD           Z6, Z8, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible223
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible223:
-	ADDQ             $0x00000080, DI
+	MOVQ             R9, R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
 	VMOVUPS          (DI), Z6
@@ -11604,1215 +11101,483 @@ negligible223:
 	VADDPD           Z0, Z6, Z8
 	VADDPD           Z1, Z7, Z9
 	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
+	VBROADCASTSD     constants<>+3072(SB), Z11
 	VANDPS           Z11, Z10, Z10
 	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
+	VBROADCASTSD     constants<>+3080(SB), Z9
 	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R13
-	TESTQ            R13, R13
-	JZ               negligible224
-	VBROADCASTSD     constants<>+2440(SB), Z9
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible229
+	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
+	VBROADCASTSD     constants<>+2576(SB), Z11
 	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
 	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
+	VBROADCASTSD     constants<>+2584(SB), Z12
 	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
+	VBROADCASTSD     constants<>+2600(SB), Z13
 	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
 	VPSLLQ           $0x34, Z11, Z9
 	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
+	VBROADCASTSD     constants<>+2792(SB), Z11
 	VADDPD           Z11, Z9, Z11
 	VDIVPD           Z11, Z9, Z9
 	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
 	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
+	VBROADCASTSD     constants<>+3080(SB), Z11
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
-
-negligible224:
-	VADDPD           Z0, Z7, Z9
-	VADDPD           Z1, Z6, Z10
-	VSUBPD           Z10, Z9, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R13
-	TESTQ            R13, R13
-	JZ               negligible225
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z9, K1, Z9
-
-negligible225:
-	VMOVUPS          Z8, (DX)(R9*1)
-	VMOVUPS          (BX)(R9*1), Z8
-	VADDPD           Z6, Z8, Z10
-	VSUBPD           Z10, Z2, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible226
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z2, K1, Z2
-
-negligible226:
-	VADDPD           Z7, Z8, Z8
-	VSUBPD           Z8, Z3, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible227
-	VBROADCASTSD     constants<>+2440(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z3, K1, Z3
-
-negligible227:
-	VMOVUPS          Z9, (DX)(R10*1)
-	VMOVUPS          (BX)(R10*1), Z8
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z7, Z4, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible228
-	VBROADCASTSD     constants<>+2440(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+2448(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+2664(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z4, K1, Z4
-
-negligible228:
-	VADDPD           Z6, Z8, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible229
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
 
 negligible229:
-	ADDQ             $0x00000080, DI
-	MOVQ             R11, R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	VMOVUPS          (DI), Z6
-	VMOVUPS          64(DI), Z7
-	VADDPD           Z0, Z6, Z8
-	VADDPD           Z1, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
+	VADDPD           Z0, Z7, Z9
+	VADDPD           Z1, Z6, Z10
+	VSUBPD           Z10, Z9, Z11
+	VBROADCASTSD     constants<>+3072(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z10, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z11, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
 	JZ               negligible230
-	VBROADCASTSD     constants<>+2440(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible230:
-	VADDPD           Z0, Z7, Z9
-	VADDPD           Z1, Z6, Z10
-	VSUBPD           Z10, Z9, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible231
-	VBROADCASTSD     constants<>+2440(SB), Z10
+	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
+	VBROADCASTSD     constants<>+2576(SB), Z12
 	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
 	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
+	VBROADCASTSD     constants<>+2584(SB), Z13
 	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
+	VBROADCASTSD     constants<>+2600(SB), Z14
 	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
 	VPSLLQ           $0x34, Z12, Z10
 	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
+	VBROADCASTSD     constants<>+2792(SB), Z12
 	VADDPD           Z12, Z10, Z12
 	VDIVPD           Z12, Z10, Z10
 	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
 	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
+	VBROADCASTSD     constants<>+3080(SB), Z12
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z10, Z9, K1, Z9
 
-negligible231:
+negligible230:
 	VMOVUPS          Z8, (DX)(R9*1)
 	VMOVUPS          (BX)(R9*1), Z8
 	VADDPD           Z6, Z8, Z10
 	VSUBPD           Z10, Z2, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
+	VBROADCASTSD     constants<>+3072(SB), Z12
 	VANDPS           Z12, Z11, Z11
 	VMAXPD           Z10, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z10
+	VBROADCASTSD     constants<>+3080(SB), Z10
 	VCMPPD           $0x11, Z10, Z11, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible231
+	VBROADCASTSD     constants<>+2568(SB), Z10
+	VORPS            Z10, Z11, Z10
+	VBROADCASTSD     constants<>+2576(SB), Z12
+	VMAXPD           Z12, Z10, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
+	VFMADD231PD      Z13, Z10, Z12
+	VBROADCASTSD     constants<>+2584(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2600(SB), Z14
+	VFMADD231PD      Z14, Z13, Z10
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z10, Z13
+	VPSLLQ           $0x34, Z12, Z10
+	VPADDQ           Z10, Z13, Z10
+	VBROADCASTSD     constants<>+2792(SB), Z12
+	VADDPD           Z12, Z10, Z12
+	VDIVPD           Z12, Z10, Z10
+	VMULPD           Z10, Z10, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
+	VMULPD           Z13, Z10, Z10
+	VBROADCASTSD     constants<>+3080(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z10, Z2, K1, Z2
+
+negligible231:
+	VADDPD           Z7, Z8, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
 	JZ               negligible232
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z2, K1, Z2
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
 
 negligible232:
-	VADDPD           Z7, Z8, Z8
-	VSUBPD           Z8, Z3, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
+	VMOVUPS          Z9, (DX)(R10*1)
+	VMOVUPS          (BX)(R10*1), Z8
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z4, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
 	JZ               negligible233
-	VBROADCASTSD     constants<>+2440(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z3, K1, Z3
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z4, K1, Z4
 
 negligible233:
-	VMOVUPS          Z9, (DX)(R10*1)
-	VMOVUPS          (BX)(R10*1), Z8
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z7, Z4, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
 	JZ               negligible234
-	VBROADCASTSD     constants<>+2440(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+2448(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+2664(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z4, K1, Z4
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
 
 negligible234:
-	VADDPD           Z6, Z8, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible235
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible235:
 	ADDQ             $0x00000080, DI
-	MOVQ             R12, R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	VMOVUPS          (DI), Z6
-	VMOVUPS          64(DI), Z7
-	VADDPD           Z0, Z6, Z8
-	VADDPD           Z1, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible236
-	VBROADCASTSD     constants<>+2440(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible236:
-	VADDPD           Z0, Z7, Z9
-	VADDPD           Z1, Z6, Z10
-	VSUBPD           Z10, Z9, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible237
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z9, K1, Z9
-
-negligible237:
-	VMOVUPS          Z8, (DX)(R9*1)
-	VMOVUPS          (BX)(R9*1), Z8
-	VADDPD           Z6, Z8, Z10
-	VSUBPD           Z10, Z2, Z11
-	VBROADCASTSD     constants<>+2816(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z10, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z11, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible238
-	VBROADCASTSD     constants<>+2440(SB), Z10
-	VORPS            Z10, Z11, Z10
-	VBROADCASTSD     constants<>+2448(SB), Z12
-	VMAXPD           Z12, Z10, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VBROADCASTSD     constants<>+2464(SB), Z13
-	VFMADD231PD      Z13, Z10, Z12
-	VBROADCASTSD     constants<>+2456(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+2472(SB), Z14
-	VFMADD231PD      Z14, Z13, Z10
-	VBROADCASTSD     constants<>+2480(SB), Z13
-	VFMADD213PD.BCST constants<>+2488(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2496(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2504(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2512(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2520(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2528(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2536(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2544(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2552(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2560(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VFMADD213PD.BCST constants<>+2568(SB), Z10, Z13
-	VPSLLQ           $0x34, Z12, Z10
-	VPADDQ           Z10, Z13, Z10
-	VBROADCASTSD     constants<>+2664(SB), Z12
-	VADDPD           Z12, Z10, Z12
-	VDIVPD           Z12, Z10, Z10
-	VMULPD           Z10, Z10, Z12
-	VBROADCASTSD     constants<>+2832(SB), Z13
-	VFMADD213PD.BCST constants<>+2840(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2848(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2592(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2600(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2608(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2616(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2624(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2632(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2640(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2648(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2656(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+2664(SB), Z12, Z13
-	VMULPD           Z13, Z10, Z10
-	VBROADCASTSD     constants<>+2824(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z10, Z2, K1, Z2
-
-negligible238:
-	VADDPD           Z7, Z8, Z8
-	VSUBPD           Z8, Z3, Z10
-	VBROADCASTSD     constants<>+2816(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible239
-	VBROADCASTSD     constants<>+2440(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+2448(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VBROADCASTSD     constants<>+2464(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+2456(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+2472(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+2480(SB), Z12
-	VFMADD213PD.BCST constants<>+2488(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2496(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2504(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2512(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2520(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2528(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2552(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2560(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2568(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+2664(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+2832(SB), Z12
-	VFMADD213PD.BCST constants<>+2840(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2592(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2600(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2608(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2616(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2624(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2632(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2640(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2648(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2656(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+2664(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+2824(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z3, K1, Z3
-
-negligible239:
-	VMOVUPS          Z9, (DX)(R10*1)
-	VMOVUPS          (BX)(R10*1), Z8
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z7, Z4, Z9
-	VBROADCASTSD     constants<>+2816(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+2824(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible240
-	VBROADCASTSD     constants<>+2440(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+2448(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+2456(SB), Z10
-	VBROADCASTSD     constants<>+2464(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+2456(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+2472(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+2480(SB), Z11
-	VFMADD213PD.BCST constants<>+2488(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2496(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2504(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2512(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2520(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2528(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2552(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2560(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2568(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+2664(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+2832(SB), Z11
-	VFMADD213PD.BCST constants<>+2840(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2592(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2600(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2608(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2616(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2624(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2632(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2640(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2648(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2656(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+2664(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+2824(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z4, K1, Z4
-
-negligible240:
-	VADDPD           Z6, Z8, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+2816(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+2824(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible241
-	VBROADCASTSD     constants<>+2440(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+2448(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+2456(SB), Z8
-	VBROADCASTSD     constants<>+2464(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+2456(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+2472(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+2480(SB), Z9
-	VFMADD213PD.BCST constants<>+2488(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2496(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2504(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2512(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2520(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2528(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2536(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2544(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2552(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2560(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+2568(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+2664(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+2832(SB), Z9
-	VFMADD213PD.BCST constants<>+2840(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2848(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2592(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2600(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2608(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+2824(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible241:
-	ADDQ             $0x00000080, DI
-	ADDQ             $0x00000020, SI
+	ADDQ             $0x00000008, SI
 	DECQ             R8
-	JNZ              repeat217
+	JNZ              repeat228
 	VSUBPD           Z4, Z2, Z0
-	VBROADCASTSD     constants<>+2816(SB), Z1
+	VBROADCASTSD     constants<>+3072(SB), Z1
 	VANDPS           Z1, Z0, Z0
 	VMAXPD           Z4, Z2, Z2
-	VBROADCASTSD     constants<>+2824(SB), Z1
+	VBROADCASTSD     constants<>+3080(SB), Z1
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible242
-	VBROADCASTSD     constants<>+2440(SB), Z1
+	JZ               negligible235
+	VBROADCASTSD     constants<>+2568(SB), Z1
 	VORPS            Z1, Z0, Z1
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z1, Z1
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z6
 	VFMADD231PD      Z6, Z1, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z6
+	VBROADCASTSD     constants<>+2584(SB), Z6
 	VSUBPD           Z6, Z4, Z6
-	VBROADCASTSD     constants<>+2472(SB), Z7
+	VBROADCASTSD     constants<>+2600(SB), Z7
 	VFMADD231PD      Z7, Z6, Z1
-	VBROADCASTSD     constants<>+2480(SB), Z6
-	VFMADD213PD.BCST constants<>+2488(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2496(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2504(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2512(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2520(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2528(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2536(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2544(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2552(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2560(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+2568(SB), Z1, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z1, Z6
 	VPSLLQ           $0x34, Z4, Z1
 	VPADDQ           Z1, Z6, Z1
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z1, Z4
 	VDIVPD           Z4, Z1, Z1
 	VMULPD           Z1, Z1, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z6
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z6
 	VMULPD           Z6, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z2, K1, Z2
 
-negligible242:
+negligible235:
 	VSUBPD           Z5, Z3, Z0
-	VBROADCASTSD     constants<>+2816(SB), Z1
+	VBROADCASTSD     constants<>+3072(SB), Z1
 	VANDPS           Z1, Z0, Z0
 	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+2824(SB), Z1
+	VBROADCASTSD     constants<>+3080(SB), Z1
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible243
-	VBROADCASTSD     constants<>+2440(SB), Z1
+	JZ               negligible236
+	VBROADCASTSD     constants<>+2568(SB), Z1
 	VORPS            Z1, Z0, Z1
-	VBROADCASTSD     constants<>+2448(SB), Z4
+	VBROADCASTSD     constants<>+2576(SB), Z4
 	VMAXPD           Z4, Z1, Z1
-	VBROADCASTSD     constants<>+2456(SB), Z4
-	VBROADCASTSD     constants<>+2464(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z4
+	VBROADCASTSD     constants<>+2592(SB), Z5
 	VFMADD231PD      Z5, Z1, Z4
-	VBROADCASTSD     constants<>+2456(SB), Z5
+	VBROADCASTSD     constants<>+2584(SB), Z5
 	VSUBPD           Z5, Z4, Z5
-	VBROADCASTSD     constants<>+2472(SB), Z6
+	VBROADCASTSD     constants<>+2600(SB), Z6
 	VFMADD231PD      Z6, Z5, Z1
-	VBROADCASTSD     constants<>+2480(SB), Z5
-	VFMADD213PD.BCST constants<>+2488(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2496(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2504(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2512(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2520(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2528(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2536(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2544(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2552(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2560(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z1, Z5
-	VFMADD213PD.BCST constants<>+2568(SB), Z1, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z5
+	VFMADD213PD.BCST constants<>+2616(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2624(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2632(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2640(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2648(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2656(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2664(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2672(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2680(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2688(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+2696(SB), Z1, Z5
 	VPSLLQ           $0x34, Z4, Z1
 	VPADDQ           Z1, Z5, Z1
-	VBROADCASTSD     constants<>+2664(SB), Z4
+	VBROADCASTSD     constants<>+2792(SB), Z4
 	VADDPD           Z4, Z1, Z4
 	VDIVPD           Z4, Z1, Z1
 	VMULPD           Z1, Z1, Z4
-	VBROADCASTSD     constants<>+2832(SB), Z5
-	VFMADD213PD.BCST constants<>+2840(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2848(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2592(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2600(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2608(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z5
+	VFMADD213PD.BCST constants<>+3096(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3104(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2736(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2744(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2752(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2760(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2768(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2792(SB), Z4, Z5
 	VMULPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+2824(SB), Z4
+	VBROADCASTSD     constants<>+3080(SB), Z4
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z3, K1, Z3
 
-negligible243:
+negligible236:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z2, (DX)
@@ -12826,7 +11591,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000d
-	JAE     dispatch244
+	JAE     dispatch237
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -12841,9 +11606,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch244:
+dispatch237:
 	CMPQ DX, $0x00000014
-	JAE  dispatch245
+	JAE  dispatch238
 	CMPQ DX, $0x0000000d
 	JE   TrackWide
 	CMPQ DX, $0x0000000e
@@ -12858,9 +11623,9 @@ dispatch244:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch245:
+dispatch238:
 	CMPQ DX, $0x0000001d
-	JAE  dispatch246
+	JAE  dispatch239
 	CMPQ DX, $0x00000014
 	JE   Transpose4
 	CMPQ DX, $0x00000015
@@ -12875,9 +11640,9 @@ dispatch245:
 	JE   Fill
 	JMP  Input
 
-dispatch246:
+dispatch239:
 	CMPQ DX, $0x00000023
-	JAE  dispatch247
+	JAE  dispatch240
 	CMPQ DX, $0x0000001d
 	JE   SoftSCL
 	CMPQ DX, $0x0000001e
@@ -12890,10 +11655,12 @@ dispatch246:
 	JE   Seed
 	JMP  CheckBack
 
-dispatch247:
+dispatch240:
 	CMPQ DX, $0x00000023
-	JE   BitBack
+	JE   Link
 	CMPQ DX, $0x00000024
+	JE   BitBack
+	CMPQ DX, $0x00000025
 	JE   BitBackSum
 	CMPQ DX, $0x00000029
 	JE   Forward
@@ -12917,20 +11684,20 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat248:
+repeat241:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
 	VPBROADCASTD     X0, Z0
-	VORPS            constants<>+1600(SB), Z0, Z0
+	VORPS            constants<>+1728(SB), Z0, Z0
 	VMOVQ            DI, X1
 	VPBROADCASTD     X1, Z1
 	VBROADCASTSS     80(BX), Z2
 	VBROADCASTSS     84(BX), Z3
 	VBROADCASTSS     constants<>+128(SB), Z4
-	VPTESTMD         constants<>+1600(SB), Z4, K1
-	VBROADCASTSS     constants<>+2864(SB), Z4
-	VBROADCASTSS     constants<>+2872(SB), Z5
+	VPTESTMD         constants<>+1728(SB), Z4, K1
+	VBROADCASTSS     constants<>+3120(SB), Z4
+	VBROADCASTSS     constants<>+3128(SB), Z5
 	VPMULUDQ         Z4, Z0, Z6
 	VPSRLQ           $0x20, Z0, Z0
 	VPMULUDQ         Z4, Z0, Z0
@@ -13111,15 +11878,15 @@ repeat248:
 	VPTERNLOGD       $0x96, Z5, Z2, Z6
 	VBROADCASTSS     76(BX), Z2
 	VPTERNLOGD       $0x96, Z2, Z0, Z4
-	VBROADCASTSS     constants<>+2880(SB), Z0
+	VBROADCASTSS     constants<>+3136(SB), Z0
 	VANDPS           Z0, Z3, Z0
 	VCVTDQ2PS        Z0, Z0
-	VBROADCASTSS     constants<>+2888(SB), Z2
-	VBROADCASTSS     constants<>+2896(SB), Z5
+	VBROADCASTSS     constants<>+3144(SB), Z2
+	VBROADCASTSS     constants<>+3152(SB), Z5
 	VFMADD231PS      Z5, Z0, Z2
 	VPSRLD           $0x01, Z6, Z0
 	VCVTDQ2PS        Z0, Z0
-	VBROADCASTSS     constants<>+2904(SB), Z5
+	VBROADCASTSS     constants<>+3160(SB), Z5
 	VFMADD231PS      Z5, Z0, Z2
 	VBROADCASTSS     constants<>+1504(SB), Z0
 	VPSUBD           Z2, Z0, Z5
@@ -13144,22 +11911,22 @@ repeat248:
 	VSQRTPS          Z0, Z0
 	VPSRLD           $0x09, Z3, Z2
 	VCVTDQ2PS        Z2, Z2
-	VBROADCASTSS     constants<>+2912(SB), Z3
-	VBROADCASTSS     constants<>+2920(SB), Z5
+	VBROADCASTSS     constants<>+3168(SB), Z3
+	VBROADCASTSS     constants<>+3176(SB), Z5
 	VFMADD231PS      Z5, Z2, Z3
 	VMULPS           Z3, Z3, Z2
-	VBROADCASTSS     constants<>+2928(SB), Z5
-	VFMADD213PS.BCST constants<>+2936(SB), Z2, Z5
-	VFMADD213PS.BCST constants<>+2944(SB), Z2, Z5
-	VFMADD213PS.BCST constants<>+2952(SB), Z2, Z5
+	VBROADCASTSS     constants<>+3184(SB), Z5
+	VFMADD213PS.BCST constants<>+3192(SB), Z2, Z5
+	VFMADD213PS.BCST constants<>+3200(SB), Z2, Z5
+	VFMADD213PS.BCST constants<>+3208(SB), Z2, Z5
 	VFMADD213PS.BCST constants<>+1480(SB), Z2, Z5
-	VFMADD213PS.BCST constants<>+2960(SB), Z2, Z5
+	VFMADD213PS.BCST constants<>+3216(SB), Z2, Z5
 	VFMADD213PS.BCST constants<>+1504(SB), Z2, Z5
-	VBROADCASTSS     constants<>+2968(SB), Z7
-	VFMADD213PS.BCST constants<>+2976(SB), Z2, Z7
-	VFMADD213PS.BCST constants<>+2984(SB), Z2, Z7
+	VBROADCASTSS     constants<>+3224(SB), Z7
+	VFMADD213PS.BCST constants<>+3232(SB), Z2, Z7
+	VFMADD213PS.BCST constants<>+3240(SB), Z2, Z7
 	VFMADD213PS.BCST constants<>+1472(SB), Z2, Z7
-	VFMADD213PS.BCST constants<>+2992(SB), Z2, Z7
+	VFMADD213PS.BCST constants<>+3248(SB), Z2, Z7
 	VFMADD213PS.BCST constants<>+1504(SB), Z2, Z7
 	VMULPS           Z5, Z0, Z2
 	VPSLLD           $0x1f, Z6, Z5
@@ -13180,15 +11947,15 @@ repeat248:
 	VBROADCASTSS     deviation+44(FP), Z3
 	VFMADD231PS      Z3, Z0, Z2
 	VMOVUPS          Z2, 64(AX)
-	VBROADCASTSS     constants<>+2880(SB), Z0
+	VBROADCASTSS     constants<>+3136(SB), Z0
 	VANDPS           Z0, Z1, Z0
 	VCVTDQ2PS        Z0, Z0
-	VBROADCASTSS     constants<>+2888(SB), Z2
-	VBROADCASTSS     constants<>+2896(SB), Z3
+	VBROADCASTSS     constants<>+3144(SB), Z2
+	VBROADCASTSS     constants<>+3152(SB), Z3
 	VFMADD231PS      Z3, Z0, Z2
 	VPSRLD           $0x01, Z4, Z0
 	VCVTDQ2PS        Z0, Z0
-	VBROADCASTSS     constants<>+2904(SB), Z3
+	VBROADCASTSS     constants<>+3160(SB), Z3
 	VFMADD231PS      Z3, Z0, Z2
 	VBROADCASTSS     constants<>+1504(SB), Z0
 	VPSUBD           Z2, Z0, Z3
@@ -13213,22 +11980,22 @@ repeat248:
 	VSQRTPS          Z0, Z0
 	VPSRLD           $0x09, Z1, Z1
 	VCVTDQ2PS        Z1, Z1
-	VBROADCASTSS     constants<>+2912(SB), Z2
-	VBROADCASTSS     constants<>+2920(SB), Z3
+	VBROADCASTSS     constants<>+3168(SB), Z2
+	VBROADCASTSS     constants<>+3176(SB), Z3
 	VFMADD231PS      Z3, Z1, Z2
 	VMULPS           Z2, Z2, Z1
-	VBROADCASTSS     constants<>+2928(SB), Z3
-	VFMADD213PS.BCST constants<>+2936(SB), Z1, Z3
-	VFMADD213PS.BCST constants<>+2944(SB), Z1, Z3
-	VFMADD213PS.BCST constants<>+2952(SB), Z1, Z3
+	VBROADCASTSS     constants<>+3184(SB), Z3
+	VFMADD213PS.BCST constants<>+3192(SB), Z1, Z3
+	VFMADD213PS.BCST constants<>+3200(SB), Z1, Z3
+	VFMADD213PS.BCST constants<>+3208(SB), Z1, Z3
 	VFMADD213PS.BCST constants<>+1480(SB), Z1, Z3
-	VFMADD213PS.BCST constants<>+2960(SB), Z1, Z3
+	VFMADD213PS.BCST constants<>+3216(SB), Z1, Z3
 	VFMADD213PS.BCST constants<>+1504(SB), Z1, Z3
-	VBROADCASTSS     constants<>+2968(SB), Z5
-	VFMADD213PS.BCST constants<>+2976(SB), Z1, Z5
-	VFMADD213PS.BCST constants<>+2984(SB), Z1, Z5
+	VBROADCASTSS     constants<>+3224(SB), Z5
+	VFMADD213PS.BCST constants<>+3232(SB), Z1, Z5
+	VFMADD213PS.BCST constants<>+3240(SB), Z1, Z5
 	VFMADD213PS.BCST constants<>+1472(SB), Z1, Z5
-	VFMADD213PS.BCST constants<>+2992(SB), Z1, Z5
+	VFMADD213PS.BCST constants<>+3248(SB), Z1, Z5
 	VFMADD213PS.BCST constants<>+1504(SB), Z1, Z5
 	VMULPS           Z3, Z0, Z1
 	VPSLLD           $0x1f, Z4, Z3
@@ -13253,7 +12020,7 @@ repeat248:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat248
+	JNZ              repeat241
 	VZEROUPPER
 	RET
 
@@ -13281,18 +12048,18 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep249:
+sweep242:
 	VBROADCASTSS     constants<>+256(SB), Z6
 	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
 	VXORPS           Z7, Z6, K1, Z6
 	VXORPS           (CX)(R9*1), Z6, Z7
-	VBROADCASTSS     constants<>+3000(SB), Z8
-	VBROADCASTSS     constants<>+3008(SB), Z9
+	VBROADCASTSS     constants<>+3256(SB), Z8
+	VBROADCASTSS     constants<>+3264(SB), Z9
 	VANDPS           Z9, Z7, Z9
 	VCMPPS           $0x11, Z9, Z8, K1
 	KMOVW            K1, R10
-	VBROADCASTSS     constants<>+3016(SB), Z8
+	VBROADCASTSS     constants<>+3272(SB), Z8
 	VCMPPS           $0x11, Z8, Z7, K2
 	KMOVW            K2, R11
 	POPCNTQ          R10, R12
@@ -13336,8 +12103,8 @@ sweep249:
 	VADDPS           Z9, Z8, Z9
 	VDIVPS           Z9, Z8, Z9
 	VMULPS           Z9, Z9, Z10
-	VBROADCASTSS     constants<>+3024(SB), Z11
-	VFMADD213PS.BCST constants<>+3032(SB), Z10, Z11
+	VBROADCASTSS     constants<>+3280(SB), Z11
+	VFMADD213PS.BCST constants<>+3288(SB), Z10, Z11
 	VFMADD213PS.BCST constants<>+1528(SB), Z10, Z11
 	VFMADD213PS.BCST constants<>+1536(SB), Z10, Z11
 	VFMADD213PS.BCST constants<>+1544(SB), Z10, Z11
@@ -13366,85 +12133,85 @@ sweep249:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep249
+	JB               sweep242
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
-	VMOVUPS          constants<>+3072(SB), Z6
+	VMOVUPS          constants<>+3328(SB), Z6
 	VPERMPS          Z0, Z6, Z6
 	VADDPS           Z6, Z0, Z0
-	VMOVUPS          constants<>+3136(SB), Z6
+	VMOVUPS          constants<>+3392(SB), Z6
 	VPERMPS          Z0, Z6, Z6
 	VADDPS           Z6, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z6
+	VMOVUPS          constants<>+3456(SB), Z6
 	VPERMPS          Z0, Z6, Z6
 	VADDPS           Z6, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z6
+	VMOVUPS          constants<>+3520(SB), Z6
 	VPERMPS          Z0, Z6, Z6
 	VADDPS           Z6, Z0, Z0
 	VMOVSS           X0, (AX)
-	VMOVUPS          constants<>+3072(SB), Z0
+	VMOVUPS          constants<>+3328(SB), Z0
 	VPERMPS          Z1, Z0, Z0
 	VADDPS           Z0, Z1, Z0
-	VMOVUPS          constants<>+3136(SB), Z1
+	VMOVUPS          constants<>+3392(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z1
+	VMOVUPS          constants<>+3456(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z1
+	VMOVUPS          constants<>+3520(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 4(AX)
-	VMOVUPS          constants<>+3072(SB), Z0
+	VMOVUPS          constants<>+3328(SB), Z0
 	VPERMPS          Z2, Z0, Z0
 	VADDPS           Z0, Z2, Z0
-	VMOVUPS          constants<>+3136(SB), Z1
+	VMOVUPS          constants<>+3392(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z1
+	VMOVUPS          constants<>+3456(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z1
+	VMOVUPS          constants<>+3520(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 8(AX)
-	VMOVUPS          constants<>+3072(SB), Z0
+	VMOVUPS          constants<>+3328(SB), Z0
 	VPERMPS          Z3, Z0, Z0
 	VADDPS           Z0, Z3, Z0
-	VMOVUPS          constants<>+3136(SB), Z1
+	VMOVUPS          constants<>+3392(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z1
+	VMOVUPS          constants<>+3456(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z1
+	VMOVUPS          constants<>+3520(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 12(AX)
-	VMOVUPS          constants<>+3072(SB), Z0
+	VMOVUPS          constants<>+3328(SB), Z0
 	VPERMPS          Z4, Z0, Z0
 	VADDPS           Z0, Z4, Z0
-	VMOVUPS          constants<>+3136(SB), Z1
+	VMOVUPS          constants<>+3392(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z1
+	VMOVUPS          constants<>+3456(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z1
+	VMOVUPS          constants<>+3520(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 16(AX)
-	VMOVUPS          constants<>+3072(SB), Z0
+	VMOVUPS          constants<>+3328(SB), Z0
 	VPERMPS          Z5, Z0, Z0
 	VADDPS           Z0, Z5, Z0
-	VMOVUPS          constants<>+3136(SB), Z1
+	VMOVUPS          constants<>+3392(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3200(SB), Z1
+	VMOVUPS          constants<>+3456(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
-	VMOVUPS          constants<>+3264(SB), Z1
+	VMOVUPS          constants<>+3520(SB), Z1
 	VPERMPS          Z0, Z1, Z1
 	VADDPS           Z1, Z0, Z0
 	VMOVSS           X0, 20(AX)
@@ -13463,10 +12230,10 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep250:
+sweep243:
 	VMOVUPS      (CX)(BX*1), Z0
-	VBROADCASTSS constants<>+3000(SB), Z1
-	VBROADCASTSS constants<>+3008(SB), Z2
+	VBROADCASTSS constants<>+3256(SB), Z1
+	VBROADCASTSS constants<>+3264(SB), Z2
 	VANDPS       Z2, Z0, Z2
 	VCMPPS       $0x11, Z2, Z1, K1
 	VBROADCASTSS constants<>+1424(SB), Z1
@@ -13481,7 +12248,7 @@ sweep250:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep250
+	JB           sweep243
 	VZEROUPPER
 	RET
 
@@ -13496,7 +12263,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep251:
+sweep244:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -13505,7 +12272,7 @@ sweep251:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep251
+	JB      sweep244
 	VZEROUPPER
 	RET
 
@@ -13519,34 +12286,34 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep252:
+sweep245:
 	VMOVUPS      (AX)(BX*1), Z1
-	VBROADCASTSS constants<>+3000(SB), Z2
-	VBROADCASTSS constants<>+3008(SB), Z3
+	VBROADCASTSS constants<>+3256(SB), Z2
+	VBROADCASTSS constants<>+3264(SB), Z3
 	VANDPS       Z3, Z1, Z3
 	VCMPPS       $0x11, Z3, Z2, K1
 	KMOVW        K1, SI
 	POPCNTQ      SI, SI
 	ADDQ         SI, CX
-	VBROADCASTSS constants<>+3008(SB), Z2
+	VBROADCASTSS constants<>+3264(SB), Z2
 	VANDPS       Z2, Z1, Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBLENDMPS    Z2, Z1, K1, Z1
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep252
+	JB           sweep245
 	MOVQ         sum+0(FP), AX
-	VMOVUPS      constants<>+3072(SB), Z1
+	VMOVUPS      constants<>+3328(SB), Z1
 	VPERMPS      Z0, Z1, Z1
 	VADDPS       Z1, Z0, Z0
-	VMOVUPS      constants<>+3136(SB), Z1
+	VMOVUPS      constants<>+3392(SB), Z1
 	VPERMPS      Z0, Z1, Z1
 	VADDPS       Z1, Z0, Z0
-	VMOVUPS      constants<>+3200(SB), Z1
+	VMOVUPS      constants<>+3456(SB), Z1
 	VPERMPS      Z0, Z1, Z1
 	VADDPS       Z1, Z0, Z0
-	VMOVUPS      constants<>+3264(SB), Z1
+	VMOVUPS      constants<>+3520(SB), Z1
 	VPERMPS      Z0, Z1, Z1
 	VADDPS       Z1, Z0, Z0
 	VMOVSS       X0, (AX)
@@ -13565,21 +12332,21 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep253:
+sweep246:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VPMOVZXWD    (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone254
+	JZ           alone247
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone254:
+alone247:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep253
+	JB      sweep246
 	VZEROUPPER
 	RET
 
@@ -13594,21 +12361,21 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep255:
+sweep248:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VMOVUPS      (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone256
+	JZ           alone249
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone256:
+alone249:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep255
+	JB      sweep248
 	VZEROUPPER
 	RET
 
@@ -13630,7 +12397,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat257:
+repeat250:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -13644,7 +12411,7 @@ repeat257:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat257
+	JNZ         repeat250
 	VZEROUPPER
 	RET
 
@@ -13849,219 +12616,251 @@ DATA constants<>+1576(SB)/8, $0x000000000000ffff
 DATA constants<>+1584(SB)/8, $0x0000000000000000
 DATA constants<>+1592(SB)/8, $0x0000000000000000
 DATA constants<>+1600(SB)/8, $0x0000000100000000
-DATA constants<>+1608(SB)/8, $0x0000000300000002
-DATA constants<>+1616(SB)/8, $0x0000000500000004
-DATA constants<>+1624(SB)/8, $0x0000000700000006
-DATA constants<>+1632(SB)/8, $0x0000000900000008
-DATA constants<>+1640(SB)/8, $0x0000000b0000000a
-DATA constants<>+1648(SB)/8, $0x0000000d0000000c
-DATA constants<>+1656(SB)/8, $0x0000000f0000000e
-DATA constants<>+1664(SB)/8, $0xfffffffffffffffe
-DATA constants<>+1672(SB)/8, $0x0000000000000000
+DATA constants<>+1608(SB)/8, $0x0000000700000003
+DATA constants<>+1616(SB)/8, $0x0000001f0000000f
+DATA constants<>+1624(SB)/8, $0x0000007f0000003f
+DATA constants<>+1632(SB)/8, $0x000001ff000000ff
+DATA constants<>+1640(SB)/8, $0x000007ff000003ff
+DATA constants<>+1648(SB)/8, $0x00001fff00000fff
+DATA constants<>+1656(SB)/8, $0x00007fff00003fff
+DATA constants<>+1664(SB)/8, $0x000000004b000000
+DATA constants<>+1672(SB)/8, $0x000000000000ff81
 DATA constants<>+1680(SB)/8, $0x0000000000000000
 DATA constants<>+1688(SB)/8, $0x0000000000000000
 DATA constants<>+1696(SB)/8, $0x0000000000000000
 DATA constants<>+1704(SB)/8, $0x0000000000000000
 DATA constants<>+1712(SB)/8, $0x0000000000000000
 DATA constants<>+1720(SB)/8, $0x0000000000000000
-DATA constants<>+1728(SB)/8, $0x0000000000000001
-DATA constants<>+1736(SB)/8, $0x0000000000000001
-DATA constants<>+1744(SB)/8, $0x0000000000000001
-DATA constants<>+1752(SB)/8, $0x0000000000000001
-DATA constants<>+1760(SB)/8, $0x0000000000000001
-DATA constants<>+1768(SB)/8, $0x0000000000000001
-DATA constants<>+1776(SB)/8, $0x0000000000000001
-DATA constants<>+1784(SB)/8, $0x0000000000000001
-DATA constants<>+1792(SB)/8, $0x0000000000010000
-DATA constants<>+1800(SB)/8, $0x0000000000010001
-DATA constants<>+1808(SB)/8, $0x0000000000010002
-DATA constants<>+1816(SB)/8, $0x0000000000010003
-DATA constants<>+1824(SB)/8, $0x0000000000010004
-DATA constants<>+1832(SB)/8, $0x0000000000010005
-DATA constants<>+1840(SB)/8, $0x0000000000010006
-DATA constants<>+1848(SB)/8, $0x0000000000010007
-DATA constants<>+1856(SB)/8, $0xfffffffffffffffc
-DATA constants<>+1864(SB)/8, $0x0000000000000000
-DATA constants<>+1872(SB)/8, $0x0000000000000000
-DATA constants<>+1880(SB)/8, $0x0000000000000000
-DATA constants<>+1888(SB)/8, $0x0000000000000000
-DATA constants<>+1896(SB)/8, $0x0000000000000000
-DATA constants<>+1904(SB)/8, $0x0000000000000000
-DATA constants<>+1912(SB)/8, $0x0000000000000000
-DATA constants<>+1920(SB)/8, $0x0000000000000003
-DATA constants<>+1928(SB)/8, $0x0000000000000002
-DATA constants<>+1936(SB)/8, $0x0000000000000003
-DATA constants<>+1944(SB)/8, $0x0000000000000002
-DATA constants<>+1952(SB)/8, $0x0000000000000003
-DATA constants<>+1960(SB)/8, $0x0000000000000002
-DATA constants<>+1968(SB)/8, $0x0000000000000003
-DATA constants<>+1976(SB)/8, $0x0000000000000002
-DATA constants<>+1984(SB)/8, $0x0000000000010001
-DATA constants<>+1992(SB)/8, $0x0000000000010001
-DATA constants<>+2000(SB)/8, $0x0000000000010003
-DATA constants<>+2008(SB)/8, $0x0000000000010003
-DATA constants<>+2016(SB)/8, $0x0000000000010005
-DATA constants<>+2024(SB)/8, $0x0000000000010005
-DATA constants<>+2032(SB)/8, $0x0000000000010007
-DATA constants<>+2040(SB)/8, $0x0000000000010007
-DATA constants<>+2048(SB)/8, $0xfffffffffffffff8
-DATA constants<>+2056(SB)/8, $0x0000000000000000
-DATA constants<>+2064(SB)/8, $0x0000000000000000
-DATA constants<>+2072(SB)/8, $0x0000000000000000
-DATA constants<>+2080(SB)/8, $0x0000000000000000
-DATA constants<>+2088(SB)/8, $0x0000000000000000
-DATA constants<>+2096(SB)/8, $0x0000000000000000
-DATA constants<>+2104(SB)/8, $0x0000000000000000
-DATA constants<>+2112(SB)/8, $0x0000000000000007
-DATA constants<>+2120(SB)/8, $0x0000000000000006
-DATA constants<>+2128(SB)/8, $0x0000000000000005
-DATA constants<>+2136(SB)/8, $0x0000000000000004
-DATA constants<>+2144(SB)/8, $0x0000000000000007
-DATA constants<>+2152(SB)/8, $0x0000000000000006
-DATA constants<>+2160(SB)/8, $0x0000000000000005
-DATA constants<>+2168(SB)/8, $0x0000000000000004
-DATA constants<>+2176(SB)/8, $0x0000000000010003
-DATA constants<>+2184(SB)/8, $0x0000000000010003
-DATA constants<>+2192(SB)/8, $0x0000000000010003
-DATA constants<>+2200(SB)/8, $0x0000000000010003
-DATA constants<>+2208(SB)/8, $0x0000000000010007
-DATA constants<>+2216(SB)/8, $0x0000000000010007
-DATA constants<>+2224(SB)/8, $0x0000000000010007
-DATA constants<>+2232(SB)/8, $0x0000000000010007
-DATA constants<>+2240(SB)/8, $0xfffffffffffffff0
-DATA constants<>+2248(SB)/8, $0x0000000000000000
-DATA constants<>+2256(SB)/8, $0x0000000000000000
-DATA constants<>+2264(SB)/8, $0x0000000000000000
-DATA constants<>+2272(SB)/8, $0x0000000000000000
-DATA constants<>+2280(SB)/8, $0x0000000000000000
-DATA constants<>+2288(SB)/8, $0x0000000000000000
-DATA constants<>+2296(SB)/8, $0x0000000000000000
-DATA constants<>+2304(SB)/8, $0x000000000000000f
-DATA constants<>+2312(SB)/8, $0x000000000000000e
-DATA constants<>+2320(SB)/8, $0x000000000000000d
-DATA constants<>+2328(SB)/8, $0x000000000000000c
-DATA constants<>+2336(SB)/8, $0x000000000000000b
-DATA constants<>+2344(SB)/8, $0x000000000000000a
-DATA constants<>+2352(SB)/8, $0x0000000000000009
-DATA constants<>+2360(SB)/8, $0x0000000000000008
-DATA constants<>+2368(SB)/8, $0x0000000000010007
-DATA constants<>+2376(SB)/8, $0x0000000000010007
-DATA constants<>+2384(SB)/8, $0x0000000000010007
-DATA constants<>+2392(SB)/8, $0x0000000000010007
-DATA constants<>+2400(SB)/8, $0x0000000000010007
-DATA constants<>+2408(SB)/8, $0x0000000000010007
-DATA constants<>+2416(SB)/8, $0x0000000000010007
-DATA constants<>+2424(SB)/8, $0x0000000000010007
-DATA constants<>+2432(SB)/8, $0x000000000000fff8
-DATA constants<>+2440(SB)/8, $0x8000000000000000
-DATA constants<>+2448(SB)/8, $0xc086180000000000
-DATA constants<>+2456(SB)/8, $0x4338000000000000
-DATA constants<>+2464(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+2472(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+2480(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+2488(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+2496(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+2504(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+2512(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+2520(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+2528(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+2536(SB)/8, $0x3f81111111111111
-DATA constants<>+2544(SB)/8, $0x3fa5555555555555
-DATA constants<>+2552(SB)/8, $0x3fc5555555555555
-DATA constants<>+2560(SB)/8, $0x3fe0000000000000
-DATA constants<>+2568(SB)/8, $0x3ff0000000000000
-DATA constants<>+2576(SB)/8, $0x0008000000000000
-DATA constants<>+2584(SB)/8, $0xfff0000000000000
-DATA constants<>+2592(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+2600(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+2608(SB)/8, $0x3fc1111111111111
-DATA constants<>+2616(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+2624(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+2632(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+2640(SB)/8, $0x3fd2492492492492
-DATA constants<>+2648(SB)/8, $0x3fd999999999999a
-DATA constants<>+2656(SB)/8, $0x3fe5555555555555
-DATA constants<>+2664(SB)/8, $0x4000000000000000
-DATA constants<>+2672(SB)/8, $0x4330000000000000
-DATA constants<>+2680(SB)/8, $0x43300000000003ff
-DATA constants<>+2688(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2696(SB)/8, $0x7ff0000000000000
-DATA constants<>+2704(SB)/8, $0x0000000000000000
-DATA constants<>+2712(SB)/8, $0x0000000000000000
-DATA constants<>+2720(SB)/8, $0x0000000000000000
-DATA constants<>+2728(SB)/8, $0x0000000000000000
-DATA constants<>+2736(SB)/8, $0x0000000000000000
-DATA constants<>+2744(SB)/8, $0x0000000000000000
-DATA constants<>+2752(SB)/8, $0x0000000000000000
-DATA constants<>+2760(SB)/8, $0x0000000000000001
-DATA constants<>+2768(SB)/8, $0x0000000000000002
-DATA constants<>+2776(SB)/8, $0x0000000000000003
-DATA constants<>+2784(SB)/8, $0x0000000000000004
-DATA constants<>+2792(SB)/8, $0x0000000000000005
-DATA constants<>+2800(SB)/8, $0x0000000000000006
-DATA constants<>+2808(SB)/8, $0x0000000000000007
-DATA constants<>+2816(SB)/8, $0x7fffffffffffffff
-DATA constants<>+2824(SB)/8, $0x403e000000000000
-DATA constants<>+2832(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+2840(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+2848(SB)/8, $0x3fb8618618618618
-DATA constants<>+2856(SB)/8, $0xfc2485ce9e7a065f
-DATA constants<>+2864(SB)/8, $0x00000000d2511f53
-DATA constants<>+2872(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+2880(SB)/8, $0x00000000000001ff
-DATA constants<>+2888(SB)/8, $0x000000002b000000
-DATA constants<>+2896(SB)/8, $0x000000002b800000
-DATA constants<>+2904(SB)/8, $0x0000000030000000
-DATA constants<>+2912(SB)/8, $0x00000000bfc90fd9
-DATA constants<>+2920(SB)/8, $0x0000000034c90fdb
-DATA constants<>+2928(SB)/8, $0x00000000310f76c7
-DATA constants<>+2936(SB)/8, $0x00000000b493f27e
-DATA constants<>+2944(SB)/8, $0x0000000037d00d01
-DATA constants<>+2952(SB)/8, $0x00000000bab60b61
-DATA constants<>+2960(SB)/8, $0x00000000bf000000
-DATA constants<>+2968(SB)/8, $0x00000000b2d7322b
-DATA constants<>+2976(SB)/8, $0x000000003638ef1d
-DATA constants<>+2984(SB)/8, $0x00000000b9500d01
-DATA constants<>+2992(SB)/8, $0x00000000be2aaaab
-DATA constants<>+3000(SB)/8, $0x0000000058635fa9
-DATA constants<>+3008(SB)/8, $0x000000007fffffff
-DATA constants<>+3016(SB)/8, $0x0000000000800000
-DATA constants<>+3024(SB)/8, $0x000000003e3a2e8c
-DATA constants<>+3032(SB)/8, $0x000000003e638e39
-DATA constants<>+3040(SB)/8, $0x0000000000000000
-DATA constants<>+3048(SB)/8, $0x0000000000000000
-DATA constants<>+3056(SB)/8, $0x0000000000000000
-DATA constants<>+3064(SB)/8, $0x0000000000000000
-DATA constants<>+3072(SB)/8, $0x0000000900000008
-DATA constants<>+3080(SB)/8, $0x0000000b0000000a
-DATA constants<>+3088(SB)/8, $0x0000000d0000000c
-DATA constants<>+3096(SB)/8, $0x0000000f0000000e
-DATA constants<>+3104(SB)/8, $0x0000000100000000
-DATA constants<>+3112(SB)/8, $0x0000000300000002
-DATA constants<>+3120(SB)/8, $0x0000000500000004
-DATA constants<>+3128(SB)/8, $0x0000000700000006
-DATA constants<>+3136(SB)/8, $0x0000000500000004
-DATA constants<>+3144(SB)/8, $0x0000000700000006
-DATA constants<>+3152(SB)/8, $0x0000000100000000
-DATA constants<>+3160(SB)/8, $0x0000000300000002
-DATA constants<>+3168(SB)/8, $0x0000000d0000000c
-DATA constants<>+3176(SB)/8, $0x0000000f0000000e
-DATA constants<>+3184(SB)/8, $0x0000000900000008
-DATA constants<>+3192(SB)/8, $0x0000000b0000000a
-DATA constants<>+3200(SB)/8, $0x0000000300000002
-DATA constants<>+3208(SB)/8, $0x0000000100000000
-DATA constants<>+3216(SB)/8, $0x0000000700000006
-DATA constants<>+3224(SB)/8, $0x0000000500000004
-DATA constants<>+3232(SB)/8, $0x0000000b0000000a
-DATA constants<>+3240(SB)/8, $0x0000000900000008
-DATA constants<>+3248(SB)/8, $0x0000000f0000000e
-DATA constants<>+3256(SB)/8, $0x0000000d0000000c
-DATA constants<>+3264(SB)/8, $0x0000000000000001
-DATA constants<>+3272(SB)/8, $0x0000000200000003
-DATA constants<>+3280(SB)/8, $0x0000000400000005
-DATA constants<>+3288(SB)/8, $0x0000000600000007
-DATA constants<>+3296(SB)/8, $0x0000000800000009
-DATA constants<>+3304(SB)/8, $0x0000000a0000000b
-DATA constants<>+3312(SB)/8, $0x0000000c0000000d
-DATA constants<>+3320(SB)/8, $0x0000000e0000000f
-GLOBL constants<>(SB), RODATA|NOPTR, $3328
+DATA constants<>+1728(SB)/8, $0x0000000100000000
+DATA constants<>+1736(SB)/8, $0x0000000300000002
+DATA constants<>+1744(SB)/8, $0x0000000500000004
+DATA constants<>+1752(SB)/8, $0x0000000700000006
+DATA constants<>+1760(SB)/8, $0x0000000900000008
+DATA constants<>+1768(SB)/8, $0x0000000b0000000a
+DATA constants<>+1776(SB)/8, $0x0000000d0000000c
+DATA constants<>+1784(SB)/8, $0x0000000f0000000e
+DATA constants<>+1792(SB)/8, $0xfffffffffffffffe
+DATA constants<>+1800(SB)/8, $0x0000000000000000
+DATA constants<>+1808(SB)/8, $0x0000000000000000
+DATA constants<>+1816(SB)/8, $0x0000000000000000
+DATA constants<>+1824(SB)/8, $0x0000000000000000
+DATA constants<>+1832(SB)/8, $0x0000000000000000
+DATA constants<>+1840(SB)/8, $0x0000000000000000
+DATA constants<>+1848(SB)/8, $0x0000000000000000
+DATA constants<>+1856(SB)/8, $0x0000000000000001
+DATA constants<>+1864(SB)/8, $0x0000000000000001
+DATA constants<>+1872(SB)/8, $0x0000000000000001
+DATA constants<>+1880(SB)/8, $0x0000000000000001
+DATA constants<>+1888(SB)/8, $0x0000000000000001
+DATA constants<>+1896(SB)/8, $0x0000000000000001
+DATA constants<>+1904(SB)/8, $0x0000000000000001
+DATA constants<>+1912(SB)/8, $0x0000000000000001
+DATA constants<>+1920(SB)/8, $0x0000000000010000
+DATA constants<>+1928(SB)/8, $0x0000000000010001
+DATA constants<>+1936(SB)/8, $0x0000000000010002
+DATA constants<>+1944(SB)/8, $0x0000000000010003
+DATA constants<>+1952(SB)/8, $0x0000000000010004
+DATA constants<>+1960(SB)/8, $0x0000000000010005
+DATA constants<>+1968(SB)/8, $0x0000000000010006
+DATA constants<>+1976(SB)/8, $0x0000000000010007
+DATA constants<>+1984(SB)/8, $0xfffffffffffffffc
+DATA constants<>+1992(SB)/8, $0x0000000000000000
+DATA constants<>+2000(SB)/8, $0x0000000000000000
+DATA constants<>+2008(SB)/8, $0x0000000000000000
+DATA constants<>+2016(SB)/8, $0x0000000000000000
+DATA constants<>+2024(SB)/8, $0x0000000000000000
+DATA constants<>+2032(SB)/8, $0x0000000000000000
+DATA constants<>+2040(SB)/8, $0x0000000000000000
+DATA constants<>+2048(SB)/8, $0x0000000000000003
+DATA constants<>+2056(SB)/8, $0x0000000000000002
+DATA constants<>+2064(SB)/8, $0x0000000000000003
+DATA constants<>+2072(SB)/8, $0x0000000000000002
+DATA constants<>+2080(SB)/8, $0x0000000000000003
+DATA constants<>+2088(SB)/8, $0x0000000000000002
+DATA constants<>+2096(SB)/8, $0x0000000000000003
+DATA constants<>+2104(SB)/8, $0x0000000000000002
+DATA constants<>+2112(SB)/8, $0x0000000000010001
+DATA constants<>+2120(SB)/8, $0x0000000000010001
+DATA constants<>+2128(SB)/8, $0x0000000000010003
+DATA constants<>+2136(SB)/8, $0x0000000000010003
+DATA constants<>+2144(SB)/8, $0x0000000000010005
+DATA constants<>+2152(SB)/8, $0x0000000000010005
+DATA constants<>+2160(SB)/8, $0x0000000000010007
+DATA constants<>+2168(SB)/8, $0x0000000000010007
+DATA constants<>+2176(SB)/8, $0xfffffffffffffff8
+DATA constants<>+2184(SB)/8, $0x0000000000000000
+DATA constants<>+2192(SB)/8, $0x0000000000000000
+DATA constants<>+2200(SB)/8, $0x0000000000000000
+DATA constants<>+2208(SB)/8, $0x0000000000000000
+DATA constants<>+2216(SB)/8, $0x0000000000000000
+DATA constants<>+2224(SB)/8, $0x0000000000000000
+DATA constants<>+2232(SB)/8, $0x0000000000000000
+DATA constants<>+2240(SB)/8, $0x0000000000000007
+DATA constants<>+2248(SB)/8, $0x0000000000000006
+DATA constants<>+2256(SB)/8, $0x0000000000000005
+DATA constants<>+2264(SB)/8, $0x0000000000000004
+DATA constants<>+2272(SB)/8, $0x0000000000000007
+DATA constants<>+2280(SB)/8, $0x0000000000000006
+DATA constants<>+2288(SB)/8, $0x0000000000000005
+DATA constants<>+2296(SB)/8, $0x0000000000000004
+DATA constants<>+2304(SB)/8, $0x0000000000010003
+DATA constants<>+2312(SB)/8, $0x0000000000010003
+DATA constants<>+2320(SB)/8, $0x0000000000010003
+DATA constants<>+2328(SB)/8, $0x0000000000010003
+DATA constants<>+2336(SB)/8, $0x0000000000010007
+DATA constants<>+2344(SB)/8, $0x0000000000010007
+DATA constants<>+2352(SB)/8, $0x0000000000010007
+DATA constants<>+2360(SB)/8, $0x0000000000010007
+DATA constants<>+2368(SB)/8, $0xfffffffffffffff0
+DATA constants<>+2376(SB)/8, $0x0000000000000000
+DATA constants<>+2384(SB)/8, $0x0000000000000000
+DATA constants<>+2392(SB)/8, $0x0000000000000000
+DATA constants<>+2400(SB)/8, $0x0000000000000000
+DATA constants<>+2408(SB)/8, $0x0000000000000000
+DATA constants<>+2416(SB)/8, $0x0000000000000000
+DATA constants<>+2424(SB)/8, $0x0000000000000000
+DATA constants<>+2432(SB)/8, $0x000000000000000f
+DATA constants<>+2440(SB)/8, $0x000000000000000e
+DATA constants<>+2448(SB)/8, $0x000000000000000d
+DATA constants<>+2456(SB)/8, $0x000000000000000c
+DATA constants<>+2464(SB)/8, $0x000000000000000b
+DATA constants<>+2472(SB)/8, $0x000000000000000a
+DATA constants<>+2480(SB)/8, $0x0000000000000009
+DATA constants<>+2488(SB)/8, $0x0000000000000008
+DATA constants<>+2496(SB)/8, $0x0000000000010007
+DATA constants<>+2504(SB)/8, $0x0000000000010007
+DATA constants<>+2512(SB)/8, $0x0000000000010007
+DATA constants<>+2520(SB)/8, $0x0000000000010007
+DATA constants<>+2528(SB)/8, $0x0000000000010007
+DATA constants<>+2536(SB)/8, $0x0000000000010007
+DATA constants<>+2544(SB)/8, $0x0000000000010007
+DATA constants<>+2552(SB)/8, $0x0000000000010007
+DATA constants<>+2560(SB)/8, $0x000000000000fff8
+DATA constants<>+2568(SB)/8, $0x8000000000000000
+DATA constants<>+2576(SB)/8, $0xc086180000000000
+DATA constants<>+2584(SB)/8, $0x4338000000000000
+DATA constants<>+2592(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2600(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+2608(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+2616(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+2624(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+2632(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+2640(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+2648(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+2656(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+2664(SB)/8, $0x3f81111111111111
+DATA constants<>+2672(SB)/8, $0x3fa5555555555555
+DATA constants<>+2680(SB)/8, $0x3fc5555555555555
+DATA constants<>+2688(SB)/8, $0x3fe0000000000000
+DATA constants<>+2696(SB)/8, $0x3ff0000000000000
+DATA constants<>+2704(SB)/8, $0x0008000000000000
+DATA constants<>+2712(SB)/8, $0xfff0000000000000
+DATA constants<>+2720(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+2728(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+2736(SB)/8, $0x3fc1111111111111
+DATA constants<>+2744(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+2752(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+2760(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+2768(SB)/8, $0x3fd2492492492492
+DATA constants<>+2776(SB)/8, $0x3fd999999999999a
+DATA constants<>+2784(SB)/8, $0x3fe5555555555555
+DATA constants<>+2792(SB)/8, $0x4000000000000000
+DATA constants<>+2800(SB)/8, $0x4330000000000000
+DATA constants<>+2808(SB)/8, $0x43300000000003ff
+DATA constants<>+2816(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2824(SB)/8, $0x7ff0000000000000
+DATA constants<>+2832(SB)/8, $0x0000000000000000
+DATA constants<>+2840(SB)/8, $0x0000000000000000
+DATA constants<>+2848(SB)/8, $0x0000000000000000
+DATA constants<>+2856(SB)/8, $0x0000000000000000
+DATA constants<>+2864(SB)/8, $0x0000000000000000
+DATA constants<>+2872(SB)/8, $0x0000000000000000
+DATA constants<>+2880(SB)/8, $0x0000000000000000
+DATA constants<>+2888(SB)/8, $0x0000000000000001
+DATA constants<>+2896(SB)/8, $0x0000000000000003
+DATA constants<>+2904(SB)/8, $0x0000000000000007
+DATA constants<>+2912(SB)/8, $0x000000000000000f
+DATA constants<>+2920(SB)/8, $0x000000000000001f
+DATA constants<>+2928(SB)/8, $0x000000000000003f
+DATA constants<>+2936(SB)/8, $0x000000000000007f
+DATA constants<>+2944(SB)/8, $0x000000000000fc01
+DATA constants<>+2952(SB)/8, $0x0000000000000000
+DATA constants<>+2960(SB)/8, $0x0000000000000000
+DATA constants<>+2968(SB)/8, $0x0000000000000000
+DATA constants<>+2976(SB)/8, $0x0000000000000000
+DATA constants<>+2984(SB)/8, $0x0000000000000000
+DATA constants<>+2992(SB)/8, $0x0000000000000000
+DATA constants<>+3000(SB)/8, $0x0000000000000000
+DATA constants<>+3008(SB)/8, $0x0000000000000000
+DATA constants<>+3016(SB)/8, $0x0000000000000001
+DATA constants<>+3024(SB)/8, $0x0000000000000002
+DATA constants<>+3032(SB)/8, $0x0000000000000003
+DATA constants<>+3040(SB)/8, $0x0000000000000004
+DATA constants<>+3048(SB)/8, $0x0000000000000005
+DATA constants<>+3056(SB)/8, $0x0000000000000006
+DATA constants<>+3064(SB)/8, $0x0000000000000007
+DATA constants<>+3072(SB)/8, $0x7fffffffffffffff
+DATA constants<>+3080(SB)/8, $0x403e000000000000
+DATA constants<>+3088(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+3096(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+3104(SB)/8, $0x3fb8618618618618
+DATA constants<>+3112(SB)/8, $0xfc2485ce9e7a065f
+DATA constants<>+3120(SB)/8, $0x00000000d2511f53
+DATA constants<>+3128(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+3136(SB)/8, $0x00000000000001ff
+DATA constants<>+3144(SB)/8, $0x000000002b000000
+DATA constants<>+3152(SB)/8, $0x000000002b800000
+DATA constants<>+3160(SB)/8, $0x0000000030000000
+DATA constants<>+3168(SB)/8, $0x00000000bfc90fd9
+DATA constants<>+3176(SB)/8, $0x0000000034c90fdb
+DATA constants<>+3184(SB)/8, $0x00000000310f76c7
+DATA constants<>+3192(SB)/8, $0x00000000b493f27e
+DATA constants<>+3200(SB)/8, $0x0000000037d00d01
+DATA constants<>+3208(SB)/8, $0x00000000bab60b61
+DATA constants<>+3216(SB)/8, $0x00000000bf000000
+DATA constants<>+3224(SB)/8, $0x00000000b2d7322b
+DATA constants<>+3232(SB)/8, $0x000000003638ef1d
+DATA constants<>+3240(SB)/8, $0x00000000b9500d01
+DATA constants<>+3248(SB)/8, $0x00000000be2aaaab
+DATA constants<>+3256(SB)/8, $0x0000000058635fa9
+DATA constants<>+3264(SB)/8, $0x000000007fffffff
+DATA constants<>+3272(SB)/8, $0x0000000000800000
+DATA constants<>+3280(SB)/8, $0x000000003e3a2e8c
+DATA constants<>+3288(SB)/8, $0x000000003e638e39
+DATA constants<>+3296(SB)/8, $0x0000000000000000
+DATA constants<>+3304(SB)/8, $0x0000000000000000
+DATA constants<>+3312(SB)/8, $0x0000000000000000
+DATA constants<>+3320(SB)/8, $0x0000000000000000
+DATA constants<>+3328(SB)/8, $0x0000000900000008
+DATA constants<>+3336(SB)/8, $0x0000000b0000000a
+DATA constants<>+3344(SB)/8, $0x0000000d0000000c
+DATA constants<>+3352(SB)/8, $0x0000000f0000000e
+DATA constants<>+3360(SB)/8, $0x0000000100000000
+DATA constants<>+3368(SB)/8, $0x0000000300000002
+DATA constants<>+3376(SB)/8, $0x0000000500000004
+DATA constants<>+3384(SB)/8, $0x0000000700000006
+DATA constants<>+3392(SB)/8, $0x0000000500000004
+DATA constants<>+3400(SB)/8, $0x0000000700000006
+DATA constants<>+3408(SB)/8, $0x0000000100000000
+DATA constants<>+3416(SB)/8, $0x0000000300000002
+DATA constants<>+3424(SB)/8, $0x0000000d0000000c
+DATA constants<>+3432(SB)/8, $0x0000000f0000000e
+DATA constants<>+3440(SB)/8, $0x0000000900000008
+DATA constants<>+3448(SB)/8, $0x0000000b0000000a
+DATA constants<>+3456(SB)/8, $0x0000000300000002
+DATA constants<>+3464(SB)/8, $0x0000000100000000
+DATA constants<>+3472(SB)/8, $0x0000000700000006
+DATA constants<>+3480(SB)/8, $0x0000000500000004
+DATA constants<>+3488(SB)/8, $0x0000000b0000000a
+DATA constants<>+3496(SB)/8, $0x0000000900000008
+DATA constants<>+3504(SB)/8, $0x0000000f0000000e
+DATA constants<>+3512(SB)/8, $0x0000000d0000000c
+DATA constants<>+3520(SB)/8, $0x0000000000000001
+DATA constants<>+3528(SB)/8, $0x0000000200000003
+DATA constants<>+3536(SB)/8, $0x0000000400000005
+DATA constants<>+3544(SB)/8, $0x0000000600000007
+DATA constants<>+3552(SB)/8, $0x0000000800000009
+DATA constants<>+3560(SB)/8, $0x0000000a0000000b
+DATA constants<>+3568(SB)/8, $0x0000000c0000000d
+DATA constants<>+3576(SB)/8, $0x0000000e0000000f
+GLOBL constants<>(SB), RODATA|NOPTR, $3584

@@ -120,17 +120,20 @@ func (m portable) checkBack(o *op.Op) {
 }
 
 // bitBack scatters from each path to its ancestor. The vector kernels, which
-// cannot scatter, gather the same sums by the table.
+// cannot scatter, gather the same sums by links, which Link does not make here.
 func (m portable) bitBack(o *op.Op) {
-	half := o.B - o.A
+	half, fan := o.B-o.A, o.Fan
+	if o.Code == op.BitBack {
+		fan = 1
+	}
 	for i := uint32(0); i < 2*o.Size*o.Count; i += 16 {
 		*m.pair(o.Dst + i) = pair{m.zero(), m.zero()}
 		*m.pair(o.Dst + half + i) = pair{m.zero(), m.zero()}
 	}
-	for i := uint32(0); i < o.Size<<o.Shift; i += 8 {
+	for i := uint32(0); i < o.Size*fan; i += 8 {
 		ancestor := i >> o.Shift &^ 7
 		if o.Code == op.BitBack {
-			ancestor = i&o.Mask + 8*uint32(*m.word(o.E + i)&ancestorMask)
+			ancestor = i&o.Mask + 8*uint32(*m.word(o.D + i)&ancestorMask)
 		}
 		for k := range o.Count {
 			j, u := 2*(ancestor+k*o.Size), m.decided(o.E+i, k)

@@ -12,9 +12,9 @@ import (
 // leaves, for each array, the derivatives of Q* by its entries.
 type sweep struct {
 	*compiler
-	byLevel []uint32 // the derivatives of the current array of each size
-	none    uint32   // a pair row of zero weights
-	table   uint32   // by which a source collects from its descendants
+	byLevel          []uint32 // the derivatives of the current array of each size
+	none             uint32   // a pair row of zero weights
+	rotations, links uint32   // the table that [op.Link] reads, and the one it writes
 }
 
 // adjoint emits the sweep and returns the derivatives by the channel pairs.
@@ -25,12 +25,11 @@ func (k *compiler) adjoint(root *node) uint32 {
 	}
 	s.none = k.Constant(2*k.slots, func(_, _ uint32) uint64 { return k.Weight(math.Inf(-1)) })
 
-	rotations := k.Constant(k.span, func(r, lane uint32) uint64 { return uint64(lane ^ r) })
-	var entries [][2]uint32
-	for p := range k.paths {
-		entries = append(entries, [2]uint32{p / k.span * k.v, rotations + p%k.span*k.v})
-	}
-	s.table = k.Table(entries)
+	s.rotations = k.Constant(2*k.span, func(vector, lane uint32) uint64 {
+		other := uint64(lane ^ vector/2)
+		return []uint64{other, 1 << other}[vector%2]
+	})
+	s.links = k.Alloc(k.rowBytes() * k.groups * uint32(k.pathBits+1))
 
 	s.back(root)
 	return s.derivatives(root).at
@@ -63,7 +62,7 @@ func (s *sweep) back(nd *node) {
 // seed gives each listed leaf the derivative 1, and each pruned prefix its weight.
 func (s *sweep) seed(nd *node) {
 	dst, others := s.derivatives(nd).at, s.none
-	if nd.leaf == s.n-1 {
+	if nd.first == s.n-1 {
 		listed := s.Constant(2*s.slots, func(vector, lane uint32) uint64 {
 			if vector%2 == 0 && s.path(vector/2, lane) < s.list {
 				return s.Weight(0)
@@ -80,7 +79,7 @@ func (s *sweep) seed(nd *node) {
 	if nd.prunes {
 		t := s.tagsFor(nd.live)
 		s.Emit(s.spreading(op.Op{
-			Code: op.Seed, Dst: dst, A: nd.in.at, B: t.set, C: t.keep, E: nd.least, F: others, Value: s.prunedWeight(nd.leaf),
+			Code: op.Seed, Dst: dst, A: nd.in.at, B: t.set, C: t.keep, E: nd.least, F: others, Value: s.prunedWeight(nd.first),
 		}))
 	}
 }
@@ -99,11 +98,15 @@ func (s *sweep) bitBack(nd *node, a, b, byA uint32, back array, count uint32) {
 		// are simply vectors to add up.
 		o.Fan, o.Shift = s.paths, s.pathBits
 		words = s.sideways(back, count, words)
-	case s.groups == 1 && s.Arithmetic != kernel.Log:
+	case s.groups == 1 && s.paths <= 8 && s.Arithmetic != kernel.Log:
 		o.Code, words = op.BitBack2+op.Code(s.pathBits-1), s.withAncestors(words)
 	default:
-		o.Code, words = op.BitBack, s.withAncestors(words)
-		o.F, o.G, o.Fan, o.Mask = s.table, s.identity, s.paths, -(s.groups * s.v)
+		jumps := uint16(bits.TrailingZeros32(s.span))
+		if nd.live == s.paths { // with no spare lanes, a chain at most doubles at each leaf
+			jumps = min(jumps, uint16(count))
+		}
+		o.Code, o.D, o.F, o.Fan, o.Mask, o.Shift = op.BitBack, words[0], s.links, s.groups, -(s.groups * s.v), jumps
+		s.Emit(op.Op{Code: op.Link, Dst: s.links, D: o.D, F: s.rotations, G: s.identity, Count: s.span, Size: o.Size, Fan: o.Fan, Mask: o.Mask, Shift: jumps})
 	}
 	for _, o.E = range words {
 		s.Emit(o)

@@ -67,7 +67,7 @@ func (k *compiler) prune(nd *node) uint32 {
 	words := k.newRow()
 	k.Emit(op.Op{
 		Code: op.Prune1 + op.Code(k.pathBits), Count: k.blocks,
-		Dst: words, A: nd.in.at, C: k.mass, D: nd.least, Value: k.prunedWeight(nd.leaf),
+		Dst: words, A: nd.in.at, C: k.mass, D: nd.least, Value: k.prunedWeight(nd.first),
 	})
 	return words
 }
@@ -90,7 +90,7 @@ func (k *compiler) pruneInSteps(nd *node) uint32 {
 		list := block * k.paths * k.v
 		k.Emit(op.Op{
 			Code: op.Fold, A: s.byFrame[0] + list, B: s.byFrame[1] + list, Size: k.list * k.v,
-			C: k.mass + block*k.v, D: nd.least + block*k.v, Value: k.prunedWeight(nd.leaf),
+			C: k.mass + block*k.v, D: nd.least + block*k.v, Value: k.prunedWeight(nd.first),
 		})
 	}
 	k.rearrange(s.byPath[0], k.byPath, s.byFrame[0], k.byFrame)

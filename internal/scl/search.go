@@ -50,8 +50,8 @@ type node struct {
 	in          array
 	left, right *node    // nil where no metric is needed
 	words       []uint32 // the left child's, or a leaf's own
-	leaf        uint32
-	least       uint32 // the least survivor, at a leaf that prunes
+	first       uint32   // input
+	least       uint32   // the least survivor, at a leaf that prunes
 	prunes      bool
 	live        uint32 // the paths on entry
 }
@@ -123,6 +123,9 @@ func (k *compiler) child(first, size uint32) *node {
 // sums as rows of words, of which the first also has each path's ancestor at
 // the time of entry. nd is nil if no metric is needed.
 func (k *compiler) visit(nd *node, first, size uint32) []uint32 {
+	if nd != nil {
+		nd.first, nd.live = first, k.live
+	}
 	if size == 1 {
 		return []uint32{k.leaf(nd, first)}
 	}
@@ -193,9 +196,6 @@ func (k *compiler) releaseWords(row uint32) {
 
 // leaf decides input i and returns its words.
 func (k *compiler) leaf(nd *node, i uint32) (words uint32) {
-	if nd != nil {
-		nd.leaf, nd.live = i, k.live
-	}
 	switch {
 	case !k.unfrozen[i]:
 		words = k.parities.frozen(i)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 
@@ -75,43 +77,97 @@ func (m machine) bitBack(collect collector) {
 
 func (m machine) noSums() [2]pair { return [2]pair{{m.zero(), m.zero()}, {m.zero(), m.zero()}} }
 
-// take adds in the lanes whose tag, an ancestor and a decision, is the source's.
-func (m machine) take(sums [2]pair, self pair, tag vec, derivative func(x int) vec) {
-	zero, one := m.equal(tag, self[0]), m.adder(m.equal(tag, self[1]))
-	for x := range 2 {
-		d := derivative(x)
-		m.plusWhere(zero, sums[0][x], d)
-		one(sums[1][x], d)
-	}
-}
-
-func (m machine) collectByTable(d descendants, i gp) [2]pair {
-	sums, first := m.noSums(), source(i, nil, m.field("Mask"))
-	table := m.pointer("F")
-	repeat(m.field("Fan"), func() {
-		j, lanes := entry(at(table))
-		ADDQ(first, j)
-		permutation := m.permutation(m.load(row(m.memory, lanes)))
-		self := m.load(row(m.pointer("G"), i))
-		tag := m.and(m.permute(permutation, row(d.words, j)), m.or(d.bit, m.integer(1<<op.AncestorBits-1)))
-		m.take(sums, pair{self, m.or(self, d.bit)}, tag, func(x int) vec { return m.permute(permutation, m.next(pairs(d.back, j), x)) })
-		ADDQ(U32(8), table)
-	})
-	return sums
-}
-
+// collectInVector tries every lane of a frame against every other, which is the
+// fastest way for a short list.
 func (m machine) collectInVector(n int) collector {
 	return func(d descendants, i gp) [2]pair {
 		sums, self := m.noSums(), m.load(m.table(func(lane int) int { return lane }))
-		selves := pair{self, m.or(self, d.bit)}
-		tags := m.exchanged(m.and(m.or(d.bit, m.integer(1<<op.AncestorBits-1)), row(d.words, i)), n)
+		selfOne := m.or(self, d.bit)
+		tags := m.exchanged(m.and(m.or(d.bit, m.ancestorMask()), row(d.words, i)), n)
 		back := m.loadPair(pairs(d.back, i))
 		derivatives := [2]func(int) vec{m.exchanged(back[0], n), m.exchanged(back[1], n)}
 		for r := range n {
-			m.take(sums, selves, tags(r), func(x int) vec { return derivatives[x](r) })
+			tag := tags(r)
+			zero, one := m.equal(tag, self), m.equal(tag, selfOne)
+			for x := range 2 {
+				derivative := derivatives[x](r)
+				m.plusWhere(zero, sums[0][x], derivative)
+				m.plusWhere(one, sums[1][x], derivative)
+			}
 		}
 		return sums
 	}
+}
+
+func (l lanes) ancestorMask() vec { return l.integer(1<<op.AncestorBits - 1) }
+
+// A link is a lane number, with the first bit of a word set. It is 0 if it leads
+// nowhere.
+
+// highest returns a link to the highest lane of a set, which it reads from the
+// exponent of the set as a number.
+func (l lanes) highest(set vec) vec {
+	unit := l.float(math.Ldexp(1, l.mantissaBits()))
+	exponent := l.shiftRight(l.sub(l.or(set, unit), unit), l.mantissaBits())
+	link := l.addInt(exponent, l.integer(1<<op.AncestorBits-bySize[uint64](l, 127, 1023)))
+	return l.blend(l.equal(set, l.integer(0)), link, set)
+}
+
+func (m machine) link() {
+	dst, words, selves := m.pointer("Dst"), m.pointer("D"), m.pointer("G")
+	emit := func(link vec) {
+		m.store(at(dst), link)
+		ADDQ(U32(m.bytes), dst)
+	}
+	sweep(m.field("Size"), m.bytes, func(i gp) {
+		j, self := source(i, nil, m.field("Mask")), m.load(row(selves, i))
+		repeat(m.field("Fan"), func() {
+			ancestors, children, table := m.and(m.ancestorMask(), row(words, j)), m.integer(0), m.pointer("F")
+			repeat(m.field("Count"), func() {
+				mine := m.equal(m.permute(m.permutation(m.load(at(table))), ancestors), self)
+				m.applyWhere(bySize(m.lanes, VORPS, VORPD), mine, children, m.next(at(table), 1))
+				ADDQ(U32(2*m.bytes), table)
+			})
+			siblings := m.permute(m.permutation(ancestors), children)
+			next := m.highest(m.and(siblings, m.table(func(lane int) int { return 1<<lane - 1 })))
+			repeat(m.field("Shift"), func() {
+				emit(next)
+				further := m.permute(m.permutation(next), next)
+				m.store(next, m.blend(m.has(m.firstBit(), next), next, further))
+			})
+			emit(m.highest(children))
+			ADDQ(U32(m.bytes), j)
+		})
+	})
+}
+
+// collectByLinks sums along each chain by pointer jumping, and reads its head.
+func (m machine) collectByLinks(d descendants, i gp) [2]pair {
+	sums, j := m.noSums(), source(i, nil, m.field("Mask"))
+	links := m.field("Shift")
+	INCQ(links)
+	IMULQ(m.field("Fan"), links)
+	IMULQ(i, links)
+	ADDQ(m.pointer("F"), links)
+	addLinked := func(to, from [2]pair) {
+		link := m.load(at(links))
+		leads, permutation := m.has(m.firstBit(), link), m.permutation(link)
+		for k := range 4 {
+			m.plusWhere(leads, to[k/2][k%2], m.permute(permutation, from[k/2][k%2]))
+		}
+		ADDQ(U32(m.bytes), links)
+	}
+	repeat(m.field("Fan"), func() {
+		var parts [2]pair
+		one, none := m.has(d.bit, row(d.words, j)), m.zero()
+		for x, back := range m.loadPair(pairs(d.back, j)) {
+			parts[0][x], parts[1][x] = m.blend(one, back, none), m.blend(one, none, back)
+		}
+		repeat(m.field("Shift"), func() { addLinked(parts, parts) })
+		addLinked(sums, parts)
+		ADDQ(U32(m.bytes), j)
+	})
+	return sums
 }
 
 func (m machine) collectAll(d descendants, i gp) [2]pair {

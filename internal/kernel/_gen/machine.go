@@ -45,7 +45,8 @@ func (m machine) handlers() []handler {
 		{op.Ratio, "Ratio", m.ratio},
 		{op.Seed, "Seed", m.seed},
 		{op.CheckBack, "CheckBack", m.checkBack},
-		{op.BitBack, "BitBack", func() { m.bitBack(m.collectByTable) }},
+		{op.Link, "Link", m.link},
+		{op.BitBack, "BitBack", func() { m.bitBack(m.collectByLinks) }},
 		{op.BitBackSum, "BitBackSum", func() { m.bitBack(m.collectAll) }},
 		{op.Forward, "Forward", m.forward},
 		{op.Backward, "Backward", m.backward},
@@ -65,7 +66,7 @@ func (m machine) handlers() []handler {
 		if !m.log {
 			sized(op.Prune1+k, "Prune", func() { m.prune(n) })
 		}
-		if !m.log && n > 1 {
+		if !m.log && n >= 2 && n <= 8 {
 			sized(op.BitBack2+k-1, "BitBack", func() { m.bitBack(m.collectInVector(n)) })
 		}
 	}

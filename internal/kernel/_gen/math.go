@@ -127,20 +127,6 @@ func (l lanes) plusWhere(m mask, acc vec, x Op) {
 	}
 }
 
-// adder returns plusWhere for one mask, on the execution ports that multiply, so
-// that the two can run side by side. The weights must be finite.
-func (l lanes) adder(m mask) func(acc, x vec) {
-	switch {
-	case l.log:
-		return func(acc, x vec) { l.plusWhere(m, acc, x) }
-	case l.avx512():
-		one := l.float(1)
-		return func(acc, x vec) { bySize(l, VFMADD231PS, VFMADD231PD)(one, x, m, acc) }
-	}
-	factor := l.and(m.(vec), l.float(1))
-	return func(acc, x vec) { l.mulAddTo(acc, x, factor) }
-}
-
 // llr returns the logarithm of the ratio of two weights.
 func (l lanes) llr(a, b vec) vec {
 	if l.log {

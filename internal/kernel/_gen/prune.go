@@ -112,17 +112,19 @@ func entry(from Op) (first, second gp) {
 // their turn, since a processor may hold a load back until it knows the
 // addresses of all earlier stores, and these come from the table.
 func (m machine) eachEntry(table gp, body func(first, second gp)) {
-	groups := m.field("Count")
-	SHRQ(U8(bits.TrailingZeros(op.TableGroup)), groups)
+	groups, entries := m.field("Count"), make([]gp, 1)
+	if !m.log { // whose long bodies gain nothing
+		SHRQ(U8(bits.TrailingZeros(op.TableGroup)), groups)
+		entries = make([]gp, op.TableGroup)
+	}
 	repeat(groups, func() {
-		var entries [op.TableGroup]gp
 		for k := range entries {
 			entries[k] = copyOf(at(table).Offset(8 * k))
 		}
 		for _, e := range entries {
 			body(entry(e))
 		}
-		ADDQ(U32(8*op.TableGroup), table)
+		ADDQ(U32(8*len(entries)), table)
 	})
 }
 

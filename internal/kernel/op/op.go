@@ -116,21 +116,25 @@ const (
 	// CheckBack reverses Check: it adds to Dst and D the derivatives by A and B,
 	// given those by the output in C.
 	CheckBack
-	// BitBack reverses Bit for Count pair rows, given the derivatives by its
-	// output in C, Stride apart. It puts those by A at Dst, and those by B as
-	// far past Dst as B is past A. The source vector at offset i collects from
-	// Fan entries of table F. Each is two uint32: an offset from i&Mask into C
-	// and the words E, and the offset of a lane permutation. A lane counts where
-	// its ancestor equals row G.
+	// Link prepares BitBack: it chains the descendants that each source vector
+	// has in each of Fan vectors of the words D, starting at i&Mask. For each it
+	// writes Shift+1 vectors of links: to the lanes 1, 2, 4, … further down the
+	// chain, and then to the chain's head. Row G numbers the sources. Table F has
+	// Count pairs of vectors: the lanes of a frame in turn, and a bit for each.
+	Link
+	// BitBack reverses Bit for Count pair rows, given the words E and the
+	// derivatives by its output in C, Stride apart. It puts those by A at Dst,
+	// and those by B as far past Dst as B is past A. It finds descendants by the
+	// links F, with D, Fan, Mask and Shift as in Link.
 	BitBack
-	// BitBackSum is BitBack where every lane counts and none moves: a source
-	// collects from Fan successive vectors, starting at i<<Shift.
+	// BitBackSum is BitBack where a source's descendants are Fan whole vectors,
+	// starting at i<<Shift.
 	BitBackSum
-	// BitBack2 to BitBack16 are BitBack for lists of that size in one vector.
+	// BitBack2 to BitBack8 are BitBack for lists of that size, which need no
+	// links. They take the ancestors from the words E.
 	BitBack2
 	BitBack4
 	BitBack8
-	BitBack16
 
 	// Forward computes Count states of a trellis layer into Dst. Table B gives
 	// each two uint32 offsets, of its neighbours by bit 0 and 1, which the
