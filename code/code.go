@@ -51,7 +51,11 @@ func FromParityCheck(name string, rows [][]byte) (*Code, error) {
 	if err != nil {
 		return nil, err
 	}
-	return build(name, n, m.Null(n), m)
+	generator := m.Null(n)
+	if len(generator) == 0 && len(m) > n {
+		return nil, fmt.Errorf("code %s: %d checks on %d bits leave only the zero word (K = 0); if the matrix is transposed, give a check in each row", name, len(m), n)
+	}
+	return build(name, n, generator, m)
 }
 
 func pack(name string, rows [][]byte) (m gf2.Matrix, n int, err error) {

@@ -16,6 +16,7 @@ import (
 type tokens struct {
 	*textfile.Reader
 	numbers textfile.Numbers
+	started bool
 	fields  []string // what is left of the current line
 }
 
@@ -26,6 +27,10 @@ func (t *tokens) line() error {
 			return err
 		}
 		t.fields = textfile.Fields(nil, line, false)
+		if !t.started && textfile.CountsColumns(line, t.fields, 0) && t.fields[0] != "" {
+			continue
+		}
+		t.started = true
 		if t.fields = t.fields[max(0, slices.IndexFunc(t.fields, func(f string) bool { return f != "" })):]; len(t.fields) > 0 {
 			return nil
 		}

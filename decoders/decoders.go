@@ -5,27 +5,18 @@
 package decoders
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/bank"
-	"github.com/sisometer/sisometer/internal/child"
 	"github.com/sisometer/sisometer/internal/scl"
 	"github.com/sisometer/sisometer/siso"
 )
-
-// DefaultTimeout is how long [Parse] lets a child process take over one answer.
-const DefaultTimeout = 30 * time.Second
 
 type listFamily struct {
 	name  string
@@ -62,14 +53,14 @@ func Examples() []string {
 //	scl:L       the best listed word, as a hard decision
 //	forney:L    scl:L, with a block soft output from the list alone
 //	exact:L     scl:L, with a block soft output from the exact codebook probability
-//	exec:PATH   a program; see [Exec]
-func Parse(names string) ([]siso.Spec, error) { return ParseTimeout(names, DefaultTimeout) }
+//	exec:PATH   a program; see [Programs.Exec]
+func Parse(names string) ([]siso.Spec, error) { return Programs{}.Parse(names) }
 
-// ParseTimeout is [Parse] with another time limit for programs.
-func ParseTimeout(names string, timeout time.Duration) ([]siso.Spec, error) {
+// Parse is [Parse], with these options for any programs.
+func (p Programs) Parse(names string) ([]siso.Spec, error) {
 	var specs []siso.Spec
 	for name := range strings.SplitSeq(names, ",") {
-		spec, err := parse(strings.TrimSpace(name), timeout)
+		spec, err := p.parse(strings.TrimSpace(name))
 		if err != nil {
 			return nil, err
 		}
@@ -81,12 +72,12 @@ func ParseTimeout(names string, timeout time.Duration) ([]siso.Spec, error) {
 	return specs, nil
 }
 
-func parse(name string, timeout time.Duration) (siso.Spec, error) {
+func (p Programs) parse(name string) (siso.Spec, error) {
 	kind, argument, _ := strings.Cut(name, ":")
 	kind = strings.ToLower(kind)
 	switch at := slices.IndexFunc(listFamilies, func(f listFamily) bool { return f.name == kind }); {
 	case kind == "exec":
-		return Exec(argument, timeout)
+		return p.Exec(argument)
 	case strings.EqualFold(name, "bcjr"):
 		return siso.Spec{Name: kind, New: func(c *code.Code) (siso.Decoder, error) { return bcjr.New(c) }}, nil
 	case at >= 0:
@@ -100,41 +91,8 @@ func parse(name string, timeout time.Duration) (siso.Spec, error) {
 			return bank.Listed{Decoder: d, Block: f.block}, err
 		}}, nil
 	}
+	if _, err := os.Stat(name); err == nil {
+		return siso.Spec{}, fmt.Errorf("unknown decoder %q; to run that file, write exec:%s", name, name)
+	}
 	return siso.Spec{}, fmt.Errorf("unknown decoder %q; use one of %s", name, strings.Join(Examples(), ", "))
-}
-
-// Exec returns the decoder that is the program at path. Each worker starts one
-// copy, and talks to it over its standard input and output as
-// docs/your-decoder.md describes. A .py file that is not executable is run by
-// Python. A program that takes longer than timeout over an answer is killed.
-func Exec(path string, timeout time.Duration) (siso.Spec, error) {
-	if timeout <= 0 {
-		return siso.Spec{}, fmt.Errorf("a time limit of %v is impossible; use a positive one, such as 30s", timeout)
-	}
-	file, err := filepath.Abs(path)
-	info, statErr := os.Stat(file)
-	if statErr != nil {
-		if file, err = exec.LookPath(path); err == nil {
-			info, err = os.Stat(file)
-		}
-	}
-	if err != nil || info.IsDir() {
-		return siso.Spec{}, fmt.Errorf("decoder exec:%s: there is no such program; give its path, with no arguments (wrap those in a script)", path)
-	}
-	command, executable := []string{file}, info.Mode()&0o111 != 0 || runtime.GOOS == "windows"
-	content, err := os.ReadFile(file)
-	switch {
-	case err != nil:
-		return siso.Spec{}, fmt.Errorf("decoder exec:%s: %w", path, err)
-	case filepath.Ext(file) == ".py" && runtime.GOOS == "windows":
-		command = []string{"python", file}
-	case filepath.Ext(file) == ".py" && (!executable || !strings.HasPrefix(string(content), "#!")):
-		command = []string{"python3", file}
-	case !executable:
-		return siso.Spec{}, fmt.Errorf("decoder exec:%s: the file is not executable; run chmod +x on it", path)
-	}
-	return siso.Spec{
-		Name: "exec:" + path, Version: fmt.Sprintf("%.8x", sha256.Sum256(content)),
-		New: func(c *code.Code) (siso.Decoder, error) { return child.New(command, c, timeout), nil },
-	}, nil
 }

@@ -48,7 +48,7 @@ func TestCExampleEvolvesLikeBCJR(t *testing.T) {
 // neither is left.
 func script(t *testing.T, body string) (path string, checkGone func()) {
 	path = filepath.Join(t.TempDir(), "child.sh")
-	Check(t, os.WriteFile(path, []byte("#!/bin/sh\nsleep 600 >/dev/null 2>&1 &\necho $$ $! >> \"$0.pids\"\necho famous last words >&2\n"+body+"\n"), 0o755))
+	Check(t, os.WriteFile(path, []byte("#!/bin/sh\nsleep 600 >/dev/null 2>&1 &\necho $$ $! >> \"$0.pids\"\necho famous last words >&2\n"+body+"\n"), 0o644))
 	return path, func() {
 		for _, pid := range strings.Fields(string(Must(os.ReadFile(path + ".pids")))) {
 			alive := func() bool {
@@ -77,7 +77,7 @@ func TestFailingChildren(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			path, checkGone := script(t, test.body)
-			_, err := sim.BER(t.Context(), Code("hamming:7,4"), Must(decoders.ParseTimeout("exec:"+path, 2*time.Second)), fewFrames)
+			_, err := sim.BER(t.Context(), Code("hamming:7,4"), Must(decoders.Programs{Timeout: 2 * time.Second}.Parse("exec:"+path)), fewFrames)
 			if !errors.As(err, new(*mc.RunError)) || !strings.Contains(err.Error(), test.want) || !strings.Contains(err.Error(), "famous last words") {
 				t.Errorf("got %v, want %q and the last words", err, test.want)
 			}
@@ -95,7 +95,7 @@ func TestCancelEndsAHungChild(t *testing.T) {
 		}
 		cancel()
 	}()
-	if _, err := sim.BER(ctx, Code("hamming:7,4"), Must(decoders.ParseTimeout("exec:"+path, time.Hour)), fewFrames); !errors.Is(err, context.Canceled) {
+	if _, err := sim.BER(ctx, Code("hamming:7,4"), Must(decoders.Programs{Timeout: time.Hour}.Parse("exec:"+path)), fewFrames); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	checkGone()

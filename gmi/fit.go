@@ -100,7 +100,7 @@ func (s *search) step(k int) float64 {
 }
 
 func (s *search) near() bool {
-	return math.Abs(s.step(0)) <= 0.02*max(math.Abs(s.at[0]), 1e-6) && math.Abs(s.step(1)) <= 0.03
+	return math.Abs(s.step(0)) <= 0.02*math.Abs(s.at[0]) && math.Abs(s.step(1)) <= 0.03
 }
 
 func (s *search) problem() optimize.Problem {

@@ -39,7 +39,8 @@ type Sums struct {
 }
 
 // Add takes in LLRs. Bit i%64 of sent[i/64] is the bit behind element i, and nil
-// means that all are zero. The channel LLRs must be finite.
+// means that all are zero. The channel LLRs must be finite. Add panics if channel
+// or sent is too short for ext.
 func (s *Sums) Add(channel, ext []float32, sent []uint64, p Params) {
 	(*kernel.LossSums)(s).Add(channel, ext, sent, float32(p.Delta), float32(p.Gamma))
 }

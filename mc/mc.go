@@ -29,8 +29,9 @@ type Options struct {
 
 	// StateDir, if set, is where finished work is saved and found again.
 	StateDir string
-	// Shard limits the run to a share of the work. It needs StateDir, and the
-	// rows of the run then cover that share alone.
+	// Shard limits the run to a share of the work. It needs StateDir. The rows
+	// of such a run only show progress: they cover its share, and perhaps some
+	// of what the other shards have saved.
 	Shard Shard
 	// Merge computes nothing, and gives the rows of the work in StateDir. If
 	// some is missing, the error is an [*IncompleteError], which counts

@@ -50,27 +50,33 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 		return total
 	})
 	p := usable(fit.Params)
+	// The fit has counted the wrong messages already, unless it turned their signs.
 	var wrong atomic.Int64
+	recount := s.Degree > 2 || p.Delta < 0 || p.Gamma < 0
 	if err == nil {
 		err = s.each(func(w *worker, block int) error {
-			if s.Degree > 2 {
-				wrong.Add(s.wrongTotals(w, h, block, p))
+			if recount {
+				wrong.Add(s.countWrong(w, h, block, p))
 			}
 			s.publish(w, h, block, p)
 			return nil
 		})
 	}
 	step := Step{GMI: fit.GMI, Params: fit.Params, Capped: fit.DeltaCapped || fit.GammaCapped, Wrong: fit.Wrong}
-	if s.Degree > 2 {
+	if recount {
 		step.Wrong = int(wrong.Load())
 	}
 	return step, err
 }
 
-// wrongTotals counts the bits whose input plus new message is not positive.
-func (s halfIteration) wrongTotals(w *worker, h, block int, p gmi.Params) int64 {
+// countWrong counts the new messages that are not positive, with the input added
+// for a degree above 2.
+func (s halfIteration) countWrong(w *worker, h, block int, p gmi.Params) int64 {
 	_, ext := s.current(h)
-	input := s.input(w, h, block)
+	input := noChannel[:len(of(s.blocks, ext, block))]
+	if s.Degree > 2 {
+		input = s.input(w, h, block)
+	}
 	kernel.Scale(w.spare, of(s.blocks, ext, block), float32(p.Delta), float32(p.Gamma))
 	kernel.Signs(w.signs, input, w.spare, math.SmallestNonzeroFloat32)
 	return int64(w.signs[:gf2.Words(len(input))].Weight())

@@ -15,6 +15,7 @@ package mcde
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/sisometer/sisometer/code"
@@ -135,7 +136,11 @@ type Result struct {
 	Spread float64
 	// Rate is the design rate, and Limit the Eb/N0 at which it is the capacity.
 	Rate, Limit float64
-	Runs        []Run
+	// Stability is the Eb/N0 below which an endless code keeps an error floor,
+	// which a finite M cannot see. It is -Inf unless the degree is 2 and the
+	// component has words of weight 2, and +Inf if it has one of weight 1.
+	Stability float64
+	Runs      []Run
 }
 
 // Threshold finds each decoder's threshold to 0.01 dB. The decoders of one run
@@ -143,14 +148,18 @@ type Result struct {
 func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings Settings, o mc.Options) ([]Result, error) {
 	runs := make([][]Run, len(decoders))
 	err := session(ctx, c, decoders, &settings, o, func(e *evolver) error {
-		return runner.Sweep(settings.Runs*len(decoders), func(task int) error {
+		var hopeless error // which need not hold up the other decoders
+		err := runner.Sweep(settings.Runs*len(decoders), func(task int) error {
 			run, decoder := task/len(decoders), task%len(decoders)
 			found, err := (&search{evolver: e, task: task, tasks: settings.Runs * len(decoders), run: run, decoder: decoder}).find(ctx)
 			if err == nil {
 				runs[decoder] = append(runs[decoder], found)
+			} else if errors.Is(err, errNoThreshold) {
+				hopeless, err = errors.Join(hopeless, err), nil
 			}
 			return err
 		})
+		return errors.Join(err, hopeless)
 	})
 	var results []Result
 	for d, found := range runs {

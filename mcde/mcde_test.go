@@ -120,6 +120,12 @@ func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 	}
 }
 
+func TestStability(t *testing.T) {
+	// The (2,6) LDPC ensemble is stable where 5·exp(−R·Eb/N0) < 1.
+	Close(t, "the bounds", []float64{stability(Code("spc:6"), 2), stability(Code("spc:6"), 3), stability(Code("rm:32,26"), 2)},
+		[]float64{10 * math.Log10(1.5*math.Log(5)), math.Inf(-1), math.Inf(-1)}, 1e-12)
+}
+
 func TestPermutationsAreUniform(t *testing.T) {
 	counts, r := map[string]float64{}, rand.New(rand.NewPCG(1, 1))
 	for range 6000 {

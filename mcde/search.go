@@ -2,6 +2,7 @@ package mcde
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,8 @@ const (
 	lowest, highest = -1000, 2500
 	wideStride      = 64
 )
+
+var errNoThreshold = errors.New("no threshold")
 
 // leastBits is the smallest population that is of use for a first guess.
 const leastBits = 1 << 17
@@ -48,9 +51,9 @@ func (s *search) bracket(ctx context.Context, nodes, start, stride int) (r Run, 
 	low, high := math.MinInt, math.MaxInt
 	for at := start; low+1 < high; {
 		if at < lowest || at > highest {
-			return r, fmt.Errorf("decoder %s has no threshold between %d and %d dB with %d nodes and %d half-iterations; "+
+			return r, fmt.Errorf("decoder %s has %w between %d and %d dB with %d nodes and %d half-iterations; "+
 				"check the decoder with `analyze validate`, or allow more half-iterations",
-				s.decoders[s.decoder].Name, lowest/100, highest/100, nodes, s.Iterations)
+				s.decoders[s.decoder].Name, errNoThreshold, lowest/100, highest/100, nodes, s.Iterations)
 		}
 		e, err := s.probe(ctx, nodes, float64(at)/100)
 		if err != nil {

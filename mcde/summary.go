@@ -1,6 +1,7 @@
 package mcde
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -9,13 +10,14 @@ import (
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/stats"
 	"github.com/sisometer/sisometer/mc"
 )
 
 func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
 	r := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Spread: math.NaN()}
-	r.Limit = channel.Limit(r.Rate)
+	r.Limit, r.Stability = channel.Limit(r.Rate), stability(c, s.Degree)
 	found := make([]float64, len(runs))
 	for i, run := range runs {
 		found[i] = run.Success.EbN0
@@ -29,6 +31,25 @@ func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
 	round := func(x float64) float64 { return math.Round(x*1e4) / 1e4 }
 	r.Threshold = mc.Estimate{Value: round(mean), Lo: round(mean - 0.01 - margin), Hi: round(mean + margin)}
 	return r
+}
+
+// stability returns the Eb/N0 at which errors stop spreading along words of weight
+// 2: each bit is in 2·A₂/N of them, and the channel passes one on with the
+// Bhattacharyya factor exp(−R·Eb/N0).
+func stability(c *code.Code, degree int) float64 {
+	if degree > 2 {
+		return math.Inf(-1)
+	}
+	// A word of weight 2 is two equal columns, and one of weight 1 a zero column.
+	seen, pairs := map[string]int{}, 0
+	for _, column := range gf2.PackRows(c.ParityCheck()).Transpose(c.N()) {
+		if column.First() < 0 {
+			return math.Inf(1)
+		}
+		pairs += seen[fmt.Sprint(column)]
+		seen[fmt.Sprint(column)]++
+	}
+	return 10 * math.Log10(max(math.Log(2*float64(pairs)/float64(c.N())), 0)/Rate(c, degree))
 }
 
 // channelNoise returns the standard deviation of the information in one channel

@@ -91,12 +91,13 @@ func DetectCRC(ctx context.Context, inner *code.Code, decoders []siso.Spec, crc 
 	})
 }
 
-// RoomForCRC returns the inner code that carries c's message and a CRC. For a
-// code named 5g:N,K or d5g:N,K that is the one with r more positions. Any other
+// RoomForCRC returns the inner code that carries c's message and a CRC. For the
+// code 5g:N,K or d5g:N,K that is the one with r more positions. Any other
 // code is its own inner code, and gives up r message bits.
 func RoomForCRC(c *code.Code, crc uint64) (*code.Code, error) {
 	family, _, _ := strings.Cut(c.Name(), ":")
-	if k := c.K() + bits.Len64(crc); family == "5g" || family == "d5g" {
+	named, err := code.Parse(c.Name())
+	if k := c.K() + bits.Len64(crc); (family == "5g" || family == "d5g") && err == nil && named.Fingerprint() == c.Fingerprint() {
 		if k > c.N() {
 			return nil, fmt.Errorf("%s has no room for the %d bits of CRC %#x; use a smaller K or CRC", c.Name(), bits.Len64(crc), crc)
 		}

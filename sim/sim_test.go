@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sisometer/sisometer/channel"
@@ -201,6 +202,31 @@ func TestEXITOfARepetitionCode(t *testing.T) {
 			mean += channel.AWGN{EbN0: channel.Limit(r.APriori), Rate: r.APriori}.MeanLLR()
 		}
 		Within(t, fmt.Sprint(r.Decoder, " at ", r.APriori), r.Extrinsic.Value, channel.AWGN{Rate: mean / 4}.Capacity(), 4*StandardError(r.Extrinsic))
+	}
+}
+
+// rescaled is BCJR in other units.
+type rescaled struct {
+	siso.Decoder
+	by float64
+}
+
+func (d rescaled) Decode(ext, llr []float64) error {
+	err := d.Decoder.Decode(ext, llr)
+	floats.Scale(d.by, ext)
+	return err
+}
+
+func TestGMIDoesNotDependOnTheDecodersUnits(t *testing.T) {
+	c, list := Code("rm:16,11"), specs("bcjr")
+	for _, by := range []float64{1e-5, 4096, 1e10} {
+		list = append(list, siso.Spec{Name: fmt.Sprint(by), New: func(c *code.Code) (siso.Decoder, error) { return rescaled{Must(specs("bcjr")[0].New(c)), by}, nil }})
+	}
+	for rows := range slices.Chunk(Must(sim.GMI(t.Context(), c, list, plan(70000, 2, 7))), len(list)) {
+		for _, r := range rows[1:] {
+			Within(t, r.Decoder+": 1-GMI", r.GMI.Value, rows[0].GMI.Value, 0.3*StandardError(r.GMI))
+			Within(t, r.Decoder+": δ", r.Delta.Value*Number(r.Decoder), rows[0].Delta.Value, StandardError(rows[0].Delta))
+		}
 	}
 }
 

@@ -116,6 +116,13 @@ func (s Scaling) prepare(ctx context.Context, session *runner.Session, pool *run
 	return Schedule(s.name, steps), err
 }
 
+// round keeps three decimals, or three digits of a small number, so that rounding in
+// the pilot seldom changes a schedule.
+func round(x float64) float64 {
+	scale := math.Pow(10, min(max(3, 2-math.Floor(math.Log10(math.Abs(x)))), 40))
+	return math.Round(x*scale) / scale
+}
+
 // fit decodes a pilot, and returns δ and γ for each half-iteration. A parameter
 // keeps its last value where the pilot cannot bound it.
 func (g *engine) fit(ctx context.Context, j job) (steps [][]float64, err error) {
@@ -131,7 +138,6 @@ func (g *engine) fit(ctx context.Context, j job) (steps [][]float64, err error) 
 			sums.Add(llr, b.ext[:len(llr)], sent, p)
 			return sums
 		})
-		round := func(x float64) float64 { return math.Round(x*1000) / 1000 }
 		if !found.DeltaCapped && !math.IsNaN(found.Delta) {
 			last.Delta = round(found.Delta)
 		}

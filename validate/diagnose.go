@@ -25,6 +25,7 @@ const (
 	Scaled         Mistake = "constant scale"
 	Clipped        Mistake = "clipping"
 	BitsAsLLRs     Mistake = "bits given as LLRs"
+	Probabilities  Mistake = "probabilities given as LLRs"
 	NotDecoded     Mistake = "no decoding"
 	NotCodewords   Mistake = "sent bits are not codewords"
 )
@@ -35,6 +36,16 @@ type Finding struct {
 	// Detail gives the evidence and the remedy.
 	Detail string
 }
+
+var (
+	negatedOutput = Finding{OppositeSign, "of the input and the output, one is log P(1)/P(0), as Sionna's LLRs are; negate that one"}
+	negatedBoth   = Finding{OppositeSign, "the decoder takes and gives log P(1)/P(0), as Sionna does; negate both, or for files change --llr-sign"}
+	// otherKind is the finding that an output is not the kind that it claims to be.
+	otherKind = map[Output]Finding{
+		APP:       {ExtrinsicAsAPP, "the output lacks the input LLR; add it, or pass the file with --extrinsic"},
+		Extrinsic: {APPAsExtrinsic, "the output includes the input LLR; subtract it, or pass the file with --app"},
+	}
+)
 
 // diagnosisBits is about how many bits the diagnosis looks at.
 const diagnosisBits = 1 << 13
@@ -61,13 +72,18 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 		sent = f.sent.Unpack(make([]byte, size))
 	}
 	findings := CheckInput(c, llr, sent)
+	isInput := func(values []float64) bool {
+		return total(values) > 0 && misses(values, llr, 1, math.Inf(1)) <= 1e-6*total(values)
+	}
 	switch {
-	case onlyValues(given, 0, 1):
+	case onlyValues(given, 0, 1) || onlyValues(f.app[:size], 0, 1):
 		return append(findings, Finding{BitsAsLLRs, "every output is 0 or 1; give LLRs, log P(0)/P(1), not decisions"})
-	case onlyValues(given, -1, 1):
+	case onlyValues(given, -1, 1) || onlyValues(f.app[:size], -1, 1):
 		return append(findings, Finding{BitsAsLLRs, "every output is +1 or -1; give LLRs, log P(0)/P(1), not decisions"})
-	case misses(given, llr, 1, math.Inf(1)) <= 1e-6*total(given) && misses(f.exact[:size], llr, 0, 0) > 0 && total(given) > 0:
-		return append(findings, Finding{NotDecoded, "the output is the input; check that the right values were saved"})
+	case size >= 64 && slices.Min(given) >= 0 && slices.Max(given) <= 1 && slices.Max(given) > 0.5 && slices.Max(f.exact[:size]) > 2:
+		return append(findings, Finding{Probabilities, "every output lies from 0 to 1; give LLRs, log P(0)/P(1)"})
+	case total(f.exact[:size]) > 0 && (isInput(given) || isInput(f.app[:size])):
+		return append(findings, Finding{NotDecoded, "the output adds nothing to the input; check that the decoder ran, and that the right values were saved"})
 	}
 
 	readings := readingsOf(c, exact, kind, llr, given)
@@ -86,9 +102,12 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 	best := slices.MinFunc(readings, func(a, b reading) int { return cmp.Compare(cost(a), cost(b)) })
 	// A crude decoder's output drifts toward its input, which looks like the other
 	// kind of output; so that mistake needs a closer fit than the rest.
-	swapped := slices.ContainsFunc(best.findings, func(f Finding) bool { return f.Mistake == APPAsExtrinsic || f.Mistake == ExtrinsicAsAPP })
+	swapped := slices.Contains(best.findings, otherKind[kind])
 	if best.miss > 0.6*best.size || swapped && !best.scaled() && best.unscaledMiss > 0.25*min(best.size, 2*total(given)) {
 		best = readings[0]
+	}
+	if len(best.findings) == 0 && !best.scaled() && !best.clipped() {
+		return append(findings, regress(kind, given, llr, f.exact[:size])...)
 	}
 	findings = append(findings, best.findings...)
 	if best.scaled() {
@@ -133,7 +152,6 @@ func (o order) apply(values []float64, n int, sign float64) []float64 {
 // may each be wrong on the way in, on the way out, or both.
 func readingsOf(c *code.Code, exact *bcjr.Decoder, kind Output, llr, given []float64) (readings []reading) {
 	n, same := c.N(), orders(c.N())[0]
-	negated := Finding{OppositeSign, "the decoder's LLRs are log P(1)/P(0), as Sionna's are; negate them, or use --llr-sign opposite for files"}
 	for k, o := range orders(n) {
 		for _, in := range []order{same, o}[:min(k+1, 2)] {
 			for _, inSign := range []float64{1, -1} {
@@ -148,8 +166,10 @@ func readingsOf(c *code.Code, exact *bcjr.Decoder, kind Output, llr, given []flo
 				for _, out := range outs {
 					for _, outSign := range []float64{1, -1} {
 						findings := o.findings
-						if inSign < 0 || outSign < 0 {
-							findings = append(slices.Clip(findings), negated)
+						if inSign != outSign {
+							findings = append(slices.Clip(findings), negatedOutput)
+						} else if inSign < 0 {
+							findings = append(slices.Clip(findings), negatedBoth)
 						}
 						readings = append(readings, kinds(kind, n, findings, given, out.apply(seen, n, outSign), out.apply(ext, n, outSign))...)
 					}
@@ -171,16 +191,14 @@ func kinds(kind Output, n int, findings []Finding, given, llr, ext []float64) []
 	asExtrinsic := []reading{{given: given, target: ext, what: "extrinsic"}, {given: more, target: app, what: "APP"}}
 	asAPP := []reading{{given: given, target: app, what: "APP"}, {given: less, target: ext, what: "extrinsic"}}
 	right, wrong := asAPP, asExtrinsic
-	swapped := Finding{ExtrinsicAsAPP, "the output lacks the input LLR; add it, or pass the file with --extrinsic"}
 	if kind == Extrinsic {
 		right, wrong = wrong, right
-		swapped = Finding{APPAsExtrinsic, "the output includes the input LLR; subtract it, or pass the file with --app"}
 	}
 	readings := slices.Concat(right, wrong)
 	for i := range readings {
 		r := &readings[i]
 		if r.findings, r.fit = findings, fitOf(r.given, r.target, n); i >= len(right) {
-			r.findings = append(slices.Clip(findings), swapped)
+			r.findings = append(slices.Clip(findings), otherKind[kind])
 		}
 	}
 	return readings

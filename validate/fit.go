@@ -68,3 +68,29 @@ func (f fit) scaled() bool {
 	far := math.Abs(math.Log(f.scale)) > 0.45 && f.miss < 0.2*f.size
 	return math.Abs(f.scale-1) > 0.005 && (f.miss < 0.1*f.unscaledMiss || far && f.miss < 0.25*f.unscaledMiss)
 }
+
+// regress looks for mistakes in a decoder too crude for any reading to fit it. It
+// explains the output as p·input + q·(exact extrinsic). However crude the decoder,
+// p is near 0 for an extrinsic LLR and near 1 for an APP, and neither p nor q is
+// negative.
+func regress(kind Output, given, llr, exact []float64) (findings []Finding) {
+	var xx, xe, ee, xg, eg, gg float64
+	for i, g := range given {
+		if x, e := llr[i], exact[i]; finite(x) && finite(e) && finite(g) {
+			xx, xe, ee, xg, eg, gg = xx+x*x, xe+x*e, ee+e*e, xg+x*g, eg+e*g, gg+g*g
+		}
+	}
+	determinant := xx*ee - xe*xe
+	p, q := (xg*ee-eg*xe)/determinant, (eg*xx-xg*xe)/determinant
+	// Infinite outputs would leave a biased sample, and unrelated ones explain little.
+	if len(given) < 256 || slices.ContainsFunc(given, func(g float64) bool { return !finite(g) }) || !(p*xg+q*eg > 0.25*gg) {
+		return nil
+	}
+	if p+q < 0 {
+		findings, p = append(findings, negatedOutput), -p
+	}
+	if kind == Extrinsic && math.Abs(p-1) < 0.2 || kind == APP && math.Abs(p) < 0.2 {
+		findings = append(findings, otherKind[kind])
+	}
+	return findings
+}

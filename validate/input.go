@@ -10,9 +10,10 @@ import (
 )
 
 // onlyValues reports whether there are enough values to tell that all are a or b,
-// and b is among them.
+// but for rounding, and b is among them.
 func onlyValues(values []float64, a, b float64) bool {
-	return len(values) >= 4 && slices.Contains(values, b) && !slices.ContainsFunc(values, func(x float64) bool { return x != a && x != b })
+	isB := func(x float64) bool { return math.Abs(x-b) < 1e-12 }
+	return len(values) >= 4 && slices.ContainsFunc(values, isB) && !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x-a) >= 1e-12 && !isB(x) })
 }
 
 // CheckInput looks for mistakes in a decoder's input frames. sent has their bits,
@@ -21,7 +22,7 @@ func CheckInput(c *code.Code, llr []float64, sent []byte) (findings []Finding) {
 	if onlyValues(llr, 0, 1) {
 		return []Finding{{BitsAsLLRs, "every input is 0 or 1; give LLRs, log P(0)/P(1), which are negative for a 1"}}
 	}
-	const remedy = "the inputs look like log P(1)/P(0), as Sionna's are; use --llr-sign opposite"
+	const remedy = "the inputs look like log P(1)/P(0), as Sionna's are; change --llr-sign"
 	// votes favour our sign when positive, and are ±1 at random without evidence.
 	against := func(votes, count float64) bool { return votes < -4*math.Sqrt(count) }
 	var votes, count float64

@@ -95,6 +95,34 @@ func TestPlantedBugsAreNamed(t *testing.T) {
 	}
 }
 
+func TestMistakesOfACrudeDecoder(t *testing.T) {
+	c := Code("hamming:15,11")
+	llr := Frames(Rand(3), c, 500, 2, 1)
+	ext := each(llr, func(i int, _ float64) (sum float64) { // one round of min-sum
+		for _, check := range c.ParityCheck() {
+			sign, least := float64(check[i%15]), math.Inf(1)
+			for j, x := range llr[i-i%15:][:15] {
+				if check[j] == 1 && j != i%15 {
+					sign, least = sign*math.Copysign(1, x), min(least, math.Abs(x))
+				}
+			}
+			sum += sign * least
+		}
+		return sum
+	})
+	for want, output := range map[string]func(i int, e float64) float64{
+		"[]":                                     func(_ int, e float64) float64 { return e },
+		"[opposite sign]":                        func(_ int, e float64) float64 { return -e },
+		"[APP given as extrinsic]":               func(i int, e float64) float64 { return llr[i] + e },
+		"[opposite sign APP given as extrinsic]": func(i int, e float64) float64 { return -llr[i] - e },
+		"[probabilities given as LLRs]":          func(i int, e float64) float64 { return 1 / (1 + math.Exp(llr[i]+e)) },
+		"[bits given as LLRs]":                   func(i int, e float64) float64 { return math.Copysign(1, llr[i]+e) - llr[i] },
+		"[no decoding]":                          func(int, float64) float64 { return 0 },
+	} {
+		Same(t, "the list of mistakes", fmt.Sprint(mistakes(judge(t, c, validate.Extrinsic, validate.Batch{LLR: llr, Output: each(ext, output)}))), want)
+	}
+}
+
 func TestHonestApproximationsAreNotAccused(t *testing.T) {
 	list := Must(decoders.Parse("bcjr,so-scl:1,so-scl:2,so-scl:4,list-max:2,list-max:4,list-sum:4,adjoint:2,adjoint:4,scl:4"))
 	for _, name := range []string{"rm:32,26", "hamming:7,4", "drm:32,16", "bch:15,7", "spc:6"} {

@@ -29,7 +29,7 @@ in .alist, .mat or .pc implies it.`,
   analyze code drm:64,42 --out drm.mat
   analyze code order.pc --k 20 --to alist`,
 	}
-	s := addSubject(cmd, "rm:32,26", "")
+	s := a.addSubject(cmd, "rm:32,26", "")
 	to := choiceFlag(cmd, "to", "convert to", "none", "alist", "h", "g", "mat", "pc")
 	o := addOutput(cmd, tableFormats)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -40,19 +40,22 @@ in .alist, .mat or .pc implies it.`,
 			markUnused(cmd, "code")
 		}
 		c, err := s.code()
-		if err = cmp.Or(err, o.check(), spare(o.out, s.codeName)); err != nil {
+		if err = cmp.Or(err, spare(o.out, s.codeName)); err != nil {
 			return err
 		}
 		if ending := strings.ToLower(filepath.Ext(o.out)); *to == "none" && (ending == ".alist" || ending == ".mat" || ending == ".pc") {
 			*to = ending[1:]
 		}
 		if markUnused(cmd, "to"); *to == "none" {
+			if err := o.check(); err != nil {
+				return err
+			}
 			r := report.Code(c)
 			r.Provenance = provenance(cmd)
 			return a.write(o, r)
 		}
 		var file bytes.Buffer
-		if err := cmp.Or(refuse(cmd, "to a conversion", "format"), codefile.Write(&file, c, codefile.Format(*to))); err != nil {
+		if err := cmp.Or(refuse(cmd, "to a conversion", "format"), writable("out", o.out), codefile.Write(&file, c, codefile.Format(*to))); err != nil {
 			return err
 		}
 		return failed(a.stream(o.out, func(w io.Writer) error {

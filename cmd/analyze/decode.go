@@ -35,7 +35,7 @@ the list). --output bits prints the signs of the a-posteriori LLRs.`,
   analyze decode llr.mat --code drm:64,42 --output block`,
 		Args: oneArgument("a file of LLRs, or - for standard input"),
 	}
-	s := addSubject(cmd, "rm:32,26", "so-scl:4")
+	s := a.addSubject(cmd, "rm:32,26", "so-scl:4")
 	what := choiceFlag(cmd, "output", "what to print", "app", "extrinsic", "bits", "block")
 	files, o := addConventions(cmd), addOutput(cmd, []string{"text", "csv", "json"})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -56,7 +56,7 @@ the list). --output bits prints the signs of the a-posteriori LLRs.`,
 				return err
 			}
 		}
-		in, err := a.open(args[0], c.N(), files, inputNames)
+		in, err := a.open(cmd.Context(), args[0], c.N(), files, inputNames)
 		if err != nil {
 			return err
 		}

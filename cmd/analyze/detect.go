@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sisometer/sisometer/decoders"
 	"github.com/sisometer/sisometer/internal/report"
 	"github.com/sisometer/sisometer/internal/runner"
 	"github.com/sisometer/sisometer/mc"
@@ -46,7 +45,7 @@ takes r of the K bits of any other code. With none of --code, --decoder,
 		}
 		if chosen := []string{"code", "decoder", "epsilon", "crc"}; !slices.ContainsFunc(chosen, cmd.Flags().Changed) {
 			markUnused(cmd, chosen...)
-			schemes = append(schemes, scheme{subject: subject{codeName: crcCode, decoderNames: crcDecoder, k: new(int64), timeout: decoders.DefaultTimeout}, crc: 0x30})
+			schemes = append(schemes, scheme{subject: subject{codeName: crcCode, decoderNames: crcDecoder, k: new(int64)}, crc: 0x30})
 		}
 		if crc != "" {
 			polynomial, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(crc), "0x"), 16, 32)

@@ -79,7 +79,7 @@ func (r *running) perform(ctx context.Context, experiment func(mc.Options) error
 	case err != nil:
 		return "", err
 	case r.shard.Count > 1 && !r.merge:
-		partial = fmt.Sprintf("shard %v alone; for the whole, run analyze merge %s", r.shard.Shard, quote.Shell(r.state))
+		partial = fmt.Sprintf("shard %v, whose rows only show progress; for the results, run analyze merge %s", r.shard.Shard, quote.Shell(r.state))
 	}
 	if err == nil {
 		note()
@@ -87,11 +87,10 @@ func (r *running) perform(ctx context.Context, experiment func(mc.Options) error
 	return partial, cmp.Or(err, failed(unsaved))
 }
 
-// The flags that cannot change a row, and those that only extend a run.
+// The flags that cannot change a row.
 var (
 	placeFlags   = []string{"workers", "state", "shard", "merge", "isa", "help"}
 	displayFlags = []string{"format", "out", "plot", "schedule", "trajectory"}
-	extentFlags  = []string{"frames", "errors", "ebn0", "runs", "exec-timeout", "max-kl"}
 )
 
 // commandLine returns the words that repeat a command, less some flags. It spells
@@ -151,7 +150,7 @@ type defaults struct {
 // newExperiment adds the common flags. own adds the command's own among them.
 func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experiment {
 	cmd.Args = noArguments
-	e := &experiment{subject: addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64)}
+	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64)}
 	if own != nil {
 		own()
 	}

@@ -34,7 +34,7 @@ frame in each column. --out - prints the channel LLRs alone.`,
   analyze frames --first 4711 --frames 1 --out - | analyze decode -`,
 		Args: noArguments,
 	}
-	s := addSubject(cmd, "rm:32,26", "")
+	s := a.addSubject(cmd, "rm:32,26", "")
 	ebn0 := pointsFlag(cmd, "ebn0", "2", "one Eb/N0, in dB")
 	count := countFlag(cmd, "frames", 100, 1, 1e10, "the number of frames")
 	first := countFlag(cmd, "first", 0, 0, mc.MaxFrames, "the number of the first frame")

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -50,9 +52,23 @@ type input struct {
 	buffer []float64
 }
 
-func (a *app) open(path string, n int, c conventions, names []string) (*input, error) {
-	bits := names[0] == bitNames[0]
-	r, err := llrfile.Open(path, a.stdin, llrfile.Options{N: n, Layout: llrfile.Layout(*c.layout), Variables: names, Bits: bits, Warn: a.warn})
+// interruptible returns a reader whose Read ends with ctx, even if in is idle.
+func interruptible(ctx context.Context, in io.Reader) io.Reader {
+	r, w := io.Pipe()
+	context.AfterFunc(ctx, func() { w.CloseWithError(context.Cause(ctx)) })
+	go func() {
+		_, err := io.Copy(w, in)
+		w.CloseWithError(err)
+	}()
+	return r
+}
+
+func (a *app) open(ctx context.Context, path string, n int, c conventions, names []string) (*input, error) {
+	bits, stdin := names[0] == bitNames[0], a.stdin
+	if path == "-" {
+		stdin = interruptible(ctx, stdin)
+	}
+	r, err := llrfile.Open(path, stdin, llrfile.Options{N: n, Layout: llrfile.Layout(*c.layout), Variables: names, Bits: bits, Warn: a.warn})
 	in := &input{Reader: r, n: n, buffer: make([]float64, max(batchValues/n, 64)*n)}
 	if !bits {
 		in.sign = *c.sign

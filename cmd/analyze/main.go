@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -22,7 +23,9 @@ import (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// A signal that is ignored, as nohup arranges, must stay so.
+	signals := append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
@@ -30,7 +33,7 @@ func main() {
 // app is one run of the command.
 type app struct {
 	stdin          io.Reader
-	stdout, stderr io.Writer
+	stdout, stderr io.Writer // child processes write to stderr too, at any time
 	// dry makes an experiment write no results.
 	dry bool
 	bar *progressBar
@@ -63,6 +66,9 @@ func exitStatus(err error) int {
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	err := (&app{stdin: stdin, stdout: stdout, stderr: stderr}).execute(ctx, args)
+	if err != nil && ctx.Err() != nil {
+		err = failed(err)
+	}
 	if err != nil {
 		lines := strings.Split(err.Error(), "\n")
 		for i := range lines {

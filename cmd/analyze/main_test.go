@@ -118,6 +118,7 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 	for line, want := range map[string]string{
 		"ber --code rm:32,25": "16, 26", "ber --decoder so-scl:0": `"so-scl:0"`, "ber --ebn0 3:1:0": "3:1:0", "ber --ebn0 0:0:3": "0:0:3", "ber --ebn0=": "start:step:stop",
 		"ber --ebn0 nan": "nan", "ber --ebn0 1e3": "1000", "ber --ebn0 0:1e-9:5": "1000 points", "ber --frames 0": `"0"`, "ber --frames 1.5": "1.5", "ber --workers -1": "-1",
+		"ber --ebn0 0:5:1": "the order", "ber --out x.pdf": "--plot", "ber --decoder one.txt": "exec:one.txt", "ber --decoder bcjr --decoder bcjr": "twice",
 		"ber --format xml": "xml", "ber --plot a.gif": "a.gif", "ber --out no/such/file": "no/such/file", "ber --isa neon": "neon", "ber --code no.alist": "no.alist",
 		"ber --shard 0/2": "--state", "ber --shard 2/2 --state s": "2/2", "ber extra": "extra", "bre": "ber?", "ber --nope": "--nope", "ber --format aff3ct": "one curve",
 		"ber --code drm:128,64 --decoder bcjr": "states", "threshold --code rm:32,16": "rate 0", "threshold --nodes 1e9": "1000000000", "threshold --degree 6": "rate -0.125",

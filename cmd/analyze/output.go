@@ -50,6 +50,12 @@ func (o *output) check() error {
 			return fmt.Errorf("--out %s asks for %s; with --format, %w", o.out, format, err)
 		}
 	}
+	if _, notPlot := plots.FormatOf(o.out); notPlot == nil && !strings.EqualFold(filepath.Ext(o.out), ".tex") {
+		return fmt.Errorf("--out %s would get a table, not a picture; use --plot for that", o.out)
+	}
+	if slices.Contains([]string{".npy", ".mat", ".xls", ".xlsx"}, strings.ToLower(filepath.Ext(o.out))) {
+		return fmt.Errorf("--out %s would get text under a binary format's name; use .csv, which those programs read", o.out)
+	}
 	if o.plot != "" {
 		if _, err := plots.FormatOf(o.plot); err != nil {
 			return fmt.Errorf("--plot: %w", err)

@@ -56,7 +56,7 @@ hours, so give it --state, or run it with analyze slurm.`,
 			return err
 		})
 		if silent && err == nil && partial != "" {
-			a.say("finished %s", partial)
+			a.say("finished shard %v; for the results, run analyze merge", r.shard.Shard)
 		}
 		if silent || err != nil && (partial == "" || len(results.Items) == 0) {
 			return err

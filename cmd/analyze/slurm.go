@@ -82,12 +82,9 @@ func (a *app) plan(ctx context.Context, s *slurm.Submission, args []string, stat
 	if len(args) > 0 && strings.TrimSuffix(filepath.Base(args[0]), ".exe") == "analyze" {
 		args = args[1:]
 	}
-	inner, rest, err := a.root().Find(args)
-	if err != nil || !slices.Contains(experimentNames, inner.Name()) {
-		return "", fmt.Errorf("%q is not an experiment; after -- give one of %s, with its flags", strings.Join(args, " "), alternatives(experimentNames))
-	}
-	if err := inner.ParseFlags(rest); err != nil {
-		return "", inner.FlagErrorFunc()(inner, err)
+	inner, err := a.parseExperiment(args)
+	if err != nil {
+		return "", err
 	}
 	flag := func(name string) string { return inner.Flags().Lookup(name).Value.String() }
 	if stateDir = cmp.Or(flag("state"), stateDir); stateDir == "" {
@@ -105,13 +102,14 @@ func (a *app) plan(ctx context.Context, s *slurm.Submission, args []string, stat
 	s.Logs = filepath.Join(stateDir, "slurm")
 
 	// A merge that writes nothing both checks the command and finds what is missing.
+	merge := []string{"--merge", "--shard", "0/" + strconv.Itoa(s.Shards)}
 	dry := &app{stdin: a.stdin, stdout: io.Discard, stderr: a.stderr, dry: true}
-	err = dry.execute(ctx, slices.Concat(args, []string{"--merge", "--state", stateDir, "--shard", "0/" + strconv.Itoa(s.Shards)}))
+	err = dry.execute(ctx, slices.Concat(args, []string{"--state", stateDir}, merge))
 	if incomplete, ok := errors.AsType[*mc.IncompleteError](err); ok && s.Shards > 1 {
 		s.Missing = incomplete.Missing
 	} else if ok {
 		s.Missing = []int{0}
-	} else if err != nil && !errors.As(err, new(failure)) { // a failed --max-kl is for the merge job to report
+	} else if err != nil && (ctx.Err() != nil || !errors.As(err, new(failure))) { // a failed --max-kl is for the merge job to report
 		return "", err
 	}
 
@@ -120,6 +118,6 @@ func (a *app) plan(ctx context.Context, s *slurm.Submission, args []string, stat
 		s.Task = append(s.Task, "--workers", strconv.Itoa(s.CPUs))
 	}
 	results = cmp.Or(flag("out"), filepath.Join(stateDir, "result.txt"))
-	s.Merge = slices.Concat([]string{program}, commandLine(inner, true, []string{"state", "out"}), []string{"--state", stateDir, "--out", results, "--merge"})
+	s.Merge = slices.Concat([]string{program}, commandLine(inner, true, []string{"state", "out"}), []string{"--state", stateDir, "--out", results}, merge)
 	return results, nil
 }

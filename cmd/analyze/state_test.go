@@ -119,6 +119,37 @@ func TestSignalsSaveAndPrintWhatIsFinished(t *testing.T) {
 	}
 }
 
+func TestAnIgnoredHangupStaysIgnored(t *testing.T) {
+	t.Chdir(t.TempDir())
+	cmd, _, _ := process("trap '' HUP; ", "ber --decoder bcjr --ebn0 2 --frames 1e12 --state state")
+	Check(t, cmd.Start())
+	for saves, size := 0, int64(0); saves < 4; time.Sleep(5 * time.Millisecond) {
+		if now := savedBytes(); now > size {
+			saves, size = saves+1, now
+			Check(t, cmd.Process.Signal(syscall.SIGHUP))
+		}
+		if status, _ := os.ReadFile(fmt.Sprint("/proc/", cmd.Process.Pid, "/stat")); bytes.Contains(status, []byte(") Z ")) {
+			t.Fatal("it took the hangup")
+		}
+	}
+	Check(t, cmd.Process.Kill())
+	_ = cmd.Wait()
+}
+
+// With few enough file descriptors, one of them fails at each step of a resumption.
+func TestAFailedResumptionLosesNothing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const line = "ber --decoder bcjr --ebn0 2 --frames 2e4 --state state"
+	ok(t, line)
+	want := savedBytes()
+	for limit := 5; limit < 13; limit++ {
+		cmd, _, _ := process(fmt.Sprint("ulimit -n ", limit, "; "), line)
+		if _ = cmd.Run(); savedBytes() != want {
+			t.Fatalf("with %d descriptors, the log went from %d bytes to %d", limit, want, savedBytes())
+		}
+	}
+}
+
 // A limit on the size of files stands in for a full disk.
 func TestAFullDiskKeepsWhatWasSaved(t *testing.T) {
 	t.Chdir(t.TempDir())
@@ -138,6 +169,10 @@ func TestMergeAsksWhichExperiment(t *testing.T) {
 		t.Errorf("got %+v", o)
 	}
 	Same(t, "the chosen one", ok(t, "merge state --experiment ber"), want)
+
+	longer := ok(t, "ber --frames 20 --seed 1 --state state")
+	ok(t, "ber --frames 5 --ebn0 2 --state state")
+	Same(t, "the longest", ok(t, "merge state --experiment ber"), longer)
 }
 
 // testdata/format-1 holds state as the first release saved it, and the rows that it

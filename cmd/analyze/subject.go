@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,20 +18,21 @@ type subject struct {
 	codeName, decoderNames string
 	generator              bool
 	k                      *int64
-	timeout                time.Duration
+	programs               decoders.Programs
 }
 
 // addSubject adds the flags, and those of decoders only if there is a default.
-func addSubject(cmd *cobra.Command, codeName, decoderNames string) *subject {
-	s, flags := new(subject), cmd.Flags()
+func (a *app) addSubject(cmd *cobra.Command, codeName, decoderNames string) *subject {
+	s, flags := &subject{programs: decoders.Programs{Stderr: a.stderr}}, cmd.Flags()
 	flags.StringVar(&s.codeName, "code", codeName, "the code: a `name` like "+strings.Join(code.Examples(), " ")+", or a file")
 	complete(cmd, "code", code.Examples()...)
 	flags.BoolVar(&s.generator, "generator", false, "the code file holds a generator matrix, not parity checks")
 	s.k = countFlag(cmd, "k", 0, 1, code.MaxLength, "the dimension of the code in a .pc file")
 	if decoderNames != "" {
-		flags.StringVar(&s.decoderNames, "decoder", decoderNames, "a comma-separated `list` of "+strings.Join(decoders.Examples(), " "))
+		s.decoderNames = decoderNames
+		flags.Var(&list{text: &s.decoderNames}, "decoder", "a comma-separated `list` of "+strings.Join(decoders.Examples(), " "))
 		complete(cmd, "decoder", decoders.Examples()...)
-		flags.DurationVar(&s.timeout, "exec-timeout", decoders.DefaultTimeout, "how long an exec: decoder may take over one batch")
+		flags.DurationVar(&s.programs.Timeout, "exec-timeout", decoders.DefaultTimeout, "how long an exec: decoder may take over one batch")
 	}
 	return s
 }
@@ -58,6 +58,6 @@ func (s *subject) load() (*code.Code, []siso.Spec, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	specs, err := decoders.ParseTimeout(s.decoderNames, s.timeout)
+	specs, err := s.programs.Parse(s.decoderNames)
 	return c, specs, err
 }

@@ -67,7 +67,11 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 			r = report.Evolutions(c, s, results, trajectory)
 		}
 		if schedule != "" && !a.dry && len(r.Rows) > 0 {
-			err = errors.Join(err, a.emit(schedule, func(w io.Writer) error { return r.Schedule().Write(w, tables.CSV) }))
+			saved := r.Schedule()
+			for _, note := range saved.Notes {
+				a.warn(note)
+			}
+			err = errors.Join(err, a.emit(schedule, func(w io.Writer) error { return saved.Write(w, tables.CSV) }))
 		}
 		return r, err
 	})

@@ -98,7 +98,7 @@ func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recor
 		if path == "" {
 			continue
 		}
-		in, err := a.open(path, c.N(), r.conventions, names[i])
+		in, err := a.open(cmd.Context(), path, c.N(), r.conventions, names[i])
 		if err != nil {
 			return nil, err
 		}
@@ -110,7 +110,7 @@ func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recor
 	interrupted := err != nil && errors.Is(err, context.Cause(cmd.Context()))
 	if errors.As(err, new(*siso.FrameError)) {
 		return nil, files[0].locate(err)
-	} else if err != nil && !interrupted {
+	} else if err != nil && (!interrupted || found.Frames == 0) {
 		return nil, err
 	}
 	result := report.Validate(c, []validate.Report{found})

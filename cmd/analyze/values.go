@@ -44,8 +44,33 @@ func countFlag(cmd *cobra.Command, name string, value, least, most int64, usage 
 	return &c.value
 }
 
-// points is a list of numbers and start:step:stop ranges.
+// list is comma-separated text. Giving its flag again adds to it.
+type list struct {
+	text  *string
+	given bool
+}
+
+func (l *list) Type() string { return "list" }
+
+func (l *list) String() string {
+	if l.text == nil {
+		return ""
+	}
+	return *l.text
+}
+
+func (l *list) Set(text string) error {
+	if l.given {
+		text = *l.text + "," + text
+	}
+	*l.text, l.given = text, true
+	return nil
+}
+
+// points is a list of numbers and start:step:stop ranges. Giving its flag again
+// adds to it.
 type points struct {
+	given  bool
 	text   string
 	values []float64
 }
@@ -56,6 +81,9 @@ func (p *points) Type() string   { return "points" }
 func (p *points) String() string { return p.text }
 
 func (p *points) Set(text string) error {
+	if p.given {
+		text = p.text + "," + text
+	}
 	var values []float64
 	for part := range strings.SplitSeq(text, ",") {
 		var x []float64
@@ -73,6 +101,8 @@ func (p *points) Set(text string) error {
 			return errors.New("a range has three parts, start:step:stop, as in 0:0.5:3")
 		case x[1] <= 0 || x[2] < x[0]:
 			return errors.New("the range is empty or backward; use start:step:stop with a positive step and a stop not below the start")
+		case x[2] > x[0] && x[1] > (x[2]-x[0])*(1+1e-9):
+			return errors.New("the step is longer than the range; the order is start:step:stop")
 		}
 		for i := 0.0; i <= (x[2]-x[0])/x[1]+1e-9; i++ {
 			// Rounding makes 0.1+0.2 the same point as 0.3, with the same noise.
@@ -85,7 +115,7 @@ func (p *points) Set(text string) error {
 			}
 		}
 	}
-	p.text, p.values = strings.ReplaceAll(text, " ", ""), values
+	p.text, p.values, p.given = strings.ReplaceAll(text, " ", ""), values, true
 	return nil
 }
 
@@ -95,6 +125,7 @@ func pointsFlag(cmd *cobra.Command, name, value, usage string) *[]float64 {
 		if err := p.Set(value); err != nil {
 			panic(err)
 		}
+		p.given = false
 	}
 	cmd.Flags().Var(p, name, usage)
 	return &p.values

@@ -50,6 +50,7 @@ def main():
         for start in range(0, len(llr), n):
             frame = llr[start:start + n].tolist()
             extrinsic = decode(frame, checks)
+            assert len(extrinsic) == n, f"decode() returned {len(extrinsic)} values, not {n}"
             answer.extend(extrinsic if request == b"decode" else block(frame, extrinsic))
         sink.write(b"out\n" + answer.tobytes())
         sink.flush()

@@ -45,8 +45,9 @@ type Decoder struct {
 }
 
 // New returns a decoder that runs command, and waits so long for each answer.
-func New(command []string, c *code.Code, timeout time.Duration) *Decoder {
-	return &Decoder{command: command, code: c, timeout: timeout}
+// echo, if set, gets a copy of its standard error.
+func New(command []string, c *code.Code, timeout time.Duration, echo io.Writer) *Decoder {
+	return &Decoder{command: command, code: c, timeout: timeout, stderr: tail{echo: echo}}
 }
 
 func (d *Decoder) start() error {

@@ -1,6 +1,7 @@
 package child
 
 import (
+	"io"
 	"strings"
 	"sync"
 	"unicode"
@@ -10,6 +11,7 @@ import (
 type tail struct {
 	mu   sync.Mutex
 	text []byte
+	echo io.Writer
 }
 
 const tailBytes, tailLines = 2000, 8
@@ -17,6 +19,9 @@ const tailBytes, tailLines = 2000, 8
 func (t *tail) Write(p []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	if t.echo != nil {
+		_, _ = t.echo.Write(p) // the child must not fail for our sake
+	}
 	t.text = append(t.text, p...)
 	if extra := len(t.text) - tailBytes; extra > 0 {
 		t.text = t.text[:copy(t.text, t.text[extra:])]

@@ -54,29 +54,18 @@ func (t *text) skipHeaders() error {
 		}
 		first := strings.ToLower(t.fields[0])
 		switch {
-		case t.isColumnNumbers(line):
+		case textfile.CountsColumns(line, t.fields, 0):
 			t.Warn(t.Errorf("taken for a header, since it counts 0, 1, 2, …; if it is a frame, write 0.0 for its 0").Error())
 		case !textfile.IsHeader(t.fields):
+			if textfile.CountsColumns(line, t.fields, 1) {
+				t.Warn(t.Errorf("taken for a frame, though it counts 1, 2, 3, …; if it is a header, put # before it").Error())
+			}
 			t.indexed = labelsIndex && (len(t.fields) == t.N+1 || len(t.fields) == 2 && t.N != 2)
 			t.trim()
 			return nil
 		}
 		labelsIndex = slices.Contains([]string{"", "index", "frame", "id", "row", "unnamed: 0"}, first)
 	}
-}
-
-// isColumnNumbers recognises the header that pandas gives to unnamed columns.
-func (t *text) isColumnNumbers(line string) bool {
-	fields := t.fields
-	if fields[0] == "" {
-		fields = fields[1:]
-	}
-	for i, f := range fields {
-		if f != strconv.Itoa(i) {
-			return false
-		}
-	}
-	return len(fields) >= 3 && strings.ContainsAny(line, ",;\t")
 }
 
 // trim drops a column of row numbers, and the empty columns of a table that does

@@ -277,7 +277,9 @@ func (f File) String() string {
 	}
 	names := make([]string, len(f))
 	for i, v := range f {
-		names[i] = fmt.Sprintf("%s (%d×%d)", v.Name, v.Rows, v.Cols)
+		if names[i] = fmt.Sprintf("%s (%d×%d)", v.Name, v.Rows, v.Cols); v.problem != nil {
+			names[i] = fmt.Sprintf("%s (%v)", v.Name, v.problem)
+		}
 	}
 	return strings.Join(names, ", ")
 }

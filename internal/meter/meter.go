@@ -8,9 +8,11 @@ package meter
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/gf2"
+	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/stats"
 	"github.com/sisometer/sisometer/mc"
 )
@@ -40,6 +42,15 @@ func New(nodes []gmi.Params, length int, frames int64) Meter {
 // Nodes fits a pilot and returns the points at which to sum. whole says that
 // the pilot is all there will be.
 func Nodes(base, ext []float32, sent gf2.Vec, whole bool) []gmi.Params {
+	// The start, the grid and the cap of δ suit LLRs of a natural size. Those of a
+	// fixed-point decoder, say, are brought to it first.
+	unit := 1.0
+	if sum, infinite := kernel.Magnitude(ext); sum > 0 {
+		if mean := sum / float64(len(ext)-infinite); mean < 0.01 || mean > 500 {
+			unit, ext = math.Exp2(math.Round(math.Log2(mean/10))), slices.Clone(ext)
+			kernel.Scale(ext, ext, float32(1/unit), float32(math.Inf(1)))
+		}
+	}
 	var last gmi.Sums
 	fit := gmi.Fit(gmi.Params{Delta: 1, Gamma: 2}, func(p gmi.Params) gmi.Sums {
 		last = gmi.Sums{}
@@ -66,7 +77,7 @@ func Nodes(base, ext []float32, sent gf2.Vec, whole bool) []gmi.Params {
 	}
 	nodes := make([]gmi.Params, max(len(grid[0]), len(grid[1])))
 	for i := range nodes {
-		nodes[i] = gmi.Params{Delta: grid[0][i%len(grid[0])], Gamma: grid[1][i%len(grid[1])]}
+		nodes[i] = gmi.Params{Delta: grid[0][i%len(grid[0])] / unit, Gamma: grid[1][i%len(grid[1])]}
 	}
 	return nodes
 }
@@ -167,7 +178,7 @@ func (m Meter) Result(sums []float64) Result {
 		case count[k] == 0:
 			r.Params[k] = stats.None
 		case sums[wrong+k] == 0:
-			r.Params[k], r.Capped[k] = stats.Around([2]float64{gmi.DeltaCap, gmi.GammaCap}[k], math.NaN()), true
+			r.Params[k], r.Capped[k] = stats.Around([2]float64{m.Nodes[len(m.Nodes)-1].Delta, gmi.GammaCap}[k], math.NaN()), true
 		case v[k][curvature] == 0 || sums[wrong+k] == count[k]:
 			r.Params[k] = stats.Around(x, math.NaN())
 		default:

@@ -25,13 +25,18 @@ func BER(c *code.Code, results []sim.BERRow) *Report {
 	return r
 }
 
+const negativeScale = ": the best δ is negative, so the fit has undone what looks like an opposite sign; check the decoder with analyze validate."
+
 // fitFields returns the fields of a fit, and notes what is unusual about it.
 func (r *Report) fitFields(x sim.GMIRow, where string) tables.Row {
 	if x.DeltaCapped {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: no finite extrinsic LLR was wrong, so δ is unbounded and is capped at %d.", where, gmi.DeltaCap))
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: no finite extrinsic LLR was wrong, so δ is unbounded and is capped at %.4g.", where, x.Delta.Value))
 	}
 	if x.GammaCapped {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: no infinite extrinsic LLR was wrong, so γ is unbounded and is capped at %d.", where, gmi.GammaCap))
+	}
+	if x.Delta.Value < 0 && !(x.Delta.Hi >= 0) {
+		r.Notes = append(r.Notes, where+negativeScale)
 	}
 	if x.Rough {
 		r.Notes = append(r.Notes, where+": the peak lies beyond the reach of the pilot fit, so the 1-GMI is a lower bound.")
@@ -87,7 +92,7 @@ func shortfall(values plots.Panel) plots.Panel {
 
 // EXIT reports EXIT curves.
 func EXIT(c *code.Code, rate float64, results []sim.EXITRow) *Report {
-	r, about := newReport("exit", c, rate), subject(c.Name(), rate)
+	r, about := newReport("exit", c, rate), fmt.Sprintf("%s in a code of R = %.4g", c.Name(), rate)
 	for _, x := range results {
 		r.Rows = append(r.Rows, slices.Concat(head(x.Point, c, rate), tables.Row{tables.Float("i_a", x.APriori)}, tables.Estimate("i_e", x.Extrinsic),
 			r.fitFields(x.GMIRow, fmt.Sprintf("%s at %v dB and I_A = %v", x.Decoder, x.EbN0, x.APriori))))

@@ -31,12 +31,19 @@ func Threshold(c *code.Code, s mcde.Settings, results []mcde.Result, trajectory 
 		first := x.Runs[0]
 		r.Rows = append(r.Rows, slices.Concat(ensembleHead(x.Decoder, c, s), tables.Estimate("threshold_db", x.Threshold), tables.Row{
 			tables.Float("bracket_from_db", low), tables.Float("bracket_to_db", high), tables.Int("runs", len(x.Runs)), tables.Float("spread_db", x.Spread),
-			tables.Float("capacity_db", round(x.Limit)), tables.Float("gap_db", round(x.Threshold.Value-x.Limit)),
+			tables.Float("capacity_db", round(x.Limit)), tables.Float("gap_db", round(x.Threshold.Value-x.Limit)), tables.Float("stability_db", round(x.Stability)),
 			tables.Int("half_iterations", len(first.Success.Trajectory)),
 		}))
 		steps = slices.Concat(steps, stepRows(first.Success), stepRows(first.Failure))
 		r.drawEvolution(first.Success, style)
 		r.drawEvolution(first.Failure, style)
+		if x.Stability > x.Threshold.Value {
+			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s has words of weight 1 or 2, so an endless code keeps an error floor below %.2f dB. "+
+				"The threshold of %s is only where the floor passes out of sight at this M.", c.Name(), x.Stability, x.Decoder))
+		}
+		if first.Success.Trajectory[0].Delta < 0 {
+			r.Notes = append(r.Notes, x.Decoder+negativeScale)
+		}
 		if first.Failure.Outcome == mcde.Exhausted {
 			r.Notes = append(r.Notes, fmt.Sprintf("%s at %.2f dB was still improving after %d half-iterations; with more --iterations its threshold may be a little lower.",
 				x.Decoder, first.Failure.EbN0, s.Iterations))
@@ -162,6 +169,7 @@ func (r *Report) Schedule() *tables.Result {
 		steps := converged(decoder.rows)
 		if len(steps) == 0 {
 			steps = decoder.rows
+			schedule.Notes = append(schedule.Notes, "the schedule of "+decoder.name+" is from a run that did not converge")
 		}
 		schedule.Rows = append(schedule.Rows, groupBy(steps, evolutionName)[0].rows...)
 	}

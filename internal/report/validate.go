@@ -96,7 +96,9 @@ func (r *Report) addValidateDetails(x validate.Report, name string) []tables.Row
 		add(0, tables.Text("mistake", string(f.Mistake)), tables.Text("detail", f.Detail))
 		r.Notes = append(r.Notes, fmt.Sprintf("LIKELY MISTAKE in %s: %s: %s.", name, f.Mistake, f.Detail))
 	}
-	if len(x.Findings) == 0 {
+	if len(x.Findings) == 0 && x.KL.Value > 0.1 {
+		r.Notes = append(r.Notes, name+" is FAR FROM EXACT, and none of the usual mistakes explains it; check the code, the bit order, and that the frames line up.")
+	} else if len(x.Findings) == 0 {
 		r.Notes = append(r.Notes, name+" shows none of the usual mistakes.")
 	}
 	for _, c := range x.WorstFrames {

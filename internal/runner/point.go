@@ -121,6 +121,7 @@ func (c *collector) steps(yield func(*step) bool) {
 			}
 			continue
 		}
+		c.warnOfOtherSplits(p, round)
 		t, next := c.saved(p, c.Shard, round)
 		if !yield(&step{span: span{round.from, round.from}, tally: t}) {
 			return

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"fmt"
 	"iter"
 	"math"
 
@@ -82,6 +83,21 @@ func (s *Session) finished(p *Point, round span) (tally, bool) {
 		}
 	}
 	return tally{}, false
+}
+
+// warnOfOtherSplits says, once, if a round is about to be redone only because it was
+// begun with another number of shards.
+func (s *Session) warnOfOtherSplits(p *Point, round span) {
+	for _, count := range s.splits() {
+		if s.warnedOfSplit || count == s.Shard.Count {
+			continue
+		}
+		if t, _ := s.gather(p, count, round); t.Frames > 0 {
+			s.warnedOfSplit = true
+			s.Warn(fmt.Sprintf("some saved work was split %d ways and is unfinished, so a run split %d ways cannot use it; finish those shards instead to keep it",
+				count, s.Shard.Count))
+		}
+	}
 }
 
 // share returns the fraction of the wanted errors that a tally has.

@@ -7,7 +7,9 @@
 package runner
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
@@ -34,8 +36,9 @@ type Experiment struct {
 // Session is one run of an experiment.
 type Session struct {
 	mc.Options
-	store   *state.Store // nil without a state directory
-	missing mc.IncompleteError
+	store         *state.Store // nil without a state directory
+	missing       mc.IncompleteError
+	warnedOfSplit bool
 }
 
 // Run opens a session, runs body in it, and closes it. An error of body is a
@@ -58,6 +61,7 @@ func Run(ctx context.Context, e Experiment, o mc.Options, body func(*Session) er
 	var err error
 	if o.StateDir != "" {
 		d := state.Definition{Kind: e.Kind, Code: e.Code.Fingerprint(), Seed: o.Seed, Settings: e.Settings}
+		d.Checks = fmt.Sprintf("%.8x", sha256.Sum256(bytes.Join(e.Code.ParityCheck(), nil)))
 		for _, spec := range e.Decoders {
 			d.Decoders = append(d.Decoders, strings.TrimSpace(spec.Name+" "+spec.Version))
 		}
@@ -112,12 +116,22 @@ func (s *Session) splits() (counts []int) {
 	return slices.Compact(counts)
 }
 
-// split returns the number of shards by which a merge names what is missing.
+// split returns the number of shards by which a merge names what is missing: the
+// one asked for, or else the one of which the greatest share has started.
 func (s *Session) split() int {
 	if s.Shard.Count > 1 {
 		return s.Shard.Count
 	}
-	return slices.Max(append(s.splits(), 1))
+	best, started := 1, map[int]float64{}
+	for _, shard := range s.store.Shards() {
+		if shard.Count > 1 {
+			started[shard.Count] += 1 / float64(shard.Count)
+		}
+		if started[shard.Count] >= started[best] {
+			best = shard.Count
+		}
+	}
+	return best
 }
 
 func (s *Session) lacks(index int) {
@@ -133,6 +147,9 @@ const Everyone = -1
 // Memo returns the lists saved under key by any shard, or else computes and saves
 // them. Tasks are dealt to the shards by number.
 func (s *Session) Memo(key string, task int, compute func() ([][]float64, error)) ([][]float64, error) {
+	if !s.Merge && task != Everyone && task%s.Shard.Count != s.Shard.Index {
+		return nil, ErrSkipped
+	}
 	if s.store != nil {
 		for _, shard := range s.store.Shards() {
 			if r, found := s.store.Longest(shard, key, 0, math.MaxInt64); found {
@@ -146,9 +163,6 @@ func (s *Session) Memo(key string, task int, compute func() ([][]float64, error)
 				s.lacks(index)
 			}
 		}
-		return nil, ErrSkipped
-	}
-	if task != Everyone && task%s.Shard.Count != s.Shard.Index {
 		return nil, ErrSkipped
 	}
 	lists, err := compute()

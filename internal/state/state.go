@@ -15,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/gofrs/flock"
 
@@ -29,9 +30,12 @@ const Format = 1
 // Definition is everything that decides what a piece of work gives. The points,
 // the frames and the way of running are not part of it.
 type Definition struct {
-	Format   int      `json:"format"`
-	Kind     string   `json:"kind"`
-	Code     string   `json:"code"` // the fingerprint
+	Format int    `json:"format"`
+	Kind   string `json:"kind"`
+	Code   string `json:"code"` // the fingerprint
+	// Checks is a hash of the parity-check matrix, on which a user's decoder may
+	// depend even where the code is the same.
+	Checks   string   `json:"checks"`
 	Decoders []string `json:"decoders"`
 	Seed     uint64   `json:"seed"`
 	Settings string   `json:"settings"`
@@ -96,6 +100,9 @@ func (s *Store) define(d Definition, text []byte, merging bool) error {
 	old, err := os.ReadFile(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && merging:
+		if others, _ := os.ReadDir(filepath.Dir(s.dir)); s.shard.Count == 1 && slices.ContainsFunc(others, func(e fs.DirEntry) bool { return strings.HasPrefix(e.Name(), d.Kind+"-") }) {
+			s.warn("none of the saved work is for this " + d.Kind + " experiment; if its code or decoder file has changed since, put the old one back")
+		}
 		return nil
 	case errors.Is(err, fs.ErrNotExist):
 		if err := os.MkdirAll(s.dir, 0o777); err != nil {
@@ -142,7 +149,10 @@ func (s *Store) claim() error {
 	if s.log, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
 		return unsaved(err)
 	}
-	return unsaved(errors.Join(s.read(s.shard), s.log.Truncate(s.logs[s.shard].read)))
+	if err := s.read(s.shard); err != nil { // and so nothing may be cut
+		return fmt.Errorf("cannot read the saved state: %w; it is intact, so run the command again", err)
+	}
+	return unsaved(s.log.Truncate(s.logs[s.shard].read))
 }
 
 // Refresh reads what the other shards have saved since the last time.

@@ -88,6 +88,20 @@ func IsHeader(fields []string) bool {
 	return !LooksNumeric(first) && 2*numeric <= len(fields)
 }
 
+// CountsColumns reports whether a line of a spreadsheet numbers its columns from
+// first, as pandas does from 0 when they have no names.
+func CountsColumns(line string, fields []string, first int) bool {
+	if len(fields) > 0 && fields[0] == "" {
+		fields = fields[1:]
+	}
+	for i, f := range fields {
+		if f != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return len(fields) >= 3 && strings.ContainsAny(line, ",;\t")
+}
+
 // Numbers parses the numbers of one file, and holds it to one decimal mark.
 type Numbers struct{ point, comma bool }
 

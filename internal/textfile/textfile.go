@@ -92,7 +92,7 @@ func (r *Reader) Next() (string, error) {
 			line = lookalikes.Replace(line)
 		}
 		if line = strings.TrimRight(line, "\x00\x1a"); strings.Contains(line, "\x00") {
-			return "", r.Errorf("this is not text; give a text, CSV, .npy or .mat file")
+			return "", r.Errorf("this is not text, nor a binary format that is read here; save it as text, CSV or .mat")
 		}
 		if line = uncomment(line); strings.Trim(line, " \t\f\v,;\"") != "" {
 			return strings.Trim(line, " \f\v"), nil
