@@ -37,9 +37,12 @@ func (r Results) writeHTML(w io.Writer) error {
 			template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), grid,
 		})
 	}
-	t, err := template.New("report").Parse(reportTemplate)
+	t, err := template.New("report").Funcs(template.FuncMap{"mark": markOf}).Parse(reportTemplate)
 	if err != nil {
 		return err
 	}
 	return t.Execute(w, page)
 }
+
+// markOf returns the mark of a row of Result.table.
+func markOf(row []tables.Cell) string { return row[len(row)-1].Text }

@@ -84,6 +84,12 @@ func (r Result) table() (rows []tables.Row, grid tables.Grid) {
 			{Text: p.Curve}, {Text: p.Quantity}, x, tables.EstimateCell(p.Ours), tables.NumberCell(p.Published.Value), {Text: string(p.Mark)},
 		})
 	}
+	if r.isThresholds() { // which are at no one Eb/N0
+		grid.Header = slices.Delete(grid.Header, 2, 3)
+		for i, row := range grid.Rows {
+			grid.Rows[i] = slices.Delete(row, 2, 3)
+		}
+	}
 	return rows, grid
 }
 

@@ -43,6 +43,7 @@ func (f Figure) draw(w io.Writer, format string) error {
 	width := max(vg.Inch*(1.7+3.3*vg.Length(len(f.Panels))), column+2*margin, title.Width(label(f.Title))+2*margin)
 	columns := max(min(int((width-2*margin)/max(column, 1)), len(entries)), 1)
 	lines := (len(entries) + columns - 1) / columns
+	columns = (len(entries) + lines - 1) / max(lines, 1) // those that are filled
 	footer, header := vg.Length(lines)*legendLine+margin, 2*legendLine
 
 	var canvas vg.CanvasWriterTo
@@ -52,7 +53,7 @@ func (f Figure) draw(w io.Writer, format string) error {
 	case "pdf":
 		canvas = vgpdf.New(width, height)
 	default:
-		canvas = vgsvg.New(width, height)
+		canvas = &svgCanvas{Canvas: vgsvg.New(width, height)}
 	}
 	page := draw.New(canvas)
 	page.SetColor(color.White)

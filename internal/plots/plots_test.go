@@ -46,6 +46,9 @@ func TestSVGKeepsTextAndHasCleanTicks(t *testing.T) {
 	if all := strings.Join(texts, "|"); !strings.Contains(all, "<script>") || !strings.Contains(all, "10||-6") || strings.Contains(all, "999") {
 		t.Errorf("the texts are %s", all)
 	}
+	if held, all := bytes.Count(svg, []byte("textLength=")), bytes.Count(svg, []byte("</text>")); held != all {
+		t.Errorf("%d of %d texts keep their width in another font", held, all)
+	}
 }
 
 func TestPNGAndPDF(t *testing.T) {
