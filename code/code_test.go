@@ -159,6 +159,6 @@ func ExampleParse() {
 	c, _ := code.Parse("hamming:7,4")
 	word, _ := c.EncodeSystematic([]byte{1, 0, 1, 1})
 	weights, _ := c.Weights()
-	fmt.Println(word, c.Contains(word), weights)
+	fmt.Printf("%d %t %v\n", word, c.Contains(word), weights)
 	// Output: [1 0 1 1 0 1 0] true [1 0 0 7 7 0 0 1]
 }

@@ -76,9 +76,9 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 		return total(values) > 0 && misses(values, llr, 1, math.Inf(1)) <= 1e-6*total(values)
 	}
 	switch {
-	case onlyValues(given, 0, 1) || onlyValues(f.app[:size], 0, 1):
+	case onlyOnesAnd(0, given) || onlyOnesAnd(0, f.app[:size]):
 		return append(findings, Finding{BitsAsLLRs, "every output is 0 or 1; give LLRs, log P(0)/P(1), not decisions"})
-	case onlyValues(given, -1, 1) || onlyValues(f.app[:size], -1, 1):
+	case onlyOnesAnd(-1, given) || onlyOnesAnd(-1, f.app[:size]):
 		return append(findings, Finding{BitsAsLLRs, "every output is +1 or -1; give LLRs, log P(0)/P(1), not decisions"})
 	case size >= 64 && slices.Min(given) >= 0 && slices.Max(given) <= 1 && slices.Max(given) > 0.5 && slices.Max(f.exact[:size]) > 2:
 		return append(findings, Finding{Probabilities, "every output lies from 0 to 1; give LLRs, log P(0)/P(1)"})

@@ -9,17 +9,17 @@ import (
 	"github.com/sisometer/sisometer/internal/gf2"
 )
 
-// onlyValues reports whether there are enough values to tell that all are a or b,
-// but for rounding, and b is among them.
-func onlyValues(values []float64, a, b float64) bool {
-	isB := func(x float64) bool { return math.Abs(x-b) < 1e-12 }
-	return len(values) >= 4 && slices.ContainsFunc(values, isB) && !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x-a) >= 1e-12 && !isB(x) })
+// onlyOnesAnd reports whether there are enough values to tell that all are 1 or
+// other, but for rounding, and 1 is among them.
+func onlyOnesAnd(other float64, values []float64) bool {
+	isOne := func(x float64) bool { return math.Abs(x-1) < 1e-12 }
+	return len(values) >= 4 && slices.ContainsFunc(values, isOne) && !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x-other) >= 1e-12 && !isOne(x) })
 }
 
 // CheckInput looks for mistakes in a decoder's input frames. sent has their bits,
 // or is nil.
 func CheckInput(c *code.Code, llr []float64, sent []byte) (findings []Finding) {
-	if onlyValues(llr, 0, 1) {
+	if onlyOnesAnd(0, llr) {
 		return []Finding{{BitsAsLLRs, "every input is 0 or 1; give LLRs, log P(0)/P(1), which are negative for a 1"}}
 	}
 	const remedy = "the inputs look like log P(1)/P(0), as Sionna's are; change --llr-sign"
