@@ -105,10 +105,20 @@ func commandLine(cmd *cobra.Command, only bool, omit ...[]string) []string {
 		case f.Value.Type() == "bool":
 			words = append(words, "--"+f.Name+"="+f.Value.String())
 		default:
-			words = append(words, "--"+f.Name, f.Value.String())
+			for _, value := range valuesOf(f) {
+				words = append(words, "--"+f.Name, value)
+			}
 		}
 	})
 	return words
+}
+
+// valuesOf returns a flag's value, or each one if it keeps them apart.
+func valuesOf(f *pflag.Flag) []string {
+	if several, ok := f.Value.(pflag.SliceValue); ok {
+		return several.GetSlice()
+	}
+	return []string{f.Value.String()}
 }
 
 // unused is the annotation of a flag whose default played no part in this run.
@@ -190,7 +200,7 @@ func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Rep
 		return err
 	}
 	if len(r.Rows) == 0 && err != nil { // an empty table must not replace a good one
-		e.out, e.plot = "", ""
+		e.out, e.plots = "", nil
 		if ctx.Err() == nil {
 			return err
 		}

@@ -42,12 +42,13 @@ decodes its first frames once more for its diagnosis.`,
 			err = cmp.Or(err, cmd.Flags().Set("out", paperFolder))
 		}
 		cmd.Flags().Visit(func(f *pflag.Flag) {
-			value := f.Value.String()
-			if slices.Contains([]string{"out", "plot", "schedule"}, f.Name) && value != "-" && err == nil {
-				value, err = filepath.Abs(value)
-			}
-			if f.Name != "experiment" {
-				words = append(words, "--"+f.Name+"="+value)
+			for _, value := range valuesOf(f) {
+				if slices.Contains([]string{"out", "plot", "schedule"}, f.Name) && value != "-" && err == nil {
+					value, err = filepath.Abs(value)
+				}
+				if f.Name != "experiment" {
+					words = append(words, "--"+f.Name+"="+value)
+				}
 			}
 		})
 		if !cmd.Flags().Changed("isa") && kernel.Use(saved.ISA) == nil {

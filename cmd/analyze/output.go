@@ -21,9 +21,10 @@ import (
 
 // output is the flags that say where a report goes.
 type output struct {
-	cmd       *cobra.Command
-	format    *string
-	out, plot string
+	cmd    *cobra.Command
+	format *string
+	out    string
+	plots  []string
 }
 
 var (
@@ -38,7 +39,7 @@ func addOutput(cmd *cobra.Command, formats []string) *output {
 	o := &output{cmd: cmd, format: choiceFlag(cmd, "format", "the form of the results, if not what the ending of --out says", formats...)}
 	cmd.Flags().StringVar(&o.out, "out", "", "write the results to this `file`")
 	if slices.Contains(formats, "pgfplots") {
-		cmd.Flags().StringVar(&o.plot, "plot", "", "also draw them to this `file`: .svg, .png, .pdf, or .tex for pgfplots")
+		cmd.Flags().StringArrayVar(&o.plots, "plot", nil, "also draw them to this `file`: .svg, .png, .pdf, or .tex for pgfplots; may be given again")
 	}
 	return o
 }
@@ -56,15 +57,18 @@ func (o *output) check() error {
 	if slices.Contains([]string{".npy", ".mat", ".xls", ".xlsx"}, strings.ToLower(filepath.Ext(o.out))) {
 		return fmt.Errorf("--out %s would get text under a binary format's name; use .csv, which those programs read", o.out)
 	}
-	if o.plot != "" {
-		if _, err := plots.FormatOf(o.plot); err != nil {
+	for _, plot := range o.plots {
+		if _, err := plots.FormatOf(plot); err != nil {
 			return fmt.Errorf("--plot: %w", err)
 		}
-		if filepath.Clean(o.plot) == filepath.Clean(o.out) {
+		if filepath.Clean(plot) == filepath.Clean(o.out) {
 			return fmt.Errorf("--out and --plot are both %s; give them different names", o.out)
 		}
+		if err := writable("plot", plot); err != nil {
+			return err
+		}
 	}
-	return errors.Join(writable("out", o.out), writable("plot", o.plot))
+	return writable("out", o.out)
 }
 
 func writable(flag, path string) error {
@@ -123,8 +127,9 @@ func (a *app) write(o *output, r *report.Report) (err error) {
 	default:
 		err = a.emit(o.out, func(w io.Writer) error { return r.Write(w, tables.Format(*o.format)) })
 	}
-	if format, none := plots.FormatOf(o.plot); none == nil {
-		err = errors.Join(err, failed(safefile.Stream(o.plot, func(w io.Writer) error { return r.Figure.Write(w, format) })))
+	for _, plot := range o.plots {
+		format, _ := plots.FormatOf(plot) // check has passed it
+		err = errors.Join(err, failed(safefile.Stream(plot, func(w io.Writer) error { return r.Figure.Write(w, format) })))
 	}
 	return err
 }

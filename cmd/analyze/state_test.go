@@ -175,6 +175,15 @@ func TestMergeAsksWhichExperiment(t *testing.T) {
 	Same(t, "the longest", ok(t, "merge state --experiment ber"), longer)
 }
 
+func TestMergeDrawsEveryPlot(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ok(t, "ber --frames 10 --state state")
+	ok(t, "merge state --plot a,b.svg --plot c.pdf")
+	for name, start := range map[string]string{"a,b.svg": "<?xml", "c.pdf": "%PDF"} {
+		Same(t, name, string(Must(os.ReadFile(name))[:len(start)]), start)
+	}
+}
+
 // testdata/format-1 holds state as the first release saved it, and the rows that it
 // gave. It must never be made anew: every release has to open it whole.
 func TestReleasedStateStillOpens(t *testing.T) {
