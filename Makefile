@@ -21,16 +21,18 @@ tables: build
 test:
 	go test ./...
 
-# The tests once more under each instruction set that this processor has.
+# The tests once more under each instruction set of this processor, but for the one that `make test` uses.
 test-isa: build
 	@for isa in portable avx2 avx512; do \
-		if bin/analyze version --isa $$isa 2>/dev/null; then SISOMETER_ISA=$$isa go test -short -count=1 ./... || exit 1; \
+		if bin/analyze version | grep -q "$$isa)"; then echo "make test covers $$isa"; \
+		elif bin/analyze version --isa $$isa 2>/dev/null; then SISOMETER_ISA=$$isa go test -short -count=1 ./... || exit 1; \
 		else echo "this processor has no $$isa"; fi; \
 	done
 	go test -short -tags purego ./internal/kernel ./bcjr
 
+# The packages that have goroutines, or that share memory between the runner's.
 test-race:
-	go test -race -short ./...
+	CGO_ENABLED=1 go test -race -short ./cmd/... ./decoders ./internal/runner ./internal/state ./mcde ./sim ./turbo ./validate
 
 # Needs root on Debian or Ubuntu: it installs Slurm, and starts it on loopback.
 test-slurm: build

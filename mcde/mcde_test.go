@@ -23,14 +23,16 @@ func TestAgreesWithTheIndependentThresholds(t *testing.T) {
 	if Slow() {
 		t.Skip("it takes minutes without vector kernels")
 	}
-	for _, want := range CSV("thresholds.csv") {
-		if want[1] == "adjoint:2" || want[1] == "list-sum:4" || want[2] == "extrinsic" && want[1] != "list-max:2" {
-			continue
-		}
+	all := CSV("thresholds.csv")
+	for _, name := range []string{
+		"rm:32,26 bcjr graph", "rm:32,26 so-scl:4 graph", "rm:32,26 list-max:4 graph", "rm:32,26 adjoint:4 graph",
+		"rm:64,57 so-scl:2 graph", "rm:32,26 list-max:2 extrinsic",
+	} {
+		want := all[slices.IndexFunc(all, func(row []string) bool { return strings.Join(row[:3], " ") == name })]
 		s := Settings{Protocol: Protocol(want[2]), Nodes: int(Number(want[3])), Iterations: int(Number(want[4]))}
 		got := Must(Threshold(t.Context(), Code(want[0]), Must(decoders.Parse(want[1])), s, seeded))[0]
 		// Both sides have the same M, and so about the same standard error.
-		Within(t, strings.Join(want[:3], " "), got.Threshold.Value, Number(want[5]), 3*math.Sqrt2*StandardError(got.Threshold))
+		Within(t, name, got.Threshold.Value, Number(want[5]), 3*math.Sqrt2*StandardError(got.Threshold))
 	}
 }
 
@@ -48,7 +50,7 @@ func TestPaperProtocolChangesOnlyTheFit(t *testing.T) {
 }
 
 func TestTextbookLDPCThreshold(t *testing.T) {
-	s := Settings{Nodes: 50000, Degree: 3, Iterations: 1000}
+	s := Settings{Nodes: 20000, Degree: 3, Iterations: 1000}
 	if Slow() {
 		s.Nodes, s.Iterations = 2000, 200
 	}

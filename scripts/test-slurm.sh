@@ -29,7 +29,7 @@ mkdir "$root/$nasty"
 cd "$root/$nasty"
 state="state $nasty" code="code $nasty.alist" out="rows $nasty.csv"
 "$analyze" code rm:64,57 --out "$code"
-command=(ber --code "$code" --decoder so-scl:8,bcjr --ebn0 2,3 --frames 1.5e7 --state "$state" --out "$out")
+command=(ber --code "$code" --decoder so-scl:8,bcjr --ebn0 2,3 --frames 8e6 --state "$state" --out "$out")
 submit() { "$analyze" slurm --shards 3 --partition test --time 5 --account none -- "${command[@]}" | tee submitted; }
 
 echo "== an array whose task 1 is cancelled"

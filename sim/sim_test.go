@@ -63,7 +63,10 @@ func TestAgreesWithTheIndependentTables(t *testing.T) {
 // interval that takes bits as independent. Its BER and 1-GMI are those of uncoded
 // transmission.
 func TestIntervalsCover95Percent(t *testing.T) {
-	const runs = 600
+	runs := 600.0
+	if Slow() {
+		runs = 150
+	}
 	c, bcjr := Code("rm:8,1"), specs("bcjr")
 	uncoded := channel.AWGN{EbN0: 1, Rate: 1}
 	truth := map[string]float64{"BER": distuv.UnitNormal.CDF(-1 / uncoded.Sigma()), "1-GMI": uncoded.Capacity(), "δ": 1}
@@ -219,7 +222,7 @@ func (d rescaled) Decode(ext, llr []float64) error {
 
 func TestGMIDoesNotDependOnTheDecodersUnits(t *testing.T) {
 	c, list := Code("rm:16,11"), specs("bcjr")
-	for _, by := range []float64{1e-5, 4096, 1e10} {
+	for _, by := range Cases(4096, 1e-5, 1e10) {
 		list = append(list, siso.Spec{Name: fmt.Sprint(by), New: func(c *code.Code) (siso.Decoder, error) { return rescaled{Must(specs("bcjr")[0].New(c)), by}, nil }})
 	}
 	for rows := range slices.Chunk(Must(sim.GMI(t.Context(), c, list, plan(70000, 2, 7))), len(list)) {

@@ -43,7 +43,7 @@ func each(values []float64, f func(i int, x float64) float64) []float64 {
 }
 
 func TestPlantedBugsAreNamed(t *testing.T) {
-	for _, setting := range [][2]string{{"rm:32,26", "bcjr"}, {"d5g:32,20", "bcjr"}, {"rm:32,26", "so-scl:4"}, {"ebch:32,21", "adjoint:4"}} {
+	for _, setting := range Cases([2]string{"rm:32,26", "so-scl:4"}, [2]string{"rm:32,26", "bcjr"}, [2]string{"d5g:32,20", "bcjr"}, [2]string{"ebch:32,21", "adjoint:4"}) {
 		c := Code(setting[0])
 		decode := func(llr []float64) []float64 {
 			ext := make([]float64, len(llr))
@@ -125,7 +125,7 @@ func TestMistakesOfACrudeDecoder(t *testing.T) {
 
 func TestHonestApproximationsAreNotAccused(t *testing.T) {
 	list := Must(decoders.Parse("bcjr,so-scl:1,so-scl:2,so-scl:4,list-max:2,list-max:4,list-sum:4,adjoint:2,adjoint:4,scl:4"))
-	for _, name := range []string{"rm:32,26", "hamming:7,4", "drm:32,16", "bch:15,7", "spc:6"} {
+	for _, name := range Cases("hamming:7,4", "rm:32,26", "drm:32,16", "bch:15,7", "spc:6") {
 		for _, r := range Must(validate.Decoders(t.Context(), Code(name), list, mc.Plan{EbN0: []float64{0, 5}, Frames: 150})) {
 			if len(r.Findings) > 0 {
 				t.Errorf("%s on %s at %v dB: %v", r.Decoder, name, r.EbN0, r.Findings)

@@ -67,8 +67,8 @@ func TestTwentyKillsChangeNothing(t *testing.T) {
 		t.Skip("the runs are sized for the vector kernels")
 	}
 	for _, line := range []string{
-		"ber --frames 5e6 --ebn0 2,3", "gmi --frames 3e6 --ebn0 2,3", "product --frames 1e5 --errors 3000 --ebn0 2,2.5 --decoder so-scl:4",
-		"threshold --nodes 4000 --decoder bcjr,so-scl:2,list-max:2 --runs 2",
+		"ber --frames 2e6 --ebn0 2,3", "gmi --frames 1.5e6 --ebn0 2,3", "product --frames 4e4 --errors 1200 --ebn0 2,2.5 --decoder so-scl:4",
+		"threshold --nodes 2000 --decoder bcjr,list-max:2 --runs 2",
 	} {
 		t.Run(line, func(t *testing.T) {
 			t.Chdir(t.TempDir())

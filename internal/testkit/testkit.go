@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"testing"
 
@@ -141,10 +140,17 @@ func Within(t testing.TB, what string, got, want, tolerance float64) {
 	}
 }
 
+// start is the folder in which the tests began, since some of them move.
+var start = Must(os.Getwd())
+
 // Path returns the path of a file, given from the root of the repository.
 func Path(name string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", name)
+	for dir := start; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return filepath.Join(dir, name)
+		}
+	}
+	panic("no go.mod above " + start)
 }
 
 // CSV returns the rows of a file in testdata, without its header.
@@ -184,6 +190,14 @@ func StandardError(e mc.Estimate) float64 { return (e.Hi - e.Lo) / 2 / 1.96 }
 // Slow reports whether to cut a statistical test down: in short mode, which the
 // race detector uses, and without vector kernels.
 func Slow() bool { return testing.Short() || kernel.Active() == kernel.Portable }
+
+// Cases returns the cases of a costly test: all, or in short mode the first alone.
+func Cases[T any](all ...T) []T {
+	if testing.Short() {
+		return all[:1]
+	}
+	return all
+}
 
 // Same fails the test unless two results print alike, NaN included.
 func Same[T any](t testing.TB, what string, got, want T) {
