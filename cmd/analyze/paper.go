@@ -25,7 +25,7 @@ beside the published value, and is marked as agreeing, differing or not reached.
 
 ` + paper.List() + `
 On two cores, the budget quick takes a few minutes, and standard, which reaches a
-BLER of about 1e-5, about an hour. full goes to the paper's depth and takes
+BLER of about 1e-5, an hour or more. full goes to the paper's depth and takes
 far longer, so give it --state, or run it with analyze slurm.`,
 		Example: `  analyze paper
   analyze paper ber gmi thresholds-32-26 --out tables
