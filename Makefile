@@ -3,9 +3,10 @@
 REVISION := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.revision=$(REVISION)'
 LINTER   := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+APIDIFF  := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 FUZZTIME ?= 20s
 
-.PHONY: build install tables test test-isa test-race test-slurm fuzz lint bench generate dist clean
+.PHONY: build install tables test test-isa test-race test-slurm guard fuzz lint bench generate dist clean
 
 build:
 	$(BUILD) -o bin/analyze ./cmd/analyze
@@ -33,6 +34,19 @@ test-isa: build
 # The packages that have goroutines, or that share memory between the runner's.
 test-race:
 	CGO_ENABLED=1 go test -race -short ./cmd/... ./decoders ./internal/runner ./internal/state ./mcde ./sim ./turbo ./validate
+
+# The release guard: the exported API, the flags, the output fields and the saved state of
+# every release still hold. `make test` covers all but the API.
+guard: bin/apidiff
+	@for release in cmd/analyze/testdata/releases/*; do \
+		gzip -dc $$release/api.gz >bin/released.api && broken=$$(bin/apidiff -m -incompatible bin/released.api $$(go list -m) 2>&1) || { echo "$$broken"; exit 1; }; \
+		broken=$$(echo "$$broken" | grep -v '^Ignoring internal package'); \
+		test -z "$$broken" || { echo "the API of $${release##*/} is broken:"; echo "$$broken"; exit 1; }; \
+	done
+	go test ./cmd/analyze -run TestReleased
+
+bin/apidiff:
+	GOBIN="$(CURDIR)/bin" go install $(APIDIFF)
 
 # Needs root on Debian or Ubuntu: it installs Slurm, and starts it on loopback.
 test-slurm: build

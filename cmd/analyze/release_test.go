@@ -1,0 +1,163 @@
+package main
+
+import (
+	"archive/zip"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sisometer/sisometer/internal/kernel"
+	. "github.com/sisometer/sisometer/internal/testkit"
+)
+
+// The release guard. Each folder in testdata/releases holds what a release promised,
+// as scripts/record-release.sh recorded it. Those files are never made anew.
+
+func eachRelease(t *testing.T, test func(t *testing.T, dir string)) {
+	dirs := Must(filepath.Glob(Path("cmd/analyze/testdata/releases/*")))
+	if len(dirs) == 0 {
+		t.Fatal("there is no release to hold against")
+	}
+	for _, dir := range dirs {
+		t.Run(filepath.Base(dir), func(t *testing.T) { test(t, dir) })
+	}
+}
+
+// fixtureLines returns the fields of each line of a fixture that is not a comment.
+func fixtureLines(path, separator string) (lines [][]string) {
+	for line := range strings.Lines(string(Must(os.ReadFile(path)))) {
+		if !strings.HasPrefix(line, "#") {
+			lines = append(lines, strings.Split(strings.TrimSuffix(line, "\n"), separator))
+		}
+	}
+	return lines
+}
+
+func TestReleasedFlagsStay(t *testing.T) {
+	eachRelease(t, func(t *testing.T, dir string) {
+		for _, line := range fixtureLines(filepath.Join(dir, "flags.tsv"), "\t") {
+			command, name, kind, value, words := line[0], line[1], line[2], line[3], line[4]
+			cmd, _, err := new(app).root().Find([]string{command})
+			Check(t, err)
+			flag := cmd.Flag(name)
+			if flag == nil {
+				t.Errorf("%s has lost --%s", command, name)
+				continue
+			}
+			if isSwitch := flag.NoOptDefVal != ""; isSwitch != (kind == "switch") || value != "" && flag.DefValue != value {
+				t.Errorf("%s --%s was a %s with the default %q, and now has %q", command, name, kind, value, flag.DefValue)
+			}
+			for word := range strings.FieldsSeq(words) {
+				if err := flag.Value.Set(word); err != nil {
+					t.Errorf("%s --%s no longer takes %s: %v", command, name, word, err)
+				}
+			}
+		}
+	})
+}
+
+// Each saved run is merged, to show that it is found whole, and then extended. The
+// longer run computes new frames, so it also holds the seeds and the decoders.
+func TestReleasedRunsExtendToTheirRows(t *testing.T) {
+	eachRelease(t, func(t *testing.T, dir string) {
+		saved := Must(zip.OpenReader(filepath.Join(dir, "saved.zip")))
+		defer func() { Check(t, saved.Close()) }()
+		for _, line := range fixtureLines(filepath.Join(dir, "runs.txt"), " | ") {
+			t.Run(line[0], func(t *testing.T) {
+				name, command := line[0], line[1]
+				if strings.Contains(command, ".py") {
+					Need(t, "python3")
+				}
+				t.Chdir(t.TempDir())
+				Check(t, os.CopyFS(".", saved))
+				if len(line) > 2 {
+					command += " --state state/" + name + " "
+					ok(t, command+line[2]+" --merge")
+					command += line[3]
+				}
+				before := logSizes(name)
+				results := filepath.Join("results", kernel.Active().String(), name)
+				sameJSON(t, ok(t, command+" --format json"), string(Must(os.ReadFile(results+".json"))))
+				if after := logSizes(name); len(line) > 2 && (len(after) != len(before) || slices.Equal(after, before)) {
+					t.Errorf("the saved logs had %v bytes and now have %v; the same logs should have grown", before, after)
+				}
+				sameCSV(t, ok(t, command+" --format csv"), string(Must(os.ReadFile(results+".csv"))))
+			})
+		}
+	})
+}
+
+func logSizes(name string) (sizes []int64) {
+	for _, path := range Must(filepath.Glob("state/" + name + "/*/*.log")) {
+		sizes = append(sizes, Must(os.Stat(path)).Size())
+	}
+	return sizes
+}
+
+// sameValue holds a field to its released value: a number to nine digits, and text
+// exactly. The version, and the command that repeats a result, may change.
+func sameValue(t *testing.T, where, field, got, want string) {
+	t.Helper()
+	x, err1 := strconv.ParseFloat(got, 64)
+	y, err2 := strconv.ParseFloat(want, 64)
+	near := err1 == nil && err2 == nil && math.Abs(x-y) <= 1e-9*math.Abs(y)+1e-14
+	if got == "" && want != "" || got != want && !near && field != "version" && field != "command" {
+		t.Errorf("%s: %s is %q, and was %q", where, field, got, want)
+	}
+}
+
+// sameJSON holds every field of a released document. Notes are prose, and may change.
+func sameJSON(t *testing.T, gotText, wantText string) {
+	t.Helper()
+	var compare func(where, field string, got, want json.RawMessage)
+	compare = func(where, field string, got, want json.RawMessage) {
+		var objects [2]map[string]json.RawMessage
+		var lists [2][]json.RawMessage
+		switch {
+		case field == "notes":
+		case want[0] == '{' && json.Unmarshal(got, &objects[0]) == nil:
+			Check(t, json.Unmarshal(want, &objects[1]))
+			for name, value := range objects[1] {
+				compare(where+" "+field, name, objects[0][name], value)
+			}
+		case want[0] == '[' && json.Unmarshal(got, &lists[0]) == nil:
+			if Check(t, json.Unmarshal(want, &lists[1])); len(lists[0]) != len(lists[1]) {
+				t.Fatalf("%s: %s has %d entries, and had %d", where, field, len(lists[0]), len(lists[1]))
+			}
+			for i, value := range lists[1] {
+				compare(where+" "+field, strconv.Itoa(i), lists[0][i], value)
+			}
+		default:
+			sameValue(t, where, field, string(got), string(want))
+		}
+	}
+	compare("JSON", "", json.RawMessage(gotText), json.RawMessage(wantText))
+}
+
+// sameCSV holds every column of a released table, by its name if it has one.
+func sameCSV(t *testing.T, gotText, wantText string) {
+	t.Helper()
+	got, want := Must(csv.NewReader(strings.NewReader(gotText)).ReadAll()), Must(csv.NewReader(strings.NewReader(wantText)).ReadAll())
+	if len(got) != len(want) {
+		t.Fatalf("the CSV has %d lines, and had %d", len(got), len(want))
+	}
+	for column, field := range want[0] {
+		at := slices.Index(got[0], field)
+		if _, err := strconv.ParseFloat(field, 64); err == nil { // decode prints no header
+			at = column
+		}
+		if at < 0 {
+			t.Fatalf("the CSV has lost the column %s", field)
+		}
+		for i := range want {
+			sameValue(t, fmt.Sprint("CSV line ", i+1), field, got[i][at], want[i][column])
+		}
+	}
+}
