@@ -19,7 +19,7 @@ linters:
       dot-import-whitelist:
         - github.com/mmcloughlin/avo/build
         - github.com/mmcloughlin/avo/operand
-        - github.com/sisometer/sisometer/internal/testkit
+        - github.com/sisometer/sisometer/internal/testing/testkit
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -33,7 +33,7 @@ test-isa: build
 
 # The packages that have goroutines, or that share memory between the runner's.
 test-race:
-	CGO_ENABLED=1 go test -race -short ./cmd/... ./decoders ./internal/runner ./internal/state ./mcde ./sim ./turbo ./validate
+	CGO_ENABLED=1 go test -race -short ./cmd/... ./decoders ./internal/run/runner ./internal/run/state ./mcde ./sim ./turbo ./validate
 
 # The release guard: the exported API, the flags, the output fields and the saved state of
 # every release still hold. `make test` covers all but the API.

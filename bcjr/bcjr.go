@@ -11,8 +11,8 @@ import (
 	"math"
 
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/ladder"
 	"github.com/sisometer/sisometer/trellis"
 )
 
@@ -22,8 +22,9 @@ type Decoder struct {
 	code     *code.Code
 	n        int
 	trellis  *trellis.Trellis
-	ladder   *ladder.Ladder
+	tiers    *precision.Decoder
 	codebook []float64 // where the current call of LogCodebook writes
+	list     *List     // nil until block output is asked for
 }
 
 // New returns a decoder, or an error if the code's trellis is too large.
@@ -33,7 +34,7 @@ func New(c *code.Code) (*Decoder, error) {
 		return nil, err
 	}
 	d := &Decoder{code: c, n: c.N(), trellis: t}
-	d.ladder = ladder.New(c, kernel.Active(), d.compile)
+	d.tiers = precision.New(c, kernel.Active(), d.compile)
 	return d, nil
 }
 
@@ -44,11 +45,18 @@ func (d *Decoder) Decode(ext, llr []float64) error { return decode(d, ext, llr) 
 // Decode32 is Decode in single precision.
 func (d *Decoder) Decode32(ext, llr []float32) error { return decode(d, ext, llr) }
 
-func decode[F ladder.Float](d *Decoder, ext, llr []F) error {
+// Exact implements [siso.Exact].
+func (*Decoder) Exact() bool { return true }
+
+// Interrupt implements [siso.Interrupter].
+func (d *Decoder) Interrupt() { d.tiers.Interrupt() }
+
+func decode[F precision.Float](d *Decoder, ext, llr []F) error {
 	if ext == nil {
-		ext = []F{} // too short, not unwanted
+		// A nil output would mean "not wanted". An empty one is reported as too short.
+		ext = []F{}
 	}
-	return ladder.Decode(d.ladder, [][]F{ext, nil}, llr)
+	return precision.Decode(d.tiers, [][]F{ext, nil}, llr)
 }
 
 // LogCodebook writes, for each frame, the logarithm of the codebook
@@ -57,8 +65,9 @@ func (d *Decoder) LogCodebook(dst, llr []float64) error {
 	if len(dst)*d.n != len(llr) {
 		return fmt.Errorf("%d LLRs do not make %d frames of %d bits; give one result for each frame", len(llr), len(dst), d.n)
 	}
+	// Output 1 is delivered to d.codebook by the collector. Passing llr only asks for it.
 	d.codebook = dst
-	return ladder.Decode(d.ladder, [][]float64{nil, llr}, llr)
+	return precision.Decode(d.tiers, [][]float64{nil, llr}, llr)
 }
 
 // collector returns the function that reads the codebook probability of a lane.

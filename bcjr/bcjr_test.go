@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/bcjr"
-	"github.com/sisometer/sisometer/internal/plain"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/testing/reference"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/trellis"
 )
 
@@ -18,7 +18,7 @@ func TestEqualsBruteForce(t *testing.T) {
 		r := Rand(1)
 		for range 150 {
 			c := RandomCode(r, 24, 9)
-			n, words := c.N(), plain.Codewords(c)
+			n, words := c.N(), reference.Codewords(c)
 			llr := slices.Concat(Frames(r, c, 3, 1, 1), Frames(r, c, 1, 2, 15), Frames(r, c, 1, 2, 2000))
 			for j, bit := range RandomWord(r, c) {
 				llr[j] = []float64{llr[j], llr[j], 0, math.Inf(-int(bit))}[r.IntN(4)]
@@ -27,7 +27,7 @@ func TestEqualsBruteForce(t *testing.T) {
 			double, single := Both(t, d, llr)
 			Check(t, d.LogCodebook(logQ, llr))
 			for f := range logQ {
-				want, wantLogQ := plain.BruteForce(words, llr[f*n:][:n])
+				want, wantLogQ := reference.BruteForce(words, llr[f*n:][:n])
 				what := fmt.Sprint(c.Name(), " frame ", f)
 				Close(t, what, double[f*n:][:n], want, 1e-9)
 				Close(t, what+", single", single[f*n:][:n], want, 1e-3)
@@ -43,7 +43,7 @@ func TestEqualsPlainOnLargerCodes(t *testing.T) {
 		llr := slices.Concat(Frames(Rand(2), c, 18, 2, 1), Frames(Rand(3), c, 2, 2, 300))
 		var want []float64
 		for frame := range slices.Chunk(llr, c.N()) {
-			want = append(want, plain.BCJR(Must(trellis.New(c)), frame)...)
+			want = append(want, reference.BCJR(Must(trellis.New(c)), frame)...)
 		}
 		EachISA(t, func(t *testing.T) {
 			double, single := Both(t, Must(bcjr.New(c)), llr)

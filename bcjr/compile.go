@@ -6,7 +6,7 @@ import (
 
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	"github.com/sisometer/sisometer/internal/ladder"
+	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/trellis"
 )
 
@@ -19,7 +19,7 @@ type half struct {
 	*kernel.Builder
 	trellis  *trellis.Trellis
 	profile  trellis.Profile
-	port     *ladder.Port
+	port     *precision.Port
 	mirrored bool
 	zero     uint32 // a vector of zero weights, for a missing edge
 	layers   []layer
@@ -38,8 +38,8 @@ type layer struct {
 // a time; a spare one has weight zero.
 func (l layer) room() uint32 { return max(2, uint32(len(l.offset))) }
 
-func (d *Decoder) compile(b *kernel.Builder) *ladder.Rung {
-	port, profile := ladder.NewPort(b, d.n, d.n, 1), d.trellis.Profile()
+func (d *Decoder) compile(b *kernel.Builder) *precision.Tier {
+	port, profile := precision.NewPort(b, d.n, d.n, 1), d.trellis.Profile()
 	// This is both the first layer and the channel pair of a certain 0.
 	start := b.Constant(2, func(state, _ uint32) uint64 { return b.Weight([]float64{0, math.Inf(-1)}[state]) })
 	widest := b.VectorBytes() << max(1, profile.Width())
@@ -68,7 +68,7 @@ func (d *Decoder) compile(b *kernel.Builder) *ladder.Rung {
 	d.output(b, port, sums, least)
 	both, m := b.Program(), b.Machine()
 
-	return &ladder.Rung{Machine: m, Port: port, Outputs: []ladder.Output{
+	return &precision.Tier{Machine: m, Port: port, Outputs: []precision.Output{
 		{Program: both, Least: []uint32{least}},
 		{Program: codebookOnly, Least: []uint32{codebook}, Collect: d.collector(m, codebook)},
 	}}
@@ -165,7 +165,7 @@ func (h *half) backward(section int, sums uint32) {
 
 // output emits the LLRs. A bit that is zero in every codeword has a sum of
 // exactly zero, which must not be taken for underflow.
-func (d *Decoder) output(b *kernel.Builder, port *ladder.Port, sums, least uint32) {
+func (d *Decoder) output(b *kernel.Builder, port *precision.Port, sums, least uint32) {
 	varies := make([]byte, d.n)
 	for _, row := range d.code.Generator() {
 		for j, bit := range row {

@@ -13,7 +13,7 @@ import (
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
 	"github.com/sisometer/sisometer/internal/kernel"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/trellis"
 )

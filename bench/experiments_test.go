@@ -10,7 +10,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/sim"
@@ -22,14 +22,17 @@ import (
 type stopwatch struct{ nanoseconds, llrs atomic.Int64 }
 
 type timed struct {
-	siso.Decoder32
+	inner siso.Decoder32
 	*stopwatch
 }
+
+func (t timed) Decode(ext, llr []float64) error { return t.inner.Decode(ext, llr) }
+func (timed) Symmetric() bool                   { return true }
 
 func (t timed) Decode32(ext, llr []float32) error {
 	defer func(start time.Time) { t.nanoseconds.Add(int64(time.Since(start))) }(time.Now())
 	t.llrs.Add(int64(len(llr)))
-	return t.Decoder32.Decode32(ext, llr)
+	return t.inner.Decode32(ext, llr)
 }
 
 func (s *stopwatch) specs() []siso.Spec {

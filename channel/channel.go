@@ -1,60 +1,109 @@
-// Package channel is the binary-input additive white Gaussian noise channel.
+// Package channel has the channels that the experiments send their bits over.
 //
-// Bit 0 is sent as +1 and bit 1 as −1. The noise has variance
-// σ² = 1/(2·R·Eb/N0), and the LLR of a received value y is 2y/σ².
+// A [Channel] turns bits into log-likelihood ratios (LLRs), log P(0)/P(1), at one
+// operating point. A [Model] gives the channel at every point of a sweep. Each
+// experiment takes a Model, and nil means binary phase-shift keying (BPSK) with
+// additive white Gaussian noise: [AWGN].
 package channel
 
 import (
+	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/integrate/quad"
-
-	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/kernel"
 )
 
-// AWGN is the channel at one operating point.
-type AWGN struct {
-	EbN0 float64 // in dB
-	Rate float64 // R, of the whole code
+// Channel is a binary-input channel at one operating point. It is memoryless, and
+// symmetric: the LLR of a 1 is distributed as minus that of a 0. It must be safe for
+// concurrent use.
+type Channel interface {
+	// Send sets llr[i] to the LLR of bit i, which is bit i%64 of bits[i/64]. It
+	// must take all randomness from noise, so that the LLR depends only on the bit
+	// and on noise.Position + i.
+	Send(llr []float32, bits []uint64, noise Noise)
+	// Capacity returns the mutual information of a bit and its LLR, in bits.
+	Capacity() float64
+	// ErrorRate returns the probability that an LLR has the wrong sign, where 0 is
+	// wrong half of the time. This is the bit error rate before decoding.
+	ErrorRate() float64
 }
 
-// Sigma returns the standard deviation of the noise.
-func (c AWGN) Sigma() float64 { return math.Sqrt(2 / c.MeanLLR()) }
-
-// MeanLLR returns 2/σ², the mean LLR of a 0. Its variance is twice that.
-func (c AWGN) MeanLLR() float64 { return 4 * c.Rate * math.Pow(10, c.EbN0/10) }
-
-// Transmit returns the LLRs of the given bits. The noise on the i-th bit depends
-// only on the seed, Eb/N0 and i, and is the noise that the experiments use.
-func (c AWGN) Transmit(bits []byte, seed uint64) []float64 {
-	narrow, llr, mean := make([]float32, len(bits)), make([]float64, len(bits)), c.MeanLLR()
-	stream := kernel.NewNoiseStream(seed, c.EbN0)
-	stream.Fill(narrow, gf2.Pack(bits), 0, float32(mean), float32(math.Sqrt(2*mean)))
-	kernel.Convert(llr, narrow)
-	return llr
+// Model is a family of channels along one axis.
+type Model interface {
+	// Name identifies the model in results and in saved state, so it must change
+	// whenever the model's LLRs do.
+	Name() string
+	Axis() Axis
+	// At returns the channel at a point of the axis. rate is that of the whole
+	// code, which turns Eb/N0 into the strength of the noise.
+	At(point, rate float64) Channel
 }
 
-// Capacity returns the capacity in bits for each use of the channel.
-func (c AWGN) Capacity() float64 {
-	mean := c.MeanLLR()
-	return quad.Fixed(func(z float64) float64 {
-		llr := mean + math.Sqrt(2*mean)*z
-		loss := max(-llr, 0) + math.Log1p(math.Exp(-math.Abs(llr)))
-		return (1 - loss/math.Ln2) * math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
-	}, -10, 10, 400, nil, 0)
+// Axis says what the points of a [Model] are.
+type Axis int
+
+// The axes.
+const (
+	// EbN0 is the energy of a message bit over the noise density, in dB.
+	EbN0 Axis = iota
+	// Probability is that of an error or an erasure, from 0 to 1.
+	Probability
+	// Fixed is the axis of a model that has one channel, whatever the point.
+	Fixed
+)
+
+// Or returns m, or the model of [AWGN] if m is nil.
+func Or(m Model) Model {
+	if m == nil {
+		return awgnModel{}
+	}
+	return m
 }
 
-// Limit returns the Eb/N0, in dB, at which the capacity equals the rate, for a
-// rate strictly between 0 and 1.
-func Limit(rate float64) float64 {
-	low, high := -2.0, 20.0
-	for high-low > 1e-9 {
-		if middle := (low + high) / 2; (AWGN{middle, rate}).Capacity() < rate {
-			low = middle
+// Label spells a point, with its unit.
+func (a Axis) Label(point float64) string {
+	return [...]string{EbN0: fmt.Sprint(point, " dB"), Probability: fmt.Sprint("p = ", point), Fixed: "the record's point"}[a]
+}
+
+// Solve returns the worst point of a model at which a channel is good enough. good
+// must hold at every better point too. The result is NaN if no point is good, and
+// for a [Fixed] model.
+func Solve(m Model, rate float64, good func(Channel) bool) float64 {
+	m = Or(m)
+	bad, best := -60.0, 60.0
+	if m.Axis() == Probability {
+		bad, best = 1, 0
+	}
+	if m.Axis() == Fixed || !good(m.At(best, rate)) {
+		return math.NaN()
+	}
+	for math.Abs(best-bad) > 1e-11 {
+		if middle := (bad + best) / 2; good(m.At(middle, rate)) {
+			best = middle
 		} else {
-			high = middle
+			bad = middle
 		}
 	}
-	return high
+	return best
+}
+
+// LimitOf returns the point at which a model's capacity equals a rate. No code of
+// that rate works at a worse point.
+func LimitOf(m Model, rate float64) float64 {
+	if m == nil || !(rate > 0 && rate < 1) {
+		return Limit(rate)
+	}
+	return Solve(m, rate, func(c Channel) bool { return c.Capacity() >= rate })
+}
+
+// Modulated is a [Model] whose symbols carry more than one bit.
+type Modulated interface {
+	Model
+	BitsPerSymbol() int
+}
+
+// SymbolGain returns Es/N0 less Eb/N0, in dB, for a code of the given rate.
+func SymbolGain(m Model, rate float64) float64 {
+	if modulated, ok := m.(Modulated); ok {
+		rate *= float64(modulated.BitsPerSymbol())
+	}
+	return 10 * math.Log10(rate)
 }

@@ -3,12 +3,13 @@ package channel_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sisometer/sisometer/channel"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 func TestTextbookLimits(t *testing.T) {
@@ -36,4 +37,21 @@ func TestLLRsAreConsistent(t *testing.T) {
 func ExampleLimit() {
 	fmt.Printf("%.3f dB\n", channel.Limit(0.5))
 	// Output: 0.187 dB
+}
+
+func TestNoLimitForAnImpossibleRate(t *testing.T) {
+	Same(t, "the limits", []float64{channel.Limit(1.5), channel.Limit(0), channel.Limit(math.NaN()), channel.Limit(1)}, []float64{math.NaN(), math.NaN(), math.NaN(), math.Inf(1)})
+}
+
+func TestNoiseDependsOnItsPositionAlone(t *testing.T) {
+	whole, part := channel.Noise{Seed: 1, Point: 2}, channel.Noise{Seed: 1, Point: 2, Position: 4160}
+	normal, uniform := [3][]float32{make([]float32, 5000), make([]float32, 70), make([]float32, 70)}, [2][]uint64{make([]uint64, 5000), make([]uint64, 70)}
+	whole.Normal(normal[0], 1)
+	part.Normal(normal[1], 1)
+	part.Normal(normal[2], 2)
+	whole.Uniform(uniform[0], 0)
+	part.Uniform(uniform[1], 0)
+	if !slices.Equal(normal[0][4160:4230], normal[1]) || !slices.Equal(uniform[0][4160:4230], uniform[1]) || normal[1][0] == normal[2][0] {
+		t.Error("a part differs from the whole, or two streams are one")
+	}
 }

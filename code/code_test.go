@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/plain"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/testing/reference"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 // inputs returns u = c·F^⊗n from the definition of F^⊗n.
@@ -48,7 +48,7 @@ func TestRandomCodes(t *testing.T) {
 	for range 200 {
 		c := RandomCode(r, 14, 14)
 		counts := make([]int64, c.N()+1)
-		for _, word := range plain.Codewords(c) {
+		for _, word := range reference.Codewords(c) {
 			counts[strings.Count(string(word), "\x01")]++
 		}
 		for w, count := range Must(c.Weights()) {

@@ -1,21 +1,20 @@
-// Package codefile reads and writes the files in which codes are kept: alist,
-// plain 0/1 matrices, AFF3CT's .pc and MATLAB's .mat. docs/files.md describes
-// the forms.
+// Package codefile reads and writes the files in which codes are kept: a parity-check
+// or generator matrix as text, alist, MATLAB, NumPy or Matrix Market; a quasi-cyclic
+// base matrix; and the frozen bits or the reliability order of a polar code.
+// docs/files.md describes the forms.
 package codefile
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/matfile"
-	"github.com/sisometer/sisometer/internal/quote"
-	"github.com/sisometer/sisometer/internal/textfile"
+	"github.com/sisometer/sisometer/internal/files/arrays"
+	"github.com/sisometer/sisometer/internal/files/text"
+	"github.com/sisometer/sisometer/internal/present/quote"
 )
 
 // MaxRows is the most rows in a matrix, redundant ones included.
@@ -25,69 +24,101 @@ const MaxRows = 16 * code.MaxLength
 type Options struct {
 	// Generator says that a matrix is a generator, not a parity-check matrix.
 	Generator bool
-	// K is the dimension. A .pc file needs it; any other is checked against it.
+	// K is the dimension. A reliability order needs it, and it settles a matrix that could
+	// be read in two ways. Any other file is checked against it.
 	K int
+	// Warnings, if set, gets a line for each guess, and for a code that is seldom meant.
+	Warnings io.Writer
 }
 
-// Load reads the code in a file, and names it after the file.
+// Load reads the code in a file, and names it after the file. FILE:NAME picks one of
+// several variables.
 func Load(path string, o Options) (*code.Code, error) {
-	f, err := os.Open(path)
+	f, err := arrays.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w; check the path", path, errors.Unwrap(err))
+		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	return Read(path, f, o)
+	return read(f, o)
 }
 
 // Read reads a code, and tells the format from the content. path is for errors,
 // and its last element names the code.
 func Read(path string, in io.Reader, o Options) (*code.Code, error) {
-	name := quote.Line(filepath.Base(path))
-	buffered := bufio.NewReader(in)
-	head, err := buffered.Peek(128)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("cannot read %s: %w; give a file", path, err)
-	}
-	var c *code.Code
-	if matfile.Is(head) {
-		c, err = readMat(path, name, buffered, o)
-	} else {
-		c, err = readText(name, textfile.NewReader(path, buffered), o)
-	}
-	if err == nil && o.K != 0 && o.K != c.K() {
-		return nil, fmt.Errorf("%s holds a code with K = %d, not %d; leave K out", path, c.K(), o.K)
-	}
-	return c, err
-}
-
-func fromMatrix(name string, rows [][]byte, generator bool) (*code.Code, error) {
-	if generator {
-		return code.FromGenerator(name, rows)
-	}
-	return code.FromParityCheck(name, rows)
-}
-
-func readText(name string, r *textfile.Reader, o Options) (*code.Code, error) {
-	t := &tokens{Reader: r}
-	for t.fields == nil || textfile.IsHeader(t.fields) {
-		if err := t.line(); errors.Is(err, io.EOF) {
-			return nil, fmt.Errorf("%s holds no code; give an alist, .pc or .mat file, or rows of 0 and 1", r.Name)
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	var rows [][]byte
-	var err error
-	switch _, notBits := t.bits(); {
-	case notBits != nil && len(t.fields) == 1 && len(t.fields[0]) <= 8 && strings.Trim(t.fields[0], "01") != "" && !strings.EqualFold(filepath.Ext(name), ".alist"):
-		return readPolar(name, t, o)
-	case notBits != nil && len(t.fields) == 2 || strings.EqualFold(filepath.Ext(name), ".alist"):
-		rows, err = readAlist(t)
-	default:
-		rows, err = readRows(t)
-	}
+	f, err := arrays.New(path, in)
 	if err != nil {
 		return nil, err
 	}
-	return fromMatrix(name, rows, o.Generator)
+	return read(f, o)
+}
+
+// reader is a file on its way to a code.
+type reader struct {
+	*arrays.File
+	Options
+	codeName string
+	// lines has the fields of the first lines of plain text, after any headers.
+	lines [][]string
+}
+
+// listFormats has the text formats that describe a code and are not an array. Each is told
+// from the ending of the file's name and the fields of its first lines. Any other file goes
+// to package arrays.
+var listFormats = []struct {
+	is   func(ending string, lines [][]string) bool
+	read func(*reader, *tokens) (*code.Code, error)
+}{
+	{isPolarOrder, (*reader).polarOrder},
+	{isQuasiCyclic, (*reader).quasiCyclic},
+	{isAlist, (*reader).alist},
+}
+
+func read(f *arrays.File, o Options) (c *code.Code, err error) {
+	r := &reader{File: f, Options: o, codeName: quote.Line(strings.TrimSuffix(filepath.Base(f.Name)+":"+f.Picked, ":"))}
+	if c, err = r.anyFormat(); err != nil {
+		return nil, err
+	}
+	if o.K != 0 && o.K != c.K() {
+		return nil, fmt.Errorf("%s holds a code with K = %d, not %d; leave K out", f.Name, c.K(), o.K)
+	}
+	if c.K() == c.N() {
+		r.warnf("the code has K = N = %d, and so no checks; if that is not meant, the matrix may be empty, or a polar transform without its frozen bits", c.N())
+	}
+	return c, nil
+}
+
+func (r *reader) anyFormat() (*code.Code, error) {
+	if r.IsPlainText() {
+		var lines [][]string
+		for _, line := range text.Head(r.Head(), MaxRows, false) {
+			if fields := fieldsOf(line); len(fields) > 0 {
+				lines = append(lines, fields)
+			}
+		}
+		lines = append(lines, nil, nil, nil) // so that a short file needs no care
+		r.lines = slices.DeleteFunc(slices.Clone(dataLines(lines)), func(fields []string) bool { return fields == nil })
+		ending := strings.ToLower(filepath.Ext(strings.TrimSuffix(r.Name, ".gz")))
+		for _, format := range listFormats {
+			if !format.is(ending, lines) {
+				continue
+			} else if r.Picked != "" {
+				return nil, fmt.Errorf("%s has no variables, so there is no %s; give its path alone", r.Name, r.Picked)
+			}
+			return format.read(r, &tokens{Reader: text.NewReader(r.Name, r.Source)})
+		}
+	}
+	if err := r.List(text.Options{Bits: true, Warn: r.warn}); err != nil {
+		return nil, err
+	}
+	return r.variables()
+}
+
+func (r *reader) warn(message string) {
+	if r.Warnings != nil {
+		_, _ = fmt.Fprintln(r.Warnings, message) // a lost warning must not lose the code
+	}
+}
+
+func (r *reader) warnf(format string, args ...any) {
+	r.warn(r.Name + ": " + fmt.Sprintf(format, args...))
 }

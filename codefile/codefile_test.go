@@ -12,7 +12,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/codefile"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 const (
@@ -72,8 +72,8 @@ func TestBadFiles(t *testing.T) {
 		"2000000000 1000000000\n3 6\n": `line 1: the length N is "2000000000"`, "7 999999999\n": "line 1: the number of checks",
 		columnLists[:len(columnLists)-6]: "cut short", alist[:len(alist)-4]: "cut short", alist + "5\n": "line 15: there is more",
 		strings.Replace(alist, "1 3 5 7", "1 3 5 6", 1): "line 12: row 1 names column 6", strings.Replace(alist, "2 3 0", "2 4 0", 1): "line 10",
-		rows + "1 0 1\n": "line 4: the row has 3", rows + "1 0 2 0 0 0 0\n": `line 4: entry 3 is "2"`, "10\n01\n": "K = 0", "": "holds no code",
-		strings.Repeat("1", 1025): "1024", order: "--k", "8\nawgn\n0.5\n7 7": "line 4: index 7 comes twice", "MATLAB 7.3 MAT-file": "-v7",
+		rows + "1 0 1\n": "line 4: it has 3", "1 1 1 0 1 0 0 0": "frz", "H = [1 1 1]\nk = 1": "disagree", "H = [1 1 1]\nG = [1 0 0]": "disagree", rows + "1 0 2 0 0 0 0\n": `line 4: entry 3 is "2"`, "10\n01\n": "K = 0", "": "holds no code",
+		strings.Repeat("1", 1025): "1024", order: "Options.K", "8\nawgn\n0.5\n7 7": "line 4: index 7 comes twice", "MATLAB 7.3 MAT-file": "-v7",
 	} {
 		if _, err := read(text, codefile.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)
@@ -132,4 +132,38 @@ func ExampleRead() {
 	c, _ := codefile.Read("mine.txt", strings.NewReader("1 1 0 0\n0 1 1 0\n1 0 1 0\n"), codefile.Options{})
 	fmt.Println(c.Name(), c.N(), c.K())
 	// Output: mine.txt 4 2
+}
+
+func FuzzQuasiCyclic(f *testing.F) { fuzzRead(f, "4 2 3\n0 1 -1 0\n2 -1 0 1\n1 1 1 0\n") }
+
+func FuzzVariables(f *testing.F) {
+	var seeds []string
+	for _, path := range Must(filepath.Glob(Path("testdata/inputs/*"))) {
+		seeds = append(seeds, string(Must(os.ReadFile(path))))
+	}
+	fuzzRead(f, seeds...)
+}
+
+func TestGuessesAreSaid(t *testing.T) {
+	for _, test := range []struct {
+		text       string
+		k          int
+		want, says string
+	}{
+		{"1 0 0\n0 1 0\n1 1 0\n0 0 1\n1 0 1\n0 1 1\n1 1 1\n", 0, "hamming:7,4", "transposed"},
+		{"1 1 1 0 1 0 0 0\n", 4, "rm:8,4", "1 for frozen"}, {"0 0 0 1 0 1 1 1\n", 4, "rm:8,4", "1 for unfrozen"},
+		{"frozen = [1 1 1 0 1 0 0 0]", 0, "rm:8,4", "taken for frz"}, {"x = [1 1 1]", 0, "spc:3", "parity-check matrix"},
+		{"1 2 3 5 4 6 7 8\n", 4, "rm:8,4", "counted from 1, with the least"}, {"7\n6\n5\n3\n4\n2\n1\n0\n", 4, "rm:8,4", "with the most"},
+		{"0 0 0 0\n", 0, "rm:4,4", "K = N"},
+	} {
+		var said strings.Builder
+		if is(t, test.text, test.want)(read(test.text, codefile.Options{K: test.k, Warnings: &said})); !strings.Contains(said.String(), test.says) {
+			t.Errorf("%q says %q, want %q", test.text, &said, test.says)
+		}
+	}
+}
+
+// The base matrix (0 1) lifted by 3 has the checks x_i + x_(3 + (i+1) mod 3).
+func TestQuasiCyclicShiftsGoRight(t *testing.T) {
+	Same(t, "the checks", Must(read("2 1 3\n0 1\n", codefile.Options{})).ParityCheck(), [][]byte{{1, 0, 0, 0, 1, 0}, {0, 1, 0, 0, 0, 1}, {0, 0, 1, 1, 0, 0}})
 }

@@ -1,12 +1,14 @@
 package codefile
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/files/mat"
 	"github.com/sisometer/sisometer/internal/gf2"
 )
 
@@ -92,4 +94,21 @@ func writePolar(text *strings.Builder, c *code.Code) error {
 	fmt.Fprint(text, n, "\nawgn\n1\n")
 	writeLines(text, slices.Concat(order[0], order[1]))
 	return nil
+}
+
+func writeMat(w io.Writer, c *code.Code) error {
+	n := c.N()
+	err := errors.Join(mat.WriteHeader(w), mat.WriteMatrix(w, "H", n, c.ParityCheck()), mat.WriteMatrix(w, "G", n, c.Generator()))
+	if err != nil || n&(n-1) != 0 {
+		return err
+	}
+	flags := slices.Repeat([][]byte{{0}}, n)
+	var pairs [][]int
+	for _, f := range c.Constraints() {
+		flags[f.Index] = []byte{1}
+		for _, s := range f.Sources {
+			pairs = append(pairs, []int{f.Index + 1, s + 1})
+		}
+	}
+	return errors.Join(mat.WriteMatrix(w, "frz", 1, flags), mat.WriteMatrix(w, "dCons", 2, pairs))
 }

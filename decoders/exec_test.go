@@ -12,11 +12,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sisometer/sisometer/bcjr"
+	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/validate"
 )
 
@@ -39,7 +42,9 @@ func TestCExampleEvolvesLikeBCJR(t *testing.T) {
 	Need(t, "cc")
 	program := filepath.Join(t.TempDir(), "my decoder")
 	Check(t, exec.Command("cc", "-O2", "-o", program, Path("examples/c/decoder.c"), "-lm").Run())
-	runs := Must(mcde.Evolve(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr,exec:"+program)), []float64{1},
+	// Wrapped, BCJR is not known to be symmetric, and gets the same planted words as the program.
+	wrapped := siso.Spec{Name: "bcjr", New: func(c *code.Code) (siso.Decoder, error) { return struct{ *bcjr.Decoder }{Must(bcjr.New(c))}, nil }}
+	runs := Must(mcde.Evolve(t.Context(), Code("spc:6"), append([]siso.Spec{wrapped}, Must(decoders.Parse("exec:"+program))...), []float64{1},
 		mcde.Settings{Nodes: 8000, Degree: 3, Iterations: 6}, mc.Options{}))
 	Within(t, "the 1-GMI after 6 steps", runs[1].Trajectory[5].GMI, runs[0].Trajectory[5].GMI, 1e-5)
 }

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// Where no extrinsic LLR of a kind is wrong, the 1-GMI rises without end, and
+// Where no extrinsic LLR of a kind has the wrong sign, the 1-GMI rises without end, and
 // its parameter is set to the cap.
 const (
 	DeltaCap = 10
@@ -49,6 +49,10 @@ func Fit(start Params, evaluate func(Params) Sums) Result {
 		}
 	}
 
+	if s.onlyZerosAreWrong() {
+		s.free[0], capped[0] = false, true
+		s.visit([]float64{DeltaCap, s.at[1]})
+	}
 	// A last step on the parabola needs no pass.
 	x, sums := s.at, s.sums
 	for k := range x {
@@ -81,6 +85,18 @@ func (s *search) visit(x []float64) {
 		s.at, s.sums = [2]float64(x), s.evaluate(Params{x[0], x[1]})
 		s.passes++
 	}
+}
+
+// onlyZerosAreWrong reports whether the search for δ has run off toward infinity. The
+// sums count an LLR of 0 as wrong, but no δ changes its loss. If the search has ended on
+// a flat, a pass at a huge δ settles it: only an LLR of the wrong sign still has a slope there.
+func (s *search) onlyZerosAreWrong() bool {
+	delta := s.at[0]
+	if !s.free[0] || delta <= 0 || s.near() && s.sums.Curvature[0]*delta*delta > 1e-6*s.sums.Loss[0] {
+		return false
+	}
+	s.passes++
+	return s.evaluate(Params{1e12, s.at[1]}).Slope[0] <= 0
 }
 
 // derivatives returns those of the loss by parameter k, or a parabola at rest if

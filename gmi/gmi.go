@@ -1,4 +1,6 @@
-// Package gmi measures the quality of a population of LLRs by its 1-GMI,
+// Package gmi measures the quality of a population of LLRs by its generalised mutual
+// information (GMI). The GMI has a parameter s, and the 1-GMI is its value at s = 1.
+// It is not "one minus the GMI". For LLRs L of sent bits c, it is
 //
 //	I = 1 − E[log₂(1 + exp(−(1−2c)·L))],
 //

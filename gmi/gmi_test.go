@@ -8,7 +8,7 @@ import (
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/gmi"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 func TestTrueLLRsGiveTheCapacity(t *testing.T) {
@@ -79,4 +79,16 @@ func ExampleMaximize() {
 	r, _ := gmi.Maximize(make([]float64, 4), []float64{inf, inf, inf, -inf}, nil)
 	fmt.Printf("1-GMI %.4f at γ = %.2f\n", r.GMI, r.Gamma)
 	// Output: 1-GMI 0.1887 at γ = 1.10
+}
+
+// An LLR of 0 is no evidence against any scale.
+func TestAZeroDoesNotDefeatTheCap(t *testing.T) {
+	for _, ext := range [][]float64{{0, 1, 2, 3}, {0, 10, 20, 30}, {0, 100, 200, 300}} {
+		if r := Must(gmi.Maximize(make([]float64, 4), ext, nil)); r.Delta != gmi.DeltaCap || !r.DeltaCapped {
+			t.Errorf("%v: %+v", ext, r)
+		}
+	}
+	if r := Must(gmi.Maximize(make([]float64, 4), []float64{0, -1e-3, 2, 3}, nil)); r.DeltaCapped {
+		t.Errorf("with a small wrong LLR: %+v", r)
+	}
 }

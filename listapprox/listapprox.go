@@ -1,4 +1,4 @@
-// Package listapprox approximates bitwise soft output from a list of codewords
+// Package listapprox approximates soft output from a list of codewords
 // alone, as found by exact successive cancellation list decoding.
 //
 // Where every word of the list agrees on a bit there is no competitor, and the
@@ -8,12 +8,19 @@ package listapprox
 
 import (
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/scl"
+	"github.com/sisometer/sisometer/internal/decode/lists"
+	"github.com/sisometer/sisometer/internal/decode/scl"
+	"github.com/sisometer/sisometer/siso"
 )
 
 // Decoder is a list decoder for one code. It is not safe for concurrent use,
 // and allocates nothing in steady state.
-type Decoder struct{ inner *scl.Decoder }
+//
+// Besides the methods below, it has those of [siso.ListDecoder32],
+// [siso.SearchSharer], [siso.Symmetric] and [siso.Interrupter].
+type Decoder struct{ *inner }
+
+type inner = scl.Decoder
 
 // NewMax returns Pyndiah's list-max decoder, which compares the best word that
 // has a 0 in a position with the best that has a 1.
@@ -27,12 +34,18 @@ func NewSum(c *code.Code, listSize int) (*Decoder, error) {
 	return newDecoder(c, listSize, scl.ListSum)
 }
 
+// NewHard returns the plain list decoder, whose output is the best word of the list
+// as a hard decision: every LLR is infinite.
+func NewHard(c *code.Code, listSize int) (*Decoder, error) {
+	return newDecoder(c, listSize, scl.Hard)
+}
+
 func newDecoder(c *code.Code, listSize int, rule scl.Rule) (*Decoder, error) {
-	inner, err := scl.New(c, listSize, rule)
+	d, err := scl.New(c, listSize, rule)
 	if err != nil {
 		return nil, err
 	}
-	return &Decoder{inner}, nil
+	return &Decoder{d}, nil
 }
 
 // Decode writes the extrinsic LLRs of whole frames to ext.
@@ -40,3 +53,28 @@ func (d *Decoder) Decode(ext, llr []float64) error { return d.inner.Decode(ext, 
 
 // Decode32 is Decode in single precision.
 func (d *Decoder) Decode32(ext, llr []float32) error { return d.inner.Decode32(ext, llr) }
+
+// Forney is the decoder of [NewHard] with Forney's block soft output, which takes the
+// list for the whole code: P(wrong) is the share of the list's other words.
+type Forney struct{ *inner }
+
+// NewForney returns that decoder.
+func NewForney(c *code.Code, listSize int) (*Forney, error) {
+	d, err := NewHard(c, listSize)
+	if err != nil {
+		return nil, err
+	}
+	return &Forney{d.inner}, nil
+}
+
+// EnableEstimates implements [siso.ListEstimator]. The list says nothing of the words
+// outside it.
+func (d *Forney) EnableEstimates() (notInList bool, err error) {
+	scl.Estimate(d.inner, false)
+	return false, nil
+}
+
+// DecodeBlocks implements [siso.BlockDecoder].
+func (d *Forney) DecodeBlocks(dst []siso.Block, llr []float64) error {
+	return lists.Blocks(d, scl.Length(d.inner), dst, llr)
+}

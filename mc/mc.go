@@ -15,6 +15,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/sisometer/sisometer/channel"
 )
 
 // Estimate is a measured value with its 95% interval. All three are NaN where
@@ -42,6 +44,8 @@ type Options struct {
 	Progress func(stage string, done float64)
 	// Warn, if set, receives warnings, such as of a damaged saved record.
 	Warn func(message string)
+	// Note, if set, is told when a run reuses saved work.
+	Note func(message string)
 }
 
 // Shard is share Index, from 0, of Count. The zero value is the whole.
@@ -49,9 +53,10 @@ type Shard struct{ Index, Count int }
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, max(s.Count, 1)) }
 
-// Plan is a sweep over Eb/N0.
+// Plan is a sweep over the points of a channel.
 type Plan struct {
-	// EbN0 has the points, in dB.
+	// EbN0 has the points: Eb/N0 in dB, or whatever else the axis of Channel is.
+	// The field of the same name in a result holds the point too.
 	EbN0 []float64
 	// Frames is the most frames at each point.
 	Frames int64
@@ -59,6 +64,8 @@ type Plan struct {
 	// decoder has that many frames in error. Checkpoints are about 12% apart.
 	Errors int64
 	Options
+	// Channel is the channel. nil is BPSK on AWGN.
+	Channel channel.Model
 }
 
 // The limits of a [Plan] and its [Options].
@@ -75,7 +82,9 @@ func (p Plan) Check() error {
 		return errors.New("there is no Eb/N0 to simulate; give at least one")
 	}
 	for _, x := range p.EbN0 {
-		if !(math.Abs(x) <= MaxEbN0) {
+		if channel.Or(p.Channel).Axis() == channel.Probability && !(x >= 0 && x <= 1) {
+			return fmt.Errorf("probability %v is impossible; use 0 to 1", x)
+		} else if !(math.Abs(x) <= MaxEbN0) {
 			return fmt.Errorf("Eb/N0 %v is out of range; use %d to %d dB", x, -MaxEbN0, MaxEbN0)
 		}
 	}
@@ -96,9 +105,9 @@ func (o Options) Check() error {
 	case s.Index < 0 || s.Index >= max(s.Count, 1) || s.Count < 0 || s.Count > MaxShards:
 		return fmt.Errorf("shard %d/%d is impossible; use i/n with i from 0 to n−1, and n up to %d", s.Index, s.Count, MaxShards)
 	case o.StateDir == "" && o.Merge:
-		return errors.New("a merge needs saved work; give a state directory (--state DIR)")
+		return errors.New("a merge needs saved work; give a state directory (Options.StateDir)")
 	case o.StateDir == "" && s.Count > 1:
-		return fmt.Errorf("shard %v has nowhere to save its work; give a state directory (--state DIR)", s)
+		return fmt.Errorf("shard %v has nowhere to save its work; give a state directory (Options.StateDir)", s)
 	}
 	return nil
 }

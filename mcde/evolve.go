@@ -9,10 +9,11 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/bank"
+	"github.com/sisometer/sisometer/internal/decode/set"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/source"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -24,10 +25,21 @@ const blockBits = 1 << 15
 type blocks struct{ bits, size int }
 
 func newBlocks(nodes, length int) blocks {
-	return blocks{nodes * length, source.Batch(length, blockBits) * length}
+	return blocks{nodes * length, frames.Batch(length, blockBits) * length}
 }
 
 func (b blocks) count() int { return (b.bits + b.size - 1) / b.size }
+
+// length returns the number of bits in block i.
+func (b blocks) length(i int) int { return min(b.size, b.bits-i*b.size) }
+
+// bitsOf returns block i of a side's sent bits, or nil for the zero word.
+func (b blocks) bitsOf(sent gf2.Vec, i int) gf2.Vec {
+	if sent == nil {
+		return nil
+	}
+	return sent[i*b.size/64:][:gf2.Words(b.length(i))]
+}
 
 // of returns block i of a side's values.
 func of[T float32 | uint16 | uint32](b blocks, values []T, i int) []T {
@@ -36,17 +48,17 @@ func of[T float32 | uint16 | uint32](b blocks, values []T, i int) []T {
 
 // worker is one worker's decoders and buffers.
 type worker struct {
-	*bank.Bank
+	*set.Set
 	input, spare, other []float32
-	signs               gf2.Vec
+	signs, otherSigns   gf2.Vec
 	index               []uint32 // the extrinsic protocol's shuffle
 }
 
 func newWorker(ctx context.Context, c *code.Code, decoders []siso.Spec) (*worker, error) {
-	b, err := bank.New(ctx, c, decoders)
+	b, err := set.New(ctx, c, decoders)
 	size := newBlocks(1, c.N()).size
 	floats := func() []float32 { return make([]float32, size) }
-	return &worker{Bank: b, input: floats(), spare: floats(), other: floats(), signs: gf2.NewVec(size)}, err
+	return &worker{Set: b, input: floats(), spare: floats(), other: floats(), signs: gf2.NewVec(size), otherSigns: gf2.NewVec(size)}, err
 }
 
 // A population holds the LLRs of a protocol. Its methods that take a block work
@@ -62,7 +74,7 @@ type population interface {
 	// decode sets the block's extrinsic LLRs from that input.
 	decode(w *worker, decoder, h, block int, input []float32) error
 	// publish makes them messages.
-	publish(w *worker, h, block int, p gmi.Params)
+	publish(w *worker, h, block int, step message.Step)
 }
 
 type eachBlock func(body func(w *worker, block int) error) error
@@ -75,31 +87,26 @@ type evolver struct {
 	code     *code.Code
 	decoders []siso.Spec
 	pool     *runner.Pool[*worker]
+	grid     grid
 
-	cached map[int]population // by the number of nodes
-	run    int
+	cached  map[int]*codeword // by the number of nodes
+	run     int
+	planted bool
 }
 
-func (e *evolver) population(run, nodes int, seed uint64) population {
-	if e.cached == nil || e.run != run {
-		e.cached, e.run = map[int]population{}, run
-		runtime.GC() // so that two runs' graphs never add up
-	}
-	if e.cached[nodes] == nil {
-		b := newBlocks(nodes, e.code.N())
-		if seed = source.Derive(seed, source.Graph); e.Protocol == Graph {
-			e.cached[nodes] = newGraph(b, e.Degree, seed, e.Workers)
-		} else {
-			e.cached[nodes] = newShuffled(b, e.Degree, seed)
-		}
-	}
-	return e.cached[nodes]
+// codeword is a population, and the bits that are sent to each of its sides. They are
+// nil for the zero word.
+type codeword struct {
+	population
+	sent gf2.Vec
 }
 
-func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, ebn0 float64, report func(half int)) (Evolution, error) {
-	seed := source.Derive(e.Seed, source.Run+source.Purpose(run))
-	pop, b := e.population(run, nodes, seed), newBlocks(nodes, e.code.N())
-	each := func(body func(*worker, int) error) error {
+// plants reports whether a decoder needs a planted codeword.
+func (e *evolver) plants(decoder int) bool { return !e.pool.First().Symmetric(decoder) }
+
+// each returns the function that works through blocks on all workers.
+func (e *evolver) each(ctx context.Context, b blocks) eachBlock {
+	return func(body func(*worker, int) error) error {
 		return runner.Each(e.Workers, b.count(), func(index, block int) error {
 			w, err := e.pool.Get(index)
 			if err = cmp.Or(ctx.Err(), err); err != nil {
@@ -108,20 +115,54 @@ func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, ebn0 floa
 			return body(w, block)
 		})
 	}
+}
 
-	// Every Eb/N0 scales the same noise, which keeps the bisection consistent.
-	llr, _ := pop.current(0)
-	mean := channel.AWGN{EbN0: ebn0, Rate: Rate(e.code, e.Degree)}.MeanLLR()
-	err := each(func(w *worker, block int) error {
+// codeword builds a run's population, or returns the one that it built last.
+func (e *evolver) codeword(ctx context.Context, run int, b blocks, planted bool, seed uint64) (_ *codeword, err error) {
+	if e.cached == nil || e.run != run || e.planted != planted {
+		e.cached, e.run, e.planted = map[int]*codeword{}, run, planted
+		runtime.GC() // so that the memory of two graphs never adds up
+	}
+	if e.cached[b.bits] != nil {
+		return e.cached[b.bits], nil
+	}
+	c := new(codeword)
+	if planted {
+		if c.sent, err = plant(e.code, b, seed, e.each(ctx, b)); err != nil {
+			return nil, err
+		}
+	}
+	if seed = frames.Derive(seed, frames.Graph); e.Protocol == Graph {
+		c.population, err = newGraph(ctx, b, e.Degree, c.sent, seed, e.each(ctx, b))
+	} else {
+		c.population, err = newShuffled(ctx, b, e.Degree, c.sent, seed)
+	}
+	if err == nil {
+		e.cached[b.bits] = c
+	}
+	return c, err
+}
+
+func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, point float64, report func(half int)) (Evolution, error) {
+	seed, b := frames.Derive(e.Seed, frames.FirstRun+frames.Purpose(run)), newBlocks(nodes, e.code.N())
+	word, err := e.codeword(ctx, run, b, e.plants(decoder), seed)
+	if err != nil {
+		return Evolution{}, err
+	}
+	// The link's Point stays 0, so every point scales the same noise. Success is then
+	// all but monotone in the point, as the bisection assumes.
+	link, each := frames.Link{Channel: channel.Or(e.Channel).At(point, Rate(e.code, e.Degree)), Seed: seed}, e.each(ctx, b)
+	llr, _ := word.current(0)
+	err = each(func(w *worker, block int) error {
 		clear(w.signs)
-		source.Noise(of(b, llr, block), w.signs, seed, 0, mean, uint64(block*b.size))
+		copy(w.signs, b.bitsOf(word.sent, block))
+		link.Send(of(b, llr, block), w.signs, uint64(block*b.size))
 		return nil
 	})
 	if err == nil {
-		err = pop.reset(each)
+		err = word.reset(each)
 	}
-
-	result, half := Evolution{EbN0: ebn0, Outcome: Exhausted}, halfIteration{pop, b, each, decoder, e.Settings, make([]gmi.Sums, b.count())}
+	result, half := Evolution{EbN0: point, Outcome: Exhausted}, halfIteration{*word, b, each, decoder, e.Settings, make([]gmi.Sums, b.count())}
 	for h := 0; h < e.Iterations && err == nil && result.Outcome == Exhausted; h++ {
 		report(h)
 		var step Step
@@ -157,9 +198,10 @@ func usable(p gmi.Params) gmi.Params {
 // a multiple of the common degrees, so each side counts equally.
 const window = 24
 
-// stalled reports whether the last window left 1 − GMI within 0.01% of the one
-// before it, or above. The slowest runs that converge within 200
-// half-iterations gain a hundred times that.
+// stalled reports whether progress has stopped. It adds up the missing information,
+// one minus the GMI, over each of the last two windows. If the later sum is not at least
+// 0.01% below the earlier, the run has stalled. The slowest runs that converge within
+// 200 half-iterations gain a hundred times that.
 func stalled(trajectory []Step) bool {
 	if len(trajectory) < 2*window {
 		return false

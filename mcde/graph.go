@@ -1,12 +1,14 @@
 package mcde
 
 import (
+	"cmp"
+	"context"
 	"math/rand/v2"
 	"runtime"
 
-	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/internal/run/message"
 )
 
 // graph is the population of the Graph protocol. The sides form a ring: each
@@ -33,19 +35,13 @@ type side struct {
 
 type span struct{ from, to uint32 }
 
-// randomPermutation returns a uniformly random permutation of n.
-func randomPermutation(n int, r *rand.Rand) []uint32 {
-	p := make([]uint32, n)
-	for i := range p {
-		j := r.Uint32N(uint32(i + 1))
-		p[i], p[j] = p[j], uint32(i)
-	}
-	return p
-}
-
-func newGraph(b blocks, degree int, seed uint64, workers int) *graph {
+// newGraph draws a graph whose permutations keep the bits of sent, which is nil for the
+// zero word.
+func newGraph(ctx context.Context, b blocks, degree int, sent gf2.Vec, seed uint64, each eachBlock) (*graph, error) {
 	g := &graph{blocks: b, sides: make([]side, degree)}
-	g.connect(seed, workers)
+	if err := g.connect(ctx, sent, seed, each); err != nil {
+		return nil, err
+	}
 	runtime.GC() // the LLRs can then take the place of the permutations
 	for s := range g.sides {
 		g.sides[s].channel = make([]float32, b.bits)
@@ -55,20 +51,27 @@ func newGraph(b blocks, degree int, seed uint64, workers int) *graph {
 			g.messages[parity] = append(g.messages[parity], make([]float32, b.bits))
 		}
 	}
-	return g
+	return g, nil
 }
 
 // connect draws a permutation from each side to the next. The last is the one
 // that closes the ring.
-func (g *graph) connect(seed uint64, workers int) {
+func (g *graph) connect(ctx context.Context, sent gf2.Vec, seed uint64, eachBlock eachBlock) (err error) {
 	each := func(body func(block int)) {
-		_ = runner.Each(workers, g.count(), func(_, block int) error { body(block); return nil }) // it cannot fail
+		if err == nil {
+			err = eachBlock(func(_ *worker, block int) error { body(block); return nil })
+		}
 	}
 	var back []uint32 // from the current side to side 0
 	for s := range g.sides {
 		next := back
 		if s < len(g.sides)-1 {
-			next = randomPermutation(g.bits, rand.New(rand.NewPCG(seed, uint64(s+1))))
+			drawn, drawErr := newClasses(ctx, g.bits, sent, rand.New(rand.NewPCG(seed, uint64(s+1))))
+			if drawErr != nil {
+				return drawErr
+			}
+			next = drawn.ranks
+			each(func(block int) { drawn.targets(of(g.blocks, next, block), g.blocks, block, sent, 0) })
 			moved := make([]uint32, g.bits)
 			each(func(block int) {
 				for i, to := range of(g.blocks, next, block) {
@@ -81,6 +84,7 @@ func (g *graph) connect(seed uint64, workers int) {
 		}
 		g.link(&g.sides[s], g.side(s+1), next, each)
 	}
+	return err
 }
 
 // link makes the tables that take position i of one side to next[i] of another.
@@ -143,10 +147,12 @@ func (g *graph) reset(each eachBlock) (err error) {
 			return nil
 		})
 	}
-	for _, messages := range g.messages[1] {
-		clear(messages)
-	}
-	return err
+	return cmp.Or(err, each(func(_ *worker, block int) error {
+		for _, messages := range g.messages[1] {
+			clear(of(g.blocks, messages, block))
+		}
+		return nil
+	}))
 }
 
 // input also hands on the messages that the next side needs too: all but its own.
@@ -168,7 +174,7 @@ func (g *graph) decode(w *worker, decoder, h, block int, input []float32) error 
 	return w.DecodeOne(decoder, of(g.blocks, g.messages[h%2][0], block), input)
 }
 
-func (g *graph) publish(w *worker, h, block int, p gmi.Params) {
-	kernel.Scale(w.spare, of(g.blocks, g.messages[h%2][0], block), float32(p.Delta), float32(p.Gamma))
+func (g *graph) publish(w *worker, h, block int, step message.Step) {
+	step.Apply(w.spare, of(g.blocks, g.messages[h%2][0], block))
 	g.send(h, block, g.messages[h%2][0], w.spare)
 }

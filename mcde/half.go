@@ -7,6 +7,7 @@ import (
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
+	"github.com/sisometer/sisometer/internal/run/message"
 )
 
 // noChannel is the zero LLRs of a block of any size.
@@ -14,7 +15,7 @@ var noChannel [1 << 16]float32
 
 // halfIteration decodes one side, fits its post-processing and publishes its messages.
 type halfIteration struct {
-	population
+	codeword
 	blocks
 	each    eachBlock
 	decoder int
@@ -30,7 +31,7 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 			base = noChannel[:]
 		}
 		s.sums[block] = gmi.Sums{}
-		s.sums[block].Add(base, of(s.blocks, ext, block), nil, p)
+		s.sums[block].Add(base, of(s.blocks, ext, block), s.bitsOf(s.sent, block), p)
 	}
 	// The first pass of the fit is made while each block is still in cache.
 	err := s.each(func(w *worker, block int) error {
@@ -49,7 +50,7 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 		}
 		return total
 	})
-	p := usable(fit.Params)
+	p := message.Step{Params: usable(fit.Params)}
 	// The fit has counted the wrong messages already, unless it turned their signs.
 	var wrong atomic.Int64
 	recount := s.Degree > 2 || p.Delta < 0 || p.Gamma < 0
@@ -69,15 +70,22 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 	return step, err
 }
 
-// countWrong counts the new messages that are not positive, with the input added
-// for a degree above 2.
-func (s halfIteration) countWrong(w *worker, h, block int, p gmi.Params) int64 {
+// countWrong counts the new messages that are 0 or have the sign of the bit that was
+// not sent. For a degree above 2 it adds the node's input first.
+func (s halfIteration) countWrong(w *worker, h, block int, step message.Step) int64 {
 	_, ext := s.current(h)
-	input := noChannel[:len(of(s.blocks, ext, block))]
+	input := noChannel[:s.length(block)]
 	if s.Degree > 2 {
 		input = s.input(w, h, block)
 	}
-	kernel.Scale(w.spare, of(s.blocks, ext, block), float32(p.Delta), float32(p.Gamma))
-	kernel.Signs(w.signs, input, w.spare, math.SmallestNonzeroFloat32)
-	return int64(w.signs[:gf2.Words(len(input))].Weight())
+	step.Apply(w.spare, of(s.blocks, ext, block))
+	wrong := w.signs[:gf2.Words(len(input))]
+	kernel.Signs(wrong, input, w.spare, math.SmallestNonzeroFloat32) // not positive, which is wrong for a 0
+	if sent := s.bitsOf(s.sent, block); sent != nil {
+		kernel.Signs(w.otherSigns, input, w.spare, 0) // negative, which is right for a 1
+		for i, ones := range sent {
+			wrong[i] = wrong[i]&^ones | ones&^w.otherSigns[i]
+		}
+	}
+	return int64(wrong.Weight())
 }

@@ -1,11 +1,14 @@
-// Package mcde finds the iterative decoding threshold of a regular GLDPC
-// ensemble by Monte Carlo density evolution.
+// Package mcde finds the iterative decoding threshold of a regular ensemble of
+// generalised low-density parity-check (GLDPC) codes, by Monte Carlo density evolution.
 //
 // The ensemble has Degree sides of M check nodes each, and every bit joins one
-// node of each side. The all-zero word is sent. In each half-iteration the nodes
-// of one side are decoded, and their extrinsic LLRs are scaled and saturated
-// with the (δ,γ) that maximise the 1-GMI. A run succeeds when every such LLR is
-// positive or, for a degree above 2, when every bit's total LLR is.
+// node of each side. In each half-iteration the nodes of one side are decoded, and their
+// extrinsic LLRs are scaled and saturated with the (δ,γ) that maximise the 1-GMI; see
+// package gmi. A run succeeds when every such message has the sign of its bit. For a
+// degree above 2, it succeeds when every bit's total LLR has.
+//
+// A decoder that is [siso.Symmetric] is sent the zero word. Any other is sent random
+// codewords, which are planted in the graph.
 //
 // The output of a list decoder depends on a bit's own input. Reshuffling between
 // iterations would count that evidence again and give thresholds that no code
@@ -17,10 +20,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -53,14 +58,24 @@ type Settings struct {
 	// PlainBisection runs every probe at the full M. Otherwise a population a
 	// sixteenth the size finds where to start.
 	PlainBisection bool
+	// Channel is the channel, and nil is BPSK on AWGN. With a channel whose axis is a
+	// probability, the fields that speak of Eb/N0 hold probabilities, and a threshold is
+	// the greatest one that succeeds, to 0.001.
+	Channel channel.Model
 }
 
 // maxSize bounds M·N·Degree², and so keeps the memory under 8 GB.
 const maxSize = 1 << 30
 
-func (s Settings) complete(c *code.Code) (Settings, error) {
+// WithDefaults returns the settings with each zero field at its default.
+func (s Settings) WithDefaults() Settings {
 	s.Protocol, s.Nodes, s.Degree = cmp.Or(s.Protocol, Graph), cmp.Or(s.Nodes, 100000), cmp.Or(s.Degree, 2)
 	s.Iterations, s.Runs = cmp.Or(s.Iterations, 200), cmp.Or(s.Runs, 1)
+	return s
+}
+
+func (s Settings) complete(c *code.Code) (Settings, error) {
+	s = s.WithDefaults()
 	switch rate := Rate(c, s.Degree); {
 	case s.Protocol != Graph && s.Protocol != Extrinsic && s.Protocol != Paper:
 		return s, fmt.Errorf("unknown protocol %q; use %s, %s or %s", s.Protocol, Graph, Extrinsic, Paper)
@@ -95,7 +110,7 @@ type Step struct {
 	gmi.Params
 	// Capped is set if a parameter was unbounded, and so set to its cap.
 	Capped bool
-	// Wrong counts the LLRs that are not yet positive.
+	// Wrong counts the LLRs that are 0 or have the wrong sign.
 	Wrong int
 }
 
@@ -141,14 +156,22 @@ type Result struct {
 	// component has words of weight 2, and +Inf if it has one of weight 1.
 	Stability float64
 	Runs      []Run
+	// Planted is set if the decoder was sent random codewords, not the zero word.
+	Planted bool
 }
 
 // Threshold finds each decoder's threshold to 0.01 dB. The decoders of one run
 // share their noise and their graph. Shards take turns at (run, decoder) pairs.
-func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings Settings, o mc.Options) ([]Result, error) {
+//
+// No code works below capacity. A decoder whose search ends there gets no result, and
+// the error says so.
+func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings Settings, o mc.Options) (results []Result, err error) {
+	if m := channel.Or(settings.Channel); m.Axis() == channel.Fixed {
+		return nil, fmt.Errorf("the channel %s has one point, and so no threshold; use Evolve to see whether it converges", m.Name())
+	}
 	runs := make([][]Run, len(decoders))
-	err := session(ctx, c, decoders, &settings, o, func(e *evolver) error {
-		var hopeless error // which need not hold up the other decoders
+	err = session(ctx, c, decoders, &settings, o, func(e *evolver) error {
+		var hopeless error // of a decoder that has no threshold, which need not hold up the others
 		err := runner.Sweep(settings.Runs*len(decoders), func(task int) error {
 			run, decoder := task/len(decoders), task%len(decoders)
 			found, err := (&search{evolver: e, task: task, tasks: settings.Runs * len(decoders), run: run, decoder: decoder}).find(ctx)
@@ -159,20 +182,26 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 			}
 			return err
 		})
+		for d, found := range runs {
+			if len(found) == 0 {
+				continue
+			}
+			r := summarise(decoders[d].Name, c, settings, found)
+			if r.Planted = e.plants(d); !e.grid.worse(r.Threshold.Value, r.Limit) {
+				results = append(results, r)
+			} else if len(found) == settings.Runs { // a shard's own few runs prove nothing
+				hopeless = errors.Join(hopeless, fmt.Errorf("decoder %s has no threshold to report: it converged beyond the capacity at %s, which no long code can; "+
+					"%d nodes may be too few, or the decoder may know what was sent", r.Decoder, e.grid.Label(math.Round(r.Limit*1e3)/1e3), settings.Nodes))
+			}
+		}
 		return errors.Join(err, hopeless)
 	})
-	var results []Result
-	for d, found := range runs {
-		if len(found) > 0 {
-			results = append(results, summarise(decoders[d].Name, c, settings, found))
-		}
-	}
 	return results, err
 }
 
 // Evolve runs each decoder at each Eb/N0, on the noise and graph of run 0.
 func Evolve(ctx context.Context, c *code.Code, decoders []siso.Spec, ebn0 []float64, settings Settings, o mc.Options) (found []Evolution, err error) {
-	if err := (mc.Plan{EbN0: ebn0, Frames: 1}).Check(); err != nil {
+	if err := (mc.Plan{EbN0: ebn0, Frames: 1, Channel: settings.Channel}).Check(); err != nil {
 		return nil, err
 	}
 	err = session(ctx, c, decoders, &settings, o, func(e *evolver) error {
@@ -196,12 +225,14 @@ func session(ctx context.Context, c *code.Code, decoders []siso.Spec, settings *
 	if err != nil {
 		return err
 	}
-	defer pool.Close()
+
 	experiment := runner.Experiment{
-		Kind: "threshold", Code: c, Decoders: decoders,
+		Kind: "threshold", Code: c, Decoders: decoders, Channel: settings.Channel,
 		Settings: fmt.Sprintf("protocol %s, degree %d, half-iterations %d", settings.Protocol, settings.Degree, settings.Iterations),
 	}
-	return runner.Run(ctx, experiment, o, func(s *runner.Session) error {
-		return body(&evolver{Session: s, Settings: *settings, code: c, decoders: decoders, pool: pool})
-	})
+	return pool.CloseAfter(runner.Run(ctx, experiment, o, func(s *runner.Session) error {
+		e := &evolver{Session: s, Settings: *settings, code: c, decoders: decoders, pool: pool, grid: gridOf(settings.Channel)}
+		e.warnOfZeroWords()
+		return body(e)
+	}))
 }

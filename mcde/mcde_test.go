@@ -12,11 +12,18 @@ import (
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
 	"github.com/sisometer/sisometer/gmi"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/gf2"
+	"github.com/sisometer/sisometer/internal/run/message"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 )
 
 var seeded = mc.Options{Seed: 1}
+
+// scatter is about the standard deviation, in dB, of the threshold of one code of so many bits.
+// The raw error rate p of n bits scatters by √(p(1−p)/n), and near p = 0.1 it falls by 0.026
+// for each dB.
+func scatter(bits int) float64 { return math.Sqrt(0.1*0.9/float64(bits)) / 0.026 }
 
 // testdata/thresholds.csv is from an independent implementation.
 func TestAgreesWithTheIndependentThresholds(t *testing.T) {
@@ -31,8 +38,8 @@ func TestAgreesWithTheIndependentThresholds(t *testing.T) {
 		want := all[slices.IndexFunc(all, func(row []string) bool { return strings.Join(row[:3], " ") == name })]
 		s := Settings{Protocol: Protocol(want[2]), Nodes: int(Number(want[3])), Iterations: int(Number(want[4]))}
 		got := Must(Threshold(t.Context(), Code(want[0]), Must(decoders.Parse(want[1])), s, seeded))[0]
-		// Both sides have the same M, and so about the same standard error.
-		Within(t, name, got.Threshold.Value, Number(want[5]), 3*math.Sqrt2*StandardError(got.Threshold))
+		// Both sides have the same M, and so the same standard error. Each rounds up to 0.01 dB.
+		Within(t, name, got.Threshold.Value, Number(want[5]), 0.01+3*math.Sqrt2*scatter(s.Nodes*Code(want[0]).N()))
 	}
 }
 
@@ -56,7 +63,7 @@ func TestTextbookLDPCThreshold(t *testing.T) {
 	}
 	for _, s.Protocol = range []Protocol{Graph, Extrinsic} {
 		r := Must(Threshold(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr")), s, seeded))[0]
-		Within(t, string(s.Protocol), r.Threshold.Value, 1.10, 3.5*StandardError(r.Threshold))
+		Within(t, string(s.Protocol), r.Threshold.Value, 1.10, 0.01+3.5*scatter(6*s.Nodes))
 		run := r.Runs[0]
 		last := run.Success.Trajectory[len(run.Success.Trajectory)-1]
 		if math.Abs(run.Success.EbN0-run.Failure.EbN0-0.01) > 1e-9 || last.Wrong != 0 || run.Failure.Outcome == Converged || r.Rate != 0.5 {
@@ -92,13 +99,15 @@ func TestWorkersChangeNothing(t *testing.T) {
 func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 	for degree := 2; degree <= 4; degree++ {
 		b := newBlocks(12000, 6)
-		g, w := newGraph(b, degree, 1, 2), Must(newWorker(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr"))))
+		w := Must(newWorker(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr"))))
 		each := func(body func(*worker, int) error) error {
 			for block := range b.count() {
 				Check(t, body(w, block))
 			}
 			return nil
 		}
+		sent := Must(plant(Code("spc:6"), b, 1, each))
+		g := Must(newGraph(t.Context(), b, degree, sent, 1, each))
 		for i := range g.side(0).channel {
 			g.side(0).channel[i] = float32(i)
 		}
@@ -108,6 +117,11 @@ func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 			if moved := !slices.IsSorted(names); moved != (h%degree != 0) || !slices.Equal(slices.Sorted(slices.Values(names)), g.side(0).channel) {
 				t.Fatalf("side %d is not a shuffle of the bits", h%degree)
 			}
+			for i, name := range names {
+				if sent.Bit(i) != sent.Bit(int(name)) {
+					t.Fatalf("bit %v has another value on side %d", name, h%degree)
+				}
+			}
 			Check(t, each(func(w *worker, block int) error {
 				for i, x := range g.input(w, h, block) {
 					if want := of(b, names, block)[i] * float32(min(h+1, degree)); x != want {
@@ -115,7 +129,7 @@ func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 					}
 				}
 				copy(of(b, ext, block), of(b, names, block))
-				g.publish(w, h, block, gmi.Params{Delta: 1})
+				g.publish(w, h, block, message.Step{Params: gmi.Params{Delta: 1}})
 				return nil
 			}))
 		}
@@ -124,17 +138,22 @@ func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 
 func TestStability(t *testing.T) {
 	// The (2,6) LDPC ensemble is stable where 5·exp(−R·Eb/N0) < 1.
-	Close(t, "the bounds", []float64{stability(Code("spc:6"), 2), stability(Code("spc:6"), 3), stability(Code("rm:32,26"), 2)},
+	Close(t, "the bounds", []float64{stability(Code("spc:6"), Settings{Degree: 2}), stability(Code("spc:6"), Settings{Degree: 3}), stability(Code("rm:32,26"), Settings{Degree: 2})},
 		[]float64{10 * math.Log10(1.5*math.Log(5)), math.Inf(-1), math.Inf(-1)}, 1e-12)
 }
 
 func TestPermutationsAreUniform(t *testing.T) {
-	counts, r := map[string]float64{}, rand.New(rand.NewPCG(1, 1))
-	for range 6000 {
-		counts[fmt.Sprint(randomPermutation(3, r))]++
-	}
-	for permutation, count := range counts {
-		Within(t, permutation, count, 1000, 4*math.Sqrt(1000))
+	// Three positions have 6 permutations, and so have a zero and three ones.
+	for _, sent := range []gf2.Vec{nil, {0b1101}} {
+		counts, r, b := map[string]float64{}, rand.New(rand.NewPCG(1, 1)), blocks{3 + len(sent), 64}
+		for range 6000 {
+			targets := make([]uint32, b.bits)
+			Must(newClasses(t.Context(), b.bits, sent, r)).targets(targets, b, 0, sent, r.Uint64())
+			counts[fmt.Sprint(targets)]++
+		}
+		for permutation, count := range counts {
+			Within(t, permutation, count, 1000, 4*math.Sqrt(1000))
+		}
 	}
 }
 

@@ -5,14 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sisometer/sisometer/channel"
-	"github.com/sisometer/sisometer/gmi"
 )
 
-// search finds one decoder's threshold in one run. Its Eb/N0s are whole numbers
-// of hundredths of a dB.
+// search finds one decoder's threshold in one run.
 type search struct {
 	*evolver
 	task, tasks  int
@@ -20,11 +17,8 @@ type search struct {
 	work         int // half-iterations at the full M
 }
 
-// The range in which a threshold is sought, and the first stride through it.
-const (
-	lowest, highest = -1000, 2500
-	wideStride      = 64
-)
+// wideStride is the first stride through the grid, where there is no guess to start from.
+const wideStride = 64
 
 var errNoThreshold = errors.New("no threshold")
 
@@ -32,13 +26,17 @@ var errNoThreshold = errors.New("no threshold")
 const leastBits = 1 << 17
 
 func (s *search) find(ctx context.Context) (Run, error) {
-	start, stride := int(100*channel.Limit(Rate(s.code, s.Degree))), wideStride
+	limit := channel.LimitOf(s.Channel, Rate(s.code, s.Degree))
+	if math.IsNaN(limit) {
+		return Run{}, fmt.Errorf("there is %w, since the channel's capacity never reaches the rate %.4g", errNoThreshold, Rate(s.code, s.Degree))
+	}
+	start, stride := min(max(int(s.grid.perUnit*limit), s.grid.lowest), s.grid.highest), wideStride
 	if small := max(s.Nodes/16, leastBits/s.code.N()); !s.PlainBisection && small <= s.Nodes/3 {
 		guess, err := s.bracket(ctx, small, start, stride)
 		if err != nil {
 			return Run{}, err
 		}
-		start, stride = int(math.Round(100*guess.Success.EbN0)), 1
+		start, stride = int(math.Round(s.grid.perUnit*guess.Success.EbN0)), 1
 	}
 	run, err := s.bracket(ctx, s.Nodes, start, stride)
 	run.Index, run.HalfIterations = s.run, s.work
@@ -48,14 +46,14 @@ func (s *search) find(ctx context.Context) (Run, error) {
 // bracket walks from start, in strides that double, until it has a failure below
 // a success. It then bisects until they are neighbours.
 func (s *search) bracket(ctx context.Context, nodes, start, stride int) (r Run, err error) {
-	low, high := math.MinInt, math.MaxInt
+	low, high, lowest, highest := math.MinInt, math.MaxInt, s.grid.lowest, s.grid.highest
 	for at := start; low+1 < high; {
 		if at < lowest || at > highest {
-			return r, fmt.Errorf("decoder %s has %w between %d and %d dB with %d nodes and %d half-iterations; "+
-				"check the decoder with `analyze validate`, or allow more half-iterations",
-				s.decoders[s.decoder].Name, errNoThreshold, lowest/100, highest/100, nodes, s.Iterations)
+			return r, fmt.Errorf("decoder %s has %w between %s and %s with %d nodes and %d half-iterations; "+
+				"check the decoder with package validate, or allow more half-iterations",
+				s.decoders[s.decoder].Name, errNoThreshold, s.grid.Label(s.grid.point(lowest)), s.grid.Label(s.grid.point(highest)), nodes, s.Iterations)
 		}
-		e, err := s.probe(ctx, nodes, float64(at)/100)
+		e, err := s.probe(ctx, nodes, s.grid.point(at))
 		if err != nil {
 			return r, err
 		}
@@ -77,31 +75,17 @@ func (s *search) bracket(ctx context.Context, nodes, start, stride int) (r Run, 
 	return r, nil
 }
 
-var outcomes = []Outcome{Converged, Stalled, Exhausted}
-
-// probe runs an evolution, or recalls it. It is saved as its outcome, followed by
-// a list for each step.
-func (s *search) probe(ctx context.Context, nodes int, ebn0 float64) (Evolution, error) {
-	key := fmt.Sprintf("run %d decoder %d nodes %d at %v", s.run, s.decoder, nodes, ebn0)
-	lists, err := s.Memo(key, s.task, func() ([][]float64, error) {
-		e, err := s.evolve(ctx, s.run, s.decoder, nodes, ebn0, func(half int) { s.report(nodes, ebn0, half) })
-		lists := [][]float64{{float64(slices.Index(outcomes, e.Outcome))}}
-		for _, step := range e.Trajectory {
-			capped := 0.0
-			if step.Capped {
-				capped = 1
-			}
-			lists = append(lists, []float64{step.GMI, step.Delta, step.Gamma, capped, float64(step.Wrong)})
-		}
-		return lists, err
+// probe runs an evolution, or recalls it.
+func (s *search) probe(ctx context.Context, nodes int, point float64) (Evolution, error) {
+	lists, err := s.Memo(s.key(nodes, point), s.task, func() ([][]float64, error) {
+		e, err := s.evolve(ctx, s.run, s.decoder, nodes, point, func(half int) { s.report(nodes, point, half) })
+		return save(e), err
 	})
 	if err != nil {
 		return Evolution{}, err
 	}
-	e := Evolution{Decoder: s.decoders[s.decoder].Name, EbN0: ebn0, Outcome: outcomes[int(lists[0][0])]}
-	for _, l := range lists[1:] {
-		e.Trajectory = append(e.Trajectory, Step{GMI: l[0], Params: gmi.Params{Delta: l[1], Gamma: l[2]}, Capped: l[3] != 0, Wrong: int(l[4])})
-	}
+	e := recall(lists)
+	e.Decoder, e.EbN0 = s.decoders[s.decoder].Name, point
 	if nodes == s.Nodes {
 		s.work += len(e.Trajectory)
 	}
@@ -111,10 +95,10 @@ func (s *search) probe(ctx context.Context, nodes int, ebn0 float64) (Evolution,
 // report estimates the progress. A search at the full M tends to cost about two
 // and a half evolutions that go the distance, and the guess before it a tenth
 // of the time.
-func (s *search) report(nodes int, ebn0 float64, half int) {
+func (s *search) report(nodes int, point float64, half int) {
 	done := 0.05
 	if nodes == s.Nodes {
 		done = 0.1 + 0.9*math.Tanh(float64(s.work+half)/(2*float64(s.Iterations)))
 	}
-	s.Progress(fmt.Sprintf("%s at %.2f dB", s.decoders[s.decoder].Name, ebn0), (float64(s.task)+done)/float64(s.tasks))
+	s.Progress(s.decoders[s.decoder].Name+" at "+s.grid.Label(point), (float64(s.task)+done)/float64(s.tasks))
 }

@@ -1,57 +1,61 @@
 package mcde
 
 import (
+	"context"
 	"math/rand/v2"
+	"slices"
 
-	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/source"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
 )
 
-// shuffled is the population of the protocols Extrinsic and Paper.
-// Each member is a channel
-// LLR with its last Degree−1 messages. Every half-iteration draws its nodes from
-// the last one's members through a random permutation, turned by a fresh offset.
+// shuffled is the population of the protocols Extrinsic and Paper. Each member is a
+// channel LLR with its last Degree−1 messages. Every half-iteration fills its nodes
+// with the last one's members, through one random permutation that it rotates by a
+// fresh offset. That is as good as a new permutation, and costs nothing to draw.
 type shuffled struct {
 	blocks
 	seed        uint64
-	permutation []uint32
+	sent        gf2.Vec // nil for the zero word
+	permutation classes
 	// generations has the members of even and of odd half-iterations: the
 	// channel LLRs, and then the messages from the newest.
 	generations [2][][]float32
 }
 
-func newShuffled(b blocks, degree int, seed uint64) *shuffled {
-	s := &shuffled{blocks: b, seed: seed, permutation: randomPermutation(b.bits, rand.New(rand.NewPCG(seed, 0)))}
+func newShuffled(ctx context.Context, b blocks, degree int, sent gf2.Vec, seed uint64) (*shuffled, error) {
+	permutation, err := newClasses(ctx, b.bits, sent, rand.New(rand.NewPCG(seed, 0)))
+	s := &shuffled{blocks: b, seed: seed, sent: sent, permutation: permutation}
 	for g := range s.generations {
 		for range degree {
 			s.generations[g] = append(s.generations[g], make([]float32, b.bits))
 		}
 	}
-	return s
+	return s, err
 }
 
 func (s *shuffled) current(h int) (channel, ext []float32) {
 	return s.generations[h%2][0], s.generations[h%2][1]
 }
 
-func (s *shuffled) reset(eachBlock) error {
-	copy(s.generations[1][0], s.generations[0][0])
-	for _, messages := range s.generations[1][1:] {
-		clear(messages)
-	}
-	return nil
+func (s *shuffled) reset(each eachBlock) error {
+	return each(func(_ *worker, block int) error {
+		copy(of(s.blocks, s.generations[1][0], block), of(s.blocks, s.generations[0][0], block))
+		for _, messages := range s.generations[1][1:] {
+			clear(of(s.blocks, messages, block))
+		}
+		return nil
+	})
 }
 
 // input also moves the block's members to this generation, where their oldest
 // message makes room for the new one.
 func (s *shuffled) input(w *worker, h, block int) []float32 {
-	from, to, n := s.generations[1-h%2], s.generations[h%2], uint32(s.bits)
-	offset := uint32(source.Derive(s.seed, source.Purpose(h)) % uint64(n))
-	w.index = w.index[:0]
-	for _, j := range of(s.blocks, s.permutation, block) {
-		w.index = append(w.index, min(j+offset, j+offset-n))
-	}
+	from, to := s.generations[1-h%2], s.generations[h%2]
+	w.index = slices.Grow(w.index[:0], s.size)[:s.length(block)]
+	s.permutation.targets(w.index, s.blocks, block, s.sent, frames.Derive(s.seed, frames.Purpose(h)))
 	input := w.input[:len(w.index)]
 	kernel.Gather(input, nil, from[0], w.index)
 	copy(of(s.blocks, to[0], block), input)
@@ -69,8 +73,7 @@ func (s *shuffled) decode(w *worker, decoder, h, block int, input []float32) err
 	return w.DecodeApart(decoder, of(s.blocks, ext, block), input, of(s.blocks, channel, block))
 }
 
-func (s *shuffled) publish(_ *worker, h, block int, p gmi.Params) {
+func (s *shuffled) publish(_ *worker, h, block int, step message.Step) {
 	_, ext := s.current(h)
-	ext = of(s.blocks, ext, block)
-	kernel.Scale(ext, ext, float32(p.Delta), float32(p.Gamma))
+	step.Apply(of(s.blocks, ext, block), of(s.blocks, ext, block))
 }

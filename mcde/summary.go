@@ -4,62 +4,79 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/measure/density"
+	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/mc"
 )
 
+// summarise turns a decoder's runs into its threshold. The margin of the interval is
+// the greater of two: Student's, from the spread of the runs, and what the sampling
+// error of the channel's own LLRs accounts for. The interval also reaches one step of
+// the grid toward the worse channel, where the runs failed.
 func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
-	r := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Spread: math.NaN()}
-	r.Limit, r.Stability = channel.Limit(r.Rate), stability(c, s.Degree)
+	r, g := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Spread: math.NaN()}, gridOf(s.Channel)
+	r.Limit, r.Stability = channel.LimitOf(s.Channel, r.Rate), stability(c, s)
 	found := make([]float64, len(runs))
 	for i, run := range runs {
 		found[i] = run.Success.EbN0
 	}
-	n, mean := float64(len(runs)), stat.Mean(found, nil)
-	margin := stats.Z * channelNoise(channel.AWGN{EbN0: mean, Rate: r.Rate}) / math.Sqrt(n*float64(s.Nodes*c.N()))
+	n, mean, step := float64(len(runs)), stat.Mean(found, nil), 1/g.perUnit
+	margin := stats.Z * channelNoise(channel.Or(s.Channel), mean, step, r.Rate) / math.Sqrt(n*float64(s.Nodes*c.N()))
 	if n > 1 {
 		r.Spread = stat.StdDev(found, nil)
 		margin = max(margin, stats.T(n)*r.Spread/math.Sqrt(n))
 	}
-	round := func(x float64) float64 { return math.Round(x*1e4) / 1e4 }
-	r.Threshold = mc.Estimate{Value: round(mean), Lo: round(mean - 0.01 - margin), Hi: round(mean + margin)}
+	round := func(x float64) float64 { return math.Round(x*math.Abs(100*g.perUnit)) / math.Abs(100*g.perUnit) }
+	r.Threshold = mc.Estimate{Value: round(mean), Lo: round(mean - max(step, 0) - margin), Hi: round(mean - min(step, 0) + margin)}
+	if g.Axis == channel.Probability {
+		r.Threshold = stats.Clip(r.Threshold, 0, 1)
+	}
 	return r
 }
 
-// stability returns the Eb/N0 at which errors stop spreading along words of weight
-// 2: each bit is in 2·A₂/N of them, and the channel passes one on with the
-// Bhattacharyya factor exp(−R·Eb/N0).
-func stability(c *code.Code, degree int) float64 {
-	if degree > 2 {
-		return math.Inf(-1)
+// stability returns the point at which errors stop spreading along words of weight 2.
+// Each bit is in 2·A₂/N such words, and the channel passes an error on with its
+// Bhattacharyya factor B, so the condition is 2·A₂/N·B < 1. On AWGN, B = exp(−R·Eb/N0).
+// The result is infinite if every channel is stable, or if none is.
+func stability(c *code.Code, s Settings) float64 {
+	always := math.Inf(-int(gridOf(s.Channel).perUnit))
+	if s.Degree > 2 {
+		return always
 	}
 	// A word of weight 2 is two equal columns, and one of weight 1 a zero column.
 	seen, pairs := map[string]int{}, 0
 	for _, column := range gf2.PackRows(c.ParityCheck()).Transpose(c.N()) {
 		if column.First() < 0 {
-			return math.Inf(1)
+			return -always
 		}
 		pairs += seen[fmt.Sprint(column)]
 		seen[fmt.Sprint(column)]++
 	}
-	return 10 * math.Log10(max(math.Log(2*float64(pairs)/float64(c.N())), 0)/Rate(c, degree))
+	growth, rate := 2*float64(pairs)/float64(c.N()), Rate(c, s.Degree)
+	switch {
+	case growth <= 1:
+		return always
+	case s.Channel == nil:
+		return 10 * math.Log10(math.Log(growth)/rate)
+	}
+	return channel.Solve(s.Channel, rate, func(ch channel.Channel) bool {
+		return growth*density.Of(ch).Mean(func(llr float64) float64 { return 1 / math.Cosh(llr/2) }) < 1
+	})
 }
 
-// channelNoise returns the standard deviation of the information in one channel
-// LLR, as a shift of Eb/N0 in dB.
-func channelNoise(ch channel.AWGN) float64 {
-	mean, capacity := ch.MeanLLR(), ch.Capacity()
-	variance := quad.Fixed(func(z float64) float64 {
-		information := 1 - math.Log2(1+math.Exp(-mean-math.Sqrt(2*mean)*z))
-		return (information - capacity) * (information - capacity) * distuv.UnitNormal.Prob(z)
-	}, -10, 10, 400, nil, 0)
-	ch.EbN0 += 0.01
-	return math.Sqrt(variance) * 0.01 / max(ch.Capacity()-capacity, 1e-12)
+// channelNoise returns the standard deviation of the information in one channel LLR,
+// as the shift of the point that would change the capacity by as much.
+func channelNoise(m channel.Model, point, step, rate float64) float64 {
+	if point+step < 0 && step < 0 { // there is no probability below 0
+		step = -step
+	}
+	ch := m.At(point, rate)
+	capacity := ch.Capacity()
+	variance := density.Of(ch).Mean(func(llr float64) float64 { return math.Pow(density.Information(llr)-capacity, 2) })
+	return math.Sqrt(variance) * math.Abs(step) / max(math.Abs(m.At(point+step, rate).Capacity()-capacity), 1e-12)
 }

@@ -3,12 +3,11 @@ package sim
 import (
 	"context"
 
-	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/rig"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/sweep"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -23,19 +22,18 @@ type BERRow struct {
 
 // BER measures bit and block error rates.
 func BER(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.Plan) (rows []BERRow, err error) {
-	sweep := rig.Sweep{Experiment: runner.Experiment{Kind: "ber", Code: c, Decoders: decoders}, Plan: plan}
-	err = sweep.Run(ctx, func(s *runner.Session, pool *rig.Pool, i int) error {
-		p := runner.NewPoint(plan, i, c.N())
-		p.Size, p.ErrorCounts = len(decoders)*stats.ErrorsSize, strided(len(decoders), stats.ErrorsSize, stats.FramesInError)
-		p.Work = rig.Work(pool, channel.AWGN{EbN0: plan.EbN0[i], Rate: c.Rate()}, plan.Seed, func(r *rig.Rig, _ int64, out *runner.Sums) error {
-			err := r.DecodeAll()
-			countErrors(r, c.N(), out.Values)
+	experiment := sweep.Sweep{Experiment: runner.Experiment{Kind: "ber", Code: c, Decoders: decoders}, Plan: plan}
+	err = experiment.Run(ctx, func(p *sweep.Point) error {
+		p.Size, p.FewestErrors = len(decoders)*stats.Size[stats.Errors](), stats.Least(len(decoders), (*stats.Errors).FramesInError)
+		p.Work = p.Batches(func(w *sweep.Worker, _ int64, out *runner.Sums) error {
+			err := w.DecodeAll()
+			countErrors(w, c.N(), out.Values)
 			return err
 		})
-		sums, err := s.Run(ctx, p)
+		sums, err := p.Run(ctx)
 		for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
-			e := (*stats.Errors)(sums.Values[d*stats.ErrorsSize:])
-			row := BERRow{Point: Point{decoders[d].Name, plan.EbN0[i], sums.Frames}, BitErrors: int64(e[0]), FrameErrors: int64(e[stats.FramesInError])}
+			e := stats.Views[stats.Errors](sums.Values, len(decoders))[d]
+			row := BERRow{Point: Point{decoders[d].Name, p.Link.Point, sums.Frames}, BitErrors: int64(e.Bits.Sum), FrameErrors: int64(e.Frames)}
 			row.BER, row.BLER = e.Rates(sums.Frames, c.N())
 			rows = append(rows, row)
 		}
@@ -44,10 +42,10 @@ func BER(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.Plan) 
 	return rows, err
 }
 
-// countErrors adds each decoder's errors in the rig's batch to its sums.
-func countErrors(r *rig.Rig, length int, sums []float64) {
-	for d, ext := range r.Ext {
-		kernel.Signs(r.SpareBits, r.LLR, ext, 0)
-		(*stats.Errors)(sums[d*stats.ErrorsSize:]).Compare(r.SpareBits, r.Sent, len(r.LLR)/length, length)
+// countErrors adds each decoder's errors in the worker's batch to its [stats.Errors].
+func countErrors(w *sweep.Worker, length int, sums []float64) {
+	for d, ext := range w.Ext {
+		kernel.Signs(w.SpareBits, w.LLR, ext, 0)
+		stats.Views[stats.Errors](sums, len(w.Ext))[d].Compare(w.SpareBits, w.Sent, len(w.LLR)/length, length)
 	}
 }

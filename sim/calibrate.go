@@ -6,12 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/bank"
-	"github.com/sisometer/sisometer/internal/rig"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/decode/set"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/sweep"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -50,57 +49,60 @@ var binEdges = func() (edges [12]float64) {
 	return edges
 }()
 
-// A decoder's sums are its events and its Brier moments, then for each bin the
-// frames, the events and the moments of the predictions.
-const (
-	calibrationHead = 3
-	binSize         = 4
-	calibrationSize = calibrationHead + binSize*(len(binEdges)-1)
-)
+// calibrationSums are one decoder's saved sums.
+type calibrationSums struct {
+	Events float64
+	Brier  stats.Moments
+	Bins   [len(binEdges) - 1]struct {
+		Frames, Events float64
+		Predicted      stats.Moments
+	}
+}
 
-// Calibrate measures how well block soft outputs predict an event. The decoders
-// are so-scl, adjoint, forney, exact, or any [siso.BlockDecoder]; bcjr stands
-// for exact:8. The plan's Errors counts events.
+// Calibrate measures how well block soft outputs predict an event. A block error needs a
+// [siso.BlockDecoder], and a list error a [siso.ListEstimator]. The plan's Errors
+// counts events.
 func Calibrate(ctx context.Context, c *code.Code, decoders []siso.Spec, event Event, plan mc.Plan) (rows []Calibration, err error) {
 	if event != BlockError && event != ListError {
 		return nil, fmt.Errorf("unknown event %q; use %s or %s", event, BlockError, ListError)
 	}
-	sweep := rig.Sweep{
-		Experiment: runner.Experiment{Kind: "calibrate", Code: c, Decoders: decoders, Settings: string(event)},
-		Plan:       plan, Prepare: func(b *bank.Bank) error { return b.PrepareBlocks(event == ListError) },
+	experiment := sweep.Sweep{
+		Experiment: runner.Experiment{Kind: "calibrate", Code: c, Decoders: decoders, Settings: string(event), Blocks: true},
+		Plan:       plan, Prepare: func(s *set.Set) error { return s.PrepareBlocks(event == ListError) },
 	}
-	err = sweep.Run(ctx, func(s *runner.Session, pool *rig.Pool, i int) error {
-		p := runner.NewPoint(plan, i, c.N())
-		p.Size, p.ErrorCounts = len(decoders)*calibrationSize, strided(len(decoders), calibrationSize, 0)
-		p.Work = rig.Work(pool, channel.AWGN{EbN0: plan.EbN0[i], Rate: c.Rate()}, plan.Seed, func(r *rig.Rig, _ int64, out *runner.Sums) error {
-			for d := range decoders {
-				if err := calibrateBatch(r, d, event, out.Values[d*calibrationSize:]); err != nil {
-					return err
-				}
+	view := func(sums []float64, d int) *calibrationSums {
+		return &stats.Views[calibrationSums](sums, len(decoders))[d]
+	}
+	err = experiment.Run(ctx, func(p *sweep.Point) error {
+		p.Size = len(decoders) * stats.Size[calibrationSums]()
+		p.FewestErrors = stats.Least(len(decoders), func(s *calibrationSums) float64 { return s.Events })
+		p.Work = p.Batches(func(w *sweep.Worker, _ int64, out *runner.Sums) (err error) {
+			for d := 0; d < len(decoders) && err == nil; d++ {
+				err = view(out.Values, d).addBatch(w, d, event)
 			}
-			return nil
+			return err
 		})
-		sums, err := s.Run(ctx, p)
+		sums, err := p.Run(ctx)
 		for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
-			rows = append(rows, calibration(Point{decoders[d].Name, plan.EbN0[i], sums.Frames}, sums.Values[d*calibrationSize:]))
+			rows = append(rows, view(sums.Values, d).calibration(Point{decoders[d].Name, p.Link.Point, sums.Frames}))
 		}
 		return err
 	})
 	return rows, err
 }
 
-func calibrateBatch(r *rig.Rig, decoder int, event Event, sums []float64) error {
-	decisions, list, err := bank.Blocks(r.Bank, decoder, r.LLR)
+func (s *calibrationSums) addBatch(w *sweep.Worker, decoder int, event Event) error {
+	decisions, lists, err := set.Blocks(w.Set, decoder, w.LLR)
 	if err != nil {
 		return err
 	}
 	for f, d := range decisions {
-		sent := r.Word(f)
+		sent := w.Word(f)
 		predicted, happened := d.Wrong, !slices.Equal(d.Word, sent)
 		if event == ListError {
 			predicted = d.NotInList
-			for path := 0; happened && path < len(list.Weights(f)); path++ {
-				happened = !slices.Equal(list.Word(f, path), sent)
+			for i := 0; happened && i < lists.Size; i++ {
+				happened = !slices.Equal(lists.Word(f, i), sent)
 			}
 		}
 		bin, outcome := 0, 0.0
@@ -112,23 +114,23 @@ func calibrateBatch(r *rig.Rig, decoder int, event Event, sums []float64) error 
 		if happened {
 			outcome = 1
 		}
-		sums[0] += outcome
-		(*stats.Moments)(sums[1:]).Add((predicted - outcome) * (predicted - outcome))
-		in := sums[calibrationHead+bin*binSize:]
-		in[0], in[1] = in[0]+1, in[1]+outcome
-		(*stats.Moments)(in[2:]).Add(predicted)
+		s.Events += outcome
+		s.Brier.Add((predicted - outcome) * (predicted - outcome))
+		in := &s.Bins[bin]
+		in.Frames, in.Events = in.Frames+1, in.Events+outcome
+		in.Predicted.Add(predicted)
 	}
 	return nil
 }
 
-func calibration(p Point, sums []float64) Calibration {
-	c := Calibration{Point: p, Brier: stats.Clip(stats.Moments(sums[1:]).Mean(float64(p.Frames)), 0, 1)}
-	for bin := range len(binEdges) - 1 {
-		if in := sums[calibrationHead+bin*binSize:]; in[0] > 0 {
+func (s *calibrationSums) calibration(p Point) Calibration {
+	c := Calibration{Point: p, Brier: stats.Clip(s.Brier.Mean(float64(p.Frames)), 0, 1)}
+	for bin, in := range s.Bins {
+		if in.Frames > 0 {
 			c.Bins = append(c.Bins, Bin{
-				From: binEdges[bin+1], To: binEdges[bin], Frames: int64(in[0]), Events: int64(in[1]),
-				Predicted: stats.Clip(stats.Moments(in[2:]).Mean(in[0]), binEdges[bin+1], binEdges[bin]),
-				Observed:  stats.Proportion(in[1], in[0]),
+				From: binEdges[bin+1], To: binEdges[bin], Frames: int64(in.Frames), Events: int64(in.Events),
+				Predicted: stats.Clip(in.Predicted.Mean(in.Frames), binEdges[bin+1], binEdges[bin]),
+				Observed:  stats.Proportion(in.Events, in.Frames),
 			})
 		}
 	}

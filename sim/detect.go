@@ -7,15 +7,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/bank"
+	"github.com/sisometer/sisometer/internal/decode/set"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/rig"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/scl"
-	"github.com/sisometer/sisometer/internal/source"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/state"
+	"github.com/sisometer/sisometer/internal/run/sweep"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -25,8 +24,8 @@ type DetectRow struct {
 	Point
 	// Rate is that of the code that was sent.
 	Rate float64
-	// BLER counts erasures and undetected errors, and UER the latter alone.
-	// MDR is their ratio, UER/BLER.
+	// The block error rate, BLER, counts erasures and undetected errors. The undetected
+	// error rate, UER, counts the latter alone. The misdetection rate, MDR, is UER/BLER.
 	BLER, UER, MDR          mc.Estimate
 	FrameErrors, Undetected int64
 }
@@ -38,11 +37,11 @@ func Detect(ctx context.Context, c *code.Code, decoders []siso.Spec, epsilon flo
 	if !(epsilon > 0 && epsilon <= 1) {
 		return nil, fmt.Errorf("epsilon %v is impossible; use a probability above 0 and up to 1", epsilon)
 	}
-	return detect(ctx, rig.Sweep{
-		Experiment: runner.Experiment{Kind: "detect", Code: c, Decoders: decoders, Settings: fmt.Sprint("epsilon ", epsilon)},
-		Plan:       plan, Sent: c, Prepare: func(b *bank.Bank) error { return b.PrepareBlocks(false) },
-	}, func(r *rig.Rig, decoder int, answer func(int, gf2.Vec)) error {
-		decisions, _, err := bank.Blocks(r.Bank, decoder, r.LLR)
+	return detect(ctx, sweep.Sweep{
+		Experiment: runner.Experiment{Kind: "detect", Code: c, Decoders: decoders, Settings: "epsilon " + state.Spell(epsilon), Blocks: true},
+		Plan:       plan, Sent: c, Prepare: func(b *set.Set) error { return b.PrepareBlocks(false) },
+	}, func(r *sweep.Worker, decoder int, answer func(int, gf2.Vec)) error {
+		decisions, _, err := set.Blocks(r.Set, decoder, r.LLR)
 		for f, d := range decisions {
 			if d.Wrong >= epsilon && epsilon < 1 {
 				d.Word = nil
@@ -53,7 +52,8 @@ func Detect(ctx context.Context, c *code.Code, decoders []siso.Spec, epsilon flo
 	})
 }
 
-// DetectCRC measures CRC-aided list decoding: the answer is the best word of the
+// DetectCRC measures list decoding aided by a cyclic redundancy check (CRC). Each
+// decoder is a [siso.ListDecoder]. The answer is the best word of the
 // final list that passes the CRC, or an erasure if none does. The CRC is in
 // Koopman's notation, so 0x30 is x⁶+x⁵+1. Its r bits take the last r unfrozen
 // positions of inner, which leaves K−r for the message. The plan's Errors counts
@@ -63,26 +63,19 @@ func DetectCRC(ctx context.Context, inner *code.Code, decoders []siso.Spec, crc 
 	if err != nil {
 		return nil, err
 	}
-	checker := source.NewChecker(outer)
-	return detect(ctx, rig.Sweep{
+	checker := frames.NewChecker(outer)
+	return detect(ctx, sweep.Sweep{
 		Experiment: runner.Experiment{Kind: "detect", Code: inner, Decoders: decoders, Settings: fmt.Sprintf("crc %#x", crc)},
 		Plan:       plan, Sent: outer,
-		Prepare: func(b *bank.Bank) error {
-			for d, spec := range decoders {
-				if _, listed := b.Decoder(d).(bank.Listed); !listed {
-					return fmt.Errorf("decoder %s keeps no list to check a CRC on; use scl:L", spec.Name)
-				}
-			}
-			return nil
-		},
-	}, func(r *rig.Rig, decoder int, answer func(int, gf2.Vec)) error {
-		list, err := scl.DecodeList(r.Decoder(decoder).(bank.Listed).Search, r.LLR)
+		Prepare: (*set.Set).PrepareLists,
+	}, func(r *sweep.Worker, decoder int, answer func(int, gf2.Vec)) error {
+		lists, err := set.Lists(r.Set, decoder, r.LLR)
 		for f := 0; err == nil && f < len(r.LLR)/inner.N(); f++ {
 			var best gf2.Vec
 			weight := -1.0
-			for path, w := range list.Weights(f) {
-				if w > weight && checker.Accepts(list.Word(f, path)) {
-					best, weight = list.Word(f, path), w
+			for i, w := range lists.Weights[f*lists.Size:][:lists.Size] {
+				if w > weight && checker.Accepts(lists.Word(f, i)) {
+					best, weight = lists.Word(f, i), w
 				}
 			}
 			answer(f, best)
@@ -133,32 +126,35 @@ func withCRC(inner *code.Code, koopman uint64) (*code.Code, error) {
 	return code.FromGenerator(inner.Name(), rows)
 }
 
+// detectSums are one decoder's saved counts of frames.
+type detectSums struct{ Erased, Undetected float64 }
+
 // detect runs a sweep in which decide answers for each frame of a batch, with a
 // word or with nil for an erasure.
-func detect(ctx context.Context, sweep rig.Sweep, decide func(r *rig.Rig, decoder int, answer func(frame int, word gf2.Vec)) error) (rows []DetectRow, err error) {
-	const erased, undetected, size = 0, 1, 2
-	plan, decoders, rate := sweep.Plan, sweep.Decoders, sweep.Sent.Rate()
-	err = sweep.Run(ctx, func(s *runner.Session, pool *rig.Pool, i int) error {
-		p := runner.NewPoint(plan, i, sweep.Code.N())
-		p.Size, p.ErrorCounts = len(decoders)*size, strided(len(decoders), size, undetected)
-		p.Work = rig.Work(pool, channel.AWGN{EbN0: plan.EbN0[i], Rate: rate}, plan.Seed, func(r *rig.Rig, _ int64, out *runner.Sums) (err error) {
+func detect(ctx context.Context, experiment sweep.Sweep, decide func(w *sweep.Worker, decoder int, answer func(frame int, word gf2.Vec)) error) (rows []DetectRow, err error) {
+	decoders := experiment.Decoders
+	err = experiment.Run(ctx, func(p *sweep.Point) error {
+		p.Size = len(decoders) * stats.Size[detectSums]()
+		p.FewestErrors = stats.Least(len(decoders), func(s *detectSums) float64 { return s.Undetected })
+		p.Work = p.Batches(func(w *sweep.Worker, _ int64, out *runner.Sums) (err error) {
+			counts := stats.Views[detectSums](out.Values, len(decoders))
 			for d := 0; d < len(decoders) && err == nil; d++ {
-				err = decide(r, d, func(frame int, word gf2.Vec) {
+				err = decide(w, d, func(frame int, word gf2.Vec) {
 					if word == nil {
-						out.Values[d*size+erased]++
-					} else if !slices.Equal(word, r.Word(frame)) {
-						out.Values[d*size+undetected]++
+						counts[d].Erased++
+					} else if !slices.Equal(word, w.Word(frame)) {
+						counts[d].Undetected++
 					}
 				})
 			}
 			return err
 		})
-		sums, err := s.Run(ctx, p)
+		sums, err := p.Run(ctx)
 		for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
-			missed, frames := sums.Values[d*size+undetected], float64(sums.Frames)
-			all := missed + sums.Values[d*size+erased]
+			counts, frames := stats.Views[detectSums](sums.Values, len(decoders))[d], float64(sums.Frames)
+			missed, all := counts.Undetected, counts.Undetected+counts.Erased
 			rows = append(rows, DetectRow{
-				Point: Point{decoders[d].Name, plan.EbN0[i], sums.Frames}, Rate: rate, FrameErrors: int64(all), Undetected: int64(missed),
+				Point: Point{decoders[d].Name, p.Link.Point, sums.Frames}, Rate: experiment.Sent.Rate(), FrameErrors: int64(all), Undetected: int64(missed),
 				BLER: stats.Proportion(all, frames), UER: stats.Proportion(missed, frames), MDR: stats.Proportion(missed, all),
 			})
 		}

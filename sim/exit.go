@@ -10,9 +10,11 @@ import (
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/rig"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/source"
+	"github.com/sisometer/sisometer/internal/measure/density"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/state"
+	"github.com/sisometer/sisometer/internal/run/sweep"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -47,19 +49,49 @@ func meanLLR(information float64) float64 {
 	return channel.AWGN{EbN0: channel.Limit(information), Rate: information}.MeanLLR()
 }
 
-// equivalent returns the information of the Gaussian LLR that brings ch to total.
-func equivalent(ch channel.AWGN, total float64) float64 {
-	if math.IsNaN(total) {
-		return total
+// equivalent returns a function of a total information. That gives the information
+// of the Gaussian LLR which, added to the channel's, has that total.
+func equivalent(ch channel.Channel) func(total float64) float64 {
+	added := func(total float64) float64 { return max(meanLLR(total)-density.Unit(ch), 0) } // on AWGN, the means add
+	if _, isAWGN := ch.(channel.AWGN); !isAWGN {
+		added = addedMean(ch)
 	}
-	added := max(meanLLR(total)-ch.MeanLLR(), 0)
-	return min(max(channel.AWGN{Rate: added / 4}.Capacity(), 0), 1)
+	return func(total float64) float64 {
+		if math.IsNaN(total) {
+			return total
+		}
+		return min(max(channel.AWGN{Rate: added(total) / 4}.Capacity(), 0), 1)
+	}
+}
+
+// addedMean finds the mean of that Gaussian LLR by bisection, for any channel.
+func addedMean(ch channel.Channel) func(total float64) float64 {
+	own := density.Of(ch)
+	// The sample's error in the missing information is measured with nothing added,
+	// where the capacity gives the truth, and divided out.
+	correction := (1 - ch.Capacity()) / max(1-own.Mean(density.Information), 1e-12)
+	return func(total float64) float64 {
+		low, high := 0.0, 10.0 // square roots of means
+		for range 20 {
+			middle := (low + high) / 2
+			gaussian := density.Gaussian(middle*middle, 48)
+			missing := 1 - own.Mean(func(x float64) float64 {
+				return gaussian.Mean(func(y float64) float64 { return density.Information(x + y) })
+			})
+			if 1-missing*correction < total {
+				low = middle
+			} else {
+				high = middle
+			}
+		}
+		return low * low
+	}
 }
 
 // EXIT measures extrinsic information transfer. A decoder's input is the channel
 // LLR plus an independent, consistent Gaussian LLR of information I_A. A bit's
 // output comes from a decoding that lacks its own a-priori LLR, which costs N
-// decodings a frame except with BCJR.
+// decodings a frame unless the decoder is a [siso.OwnInputIgnorer].
 func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSettings, plan mc.Plan) (rows []EXITRow, err error) {
 	switch {
 	case !(e.Rate > 0 && e.Rate <= 1):
@@ -74,31 +106,32 @@ func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSetting
 			return nil, fmt.Errorf("a-priori information %v is impossible; use 0 or more and less than 1", x)
 		}
 	}
-	sweep := rig.Sweep{
-		Experiment: runner.Experiment{Kind: "exit", Code: c, Decoders: decoders, Settings: fmt.Sprint("rate ", e.Rate)},
-		Plan:       plan, Points: len(plan.EbN0) * len(e.APriori),
+	experiment := sweep.Sweep{
+		Experiment: runner.Experiment{Kind: "exit", Code: c, Decoders: decoders, Settings: "rate " + state.Spell(e.Rate)},
+		Plan:       plan, Rate: e.Rate,
 	}
-	err = sweep.Run(ctx, func(s *runner.Session, pool *rig.Pool, i int) error {
-		point, information := i/len(e.APriori), e.APriori[i%len(e.APriori)]
-		p, ch := runner.NewPoint(plan, point, c.N()), channel.AWGN{EbN0: plan.EbN0[point], Rate: e.Rate}
-		p.Key, p.Index, p.Count = fmt.Sprint(p.Key, " a priori ", information), i, sweep.Points
-		mean := meanLLR(information)
-		found, err := measureGMI(ctx, s, pool, sweep, p, ch, func(r *rig.Rig, first int64) (err error) {
-			input := r.Spare[:len(r.LLR)]
-			source.Noise(input, r.Sent, source.Derive(plan.Seed, source.APriori), ch.EbN0, mean, uint64(first)*uint64(c.N()))
-			blas32.Implementation().Saxpy(len(input), 1, r.LLR, 1, input, 1)
-			for d := 0; d < len(decoders) && err == nil; d++ {
-				r.Ext[d] = r.Ext[d][:len(input)]
-				err = r.DecodeApart(d, r.Ext[d], input, r.LLR)
+	err = experiment.Run(ctx, func(point *sweep.Point) error {
+		convert := equivalent(point.Link.Channel)
+		return runner.Sweep(len(e.APriori), func(i int) error {
+			p, information := *point, e.APriori[i]
+			p.Key, p.Index, p.Count = p.Key+" a priori "+state.Spell(information), p.Index*len(e.APriori)+i, p.Count*len(e.APriori)
+			// At 0 dB, the mean LLR of AWGN is four times its rate.
+			aPriori := frames.Link{Channel: channel.AWGN{Rate: meanLLR(information) / 4}, Point: p.Link.Point, Seed: frames.Derive(plan.Seed, frames.APriori)}
+			found, err := measureGMI(ctx, &p, c, decoders, func(w *sweep.Worker, first int64) (err error) {
+				input := w.Spare[:len(w.LLR)]
+				aPriori.Send(input, w.Sent, uint64(first)*uint64(c.N()))
+				blas32.Implementation().Saxpy(len(input), 1, w.LLR, 1, input, 1)
+				for d := 0; d < len(decoders) && err == nil; d++ {
+					w.Ext[d] = w.Ext[d][:len(input)]
+					err = w.DecodeApart(d, w.Ext[d], input, w.LLR)
+				}
+				return err
+			})
+			for _, row := range found {
+				rows = append(rows, EXITRow{row, information, mc.Estimate{Value: convert(row.GMI.Value), Lo: convert(row.GMI.Lo), Hi: convert(row.GMI.Hi)}})
 			}
 			return err
 		})
-		for _, row := range found {
-			rows = append(rows, EXITRow{row, information, mc.Estimate{
-				Value: equivalent(ch, row.GMI.Value), Lo: equivalent(ch, row.GMI.Lo), Hi: equivalent(ch, row.GMI.Hi),
-			}})
-		}
-		return err
 	})
 	return rows, err
 }

@@ -16,8 +16,7 @@ import (
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
 	"github.com/sisometer/sisometer/gmi"
-	. "github.com/sisometer/sisometer/internal/testkit"
-	"github.com/sisometer/sisometer/internal/vectors"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
@@ -105,16 +104,10 @@ func TestStreamingFitMatchesTheWholePopulation(t *testing.T) {
 	}
 	c, d := Code("rm:32,26"), specs("list-max:4")
 	for _, ebn0 := range []float64{2, 5.5} {
-		set, all := Must(vectors.New(c, ebn0, 1, 0, frames, false)), map[vectors.Kind][]float64{}
-		for _, kind := range []vectors.Kind{vectors.Bits, vectors.LLR} {
-			Check(t, set.Each(t.Context(), kind, func(values []float64) error { all[kind] = append(all[kind], values...); return nil }))
-		}
-		ext, bits := make([]float64, len(all[vectors.LLR])), make([]byte, len(all[vectors.LLR]))
-		for i, bit := range all[vectors.Bits] {
-			bits[i] = byte(bit)
-		}
-		Check(t, Must(d[0].New(c)).Decode(ext, all[vectors.LLR]))
-		want, got := Must(gmi.Maximize(all[vectors.LLR], ext, bits)), Must(sim.GMI(t.Context(), c, d, plan(frames, ebn0)))[0]
+		llr, bits := SentFrames(c, plan(frames, ebn0))
+		ext := make([]float64, len(llr))
+		Check(t, Must(d[0].New(c)).Decode(ext, llr))
+		want, got := Must(gmi.Maximize(llr, ext, bits)), Must(sim.GMI(t.Context(), c, d, plan(frames, ebn0)))[0]
 		Within(t, "1-GMI", got.GMI.Value, want.GMI, 0.1*StandardError(got.GMI))
 		Within(t, "δ", got.Delta.Value, want.Delta, 0.5*StandardError(got.Delta))
 		Within(t, "γ", got.Gamma.Value, want.Gamma, 0.5*StandardError(got.Gamma))

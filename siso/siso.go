@@ -1,9 +1,31 @@
-// Package siso defines the soft-input soft-output decoder that every
+// Package siso defines the soft-input soft-output (SISO) decoder that every
 // experiment takes.
 //
-// An LLR is log P(0)/P(1). Frames lie one after another in a slice, N values
-// each, so a decoder sees a whole batch at once. To bring your own decoder to
-// an experiment, implement [Decoder] and name it in a [Spec].
+// An LLR is the log-likelihood ratio log P(0)/P(1) of a bit. A decoder takes one
+// for each bit of a frame, and gives back extrinsic LLRs: what the code adds to the
+// input. Their sum is the a-posteriori probability (APP) as an LLR. Frames lie one
+// after another in a slice, N values each, so a decoder sees a whole batch at once.
+//
+// To bring your own decoder to an experiment, implement [Decoder] and name it in a
+// [Spec]. Experiments ask for anything more through optional interfaces:
+//
+//	Decoder32        a faster path in single precision
+//	BlockDecoder     a decision on the whole word, and the probability that it is wrong
+//	ListDecoder      a list of candidate codewords, for a CRC to choose from
+//	ListEstimator    the probability that the list lacks the sent word
+//	SearchSharer     one search for several decoders in a table
+//	Symmetric        0 and 1 are treated alike, so the zero word may stand for all
+//	Exact            the output is the true extrinsic LLR
+//	OwnInputIgnorer  a bit's output does not depend on that bit's input
+//	Interrupter      a long call can be stopped
+//	io.Closer        there is something to release at the end
+//
+// # Wrapping a decoder
+//
+// Keep a wrapped decoder in a named field. A struct that embeds one inherits its
+// Decode32, which Monte Carlo experiments would call in place of your Decode. The
+// interfaces from ListDecoder to OwnInputIgnorer are not believed of a struct that
+// embeds a decoder which has them, since the wrapper may have made them untrue.
 package siso
 
 import (
@@ -54,7 +76,14 @@ type Spec struct {
 	// Version, if set, should change whenever the decoder's output does, so
 	// that saved state from before is not resumed.
 	Version string
-	New     func(*code.Code) (Decoder, error)
+	// New makes a decoder. Each worker calls it once.
+	New func(*code.Code) (Decoder, error)
+	// Label, if set, stands for Name in tables and legends.
+	Label string
+	// Probe is for a decoder whose output can change while Version does not, such
+	// as a program that reads its environment. Saved state is then also tied to
+	// what the decoder answers on a few fixed frames.
+	Probe bool
 }
 
 // APP returns the a-posteriori LLR of a bit from its input and extrinsic LLRs.

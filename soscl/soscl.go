@@ -1,4 +1,4 @@
-// Package soscl implements soft-output successive cancellation list decoding.
+// Package soscl implements soft-output successive cancellation list (SO-SCL) decoding.
 //
 // The list search is exact, with static or dynamic frozen bits and any list
 // size. As it prunes, it adds up φ, an estimate of the probability of the
@@ -14,16 +14,19 @@ import (
 	"fmt"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/scl"
+	"github.com/sisometer/sisometer/internal/decode/lists"
+	"github.com/sisometer/sisometer/internal/decode/scl"
 	"github.com/sisometer/sisometer/siso"
 )
 
 // Decoder is a list decoder for one code. It is not safe for concurrent use,
 // and allocates nothing in steady state.
-type Decoder struct {
-	n     int
-	inner *scl.Decoder
-}
+//
+// Besides the methods below, it has those of [siso.ListDecoder32],
+// [siso.SearchSharer], [siso.Symmetric] and [siso.Interrupter].
+type Decoder struct{ *inner }
+
+type inner = scl.Decoder
 
 // New returns the SO-SCL decoder, which shares φ between the two values of a
 // bit in the ratio of its channel probabilities. The list size may be up to
@@ -38,11 +41,11 @@ func NewAdjoint(c *code.Code, listSize int) (*Decoder, error) {
 }
 
 func newDecoder(c *code.Code, listSize int, rule scl.Rule) (*Decoder, error) {
-	inner, err := scl.New(c, listSize, rule)
+	d, err := scl.New(c, listSize, rule)
 	if err != nil {
 		return nil, err
 	}
-	return &Decoder{c.N(), inner}, nil
+	return &Decoder{d}, nil
 }
 
 // Decode writes the extrinsic LLRs of whole frames to ext.
@@ -67,10 +70,17 @@ type List struct {
 // DecodeLists writes the soft output of each frame to dst. It reuses any Word
 // of the right length that it finds there.
 func (d *Decoder) DecodeLists(dst []List, llr []float64) error {
-	list, err := d.search(len(dst), llr)
+	n := scl.Length(d.inner)
+	if len(dst)*n != len(llr) {
+		return fmt.Errorf("%d LLRs do not make %d frames of %d bits; give one result for each frame", len(llr), len(dst), n)
+	}
+	list, err := scl.DecodeList(scl.SearchOf(d.inner), llr)
 	for f := 0; f < len(dst) && err == nil; f++ {
-		b := list.Block(f)
-		dst[f] = List{d.block(list, f, dst[f].Word), b.NotInList(), b.WrongInList(), b.LogCodebook()}
+		b, word := list.Block(f), dst[f].Word
+		if len(word) != n {
+			word = make([]byte, n)
+		}
+		dst[f] = List{siso.Block{Word: list.Word(f, b.Path).Unpack(word), Wrong: b.Wrong()}, b.NotInList(), b.WrongInList(), b.LogCodebook()}
 	}
 	return err
 }
@@ -78,24 +88,11 @@ func (d *Decoder) DecodeLists(dst []List, llr []float64) error {
 // DecodeBlocks is DecodeLists for the decisions alone. It implements
 // [siso.BlockDecoder].
 func (d *Decoder) DecodeBlocks(dst []siso.Block, llr []float64) error {
-	list, err := d.search(len(dst), llr)
-	for f := 0; f < len(dst) && err == nil; f++ {
-		dst[f] = d.block(list, f, dst[f].Word)
-	}
-	return err
+	return lists.Blocks(d, scl.Length(d.inner), dst, llr)
 }
 
-func (d *Decoder) search(frames int, llr []float64) (*scl.List, error) {
-	if frames*d.n != len(llr) {
-		return nil, fmt.Errorf("%d LLRs do not make %d frames of %d bits; give one result for each frame", len(llr), frames, d.n)
-	}
-	return scl.DecodeList(d.inner.Search, llr)
-}
-
-func (d *Decoder) block(list *scl.List, frame int, word []byte) siso.Block {
-	if len(word) != d.n {
-		word = make([]byte, d.n)
-	}
-	b := list.Block(frame)
-	return siso.Block{Word: list.Word(frame, b.Path).Unpack(word), Wrong: b.Wrong()}
+// EnableEstimates implements [siso.ListEstimator].
+func (d *Decoder) EnableEstimates() (notInList bool, err error) {
+	scl.Estimate(d.inner, true)
+	return true, nil
 }

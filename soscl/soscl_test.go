@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/plain"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/testing/reference"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/soscl"
 )
@@ -20,8 +20,8 @@ func TestFullListGivesTheExactBlockOutput(t *testing.T) {
 		d := Must(soscl.NewAdjoint(c, 256))
 		Check(t, d.DecodeLists(lists, llr))
 		Check(t, d.DecodeBlocks(blocks, llr))
-		_, all := plain.BruteForce(plain.Codewords(c), llr)
-		_, decided := plain.BruteForce([][]byte{lists[0].Word}, llr)
+		_, all := reference.BruteForce(reference.Codewords(c), llr)
+		_, decided := reference.BruteForce([][]byte{lists[0].Word}, llr)
 		wrong := 1 - math.Exp(decided-all)
 		Close(t, c.Name(), []float64{lists[0].LogCodebook, lists[0].Wrong, lists[0].WrongInList, lists[0].NotInList}, []float64{all, wrong, wrong, 0}, 1e-9)
 		Same(t, "the block", blocks[0], lists[0].Block)

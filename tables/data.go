@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/internal/present/quote"
 )
 
 // schema is the version of the JSON layout.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/internal/present/quote"
 )
 
 var exponent = regexp.MustCompile(`e(-?\d+)`)

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/tables"
 )

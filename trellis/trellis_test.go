@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/plain"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/testing/reference"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/trellis"
 )
 
@@ -18,7 +18,7 @@ func TestMinimalAndSpellsTheCode(t *testing.T) {
 	r := Rand(1)
 	for range 200 {
 		c := RandomCode(r, 18, 9)
-		tr, words := Must(trellis.New(c)), plain.Codewords(c)
+		tr, words := Must(trellis.New(c)), reference.Codewords(c)
 		for j, got := range tr.Profile() {
 			var past, future uint
 			for _, w := range words {

@@ -11,7 +11,7 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/source"
+	"github.com/sisometer/sisometer/internal/run/frames"
 )
 
 // Code is a product or GLDPC code. It is immutable.
@@ -19,7 +19,7 @@ type Code struct {
 	kind, definition string
 	component        *code.Code
 	k, designK       int
-	encoder          source.Encoder
+	encoder          frames.Encoder
 	// from[s] has, for each input of side s, its position on the other side.
 	// The bits of a codeword are in the order of side 0.
 	from [2][]uint32
@@ -90,7 +90,7 @@ func GLDPC(component *code.Code, seed uint64) (*Code, error) {
 		rand.New(rand.NewPCG(seed, 0)).Shuffle(n, func(i, j int) { pi[i], pi[j] = pi[j], pi[i] })
 	}
 	c := newCode("gldpc", component, func(check, j int) int { return (check-j+n)%n*n + pi[j] })
-	c.definition, c.designK = fmt.Sprint(", permutation ", pi), n*(n-2*r)
+	c.definition, c.designK = fmt.Sprintf(", permutation %d", pi), n*(n-2*r)
 
 	var checks gf2.Matrix
 	componentChecks, _ := gf2.PackRows(component.ParityCheck()).Reduce()
@@ -129,6 +129,9 @@ func (e checkEncoder) Encode(word, message gf2.Vec) {
 		word.Flip(e.pivots[check])
 	}
 }
+
+// Kind returns "product" or "gldpc".
+func (c *Code) Kind() string { return c.kind }
 
 // N returns the length.
 func (c *Code) N() int { return len(c.from[0]) }

@@ -4,12 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sisometer/sisometer/channel"
-	"github.com/sisometer/sisometer/internal/bank"
+	"github.com/sisometer/sisometer/internal/decode/set"
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/source"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -18,9 +17,9 @@ const batchBits = 1 << 14
 
 // engine is one worker's decoders and frames.
 type engine struct {
-	*bank.Bank
+	*set.Set
 	code    *Code
-	checker source.Checker
+	checker frames.Checker
 	halves  int // the most half-iterations
 	batch   *batch
 }
@@ -28,7 +27,7 @@ type engine struct {
 // batch is frames that are decoded in step. The component words of those that
 // are still active lie side by side, so a frame that finishes leaves no lane idle.
 type batch struct {
-	*source.Source
+	*frames.Source
 	size          int
 	across        []float32 // the channel LLRs in the order of side 1
 	input, ext    []float32 // of the active frames
@@ -38,15 +37,14 @@ type batch struct {
 }
 
 func newEngine(ctx context.Context, c *Code, decoders []siso.Spec, halves int) (*engine, error) {
-	b, err := bank.New(ctx, c.component, decoders)
-	frames := source.Batch(c.N(), batchBits)
-	return &engine{Bank: b, code: c, checker: source.NewChecker(c.component), halves: halves, batch: newBatch(c, frames)}, err
+	b, err := set.New(ctx, c.component, decoders)
+	return &engine{Set: b, code: c, checker: frames.NewChecker(c.component), halves: halves, batch: newBatch(c, frames.Batch(c.N(), batchBits))}, err
 }
 
-func newBatch(c *Code, frames int) *batch {
-	floats := func() []float32 { return make([]float32, frames*c.N()) }
+func newBatch(c *Code, size int) *batch {
+	floats := func() []float32 { return make([]float32, size*c.N()) }
 	return &batch{
-		Source: source.New(c.encoder, frames), size: frames, across: floats(), input: floats(), ext: floats(),
+		Source: frames.New(c.encoder, size), size: size, across: floats(), input: floats(), ext: floats(),
 		spare: make([]float32, 2*c.N()), decided: gf2.NewVec(c.N()), word: gf2.NewVec(c.component.N()),
 	}
 }
@@ -54,12 +52,12 @@ func newBatch(c *Code, frames int) *batch {
 // job is some frames to simulate, and the sums that they add to.
 type job struct {
 	decoder int
-	channel channel.AWGN
-	seed    uint64
+	link    frames.Link
+	unit    float64 // the LLR of a received value y = 1
 	first   int64
 	frames  int
 	scaling Scaling
-	sums    []float64
+	sums    *pointSums
 }
 
 func (g *engine) simulate(ctx context.Context, j job) error {
@@ -80,7 +78,7 @@ func (g *engine) simulate(ctx context.Context, j job) error {
 func (g *engine) frame(values []float32, i int) []float32 { return values[i*g.code.N():][:g.code.N()] }
 
 func (g *engine) start(b *batch, j job, first int64, frames int) {
-	b.Fill(j.channel, j.seed, first, frames)
+	b.Fill(j.link, first, frames)
 	copy(b.input, b.LLR)
 	b.active = b.active[:0]
 	for f := range frames {
@@ -104,12 +102,11 @@ func (g *engine) advance(b *batch, j job, h int) {
 	for i, f := range b.active {
 		input, ext := g.frame(b.input, i), g.frame(b.ext, i)
 		if last := h == g.halves-1; g.finished(b, side, input, ext, last) {
-			(*stats.Errors)(j.sums).Add(b.decided.Distance(b.Word(f), 0, g.code.N()))
-			(*stats.Moments)(j.sums[stats.ErrorsSize:]).Add(float64(h+1) / 2)
+			j.sums.Errors.Add(b.decided.Distance(b.Word(f), 0, g.code.N()))
+			j.sums.Iterations.Add(float64(h+1) / 2)
 			continue
 		}
-		p := j.scaling.at(h, ext, j.channel)
-		kernel.Scale(ext, ext, float32(p.Delta), float32(p.Gamma))
+		message.Step{Params: message.Choose(j.scaling, h, ext, j.unit)}.Apply(ext, ext)
 		kernel.Gather(g.frame(b.input, kept), g.frame([2][]float32{b.across, b.LLR}[side], f), ext, g.code.from[1-side])
 		b.active[kept] = f
 		kept++

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/textfile"
+	"github.com/sisometer/sisometer/internal/files/text"
 )
 
 // ReadSchedule reads a schedule from a table with a header, such as
@@ -20,9 +20,9 @@ import (
 // A step that is capped repeats the one before.
 // If the table has several decoders, it takes the lines of the given one.
 func ReadSchedule(path string, in io.Reader, decoder string) (Scaling, error) {
-	r := textfile.NewReader(path, in)
+	r := text.NewReader(path, in)
 	var header []string
-	var numbers textfile.Numbers
+	var numbers text.Numbers
 	schedules := map[string][]gmi.Params{}
 	for {
 		fields, err := r.Record()

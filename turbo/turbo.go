@@ -1,5 +1,5 @@
-// Package turbo simulates finite product and GLDPC codes under iterative
-// decoding, with any component decoder.
+// Package turbo simulates finite product codes and generalised low-density
+// parity-check (GLDPC) codes under iterative decoding, with any component decoder.
 //
 // Both kinds of code have N² bits and two sides of N component words each. Random
 // messages are encoded systematically. The sides are decoded in turn, each
@@ -10,11 +10,14 @@ package turbo
 import (
 	"context"
 	"fmt"
-	"hash/crc32"
+	"strconv"
 
-	"github.com/sisometer/sisometer/channel"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/measure/density"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 )
@@ -37,8 +40,31 @@ type Row struct {
 	Iterations mc.Estimate
 }
 
-// The sums of a point are the errors and then the moments of the iterations.
-const sumsSize = stats.ErrorsSize + 2
+// pointSums are the saved sums of one decoder at one point.
+type pointSums struct {
+	Errors     stats.Errors
+	Iterations stats.Moments
+}
+
+// experimentOf checks the decoders, and adds them and their scalings to an experiment.
+func experimentOf(e runner.Experiment, decoders []Decoder) (runner.Experiment, error) {
+	for _, d := range decoders {
+		if err := message.Check(d.Scaling); err != nil {
+			return e, fmt.Errorf("decoder %s: %w", d.Name, err)
+		}
+		e.Decoders = append(e.Decoders, d.Spec)
+		e.Settings += ", " + d.Scaling.String() + message.SpellSteps(d.Scaling)
+	}
+	return e, nil
+}
+
+// decoderPoint describes task i of a plan: decoder i mod n at point i div n, for n decoders.
+func decoderPoint(plan mc.Plan, decoders []Decoder, i, length int) runner.Point {
+	p, index := runner.NewPoint(plan, i/len(decoders), length), i%len(decoders)
+	p.Key, p.Label = p.Key+" decoder "+strconv.Itoa(index), decoders[index].Name+" at "+p.Label
+	p.Index, p.Count = i, p.Count*len(decoders)
+	return p
+}
 
 // Simulate measures each decoder, with at most the given number of full
 // iterations. All see the same noise, and each stops on its own errors. Rows
@@ -50,51 +76,51 @@ func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, 
 	if iterations < 1 || iterations > 10000 {
 		return nil, fmt.Errorf("%d iterations is out of range; use 1 to 10000", iterations)
 	}
-	e := runner.Experiment{Kind: c.kind, Code: c.component, Settings: fmt.Sprint("iterations ", iterations, c.definition)}
-	for _, d := range decoders {
-		if d.Scaling.name == "" {
-			return nil, fmt.Errorf("decoder %s has no scaling; give it one, such as Constant(0.5)", d.Name)
-		}
-		e.Decoders, e.Settings = append(e.Decoders, d.Spec), fmt.Sprint(e.Settings, ", ", d.Scaling.name, d.Scaling.schedule)
+	e, err := experimentOf(runner.Experiment{Kind: c.kind, Code: c.component, Settings: "iterations " + strconv.Itoa(iterations) + c.definition}, decoders)
+	if err != nil {
+		return nil, err
 	}
 	pool, err := runner.NewPool(func() (*engine, error) { return newEngine(ctx, c, e.Decoders, 2*iterations) })
 	if err != nil {
 		return nil, err
 	}
-	defer pool.Close()
-	err = runner.Run(ctx, e, plan.Options, func(s *runner.Session) error {
+	err = runner.Run(ctx, e.Over(plan), plan.Options, func(s *runner.Session) error {
 		return runner.Sweep(len(plan.EbN0)*len(decoders), func(i int) error {
-			p, index := runner.NewPoint(plan, i/len(decoders), c.N()), i%len(decoders)
-			d, ch := decoders[index], channel.AWGN{EbN0: plan.EbN0[p.Index], Rate: c.Rate()}
-			p.Key, p.Label, p.Index, p.Count = fmt.Sprint(p.Key, " decoder ", index), d.Name+" at "+p.Label, i, p.Count*len(decoders)
-			scaling, err := d.Scaling.prepare(ctx, s, pool, p.Key, index, ch)
-			if err != nil {
-				return err
-			}
-			if d.Scaling.fitted {
-				p.Key += fmt.Sprintf(" schedule %08x", crc32.ChecksumIEEE(fmt.Append(nil, scaling.schedule)))
-			}
-			p.Size, p.ErrorCounts = sumsSize, []int{stats.FramesInError}
-			p.Work = func(ctx context.Context, worker int, first int64, frames int, out *runner.Sums) error {
-				g, err := pool.Get(worker)
-				if err != nil {
-					return err
-				}
-				return g.simulate(ctx, job{index, ch, plan.Seed, first, frames, scaling, out.Values})
-			}
-			sums, err := s.Run(ctx, p)
-			if sums.Frames > 0 {
-				errs := (*stats.Errors)(sums.Values)
+			d, link := decoders[i%len(decoders)], frames.LinkAt(plan, i/len(decoders), c.Rate())
+			all, err := simulatePoint(ctx, s, pool, decoderPoint(plan, decoders, i, c.N()),
+				job{decoder: i % len(decoders), link: link, unit: density.Unit(link.Channel), scaling: d.Scaling})
+			if all.Frames > 0 {
+				sums := stats.View[pointSums](all.Values)
 				row := Row{
-					Decoder: d.Name, Scaling: d.Scaling.name, EbN0: ch.EbN0, Frames: sums.Frames,
-					BitErrors: int64(errs[0]), FrameErrors: int64(errs[stats.FramesInError]),
-					Iterations: stats.Clip(stats.Moments(sums.Values[stats.ErrorsSize:]).Mean(float64(sums.Frames)), 0.5, float64(iterations)),
+					Decoder: d.Name, Scaling: d.Scaling.String(), EbN0: link.Point, Frames: all.Frames,
+					BitErrors: int64(sums.Errors.Bits.Sum), FrameErrors: int64(sums.Errors.Frames),
+					Iterations: stats.Clip(sums.Iterations.Mean(float64(all.Frames)), 0.5, float64(iterations)),
 				}
-				row.BER, row.BLER = errs.Rates(sums.Frames, c.N())
+				row.BER, row.BLER = sums.Errors.Rates(all.Frames, c.N())
 				rows = append(rows, row)
 			}
 			return err
 		})
 	})
-	return rows, err
+	return rows, pool.CloseAfter(err)
+}
+
+// simulatePoint runs a job over the frames of a point, after fitting its scaling if need be.
+func simulatePoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*engine], p runner.Point, j job) (_ runner.Sums, err error) {
+	if message.IsFitted(j.scaling) {
+		if j.scaling, err = fitSchedule(s, &p, func() ([]gmi.Params, error) { return pool.First().fit(ctx, j) }); err != nil {
+			return runner.Sums{}, err
+		}
+	}
+	p.Size, p.FewestErrors = stats.Size[pointSums](), stats.Least(1, func(s *pointSums) float64 { return s.Errors.Frames })
+	p.Work = func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {
+		g, err := pool.Get(worker)
+		if err != nil {
+			return err
+		}
+		part := j
+		part.first, part.frames, part.sums = first, count, stats.View[pointSums](out.Values)
+		return g.simulate(ctx, part)
+	}
+	return s.Run(ctx, p)
 }

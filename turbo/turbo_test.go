@@ -2,6 +2,7 @@ package turbo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,12 +12,12 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
-	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/plain"
-	"github.com/sisometer/sisometer/internal/source"
-	"github.com/sisometer/sisometer/internal/stats"
-	kit "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
+	"github.com/sisometer/sisometer/internal/testing/reference"
+	kit "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 )
 
@@ -42,8 +43,8 @@ func TestEncodersReachTheWholeCode(t *testing.T) {
 	for _, c := range []*Code{
 		Product(kit.Code("hamming:7,4")), Product(kit.Code("d5g:128,9")), kit.Must(GLDPC(kit.Code("hamming:15,11"), 1)), kit.Must(GLDPC(kit.Code("rm:32,26"), 1)),
 	} {
-		s, words := source.New(c.encoder, c.K()+30), gf2.Matrix{}
-		s.Fill(channel.AWGN{Rate: 1}, 1, 0, c.K()+30)
+		s, words := frames.New(c.encoder, c.K()+30), gf2.Matrix{}
+		s.FillWords(frames.Link{Seed: 1}, 0, c.K()+30)
 		for f := range c.K() + 30 {
 			if words = append(words, slices.Clone(s.Word(f))); !valid(c, words[f].Unpack(make([]byte, c.N()))) {
 				t.Fatalf("%s of %s: frame %d is no codeword", c.kind, c.component.Name(), f)
@@ -66,10 +67,10 @@ func TestDimensionOfThePapersGLDPCCode(t *testing.T) {
 }
 
 func TestAgainstAPlainTurboDecoder(t *testing.T) {
-	const frames, iterations, scale = 320, 3, 0.7
+	const count, iterations, scale = 320, 3, 0.7
 	for _, c := range []*Code{Product(kit.Code("hamming:7,4")), kit.Must(GLDPC(kit.Code("spc:5"), 1))} {
-		words, n, s := plain.Codewords(c.component), c.component.N(), source.New(c.encoder, frames)
-		s.Fill(channel.AWGN{EbN0: 1, Rate: c.Rate()}, 5, 0, frames)
+		words, n, s := reference.Codewords(c.component), c.component.N(), frames.New(c.encoder, count)
+		s.Fill(frames.Link{Channel: channel.AWGN{EbN0: 1, Rate: c.Rate()}, Point: 1, Seed: 5}, 0, count)
 		var wrong, halves int64
 		for f, llr := range slices.Collect(slices.Chunk(kit.Convert[float64](s.LLR), c.N())) {
 			messages, decided := make([]float64, c.N()), slices.Repeat([]byte{1}, c.N())
@@ -82,7 +83,7 @@ func TestAgainstAPlainTurboDecoder(t *testing.T) {
 						}
 						input[j] = llr[bit[j]] + messages[bit[j]]
 					}
-					ext, _ := plain.BruteForce(words, input)
+					ext, _ := reference.BruteForce(words, input)
 					for j, e := range ext {
 						messages[bit[j]], decided[bit[j]] = scale*e, byte(math.Float64bits(input[j]+e)>>63)
 					}
@@ -91,9 +92,9 @@ func TestAgainstAPlainTurboDecoder(t *testing.T) {
 			wrong += int64(gf2.Pack(decided).Distance(s.Word(f), 0, c.N()))
 		}
 		for _, workers := range []int{1, 7} {
-			got := kit.Must(Simulate(t.Context(), c, decoder("bcjr", Constant(scale)), iterations, mc.Plan{EbN0: []float64{1}, Frames: frames, Options: mc.Options{Seed: 5, Workers: workers}}))[0]
-			if got.BitErrors != wrong || wrong == 0 || math.Round(got.Iterations.Value*2*frames) != float64(halves) {
-				t.Errorf("%s: %d wrong bits in %v iterations, want %d in %v", c.kind, got.BitErrors, got.Iterations.Value, wrong, float64(halves)/2/frames)
+			got := kit.Must(Simulate(t.Context(), c, decoder("bcjr", Constant(scale)), iterations, mc.Plan{EbN0: []float64{1}, Frames: count, Options: mc.Options{Seed: 5, Workers: workers}}))[0]
+			if got.BitErrors != wrong || wrong == 0 || math.Round(got.Iterations.Value*2*count) != float64(halves) {
+				t.Errorf("%s: %d wrong bits in %v iterations, want %d in %v", c.kind, got.BitErrors, got.Iterations.Value, wrong, float64(halves)/2/count)
 			}
 		}
 	}
@@ -148,7 +149,7 @@ b,3,10,50,true
 func TestReadSchedule(t *testing.T) {
 	spreadsheet := "\ufeff" + strings.NewReplacer(",", ";", ".", ",", "\n", "\r\n", "false", "FALSE", "true", "TRUE").Replace(savedSchedule)
 	for _, text := range []string{savedSchedule, spreadsheet} {
-		kit.Same(t, "the schedule", kit.Must(ReadSchedule("s.csv", strings.NewReader(text), "b")).schedule, []gmi.Params{{Delta: 0.25, Gamma: 1.5}, {Delta: 0.75, Gamma: 2}, {Delta: 0.75, Gamma: 2}})
+		kit.Same(t, "the schedule", message.SpellSteps(kit.Must(ReadSchedule("s.csv", strings.NewReader(text), "b"))), "[{0.25 1.5} {0.75 2} {0.75 2}]")
 	}
 	for text, want := range map[string]string{savedSchedule: "none for c", "delta\n0.5\nx\n": "line 3", "delta,gamma\n1\n": "line 2", "1,2\n": "no schedule", "half_iteration,delta\n2,1\n": "1 is due"} {
 		if _, err := ReadSchedule("s.csv", strings.NewReader(text), "c"); err == nil || !strings.Contains(err.Error(), want) {
@@ -161,10 +162,17 @@ func FuzzReadSchedule(f *testing.F) {
 	f.Add(savedSchedule)
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := ReadSchedule("s.csv", strings.NewReader(text), "b")
-		if err == nil && (len(s.schedule) == 0 || slices.ContainsFunc(s.schedule, func(p gmi.Params) bool { return !(math.Abs(p.Delta) <= 1e6) })) {
-			t.Errorf("an unusable schedule: %v", s.schedule)
+		if err == nil && message.Check(s) != nil {
+			t.Errorf("an unusable schedule: %v", message.SpellSteps(s))
 		}
 	})
+}
+
+func TestABadScaleIsBlamedOnTheScaling(t *testing.T) {
+	_, err := Simulate(t.Context(), Product(kit.Code("spc:3")), decoder("bcjr", Constant(math.NaN())), 2, mc.Plan{EbN0: []float64{1}, Frames: 1})
+	if err == nil || errors.As(err, new(*mc.RunError)) || !strings.Contains(err.Error(), "scale NaN") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func ExampleSimulate() {

@@ -28,6 +28,9 @@ const (
 	Probabilities  Mistake = "probabilities given as LLRs"
 	NotDecoded     Mistake = "no decoding"
 	NotCodewords   Mistake = "sent bits are not codewords"
+	InputScaled    Mistake = "mis-scaled input"
+	InputUntrue    Mistake = "inputs are not true LLRs"
+	BadLengths     Mistake = "lengths do not match"
 )
 
 // Finding is a mistake that the frames point to.
@@ -39,11 +42,11 @@ type Finding struct {
 
 var (
 	negatedOutput = Finding{OppositeSign, "of the input and the output, one is log P(1)/P(0), as Sionna's LLRs are; negate that one"}
-	negatedBoth   = Finding{OppositeSign, "the decoder takes and gives log P(1)/P(0), as Sionna does; negate both, or for files change --llr-sign"}
+	negatedBoth   = Finding{OppositeSign, "the decoder takes and gives log P(1)/P(0), as Sionna does; negate both, or for files change their sign convention"}
 	// otherKind is the finding that an output is not the kind that it claims to be.
 	otherKind = map[Output]Finding{
-		APP:       {ExtrinsicAsAPP, "the output lacks the input LLR; add it, or pass the file with --extrinsic"},
-		Extrinsic: {APPAsExtrinsic, "the output includes the input LLR; subtract it, or pass the file with --app"},
+		APP:       {ExtrinsicAsAPP, "the output lacks the input LLR; add it, or declare the output as Extrinsic"},
+		Extrinsic: {APPAsExtrinsic, "the output includes the input LLR; subtract it, or declare the output as APP"},
 	}
 )
 
@@ -61,17 +64,20 @@ type reading struct {
 
 // diagnose tries every combination of the usual mistakes on the exact output, and
 // names the one that explains the given output much better than none does.
-func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Finding {
-	size := min(len(f.llr), diagnosisBits/c.N()*c.N())
+func (s scorer) diagnose(c *code.Code, exact *bcjr.Decoder, f batch) []Finding {
+	size, kind := min(len(f.llr), diagnosisBits/c.N()*c.N()), s.kind
 	llr, given := f.llr[:size], f.app[:size]
 	if kind == Extrinsic {
 		given = f.ext[:size]
 	}
-	var sent []byte
-	if f.sent != nil {
-		sent = f.sent.Unpack(make([]byte, size))
+	findings := CheckInput(c, llr, nil)
+	if f.sent != nil { // the scale of the inputs shows only in many of them
+		findings = CheckInput(c, f.llr, f.sent.Unpack(make([]byte, len(f.llr))))
 	}
-	findings := CheckInput(c, llr, sent)
+	truth := llr // stands in for the exact output, to show whether the frames say anything
+	if exact != nil {
+		truth = f.exact[:size]
+	}
 	isInput := func(values []float64) bool {
 		return total(values) > 0 && misses(values, llr, 1, math.Inf(1)) <= 1e-6*total(values)
 	}
@@ -80,12 +86,15 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 		return append(findings, Finding{BitsAsLLRs, "every output is 0 or 1; give LLRs, log P(0)/P(1), not decisions"})
 	case onlyOnesAnd(-1, given) || onlyOnesAnd(-1, f.app[:size]):
 		return append(findings, Finding{BitsAsLLRs, "every output is +1 or -1; give LLRs, log P(0)/P(1), not decisions"})
-	case size >= 64 && slices.Min(given) >= 0 && slices.Max(given) <= 1 && slices.Max(given) > 0.5 && slices.Max(f.exact[:size]) > 2:
+	case size >= 64 && slices.Min(given) >= 0 && slices.Max(given) <= 1 && slices.Max(given) > 0.5 && slices.Max(truth) > 2:
 		return append(findings, Finding{Probabilities, "every output lies from 0 to 1; give LLRs, log P(0)/P(1)"})
-	case total(f.exact[:size]) > 0 && (isInput(given) || isInput(f.app[:size])):
+	case total(truth) > 0 && (isInput(given) || isInput(f.app[:size])):
 		return append(findings, Finding{NotDecoded, "the output adds nothing to the input; check that the decoder ran, and that the right values were saved"})
 	}
 
+	if exact == nil {
+		return findings
+	}
 	readings := readingsOf(c, exact, kind, llr, given)
 	if len(readings) == 0 {
 		return findings
@@ -114,7 +123,8 @@ func diagnose(c *code.Code, exact *bcjr.Decoder, kind Output, f frames) []Findin
 		findings = append(findings, Finding{Scaled, fmt.Sprintf(
 			"the %s LLRs are about %.3g times the exact ones; check for a leftover scaling, σ for σ², or the base of a logarithm", best.what, best.scale)})
 	}
-	if best.clipped() {
+	// The most negative two's-complement word lies a step beyond the declared saturation.
+	if best.clipped() && (s.saturation == 0 || best.limit < s.saturation*(1-1e-6)) {
 		findings = append(findings, Finding{Clipped, fmt.Sprintf("the %s LLRs stop at ±%.4g where the exact ones go on", best.what, best.limit)})
 	}
 	return findings

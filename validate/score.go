@@ -1,7 +1,6 @@
 package validate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -9,45 +8,55 @@ import (
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	"github.com/sisometer/sisometer/internal/meter"
-	"github.com/sisometer/sisometer/internal/runner"
-	"github.com/sisometer/sisometer/internal/stats"
-	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/internal/measure/gmistream"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/siso"
 )
 
 var reliabilityEdges = [...]float64{0, 0.5, 1, 2, 3, 4, 6, 8, 10, 14, 20, math.Inf(1)}
 
-// The sums of one decoder. Pairs are moments over frames. Each reliability bin
-// has its bits, their claims and the moments of its errors. The divergence at
-// each position follows, and then the meter's sums.
-const (
-	klSums        = 0
-	squareSums    = 2
-	mismatchSums  = 4
-	lossGapSums   = 6
-	finiteBits    = 8
-	infinite      = 9
-	infiniteWrong = 10
-	infiniteRisk  = 11
-	exactLoss     = 12
-	errorSums     = 13
-	exactErrors   = errorSums + stats.ErrorsSize
-	binSums       = exactErrors + stats.ErrorsSize
-	binSize       = 4
-	positionSums  = binSums + binSize*len(reliabilityEdges)
-)
-
-// frames is a batch with a decoder's output and the exact one.
-type frames struct {
-	first      int64
-	llr, exact []float64 // exact is extrinsic
-	app, ext   []float64
-	sent       gf2.Vec // nil if unknown
+// scoreSums start the saved sums of one decoder. The divergence at each bit position
+// follows, and then the sums of its meter. Moments are of a frame's total.
+type scoreSums struct {
+	KL, SquaredErrors, Mismatches stats.Moments
+	// LossGap is the decoder's surprise at the sent bits, less the exact decoder's.
+	LossGap                               stats.Moments
+	FiniteBits                            float64 // at which both LLRs are finite
+	Infinite, InfiniteWrong, InfiniteRisk float64
+	ExactLoss                             float64
+	Errors, ExactErrors                   stats.Errors
+	Bins                                  [len(reliabilityEdges)]struct {
+		Bits, Claimed float64
+		Wrong         stats.Moments
+	}
 }
 
+// savedCase is a frame that the runner keeps if it is among the worst of its group.
+// Group is twice the decoder's index. A list with the next group holds only minus a
+// frame's largest error. Release 0.1.0 saved the fields up to Exact.
+type savedCase struct {
+	Group float64
+	// Rank is minus the frame's divergence, with an infinite output taken as ±100.
+	Rank                            float64
+	Frame, Bit, Input, Given, Exact float64
+	KL, Infinite, InfiniteWrong     float64
+}
+
+// batch is some frames, with a decoder's output and the exact one.
+type batch struct {
+	first    int64
+	llr      []float64
+	exact    []float64 // extrinsic, or nil if there is no reference
+	app, ext []float64
+	sent     gf2.Vec // nil if unknown
+}
+
+// exactAPP returns the exact a-posteriori LLR of value i.
+func (f batch) exactAPP(i int) float64 { return siso.APP(f.llr[i], f.exact[i]) }
+
 // narrow returns the inputs and extrinsic outputs as the meter takes them.
-func (f frames) narrow() (base, ext []float32) {
+func (f batch) narrow() (base, ext []float32) {
 	base, ext = make([]float32, len(f.llr)), make([]float32, len(f.llr))
 	for i, x := range f.llr {
 		base[i] = float32(clamp(x, 1e6))
@@ -61,10 +70,19 @@ type scorer struct {
 	n      int
 	index  int // of the decoder, for its notable cases
 	offset int // of its sums
-	meter  meter.Meter
+	meter  gmistream.Meter
+	kind   Output
+	// saturation, if not 0, is the size at which the output is declared to stop.
+	saturation float64
 }
 
-func (s scorer) end() int { return s.offset + positionSums + s.n + s.meter.Size() }
+// parts returns the decoder's share of all the sums.
+func (s scorer) parts(all []float64) (sums *scoreSums, positions, meter []float64) {
+	rest := all[s.offset+stats.Size[scoreSums]():]
+	return stats.View[scoreSums](all[s.offset:]), rest[:s.n], rest[s.n:]
+}
+
+func (s scorer) end() int { return s.offset + stats.Size[scoreSums]() + s.n + s.meter.Size() }
 
 func clamp(x, limit float64) float64 { return min(max(x, -limit), limit) }
 
@@ -81,46 +99,14 @@ func divergence(exact, given float64) float64 {
 	return max(0, loss(given)-loss(exact)+doubt*(given-exact)) / math.Ln2
 }
 
-func (s scorer) add(out *runner.Sums, f frames) {
-	sums := out.Values[s.offset:s.end()]
+func (s scorer) add(out *runner.Sums, f batch) {
+	sums, positions, meter := s.parts(out.Values)
 	var cases [][]float64
 	for at := 0; at < len(f.llr); at += s.n {
-		var kl, ranked, squares, mismatches, largest, worst float64
-		bit := 0
-		for j := range s.n {
-			given, exact := f.app[at+j], siso.APP(f.llr[at+j], f.exact[at+j])
-			mismatch := given*exact < 0 && math.Abs(exact) > 1e-9
-			if mismatch {
-				mismatches++
-			}
-			d := 0.0
-			switch {
-			case math.IsInf(given, 0) && given != exact:
-				sums[infinite]++
-				sums[infiniteRisk] += 1 / (1 + math.Exp(math.Copysign(1, given)*exact))
-				if d = divergence(exact, clamp(given, 100)); mismatch {
-					sums[infiniteWrong]++
-				}
-			case !math.IsInf(given, 0):
-				d = divergence(exact, given)
-				kl += d
-				sums[positionSums+j] += d
-				if miss := math.Min(math.Abs(given-exact), 1e60); !math.IsInf(exact, 0) {
-					squares, largest = squares+miss*miss, max(largest, miss)
-					sums[finiteBits]++
-				}
-			}
-			if ranked += d; d > worst {
-				bit, worst = j, d
-			}
+		if f.exact != nil {
+			worst, largest := s.compare(sums, positions, f, at)
+			cases = append(cases, worst, []float64{float64(2*s.index + 1), -largest})
 		}
-		(*stats.Moments)(sums[klSums:]).Add(kl)
-		(*stats.Moments)(sums[squareSums:]).Add(squares)
-		(*stats.Moments)(sums[mismatchSums:]).Add(mismatches)
-		i := at + bit
-		cases = append(cases, []float64{float64(2*s.index + 1), -largest}, []float64{
-			float64(2 * s.index), -ranked, float64(f.first + int64(at/s.n)), float64(bit), f.llr[i], f.app[i], siso.APP(f.llr[i], f.exact[i]),
-		})
 		if f.sent != nil {
 			s.addSent(sums, f, at)
 		}
@@ -128,41 +114,97 @@ func (s scorer) add(out *runner.Sums, f frames) {
 	out.Lists = runner.Notable(append(cases, out.Lists...))
 	if f.sent != nil {
 		base, ext := f.narrow()
-		s.meter.Add(sums[positionSums+s.n:], base, ext, f.sent)
+		s.meter.Add(meter, base, ext, f.sent)
 	}
 }
 
+// reachable returns the exact APP of value i, as near as an output that saturates can come.
+func (s scorer) reachable(f batch, i int) float64 {
+	switch {
+	case s.saturation == 0:
+		return f.exactAPP(i)
+	case s.kind == APP:
+		return clamp(f.exactAPP(i), max(s.saturation, math.Abs(f.app[i])))
+	}
+	return siso.APP(f.llr[i], clamp(f.exact[i], max(s.saturation, math.Abs(f.ext[i]))))
+}
+
+// compare holds the frame that starts at value at against the exact output. It returns
+// the frame as a savedCase, and its largest error.
+func (s scorer) compare(sums *scoreSums, positions []float64, f batch, at int) (list []float64, largest float64) {
+	list = make([]float64, stats.Size[savedCase]())
+	c := stats.View[savedCase](list)
+	var squares, mismatches, worst float64
+	for j := range s.n {
+		given, exact := f.app[at+j], f.exactAPP(at+j)
+		mismatch := given*exact < 0 && math.Abs(exact) > 1e-9
+		if mismatch {
+			mismatches++
+		}
+		d := 0.0
+		switch {
+		case math.IsInf(given, 0) && given != exact:
+			c.Infinite++
+			sums.InfiniteRisk += 1 / (1 + math.Exp(math.Copysign(1, given)*exact))
+			if d = divergence(exact, clamp(given, 100)); mismatch {
+				c.InfiniteWrong++
+			}
+		case !math.IsInf(given, 0):
+			d = divergence(exact, given)
+			c.KL += d
+			positions[j] += d
+			if target := s.reachable(f, at+j); !math.IsInf(target, 0) {
+				miss := math.Min(math.Abs(given-target), 1e60)
+				squares, largest = squares+miss*miss, max(largest, miss)
+				sums.FiniteBits++
+			}
+		}
+		if c.Rank -= d; d > worst {
+			c.Bit, worst = float64(j), d
+		}
+	}
+	sums.KL.Add(c.KL)
+	sums.SquaredErrors.Add(squares)
+	sums.Mismatches.Add(mismatches)
+	sums.Infinite, sums.InfiniteWrong = sums.Infinite+c.Infinite, sums.InfiniteWrong+c.InfiniteWrong
+	i := at + int(c.Bit)
+	c.Group, c.Frame, c.Input, c.Given, c.Exact = float64(2*s.index), float64(f.first+int64(at/s.n)), f.llr[i], f.app[i], f.exactAPP(i)
+	return list, largest
+}
+
 // addSent takes in what the sent bits say of the frame that starts at value at.
-func (s scorer) addSent(sums []float64, f frames, at int) {
+func (s scorer) addSent(sums *scoreSums, f batch, at int) {
 	var wrong, exactWrong int
 	var gap float64
 	var binWrong [len(reliabilityEdges)]float64
 	node := s.meter.Nodes[(len(s.meter.Nodes)-1)/2]
 	for i := at; i < at+s.n; i++ {
-		one, sign := f.sent.Has(i), 1-2*float64(f.sent.Bit(i))
-		given, exact := f.app[i], siso.APP(f.llr[i], f.exact[i])
+		one, sign, given := f.sent.Has(i), 1-2*float64(f.sent.Bit(i)), f.app[i]
 		bin, exactly := slices.BinarySearch(reliabilityEdges[:], math.Abs(given))
 		if !exactly {
 			bin--
 		}
-		sums[binSums+bin*binSize]++
-		sums[binSums+bin*binSize+1] += 1 / (1 + math.Exp(math.Abs(given)))
+		sums.Bins[bin].Bits++
+		sums.Bins[bin].Claimed += 1 / (1 + math.Exp(math.Abs(given)))
 		if given < 0 != one {
 			wrong++
 			binWrong[bin]++
 		}
-		if exact < 0 != one {
+		if f.exact == nil {
+			continue
+		}
+		if f.exactAPP(i) < 0 != one {
 			exactWrong++
 		}
-		ideal := loss(sign * clamp(exact, 1e6))
-		sums[exactLoss] += ideal
+		ideal := loss(sign * clamp(f.exactAPP(i), 1e6))
+		sums.ExactLoss += ideal
 		gap += loss(sign*(clamp(f.llr[i], 1e6)+postprocess(f.ext[i], node))) - ideal
 	}
-	(*stats.Errors)(sums[errorSums:]).Add(wrong)
-	(*stats.Errors)(sums[exactErrors:]).Add(exactWrong)
-	(*stats.Moments)(sums[lossGapSums:]).Add(gap)
+	sums.Errors.Add(wrong)
+	sums.ExactErrors.Add(exactWrong)
+	sums.LossGap.Add(gap)
 	for bin, count := range binWrong {
-		(*stats.Moments)(sums[binSums+bin*binSize+2:]).Add(count)
+		sums.Bins[bin].Wrong.Add(count)
 	}
 }
 
@@ -171,63 +213,4 @@ func postprocess(ext float64, p gmi.Params) float64 {
 		return math.Copysign(p.Gamma, ext)
 	}
 	return p.Delta * ext
-}
-
-// scaled returns an estimate of a sum over each frame as one for each of count bits.
-func scaled(m []float64, frames, count float64) mc.Estimate {
-	e, by := stats.Moments(m).Mean(frames), frames/count
-	return mc.Estimate{Value: e.Value * by, Lo: max(e.Lo*by, 0), Hi: e.Hi * by}
-}
-
-func (s scorer) report(total runner.Sums, withSent bool) Report {
-	sums, count := total.Values[s.offset:s.end()], float64(total.Frames)
-	bits := count * float64(s.n)
-	square := scaled(sums[squareSums:], count, sums[finiteBits])
-	r := Report{
-		Frames:       total.Frames,
-		KL:           scaled(sums[klSums:], count, bits-sums[infinite]),
-		RMSError:     mc.Estimate{Value: math.Sqrt(square.Value), Lo: math.Sqrt(square.Lo), Hi: math.Sqrt(square.Hi)},
-		SignMismatch: stats.Moments(sums[mismatchSums:]).Rate(count, s.n),
-		Infinite:     int64(sums[infinite]), InfiniteWrong: int64(sums[infiniteWrong]), InfiniteRisk: sums[infiniteRisk] / bits,
-	}
-	for _, c := range total.Lists {
-		if c[0] == float64(2*s.index+1) {
-			r.MaxError = max(r.MaxError, -c[1])
-		} else if c[0] == float64(2*s.index) && c[1] < 0 {
-			r.WorstFrames = append(r.WorstFrames, Case{KL: -c[1], Frame: int64(c[2]), Bit: int(c[3]), Input: c[4], Given: c[5], Exact: c[6]})
-		}
-	}
-	for j, kl := range sums[positionSums:][:s.n] {
-		if kl > 0 {
-			r.WorstBits = append(r.WorstBits, Position{j, kl / count})
-		}
-	}
-	slices.SortStableFunc(r.WorstBits, func(a, b Position) int { return cmp.Compare(b.KL, a.KL) })
-	r.WorstBits = r.WorstBits[:min(len(r.WorstBits), runner.Kept)]
-	if withSent {
-		r.Sent = s.sentReport(sums, total.Frames)
-	}
-	return r
-}
-
-func (s scorer) sentReport(sums []float64, frames int64) *SentReport {
-	fit, bits := s.meter.Result(sums[positionSums+s.n:]), float64(frames)*float64(s.n)
-	r := &SentReport{GMI: fit.GMI, Delta: fit.Params[0], Gamma: fit.Params[1]}
-	r.BER, _ = (*stats.Errors)(sums[errorSums:]).Rates(frames, s.n)
-	r.ExactBER, _ = (*stats.Errors)(sums[exactErrors:]).Rates(frames, s.n)
-	gap := stats.Moments(sums[lossGapSums:]).Mean(float64(frames))
-	r.GMILost = stats.Around(1-sums[exactLoss]/bits/math.Ln2-fit.GMI.Value, (gap.Hi-gap.Value)/float64(s.n)/math.Ln2)
-	for bin, from := range reliabilityEdges {
-		in := sums[binSums+bin*binSize:]
-		if in[0] == 0 {
-			continue
-		}
-		// Errors come in clusters, which makes the bits worth fewer trials.
-		cluster := max(in[3], 1) / max(in[2], 1)
-		r.Reliability = append(r.Reliability, Bin{
-			From: from, To: reliabilityEdges[min(bin+1, len(reliabilityEdges)-1)],
-			Bits: int64(in[0]), Claimed: in[1] / in[0], Observed: stats.Proportion(in[2]/cluster, in[0]/cluster),
-		})
-	}
-	return r
 }

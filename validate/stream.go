@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,11 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/gf2"
-	"github.com/sisometer/sisometer/internal/meter"
-	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/internal/measure/gmistream"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -36,23 +36,39 @@ type Batch struct {
 // a time, and then io.EOF; it may reuse its slices. A frame that BCJR cannot
 // decode gives a [*siso.FrameError] that counts from the start of its batch.
 func Stream(ctx context.Context, c *code.Code, name string, kind Output, next func() (Batch, error)) (Report, error) {
-	if kind != APP && kind != Extrinsic {
-		return Report{}, fmt.Errorf("unknown kind of output %q; use APP or Extrinsic", kind)
+	return Recording{Name: name, Kind: kind}.Stream(ctx, c, next)
+}
+
+// Recording describes the output of a decoder that ran elsewhere.
+type Recording struct {
+	Name string
+	Kind Output
+	// Saturation, if set, is the size at which the output is meant to stop, as that of
+	// a fixed-point decoder does. Clipping there is then no mistake, and RMSError and
+	// MaxError are measured from an exact output that is clipped alike.
+	Saturation float64
+}
+
+// Stream is [Stream] for this recording.
+func (rec Recording) Stream(ctx context.Context, c *code.Code, next func() (Batch, error)) (_ Report, err error) {
+	if rec.Kind != APP && rec.Kind != Extrinsic {
+		return Report{}, fmt.Errorf("unknown kind of output %q; use APP or Extrinsic", rec.Kind)
+	} else if !(rec.Saturation >= 0) {
+		return Report{}, fmt.Errorf("a saturation of %v is impossible; use a positive one, or 0 for none", rec.Saturation)
 	}
-	exact, err := bcjr.New(c)
-	if err != nil {
-		return Report{}, err
+	s := stream{scorer: scorer{n: c.N(), kind: rec.Kind, saturation: rec.Saturation}, exact: newReference(c)}
+	if s.exact.Decoder != nil {
+		defer context.AfterFunc(ctx, s.exact.Interrupt)()
 	}
-	s := stream{scorer: scorer{n: c.N()}, exact: exact, kind: kind}
 	// The first frames are held back: they place the fit and feed the diagnosis.
-	var held []frames
-	for err == nil && s.total.Frames < meter.PilotFrames(c.N()) {
-		var f frames
+	var held []batch
+	for err == nil && s.total.Frames < gmistream.PilotFrames(c.N()) {
+		var f batch
 		if f, err = s.read(ctx, next); err == nil {
 			held = append(held, f)
 		}
 	}
-	if len(held) == 0 {
+	if s.total.Frames == 0 {
 		if errors.Is(err, io.EOF) {
 			err = errors.New("there are no frames to validate; give at least one")
 		}
@@ -61,21 +77,20 @@ func Stream(ctx context.Context, c *code.Code, name string, kind Output, next fu
 	pilot := join(held)
 	if pilot.sent != nil {
 		base, ext := pilot.narrow()
-		s.meter = meter.New(meter.Nodes(base, ext, pilot.sent, err != nil), s.n, 0)
+		s.meter = gmistream.New(gmistream.Nodes(base, ext, pilot.sent, err != nil), s.n, 0)
 	}
 	s.total.Values = make([]float64, s.end())
 	for _, f := range held {
 		s.add(&s.total, f)
 	}
 	for err == nil {
-		var f frames
+		var f batch
 		if f, err = s.read(ctx, next); err == nil {
 			s.add(&s.total, f)
 		}
 	}
-	r := s.report(s.total, pilot.sent != nil)
-	r.Decoder, r.EbN0 = name, math.NaN()
-	r.Findings, r.Sample = diagnose(c, exact, kind, pilot), sample(pilot)
+	r := s.report(c, s.exact, s.total, pilot)
+	r.Decoder, r.EbN0 = rec.Name, math.NaN()
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}
@@ -84,44 +99,56 @@ func Stream(ctx context.Context, c *code.Code, name string, kind Output, next fu
 
 type stream struct {
 	scorer
-	exact    *bcjr.Decoder
-	kind     Output
+	exact    reference
 	total    runner.Sums
 	withSent bool
 }
 
-func (s *stream) read(ctx context.Context, next func() (Batch, error)) (frames, error) {
-	if ctx.Err() != nil {
-		return frames{}, context.Cause(ctx)
-	}
-	b, err := next()
-	if err != nil {
-		return frames{}, err
+// read returns the next batch that is not empty.
+func (s *stream) read(ctx context.Context, next func() (Batch, error)) (_ batch, err error) {
+	var b Batch
+	for len(b.LLR)+len(b.Output)+len(b.Sent) == 0 {
+		if ctx.Err() != nil {
+			return batch{}, context.Cause(ctx)
+		}
+		if b, err = next(); err != nil {
+			return batch{}, err
+		}
 	}
 	if s.total.Frames == 0 {
 		s.withSent = b.Sent != nil
 	}
+	if s.exact.Decoder == nil && !s.withSent {
+		return batch{}, fmt.Errorf("%w; with no exact reference, only the sent bits can judge an output, so give those (Batch.Sent)", s.exact.missing)
+	}
+	if len(b.LLR)%s.n != 0 {
+		return batch{}, fmt.Errorf("a batch has %d inputs, which are not whole frames; give a multiple of %d", len(b.LLR), s.n)
+	}
 	if len(b.Output) != len(b.LLR) || s.withSent != (b.Sent != nil) || s.withSent && len(b.Sent) != len(b.LLR) {
-		return frames{}, fmt.Errorf("a batch has %d inputs, %d outputs and %d sent bits; make them equal", len(b.LLR), len(b.Output), len(b.Sent))
+		return batch{}, fmt.Errorf("a batch has %d inputs, %d outputs and %d sent bits; make them equal", len(b.LLR), len(b.Output), len(b.Sent))
 	}
-	if at := slices.IndexFunc(b.Output, math.IsNaN); at >= 0 {
-		return frames{}, &siso.FrameError{Frame: at / s.n, Reason: fmt.Sprintf("the output of bit %d is NaN; the decoder must give a number", at%s.n)}
+	for i, values := range [][]float64{b.LLR, b.Output} {
+		if at := slices.IndexFunc(values, math.IsNaN); at >= 0 {
+			return batch{}, &siso.FrameError{Frame: at / s.n, Reason: fmt.Sprintf("the %s of bit %d is NaN; give a number", []string{"input", "output"}[i], at%s.n)}
+		}
 	}
-	f := newFrames(s.total.Frames, slices.Clone(b.LLR), slices.Clone(b.Output), s.kind)
-	f.exact = make([]float64, len(f.llr))
+	f := newBatch(s.total.Frames, slices.Clone(b.LLR), slices.Clone(b.Output), s.kind)
 	if b.Sent != nil {
 		f.sent = gf2.Pack(b.Sent)
 	}
-	if err := s.exact.Decode(f.exact, f.llr); err != nil {
-		return frames{}, err
+	if s.exact.Decoder != nil {
+		f.exact = make([]float64, len(f.llr))
+		if err := s.exact.Decode(f.exact, f.llr); err != nil {
+			return batch{}, cmp.Or(context.Cause(ctx), err)
+		}
 	}
 	s.total.Frames += int64(len(f.llr) / s.n)
 	return f, nil
 }
 
-// newFrames derives the other kind of output from the one that is given.
-func newFrames(first int64, llr, output []float64, kind Output) frames {
-	f := frames{first: first, llr: llr, app: output, ext: make([]float64, len(llr))}
+// newBatch derives the other kind of output from the one that is given.
+func newBatch(first int64, llr, output []float64, kind Output) batch {
+	f := batch{first: first, llr: llr, app: output, ext: make([]float64, len(llr))}
 	if kind == Extrinsic {
 		f.app, f.ext = f.ext, f.app
 	}
@@ -135,7 +162,7 @@ func newFrames(first int64, llr, output []float64, kind Output) frames {
 	return f
 }
 
-func join(parts []frames) (all frames) {
+func join(parts []batch) (all batch) {
 	var sent []byte
 	for _, f := range parts {
 		all.llr, all.exact = append(all.llr, f.llr...), append(all.exact, f.exact...)
@@ -148,12 +175,4 @@ func join(parts []frames) (all frames) {
 		all.sent = gf2.Pack(sent)
 	}
 	return all
-}
-
-func sample(f frames) [][2]float64 {
-	pairs := make([][2]float64, min(len(f.llr), 2048))
-	for i := range pairs {
-		pairs[i] = [2]float64{siso.APP(f.llr[i], f.exact[i]), f.app[i]}
-	}
-	return pairs
 }

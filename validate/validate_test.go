@@ -11,7 +11,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/validate"

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
@@ -23,12 +23,13 @@ code bits.`,
   analyze ber --code ebch:32,21 --decoder bcjr,adjoint:4 --ebn0 1:0.5:5 --plot ber.pdf
   analyze ber --code drm:128,64 --decoder scl:8 --frames 1e9 --errors 200 --state run`,
 	}
-	a.newExperiment(cmd, defaults{
+	e := a.newExperiment(cmd, defaults{
 		code: "rm:32,26", decoders: "so-scl:4,list-max:4,list-sum:4,scl:4,bcjr", ebn0: "0:1:5", frames: 1e6,
 		counted: "frames in error", formats: curveFormats,
-	}, nil).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
+	}, nil)
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
 		rows, err := sim.BER(ctx, c, specs, plan)
-		return report.BER(c, rows), err
+		return report.BER(e.reported, rows), err
 	})
 	return cmd
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
@@ -48,7 +48,7 @@ for list errors, with exact:L beside them if the trellis has up to 1e5 states.`,
 	}
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
 		rows, err := sim.Calibrate(ctx, c, specs, sim.Event(*event), plan)
-		return report.Calibrate(c, sim.Event(*event), rows), err
+		return report.Calibrate(e.reported, sim.Event(*event), rows), err
 	})
 	return cmd
 }

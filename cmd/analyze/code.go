@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/codefile"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 )
 
 func (a *app) code() *cobra.Command {
@@ -31,7 +31,7 @@ in .alist, .mat or .pc implies it.`,
 	}
 	s := a.addSubject(cmd, "rm:32,26", "")
 	to := choiceFlag(cmd, "to", "convert to", "none", "alist", "h", "g", "mat", "pc")
-	o := addOutput(cmd, tableFormats)
+	o := addResults(cmd, tableFormats)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 1 || len(args) == 1 && cmd.Flags().Changed("code") {
 			return fmt.Errorf("%q is one code too many; name one", args[len(args)-1])
@@ -40,14 +40,14 @@ in .alist, .mat or .pc implies it.`,
 			markUnused(cmd, "code")
 		}
 		c, err := s.code()
-		if err = cmp.Or(err, spare(o.out, s.codeName)); err != nil {
+		if err != nil {
 			return err
 		}
 		if ending := strings.ToLower(filepath.Ext(o.out)); *to == "none" && (ending == ".alist" || ending == ".mat" || ending == ".pc") {
 			*to = ending[1:]
 		}
 		if markUnused(cmd, "to"); *to == "none" {
-			if err := o.check(); err != nil {
+			if err := a.prepare(o); err != nil {
 				return err
 			}
 			r := report.Code(c)
@@ -55,7 +55,7 @@ in .alist, .mat or .pc implies it.`,
 			return a.write(o, r)
 		}
 		var file bytes.Buffer
-		if err := cmp.Or(refuse(cmd, "to a conversion", "format"), writable("out", o.out), codefile.Write(&file, c, codefile.Format(*to))); err != nil {
+		if err := cmp.Or(refuse(cmd, "to a conversion", "format"), a.writes("out", o.out), codefile.Write(&file, c, codefile.Format(*to))); err != nil {
 			return err
 		}
 		return failed(a.stream(o.out, func(w io.Writer) error {

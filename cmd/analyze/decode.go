@@ -13,8 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/bank"
-	"github.com/sisometer/sisometer/internal/llrfile"
+	"github.com/sisometer/sisometer/internal/decode/exec"
+	"github.com/sisometer/sisometer/internal/decode/set"
+	"github.com/sisometer/sisometer/internal/files/arrays"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/tables"
 	"github.com/sisometer/sisometer/validate"
@@ -25,28 +26,32 @@ func (a *app) decode() *cobra.Command {
 		Use:   "decode FILE",
 		Short: "Decode the LLRs in a file",
 		Long: `Decode frames of LLRs, in double precision, and print a frame on each line. FILE
-is text, CSV, .npy or .mat (FILE.mat:NAME picks a variable), or - for standard
-input. Inputs of 0 and of inf or -inf are fine.
+is text, CSV, .npy, .npz or .mat (FILE:NAME picks a variable), or - for standard
+input. Inputs of 0 and of inf or -inf are fine. An --out that ends in .npy gets a
+frame in each row, and one that ends in .mat a frame in each column.
+
+With --lsb, the input and the output are in units of that step. With --words, the
+input is words; the output is not rounded.
 
 --output block prints P(the decision is wrong), then P(the sent word is not in
 the list). --output bits prints the signs of the a-posteriori LLRs.`,
 		Example: `  echo "1.2 -0.3 2.5 0.8 1.9 -inf 0.4" | analyze decode --code hamming:7,4 --decoder bcjr -
-  analyze decode llr.npy --output extrinsic --out extrinsic.txt
+  analyze decode llr.npy --output extrinsic --out extrinsic.npy
   analyze decode llr.mat --code drm:64,42 --output block`,
 		Args: oneArgument("a file of LLRs, or - for standard input"),
 	}
 	s := a.addSubject(cmd, "rm:32,26", "so-scl:4")
 	what := choiceFlag(cmd, "output", "what to print", "app", "extrinsic", "bits", "block")
-	files, o := addConventions(cmd), addOutput(cmd, []string{"text", "csv", "json"})
+	files, o := addConventions(cmd, true), addResults(cmd, []string{"text", "csv", "json", "npy", "mat"})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		c, specs, err := s.load()
-		if err = cmp.Or(err, o.check(), spare(o.out, args[0], s.codeName)); err != nil {
+		if err = cmp.Or(err, files.check(cmd), a.reads("", args[0]), a.prepare(o)); err != nil {
 			return err
 		}
 		if len(specs) > 1 {
 			return fmt.Errorf("--decoder %s names %d decoders; decode takes one", s.decoderNames, len(specs))
 		}
-		b, err := bank.New(cmd.Context(), c, specs)
+		b, err := set.New(cmd.Context(), c, specs)
 		if err != nil {
 			return err
 		}
@@ -56,39 +61,62 @@ the list). --output bits prints the signs of the a-posteriori LLRs.`,
 				return err
 			}
 		}
-		in, err := a.open(cmd.Context(), args[0], c.N(), files, inputNames)
+		in, err := a.open(cmd.Context(), args[0], c.N(), files, inputLLRs)
 		if err != nil {
 			return err
 		}
 		defer in.close()
-		d := decoding{app: a, code: c, bank: b, in: in, what: *what}
+		d := decoding{app: a, code: c, decoder: b, in: in, files: files, what: *what}
 		return a.stream(o.out, func(w io.Writer) error {
 			if *o.format == "json" {
 				return d.writeJSON(cmd, w, specs[0].Name)
 			}
-			return d.each(cmd.Context(), func(values []float64, width int) error {
-				_, err := w.Write(llrfile.AppendText(nil, values, width, separators[*o.format]))
-				return err
-			})
+			return d.writeArray(cmd.Context(), &arrays.Writer{Out: w, Format: arrays.Format(*o.format)})
 		})
 	}
 	return cmd
 }
 
+// decoding is a file on its way through one decoder.
 type decoding struct {
 	*app
-	code *code.Code
-	bank *bank.Bank
-	in   *input
-	what string
+	code    *code.Code
+	decoder *set.Set
+	files   conventions
+	in      *input
+	what    string
 }
 
-// each decodes the file, and gives write each batch of results.
-func (d decoding) each(ctx context.Context, write func(values []float64, width int) error) error {
+// width returns the number of results for a frame.
+func (d decoding) width() int {
+	if d.what == "block" {
+		return 2
+	}
+	return d.code.N()
+}
+
+func (d decoding) writeArray(ctx context.Context, w *arrays.Writer) error {
+	if err := w.Start(d.what, -1, d.width()); err != nil {
+		return failed(err)
+	}
+	if err := d.each(ctx, w.Write); err != nil {
+		return err
+	}
+	return failed(w.Finish())
+}
+
+// each decodes the file, and gives write each batch of results. It keeps each batch back
+// until the next has been decoded, or the decoder has ended well: a program that answers
+// out of step is found only then.
+func (d decoding) each(ctx context.Context, write func(values []float64) error) error {
+	var held []float64
 	for first := true; ctx.Err() == nil; first = false {
 		llr, err := d.in.next()
 		if errors.Is(err, io.EOF) {
-			return nil
+			if err := d.decoder.Close(); exec.OutOfStep(err) {
+				return failed(err)
+			}
+			return failed(write(held))
 		} else if err != nil {
 			return err
 		}
@@ -101,28 +129,29 @@ func (d decoding) each(ctx context.Context, write func(values []float64, width i
 		if err != nil {
 			return d.in.locate(err)
 		}
-		if err := write(values, len(values)*d.code.N()/len(llr)); err != nil {
+		if err := write(held); err != nil {
 			return failed(err)
 		}
+		held = values
 	}
 	return failed(errors.New("interrupted"))
 }
 
 func (d decoding) batch(llr []float64) (values []float64, err error) {
 	if d.what == "block" {
-		decisions, _, err := bank.Blocks(d.bank, 0, llr)
+		decisions, _, err := set.Blocks(d.decoder, 0, llr)
 		for _, x := range decisions {
 			values = append(values, x.Wrong, x.NotInList)
 		}
 		return values, err
 	}
 	values = make([]float64, len(llr))
-	err = d.bank.DecodeWide(0, values, llr)
+	err = d.decoder.DecodeWide(0, values, llr)
 	for i := 0; i < len(llr) && d.what != "extrinsic"; i++ {
 		values[i] = siso.APP(llr[i], values[i])
 	}
 	if d.what != "bits" {
-		orient(d.in.sign, values)
+		d.files.toFile(values, false)
 		return values, err
 	}
 	for i, app := range values {
@@ -139,8 +168,8 @@ var notJSON = regexp.MustCompile(`-?inf|NaN`)
 func (d decoding) writeJSON(cmd *cobra.Command, w io.Writer, decoder string) error {
 	settings := slices.Concat(tables.Row{tables.Text("code", d.code.Name()), tables.Text("output", d.what)}, provenance(cmd))
 	text, frame := fmt.Appendf(nil, "{\n  \"schema\": 1,\n  \"command\": \"decode\",\n  \"settings\": %s,\n  \"rows\": [", settings.JSON()), 0
-	err := d.each(cmd.Context(), func(values []float64, width int) error {
-		for line := range bytes.Lines(llrfile.AppendText(nil, values, width, ',')) {
+	err := d.each(cmd.Context(), func(values []float64) error {
+		for line := range bytes.Lines(arrays.AppendText(nil, values, d.width(), ',')) {
 			if frame > 0 {
 				text = append(text, ',')
 			}

@@ -9,10 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sisometer/sisometer/internal/report"
-	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/present/report"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/siso"
 )
 
 func (a *app) detect() *cobra.Command {
@@ -45,7 +47,7 @@ takes r of the K bits of any other code. With none of --code, --decoder,
 		}
 		if chosen := []string{"code", "decoder", "epsilon", "crc"}; !slices.ContainsFunc(chosen, cmd.Flags().Changed) {
 			markUnused(cmd, chosen...)
-			schemes = append(schemes, scheme{subject: subject{codeName: crcCode, decoderNames: crcDecoder, k: new(int64)}, crc: 0x30})
+			schemes = append(schemes, scheme{subject: subject{owner: a, codeName: crcCode, decoderNames: crcDecoder, k: new(int64)}, crc: 0x30})
 		}
 		if crc != "" {
 			polynomial, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(crc), "0x"), 16, 32)
@@ -63,7 +65,15 @@ takes r of the K bits of any other code. With none of --code, --decoder,
 			}
 			schemes = append(schemes, scheme{subject: *e.subject, crc: polynomial})
 		}
-		return e.run(cmd.Context(), func(plan mc.Plan) (*report.Report, error) { return detect(cmd.Context(), schemes, plan) })
+		for i := range schemes {
+			s := &schemes[i]
+			var err error
+			if s.code, s.specs, err = s.load(); err != nil {
+				return err
+			}
+			e.reported.Decoders = append(e.reported.Decoders, s.specs...)
+		}
+		return e.run(cmd.Context(), func(plan mc.Plan) (*report.Report, error) { return detect(cmd.Context(), e.reported, schemes, plan) })
 	}
 	return cmd
 }
@@ -73,16 +83,16 @@ type scheme struct {
 	subject
 	epsilon float64
 	crc     uint64
+	code    *code.Code
+	specs   []siso.Spec
 }
 
-func detect(ctx context.Context, schemes []scheme, plan mc.Plan) (*report.Report, error) {
+func detect(ctx context.Context, about report.Subject, schemes []scheme, plan mc.Plan) (*report.Report, error) {
 	var found []report.Detection
 	parts := runner.Sequence{Options: plan.Options, Parts: len(schemes)}
 	for _, s := range schemes {
-		c, specs, err := s.load()
-		if err != nil {
-			return nil, err
-		}
+		c, specs := s.code, s.specs
+		var err error
 		d := report.Detection{Code: c, Name: c.Name(), Epsilon: s.epsilon, CRC: s.crc}
 		if plan.Options = parts.Next(""); s.crc == 0 {
 			d.Rows, err = sim.Detect(ctx, c, specs, s.epsilon, plan)
@@ -95,5 +105,5 @@ func detect(ctx context.Context, schemes []scheme, plan mc.Plan) (*report.Report
 			break
 		}
 	}
-	return report.Detect(found), parts.Err()
+	return report.Detect(about, found), parts.Err()
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/sim"
@@ -28,17 +28,18 @@ the diagonal.`,
 	}
 	var apriori *[]float64
 	var rate float64
-	a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "bcjr,so-scl:4,list-max:4", ebn0: "1.5", frames: 5e4}, func() {
+	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "bcjr,so-scl:4,list-max:4", ebn0: "1.5", frames: 5e4}, func() {
 		apriori = pointsFlag(cmd, "apriori", "0:0.1:0.9,0.99", "the a-priori information I_A, in bits")
 		cmd.Flags().Float64Var(&rate, "rate", 0, "the rate `R` of the whole code (default 2K/N-1, that of a GLDPC code)")
-	}).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
+	})
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
 		if !cmd.Flags().Changed("rate") {
 			if rate = mcde.Rate(c, 2); rate <= 0 {
 				return nil, fmt.Errorf("a GLDPC code of %s has rate %.4g; give the rate of your whole code with --rate", c.Name(), rate)
 			}
 		}
 		rows, err := sim.EXIT(ctx, c, specs, sim.EXITSettings{Rate: rate, APriori: *apriori}, plan)
-		return report.EXIT(c, rate, rows), err
+		return report.EXIT(e.reported, rate, rows), err
 	})
 	return cmd
 }

@@ -1,19 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/sisometer/sisometer/internal/llrfile"
-	"github.com/sisometer/sisometer/internal/matfile"
-	"github.com/sisometer/sisometer/internal/vectors"
+	"github.com/sisometer/sisometer/bcjr"
+	"github.com/sisometer/sisometer/internal/files/arrays"
+	"github.com/sisometer/sisometer/internal/files/mat"
+	"github.com/sisometer/sisometer/internal/files/output"
+	"github.com/sisometer/sisometer/internal/run/frames"
 	"github.com/sisometer/sisometer/mc"
 )
 
@@ -28,9 +29,15 @@ Eb/N0.
 The ending of --out gives the format: .txt, .csv, .npy or .mat. NAME.npy becomes
 NAME-bits.npy, NAME-llr.npy and NAME-app.npy, with a frame in each row, and so do
 text and CSV. NAME.mat is one file with the variables bits, llr and app, and a
-frame in each column. --out - prints the channel LLRs alone.`,
+frame in each column. --out - prints the channel LLRs alone, and so does a pipe,
+unless the format is mat.
+
+With --lsb, the channel LLRs are rounded to whole steps, and the APP is that of the
+rounded ones. With --words, both are also saturated, and written a word on each
+line for Verilog's $readmemh or $readmemb.`,
 		Example: `  analyze frames --code hamming:7,4 --frames 1000 --out vectors.npy
   analyze frames --ebn0 3 --out vectors.mat
+  analyze frames --code spc:6 --lsb 0.25 --words hex:8 --out vectors.mem
   analyze frames --first 4711 --frames 1 --out - | analyze decode -`,
 		Args: noArguments,
 	}
@@ -39,14 +46,14 @@ frame in each column. --out - prints the channel LLRs alone.`,
 	count := countFlag(cmd, "frames", 100, 1, 1e10, "the number of frames")
 	first := countFlag(cmd, "first", 0, 0, mc.MaxFrames, "the number of the first frame")
 	seed := cmd.Flags().Uint64("seed", 1, "the `seed` of all randomness")
-	noAPP := cmd.Flags().Bool("no-app", false, "leave out the exact APP, for a code whose trellis is too large")
-	sign := addSign(cmd)
+	noAPP := cmd.Flags().Bool("no-app", false, "leave out the exact APP, for a code that has no exact decoder")
+	files := addConventions(cmd, false)
 	out := cmd.Flags().String("out", "frames.txt", "the `name` of the files")
 	format := choiceFlag(cmd, "format", "the format, if not what the ending of --out says", "text", "csv", "npy", "mat")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		c, err := s.code()
 		if err == nil {
-			err = mc.Plan{EbN0: *ebn0, Frames: *count}.Check()
+			err = cmp.Or(mc.Plan{EbN0: *ebn0, Frames: *count}.Check(), files.check(cmd))
 		}
 		if err != nil {
 			return err
@@ -57,89 +64,67 @@ frame in each column. --out - prints the channel LLRs alone.`,
 		endings := map[string]string{"text": ".txt", "csv": ".csv", "npy": ".npy", "mat": ".mat"}
 		if ending := strings.ToLower(filepath.Ext(*out)); !cmd.Flags().Changed("format") && slices.Contains([]string{".csv", ".npy", ".mat"}, ending) {
 			*format = ending[1:]
-		} else if *out != "-" && (ending == "" || !cmd.Flags().Changed("out")) {
+		} else if !isStandard(*out) && !output.InPlace(*out) && (ending == "" || !cmd.Flags().Changed("out")) {
 			*out = strings.TrimSuffix(*out, ending) + endings[*format]
 		}
-		kinds := []vectors.Kind{vectors.Bits, vectors.LLR, vectors.APP}
-		if *out == "-" {
-			kinds = kinds[1:2]
+		switch {
+		case *format == "mat" && *count*int64(c.N()) > mat.MaxValues/2:
+			return fmt.Errorf("--frames %d is too many for .mat; use at most %d, or .npy", *count, mat.MaxValues/2/c.N())
+		case *format != "text" && files.words.Base != 0:
+			return fmt.Errorf("--words %v is a form of text, and the format is %s; leave one out", files.words, *format)
+		}
+		plan := mc.Plan{EbN0: *ebn0, Options: mc.Options{Seed: *seed}}
+		v := vectors{code: c, link: frames.LinkAt(plan, 0, c.Rate()), first: *first, stop: *first + *count, files: files}
+		parts := []string{"bits", "llr", "app"}
+		if isStandard(*out) || output.InPlace(*out) && *format != "mat" {
+			parts = parts[1:2]
 		} else if *noAPP {
-			kinds = kinds[:2]
-		}
-		set, err := vectors.New(c, (*ebn0)[0], *seed, *first, *count, slices.Contains(kinds, vectors.APP))
-		if err != nil {
+			parts = parts[:2]
+		} else if v.exact, err = bcjr.New(c); err != nil {
 			return fmt.Errorf("%w; or leave the APP out with --no-app", err)
+		} else {
+			defer context.AfterFunc(cmd.Context(), v.exact.Interrupt)()
 		}
-		if *format == "mat" && *count*int64(c.N()) > matfile.MaxValues/2 {
-			return fmt.Errorf("--frames %d is too many for .mat; use at most %d, or .npy", *count, matfile.MaxValues/2/c.N())
-		}
-		if err := writable("out", *out); err != nil {
-			return err
-		}
-		if *count == int64(c.N()) {
-			a.warn("with as many frames as bits, reading these files back needs --layout (columns for .mat, and else rows)")
-		}
-		return failed(a.export(cmd.Context(), exporter{set, c.N(), *count, *format, *sign}, *out, kinds))
+		return a.export(cmd.Context(), v, arrays.Format(*format), *out, parts)
 	}
 	return cmd
 }
 
-type exporter struct {
-	set          *vectors.Set
-	n            int
-	frames       int64
-	format, sign string
-}
-
-func (a *app) export(ctx context.Context, e exporter, out string, kinds []vectors.Kind) error {
-	files := [][]vectors.Kind{kinds}
-	if e.format != "mat" {
-		files = slices.Collect(slices.Chunk(kinds, 1))
-	}
-	for _, contents := range files {
-		path := out
-		if len(files) > 1 {
-			path = suffixed(out, string(contents[0]))
+// export writes each part to a file of its own, or all to one .mat. The files replace any
+// old ones together, so that a set is never part old and part new.
+func (a *app) export(ctx context.Context, v vectors, format arrays.Format, out string, parts []string) error {
+	paths, contents := []string{out}, [][]string{parts}
+	if format != arrays.MAT && len(parts) > 1 {
+		paths, contents = nil, slices.Collect(slices.Chunk(parts, 1))
+		for _, part := range parts {
+			paths = append(paths, suffixed(out, part))
 		}
-		if err := a.stream(path, func(w io.Writer) error { return e.write(ctx, w, contents) }); err != nil {
+	}
+	for _, path := range paths {
+		if err := a.writes("out", path); err != nil {
 			return err
 		}
-		if path != "-" {
-			a.say("wrote %s", path)
-		}
 	}
-	return nil
-}
-
-func (e exporter) write(ctx context.Context, w io.Writer, kinds []vectors.Kind) (err error) {
-	if e.format == "mat" {
-		err = matfile.WriteHeader(w)
+	if v.stop-v.first == int64(v.code.N()) {
+		a.warn("with as many frames as bits, reading these files back needs --layout (columns for .mat, and else rows)")
 	}
-	for _, kind := range kinds {
-		switch e.format {
-		case "mat":
-			err = errors.Join(err, matfile.StartMatrix(w, string(kind), e.n, int(e.frames)))
-		case "npy":
-			err = llrfile.StartNumPy(w, e.frames, e.n)
+	if isStandard(out) {
+		return failed(v.write(ctx, a.stdout, format, parts))
+	}
+	files := make([]*output.File, len(paths))
+	for i, path := range paths {
+		var err error
+		if files[i], err = output.Create(path); err == nil {
+			defer files[i].Discard()
+			err = v.write(ctx, files[i], format, contents[i])
 		}
 		if err != nil {
-			return err
+			return failed(err)
 		}
-		var data []byte
-		err = e.set.Each(ctx, kind, func(values []float64) error {
-			if kind != vectors.Bits {
-				orient(e.sign, values)
-			}
-			if separator, text := separators[e.format]; text {
-				data = llrfile.AppendText(data[:0], values, e.n, separator)
-			} else {
-				data = llrfile.AppendBinary(data[:0], values)
-			}
-			_, err := w.Write(data)
-			return err
-		})
 	}
-	return err
+	if err := output.Commit(files...); err != nil {
+		return failed(err)
+	}
+	a.say("wrote %s", strings.Join(paths, ", "))
+	return nil
 }
-
-var separators = map[string]byte{"text": ' ', "csv": ','}

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
@@ -23,11 +23,12 @@ infinite ones. Memory does not grow with --frames.`,
   analyze gmi --decoder bcjr,adjoint:2,so-scl:2 --ebn0 2 --frames 1e7
   analyze gmi --format latex --out gmi.tex`,
 	}
-	a.newExperiment(cmd, defaults{
+	e := a.newExperiment(cmd, defaults{
 		code: "rm:32,26", decoders: "so-scl:4,list-max:4,list-sum:4,bcjr", ebn0: "0:1:5", frames: 1e6, counted: "frames in error",
-	}, nil).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
+	}, nil)
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
 		rows, err := sim.GMI(ctx, c, specs, plan)
-		return report.GMI(c, rows), err
+		return report.GMI(e.reported, rows), err
 	})
 	return cmd
 }

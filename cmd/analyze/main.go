@@ -1,5 +1,6 @@
-// Command analyze measures the soft output of channel decoders: error rates, the
-// 1-GMI, GLDPC thresholds, and the distance from exact BCJR.
+// Command analyze measures the soft output of channel decoders: error rates, generalised
+// mutual information (GMI), the thresholds of iterative codes, and the distance from the
+// exact a-posteriori probabilities.
 //
 // Run `analyze --help`, or see docs/commands.md.
 package main
@@ -17,8 +18,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sisometer/sisometer/internal/files/output"
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/internal/present/quote"
 	"github.com/sisometer/sisometer/mc"
 )
 
@@ -37,6 +39,11 @@ type app struct {
 	// dry makes an experiment write no results.
 	dry bool
 	bar *progressBar
+	// ledger has the files that the command reads and writes, and stateDir its --state.
+	ledger   output.Ledger
+	stateDir string
+	// said has the warnings and notes so far, so that none comes twice.
+	said map[string]bool
 }
 
 // failure marks an error that is not the user's: a failed check or run.
@@ -70,7 +77,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		err = failed(err)
 	}
 	if err != nil {
-		lines := strings.Split(err.Error(), "\n")
+		lines := strings.Split(flagWords.Replace(err.Error()), "\n")
 		for i := range lines {
 			lines[i] = quote.Line(strings.ReplaceAll(lines[i], "\t", "  "))
 		}
@@ -94,7 +101,18 @@ func (a *app) say(format string, args ...any) {
 	_, _ = fmt.Fprintln(w, quote.Line(fmt.Sprintf(format, args...)))
 }
 
-func (a *app) warn(message string) { a.say("warning: %s", message) }
+func (a *app) sayOnce(line string) {
+	if a.said == nil {
+		a.said = map[string]bool{}
+	}
+	if !a.said[line] {
+		a.said[line] = true
+		a.say("%s", flagWords.Replace(line))
+	}
+}
+
+func (a *app) warn(message string) { a.sayOnce("warning: " + message) }
+func (a *app) note(message string) { a.sayOnce("note: " + message) }
 
 func (a *app) root() *cobra.Command {
 	cobra.EnableCommandSorting = false

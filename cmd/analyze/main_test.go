@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/internal/kernel"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 // The tests that need a process run this binary again, as analyze.

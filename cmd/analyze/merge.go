@@ -27,7 +27,7 @@ decodes its first frames once more for its diagnosis.`,
 		Args: oneArgument("the folder that --state named"),
 	}
 	id := cmd.Flags().String("experiment", "", "the `id` of the experiment, if the folder holds several")
-	addOutput(cmd, curveFormats)
+	addResults(cmd, curveFormats)
 	cmd.Flags().String("schedule", "", "for threshold, save the schedules to this `file`")
 	cmd.Flags().Bool("trajectory", false, "for threshold, print each half-iteration too")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -42,11 +43,11 @@ far longer, so give it --state, or run it with analyze slurm.`,
 			return err
 		}
 		silent := a.dry || r.shard.Count > 1 && !r.merge
+		if err := r.enterState(); err != nil {
+			return err
+		}
 		if !silent {
-			if err := os.MkdirAll(*folder, 0o777); err != nil {
-				return fmt.Errorf("--out: %w; name a folder that can be made", err)
-			}
-			if err := writable("out", filepath.Join(*folder, "report.html")); err != nil {
+			if err := a.preparePaper(*folder, items); err != nil {
 				return err
 			}
 		}
@@ -62,6 +63,13 @@ far longer, so give it --state, or run it with analyze slurm.`,
 			return err
 		}
 		results.Partial, results.Provenance = partial, provenance(cmd, r.seed)
+		if partial != "" && holdsFinished(filepath.Join(*folder, "report.html")) {
+			a.say("the results in %s are kept, and the partial ones go to its subfolder partial", *folder)
+			*folder = filepath.Join(*folder, "partial")
+			if err := a.preparePaper(*folder, items); err != nil {
+				return failed(err)
+			}
+		}
 		if writeErr := errors.Join(results.Summary().Write(a.stdout, tables.Plain), results.Write(*folder)); writeErr != nil {
 			return errors.Join(failed(writeErr), err)
 		}
@@ -69,4 +77,15 @@ far longer, so give it --state, or run it with analyze slurm.`,
 		return err
 	}
 	return cmd
+}
+
+// preparePaper makes the folder of the results, and enters its files.
+func (a *app) preparePaper(folder string, items []paper.Item) (err error) {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return fmt.Errorf("--out: %w; name a folder that can be made", err)
+	}
+	for _, name := range paper.Files(items) {
+		err = cmp.Or(err, a.writes("out", filepath.Join(folder, name)))
+	}
+	return err
 }

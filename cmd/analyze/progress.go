@@ -10,7 +10,7 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
-	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/internal/present/quote"
 )
 
 // progressBar shows the stage and the time left.

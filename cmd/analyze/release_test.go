@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/internal/kernel"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 // The release guard. Each folder in testdata/releases holds what a release promised,

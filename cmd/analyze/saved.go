@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/internal/kernel"
-	"github.com/sisometer/sisometer/internal/quote"
-	"github.com/sisometer/sisometer/internal/state"
+	"github.com/sisometer/sisometer/internal/present/quote"
+	"github.com/sisometer/sisometer/internal/run/state"
 )
 
 // The commands that a state folder remembers, for merge to replay.

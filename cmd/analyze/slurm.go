@@ -42,7 +42,8 @@ and Slurm's logs to its subfolder slurm.`,
 	cmd.Flags().StringVar(&s.Account, "account", "", "the Slurm `account`")
 	cmd.Flags().StringVar(&s.Memory, "mem", "", "the `memory` of each job, such as 2G")
 	cmd.Flags().StringVar(&s.Name, "job-name", "analyze", "the `name` of the jobs")
-	cmd.Flags().StringArrayVar(&s.Extra, "sbatch", nil, "a further `argument` for the array's sbatch, such as --constraint=avx512; repeatable")
+	cmd.Flags().StringArrayVar(&s.Extra, "sbatch", nil, "a further `argument` for every sbatch, such as --constraint=avx512; repeatable")
+	maxArray := countFlag(cmd, "max-array-size", 0, 1, 1e7, "the cluster's MaxArraySize, past which the shards go into further arrays (default: what scontrol says, or 1001)")
 	printOnly := cmd.Flags().Bool("print", false, "print the script that would submit the jobs, and submit nothing")
 	cmd.Flags().SetInterspersed(false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -53,6 +54,9 @@ and Slurm's logs to its subfolder slurm.`,
 		results, err := a.plan(cmd.Context(), &s, args, *stateDir)
 		if err != nil {
 			return err
+		}
+		if s.MaxArraySize = int(*maxArray); s.MaxArraySize == 0 && !*printOnly {
+			s.MaxArraySize = slurm.AskMaxArraySize(cmd.Context())
 		}
 		script, err := s.Script()
 		if err != nil {
@@ -104,7 +108,8 @@ func (a *app) plan(ctx context.Context, s *slurm.Submission, args []string, stat
 	// A merge that writes nothing both checks the command and finds what is missing.
 	merge := []string{"--merge", "--shard", "0/" + strconv.Itoa(s.Shards)}
 	dry := &app{stdin: a.stdin, stdout: io.Discard, stderr: a.stderr, dry: true}
-	err = dry.execute(ctx, slices.Concat(args, []string{"--state", stateDir}, merge))
+	results = cmp.Or(flag("out"), filepath.Join(stateDir, "result.txt"))
+	err = dry.execute(ctx, slices.Concat(args, []string{"--state", stateDir, "--out", results}, merge))
 	if incomplete, ok := errors.AsType[*mc.IncompleteError](err); ok && s.Shards > 1 {
 		s.Missing = incomplete.Missing
 	} else if ok {
@@ -117,7 +122,6 @@ func (a *app) plan(ctx context.Context, s *slurm.Submission, args []string, stat
 	if !inner.Flags().Changed("workers") {
 		s.Task = append(s.Task, "--workers", strconv.Itoa(s.CPUs))
 	}
-	results = cmp.Or(flag("out"), filepath.Join(stateDir, "result.txt"))
 	s.Merge = slices.Concat([]string{program}, commandLine(inner, true, []string{"state", "out"}), []string{"--state", stateDir, "--out", results}, merge)
 	return results, nil
 }

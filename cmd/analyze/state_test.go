@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 // process returns analyze as a process of its own, after some shell commands.
@@ -158,7 +158,10 @@ func TestAFullDiskKeepsWhatWasSaved(t *testing.T) {
 	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != 1 || !strings.Contains(stderr.String(), "cannot save state") || savedBytes() == 0 {
 		t.Fatalf("status %d with %d bytes saved: %s", cmd.ProcessState.ExitCode(), savedBytes(), stderr)
 	}
-	Same(t, "the resumed run", analyze("", strings.Fields(line+" --state state")...), outcome{0, ok(t, line), ""})
+	resumed := analyze("", strings.Fields(line+" --state state")...)
+	if Same(t, "the resumed run", resumed.stdout, ok(t, line)); !strings.HasPrefix(resumed.stderr, "note: reusing") || strings.Count(resumed.stderr, "\n") != 1 {
+		t.Errorf("it says %q", resumed.stderr)
+	}
 }
 
 func TestMergeAsksWhichExperiment(t *testing.T) {

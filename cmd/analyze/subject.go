@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -10,11 +11,14 @@ import (
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/codefile"
 	"github.com/sisometer/sisometer/decoders"
+	"github.com/sisometer/sisometer/internal/decode/exec"
+	"github.com/sisometer/sisometer/internal/files/arrays"
 	"github.com/sisometer/sisometer/siso"
 )
 
 // subject is the flags that name a code and its decoders.
 type subject struct {
+	owner                  *app
 	codeName, decoderNames string
 	generator              bool
 	k                      *int64
@@ -23,14 +27,14 @@ type subject struct {
 
 // addSubject adds the flags, and those of decoders only if there is a default.
 func (a *app) addSubject(cmd *cobra.Command, codeName, decoderNames string) *subject {
-	s, flags := &subject{programs: decoders.Programs{Stderr: a.stderr}}, cmd.Flags()
+	s, flags := &subject{owner: a, programs: decoders.Programs{Stderr: a.stderr}}, cmd.Flags()
 	flags.StringVar(&s.codeName, "code", codeName, "the code: a `name` like "+strings.Join(code.Examples(), " ")+", or a file")
 	complete(cmd, "code", code.Examples()...)
 	flags.BoolVar(&s.generator, "generator", false, "the code file holds a generator matrix, not parity checks")
-	s.k = countFlag(cmd, "k", 0, 1, code.MaxLength, "the dimension of the code in a .pc file")
+	s.k = countFlag(cmd, "k", 0, 1, code.MaxLength, "the dimension K, for a reliability order or a matrix that could be read in two ways")
 	if decoderNames != "" {
 		s.decoderNames = decoderNames
-		flags.Var(&list{text: &s.decoderNames}, "decoder", "a comma-separated `list` of "+strings.Join(decoders.Examples(), " "))
+		flags.Var(&list{text: &s.decoderNames}, "decoder", "a comma-separated `list` of "+strings.Join(decoders.Examples(), " ")+"; LABEL=NAME labels one")
 		complete(cmd, "decoder", decoders.Examples()...)
 		flags.DurationVar(&s.programs.Timeout, "exec-timeout", decoders.DefaultTimeout, "how long an exec: decoder may take over one batch")
 	}
@@ -39,14 +43,18 @@ func (a *app) addSubject(cmd *cobra.Command, codeName, decoderNames string) *sub
 
 func (s *subject) code() (*code.Code, error) {
 	c, err := code.Parse(s.codeName)
-	_, statErr := os.Stat(s.codeName)
+	path, _ := arrays.SplitPath(s.codeName)
+	_, statErr := os.Stat(path)
 	switch {
 	case err == nil && (s.generator || *s.k != 0):
 		return nil, fmt.Errorf("--generator and --k describe a code file, and %s is a built-in code; leave them out", c.Name())
 	case err == nil:
 		return c, nil
-	case statErr == nil || strings.ContainsAny(s.codeName, `./\`) && strings.LastIndex(s.codeName, ":") < 2:
-		return codefile.Load(s.codeName, codefile.Options{Generator: s.generator, K: int(*s.k)})
+	case statErr == nil || strings.ContainsAny(s.codeName, `./\`):
+		if err := s.owner.reads("--code", s.codeName); err != nil {
+			return nil, err
+		}
+		return codefile.Load(s.codeName, codefile.Options{Generator: s.generator, K: int(*s.k), Warnings: warnings{s.owner}})
 	case !strings.Contains(s.codeName, ":"):
 		return nil, fmt.Errorf("%w, or the path of a file", err)
 	}
@@ -59,5 +67,13 @@ func (s *subject) load() (*code.Code, []siso.Spec, error) {
 		return nil, nil, err
 	}
 	specs, err := s.programs.Parse(s.decoderNames)
+	for _, spec := range specs {
+		if command, isProgram := strings.CutPrefix(spec.Name, "exec:"); isProgram {
+			resolved, _ := exec.Resolve(command) // Parse has passed it
+			for _, file := range resolved.Files {
+				err = cmp.Or(err, s.owner.reads("of --decoder,", file))
+			}
+		}
+	}
 	return c, specs, err
 }

@@ -2,17 +2,14 @@ package main
 
 import (
 	"context"
-	"errors"
-	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/siso"
-	"github.com/sisometer/sisometer/tables"
 )
 
 func (a *app) threshold() *cobra.Command {
@@ -47,31 +44,23 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		cmd.Flags().BoolVar(&trajectory, "trajectory", false, "print each half-iteration too (JSON always has them)")
 		cmd.Flags().StringVar(&schedule, "schedule", "", "save the (delta, gamma) schedules to this CSV `file`, for --scaling")
 	})
+	cmd.PreRun = func(*cobra.Command, []string) { e.schedule = schedule }
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
-		if err := writable("schedule", schedule); err != nil {
-			return nil, err
-		}
+
 		s := mcde.Settings{
 			Protocol: mcde.Protocol(*protocol), Nodes: int(*nodes), Degree: int(*degree), Iterations: int(*iterations), Runs: int(*runs), PlainBisection: plain,
 		}
 		if plan.EbN0 == nil {
 			var results []mcde.Result
 			results, err = mcde.Threshold(ctx, c, specs, s, plan.Options)
-			r = report.Threshold(c, s, results, trajectory)
+			r = report.Threshold(e.reported, s, results, trajectory)
 		} else {
 			if s.Runs > 1 || plain {
 				return nil, refuse(cmd, "with --ebn0", "plain-bisection", "runs")
 			}
 			var results []mcde.Evolution
 			results, err = mcde.Evolve(ctx, c, specs, plan.EbN0, s, plan.Options)
-			r = report.Evolutions(c, s, results, trajectory)
-		}
-		if schedule != "" && !a.dry && len(r.Rows) > 0 {
-			saved := r.Schedule()
-			for _, note := range saved.Notes {
-				a.warn(note)
-			}
-			err = errors.Join(err, a.emit(schedule, func(w io.Writer) error { return saved.Write(w, tables.CSV) }))
+			r = report.Evolutions(e.reported, s, results, trajectory)
 		}
 		return r, err
 	})

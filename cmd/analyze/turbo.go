@@ -12,7 +12,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/turbo"
@@ -54,14 +54,16 @@ the true dimension is reported beside it.` + scalingHelp
 	var iterations *int64
 	var scaling string
 	var permutation uint64
-	a.newExperiment(cmd, d, func() {
+	e := a.newExperiment(cmd, d, func() {
 		iterations = countFlag(cmd, "iterations", 20, 1, 1e4, "the most full iterations")
 		cmd.Flags().StringVar(&scaling, "scaling", "auto", "the `rule` for extrinsic LLRs; see above")
 		complete(cmd, "scaling", "auto", "pyndiah", "pyndiah-all", "pyndiah-finite", "fit")
 		if name == "gldpc" {
 			cmd.Flags().Uint64Var(&permutation, "permutation", 1, "the `seed` of the code's permutation; 0 is the identity")
 		}
-	}).simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
+	})
+	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readsScaling(scaling) }
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
 		whole, list := turbo.Product(c), make([]turbo.Decoder, len(specs))
 		if name == "gldpc" {
 			whole, err = turbo.GLDPC(c, permutation)
@@ -74,9 +76,17 @@ the true dimension is reported beside it.` + scalingHelp
 			return nil, err
 		}
 		rows, err := turbo.Simulate(ctx, whole, list, int(*iterations), plan)
-		return report.Turbo(name, c, whole, int(*iterations), rows), err
+		return report.Turbo(e.reported, whole, int(*iterations), rows), err
 	})
 	return cmd
+}
+
+// readsScaling enters the file that a rule names, if there is one.
+func (a *app) readsScaling(rule string) error {
+	if _, err := os.Stat(rule); err != nil {
+		return nil //nolint:nilerr // it is no file
+	}
+	return a.reads("--scaling", rule)
 }
 
 func parseScaling(rule, decoder string, product bool) (turbo.Scaling, error) {

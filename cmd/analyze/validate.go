@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/report"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/validate"
@@ -39,7 +39,8 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 		cmd.Flags().StringVar(&r.app, "app", "", "a `file` of its a-posteriori LLRs")
 		cmd.Flags().StringVar(&r.extrinsic, "extrinsic", "", "or a `file` of its extrinsic LLRs")
 		cmd.Flags().StringVar(&r.bits, "bits", "", "a `file` of the sent bits, for BER, GMI and reliability")
-		r.conventions = addConventions(cmd)
+		r.conventions = addConventions(cmd, true)
+		cmd.Flags().Float64Var(&r.saturation, "saturation", 0, "the output is meant to stop at this `LLR`, so that clipping there is no mistake (default: where --words end)")
 		cmd.Flags().Float64Var(&maxKL, "max-kl", 0, "exit with status 1 if the mean KL divergence is above so many `bits`")
 	})
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -52,12 +53,12 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 		}
 		var found []validate.Report
 		if r.input+r.app+r.extrinsic+r.bits != "" {
-			found, err = a.validateFiles(cmd, e.output, c, r)
-		} else if err = refuse(cmd, "without --input", "layout", "llr-sign"); err == nil {
+			found, err = a.validateFiles(cmd, e.results, c, r)
+		} else if err = refuse(cmd, "without --input", "layout", "llr-sign", "lsb", "words", "saturation"); err == nil {
 			markUnused(cmd, "layout", "llr-sign")
 			err = e.run(cmd.Context(), func(plan mc.Plan) (_ *report.Report, err error) {
 				found, err = validate.Decoders(cmd.Context(), c, specs, plan)
-				return report.Validate(c, found), err
+				return report.Validate(e.reported, found), err
 			})
 		}
 		if err != nil || !cmd.Flags().Changed("max-kl") || e.shard.Count > 1 && !e.merge {
@@ -74,15 +75,16 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 // recording is the files of a decoder that ran elsewhere.
 type recording struct {
 	input, app, extrinsic, bits string
+	saturation                  float64
 	conventions
 }
 
-func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recording) ([]validate.Report, error) {
+func (a *app) validateFiles(cmd *cobra.Command, o *results, c *code.Code, r recording) ([]validate.Report, error) {
 	simulation := []string{"decoder", "exec-timeout", "ebn0", "frames", "errors", "seed", "state", "shard", "merge"}
 	markUnused(cmd, simulation...)
-	paths, kind, names := []string{r.input, r.app, r.bits}, validate.APP, [][]string{inputNames, appNames, bitNames}
+	paths, kind, names := []string{r.input, r.app, r.bits}, validate.APP, []content{inputLLRs, appLLRs, sentBits}
 	if r.extrinsic != "" {
-		paths[1], kind, names[1] = r.extrinsic, validate.Extrinsic, extrinsicNames
+		paths[1], kind, names[1] = r.extrinsic, validate.Extrinsic, extrinsicLLRs
 	}
 	switch {
 	case r.input == "" || (r.app == "") == (r.extrinsic == ""):
@@ -90,7 +92,8 @@ func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recor
 	case slices.Index(paths, "-") >= 0 && slices.Contains(paths[slices.Index(paths, "-")+1:], "-"):
 		return nil, errors.New("two files are -, and there is one standard input; give a path for the other")
 	}
-	if err := cmp.Or(refuse(cmd, "to files", simulation...), o.check(), spare(o.out, paths...)); err != nil {
+	if err := cmp.Or(refuse(cmd, "to files", simulation...), r.check(cmd), a.reads("--input", r.input), a.reads("--app", r.app),
+		a.reads("--extrinsic", r.extrinsic), a.reads("--bits", r.bits), a.prepare(o)); err != nil {
 		return nil, err
 	}
 	var files []*input
@@ -106,14 +109,18 @@ func (a *app) validateFiles(cmd *cobra.Command, o *output, c *code.Code, r recor
 		files = append(files, in)
 	}
 
-	found, err := validate.Stream(cmd.Context(), c, files[1].Name, kind, func() (validate.Batch, error) { return nextBatch(files) })
+	recorded := validate.Recording{Name: paths[1], Kind: kind, Saturation: cmp.Or(r.saturation, r.conventions.saturation())}
+	if paths[1] == "-" {
+		recorded.Name = files[1].Name
+	}
+	found, err := recorded.Stream(cmd.Context(), c, func() (validate.Batch, error) { return nextBatch(files) })
 	interrupted := err != nil && errors.Is(err, context.Cause(cmd.Context()))
 	if errors.As(err, new(*siso.FrameError)) {
 		return nil, files[0].locate(err)
 	} else if err != nil && (!interrupted || found.Frames == 0) {
 		return nil, err
 	}
-	result := report.Validate(c, []validate.Report{found})
+	result := report.Validate(report.Subject{Code: c}, []validate.Report{found})
 	if result.Provenance = provenance(cmd); interrupted {
 		result.Partial = "the run was interrupted"
 	}
@@ -127,11 +134,11 @@ func nextBatch(files []*input) (b validate.Batch, err error) {
 		if values[i], err = in.next(); err != nil && !errors.Is(err, io.EOF) {
 			return b, err
 		}
-		if short, long := in, files[0]; in.Frames != long.Frames {
-			if short.Frames > long.Frames {
+		if short, long := in, files[0]; in.Count != long.Count {
+			if short.Count > long.Count {
 				short, long = long, short
 			}
-			return b, fmt.Errorf("%s ends after %d frames, and %s has more; give the same frames in both", short.Name, short.Frames, long.Name)
+			return b, fmt.Errorf("%s ends after %d frames, and %s has more; give the same frames in both", short.Name, short.Count, long.Name)
 		}
 	}
 	b.LLR, b.Output = values[0], values[1]

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/internal/gf2"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 func randomBits(seed uint64, rows, n int) [][]byte {

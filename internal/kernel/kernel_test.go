@@ -10,7 +10,7 @@ import (
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 var lengths = []int{0, 1, 63, 64, 65, 200, 5000}

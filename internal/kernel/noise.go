@@ -71,3 +71,14 @@ func boxMuller(a, b uint32) [2]float64 {
 	sin, cos := math.Sincos(math.Pi * ((float64(b>>9)+0.5)*0x1p-23 - 0.5))
 	return [2]float64{radius * cos * (1 - 2*float64(a&1)), radius * sin}
 }
+
+// Golden is the increment of the generator SplitMix64 (Steele et al., OOPSLA 2014),
+// whose value i is Mix(seed + i·Golden).
+const Golden = 0x9e3779b97f4a7c15
+
+// Mix is the output function of SplitMix64.
+func Mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -3,7 +3,7 @@ package paper
 import (
 	"math"
 
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/mc"
 )
 

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sisometer/sisometer/internal/plots"
-	"github.com/sisometer/sisometer/internal/report"
-	"github.com/sisometer/sisometer/internal/safefile"
+	"github.com/sisometer/sisometer/internal/files/output"
+	"github.com/sisometer/sisometer/internal/present/plots"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
 )
@@ -170,7 +170,7 @@ func (r Result) byListSize() [][]Point {
 // Write writes each item's files, and the report, into a folder that exists.
 func (r Results) Write(folder string) (err error) {
 	write := func(name string, fill func(io.Writer) error) {
-		err = errors.Join(err, safefile.Stream(filepath.Join(folder, name), fill))
+		err = errors.Join(err, output.Stream(filepath.Join(folder, name), fill))
 	}
 	for _, item := range r.Items {
 		table, figure := r.result(item.table()), item.figure()
@@ -182,4 +182,16 @@ func (r Results) Write(folder string) (err error) {
 	}
 	write("report.html", r.writeHTML)
 	return err
+}
+
+// Files returns the names of the files that the results of some items are written to.
+func Files(items []Item) []string {
+	names := []string{"report.html"}
+	for _, item := range items {
+		names = append(names, item.Name+".csv", item.Name+".tex")
+		for _, format := range plots.Formats {
+			names = append(names, item.Name+"-plot."+format)
+		}
+	}
+	return names
 }

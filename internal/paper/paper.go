@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sisometer/sisometer/internal/runner"
+	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/tables"
 )

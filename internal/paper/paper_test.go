@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sisometer/sisometer/internal/stats"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 )
 

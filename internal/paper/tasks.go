@@ -10,7 +10,7 @@ import (
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
-	"github.com/sisometer/sisometer/internal/stats"
+	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/sim"

@@ -3,15 +3,19 @@
 package slurm
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
-	"github.com/sisometer/sisometer/internal/quote"
+	"github.com/sisometer/sisometer/internal/present/quote"
 )
 
-// Submission describes the two jobs.
+// Submission describes the jobs.
 type Submission struct {
 	// Shards is the number of shards, and Missing the indices of those to run.
 	Shards  int
@@ -23,8 +27,11 @@ type Submission struct {
 	// Name names the array. The other options are left to Slurm if empty.
 	Name, Partition, Time, Account, Memory string
 	CPUs                                   int
-	// Extra are further arguments for the array's sbatch.
+	// Extra are further arguments for every sbatch.
 	Extra []string
+	// MaxArraySize is the cluster's limit: an array's indices must stay below it. 0 means
+	// Slurm's default.
+	MaxArraySize int
 }
 
 var plainOption = regexp.MustCompile(`^[A-Za-z0-9_.,:+@=/-]*$`)
@@ -51,18 +58,57 @@ func (s Submission) Script() (string, error) {
 		return "<<'" + end + "'\n" + body + end + "\n"
 	}
 	script := "#!/bin/sh\nset -eu\ncd " + quote.Shell(s.Dir) + "\nmkdir -p " + quote.Shell(s.Logs) + "\n"
-	after := ""
 	if len(s.Missing) > 0 {
-		script += "\nsubmit_array() {\n" + quote.Shell(append(s.sbatch("shard-%A_%a.log"), s.Extra...)...) + " " + job(
-			fmt.Sprintf("#SBATCH --job-name=%s\n#SBATCH --array=%s\n#SBATCH --cpus-per-task=%d\n", s.Name, ranges(s.Missing), s.CPUs),
-			fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d"`, quote.Shell(s.Task...), s.Shards),
-		) + "}\narray=$(submit_array)\narray=${array%%;*}\n" + fmt.Sprintf("echo \"array job $array: shards %s of %d\"\n", ranges(s.Missing), s.Shards)
-		// The merge runs however the tasks end, so that it can name those that did not finish.
-		after = `--dependency="afterany:$array" `
+		// If a later submission fails, the user has to know what the earlier ones left in the queue.
+		script += "\nqueued=\ntrap '[ -z \"$queued\" ] || echo \"the submission stopped part-way, with the jobs$queued queued and no merge job; " +
+			"cancel them with: scancel$queued; or let them finish and submit again\" >&2' EXIT\n"
+	}
+	after := ""
+	for i, part := range s.arrays() {
+		script += fmt.Sprintf("\nsubmit_array_%d() {\n", i) + quote.Shell(s.sbatch("shard-%A_%a.log")...) + " " + job(
+			fmt.Sprintf("#SBATCH --job-name=%s\n#SBATCH --array=%s\n#SBATCH --cpus-per-task=%d\n", s.Name, ranges(part.shards, part.offset), s.CPUs),
+			fmt.Sprintf(`%s --shard "$((SLURM_ARRAY_TASK_ID + %d))/%d"`, quote.Shell(s.Task...), part.offset, s.Shards),
+		) + fmt.Sprintf("}\narray_%d=$(submit_array_%[1]d)\narray_%[1]d=${array_%[1]d%%%%;*}\nqueued=\"$queued $array_%[1]d\"\n", i) +
+			fmt.Sprintf("echo \"array job $array_%d: shards %s of %d\"\n", i, ranges(part.shards, 0), s.Shards)
+		after += fmt.Sprintf(":$array_%d", i)
+	}
+	if after != "" { // the merge runs however the tasks end, so that it can name those that did not finish
+		after = `--dependency="afterany` + after + `" `
 	}
 	return script + "\nsubmit_merge() {\n" + quote.Shell(s.sbatch("merge-%j.log")...) + " " + after + job(
 		fmt.Sprintf("#SBATCH --job-name=%s-merge\n", s.Name), quote.Shell(s.Merge...),
-	) + "}\nmerge=$(submit_merge)\necho \"merge job ${merge%%;*}\"\n", nil
+	) + "}\nmerge=$(submit_merge)\nqueued=\necho \"merge job ${merge%%;*}\"\n", nil
+}
+
+// array is the shards of one job array. A task's shard is its index plus the offset.
+type array struct {
+	shards []int
+	offset int
+}
+
+// arrays splits the missing shards so that no index reaches MaxArraySize.
+func (s Submission) arrays() (all []array) {
+	size := cmp.Or(s.MaxArraySize, 1001)
+	for _, shard := range s.Missing {
+		if offset := shard / size * size; len(all) == 0 || all[len(all)-1].offset != offset {
+			all = append(all, array{offset: offset})
+		}
+		all[len(all)-1].shards = append(all[len(all)-1].shards, shard)
+	}
+	return all
+}
+
+var maxArraySizeLine = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
+
+// AskMaxArraySize returns the limit of the cluster at hand, or 0 if none answers in time.
+func AskMaxArraySize(ctx context.Context) (size int) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	config, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output() // with no answer there is no match
+	if m := maxArraySizeLine.FindSubmatch(config); m != nil {
+		size, _ = strconv.Atoi(string(m[1]))
+	}
+	return size
 }
 
 // sbatch returns the start of a submission whose log has the given pattern. Slurm
@@ -73,19 +119,19 @@ func (s Submission) sbatch(pattern string) []string {
 	if strings.Contains(s.Logs, `\`) {
 		log = strings.ReplaceAll(s.Logs, `\`, `\\`) + "/all.log"
 	}
-	return []string{"sbatch", "--parsable", "--open-mode=append", "--output=" + log}
+	return append([]string{"sbatch", "--parsable", "--open-mode=append", "--output=" + log}, s.Extra...)
 }
 
-// ranges spells increasing indices as in 0-3,7.
-func ranges(indices []int) string {
+// ranges spells increasing indices, less an offset, as in 0-3,7.
+func ranges(indices []int, offset int) string {
 	var parts []string
 	for i := 0; i < len(indices); i++ {
 		first := i
 		for i+1 < len(indices) && indices[i+1] == indices[i]+1 {
 			i++
 		}
-		if parts = append(parts, strconv.Itoa(indices[first])); i > first {
-			parts[len(parts)-1] += "-" + strconv.Itoa(indices[i])
+		if parts = append(parts, strconv.Itoa(indices[first]-offset)); i > first {
+			parts[len(parts)-1] += "-" + strconv.Itoa(indices[i]-offset)
 		}
 	}
 	return strings.Join(parts, ",")

@@ -3,6 +3,7 @@
 package slurm_test
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/internal/slurm"
-	. "github.com/sisometer/sisometer/internal/testkit"
+	. "github.com/sisometer/sisometer/internal/testing/testkit"
 )
 
 // A stand-in for sbatch runs each job at once. `make test-slurm` uses the real one.
@@ -22,7 +23,7 @@ func TestScriptPassesTextThrough(t *testing.T) {
 	say := []string{"printf", "[%s]", Hostile}
 	s := slurm.Submission{Shards: 8, Missing: []int{0, 1, 2, 5}, Task: say, Merge: say, Dir: dir, Logs: filepath.Join(dir, "logs"), Name: "x", Time: "1:00:00", CPUs: 2}
 	script := Must(s.Script())
-	for _, want := range []string{"#SBATCH --array=0-2,5\n", "#SBATCH --time=1:00:00\n", `--dependency="afterany:$array"`} {
+	for _, want := range []string{"#SBATCH --array=0-2,5\n", "#SBATCH --time=1:00:00\n", `--dependency="afterany:$array_0"`} {
 		if !strings.Contains(script, want) {
 			t.Errorf("the script lacks %q", want)
 		}
@@ -35,5 +36,32 @@ func TestScriptPassesTextThrough(t *testing.T) {
 	s.Account = "a\n#SBATCH --exclusive"
 	if _, err := s.Script(); err == nil {
 		t.Error("an option could add a directive")
+	}
+}
+
+// submit runs a script with an sbatch that logs its arguments and its array, and fails on a given call.
+func submit(t *testing.T, s slurm.Submission, failAt int) (output, log string, err error) {
+	s.Dir, s.Logs, s.Task, s.Merge = t.TempDir(), "logs", []string{"echo"}, []string{"echo", "merge"}
+	Check(t, os.WriteFile(filepath.Join(s.Dir, "sbatch"), fmt.Appendf(nil, `#!/bin/sh
+echo >>calls; call=$(wc -l <calls); [ $call -ne %d ] || exit 1
+cat >job; shift 3; echo "$@" $(grep -e --array job) $(SLURM_ARRAY_TASK_ID=0 sh job) >>log; echo $call
+`, failAt), 0o755))
+	shell := exec.Command("sh")
+	shell.Stdin, shell.Env = strings.NewReader(Must(s.Script())), []string{"PATH=" + s.Dir + ":" + os.Getenv("PATH")}
+	out, err := shell.CombinedOutput()
+	return string(out), string(Must(os.ReadFile(filepath.Join(s.Dir, "log")))), err
+}
+
+func TestLongArraysAreSplit(t *testing.T) {
+	s := slurm.Submission{Shards: 3000, Missing: []int{999, 1000, 1001, 1002, 2500}, Extra: []string{"--qos=long"}}
+	_, log, err := submit(t, s, 0)
+	Check(t, err)
+	Same(t, "the submissions", log, `--qos=long #SBATCH --array=999-1000 --shard 0/3000
+--qos=long #SBATCH --array=0-1 --shard 1001/3000
+--qos=long #SBATCH --array=498 --shard 2002/3000
+--qos=long --dependency=afterany:1:2:3 merge
+`)
+	if output, _, err := submit(t, s, 3); err == nil || !strings.Contains(output, "scancel 1 2;") {
+		t.Errorf("a submission that fails part-way says %q", output)
 	}
 }

@@ -1,8 +1,0 @@
-//go:build unix && !linux
-
-package child
-
-import "syscall"
-
-// Here a child learns of our death only from the end of its input.
-func dieWithParent(*syscall.SysProcAttr) {}

@@ -1,0 +1,108 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sisometer/sisometer/internal/present/plots"
+	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/tables"
+)
+
+// Evolutions reports decoders that ran at given points, with no search.
+func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, trajectory bool) *Report {
+	r, about := newEnsembleReport(subject, s)
+	rate := mcde.Rate(subject.Code, s.Degree)
+	var steps []tables.Row
+	for i, e := range results {
+		last := e.Trajectory[len(e.Trajectory)-1]
+		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(e.Decoder, s), tables.Row{
+			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iterations", len(e.Trajectory)),
+			tables.Float("gmi", last.GMI), tables.Int("wrong", last.Wrong),
+		}, r.channelFields(e.EbN0, rate)))
+		steps = append(steps, r.addEvolution(e, i)...)
+		if capacity := r.model().At(e.EbN0, rate).Capacity(); e.Outcome == mcde.Converged && capacity < rate {
+			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s converged where the capacity, %.4g, is below the rate. No long code can, so M is too small.", r.decoderAt(r.Rows[i]), capacity))
+		}
+	}
+	r.Details = []tables.Detail{{Name: "trajectories", Rows: steps}}
+	r.Grids = []tables.Grid{tables.List("Evolutions of the "+about, r.Rows, columns("decoder", "decoder", r.axis().plotted().Label, string(r.axis()),
+		"outcome", "outcome", "half-iterations", "half_iterations", "last 1-GMI", "gmi", "wrong", "wrong")...)}
+	for i, cells := range r.Grids[0].Rows {
+		cells[0].Text = decoderOf(r.Rows[i])
+	}
+	if trajectory {
+		r.addTrajectories(steps)
+	}
+	return r
+}
+
+func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about string) {
+	rate := mcde.Rate(subject.Code, s.Degree)
+	r = newReport("threshold", subject, rate)
+	r.Settings = append(r.Settings, tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes),
+		tables.Int("degree", s.Degree), tables.Int("iterations", s.Iterations), tables.Int("runs", s.Runs))
+	about = fmt.Sprintf("degree-%d ensemble of %s (%s, M = %d)", s.Degree, r.about(subject.Code.Name(), rate), s.Protocol, s.Nodes)
+	x := plots.Axis{Label: "Half-iteration"}
+	r.Figure = plots.Figure{Title: "The " + about, Panels: []plots.Panel{
+		{X: x, Y: plots.Axis{Label: "1-GMI (bits)"}}, {X: x, Y: plots.Axis{Label: "Wrong messages", Log: true}}, {X: x, Y: plots.Axis{Label: "Scale δ"}},
+	}}
+	return r, about
+}
+
+func (r *Report) ensembleHead(decoder string, s mcde.Settings) tables.Row {
+	return append(r.decoderFields(decoder), r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
+}
+
+// addEvolution draws an evolution, and returns a row for each of its steps.
+func (r *Report) addEvolution(e mcde.Evolution, style int) (rows []tables.Row) {
+	var where tables.Row
+	if r.axis() != EbN0 {
+		where = r.channelFields(e.EbN0, r.Settings.Get("rate").Number())
+	}
+	for h, s := range e.Trajectory {
+		rows = append(rows, slices.Concat(r.decoderFields(e.Decoder), tables.Row{
+			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iteration", h+1),
+			tables.Float("delta", s.Delta), tables.Float("gamma", s.Gamma), tables.Bool("capped", s.Capped), tables.Float("gmi", s.GMI), tables.Int("wrong", s.Wrong),
+		}, where))
+	}
+	for i := range r.Figure.Panels {
+		s := plots.Series{Name: fmt.Sprintf("%s, %s, %s", decoderOf(rows[0]), r.pointOf(rows[0]), e.Outcome), Kind: plots.Trace, Style: style}
+		if e.Outcome != mcde.Converged {
+			s.Dash = 1
+		}
+		for h, step := range e.Trajectory {
+			if i < 2 || !step.Capped {
+				s.Points = append(s.Points, plots.At(float64(h+1), []float64{step.GMI, float64(step.Wrong), step.Delta}[i]))
+			}
+		}
+		r.Figure.Panels[i].Series = append(r.Figure.Panels[i].Series, s)
+	}
+	return rows
+}
+
+func converged(steps []tables.Row) []tables.Row {
+	return slices.DeleteFunc(slices.Clone(steps), func(row tables.Row) bool { return row.Get("outcome").String() != string(mcde.Converged) })
+}
+
+func (r *Report) addTrajectories(steps []tables.Row) {
+	for _, g := range groupBy(steps, r.decoderAt) {
+		r.Grids = append(r.Grids, tables.List("Trajectory of "+g.name, g.rows,
+			columns("half-iteration", "half_iteration", "1-GMI", "gmi", "δ", "delta", "γ", "gamma", "wrong", "wrong")...))
+	}
+}
+
+// Schedule returns the (δ,γ) schedules of a threshold report: for each decoder,
+// that of its first evolution that converged, or else of its first.
+func (r *Report) Schedule() *tables.Result {
+	schedule := &tables.Result{Partial: r.Partial}
+	for _, decoder := range groupBy(r.Details[len(r.Details)-1].Rows, decoderOf) {
+		steps := converged(decoder.rows)
+		if len(steps) == 0 {
+			steps = decoder.rows
+			schedule.Notes = append(schedule.Notes, "the schedule of "+decoder.name+" is from a run that did not converge")
+		}
+		schedule.Rows = append(schedule.Rows, groupBy(steps, r.decoderAt)[0].rows...)
+	}
+	return schedule
+}

@@ -1,0 +1,161 @@
+// Package report turns the results of experiments into rows, grids and figures.
+// It is the one path from an experiment to every output format.
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/present/plots"
+	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/tables"
+)
+
+// Subject is what an experiment was run on.
+type Subject struct {
+	Code *code.Code
+	// Decoders supplies the labels.
+	Decoders []siso.Spec
+	// Channel is nil for BPSK on AWGN.
+	Channel channel.Model
+	// Axis, if set, is the field that heads the columns in place of the channel's own axis.
+	Axis Axis
+}
+
+// Report is a result with its figure.
+type Report struct {
+	tables.Result
+	Figure  plots.Figure
+	subject Subject
+}
+
+const intervalNote = "Intervals are 95%, with the frame as the sample; <x is the upper bound after no error."
+
+func newReport(command string, s Subject, rate float64) *Report {
+	c := s.Code
+	r := &Report{subject: s, Result: tables.Result{Command: command, Settings: tables.Row{
+		tables.Text("code", c.Name()), tables.Int("n", c.N()), tables.Int("k", c.K()), tables.Float("rate", rate),
+	}}}
+	r.describeChannel()
+	return r
+}
+
+// about names a code with the rate that sets its noise, and any channel but the default.
+func (r *Report) about(name string, rate float64) string {
+	return fmt.Sprintf("%s, R = %.4g%s", name, rate, r.overChannel())
+}
+
+// decoderFields returns the name of a decoder and, if any decoder has one, its label.
+func (r *Report) decoderFields(name string) tables.Row {
+	row := tables.Row{tables.Text("decoder", name)}
+	if slices.ContainsFunc(r.subject.Decoders, func(d siso.Spec) bool { return d.Label != "" }) {
+		row = append(row, tables.Text("label", r.shown(name)))
+	}
+	return row
+}
+
+// shown returns a decoder's label, or else its name.
+func (r *Report) shown(name string) string {
+	if at := slices.IndexFunc(r.subject.Decoders, func(d siso.Spec) bool { return d.Name == name }); at >= 0 {
+		return cmp.Or(r.subject.Decoders[at].Label, name)
+	}
+	return name
+}
+
+// row returns the row of a point: what it is about, the given fields, and the channel there.
+func (r *Report) row(p sim.Point, codeName string, rate float64, fields ...tables.Row) tables.Row {
+	head := append(r.decoderFields(p.Decoder), tables.Text("code", codeName), tables.Float("rate", rate), r.ebn0Field(p.EbN0), tables.Int("frames", p.Frames))
+	return slices.Concat(head, slices.Concat(fields...), r.channelFields(p.EbN0, rate))
+}
+
+// add adds the row of a point of the subject's code, and returns it.
+func (r *Report) add(p sim.Point, rate float64, fields ...tables.Row) tables.Row {
+	r.Rows = append(r.Rows, r.row(p, r.subject.Code.Name(), rate, fields...))
+	return r.Rows[len(r.Rows)-1]
+}
+
+// decoderOf returns how a row's decoder is shown.
+func decoderOf(row tables.Row) string {
+	return cmp.Or(row.Get("label").String(), row.Get("decoder").String())
+}
+
+// decoderAt names a row's decoder and its point.
+func (r *Report) decoderAt(row tables.Row) string { return decoderOf(row) + " at " + r.pointOf(row) }
+
+// across lays out a field with decoders down and the points across.
+func (r *Report) across(title string, rows []tables.Row, field string, name func(tables.Row) string) tables.Grid {
+	return tables.Pivot(title, "decoder", rows, field, func(row tables.Row) (string, string) { return name(row), r.pointOf(row) })
+}
+
+// addFrames says how many frames are behind the rows: in a note if that is one
+// number, and else in a grid.
+func (r *Report) addFrames(name func(tables.Row) string) {
+	if len(r.Rows) == 0 {
+		return
+	}
+	frames := r.Rows[0].Get("frames").String()
+	if slices.ContainsFunc(r.Rows, func(row tables.Row) bool { return row.Get("frames").String() != frames }) {
+		r.Grids, r.Notes = append(r.Grids, r.across("Frames", r.Rows, "frames", name)), append(r.Notes, intervalNote)
+	} else {
+		r.Notes = append(r.Notes, frames+" frames at each point. "+intervalNote)
+	}
+}
+
+// group is the rows that share a name.
+type group struct {
+	name string
+	rows []tables.Row
+}
+
+func groupBy(rows []tables.Row, name func(tables.Row) string) (groups []group) {
+	for _, row := range rows {
+		at := slices.IndexFunc(groups, func(g group) bool { return g.name == name(row) })
+		if at < 0 {
+			at, groups = len(groups), append(groups, group{name: name(row)})
+		}
+		groups[at].rows = append(groups[at].rows, row)
+	}
+	return groups
+}
+
+// curves returns a series for each name, of the estimate y against the field x.
+func curves(rows []tables.Row, name func(tables.Row) string, x, y, suffix string, dash int) (series []plots.Series) {
+	for style, g := range groupBy(rows, name) {
+		s := plots.Series{Name: g.name + suffix, Style: style, Dash: dash}
+		for _, row := range g.rows {
+			e := row.Estimate(y)
+			s.Points = append(s.Points, plots.Point{X: row.Get(x).Number(), Y: e.Value, Lo: e.Lo, Hi: e.Hi})
+		}
+		slices.SortStableFunc(s.Points, func(a, b plots.Point) int { return cmp.Compare(a.X, b.X) })
+		series = append(series, s)
+	}
+	return series
+}
+
+// errorPanel plots error rates against the points, each with a dash of its own.
+func (r *Report) errorPanel(rows []tables.Row, name func(tables.Row) string, fields ...string) plots.Panel {
+	p := plots.Panel{X: r.axis().plotted(), Y: plots.Axis{Label: strings.ToUpper(strings.Join(fields, ", ")), Log: true}}
+	for dash, field := range fields {
+		p.Series = append(p.Series, curves(rows, name, string(r.axis()), field, ", "+strings.ToUpper(field), dash)...)
+	}
+	return p
+}
+
+// diagonal returns the line y = x across the points of a panel.
+func diagonal(p plots.Panel, name string) plots.Series {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, s := range p.Series {
+		for _, point := range s.Points {
+			if !math.IsInf(point.X, 0) && (point.X > 0 || !p.X.Log) {
+				low, high = min(low, point.X), max(high, point.X)
+			}
+		}
+	}
+	return plots.Series{Name: name, Kind: plots.Reference, Dash: 1, Points: []plots.Point{plots.At(low, low), plots.At(high, high)}}
+}

@@ -1,0 +1,125 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/tables"
+)
+
+// thresholdUnit is how thresholds are spelled on a channel's axis.
+type thresholdUnit struct {
+	suffix, heading string // of a field's name, and of a column
+	decimals        int
+}
+
+func (r *Report) unit() thresholdUnit {
+	if r.model().Axis() == channel.Probability {
+		return thresholdUnit{"_probability", "(p)", 3}
+	}
+	return thresholdUnit{"_db", "(dB)", 2}
+}
+
+// round drops the digits that lie far below the step of the search.
+func (u thresholdUnit) round(x float64) float64 {
+	return math.Round(x*math.Pow10(u.decimals+2)) / math.Pow10(u.decimals+2)
+}
+
+// spell returns a point with its unit.
+func (u thresholdUnit) spell(x float64, decimals int) string {
+	if u.suffix == "_db" {
+		return fmt.Sprintf("%.*f dB", decimals, x)
+	}
+	return fmt.Sprintf("p = %.*f", decimals, x)
+}
+
+// Threshold reports thresholds. s has no field left to its default. With
+// trajectory set, the grids show the run that succeeded, step by step.
+func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajectory bool) *Report {
+	r, about := newEnsembleReport(subject, s)
+	u := r.unit()
+	var runs, steps []tables.Row
+	for style, x := range results {
+		var ends []float64
+		for _, run := range x.Runs {
+			ends = append(ends, run.Failure.EbN0, run.Success.EbN0)
+			runs = append(runs, append(r.decoderFields(x.Decoder), tables.Int("run", run.Index),
+				tables.Float("failed"+u.suffix, run.Failure.EbN0), tables.Text("failure", string(run.Failure.Outcome)),
+				tables.Float("converged"+u.suffix, run.Success.EbN0), tables.Int("half_iterations", len(run.Success.Trajectory)),
+				tables.Int("search_half_iterations", run.HalfIterations)))
+		}
+		first, fails, converges := x.Runs[0], slices.Min(ends), slices.Max(ends)
+		if first.Failure.EbN0 > first.Success.EbN0 {
+			fails, converges = converges, fails
+		}
+		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(x.Decoder, s), tables.Estimate("threshold"+u.suffix, x.Threshold), tables.Row{
+			tables.Float("bracket_from"+u.suffix, fails), tables.Float("bracket_to"+u.suffix, converges), tables.Int("runs", len(x.Runs)), tables.Float("spread"+u.suffix, x.Spread),
+			tables.Float("capacity"+u.suffix, u.round(x.Limit)), tables.Float("gap"+u.suffix, u.round(math.Abs(x.Threshold.Value-x.Limit))),
+			tables.Float("stability"+u.suffix, u.round(x.Stability)), tables.Int("half_iterations", len(first.Success.Trajectory)), tables.Bool("planted", x.Planted),
+		}, r.thresholdChannelFields(x)))
+		steps = slices.Concat(steps, r.addEvolution(first.Success, style), r.addEvolution(first.Failure, style))
+		r.noteThreshold(x, s)
+	}
+	r.Details = []tables.Detail{{Name: "runs", Rows: runs}, {Name: "trajectories", Rows: steps}}
+	searches := tables.List("Searches", r.Rows, columns("decoder", "decoder", "fails "+u.heading, "bracket_from"+u.suffix, "converges "+u.heading, "bracket_to"+u.suffix,
+		"half-iterations", "half_iterations", "runs", "runs", "spread "+u.heading, "spread"+u.suffix, "gap to capacity "+u.heading, "gap"+u.suffix, "pre-FEC BER", "pre_fec_ber")...)
+	for i, cells := range searches.Rows {
+		cells[0].Text = decoderOf(r.Rows[i])
+		for column, field := range map[int]string{1: "bracket_from", 2: "bracket_to", 6: "gap"} {
+			cells[column].Text = fmt.Sprintf("%.*f", u.decimals, r.Rows[i].Get(field+u.suffix).Number())
+		}
+	}
+	title := map[string]string{"_db": "Threshold Eb/N0 (dB)", "_probability": "Threshold probability"}[u.suffix]
+	r.Grids = []tables.Grid{tables.Pivot(title+" of the "+about, "decoder", r.Rows, "threshold"+u.suffix, byListSize), searches}
+	if trajectory {
+		r.addTrajectories(converged(steps))
+	}
+	if len(results) > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("Capacity at this rate is %s. The 95%% interval covers the bracket and the noise of a finite M.", u.spell(results[0].Limit, u.decimals+1)))
+	}
+	return r
+}
+
+// thresholdChannelFields gives the threshold as Es/N0 and as an error rate before decoding.
+func (r *Report) thresholdChannelFields(x mcde.Result) (row tables.Row) {
+	at := func(point float64) float64 { return r.channelFields(point, x.Rate).Get(string(PreFECBER)).Number() }
+	ends := []float64{at(x.Threshold.Lo), at(x.Threshold.Hi)}
+	if r.model().Axis() == channel.EbN0 {
+		row = append(row, tables.Float(string(EsN0), r.unit().round(x.Threshold.Value+channel.SymbolGain(r.model(), x.Rate))))
+	}
+	return append(row, tables.Estimate(string(PreFECBER), mc.Estimate{Value: at(x.Threshold.Value), Lo: slices.Min(ends), Hi: slices.Max(ends)})...)
+}
+
+// noteThreshold says what limits the meaning of a threshold.
+func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
+	u, first, name := r.unit(), x.Runs[0], r.shown(x.Decoder)
+	if better := first.Success.EbN0 - first.Failure.EbN0; (x.Stability-x.Threshold.Value)*better > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s has words of weight 1 or 2, so an endless code keeps an error floor on any channel worse than %s. "+
+			"The threshold of %s is only where the floor passes out of sight at this M.", r.subject.Code.Name(), u.spell(x.Stability, u.decimals), name))
+	}
+	if first.Success.Trajectory[0].Delta < 0 {
+		r.Notes = append(r.Notes, name+negativeScale)
+	}
+	if first.Failure.Outcome == mcde.Exhausted {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s at %s was still improving after %d half-iterations; with more (Settings.Iterations) its threshold may be a little better.",
+			name, u.spell(first.Failure.EbN0, u.decimals), s.Iterations))
+	}
+	if x.Planted {
+		r.Notes = append(r.Notes, name+" is not known to treat 0 and 1 alike, so it was sent random codewords and not the zero word.")
+	}
+}
+
+// byListSize puts a family of decoders on a line, and each list size in a column.
+func byListSize(row tables.Row) (line, column string) {
+	family, size, listed := strings.Cut(decoderOf(row), ":")
+	if _, err := strconv.Atoi(size); !listed || err != nil || family == "exec" {
+		return decoderOf(row), "no list"
+	}
+	return family, "L = " + size
+}

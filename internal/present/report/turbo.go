@@ -1,0 +1,58 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sisometer/sisometer/internal/present/plots"
+	"github.com/sisometer/sisometer/sim"
+	"github.com/sisometer/sisometer/tables"
+	"github.com/sisometer/sisometer/turbo"
+)
+
+// Turbo reports a simulation of a product or GLDPC code. The subject's code is the component.
+func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row) *Report {
+	command := c.Kind()
+	r, component := newReport(command, s, c.Rate()), s.Code
+	r.Settings = append(r.Settings, tables.Int("length", c.N()), tables.Int("dimension", c.K()),
+		tables.Int("design_dimension", c.DesignK()), tables.Int("iterations", iterations))
+	kind := map[string]string{"product": "product", "gldpc": "GLDPC code"}[command]
+	about := r.about(fmt.Sprintf("(%d,%d) %s of %s", c.N(), c.DesignK(), kind, component.Name()), c.Rate())
+	if command == "gldpc" {
+		r.Notes = append(r.Notes, fmt.Sprintf("The true dimension is %d. R uses the design dimension, %d.", c.K(), c.DesignK()))
+	}
+	bound, err := c.UnionBound()
+	if err == nil && s.Channel != nil {
+		err = errors.New("it holds for BPSK on AWGN only")
+	}
+	if err != nil {
+		if bound = func(float64) float64 { return math.NaN() }; command == "product" {
+			r.Notes = append(r.Notes, fmt.Sprintf("No truncated union bound: %v.", err))
+		}
+	}
+	for _, x := range results {
+		r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames}, c.Rate(),
+			tables.Row{tables.Text("scaling", x.Scaling)},
+			tables.Estimate("bler", x.BLER), tables.Estimate("ber", x.BER), tables.Estimate("mean_iterations", x.Iterations),
+			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors), tables.Float("tub", bound(x.EbN0))})
+	}
+	name := func(row tables.Row) string { return fmt.Sprintf("%s (%s)", decoderOf(row), row.Get("scaling")) }
+	bler, panel := r.across("BLER of the "+about, r.Rows, "bler", name), r.errorPanel(r.Rows, name, "bler", "ber")
+	if bounded := having(r.Rows, "tub"); len(bounded) > 0 {
+		tub := func(tables.Row) string { return "truncated union bound" }
+		bler.Rows = append(bler.Rows, r.across("", bounded, "tub", tub).Rows...)
+		line := curves(bounded, tub, string(r.axis()), "tub", "", 3)[0]
+		line.Kind, line.Points = plots.Reference, slices.DeleteFunc(line.Points, func(p plots.Point) bool { return p.Y > 1 })
+		panel.Series = append(panel.Series, line)
+	}
+	r.Grids = []tables.Grid{bler, r.across("BER", r.Rows, "ber", name), r.across("Mean full iterations", r.Rows, "mean_iterations", name)}
+	r.addFrames(name)
+	if slices.ContainsFunc(results, func(x turbo.Row) bool { return x.BitErrors == 0 }) {
+		r.Notes = append(r.Notes, "With no error seen, the bound on the BER is that on the BLER, 3.7/frames. It assumes the worst: "+
+			"errors come in bursts, and a frame that fails could have every bit wrong.")
+	}
+	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{panel}}
+	return r
+}

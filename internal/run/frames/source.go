@@ -1,0 +1,145 @@
+// Package frames makes the frames of a simulation: random codewords and their
+// channel LLRs. A frame depends only on the seed, the point and its number.
+package frames
+
+import (
+	"math"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/gf2"
+	"github.com/sisometer/sisometer/internal/kernel"
+	"github.com/sisometer/sisometer/mc"
+)
+
+// Encoder encodes messages systematically. It is safe for concurrent use.
+type Encoder interface {
+	// Sizes returns the bits of a message, some of which may go unused, and of
+	// a codeword.
+	Sizes() (message, word int)
+	// Encode writes a codeword, and may destroy the message.
+	Encode(word, message gf2.Vec)
+}
+
+type tableEncoder struct {
+	*gf2.Table
+	k, n int
+}
+
+func (e tableEncoder) Sizes() (int, int)            { return e.k, e.n }
+func (e tableEncoder) Encode(word, message gf2.Vec) { e.Mul(word, message) }
+
+// NewEncoder returns the encoder of a code.
+func NewEncoder(c *code.Code) Encoder {
+	return tableEncoder{gf2.NewTable(gf2.PackRows(c.Generator()), c.N()), c.K(), c.N()}
+}
+
+// Checker tests words against a code's parity checks. It is safe for concurrent use.
+type Checker struct{ table *gf2.Table }
+
+// NewChecker returns the checker of a code.
+func NewChecker(c *code.Code) Checker {
+	checks, _ := gf2.PackRows(c.ParityCheck()).Reduce()
+	return Checker{gf2.NewTable(checks.Transpose(c.N()), max(len(checks), 1))}
+}
+
+// Accepts reports whether word is a codeword.
+func (c Checker) Accepts(word gf2.Vec) bool { return c.table.Annihilates(word) }
+
+// Purpose separates the uses of one seed. The values decide every saved result, and
+// must never change.
+type Purpose uint64
+
+// The purposes other than the channel noise, which takes the seed itself.
+const (
+	messages Purpose = 1
+	APriori  Purpose = 2
+	Pilot    Purpose = 3
+	Graph    Purpose = 4
+	// FirstRun is the purpose of run 0 of density evolution. Run i has FirstRun + i.
+	FirstRun Purpose = 5
+)
+
+// Derive returns an independent seed.
+func Derive(seed uint64, p Purpose) uint64 {
+	return kernel.Mix(kernel.Mix(seed+kernel.Golden) + uint64(p)*kernel.Golden)
+}
+
+// Link is a channel at one point of a sweep, with the seed of its frames.
+type Link struct {
+	Channel channel.Channel
+	Point   float64
+	Seed    uint64
+}
+
+// LinkAt returns the link of point i of a plan, for a code of the given rate.
+func LinkAt(plan mc.Plan, i int, rate float64) Link {
+	return Link{Channel: channel.Or(plan.Channel).At(plan.EbN0[i], rate), Point: plan.EbN0[i], Seed: plan.Seed}
+}
+
+// Send sets llr to the LLRs of the sent bits. position is that of the first among all
+// the bits of the point, a multiple of 64.
+func (l Link) Send(llr []float32, sent gf2.Vec, position uint64) {
+	l.Channel.Send(llr, sent, channel.Noise{Seed: l.Seed, Point: l.Point, Position: position})
+}
+
+// Alignment returns the least number of frames of the given length that fill
+// whole blocks of noise. A batch starts at a multiple of it.
+func Alignment(length int) int { return 64 / min(64, length&-length) }
+
+// Batch returns a whole number of alignments that holds about the given bits.
+func Batch(length, bits int) int {
+	step := Alignment(length)
+	if bits/length >= 64 {
+		step = 64 // fills the lanes of any decoder
+	}
+	return max(bits/length/step, 1) * step
+}
+
+// Source makes batches of frames. It is not safe for concurrent use.
+type Source struct {
+	// LLR and Sent hold the last batch.
+	LLR  []float32
+	Sent gf2.Vec
+
+	encoder       Encoder
+	length        int
+	message, word gf2.Vec
+}
+
+// New returns a source of batches of up to the given number of frames.
+func New(e Encoder, frames int) *Source {
+	k, n := e.Sizes()
+	return &Source{
+		LLR: make([]float32, frames*n), Sent: gf2.NewVec(frames * n),
+		encoder: e, length: n, message: gf2.NewVec(k), word: gf2.NewVec(n),
+	}
+}
+
+// Fill makes the frames from number first, which is a multiple of [Alignment].
+func (s *Source) Fill(link Link, first int64, frames int) {
+	s.FillWords(link, first, frames)
+	s.LLR = s.LLR[:frames*s.length]
+	link.Send(s.LLR, s.Sent, uint64(first)*uint64(s.length))
+}
+
+// FillWords is Fill for the codewords alone.
+func (s *Source) FillWords(link Link, first int64, frames int) {
+	s.Sent = s.Sent[:gf2.Words(frames*s.length)]
+	clear(s.Sent)
+	state := kernel.Mix(Derive(link.Seed, messages)^math.Float64bits(link.Point+0)) + uint64(first)*uint64(len(s.message))*kernel.Golden
+	for f := range frames {
+		for w := range s.message {
+			state += kernel.Golden
+			s.message[w] = kernel.Mix(state)
+		}
+		s.encoder.Encode(s.word, s.message)
+		s.Sent.Insert(s.word, f*s.length, s.length)
+	}
+}
+
+// Word returns the codeword of a frame of the batch. It lasts until the next call.
+func (s *Source) Word(frame int) gf2.Vec {
+	s.Sent.Extract(s.word, frame*s.length, s.length)
+	return s.word
+}

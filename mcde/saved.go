@@ -1,0 +1,67 @@
+package mcde
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/state"
+)
+
+// An evolution is saved as a list that holds the index of its outcome in savedOutcomes,
+// followed by a savedStep for each half-iteration.
+var savedOutcomes = []Outcome{Converged, Stalled, Exhausted}
+
+type savedStep struct{ GMI, Delta, Gamma, Capped, Wrong float64 }
+
+func save(e Evolution) [][]float64 {
+	lists := [][]float64{{float64(slices.Index(savedOutcomes, e.Outcome))}}
+	for _, step := range e.Trajectory {
+		list := make([]float64, stats.Size[savedStep]())
+		saved := stats.View[savedStep](list)
+		if *saved = (savedStep{GMI: step.GMI, Delta: step.Delta, Gamma: step.Gamma, Wrong: float64(step.Wrong)}); step.Capped {
+			saved.Capped = 1
+		}
+		lists = append(lists, list)
+	}
+	return lists
+}
+
+func recall(lists [][]float64) Evolution {
+	e := Evolution{Outcome: savedOutcomes[int(lists[0][0])]}
+	for _, list := range lists[1:] {
+		s := stats.View[savedStep](list)
+		e.Trajectory = append(e.Trajectory, Step{GMI: s.GMI, Params: gmi.Params{Delta: s.Delta, Gamma: s.Gamma}, Capped: s.Capped != 0, Wrong: int(s.Wrong)})
+	}
+	return e
+}
+
+// plantedMark ends the key of an evolution on a planted codeword.
+const plantedMark = " planted"
+
+// key names an evolution in saved state.
+func (s *search) key(nodes int, point float64) string {
+	key := fmt.Sprintf("run %d decoder %d nodes %d at %s", s.run, s.decoder, nodes, state.Spell(point))
+	if s.plants(s.decoder) {
+		key += plantedMark
+	}
+	return key
+}
+
+// warnOfZeroWords says so if saved evolutions sent the zero word to a decoder that needs
+// a planted one, as release 0.1.0 did. Their keys differ, so they are not used.
+func (e *evolver) warnOfZeroWords() {
+	for d, spec := range e.decoders {
+		saved := func(planted bool) bool {
+			return e.HasSaved(func(key string) bool {
+				return strings.Contains(key, fmt.Sprintf(" decoder %d ", d)) && strings.HasSuffix(key, plantedMark) == planted
+			})
+		}
+		if e.plants(d) && saved(false) && !saved(true) {
+			e.Warn(fmt.Sprintf("the saved work for %s sent the zero word, which gives a wrong threshold unless a decoder treats 0 and 1 alike; "+
+				"it is set aside, and has to be redone with planted codewords", spec.Name))
+		}
+	}
+}
