@@ -20,18 +20,22 @@ type layout struct {
 	*kernel.Builder
 	list     uint32 // the list size
 	paths    uint32 // list, rounded up to a power of two
-	pathBits uint16
-	span     uint32
-	groups   uint32
-	blocks   uint32
+	pathBits uint16 // log₂ of paths
+	span     uint32 // the paths of one frame that fit a vector
+	groups   uint32 // the vectors that one frame's paths take: paths/span
+	blocks   uint32 // in a batch
 	v        uint32 // the bytes of a vector
 	slots    uint32 // the vectors of a row
 
-	identity uint32 // words in which each path is its own ancestor
-	frames   uint32 // words that point to the frame's lane, by frame
-	lanes    uint32 // words that point to their own lane
-	free     []uint32
-	scratch  map[uint32]bool // the rows that may return to free
+	// Three constant rows of words, by their offsets. In identity, each path is its own
+	// ancestor, as at the start. In lanes, each lane names itself. frames is for the
+	// arrangement by path: each lane names the lane that its frame has in the arrangement
+	// by frame, so that following it copies a frame's value to all of its paths.
+	identity, lanes, frames uint32
+	// scratch marks the rows that hold temporary values, and free has those of them that
+	// are no longer needed and can be handed out again.
+	scratch map[uint32]bool
+	free    []uint32
 }
 
 func newLayout(b *kernel.Builder, list, n int) *layout {

@@ -15,6 +15,22 @@
 //
 // "Sum" and "product" are those of the machine's arithmetic, so in the log
 // domain they mean log-sum-exp and addition.
+//
+// # A worked example
+//
+// This program gives the extrinsic LLR of bit 2 of a parity check on three bits. Say that
+// a vector has V bytes, and that the input LLRs of bits 0 and 1 lie at offsets 0 and V,
+// with one frame in each lane. In one lane they are log 4 and −log 3.
+//
+//	Op{Code: Input, Count: 2, A: 0, Dst: 2V, Stride: 2V, C: least}
+//	Op{Code: Check, Size: V, A: 2V, B: 4V, Dst: 6V}
+//	Op{Code: Ratio, Count: 1, A: 6V, Dst: 8V, B: 2V, C: least}
+//
+// Input writes the pairs (0.8, 0.2) at 2V and (0.25, 0.75) at 4V. Check gives the weights
+// of their sum, (0.8·0.25 + 0.2·0.75, 0.2·0.25 + 0.8·0.75) = (0.35, 0.65), at 6V. Ratio
+// writes log(0.35/0.65) at 8V. Input and Ratio also lower the vector at least to the
+// smallest weight that they met, from which package precision tells whether any digits
+// were lost to underflow. The other lanes have done the same for other frames.
 package op
 
 // Code selects what an [Op] does.
@@ -32,10 +48,13 @@ const (
 	ToIO               // Dst is
 )
 
-// An op that follows ancestors reads, for the vector at offset i of a row, the
-// source vector at (i>>Shift)&Mask, and picks its lanes by the ancestors in row
-// D. Its Wide form serves lists that span several vectors: Mask rounds i down to
-// the first of them, and the ancestor picks the vector too.
+// After a list has been pruned, each surviving path continues some earlier path: its
+// ancestor. Earlier results are not moved to match. Instead, an op that needs them
+// follows ancestors: in each lane it reads the lane that the word in row D names.
+//
+// For the vector at offset i of its row, such an op reads the source vector at offset
+// (i>>Shift)&Mask. If a frame's list spans several vectors, the op's Wide form is used.
+// Mask then rounds i down to the first of them, and the ancestor picks the vector too.
 const (
 	// End stops the machine.
 	End Code = iota
@@ -116,11 +135,15 @@ const (
 	// CheckBack reverses Check: it adds to Dst and D the derivatives by A and B,
 	// given those by the output in C.
 	CheckBack
-	// Link prepares BitBack: it chains the descendants that each source vector
-	// has in each of Fan vectors of the words D, starting at i&Mask. For each it
-	// writes Shift+1 vectors of links: to the lanes 1, 2, 4, … further down the
-	// chain, and then to the chain's head. Row G numbers the sources. Table F has
-	// Count pairs of vectors: the lanes of a frame in turn, and a bit for each.
+	// Link prepares BitBack. In the reverse sweep, a path must add up the derivatives of all
+	// its descendants, which may lie in any lanes. So Link threads the descendants of each
+	// path into a chain, and BitBack sums along the chains in a few doubling steps.
+	//
+	// The descendants lie in Fan vectors of the words D, starting at i&Mask. For each of
+	// those, Link writes Shift+1 vectors of lane numbers: where the chain is 1, 2, 4, …
+	// steps further on, and last where each path's chain starts. Row G numbers the source
+	// paths. Table F has Count pairs of vectors, one for each lane of a frame: that lane's
+	// number, and a mask with its bit set.
 	Link
 	// BitBack reverses Bit for Count pair rows, given the words E and the
 	// derivatives by its output in C, Stride apart. It puts those by A at Dst,
