@@ -6,7 +6,7 @@ LINTER   := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 APIDIFF  := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 FUZZTIME ?= 20s
 
-.PHONY: build install tables test test-isa test-race test-slurm guard fuzz lint bench generate dist clean
+.PHONY: build install tables test test-long test-isa test-race test-slurm guard fuzz lint bench generate dist clean
 
 build:
 	$(BUILD) -o bin/analyze ./cmd/analyze
@@ -21,6 +21,10 @@ tables: build
 
 test:
 	go test ./...
+
+# The statistical checks and the large codes that would not fit the time of `make test`.
+test-long:
+	SISOMETER_LONG=1 go test -timeout 2h -run '^TestLong' ./...
 
 # The tests once more under each instruction set of this processor, but for the one that `make test` uses.
 test-isa: build
@@ -63,6 +67,7 @@ lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet ./...
 	cd internal/kernel/_gen && go vet ./...
+	flake8 --max-line-length 120 $$(git ls-files '*.py')
 	GOBIN="$(CURDIR)/bin" go install $(LINTER)
 	bin/golangci-lint run ./...
 	cd internal/kernel/_gen && "$(CURDIR)/bin/golangci-lint" run ./...
@@ -71,7 +76,7 @@ lint:
 bench:
 	@mkdir -p bin
 	-$(CC) -O2 -o bin/scalar bench/scalar/scalar.c -lm
-	SCALAR_NS=$$(bin/scalar) go test ./bench -run '^$$' -bench 'Peers|Decoders|Growth|LargeLLRs' -benchtime 300ms
+	SCALAR_NS=$$(bin/scalar) go test ./bench -run '^$$' -bench 'Peers|Decoders|Components|Growth|LargeLLRs' -benchtime 300ms
 	go test ./bench -run '^$$' -bench Experiments -benchtime 3x
 	go test ./bench -run '^$$' -bench 'Population|Search' -benchtime 1x
 

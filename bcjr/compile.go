@@ -4,11 +4,35 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/trellis"
 )
+
+// minimal is BCJR on a code's minimal trellis, compiled for the machine of package kernel. Its
+// two outputs are the extrinsic LLRs and the codebook probability.
+type minimal struct {
+	code     *code.Code
+	n        int
+	trellis  *trellis.Trellis // nil until a frame needs it
+	tiers    *precision.Decoder
+	codebook []float64 // where the second output goes
+}
+
+func newMinimal(c *code.Code, tiers func(*code.Code, kernel.ISA, func(*kernel.Builder) *precision.Tier) *precision.Decoder) *minimal {
+	d := &minimal{code: c, n: c.N()}
+	d.tiers = tiers(c, kernel.Active(), d.compile)
+	return d
+}
+
+// collector returns the function that reads the codebook probability of a lane.
+func (d *minimal) collector(m *kernel.Machine, at uint32) func(lane, frame int) {
+	return func(lane, frame int) {
+		d.codebook[frame] = m.Arithmetic.LLR(kernel.View[float64](m, at, int(m.Lanes()))[lane], m.Arithmetic.One())
+	}
+}
 
 // half is the trellis from one end to the middle, and is compiled as if that end
 // were the start. Its forward recursion keeps every layer. Its backward one
@@ -38,7 +62,10 @@ type layer struct {
 // a time; a spare one has weight zero.
 func (l layer) room() uint32 { return max(2, uint32(len(l.offset))) }
 
-func (d *Decoder) compile(b *kernel.Builder) *precision.Tier {
+func (d *minimal) compile(b *kernel.Builder) *precision.Tier {
+	if d.trellis == nil {
+		d.trellis, _ = trellis.New(d.code) // MethodFor has found it small enough
+	}
 	port, profile := precision.NewPort(b, d.n, d.n, 1), d.trellis.Profile()
 	// This is both the first layer and the channel pair of a certain 0.
 	start := b.Constant(2, func(state, _ uint32) uint64 { return b.Weight([]float64{0, math.Inf(-1)}[state]) })
@@ -165,7 +192,7 @@ func (h *half) backward(section int, sums uint32) {
 
 // output emits the LLRs. A bit that is zero in every codeword has a sum of
 // exactly zero, which must not be taken for underflow.
-func (d *Decoder) output(b *kernel.Builder, port *precision.Port, sums, least uint32) {
+func (d *minimal) output(b *kernel.Builder, port *precision.Port, sums, least uint32) {
 	varies := make([]byte, d.n)
 	for _, row := range d.code.Generator() {
 		for j, bit := range row {

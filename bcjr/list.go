@@ -118,5 +118,5 @@ func (d *Decoder) DecodeList(llr []float64) (*siso.Lists, error) {
 
 // DecodeBlocks implements [siso.BlockDecoder]; see EnableEstimates.
 func (d *Decoder) DecodeBlocks(dst []siso.Block, llr []float64) error {
-	return lists.Blocks(d, d.n, dst, llr)
+	return lists.Blocks(d, d.code.N(), dst, llr)
 }

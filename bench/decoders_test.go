@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
@@ -18,10 +19,10 @@ import (
 	"github.com/sisometer/sisometer/trellis"
 )
 
-// setting is a decoder on a code at 2 dB, with its LLRs multiplied by scale.
+// setting is a decoder on a code at 2 dB, or at ebn0 if that is set, with its LLRs multiplied by scale.
 type setting struct {
 	code, decoder string
-	scale         float64
+	scale, ebn0   float64
 	double        bool
 }
 
@@ -31,7 +32,7 @@ func (s setting) call(b *testing.B) (decode func(), frames int) {
 	c := Code(s.code)
 	d := Must(Must(decoders.Parse(s.decoder))[0].New(c)).(siso.Decoder32)
 	frames = max(1<<15/c.N(), 64)
-	llr := Frames(Rand(1), c, frames, 2, max(s.scale, 1))
+	llr := Frames(Rand(1), c, frames, cmp.Or(s.ebn0, 2), max(s.scale, 1))
 	if ext := make([]float64, len(llr)); s.double {
 		return func() { Check(b, d.Decode(ext, llr)) }, frames
 	}
@@ -177,6 +178,20 @@ func BenchmarkLargeLLRs(b *testing.B) {
 			eachISA(b, fmt.Sprintf("%s/x%v", decoder, scale), func(b *testing.B) {
 				ns := best(b, setting{code: "rm:32,26", decoder: decoder, scale: scale}, setting{code: "rm:32,26", decoder: decoder})
 				b.ReportMetric(ns[0]/ns[1], "x-ordinary")
+			})
+		}
+	}
+}
+
+// BenchmarkComponents is each decoder on the components of optical links. With the time of AFF3CT's
+// Chase decoder on ebch:256,239 in AFF3CT_CHASE_NS, it gives the speed-up over that.
+func BenchmarkComponents(b *testing.B) {
+	for _, component := range []setting{{code: "ebch:32,26", ebn0: 2}, {code: "ebch:128,120", ebn0: 3.5}, {code: "ebch:128,113", ebn0: 3}, {code: "ebch:256,239", ebn0: 3.5}} {
+		for _, component.decoder = range strings.Fields("bcjr max-log chase:4 chase:6 chase-finite:6 chase-adjoint:4 chase-adjoint:6 chase-adjoint:8 so-scl:4 so-scl:16 adjoint:4 adjoint:16 list-max:16 list-sum:16 scl:16") {
+			b.Run(component.code+"/"+component.decoder, func(b *testing.B) {
+				if ours := best(b, component)[0]; component.code == "ebch:256,239" && !math.IsNaN(peer("AFF3CT_CHASE_NS", 0)) {
+					b.ReportMetric(peer("AFF3CT_CHASE_NS", 0)/ours, "x-aff3ct")
+				}
 			})
 		}
 	}

@@ -24,21 +24,43 @@ func fieldPowers(n int) []int {
 	return powers
 }
 
-func checkPrimitiveLength(name string, n int) error {
-	if n < 3 || n&(n+1) != 0 {
-		return fmt.Errorf("code %s: length %d is impossible; use 2^m − 1 (3, 7, 15, … 1023)", name, n)
+// shortened returns the family of a parity-check matrix whose full length is a power of two,
+// less missing. Any other length is shortened from the next full one: the last positions are
+// held at zero and dropped, which keeps the number of checks.
+func shortened(missing int, checksOf func(name string, full, checks, n int) (gf2.Matrix, error), keepChecks bool) func(string, int, int) (*Code, error) {
+	return func(name string, n, k int) (*Code, error) {
+		full := 1<<bits.Len(uint(n+missing-1)) - missing
+		if n < 3 || full > MaxLength {
+			return nil, fmt.Errorf("code %s: length %d is impossible; use 3 to %d", name, n, MaxLength-missing)
+		}
+		if missing == 1 && n&(n-1) == 0 { // whoever asks for hamming:8,4 means the extended code
+			return nil, fmt.Errorf("code %s: the full length is 2^m − 1; for the extended code, use ebch:%d,%d", name, n, k)
+		}
+		checks, err := checksOf(name, full, n-k, n)
+		if err != nil {
+			return nil, err
+		}
+		for i, row := range checks {
+			checks[i] = gf2.Pack(row.Unpack(make([]byte, n)))
+		}
+		generator := checks.Null(n)
+		if len(generator) != k {
+			return nil, fmt.Errorf("code %s: shortened to %d bits, some checks become redundant and K is %d; use a greater length", name, n, len(generator))
+		}
+		if !keepChecks {
+			checks = nil
+		}
+		return build(name, n, generator, checks)
 	}
-	return nil
 }
 
 // bchChecks returns the parity checks of the narrow-sense BCH code of cyclic
 // length n and dimension k, whose zeros are α, α², … in turn. The element α^i
-// sits at position(i) of a row of the given length.
-func bchChecks(name string, n, k, length int, position func(i int) int) (gf2.Matrix, error) {
+// sits at position(i) of a row of the given length. If there is no such code, it returns the
+// dimensions that there are.
+func bchChecks(n, k, length int, position func(i int) int) (checks gf2.Matrix, valid []int) {
 	powers := fieldPowers(n)
 	isZero := make([]bool, n)
-	var checks gf2.Matrix
-	var valid []int
 	for dimension, z := n, 1; z < n; z++ {
 		if isZero[z] {
 			continue
@@ -62,45 +84,67 @@ func bchChecks(name string, n, k, length int, position func(i int) int) (gf2.Mat
 		valid = append(valid, dimension)
 	}
 	slices.Reverse(valid)
-	return nil, impossibleK(name, length, k, valid)
+	return nil, valid
 }
 
-func bch(name string, n, k int) (*Code, error) {
-	if err := checkPrimitiveLength(name, n); err != nil {
-		return nil, err
+// impossibleChecks refuses a code of length n with so many checks, given the dimensions that
+// the full length allows.
+func impossibleChecks(name string, full, checks, n int, valid []int) error {
+	var left []int
+	for _, k := range valid {
+		if k > full-n {
+			left = append(left, k-(full-n))
+		}
 	}
-	checks, err := bchChecks(name, n, k, n, func(i int) int { return i })
-	if err != nil {
-		return nil, err
-	}
-	return build(name, n, checks.Null(n), nil)
+	return impossibleK(name, n, n-checks, left)
 }
 
-func extendedBCH(name string, n, k int) (*Code, error) {
-	if n < 4 || n&(n-1) != 0 {
-		return nil, fmt.Errorf("code %s: length %d is impossible; use a power of two from 4 to %d", name, n, MaxLength)
+func bch(name string, full, count, n int) (gf2.Matrix, error) {
+	checks, valid := bchChecks(full, full-count, full, func(i int) int { return i })
+	if checks == nil {
+		return nil, impossibleChecks(name, full, count, n, valid)
 	}
-	powers := fieldPowers(n - 1)
-	checks, err := bchChecks(name, n-1, k, n, func(i int) int { return powers[i] })
-	if err != nil {
-		return nil, err
-	}
-	return build(name, n, append(checks, allOnes(n)).Null(n), nil)
+	return checks, nil
 }
 
-func hamming(name string, n, k int) (*Code, error) {
-	if err := checkPrimitiveLength(name, n); err != nil {
-		return nil, err
+func extendedBCH(name string, full, count, n int) (gf2.Matrix, error) {
+	powers := fieldPowers(full - 1)
+	checks, valid := bchChecks(full-1, full-count, full, func(i int) int { return powers[i] })
+	if checks == nil {
+		return nil, impossibleChecks(name, full, count, n, valid)
 	}
-	m := bits.Len(uint(n))
-	if k != n-m {
-		return nil, impossibleK(name, n, k, []int{n - m})
+	return append(checks, allOnes(full)), nil
+}
+
+func hamming(name string, full, count, n int) (gf2.Matrix, error) {
+	m := bits.Len(uint(full))
+	if count != m {
+		return nil, impossibleChecks(name, full, count, n, []int{full - m})
 	}
-	columns := make(gf2.Matrix, n)
+	columns := make(gf2.Matrix, full)
 	for j := range columns {
 		columns[j] = gf2.Vec{uint64(j + 1)}
 	}
-	checks := columns.Transpose(m)
+	return columns.Transpose(m), nil
+}
+
+// ofec returns the component of the OFEC code (Open ROADM MSA 6.0, W-Port, clause 10): an
+// extended BCH code with the generator polynomial 0x16F63. Bit j is the coefficient of t^(254−j),
+// so the message comes first and the remainder after it, and bit 255 makes the weight even.
+func ofec(name string, n, k int) (*Code, error) {
+	const length, degree, generator = 256, 16, 0x16f63
+	if n != length || k != length-degree-1 {
+		return nil, fmt.Errorf("code %s: OFEC has one component; use ofec:256,239", name)
+	}
+	columns := make(gf2.Matrix, length)
+	columns[length-1] = gf2.Vec{1 << degree}
+	for j, power := length-2, uint64(1); j >= 0; j-- {
+		columns[j] = gf2.Vec{power | 1<<degree}
+		if power <<= 1; power>>degree != 0 {
+			power ^= generator
+		}
+	}
+	checks := columns.Transpose(degree + 1)
 	return build(name, n, checks.Null(n), checks)
 }
 

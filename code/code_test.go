@@ -135,7 +135,7 @@ func TestAlgebraicStructure(t *testing.T) {
 func TestBadNames(t *testing.T) {
 	for name, want := range map[string]string{
 		"rm:32,25": "1, 6, 16, 26, 31, 32", "rm:33,26": "power of two", "rm:2048,12": "2 to 1024", "5g:64,0": "1 to 64", "5g:64,65": "1 to 64",
-		"bch:31,20": "1, 6, 11, 16, 21, 26", "ebch:31,21": "power of two", "hamming:8,4": "2^m", "hamming:7,3": "valid K: 4", "spc:1": "2 to 1024",
+		"bch:31,20": "1, 6, 11, 16, 21, 26", "ebch:31,21": "valid K: 5, 10, 15, 20, 25", "hamming:8,4": "2^m", "hamming:7,3": "valid K: 4", "spc:1": "2 to 1024",
 		"rm:32": "rm:32,26", "rm:a,b": "rm:32,26", "ldpc:1,2": "unknown", "": "unknown", "rm:-4,1": "2 to 1024",
 	} {
 		if _, err := code.Parse(name); err == nil || !strings.Contains(err.Error(), want) {
@@ -161,4 +161,27 @@ func ExampleParse() {
 	weights, _ := c.Weights()
 	fmt.Printf("%d %t %v\n", word, c.Contains(word), weights)
 	// Output: [1 0 1 1 0 1 0] true [1 0 0 7 7 0 0 1]
+}
+
+// A shortened code is the words of the full one that end in zeros.
+func TestShortenedCodes(t *testing.T) {
+	for name, fullName := range map[string]string{"ebch:254,237": "ebch:256,239", "bch:254,238": "bch:255,239", "hamming:60,54": "hamming:63,57", "ebch:72,64": "ebch:128,120"} {
+		c, full := Code(name), Code(fullName)
+		for _, row := range c.Generator() {
+			if !full.Contains(append(row, make([]byte, full.N()-c.N())...)) || c.N()-c.K() != full.N()-full.K() {
+				t.Fatalf("%s is no part of %s", name, fullName)
+			}
+		}
+	}
+}
+
+func TestOFECComponent(t *testing.T) {
+	c, word := Code("ofec:256,239"), make([]byte, 256)
+	for i := range 17 { // t^100 times the generator, which has odd weight
+		word[254-100-i] = byte(int(0x16f63) >> i & 1)
+	}
+	if word[255] = 1; !c.Contains(word) {
+		t.Error("a multiple of the generator polynomial is no codeword")
+	}
+	Same(t, "the weights", Must(c.Weights()), Must(Code("ebch:256,239").Weights()))
 }

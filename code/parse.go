@@ -15,9 +15,10 @@ var families = []struct {
 	{"5g", "128,64", polarFamily(fiveGSet, nil)},
 	{"d5g", "128,64", polarFamily(fiveGSet, dynamicLags)},
 	{"pac", "128,64", pac},
-	{"bch", "31,21", bch},
-	{"ebch", "32,21", extendedBCH},
-	{"hamming", "7,4", hamming},
+	{"bch", "31,21", shortened(1, bch, false)},
+	{"ebch", "32,21", shortened(0, extendedBCH, false)},
+	{"hamming", "7,4", shortened(1, hamming, true)},
+	{"ofec", "256,239", ofec},
 	{"spc", "6", singleParityCheck},
 }
 
@@ -39,7 +40,11 @@ func Examples() []string {
 //	bch:N,K      primitive narrow-sense BCH, in cyclic order
 //	ebch:N,K     extended BCH; position j holds the field element whose bits spell j
 //	hamming:N,K  column j of the parity-check matrix spells j+1
+//	ofec:256,239 the component of the OFEC code: ebch:256,239 in that standard's bit order
 //	spc:N        single parity check
+//
+// A bch, ebch or hamming code of any other length is shortened from the next full one, by
+// dropping the last positions: ebch:254,237 comes from ebch:256,239.
 func Parse(name string) (*Code, error) {
 	prefix, args, _ := strings.Cut(strings.ToLower(name), ":")
 	for _, f := range families {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"github.com/sisometer/sisometer/internal/gf2"
 )
@@ -67,4 +68,9 @@ func macWilliams(b []*big.Int, k int) []*big.Int {
 		count.Rsh(count, uint(k))
 	}
 	return a
+}
+
+// IsEven reports whether every codeword has even weight.
+func (c *Code) IsEven() bool {
+	return !slices.ContainsFunc(c.systematic, func(row gf2.Vec) bool { return row.Weight()%2 == 1 })
 }

@@ -1,6 +1,6 @@
 // Package decoders turns the names of decoders into specs for the experiments.
 //
-// It builds each decoder through its public package: bcjr, soscl or listapprox.
+// It builds each decoder through its public package: bcjr, soscl, listapprox or chase.
 package decoders
 
 import (
@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/sisometer/sisometer/bcjr"
+	"github.com/sisometer/sisometer/chase"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/listapprox"
 	"github.com/sisometer/sisometer/siso"
@@ -31,7 +32,7 @@ type parameter struct {
 	least, example int
 }
 
-var listSize = &parameter{"list size", 1, 4}
+var listSize, testPositions = &parameter{"list size", 1, 4}, &parameter{"the number of test positions", 0, 5}
 
 // families has every built-in decoder. A new one needs a line here.
 var families = []family{
@@ -43,6 +44,10 @@ var families = []family{
 	{"scl", listSize, sized(listapprox.NewHard)},
 	{"forney", listSize, sized(listapprox.NewForney)},
 	{"exact", listSize, sized(bcjr.NewList)},
+	{"max-log", nil, plain(bcjr.NewMaxLog)},
+	{"chase", testPositions, sized(chase.New)},
+	{"chase-finite", testPositions, sized(chase.NewFinite)},
+	{"chase-adjoint", testPositions, sized(chase.NewAdjoint)},
 }
 
 // sized adapts a constructor that takes a parameter, and plain one that takes none.
@@ -80,6 +85,10 @@ func Examples() (names []string) {
 //	scl:L         the best listed word, as a hard decision
 //	forney:L      scl:L, with a block soft output from the list alone
 //	exact:L       scl:L, with a block soft output from the exact codebook probability
+//	max-log       the best codeword for each bit value; min-sum on a parity check
+//	chase:P       Chase's search with P test positions, and Pyndiah's soft output
+//	chase-finite:P   the same, with a finite LLR for a bit that has no competitor
+//	chase-adjoint:P  the same list, plus the weight that the search cannot reach
 //	exec:COMMAND  a program and any arguments; see [Programs.Exec]
 //
 // LABEL=NAME gives a decoder a label. A comma in a label or an argument goes inside

@@ -27,7 +27,7 @@ func plant(c *code.Code, b blocks, seed uint64, each eachBlock) (gf2.Vec, error)
 }
 
 // checkEvery is how many steps of a long loop pass between looks at the context.
-const checkEvery = 1 << 18
+const checkEvery = 1 << 14
 
 // randomPermutation returns a uniformly random permutation of n.
 func randomPermutation(ctx context.Context, n int, r *rand.Rand) ([]uint32, error) {

@@ -27,13 +27,16 @@ type shuffled struct {
 
 func newShuffled(ctx context.Context, b blocks, degree int, sent gf2.Vec, seed uint64) (*shuffled, error) {
 	permutation, err := newClasses(ctx, b.bits, sent, rand.New(rand.NewPCG(seed, 0)))
+	if err != nil {
+		return nil, err
+	}
 	s := &shuffled{blocks: b, seed: seed, sent: sent, permutation: permutation}
 	for g := range s.generations {
 		for range degree {
 			s.generations[g] = append(s.generations[g], make([]float32, b.bits))
 		}
 	}
-	return s, err
+	return s, nil
 }
 
 func (s *shuffled) current(h int) (channel, ext []float32) {

@@ -1,6 +1,7 @@
 package mcde
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"sync"
@@ -147,4 +148,20 @@ func TestPlantingDoesNotMoveASymmetricDecoder(t *testing.T) {
 		Within(t, "the 1-GMI", found[1].Trajectory[5].GMI, found[0].Trajectory[5].GMI, 3*math.Sqrt2*1.6/math.Sqrt(6*nodes))
 		Within(t, "the wrong bits", float64(found[1].Trajectory[5].Wrong), float64(found[0].Trajectory[5].Wrong), 3*math.Sqrt2*2*math.Sqrt(0.1*6*nodes))
 	}
+}
+
+// Each run has a graph of its own, and each half-iteration a shuffle of its own.
+func TestGraphsAndShufflesDiffer(t *testing.T) {
+	c, b := Code("spc:6"), newBlocks(100, 6)
+	w := Must(newWorker(t.Context(), c, Must(decoders.Parse("bcjr"))))
+	each := func(body func(*worker, int) error) error { return body(w, 0) }
+	seen := map[string]bool{}
+	for seed := range uint64(2) {
+		g, s := Must(newGraph(t.Context(), b, 3, nil, seed, each)), Must(newShuffled(t.Context(), b, 2, nil, seed))
+		for h := range 2 {
+			s.input(w, h, 0)
+			seen[fmt.Sprint(g.sides[h+1].place)], seen[fmt.Sprint(w.index)] = true, true
+		}
+	}
+	Same(t, "the number of different permutations", len(seen), 8)
 }

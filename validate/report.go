@@ -112,7 +112,7 @@ func (s scorer) reportLoss(r *Report, sums *scoreSums) {
 	switch {
 	case lost >= gmiRounding:
 		r.Sent.GMILost = stats.Around(lost, margin)
-	case lost > -gmiRounding && margin < gmiRounding:
+	case lost > -gmiRounding || !blamed && r.KL.Value < 1e-12 && r.Infinite == 0 && !(lost < -noise):
 		r.Sent.GMILost = mc.Estimate{}
 	case blamed:
 	case !(lost < -noise):

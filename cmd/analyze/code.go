@@ -18,8 +18,8 @@ func (a *app) code() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "code [CODE]",
 		Short: "Describe a code, or convert it to another format",
-		Long: `Show a code's length, dimension, rank, frozen bits, trellis size and, if K or N-K
-is at most 28, its weight enumerator.
+		Long: `Show a code's length, dimension, rank, frozen bits, trellis size, the method that
+bcjr will use and, if K or N-K is at most 28, its weight enumerator.
 
 --to writes the code instead: as alist, as rows of its parity-check matrix (h)
 or generator (g), as a MATLAB file, or as an AFF3CT .pc file. An --out that ends
@@ -50,7 +50,10 @@ in .alist, .mat or .pc implies it.`,
 			if err := a.prepare(o); err != nil {
 				return err
 			}
-			r := report.Code(c)
+			r, err := unlessInterrupted(cmd.Context(), func() (*report.Report, error) { return report.Code(c), nil })
+			if err != nil {
+				return err
+			}
 			r.Provenance = provenance(cmd)
 			return a.write(o, r)
 		}

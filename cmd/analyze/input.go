@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -116,8 +117,8 @@ func interruptible(ctx context.Context, in io.Reader) io.Reader {
 	return r
 }
 
-// unlessInterrupted returns what work does, or the context's error as soon as that ends.
-// work is then left to the end of the process, so it must not write anything.
+// unlessInterrupted returns what work does, unless that takes more than a moment after the
+// context has ended. work is then left to the end of the process, so it must not write anything.
 func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	var result, none T
 	done := make(chan error, 1)
@@ -130,6 +131,11 @@ func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, e
 	case err := <-done:
 		return result, err
 	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return result, err
+	case <-time.After(200 * time.Millisecond):
 		return none, failed(errors.New("interrupted"))
 	}
 }

@@ -27,8 +27,9 @@ const scalingHelp = `
   pyndiah         pyndiah-all for a product, pyndiah-finite for a GLDPC code
   fit             a schedule fitted at each Eb/N0 on a pilot
   FILE            a schedule that analyze threshold --schedule saved
-  auto            pyndiah for list-max, list-sum and scl; for adjoint and bcjr
-                  0.8 (product) or 0.9 (GLDPC); for the rest 0.5 or 0.6`
+  auto            pyndiah for list-max, list-sum, scl and chase; for adjoint,
+                  chase-adjoint and bcjr 0.8 (product) or 0.9 (GLDPC); for the
+                  rest 0.5 or 0.6`
 
 // turbo returns the command product or gldpc.
 func (a *app) turbo(name string) *cobra.Command {
@@ -76,7 +77,7 @@ the true dimension is reported beside it.` + scalingHelp
 			return nil, err
 		}
 		rows, err := turbo.Simulate(ctx, whole, list, int(*iterations), plan)
-		return report.Turbo(e.reported, whole, int(*iterations), rows), err
+		return report.Turbo(e.reported, whole, int(*iterations), rows, func() (func(float64) float64, error) { return unlessInterrupted(ctx, whole.UnionBound) }), err
 	})
 	return cmd
 }
@@ -93,9 +94,9 @@ func parseScaling(rule, decoder string, product bool) (turbo.Scaling, error) {
 	if family, _, _ := strings.Cut(decoder, ":"); rule == "auto" {
 		rules := map[bool][2]string{true: {"0.5", "0.8"}, false: {"0.6", "0.9"}}[product]
 		switch rule = rules[0]; family {
-		case "adjoint", "bcjr":
+		case "adjoint", "chase-adjoint", "bcjr":
 			rule = rules[1]
-		case "list-max", "list-sum", "scl", "forney", "exact":
+		case "list-max", "list-sum", "scl", "forney", "exact", "chase":
 			rule = "pyndiah"
 		}
 	}

@@ -14,10 +14,80 @@ func runSingleAVX2(program *byte, memory *byte, io *byte)
 //go:noescape
 func runDoubleAVX2(program *byte, memory *byte, io *byte)
 
+// syndromeStepDoubleAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepDoubleAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsDoubleAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsDoubleAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// countForwardDoubleAVX2 is the loop of Counter.forward in assembly.
+//
+//go:noescape
+func countForwardDoubleAVX2(alphas *float64, odds *float64, steps int, states int)
+
+// countBackwardDoubleAVX2 is the loop of Counter.backward in assembly.
+//
+//go:noescape
+func countBackwardDoubleAVX2(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+
 // runLogAVX2 is interpret in assembly.
 //
 //go:noescape
 func runLogAVX2(program *byte, memory *byte, io *byte)
+
+// syndromeStepLogAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsLogAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// countForwardLogAVX2 is the loop of Counter.forward in assembly.
+//
+//go:noescape
+func countForwardLogAVX2(alphas *float64, odds *float64, steps int, states int)
+
+// countBackwardLogAVX2 is the loop of Counter.backward in assembly.
+//
+//go:noescape
+func countBackwardLogAVX2(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+
+// runMaxLogAVX2 is interpret in assembly.
+//
+//go:noescape
+func runMaxLogAVX2(program *byte, memory *byte, io *byte)
+
+// syndromeStepMaxLogAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepMaxLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsMaxLogAVX2 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsMaxLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// dualSumAVX2 is dualLoop in assembly.
+//
+//go:noescape
+func dualSumAVX2(work *float64, sums *float64, t *float64, signs *float64, slots *uint32, patterns *byte, firsts int, others int, empties int, rounds int)
+
+// oddsAVX2 is the loop of Odds in assembly.
+//
+//go:noescape
+func oddsAVX2(dst *float64, llr *float64, n int)
+
+// logRatiosAVX2 is the loop of LogRatios in assembly.
+//
+//go:noescape
+func logRatiosAVX2(dst *float64, a *float64, b *float64, n int)
 
 // noiseAVX2 is noiseBlocks in assembly.
 //

@@ -5256,6 +5256,607 @@ End:
 	VZEROUPPER
 	RET
 
+// func syndromeStepDoubleAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·syndromeStepDoubleAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VBROADCASTSD constants<>+384(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VXORPS       constants<>+1472(SB), Y2, Y2
+	VPADDQ       Y2, Y2, Y2
+	VPSHUFD      $0xa0, Y2, Y2
+	VORPS        constants<>+800(SB), Y2, Y2
+	SHLQ         $0x03, DX
+	ANDQ         $-32, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep126:
+	MOVQ        SI, DI
+	XORQ        DX, DI
+	VMOVUPS     (CX)(SI*1), Y3
+	VPERMPS     (CX)(DI*1), Y2, Y4
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD Y1, Y4, Y3
+	VMOVUPS     Y3, (AX)(SI*1)
+	ADDQ        $0x00000020, SI
+	CMPQ        SI, BX
+	JB          sweep126
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsDoubleAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·syndromeSumsDoubleAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Y4
+	VBROADCASTSD constants<>+384(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VXORPS       constants<>+1472(SB), Y4, Y4
+	VPADDQ       Y4, Y4, Y4
+	VPSHUFD      $0xa0, Y4, Y4
+	VORPS        constants<>+800(SB), Y4, Y4
+	SHLQ         $0x03, BX
+	ANDQ         $-32, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep127:
+	MOVQ        DI, R8
+	XORQ        BX, R8
+	VMOVUPS     (CX)(DI*1), Y5
+	VPERMPS     (CX)(R8*1), Y4, Y6
+	VMULPD      Y0, Y5, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VMOVUPS     Y7, (AX)(DI*1)
+	VFMADD231PD (DX)(DI*1), Y5, Y2
+	VFMADD231PD (DX)(DI*1), Y6, Y3
+	ADDQ        $0x00000020, DI
+	CMPQ        DI, SI
+	JB          sweep127
+	VLDMXCSR    (SP)
+	MOVQ        sums+24(FP), AX
+	VMOVUPS     Y2, (AX)
+	VMOVUPS     Y3, 32(AX)
+	VZEROUPPER
+	RET
+
+// func countForwardDoubleAVX2(alphas *float64, odds *float64, steps int, states int)
+// Requires: AVX, FMA3
+TEXT ·countForwardDoubleAVX2(SB), NOSPLIT, $8-32
+	MOVQ     states+24(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008000, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	CMPQ     AX, $0x00000003
+	JNE      states129
+	MOVQ     alphas+0(FP), AX
+	MOVQ     odds+8(FP), CX
+	VMOVUPS  (AX), Y0
+	VMOVUPS  32(AX), Y1
+	VMOVUPS  64(AX), Y2
+	MOVQ     steps+16(FP), DX
+
+repeat130:
+	VMOVUPS     (CX), Y3
+	VMOVUPS     Y2, Y4
+	VFMADD231PD Y1, Y3, Y2
+	VFMADD231PD Y0, Y3, Y1
+	VFMADD231PD Y4, Y3, Y1
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x00000060, AX
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     Y2, 64(AX)
+	DECQ        DX
+	JNZ         repeat130
+	JMP         counted128
+
+states129:
+	CMPQ    AX, $0x00000004
+	JNE     states131
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	MOVQ    steps+16(FP), DX
+
+repeat132:
+	VMOVUPS     (CX), Y4
+	VMOVUPS     Y3, Y5
+	VFMADD231PD Y2, Y4, Y3
+	VFMADD231PD Y1, Y4, Y2
+	VFMADD231PD Y0, Y4, Y1
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x00000080, AX
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     Y3, 96(AX)
+	DECQ        DX
+	JNZ         repeat132
+	JMP         counted128
+
+states131:
+	CMPQ    AX, $0x00000005
+	JNE     states133
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	MOVQ    steps+16(FP), DX
+
+repeat134:
+	VMOVUPS     (CX), Y5
+	VMOVUPS     Y4, Y6
+	VFMADD231PD Y3, Y5, Y4
+	VFMADD231PD Y2, Y5, Y3
+	VFMADD231PD Y1, Y5, Y2
+	VFMADD231PD Y0, Y5, Y1
+	VFMADD231PD Y6, Y5, Y3
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x000000a0, AX
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     Y3, 96(AX)
+	VMOVUPS     Y4, 128(AX)
+	DECQ        DX
+	JNZ         repeat134
+	JMP         counted128
+
+states133:
+	CMPQ    AX, $0x00000006
+	JNE     states135
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	MOVQ    steps+16(FP), DX
+
+repeat136:
+	VMOVUPS     (CX), Y6
+	VMOVUPS     Y5, Y7
+	VFMADD231PD Y4, Y6, Y5
+	VFMADD231PD Y3, Y6, Y4
+	VFMADD231PD Y2, Y6, Y3
+	VFMADD231PD Y1, Y6, Y2
+	VFMADD231PD Y0, Y6, Y1
+	VFMADD231PD Y7, Y6, Y4
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x000000c0, AX
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     Y3, 96(AX)
+	VMOVUPS     Y4, 128(AX)
+	VMOVUPS     Y5, 160(AX)
+	DECQ        DX
+	JNZ         repeat136
+	JMP         counted128
+
+states135:
+counted128:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func countBackwardDoubleAVX2(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·countBackwardDoubleAVX2(SB), NOSPLIT, $8-64
+	MOVQ         states+56(FP), AX
+	VSTMXCSR     (SP)
+	MOVL         (SP), CX
+	ORL          $0x00008000, CX
+	MOVL         CX, 4(SP)
+	VLDMXCSR     4(SP)
+	CMPQ         AX, $0x00000003
+	JNE          states138
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VBROADCASTSD constants<>+1256(SB), Y3
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000003, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat139:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x00000060, CX
+	VMOVUPS      (SI)(R8*1), Y4
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD231PD  (CX), Y0, Y4
+	VFMADD231PD  (CX), Y1, Y5
+	VFMADD231PD  32(CX), Y1, Y4
+	VFMADD231PD  32(CX), Y2, Y5
+	VFMADD231PD  64(CX), Y2, Y4
+	VFMADD231PD  64(CX), Y1, Y5
+	VMOVUPS      (DX)(R8*1), Y6
+	VMOVUPS      (BX)(R8*1), Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VMINPD       Y7, Y4, Y5
+	VMINPD       Y5, Y3, Y3
+	VPSUBQ       Y7, Y4, Y5
+	VBROADCASTSD constants<>+1264(SB), Y8
+	VPADDQ       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1272(SB), Y8
+	VANDPS       Y8, Y5, Y5
+	VPADDQ       Y5, Y7, Y7
+	VSUBPD       Y7, Y4, Y8
+	VADDPD       Y7, Y4, Y4
+	VDIVPD       Y4, Y8, Y4
+	VMULPD       Y4, Y4, Y7
+	VBROADCASTSD constants<>+1280(SB), Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y4, Y4
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VPADDQ       Y7, Y5, Y5
+	VPSRLQ       $0x34, Y5, Y5
+	VBROADCASTSD constants<>+1360(SB), Y7
+	VORPS        Y7, Y5, Y5
+	VBROADCASTSD constants<>+1368(SB), Y7
+	VSUBPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1376(SB), Y7
+	VFMADD231PD  Y7, Y5, Y4
+	VMOVUPS      Y4, (AX)(R8*1)
+	VMOVUPS      Y1, Y4
+	VFMADD231PD  Y1, Y6, Y0
+	VFMADD231PD  Y2, Y6, Y1
+	VFMADD231PD  Y4, Y6, Y2
+	DECQ         R9
+	JNZ          repeat139
+	VMOVUPS      Y3, (DI)
+	JMP          counted137
+
+states138:
+	CMPQ         AX, $0x00000004
+	JNE          states140
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VBROADCASTSD constants<>+1256(SB), Y4
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000004, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat141:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x00000080, CX
+	VMOVUPS      (SI)(R8*1), Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD231PD  (CX), Y0, Y5
+	VFMADD231PD  (CX), Y1, Y6
+	VFMADD231PD  32(CX), Y1, Y5
+	VFMADD231PD  32(CX), Y2, Y6
+	VFMADD231PD  64(CX), Y2, Y5
+	VFMADD231PD  64(CX), Y3, Y6
+	VFMADD231PD  96(CX), Y3, Y5
+	VFMADD231PD  96(CX), Y2, Y6
+	VMOVUPS      (DX)(R8*1), Y7
+	VMOVUPS      (BX)(R8*1), Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VMINPD       Y8, Y5, Y6
+	VMINPD       Y6, Y4, Y4
+	VPSUBQ       Y8, Y5, Y6
+	VBROADCASTSD constants<>+1264(SB), Y9
+	VPADDQ       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1272(SB), Y9
+	VANDPS       Y9, Y6, Y6
+	VPADDQ       Y6, Y8, Y8
+	VSUBPD       Y8, Y5, Y9
+	VADDPD       Y8, Y5, Y5
+	VDIVPD       Y5, Y9, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VPADDQ       Y8, Y6, Y6
+	VPSRLQ       $0x34, Y6, Y6
+	VBROADCASTSD constants<>+1360(SB), Y8
+	VORPS        Y8, Y6, Y6
+	VBROADCASTSD constants<>+1368(SB), Y8
+	VSUBPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1376(SB), Y8
+	VFMADD231PD  Y8, Y6, Y5
+	VMOVUPS      Y5, (AX)(R8*1)
+	VMOVUPS      Y2, Y5
+	VFMADD231PD  Y1, Y7, Y0
+	VFMADD231PD  Y2, Y7, Y1
+	VFMADD231PD  Y3, Y7, Y2
+	VFMADD231PD  Y5, Y7, Y3
+	DECQ         R9
+	JNZ          repeat141
+	VMOVUPS      Y4, (DI)
+	JMP          counted137
+
+states140:
+	CMPQ         AX, $0x00000005
+	JNE          states142
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VMOVUPS      128(DI), Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000005, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat143:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x000000a0, CX
+	VMOVUPS      (SI)(R8*1), Y6
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD231PD  (CX), Y0, Y6
+	VFMADD231PD  (CX), Y1, Y7
+	VFMADD231PD  32(CX), Y1, Y6
+	VFMADD231PD  32(CX), Y2, Y7
+	VFMADD231PD  64(CX), Y2, Y6
+	VFMADD231PD  64(CX), Y3, Y7
+	VFMADD231PD  96(CX), Y3, Y6
+	VFMADD231PD  96(CX), Y4, Y7
+	VFMADD231PD  128(CX), Y4, Y6
+	VFMADD231PD  128(CX), Y3, Y7
+	VMOVUPS      (DX)(R8*1), Y8
+	VMOVUPS      (BX)(R8*1), Y9
+	VFMADD231PD  Y7, Y8, Y9
+	VMINPD       Y9, Y6, Y7
+	VMINPD       Y7, Y5, Y5
+	VPSUBQ       Y9, Y6, Y7
+	VBROADCASTSD constants<>+1264(SB), Y10
+	VPADDQ       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1272(SB), Y10
+	VANDPS       Y10, Y7, Y7
+	VPADDQ       Y7, Y9, Y9
+	VSUBPD       Y9, Y6, Y10
+	VADDPD       Y9, Y6, Y6
+	VDIVPD       Y6, Y10, Y6
+	VMULPD       Y6, Y6, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VPADDQ       Y9, Y7, Y7
+	VPSRLQ       $0x34, Y7, Y7
+	VBROADCASTSD constants<>+1360(SB), Y9
+	VORPS        Y9, Y7, Y7
+	VBROADCASTSD constants<>+1368(SB), Y9
+	VSUBPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1376(SB), Y9
+	VFMADD231PD  Y9, Y7, Y6
+	VMOVUPS      Y6, (AX)(R8*1)
+	VMOVUPS      Y3, Y6
+	VFMADD231PD  Y1, Y8, Y0
+	VFMADD231PD  Y2, Y8, Y1
+	VFMADD231PD  Y3, Y8, Y2
+	VFMADD231PD  Y4, Y8, Y3
+	VFMADD231PD  Y6, Y8, Y4
+	DECQ         R9
+	JNZ          repeat143
+	VMOVUPS      Y5, (DI)
+	JMP          counted137
+
+states142:
+	CMPQ         AX, $0x00000006
+	JNE          states144
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VMOVUPS      128(DI), Y4
+	VMOVUPS      160(DI), Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000006, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat145:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x000000c0, CX
+	VMOVUPS      (SI)(R8*1), Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD231PD  (CX), Y0, Y7
+	VFMADD231PD  (CX), Y1, Y8
+	VFMADD231PD  32(CX), Y1, Y7
+	VFMADD231PD  32(CX), Y2, Y8
+	VFMADD231PD  64(CX), Y2, Y7
+	VFMADD231PD  64(CX), Y3, Y8
+	VFMADD231PD  96(CX), Y3, Y7
+	VFMADD231PD  96(CX), Y4, Y8
+	VFMADD231PD  128(CX), Y4, Y7
+	VFMADD231PD  128(CX), Y5, Y8
+	VFMADD231PD  160(CX), Y5, Y7
+	VFMADD231PD  160(CX), Y4, Y8
+	VMOVUPS      (DX)(R8*1), Y9
+	VMOVUPS      (BX)(R8*1), Y10
+	VFMADD231PD  Y8, Y9, Y10
+	VMINPD       Y10, Y7, Y8
+	VMINPD       Y8, Y6, Y6
+	VPSUBQ       Y10, Y7, Y8
+	VBROADCASTSD constants<>+1264(SB), Y11
+	VPADDQ       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1272(SB), Y11
+	VANDPS       Y11, Y8, Y8
+	VPADDQ       Y8, Y10, Y10
+	VSUBPD       Y10, Y7, Y11
+	VADDPD       Y10, Y7, Y7
+	VDIVPD       Y7, Y11, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VPADDQ       Y10, Y8, Y8
+	VPSRLQ       $0x34, Y8, Y8
+	VBROADCASTSD constants<>+1360(SB), Y10
+	VORPS        Y10, Y8, Y8
+	VBROADCASTSD constants<>+1368(SB), Y10
+	VSUBPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1376(SB), Y10
+	VFMADD231PD  Y10, Y8, Y7
+	VMOVUPS      Y7, (AX)(R8*1)
+	VMOVUPS      Y4, Y7
+	VFMADD231PD  Y1, Y9, Y0
+	VFMADD231PD  Y2, Y9, Y1
+	VFMADD231PD  Y3, Y9, Y2
+	VFMADD231PD  Y4, Y9, Y3
+	VFMADD231PD  Y5, Y9, Y4
+	VFMADD231PD  Y7, Y9, Y5
+	DECQ         R9
+	JNZ          repeat145
+	VMOVUPS      Y6, (DI)
+	JMP          counted137
+
+states144:
+counted137:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
 // func runLogAVX2(program *byte, memory *byte, io *byte)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, FMA3
 TEXT ·runLogAVX2(SB), NOSPLIT, $8-24
@@ -5278,7 +5879,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep126:
+sweep146:
 	VMOVUPS      (BX)(R8*2), Y0
 	VMOVUPS      32(BX)(R8*2), Y1
 	VMOVUPS      (SI)(R8*2), Y2
@@ -5293,7 +5894,7 @@ sweep126:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R9
 	TESTQ        R9, R9
-	JZ           negligible127
+	JZ           negligible147
 	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1136(SB), Y7
@@ -5367,7 +5968,7 @@ sweep126:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible127:
+negligible147:
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y0, Y0
 	VSUBPD       Y0, Y1, Y2
@@ -5378,7 +5979,7 @@ negligible127:
 	VCMPPD       $0x11, Y0, Y2, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible128
+	JZ           negligible148
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y2, Y0
 	VBROADCASTSD constants<>+1136(SB), Y3
@@ -5452,12 +6053,12 @@ negligible127:
 	VANDPS       Y0, Y2, Y0
 	VADDPD       Y0, Y1, Y1
 
-negligible128:
+negligible148:
 	VMOVUPS Y4, (DX)(R8*2)
 	VMOVUPS Y1, 32(DX)(R8*2)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep126
+	JB      sweep146
 	JMP     advance
 
 Bit:
@@ -5477,10 +6078,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat129:
+repeat149:
 	XORL R13, R13
 
-sweep130:
+sweep150:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -5501,14 +6102,14 @@ sweep130:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep130
+	JB        sweep150
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat129
+	JNZ       repeat149
 	JMP       advance
 
 Join:
@@ -5528,7 +6129,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep131:
+sweep151:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
@@ -5543,7 +6144,7 @@ sweep131:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep131
+	JB      sweep151
 	JMP     advance
 
 Track:
@@ -5559,7 +6160,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep132:
+sweep152:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -5574,7 +6175,7 @@ sweep132:
 	VMOVUPS  Y3, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep132
+	JB       sweep152
 	JMP      advance
 
 Frozen:
@@ -5591,7 +6192,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep133:
+sweep153:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -5600,7 +6201,7 @@ sweep133:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep133
+	JB      sweep153
 	JMP     advance
 
 BitWide:
@@ -5620,10 +6221,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat134:
+repeat154:
 	XORL R13, R13
 
-sweep135:
+sweep155:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Y1
@@ -5642,7 +6243,7 @@ sweep135:
 	VBROADCASTSD constants<>+320(SB), Y7
 	ADDQ         $0x00000020, R14
 
-group136:
+group156:
 	VPSUBQ       Y7, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y8
 	VPCMPEQQ     Y8, Y1, Y8
@@ -5656,7 +6257,7 @@ group136:
 	VBLENDVPS    Y8, Y9, Y2, Y2
 	ADDQ         $0x00000020, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group136
+	JNZ          group156
 	VANDPS       (DI)(R13*1), Y0, Y1
 	VPCMPEQQ     Y0, Y1, Y1
 	VBLENDVPS    Y1, Y4, Y3, Y6
@@ -5667,14 +6268,14 @@ group136:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep135
+	JB           sweep155
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat134
+	JNZ          repeat154
 	JMP          advance
 
 JoinWide:
@@ -5694,7 +6295,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep137:
+sweep157:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Y2
@@ -5710,7 +6311,7 @@ sweep137:
 	VBROADCASTSD constants<>+320(SB), Y5
 	ADDQ         $0x00000020, R11
 
-group138:
+group158:
 	VPSUBQ       Y5, Y2, Y2
 	VBROADCASTSD constants<>+128(SB), Y6
 	VPCMPEQQ     Y6, Y2, Y6
@@ -5718,7 +6319,7 @@ group138:
 	VBLENDVPS    Y6, Y7, Y3, Y3
 	ADDQ         $0x00000020, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group138
+	JNZ          group158
 	VANDPS       (SI)(R10*1), Y1, Y2
 	VPSLLVQ      Y0, Y2, Y4
 	VXORPS       Y2, Y3, Y2
@@ -5726,7 +6327,7 @@ group138:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep137
+	JB           sweep157
 	JMP          advance
 
 TrackWide:
@@ -5742,7 +6343,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep139:
+sweep159:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Y2
@@ -5758,7 +6359,7 @@ sweep139:
 	VBROADCASTSD constants<>+320(SB), Y6
 	ADDQ         $0x00000020, R10
 
-group140:
+group160:
 	VPSUBQ       Y6, Y5, Y5
 	VBROADCASTSD constants<>+128(SB), Y7
 	VPCMPEQQ     Y7, Y5, Y7
@@ -5766,7 +6367,7 @@ group140:
 	VBLENDVPS    Y7, Y8, Y3, Y3
 	ADDQ         $0x00000020, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group140
+	JNZ          group160
 	VANDPS       Y2, Y1, Y2
 	VPCMPEQQ     Y1, Y2, Y2
 	VANDPS       Y0, Y2, Y2
@@ -5774,7 +6375,7 @@ group140:
 	VMOVUPS      Y3, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep139
+	JB           sweep159
 	JMP          advance
 
 Tag:
@@ -5791,7 +6392,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep141:
+sweep161:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -5805,7 +6406,7 @@ sweep141:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep141
+	JB      sweep161
 	JMP     advance
 
 Sort:
@@ -5813,7 +6414,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat142:
+repeat162:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -5826,7 +6427,7 @@ repeat142:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat142
+	JNZ     repeat162
 	JMP     advance
 
 Fold:
@@ -5841,7 +6442,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep143:
+sweep163:
 	VSUBPD       (BX)(R8*1), Y0, Y2
 	VBROADCASTSD constants<>+1504(SB), Y3
 	VANDPS       Y3, Y2, Y2
@@ -5850,7 +6451,7 @@ sweep143:
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JZ           negligible144
+	JZ           negligible164
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y2, Y3
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -5924,11 +6525,11 @@ sweep143:
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 
-negligible144:
+negligible164:
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep143
+	JB           sweep163
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VADDPD       Y3, Y0, Y0
@@ -5940,7 +6541,7 @@ negligible144:
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, DX
 	TESTQ        DX, DX
-	JZ           negligible145
+	JZ           negligible165
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y3, Y0
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -6014,7 +6615,7 @@ negligible144:
 	VANDPS       Y0, Y3, Y0
 	VADDPD       Y0, Y2, Y2
 
-negligible145:
+negligible165:
 	VMOVUPS Y2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -6041,7 +6642,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep146:
+sweep166:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -6051,7 +6652,7 @@ sweep146:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep146
+	JB      sweep166
 	JMP     advance
 
 Transpose1:
@@ -6069,7 +6670,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat147:
+repeat167:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -6081,7 +6682,7 @@ repeat147:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat147
+	JNZ     repeat167
 	JMP     advance
 
 Transpose2:
@@ -6099,7 +6700,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat148:
+repeat168:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -6117,7 +6718,7 @@ repeat148:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat148
+	JNZ       repeat168
 	JMP       advance
 
 Transpose4:
@@ -6135,7 +6736,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat149:
+repeat169:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -6167,7 +6768,7 @@ repeat149:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat149
+	JNZ        repeat169
 	JMP        advance
 
 Sort2:
@@ -6185,7 +6786,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat150:
+repeat170:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -6205,7 +6806,7 @@ repeat150:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat150
+	JNZ       repeat170
 	JMP       advance
 
 Sort4:
@@ -6223,7 +6824,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat151:
+repeat171:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -6265,7 +6866,7 @@ repeat151:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat151
+	JNZ        repeat171
 	JMP        advance
 
 Fill:
@@ -6275,11 +6876,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep152:
+sweep172:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep152
+	JB      sweep172
 	JMP     advance
 
 Input:
@@ -6292,7 +6893,7 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 
-repeat153:
+repeat173:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y1, Y2
@@ -6378,7 +6979,7 @@ repeat153:
 	MOVL         44(AX), DI
 	ADDQ         DI, DX
 	DECQ         SI
-	JNZ          repeat153
+	JNZ          repeat173
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	VMOVUPS      Y0, (DX)
@@ -6405,14 +7006,14 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 
-repeat154:
+repeat174:
 	VADDPD (DX), Y0, Y3
 	VADDPD 32(DX), Y0, Y4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep155:
+sweep175:
 	VANDPS       (DI)(R11*1), Y2, Y5
 	VPCMPEQQ     Y2, Y5, Y5
 	VMOVUPS      (SI)(R11*1), Y6
@@ -6425,7 +7026,7 @@ sweep155:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible156
+	JZ           negligible176
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y9
@@ -6499,14 +7100,14 @@ sweep155:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible156:
+negligible176:
 	VBLENDVPS Y5, Y3, Y7, Y3
 	VMOVUPS   Y3, Y3
 	VBLENDVPS Y5, Y7, Y4, Y4
 	VMOVUPS   Y4, Y4
 	ADDQ      $0x00000020, R11
 	CMPQ      R11, R9
-	JB        sweep155
+	JB        sweep175
 	VMINPD    Y4, Y3, Y5
 	VMINPD    Y5, Y1, Y1
 	VSUBPD    Y4, Y3, Y3
@@ -6516,7 +7117,7 @@ negligible156:
 	ADDQ      $0x00000020, R8
 	VPADDQ    Y2, Y2, Y2
 	DECQ      R10
-	JNZ       repeat154
+	JNZ       repeat174
 	MOVL      16(AX), DX
 	ADDQ      CX, DX
 	VMOVUPS   Y1, (DX)
@@ -6535,12 +7136,12 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat157:
+repeat177:
 	VBROADCASTSD constants<>+1544(SB), Y1
 	VBROADCASTSD constants<>+1544(SB), Y2
 	XORL         R10, R10
 
-sweep158:
+sweep178:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
@@ -6553,7 +7154,7 @@ sweep158:
 	VCMPPD       $0x11, Y4, Y6, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible159
+	JZ           negligible179
 	VBROADCASTSD constants<>+1128(SB), Y4
 	VORPS        Y4, Y6, Y4
 	VBROADCASTSD constants<>+1136(SB), Y7
@@ -6627,14 +7228,14 @@ sweep158:
 	VANDPS       Y4, Y6, Y4
 	VADDPD       Y4, Y5, Y5
 
-negligible159:
+negligible179:
 	VBLENDVPS    Y3, Y1, Y5, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y3, Y5, Y2, Y2
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep158
+	JB           sweep178
 	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -6650,7 +7251,7 @@ negligible159:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat157
+	JNZ          repeat177
 	JMP          advance
 
 ListMax:
@@ -6666,12 +7267,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 
-repeat160:
+repeat180:
 	VBROADCASTSD constants<>+1544(SB), Y1
 	VBROADCASTSD constants<>+1544(SB), Y2
 	XORL         R10, R10
 
-sweep161:
+sweep181:
 	VANDPS       (SI)(R10*1), Y0, Y3
 	VPCMPEQQ     Y0, Y3, Y3
 	VMOVUPS      (BX)(R10*1), Y4
@@ -6683,7 +7284,7 @@ sweep161:
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep161
+	JB           sweep181
 	VBROADCASTSD constants<>+1544(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -6699,7 +7300,7 @@ sweep161:
 	ADDQ         $0x00000020, DI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R9
-	JNZ          repeat160
+	JNZ          repeat180
 	JMP          advance
 
 Ratio:
@@ -6714,7 +7315,7 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 
-repeat162:
+repeat182:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -6728,7 +7329,7 @@ repeat162:
 	ADDQ    R8, BX
 	ADDQ    R8, SI
 	DECQ    DI
-	JNZ     repeat162
+	JNZ     repeat182
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -6756,7 +7357,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep163:
+sweep183:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -6784,7 +7385,7 @@ sweep163:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep163
+	JB           sweep183
 	JMP          advance
 
 CheckBack:
@@ -6801,7 +7402,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep164:
+sweep184:
 	VMOVUPS      (SI)(R10*2), Y0
 	VMOVUPS      32(SI)(R10*2), Y1
 	VMOVUPS      (DI)(R10*2), Y2
@@ -6817,7 +7418,7 @@ sweep164:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible165
+	JZ           negligible185
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -6891,7 +7492,7 @@ sweep164:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible165:
+negligible185:
 	VADDPD       Y5, Y1, Y6
 	VSUBPD       Y6, Y2, Y7
 	VBROADCASTSD constants<>+1504(SB), Y8
@@ -6901,7 +7502,7 @@ negligible165:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible166
+	JZ           negligible186
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -6975,7 +7576,7 @@ negligible165:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible166:
+negligible186:
 	VADDPD       Y5, Y0, Y5
 	VSUBPD       Y5, Y3, Y6
 	VBROADCASTSD constants<>+1504(SB), Y7
@@ -6985,7 +7586,7 @@ negligible166:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
-	JZ           negligible167
+	JZ           negligible187
 	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1136(SB), Y7
@@ -7059,7 +7660,7 @@ negligible166:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
 
-negligible167:
+negligible187:
 	VADDPD       Y4, Y1, Y4
 	VSUBPD       Y4, Y3, Y5
 	VBROADCASTSD constants<>+1504(SB), Y6
@@ -7069,7 +7670,7 @@ negligible167:
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible168
+	JZ           negligible188
 	VBROADCASTSD constants<>+1128(SB), Y4
 	VORPS        Y4, Y5, Y4
 	VBROADCASTSD constants<>+1136(SB), Y6
@@ -7143,7 +7744,7 @@ negligible167:
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
 
-negligible168:
+negligible188:
 	VMOVUPS      Y2, (DI)(R10*2)
 	VMOVUPS      Y3, 32(DI)(R10*2)
 	VMOVUPS      (R8)(R10*2), Y2
@@ -7159,7 +7760,7 @@ negligible168:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible169
+	JZ           negligible189
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -7233,7 +7834,7 @@ negligible168:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible169:
+negligible189:
 	VADDPD       Y5, Y1, Y6
 	VSUBPD       Y6, Y2, Y7
 	VBROADCASTSD constants<>+1504(SB), Y8
@@ -7243,7 +7844,7 @@ negligible169:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible170
+	JZ           negligible190
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -7317,7 +7918,7 @@ negligible169:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible170:
+negligible190:
 	VADDPD       Y5, Y0, Y0
 	VSUBPD       Y0, Y3, Y5
 	VBROADCASTSD constants<>+1504(SB), Y6
@@ -7327,7 +7928,7 @@ negligible170:
 	VCMPPD       $0x11, Y0, Y5, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible171
+	JZ           negligible191
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y5, Y0
 	VBROADCASTSD constants<>+1136(SB), Y6
@@ -7401,7 +8002,7 @@ negligible170:
 	VANDPS       Y0, Y5, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible171:
+negligible191:
 	VADDPD       Y4, Y1, Y0
 	VSUBPD       Y0, Y3, Y1
 	VBROADCASTSD constants<>+1504(SB), Y4
@@ -7411,7 +8012,7 @@ negligible171:
 	VCMPPD       $0x11, Y0, Y1, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible172
+	JZ           negligible192
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VORPS        Y0, Y1, Y0
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -7485,12 +8086,12 @@ negligible171:
 	VANDPS       Y0, Y1, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible172:
+negligible192:
 	VMOVUPS Y2, (R8)(R10*2)
 	VMOVUPS Y3, 32(R8)(R10*2)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep164
+	JB      sweep184
 	JMP     advance
 
 Link:
@@ -7503,14 +8104,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep173:
+sweep193:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Y0
 	MOVL    52(AX), R9
 
-repeat174:
+repeat194:
 	VBROADCASTSD constants<>+688(SB), Y1
 	VANDPS       (BX)(R10*1), Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -7518,7 +8119,7 @@ repeat174:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat175:
+repeat195:
 	VMOVUPS      (R11), Y3
 	VPADDQ       Y3, Y3, Y3
 	VPSHUFD      $0xa0, Y3, Y3
@@ -7529,7 +8130,7 @@ repeat175:
 	VORPD        Y3, Y2, Y2
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JNZ          repeat175
+	JNZ          repeat195
 	VPADDQ       Y1, Y1, Y1
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+800(SB), Y1, Y1
@@ -7546,7 +8147,7 @@ repeat175:
 	VBLENDVPS    Y4, Y1, Y3, Y1
 	MOVWLZX      2(AX), R11
 
-repeat176:
+repeat196:
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
 	VPADDQ       Y1, Y1, Y3
@@ -7559,7 +8160,7 @@ repeat176:
 	VBLENDVPS    Y4, Y3, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R11
-	JNZ          repeat176
+	JNZ          repeat196
 	VBROADCASTSD constants<>+1360(SB), Y1
 	VORPS        Y1, Y2, Y3
 	VSUBPD       Y1, Y3, Y1
@@ -7573,10 +8174,10 @@ repeat176:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, R10
 	DECQ         R9
-	JNZ          repeat174
+	JNZ          repeat194
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep173
+	JB           sweep193
 	JMP          advance
 
 BitBack:
@@ -7595,10 +8196,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat177:
+repeat197:
 	XORL R11, R11
 
-sweep178:
+sweep198:
 	VBROADCASTSD constants<>+1544(SB), Y1
 	VBROADCASTSD constants<>+1544(SB), Y2
 	VBROADCASTSD constants<>+1544(SB), Y3
@@ -7616,7 +8217,7 @@ sweep178:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat179:
+repeat199:
 	VANDPS       (BX)(R13*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VBROADCASTSD constants<>+1544(SB), Y6
@@ -7628,7 +8229,7 @@ repeat179:
 	VBLENDVPS    Y5, Y8, Y6, Y5
 	MOVWLZX      2(AX), R15
 
-repeat180:
+repeat200:
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -7647,7 +8248,7 @@ repeat180:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible181
+	JZ           negligible201
 	VBROADCASTSD constants<>+1128(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1136(SB), Y13
@@ -7721,7 +8322,7 @@ repeat180:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y9, Y9
 
-negligible181:
+negligible201:
 	VPERMPS      Y10, Y6, Y11
 	VBROADCASTSD constants<>+1544(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -7733,7 +8334,7 @@ negligible181:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible182
+	JZ           negligible202
 	VBROADCASTSD constants<>+1128(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1136(SB), Y13
@@ -7807,7 +8408,7 @@ negligible181:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y10, Y10
 
-negligible182:
+negligible202:
 	VPERMPS      Y7, Y6, Y11
 	VBROADCASTSD constants<>+1544(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -7819,7 +8420,7 @@ negligible182:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible183
+	JZ           negligible203
 	VBROADCASTSD constants<>+1128(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1136(SB), Y13
@@ -7893,7 +8494,7 @@ negligible182:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y7, Y7
 
-negligible183:
+negligible203:
 	VPERMPS      Y5, Y6, Y6
 	VBROADCASTSD constants<>+1544(SB), Y11
 	VBLENDVPS    Y8, Y6, Y11, Y6
@@ -7905,7 +8506,7 @@ negligible183:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, BP
 	TESTQ        BP, BP
-	JZ           negligible184
+	JZ           negligible204
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -7979,10 +8580,10 @@ negligible183:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible184:
+negligible204:
 	ADDQ         $0x00000020, R12
 	DECQ         R15
-	JNZ          repeat180
+	JNZ          repeat200
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -8001,7 +8602,7 @@ negligible184:
 	VCMPPD       $0x11, Y9, Y11, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible185
+	JZ           negligible205
 	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y11, Y9
 	VBROADCASTSD constants<>+1136(SB), Y12
@@ -8075,7 +8676,7 @@ negligible184:
 	VANDPS       Y9, Y11, Y9
 	VADDPD       Y9, Y1, Y1
 
-negligible185:
+negligible205:
 	VPERMPS      Y10, Y6, Y9
 	VBROADCASTSD constants<>+1544(SB), Y10
 	VBLENDVPS    Y8, Y9, Y10, Y9
@@ -8087,7 +8688,7 @@ negligible185:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible186
+	JZ           negligible206
 	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -8161,7 +8762,7 @@ negligible185:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y2, Y2
 
-negligible186:
+negligible206:
 	VPERMPS      Y7, Y6, Y7
 	VBROADCASTSD constants<>+1544(SB), Y9
 	VBLENDVPS    Y8, Y7, Y9, Y7
@@ -8173,7 +8774,7 @@ negligible186:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R15
 	TESTQ        R15, R15
-	JZ           negligible187
+	JZ           negligible207
 	VBROADCASTSD constants<>+1128(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -8247,7 +8848,7 @@ negligible186:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y3, Y3
 
-negligible187:
+negligible207:
 	VPERMPS      Y5, Y6, Y5
 	VBROADCASTSD constants<>+1544(SB), Y6
 	VBLENDVPS    Y8, Y5, Y6, Y5
@@ -8259,7 +8860,7 @@ negligible187:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R15
 	TESTQ        R15, R15
-	JZ           negligible188
+	JZ           negligible208
 	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1136(SB), Y7
@@ -8333,11 +8934,11 @@ negligible187:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible188:
+negligible208:
 	ADDQ         $0x00000020, R12
 	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat179
+	JNZ          repeat199
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -8350,7 +8951,7 @@ negligible188:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible189
+	JZ           negligible209
 	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -8424,7 +9025,7 @@ negligible188:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible189:
+negligible209:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -8435,7 +9036,7 @@ negligible189:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible190
+	JZ           negligible210
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y9
@@ -8509,7 +9110,7 @@ negligible189:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible190:
+negligible210:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -8524,7 +9125,7 @@ negligible190:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible191
+	JZ           negligible211
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y7, Y3
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -8598,7 +9199,7 @@ negligible190:
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible191:
+negligible211:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -8609,7 +9210,7 @@ negligible191:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible192
+	JZ           negligible212
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1136(SB), Y5
@@ -8683,19 +9284,19 @@ negligible191:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible192:
+negligible212:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep178
+	JB      sweep198
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat177
+	JNZ     repeat197
 	JMP     advance
 
 BitBackSum:
@@ -8714,10 +9315,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat193:
+repeat213:
 	XORL R11, R11
 
-sweep194:
+sweep214:
 	VBROADCASTSD constants<>+1544(SB), Y1
 	VBROADCASTSD constants<>+1544(SB), Y2
 	VBROADCASTSD constants<>+1544(SB), Y3
@@ -8726,7 +9327,7 @@ sweep194:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat195:
+repeat215:
 	VANDPS       (BX)(R12*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VMOVUPS      (DX)(R12*2), Y6
@@ -8739,7 +9340,7 @@ repeat195:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible196
+	JZ           negligible216
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y9
@@ -8813,7 +9414,7 @@ repeat195:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible196:
+negligible216:
 	VBLENDVPS    Y5, Y1, Y7, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y5, Y7, Y3, Y3
@@ -8828,7 +9429,7 @@ negligible196:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible197
+	JZ           negligible217
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y9
@@ -8902,14 +9503,14 @@ negligible196:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible197:
+negligible217:
 	VBLENDVPS    Y5, Y2, Y7, Y2
 	VMOVUPS      Y2, Y2
 	VBLENDVPS    Y5, Y7, Y4, Y4
 	VMOVUPS      Y4, Y4
 	ADDQ         $0x00000020, R12
 	DECQ         R13
-	JNZ          repeat195
+	JNZ          repeat215
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -8922,7 +9523,7 @@ negligible197:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible198
+	JZ           negligible218
 	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -8996,7 +9597,7 @@ negligible197:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible198:
+negligible218:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -9007,7 +9608,7 @@ negligible198:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible199
+	JZ           negligible219
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1136(SB), Y9
@@ -9081,7 +9682,7 @@ negligible198:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible199:
+negligible219:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -9096,7 +9697,7 @@ negligible199:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible200
+	JZ           negligible220
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y7, Y3
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -9170,7 +9771,7 @@ negligible199:
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible200:
+negligible220:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -9181,7 +9782,7 @@ negligible200:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible201
+	JZ           negligible221
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1136(SB), Y5
@@ -9255,19 +9856,19 @@ negligible200:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible201:
+negligible221:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep194
+	JB      sweep214
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat193
+	JNZ     repeat213
 	JMP     advance
 
 Forward:
@@ -9283,7 +9884,7 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep202:
+sweep222:
 	MOVQ         (BX), R9
 	MOVL         R9, R8
 	SHRQ         $0x20, R9
@@ -9299,7 +9900,7 @@ sweep202:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
-	JZ           negligible203
+	JZ           negligible223
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1136(SB), Y5
@@ -9373,7 +9974,7 @@ sweep202:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible203:
+negligible223:
 	VMOVUPS      Y2, (DX)(DI*1)
 	MOVQ         8(BX), R9
 	MOVL         R9, R8
@@ -9390,7 +9991,7 @@ negligible203:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
-	JZ           negligible204
+	JZ           negligible224
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1136(SB), Y5
@@ -9464,12 +10065,12 @@ negligible203:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible204:
+negligible224:
 	VMOVUPS Y2, 32(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep202
+	JB      sweep222
 	JMP     advance
 
 Backward:
@@ -9491,7 +10092,7 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep205:
+sweep225:
 	MOVQ         (SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
@@ -9507,7 +10108,7 @@ sweep205:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R9
 	TESTQ        R9, R9
-	JZ           negligible206
+	JZ           negligible226
 	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -9581,7 +10182,7 @@ sweep205:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible206:
+negligible226:
 	VMOVUPS      Y8, (BX)(R8*1)
 	VMOVUPS      (DX)(R8*1), Y8
 	VADDPD       Y6, Y8, Y6
@@ -9593,7 +10194,7 @@ negligible206:
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible207
+	JZ           negligible227
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y9, Y6
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -9667,7 +10268,7 @@ negligible206:
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y0, Y0
 
-negligible207:
+negligible227:
 	VADDPD       Y7, Y8, Y6
 	VSUBPD       Y6, Y1, Y7
 	VBROADCASTSD constants<>+1504(SB), Y8
@@ -9677,7 +10278,7 @@ negligible207:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible208
+	JZ           negligible228
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -9751,7 +10352,7 @@ negligible207:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y1, Y1
 
-negligible208:
+negligible228:
 	MOVQ         8(SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
@@ -9767,7 +10368,7 @@ negligible208:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R9
 	TESTQ        R9, R9
-	JZ           negligible209
+	JZ           negligible229
 	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -9841,7 +10442,7 @@ negligible208:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible209:
+negligible229:
 	VMOVUPS      Y8, 32(BX)(R8*1)
 	VMOVUPS      32(DX)(R8*1), Y8
 	VADDPD       Y6, Y8, Y6
@@ -9853,7 +10454,7 @@ negligible209:
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible210
+	JZ           negligible230
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y9, Y6
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -9927,7 +10528,7 @@ negligible209:
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible210:
+negligible230:
 	VADDPD       Y7, Y8, Y6
 	VSUBPD       Y6, Y3, Y7
 	VBROADCASTSD constants<>+1504(SB), Y8
@@ -9937,7 +10538,7 @@ negligible210:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible211
+	JZ           negligible231
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -10011,11 +10612,11 @@ negligible210:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y3, Y3
 
-negligible211:
+negligible231:
 	ADDQ         $0x00000010, SI
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep205
+	JB           sweep225
 	VSUBPD       Y2, Y0, Y4
 	VBROADCASTSD constants<>+1504(SB), Y5
 	VANDPS       Y5, Y4, Y4
@@ -10024,7 +10625,7 @@ negligible211:
 	VCMPPD       $0x11, Y2, Y4, Y2
 	VMOVMSKPS    Y2, DX
 	TESTQ        DX, DX
-	JZ           negligible212
+	JZ           negligible232
 	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y4, Y2
 	VBROADCASTSD constants<>+1136(SB), Y5
@@ -10098,7 +10699,7 @@ negligible211:
 	VANDPS       Y2, Y4, Y2
 	VADDPD       Y2, Y0, Y0
 
-negligible212:
+negligible232:
 	VSUBPD       Y3, Y1, Y2
 	VBROADCASTSD constants<>+1504(SB), Y4
 	VANDPS       Y4, Y2, Y2
@@ -10107,7 +10708,7 @@ negligible212:
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, DX
 	TESTQ        DX, DX
-	JZ           negligible213
+	JZ           negligible233
 	VBROADCASTSD constants<>+1128(SB), Y3
 	VORPS        Y3, Y2, Y3
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -10181,7 +10782,7 @@ negligible212:
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y1, Y1
 
-negligible213:
+negligible233:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -10201,7 +10802,7 @@ ForwardPairs:
 	VMOVUPS 32(DI), Y1
 	MOVL    36(AX), DI
 
-repeat214:
+repeat234:
 	MOVQ         (SI), R8
 	MOVQ         R8, R9
 	MOVL         R9, R8
@@ -10218,7 +10819,7 @@ repeat214:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
-	JZ           negligible215
+	JZ           negligible235
 	VBROADCASTSD constants<>+1128(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1136(SB), Y7
@@ -10292,7 +10893,7 @@ repeat214:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible215:
+negligible235:
 	VADDPD       Y0, Y3, Y3
 	VADDPD       Y1, Y2, Y2
 	VSUBPD       Y2, Y3, Y5
@@ -10303,7 +10904,7 @@ negligible215:
 	VCMPPD       $0x11, Y2, Y5, Y2
 	VMOVMSKPS    Y2, R8
 	TESTQ        R8, R8
-	JZ           negligible216
+	JZ           negligible236
 	VBROADCASTSD constants<>+1128(SB), Y2
 	VORPS        Y2, Y5, Y2
 	VBROADCASTSD constants<>+1136(SB), Y6
@@ -10377,13 +10978,13 @@ negligible215:
 	VANDPS       Y2, Y5, Y2
 	VADDPD       Y2, Y3, Y3
 
-negligible216:
+negligible236:
 	VMOVUPS Y4, (DX)
 	VMOVUPS Y3, 32(DX)
 	ADDQ    $0x00000040, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat214
+	JNZ     repeat234
 	JMP     advance
 
 BackwardPairs:
@@ -10405,7 +11006,7 @@ BackwardPairs:
 	VBROADCASTSD constants<>+1544(SB), Y5
 	MOVL         36(AX), R8
 
-repeat217:
+repeat237:
 	MOVQ         (SI), R9
 	MOVQ         R9, R10
 	MOVL         R10, R9
@@ -10422,7 +11023,7 @@ repeat217:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R11
 	TESTQ        R11, R11
-	JZ           negligible218
+	JZ           negligible238
 	VBROADCASTSD constants<>+1128(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -10496,7 +11097,7 @@ repeat217:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible218:
+negligible238:
 	VADDPD       Y0, Y7, Y9
 	VADDPD       Y1, Y6, Y10
 	VSUBPD       Y10, Y9, Y11
@@ -10507,7 +11108,7 @@ negligible218:
 	VCMPPD       $0x11, Y10, Y11, Y10
 	VMOVMSKPS    Y10, R11
 	TESTQ        R11, R11
-	JZ           negligible219
+	JZ           negligible239
 	VBROADCASTSD constants<>+1128(SB), Y10
 	VORPS        Y10, Y11, Y10
 	VBROADCASTSD constants<>+1136(SB), Y12
@@ -10581,7 +11182,7 @@ negligible218:
 	VANDPS       Y10, Y11, Y10
 	VADDPD       Y10, Y9, Y9
 
-negligible219:
+negligible239:
 	VMOVUPS      Y8, (DX)(R9*1)
 	VMOVUPS      (BX)(R9*1), Y8
 	VADDPD       Y6, Y8, Y10
@@ -10593,7 +11194,7 @@ negligible219:
 	VCMPPD       $0x11, Y10, Y11, Y10
 	VMOVMSKPS    Y10, R9
 	TESTQ        R9, R9
-	JZ           negligible220
+	JZ           negligible240
 	VBROADCASTSD constants<>+1128(SB), Y10
 	VORPS        Y10, Y11, Y10
 	VBROADCASTSD constants<>+1136(SB), Y12
@@ -10667,7 +11268,7 @@ negligible219:
 	VANDPS       Y10, Y11, Y10
 	VADDPD       Y10, Y2, Y2
 
-negligible220:
+negligible240:
 	VADDPD       Y7, Y8, Y8
 	VSUBPD       Y8, Y3, Y10
 	VBROADCASTSD constants<>+1504(SB), Y11
@@ -10677,7 +11278,7 @@ negligible220:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R9
 	TESTQ        R9, R9
-	JZ           negligible221
+	JZ           negligible241
 	VBROADCASTSD constants<>+1128(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1136(SB), Y11
@@ -10751,7 +11352,7 @@ negligible220:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y3, Y3
 
-negligible221:
+negligible241:
 	VMOVUPS      Y9, (DX)(R10*1)
 	VMOVUPS      (BX)(R10*1), Y8
 	VADDPD       Y7, Y8, Y7
@@ -10763,7 +11364,7 @@ negligible221:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R9
 	TESTQ        R9, R9
-	JZ           negligible222
+	JZ           negligible242
 	VBROADCASTSD constants<>+1128(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1136(SB), Y10
@@ -10837,7 +11438,7 @@ negligible221:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y4, Y4
 
-negligible222:
+negligible242:
 	VADDPD       Y6, Y8, Y6
 	VSUBPD       Y6, Y5, Y7
 	VBROADCASTSD constants<>+1504(SB), Y8
@@ -10847,7 +11448,7 @@ negligible222:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible223
+	JZ           negligible243
 	VBROADCASTSD constants<>+1128(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1136(SB), Y8
@@ -10921,11 +11522,11 @@ negligible222:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible223:
+negligible243:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000008, SI
 	DECQ         R8
-	JNZ          repeat217
+	JNZ          repeat237
 	VSUBPD       Y4, Y2, Y0
 	VBROADCASTSD constants<>+1504(SB), Y1
 	VANDPS       Y1, Y0, Y0
@@ -10934,7 +11535,7 @@ negligible223:
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VMOVMSKPS    Y1, DX
 	TESTQ        DX, DX
-	JZ           negligible224
+	JZ           negligible244
 	VBROADCASTSD constants<>+1128(SB), Y1
 	VORPS        Y1, Y0, Y1
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -11008,7 +11609,7 @@ negligible223:
 	VANDPS       Y1, Y0, Y0
 	VADDPD       Y0, Y2, Y2
 
-negligible224:
+negligible244:
 	VSUBPD       Y5, Y3, Y0
 	VBROADCASTSD constants<>+1504(SB), Y1
 	VANDPS       Y1, Y0, Y0
@@ -11017,7 +11618,7 @@ negligible224:
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VMOVMSKPS    Y1, DX
 	TESTQ        DX, DX
-	JZ           negligible225
+	JZ           negligible245
 	VBROADCASTSD constants<>+1128(SB), Y1
 	VORPS        Y1, Y0, Y1
 	VBROADCASTSD constants<>+1136(SB), Y4
@@ -11091,7 +11692,7 @@ negligible224:
 	VANDPS       Y1, Y0, Y0
 	VADDPD       Y0, Y3, Y3
 
-negligible225:
+negligible245:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y2, (DX)
@@ -11105,7 +11706,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000d
-	JAE     dispatch226
+	JAE     dispatch246
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -11120,9 +11721,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch226:
+dispatch246:
 	CMPQ DX, $0x00000014
-	JAE  dispatch227
+	JAE  dispatch247
 	CMPQ DX, $0x0000000d
 	JE   TrackWide
 	CMPQ DX, $0x0000000e
@@ -11137,9 +11738,9 @@ dispatch226:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch227:
+dispatch247:
 	CMPQ DX, $0x0000001f
-	JAE  dispatch228
+	JAE  dispatch248
 	CMPQ DX, $0x00000014
 	JE   Transpose4
 	CMPQ DX, $0x00000017
@@ -11154,9 +11755,9 @@ dispatch227:
 	JE   SoftSCL
 	JMP  ListSum
 
-dispatch228:
+dispatch248:
 	CMPQ DX, $0x00000024
-	JAE  dispatch229
+	JAE  dispatch249
 	CMPQ DX, $0x0000001f
 	JE   ListMax
 	CMPQ DX, $0x00000020
@@ -11167,7 +11768,7 @@ dispatch228:
 	JE   CheckBack
 	JMP  Link
 
-dispatch229:
+dispatch249:
 	CMPQ DX, $0x00000024
 	JE   BitBack
 	CMPQ DX, $0x00000025
@@ -11185,6 +11786,8159 @@ End:
 	VZEROUPPER
 	RET
 
+// func syndromeStepLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·syndromeStepLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VBROADCASTSD constants<>+384(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VXORPS       constants<>+1472(SB), Y2, Y2
+	VPADDQ       Y2, Y2, Y2
+	VPSHUFD      $0xa0, Y2, Y2
+	VORPS        constants<>+800(SB), Y2, Y2
+	SHLQ         $0x03, DX
+	ANDQ         $-32, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep250:
+	MOVQ         SI, DI
+	XORQ         DX, DI
+	VMOVUPS      (CX)(SI*1), Y3
+	VPERMPS      (CX)(DI*1), Y2, Y4
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y1, Y4, Y4
+	VSUBPD       Y4, Y3, Y5
+	VBROADCASTSD constants<>+1504(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
+	VMOVMSKPS    Y4, DI
+	TESTQ        DI, DI
+	JZ           negligible251
+	VBROADCASTSD constants<>+1128(SB), Y4
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1136(SB), Y6
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
+	VFMADD231PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+1160(SB), Y8
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1168(SB), Y7
+	VBROADCASTSD constants<>+1176(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1184(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1192(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VPSLLQ       $0x34, Y6, Y4
+	VPADDQ       Y4, Y7, Y4
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VDIVPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1536(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1280(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1288(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y3, Y3
+
+negligible251:
+	VMOVUPS  Y3, (AX)(SI*1)
+	ADDQ     $0x00000020, SI
+	CMPQ     SI, BX
+	JB       sweep250
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·syndromeSumsLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Y4
+	VBROADCASTSD constants<>+384(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VXORPS       constants<>+1472(SB), Y4, Y4
+	VPADDQ       Y4, Y4, Y4
+	VPSHUFD      $0xa0, Y4, Y4
+	VORPS        constants<>+800(SB), Y4, Y4
+	SHLQ         $0x03, BX
+	ANDQ         $-32, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep252:
+	MOVQ         DI, R8
+	XORQ         BX, R8
+	VMOVUPS      (CX)(DI*1), Y5
+	VPERMPS      (CX)(R8*1), Y4, Y6
+	VADDPD       Y0, Y5, Y7
+	VADDPD       Y1, Y6, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R8
+	TESTQ        R8, R8
+	JZ           negligible253
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible253:
+	VMOVUPS      Y7, (AX)(DI*1)
+	VADDPD       (DX)(DI*1), Y5, Y5
+	VSUBPD       Y5, Y2, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y7, Y5
+	VMOVMSKPS    Y5, R8
+	TESTQ        R8, R8
+	JZ           negligible254
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y7, Y5
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VPSLLQ       $0x34, Y8, Y5
+	VPADDQ       Y5, Y9, Y5
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y5, Y8
+	VDIVPD       Y8, Y5, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y5, Y7, Y5
+	VADDPD       Y5, Y2, Y2
+
+negligible254:
+	VADDPD       (DX)(DI*1), Y6, Y5
+	VSUBPD       Y5, Y3, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, R8
+	TESTQ        R8, R8
+	JZ           negligible255
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1136(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1160(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1184(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1192(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1536(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y3, Y3
+
+negligible255:
+	ADDQ     $0x00000020, DI
+	CMPQ     DI, SI
+	JB       sweep252
+	VLDMXCSR (SP)
+	MOVQ     sums+24(FP), AX
+	VMOVUPS  Y2, (AX)
+	VMOVUPS  Y3, 32(AX)
+	VZEROUPPER
+	RET
+
+// func countForwardLogAVX2(alphas *float64, odds *float64, steps int, states int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·countForwardLogAVX2(SB), NOSPLIT, $8-32
+	MOVQ     states+24(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008000, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	CMPQ     AX, $0x00000003
+	JNE      states257
+	MOVQ     alphas+0(FP), AX
+	MOVQ     odds+8(FP), CX
+	VMOVUPS  (AX), Y0
+	VMOVUPS  32(AX), Y1
+	VMOVUPS  64(AX), Y2
+	MOVQ     steps+16(FP), DX
+
+repeat258:
+	VMOVUPS      (CX), Y3
+	VMOVUPS      Y2, Y4
+	VADDPD       Y1, Y3, Y5
+	VSUBPD       Y5, Y2, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, BX
+	TESTQ        BX, BX
+	JZ           negligible259
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1136(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1160(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1184(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1192(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1536(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y2, Y2
+
+negligible259:
+	VADDPD       Y0, Y3, Y5
+	VSUBPD       Y5, Y1, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, BX
+	TESTQ        BX, BX
+	JZ           negligible260
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1136(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1160(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1184(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1192(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1536(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y1, Y1
+
+negligible260:
+	VADDPD       Y4, Y3, Y3
+	VSUBPD       Y3, Y1, Y4
+	VBROADCASTSD constants<>+1504(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VMAXPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y3
+	VCMPPD       $0x11, Y3, Y4, Y3
+	VMOVMSKPS    Y3, BX
+	TESTQ        BX, BX
+	JZ           negligible261
+	VBROADCASTSD constants<>+1128(SB), Y3
+	VORPS        Y3, Y4, Y3
+	VBROADCASTSD constants<>+1136(SB), Y5
+	VMAXPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1144(SB), Y5
+	VBROADCASTSD constants<>+1152(SB), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+1160(SB), Y7
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD constants<>+1168(SB), Y6
+	VBROADCASTSD constants<>+1176(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1184(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1192(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1200(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1208(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1216(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1224(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1232(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1240(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1248(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constants<>+1256(SB), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VPSLLQ       $0x34, Y5, Y3
+	VPADDQ       Y3, Y6, Y3
+	VBROADCASTSD constants<>+1352(SB), Y5
+	VADDPD       Y5, Y3, Y5
+	VDIVPD       Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y5
+	VBROADCASTSD constants<>+1520(SB), Y6
+	VBROADCASTSD constants<>+1528(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1536(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1280(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1288(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1296(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1304(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1320(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1328(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1336(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1344(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VANDPS       Y3, Y4, Y3
+	VADDPD       Y3, Y1, Y1
+
+negligible261:
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000060, AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	DECQ    DX
+	JNZ     repeat258
+	JMP     counted256
+
+states257:
+	CMPQ    AX, $0x00000004
+	JNE     states262
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	MOVQ    steps+16(FP), DX
+
+repeat263:
+	VMOVUPS      (CX), Y4
+	VMOVUPS      Y3, Y5
+	VADDPD       Y2, Y4, Y6
+	VSUBPD       Y6, Y3, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, BX
+	TESTQ        BX, BX
+	JZ           negligible264
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y3, Y3
+
+negligible264:
+	VADDPD       Y1, Y4, Y6
+	VSUBPD       Y6, Y2, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, BX
+	TESTQ        BX, BX
+	JZ           negligible265
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y2, Y2
+
+negligible265:
+	VADDPD       Y0, Y4, Y6
+	VSUBPD       Y6, Y1, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, BX
+	TESTQ        BX, BX
+	JZ           negligible266
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y1, Y1
+
+negligible266:
+	VADDPD       Y5, Y4, Y4
+	VSUBPD       Y4, Y2, Y5
+	VBROADCASTSD constants<>+1504(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VMAXPD       Y4, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
+	VMOVMSKPS    Y4, BX
+	TESTQ        BX, BX
+	JZ           negligible267
+	VBROADCASTSD constants<>+1128(SB), Y4
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1136(SB), Y6
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
+	VFMADD231PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+1160(SB), Y8
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1168(SB), Y7
+	VBROADCASTSD constants<>+1176(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1184(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1192(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VPSLLQ       $0x34, Y6, Y4
+	VPADDQ       Y4, Y7, Y4
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VDIVPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1536(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1280(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1288(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y2, Y2
+
+negligible267:
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000080, AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	DECQ    DX
+	JNZ     repeat263
+	JMP     counted256
+
+states262:
+	CMPQ    AX, $0x00000005
+	JNE     states268
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	MOVQ    steps+16(FP), DX
+
+repeat269:
+	VMOVUPS      (CX), Y5
+	VMOVUPS      Y4, Y6
+	VADDPD       Y3, Y5, Y7
+	VSUBPD       Y7, Y4, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, BX
+	TESTQ        BX, BX
+	JZ           negligible270
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y4, Y4
+
+negligible270:
+	VADDPD       Y2, Y5, Y7
+	VSUBPD       Y7, Y3, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, BX
+	TESTQ        BX, BX
+	JZ           negligible271
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y3, Y3
+
+negligible271:
+	VADDPD       Y1, Y5, Y7
+	VSUBPD       Y7, Y2, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, BX
+	TESTQ        BX, BX
+	JZ           negligible272
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y2, Y2
+
+negligible272:
+	VADDPD       Y0, Y5, Y7
+	VSUBPD       Y7, Y1, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, BX
+	TESTQ        BX, BX
+	JZ           negligible273
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y1, Y1
+
+negligible273:
+	VADDPD       Y6, Y5, Y5
+	VSUBPD       Y5, Y3, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, BX
+	TESTQ        BX, BX
+	JZ           negligible274
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1136(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1160(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1184(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1192(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1536(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y3, Y3
+
+negligible274:
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x000000a0, AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	DECQ    DX
+	JNZ     repeat269
+	JMP     counted256
+
+states268:
+	CMPQ    AX, $0x00000006
+	JNE     states275
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	MOVQ    steps+16(FP), DX
+
+repeat276:
+	VMOVUPS      (CX), Y6
+	VMOVUPS      Y5, Y7
+	VADDPD       Y4, Y6, Y8
+	VSUBPD       Y8, Y5, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, BX
+	TESTQ        BX, BX
+	JZ           negligible277
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y5, Y5
+
+negligible277:
+	VADDPD       Y3, Y6, Y8
+	VSUBPD       Y8, Y4, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, BX
+	TESTQ        BX, BX
+	JZ           negligible278
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y4, Y4
+
+negligible278:
+	VADDPD       Y2, Y6, Y8
+	VSUBPD       Y8, Y3, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, BX
+	TESTQ        BX, BX
+	JZ           negligible279
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y3, Y3
+
+negligible279:
+	VADDPD       Y1, Y6, Y8
+	VSUBPD       Y8, Y2, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, BX
+	TESTQ        BX, BX
+	JZ           negligible280
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y2, Y2
+
+negligible280:
+	VADDPD       Y0, Y6, Y8
+	VSUBPD       Y8, Y1, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, BX
+	TESTQ        BX, BX
+	JZ           negligible281
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y1, Y1
+
+negligible281:
+	VADDPD       Y7, Y6, Y6
+	VSUBPD       Y6, Y4, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, BX
+	TESTQ        BX, BX
+	JZ           negligible282
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y4, Y4
+
+negligible282:
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x000000c0, AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	DECQ    DX
+	JNZ     repeat276
+	JMP     counted256
+
+states275:
+counted256:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func countBackwardLogAVX2(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·countBackwardLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         states+56(FP), AX
+	VSTMXCSR     (SP)
+	MOVL         (SP), CX
+	ORL          $0x00008000, CX
+	MOVL         CX, 4(SP)
+	VLDMXCSR     4(SP)
+	CMPQ         AX, $0x00000003
+	JNE          states284
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VBROADCASTSD constants<>+1256(SB), Y3
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000003, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat285:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x00000060, CX
+	VMOVUPS      (SI)(R8*1), Y4
+	VBROADCASTSD constants<>+1544(SB), Y5
+	VADDPD       (CX), Y0, Y6
+	VSUBPD       Y6, Y4, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible286
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y4, Y4
+
+negligible286:
+	VADDPD       (CX), Y1, Y6
+	VSUBPD       Y6, Y5, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible287
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y5, Y5
+
+negligible287:
+	VADDPD       32(CX), Y1, Y6
+	VSUBPD       Y6, Y4, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible288
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y4, Y4
+
+negligible288:
+	VADDPD       32(CX), Y2, Y6
+	VSUBPD       Y6, Y5, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible289
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y5, Y5
+
+negligible289:
+	VADDPD       64(CX), Y2, Y6
+	VSUBPD       Y6, Y4, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible290
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y4, Y4
+
+negligible290:
+	VADDPD       64(CX), Y1, Y6
+	VSUBPD       Y6, Y5, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible291
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y5, Y5
+
+negligible291:
+	VMOVUPS      (DX)(R8*1), Y6
+	VMOVUPS      (BX)(R8*1), Y7
+	VADDPD       Y5, Y6, Y5
+	VSUBPD       Y5, Y7, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y5, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y8, Y5
+	VMOVMSKPS    Y5, R10
+	TESTQ        R10, R10
+	JZ           negligible292
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y8, Y5
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VPSLLQ       $0x34, Y9, Y5
+	VPADDQ       Y5, Y10, Y5
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y5, Y9
+	VDIVPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y5, Y8, Y5
+	VADDPD       Y5, Y7, Y7
+
+negligible292:
+	VMINPD       Y7, Y4, Y5
+	VMINPD       Y5, Y3, Y3
+	VSUBPD       Y7, Y4, Y4
+	VMOVUPS      Y4, (AX)(R8*1)
+	VMOVUPS      Y1, Y4
+	VADDPD       Y1, Y6, Y5
+	VSUBPD       Y5, Y0, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y7, Y5
+	VMOVMSKPS    Y5, R10
+	TESTQ        R10, R10
+	JZ           negligible293
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y7, Y5
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VPSLLQ       $0x34, Y8, Y5
+	VPADDQ       Y5, Y9, Y5
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y5, Y8
+	VDIVPD       Y8, Y5, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y5, Y7, Y5
+	VADDPD       Y5, Y0, Y0
+
+negligible293:
+	VADDPD       Y2, Y6, Y5
+	VSUBPD       Y5, Y1, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y7, Y5
+	VMOVMSKPS    Y5, R10
+	TESTQ        R10, R10
+	JZ           negligible294
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y7, Y5
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y5, Y9
+	VPSLLQ       $0x34, Y8, Y5
+	VPADDQ       Y5, Y9, Y5
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y5, Y8
+	VDIVPD       Y8, Y5, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y5, Y7, Y5
+	VADDPD       Y5, Y1, Y1
+
+negligible294:
+	VADDPD       Y4, Y6, Y4
+	VSUBPD       Y4, Y2, Y5
+	VBROADCASTSD constants<>+1504(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VMAXPD       Y4, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
+	VMOVMSKPS    Y4, R10
+	TESTQ        R10, R10
+	JZ           negligible295
+	VBROADCASTSD constants<>+1128(SB), Y4
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1136(SB), Y6
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VBROADCASTSD constants<>+1152(SB), Y7
+	VFMADD231PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+1160(SB), Y8
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1168(SB), Y7
+	VBROADCASTSD constants<>+1176(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1184(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1192(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1200(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1208(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1216(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1224(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1232(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1240(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1248(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1256(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VPSLLQ       $0x34, Y6, Y4
+	VPADDQ       Y4, Y7, Y4
+	VBROADCASTSD constants<>+1352(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VDIVPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+1520(SB), Y7
+	VBROADCASTSD constants<>+1528(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1536(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1280(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1288(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1304(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1312(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1320(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1328(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1336(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1344(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y2, Y2
+
+negligible295:
+	DECQ    R9
+	JNZ     repeat285
+	VMOVUPS Y3, (DI)
+	JMP     counted283
+
+states284:
+	CMPQ         AX, $0x00000004
+	JNE          states296
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VBROADCASTSD constants<>+1256(SB), Y4
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000004, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat297:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x00000080, CX
+	VMOVUPS      (SI)(R8*1), Y5
+	VBROADCASTSD constants<>+1544(SB), Y6
+	VADDPD       (CX), Y0, Y7
+	VSUBPD       Y7, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible298
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+
+negligible298:
+	VADDPD       (CX), Y1, Y7
+	VSUBPD       Y7, Y6, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible299
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+
+negligible299:
+	VADDPD       32(CX), Y1, Y7
+	VSUBPD       Y7, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible300
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+
+negligible300:
+	VADDPD       32(CX), Y2, Y7
+	VSUBPD       Y7, Y6, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible301
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+
+negligible301:
+	VADDPD       64(CX), Y2, Y7
+	VSUBPD       Y7, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible302
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+
+negligible302:
+	VADDPD       64(CX), Y3, Y7
+	VSUBPD       Y7, Y6, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible303
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+
+negligible303:
+	VADDPD       96(CX), Y3, Y7
+	VSUBPD       Y7, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible304
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+
+negligible304:
+	VADDPD       96(CX), Y2, Y7
+	VSUBPD       Y7, Y6, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible305
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+
+negligible305:
+	VMOVUPS      (DX)(R8*1), Y7
+	VMOVUPS      (BX)(R8*1), Y8
+	VADDPD       Y6, Y7, Y6
+	VSUBPD       Y6, Y8, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y6, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y9, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible306
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y9, Y6
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y6
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y6, Y11
+	VPSLLQ       $0x34, Y10, Y6
+	VPADDQ       Y6, Y11, Y6
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y6, Y10
+	VDIVPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y6, Y9, Y6
+	VADDPD       Y6, Y8, Y8
+
+negligible306:
+	VMINPD       Y8, Y5, Y6
+	VMINPD       Y6, Y4, Y4
+	VSUBPD       Y8, Y5, Y5
+	VMOVUPS      Y5, (AX)(R8*1)
+	VMOVUPS      Y2, Y5
+	VADDPD       Y1, Y7, Y6
+	VSUBPD       Y6, Y0, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y6, Y0, Y0
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible307
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VPSLLQ       $0x34, Y9, Y6
+	VPADDQ       Y6, Y10, Y6
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VDIVPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y0, Y0
+
+negligible307:
+	VADDPD       Y2, Y7, Y6
+	VSUBPD       Y6, Y1, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y6, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible308
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VPSLLQ       $0x34, Y9, Y6
+	VPADDQ       Y6, Y10, Y6
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VDIVPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y1, Y1
+
+negligible308:
+	VADDPD       Y3, Y7, Y6
+	VSUBPD       Y6, Y2, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y6, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible309
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VPSLLQ       $0x34, Y9, Y6
+	VPADDQ       Y6, Y10, Y6
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VDIVPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y2, Y2
+
+negligible309:
+	VADDPD       Y5, Y7, Y5
+	VSUBPD       Y5, Y3, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, R10
+	TESTQ        R10, R10
+	JZ           negligible310
+	VBROADCASTSD constants<>+1128(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1136(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1144(SB), Y7
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1160(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1168(SB), Y8
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1184(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1192(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1200(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1208(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1216(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1224(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1232(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1240(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1248(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1256(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1520(SB), Y8
+	VBROADCASTSD constants<>+1528(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1536(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1280(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1288(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1304(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1312(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1328(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1336(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1344(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y3, Y3
+
+negligible310:
+	DECQ    R9
+	JNZ     repeat297
+	VMOVUPS Y4, (DI)
+	JMP     counted283
+
+states296:
+	CMPQ         AX, $0x00000005
+	JNE          states311
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VMOVUPS      128(DI), Y4
+	VBROADCASTSD constants<>+1256(SB), Y5
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000005, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat312:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x000000a0, CX
+	VMOVUPS      (SI)(R8*1), Y6
+	VBROADCASTSD constants<>+1544(SB), Y7
+	VADDPD       (CX), Y0, Y8
+	VSUBPD       Y8, Y6, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible313
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y6, Y6
+
+negligible313:
+	VADDPD       (CX), Y1, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible314
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible314:
+	VADDPD       32(CX), Y1, Y8
+	VSUBPD       Y8, Y6, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible315
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y6, Y6
+
+negligible315:
+	VADDPD       32(CX), Y2, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible316
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible316:
+	VADDPD       64(CX), Y2, Y8
+	VSUBPD       Y8, Y6, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible317
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y6, Y6
+
+negligible317:
+	VADDPD       64(CX), Y3, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible318
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible318:
+	VADDPD       96(CX), Y3, Y8
+	VSUBPD       Y8, Y6, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible319
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y6, Y6
+
+negligible319:
+	VADDPD       96(CX), Y4, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible320
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible320:
+	VADDPD       128(CX), Y4, Y8
+	VSUBPD       Y8, Y6, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible321
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y6, Y6
+
+negligible321:
+	VADDPD       128(CX), Y3, Y8
+	VSUBPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible322
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+
+negligible322:
+	VMOVUPS      (DX)(R8*1), Y8
+	VMOVUPS      (BX)(R8*1), Y9
+	VADDPD       Y7, Y8, Y7
+	VSUBPD       Y7, Y9, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y7, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y10, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible323
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y10, Y7
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y7
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y7, Y12
+	VPSLLQ       $0x34, Y11, Y7
+	VPADDQ       Y7, Y12, Y7
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y7, Y11
+	VDIVPD       Y11, Y7, Y7
+	VMULPD       Y7, Y7, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y7, Y10, Y7
+	VADDPD       Y7, Y9, Y9
+
+negligible323:
+	VMINPD       Y9, Y6, Y7
+	VMINPD       Y7, Y5, Y5
+	VSUBPD       Y9, Y6, Y6
+	VMOVUPS      Y6, (AX)(R8*1)
+	VMOVUPS      Y3, Y6
+	VADDPD       Y1, Y8, Y7
+	VSUBPD       Y7, Y0, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y7, Y0, Y0
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y9, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible324
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y9, Y7
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VPSLLQ       $0x34, Y10, Y7
+	VPADDQ       Y7, Y11, Y7
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VDIVPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y7, Y9, Y7
+	VADDPD       Y7, Y0, Y0
+
+negligible324:
+	VADDPD       Y2, Y8, Y7
+	VSUBPD       Y7, Y1, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y9, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible325
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y9, Y7
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VPSLLQ       $0x34, Y10, Y7
+	VPADDQ       Y7, Y11, Y7
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VDIVPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+
+negligible325:
+	VADDPD       Y3, Y8, Y7
+	VSUBPD       Y7, Y2, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y7, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y9, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible326
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y9, Y7
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VPSLLQ       $0x34, Y10, Y7
+	VPADDQ       Y7, Y11, Y7
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VDIVPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y7, Y9, Y7
+	VADDPD       Y7, Y2, Y2
+
+negligible326:
+	VADDPD       Y4, Y8, Y7
+	VSUBPD       Y7, Y3, Y9
+	VBROADCASTSD constants<>+1504(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y9, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible327
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y9, Y7
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VMAXPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VBROADCASTSD constants<>+1152(SB), Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD constants<>+1168(SB), Y11
+	VBROADCASTSD constants<>+1176(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1184(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1192(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1200(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1216(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1224(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1232(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1240(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1248(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VBROADCASTSD constants<>+1256(SB), Y12
+	VFMADD213PD  Y12, Y7, Y11
+	VPSLLQ       $0x34, Y10, Y7
+	VPADDQ       Y7, Y11, Y7
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VDIVPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+1520(SB), Y11
+	VBROADCASTSD constants<>+1528(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1536(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1280(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1288(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1296(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1312(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1320(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1328(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1336(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y7, Y9, Y7
+	VADDPD       Y7, Y3, Y3
+
+negligible327:
+	VADDPD       Y6, Y8, Y6
+	VSUBPD       Y6, Y4, Y7
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y7, Y7
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y6
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	TESTQ        R10, R10
+	JZ           negligible328
+	VBROADCASTSD constants<>+1128(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1144(SB), Y8
+	VBROADCASTSD constants<>+1152(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1168(SB), Y9
+	VBROADCASTSD constants<>+1176(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1184(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1192(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1200(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1208(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1224(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1232(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1240(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1248(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1256(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1352(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1520(SB), Y9
+	VBROADCASTSD constants<>+1528(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1536(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1288(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1296(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1304(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1312(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1320(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1328(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1336(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1352(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y4, Y4
+
+negligible328:
+	DECQ    R9
+	JNZ     repeat312
+	VMOVUPS Y5, (DI)
+	JMP     counted283
+
+states311:
+	CMPQ         AX, $0x00000006
+	JNE          states329
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      64(DI), Y2
+	VMOVUPS      96(DI), Y3
+	VMOVUPS      128(DI), Y4
+	VMOVUPS      160(DI), Y5
+	VBROADCASTSD constants<>+1256(SB), Y6
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000020, R8, R8
+	IMUL3Q       $0x00000006, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat330:
+	SUBQ         $0x00000020, R8
+	SUBQ         $0x000000c0, CX
+	VMOVUPS      (SI)(R8*1), Y7
+	VBROADCASTSD constants<>+1544(SB), Y8
+	VADDPD       (CX), Y0, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible331
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible331:
+	VADDPD       (CX), Y1, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible332
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible332:
+	VADDPD       32(CX), Y1, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible333
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible333:
+	VADDPD       32(CX), Y2, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible334
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible334:
+	VADDPD       64(CX), Y2, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible335
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible335:
+	VADDPD       64(CX), Y3, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible336
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible336:
+	VADDPD       96(CX), Y3, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible337
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible337:
+	VADDPD       96(CX), Y4, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible338
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible338:
+	VADDPD       128(CX), Y4, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible339
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible339:
+	VADDPD       128(CX), Y5, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible340
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible340:
+	VADDPD       160(CX), Y5, Y9
+	VSUBPD       Y9, Y7, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible341
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+
+negligible341:
+	VADDPD       160(CX), Y4, Y9
+	VSUBPD       Y9, Y8, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y10, Y9
+	VMOVMSKPS    Y9, R10
+	TESTQ        R10, R10
+	JZ           negligible342
+	VBROADCASTSD constants<>+1128(SB), Y9
+	VORPS        Y9, Y10, Y9
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y9, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y9, Y12
+	VPSLLQ       $0x34, Y11, Y9
+	VPADDQ       Y9, Y12, Y9
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VDIVPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y9, Y10, Y9
+	VADDPD       Y9, Y8, Y8
+
+negligible342:
+	VMOVUPS      (DX)(R8*1), Y9
+	VMOVUPS      (BX)(R8*1), Y10
+	VADDPD       Y8, Y9, Y8
+	VSUBPD       Y8, Y10, Y11
+	VBROADCASTSD constants<>+1504(SB), Y12
+	VANDPS       Y12, Y11, Y11
+	VMAXPD       Y8, Y10, Y10
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y11, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible343
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y11, Y8
+	VBROADCASTSD constants<>+1136(SB), Y12
+	VMAXPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VBROADCASTSD constants<>+1152(SB), Y13
+	VFMADD231PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1144(SB), Y13
+	VSUBPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+1160(SB), Y14
+	VFMADD231PD  Y14, Y13, Y8
+	VBROADCASTSD constants<>+1168(SB), Y13
+	VBROADCASTSD constants<>+1176(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1184(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1192(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1200(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1208(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1216(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1224(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1232(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1240(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1248(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1256(SB), Y14
+	VFMADD213PD  Y14, Y8, Y13
+	VPSLLQ       $0x34, Y12, Y8
+	VPADDQ       Y8, Y13, Y8
+	VBROADCASTSD constants<>+1352(SB), Y12
+	VADDPD       Y12, Y8, Y12
+	VDIVPD       Y12, Y8, Y8
+	VMULPD       Y8, Y8, Y12
+	VBROADCASTSD constants<>+1520(SB), Y13
+	VBROADCASTSD constants<>+1528(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1536(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1280(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1288(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1296(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1304(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1312(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1320(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1336(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1344(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VBROADCASTSD constants<>+1352(SB), Y14
+	VFMADD213PD  Y14, Y12, Y13
+	VMULPD       Y13, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y12
+	VCMPPD       $0x11, Y12, Y11, Y11
+	VANDPS       Y8, Y11, Y8
+	VADDPD       Y8, Y10, Y10
+
+negligible343:
+	VMINPD       Y10, Y7, Y8
+	VMINPD       Y8, Y6, Y6
+	VSUBPD       Y10, Y7, Y7
+	VMOVUPS      Y7, (AX)(R8*1)
+	VMOVUPS      Y4, Y7
+	VADDPD       Y1, Y9, Y8
+	VSUBPD       Y8, Y0, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y10, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible344
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y10, Y8
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VPSLLQ       $0x34, Y11, Y8
+	VPADDQ       Y8, Y12, Y8
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y8, Y11
+	VDIVPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y8, Y10, Y8
+	VADDPD       Y8, Y0, Y0
+
+negligible344:
+	VADDPD       Y2, Y9, Y8
+	VSUBPD       Y8, Y1, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y8, Y1, Y1
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y10, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible345
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y10, Y8
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VPSLLQ       $0x34, Y11, Y8
+	VPADDQ       Y8, Y12, Y8
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y8, Y11
+	VDIVPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y8, Y10, Y8
+	VADDPD       Y8, Y1, Y1
+
+negligible345:
+	VADDPD       Y3, Y9, Y8
+	VSUBPD       Y8, Y2, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y8, Y2, Y2
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y10, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible346
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y10, Y8
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VPSLLQ       $0x34, Y11, Y8
+	VPADDQ       Y8, Y12, Y8
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y8, Y11
+	VDIVPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y8, Y10, Y8
+	VADDPD       Y8, Y2, Y2
+
+negligible346:
+	VADDPD       Y4, Y9, Y8
+	VSUBPD       Y8, Y3, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y8, Y3, Y3
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y10, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible347
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y10, Y8
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VPSLLQ       $0x34, Y11, Y8
+	VPADDQ       Y8, Y12, Y8
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y8, Y11
+	VDIVPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y8, Y10, Y8
+	VADDPD       Y8, Y3, Y3
+
+negligible347:
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y8, Y4, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y10, Y10
+	VMAXPD       Y8, Y4, Y4
+	VBROADCASTSD constants<>+1512(SB), Y8
+	VCMPPD       $0x11, Y8, Y10, Y8
+	VMOVMSKPS    Y8, R10
+	TESTQ        R10, R10
+	JZ           negligible348
+	VBROADCASTSD constants<>+1128(SB), Y8
+	VORPS        Y8, Y10, Y8
+	VBROADCASTSD constants<>+1136(SB), Y11
+	VMAXPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1144(SB), Y11
+	VBROADCASTSD constants<>+1152(SB), Y12
+	VFMADD231PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1144(SB), Y12
+	VSUBPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VBROADCASTSD constants<>+1168(SB), Y12
+	VBROADCASTSD constants<>+1176(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1184(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1192(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1200(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1208(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1224(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1232(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1240(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1248(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VBROADCASTSD constants<>+1256(SB), Y13
+	VFMADD213PD  Y13, Y8, Y12
+	VPSLLQ       $0x34, Y11, Y8
+	VPADDQ       Y8, Y12, Y8
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VADDPD       Y11, Y8, Y11
+	VDIVPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y11
+	VBROADCASTSD constants<>+1520(SB), Y12
+	VBROADCASTSD constants<>+1528(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1536(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1280(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1288(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1296(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1304(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1320(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1328(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1336(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1344(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD constants<>+1512(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y10
+	VANDPS       Y8, Y10, Y8
+	VADDPD       Y8, Y4, Y4
+
+negligible348:
+	VADDPD       Y7, Y9, Y7
+	VSUBPD       Y7, Y5, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1512(SB), Y7
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VMOVMSKPS    Y7, R10
+	TESTQ        R10, R10
+	JZ           negligible349
+	VBROADCASTSD constants<>+1128(SB), Y7
+	VORPS        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1136(SB), Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1144(SB), Y9
+	VBROADCASTSD constants<>+1152(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1144(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VBROADCASTSD constants<>+1176(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1184(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1192(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1200(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1216(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1224(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1232(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1240(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1248(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+1256(SB), Y11
+	VFMADD213PD  Y11, Y7, Y10
+	VPSLLQ       $0x34, Y9, Y7
+	VPADDQ       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1352(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VDIVPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y9
+	VBROADCASTSD constants<>+1520(SB), Y10
+	VBROADCASTSD constants<>+1528(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1536(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1280(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1288(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1296(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1312(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1320(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1328(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1352(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+1512(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y7, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+
+negligible349:
+	DECQ    R9
+	JNZ     repeat330
+	VMOVUPS Y6, (DI)
+	JMP     counted283
+
+states329:
+counted283:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func runMaxLogAVX2(program *byte, memory *byte, io *byte)
+// Requires: AVX, CMOV
+TEXT ·runMaxLogAVX2(SB), NOSPLIT, $8-24
+	MOVQ     program+0(FP), AX
+	MOVQ     memory+8(FP), CX
+	VSTMXCSR (SP)
+	MOVL     (SP), DX
+	ORL      $0x00008000, DX
+	MOVL     DX, 4(SP)
+	VLDMXCSR 4(SP)
+	JMP      dispatch
+
+Transpose1:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat350:
+	MOVQ    DX, R9
+	MOVQ    BX, R10
+	VMOVUPS (R9), Y0
+	ADDQ    SI, R9
+	VMOVUPS Y0, (R10)
+	ADDQ    DI, R10
+	MOVL    12(AX), R9
+	ADDQ    R9, DX
+	MOVL    40(AX), R9
+	ADDQ    R9, BX
+	DECQ    R8
+	JNZ     repeat350
+	JMP     advance
+
+Transpose2:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat351:
+	MOVQ      DX, R9
+	MOVQ      BX, R10
+	VMOVUPS   (R9), Y0
+	ADDQ      SI, R9
+	VMOVUPS   (R9), Y1
+	ADDQ      SI, R9
+	VUNPCKLPD Y1, Y0, Y2
+	VUNPCKHPD Y1, Y0, Y0
+	VMOVUPS   Y2, (R10)
+	ADDQ      DI, R10
+	VMOVUPS   Y0, (R10)
+	ADDQ      DI, R10
+	MOVL      12(AX), R9
+	ADDQ      R9, DX
+	MOVL      40(AX), R9
+	ADDQ      R9, BX
+	DECQ      R8
+	JNZ       repeat351
+	JMP       advance
+
+Transpose4:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat352:
+	MOVQ       DX, R9
+	MOVQ       BX, R10
+	VMOVUPS    (R9), Y0
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Y1
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Y2
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Y3
+	ADDQ       SI, R9
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Y4, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Y1, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Y0, (R10)
+	ADDQ       DI, R10
+	MOVL       12(AX), R9
+	ADDQ       R9, DX
+	MOVL       40(AX), R9
+	ADDQ       R9, BX
+	DECQ       R8
+	JNZ        repeat352
+	JMP        advance
+
+Fill:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	VBROADCASTSD 56(AX), Y0
+	MOVL         40(AX), BX
+	XORL         SI, SI
+
+sweep353:
+	VMOVUPS Y0, (DX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, BX
+	JB      sweep353
+	JMP     advance
+
+Input:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    16(AX), SI
+	ADDQ    CX, SI
+	VMOVUPS (SI), Y0
+	MOVL    36(AX), SI
+
+repeat354:
+	VMOVUPS      (BX), Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+1504(SB), Y3
+	VANDPS       Y3, Y1, Y3
+	VSUBPD       Y3, Y2, Y3
+	VMINPD       Y3, Y0, Y0
+	VBROADCASTSD constants<>+128(SB), Y4
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPS    Y1, Y3, Y2, Y4
+	VBLENDVPS    Y1, Y2, Y3, Y1
+	VMOVUPS      Y4, (DX)
+	VMOVUPS      Y1, 32(DX)
+	ADDQ         $0x00000020, BX
+	MOVL         44(AX), DI
+	ADDQ         DI, DX
+	DECQ         SI
+	JNZ          repeat354
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	VMOVUPS      Y0, (DX)
+	JMP          advance
+
+Ratio:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Y0
+	MOVL    36(AX), DI
+
+repeat355:
+	VMOVUPS (BX), Y1
+	VMOVUPS 32(BX), Y2
+	VADDPD  (SI), Y1, Y3
+	VADDPD  32(SI), Y2, Y4
+	VMINPD  Y4, Y3, Y3
+	VMINPD  Y3, Y0, Y0
+	VSUBPD  Y2, Y1, Y1
+	VMOVUPS Y1, (DX)
+	ADDQ    $0x00000020, DX
+	MOVL    44(AX), R8
+	ADDQ    R8, BX
+	ADDQ    R8, SI
+	DECQ    DI
+	JNZ     repeat355
+	MOVL    16(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Y0, (DX)
+	JMP     advance
+
+Forward:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    12(AX), BX
+	ADDQ    CX, BX
+	MOVL    16(AX), SI
+	ADDQ    CX, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	MOVL    36(AX), SI
+	IMUL3Q  $0x00000020, SI, SI
+	XORL    DI, DI
+
+sweep356:
+	MOVQ    (BX), R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (CX)(R8*1), Y2
+	VMOVUPS (CX)(R9*1), Y3
+	VADDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y3, Y3
+	VMAXPD  Y3, Y2, Y2
+	VMOVUPS Y2, (DX)(DI*1)
+	MOVQ    8(BX), R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (CX)(R8*1), Y2
+	VMOVUPS (CX)(R9*1), Y3
+	VADDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y3, Y3
+	VMAXPD  Y3, Y2, Y2
+	VMOVUPS Y2, 32(DX)(DI*1)
+	ADDQ    $0x00000010, BX
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JB      sweep356
+	JMP     advance
+
+Backward:
+	MOVL         8(AX), DX
+	ADDQ         CX, DX
+	VBROADCASTSD constants<>+1544(SB), Y0
+	VBROADCASTSD constants<>+1544(SB), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	MOVL         4(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         16(AX), DI
+	ADDQ         CX, DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
+	MOVL         36(AX), DI
+	IMUL3Q       $0x00000020, DI, DI
+	XORL         R8, R8
+
+sweep357:
+	MOVQ    (SI), R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(R9*1), Y6
+	VMOVUPS (CX)(R10*1), Y7
+	VADDPD  Y4, Y6, Y8
+	VADDPD  Y5, Y7, Y9
+	VMAXPD  Y9, Y8, Y8
+	VMOVUPS Y8, (BX)(R8*1)
+	VMOVUPS (DX)(R8*1), Y8
+	VADDPD  Y6, Y8, Y6
+	VMAXPD  Y6, Y0, Y0
+	VADDPD  Y7, Y8, Y6
+	VMAXPD  Y6, Y1, Y1
+	MOVQ    8(SI), R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(R9*1), Y6
+	VMOVUPS (CX)(R10*1), Y7
+	VADDPD  Y4, Y6, Y8
+	VADDPD  Y5, Y7, Y9
+	VMAXPD  Y9, Y8, Y8
+	VMOVUPS Y8, 32(BX)(R8*1)
+	VMOVUPS 32(DX)(R8*1), Y8
+	VADDPD  Y6, Y8, Y6
+	VMAXPD  Y6, Y2, Y2
+	VADDPD  Y7, Y8, Y6
+	VMAXPD  Y6, Y3, Y3
+	ADDQ    $0x00000010, SI
+	ADDQ    $0x00000040, R8
+	CMPQ    R8, DI
+	JB      sweep357
+	VMAXPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	JMP     advance
+
+ForwardPairs:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	MOVL    36(AX), DI
+
+repeat358:
+	MOVQ    (SI), R8
+	MOVQ    R8, R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (BX)(R8*1), Y2
+	VMOVUPS (BX)(R9*1), Y3
+	VADDPD  Y0, Y2, Y4
+	VADDPD  Y1, Y3, Y5
+	VMAXPD  Y5, Y4, Y4
+	VADDPD  Y0, Y3, Y3
+	VADDPD  Y1, Y2, Y2
+	VMAXPD  Y2, Y3, Y3
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000008, SI
+	DECQ    DI
+	JNZ     repeat358
+	JMP     advance
+
+BackwardPairs:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         8(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         24(AX), DI
+	ADDQ         CX, DI
+	MOVL         16(AX), R8
+	ADDQ         CX, R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VBROADCASTSD constants<>+1544(SB), Y4
+	VBROADCASTSD constants<>+1544(SB), Y5
+	MOVL         36(AX), R8
+
+repeat359:
+	MOVQ    (SI), R9
+	MOVQ    R9, R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (DI), Y6
+	VMOVUPS 32(DI), Y7
+	VADDPD  Y0, Y6, Y8
+	VADDPD  Y1, Y7, Y9
+	VMAXPD  Y9, Y8, Y8
+	VADDPD  Y0, Y7, Y9
+	VADDPD  Y1, Y6, Y10
+	VMAXPD  Y10, Y9, Y9
+	VMOVUPS Y8, (DX)(R9*1)
+	VMOVUPS (BX)(R9*1), Y8
+	VADDPD  Y6, Y8, Y10
+	VMAXPD  Y10, Y2, Y2
+	VADDPD  Y7, Y8, Y8
+	VMAXPD  Y8, Y3, Y3
+	VMOVUPS Y9, (DX)(R10*1)
+	VMOVUPS (BX)(R10*1), Y8
+	VADDPD  Y7, Y8, Y7
+	VMAXPD  Y7, Y4, Y4
+	VADDPD  Y6, Y8, Y6
+	VMAXPD  Y6, Y5, Y5
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000008, SI
+	DECQ    R8
+	JNZ     repeat359
+	VMAXPD  Y4, Y2, Y2
+	VMAXPD  Y5, Y3, Y3
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+
+advance:
+	ADDQ $0x00000040, AX
+
+dispatch:
+	MOVWLZX (AX), DX
+	TESTQ   DX, DX
+	JZ      End
+	CMPQ    DX, $0x00000020
+	JAE     dispatch360
+	CMPQ    DX, $0x00000012
+	JE      Transpose1
+	CMPQ    DX, $0x00000013
+	JE      Transpose2
+	CMPQ    DX, $0x00000014
+	JE      Transpose4
+	CMPQ    DX, $0x0000001b
+	JE      Fill
+	JMP     Input
+
+dispatch360:
+	CMPQ DX, $0x00000020
+	JE   Ratio
+	CMPQ DX, $0x00000029
+	JE   Forward
+	CMPQ DX, $0x0000002a
+	JE   Backward
+	CMPQ DX, $0x0000002b
+	JE   ForwardPairs
+	JMP  BackwardPairs
+
+End:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeStepMaxLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2
+TEXT ·syndromeStepMaxLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VBROADCASTSD constants<>+384(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VXORPS       constants<>+1472(SB), Y2, Y2
+	VPADDQ       Y2, Y2, Y2
+	VPSHUFD      $0xa0, Y2, Y2
+	VORPS        constants<>+800(SB), Y2, Y2
+	SHLQ         $0x03, DX
+	ANDQ         $-32, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep361:
+	MOVQ     SI, DI
+	XORQ     DX, DI
+	VMOVUPS  (CX)(SI*1), Y3
+	VPERMPS  (CX)(DI*1), Y2, Y4
+	VADDPD   Y0, Y3, Y3
+	VADDPD   Y1, Y4, Y4
+	VMAXPD   Y4, Y3, Y3
+	VMOVUPS  Y3, (AX)(SI*1)
+	ADDQ     $0x00000020, SI
+	CMPQ     SI, BX
+	JB       sweep361
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsMaxLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2
+TEXT ·syndromeSumsMaxLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+1544(SB), Y2
+	VBROADCASTSD constants<>+1544(SB), Y3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Y4
+	VBROADCASTSD constants<>+384(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VXORPS       constants<>+1472(SB), Y4, Y4
+	VPADDQ       Y4, Y4, Y4
+	VPSHUFD      $0xa0, Y4, Y4
+	VORPS        constants<>+800(SB), Y4, Y4
+	SHLQ         $0x03, BX
+	ANDQ         $-32, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep362:
+	MOVQ     DI, R8
+	XORQ     BX, R8
+	VMOVUPS  (CX)(DI*1), Y5
+	VPERMPS  (CX)(R8*1), Y4, Y6
+	VADDPD   Y0, Y5, Y7
+	VADDPD   Y1, Y6, Y8
+	VMAXPD   Y8, Y7, Y7
+	VMOVUPS  Y7, (AX)(DI*1)
+	VADDPD   (DX)(DI*1), Y5, Y5
+	VMAXPD   Y5, Y2, Y2
+	VADDPD   (DX)(DI*1), Y6, Y5
+	VMAXPD   Y5, Y3, Y3
+	ADDQ     $0x00000020, DI
+	CMPQ     DI, SI
+	JB       sweep362
+	VLDMXCSR (SP)
+	MOVQ     sums+24(FP), AX
+	VMOVUPS  Y2, (AX)
+	VMOVUPS  Y3, 32(AX)
+	VZEROUPPER
+	RET
+
+// func dualSumAVX2(work *float64, sums *float64, t *float64, signs *float64, slots *uint32, patterns *byte, firsts int, others int, empties int, rounds int)
+// Requires: AVX, FMA3
+TEXT ·dualSumAVX2(SB), NOSPLIT, $8-80
+	MOVQ     work+0(FP), AX
+	MOVQ     signs+24(FP), CX
+	MOVQ     patterns+40(FP), DX
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008000, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     rounds+72(FP), BX
+
+repeat363:
+	MOVQ         slots+32(FP), SI
+	MOVQ         DX, DI
+	MOVQ         t+16(FP), R8
+	VBROADCASTSD constants<>+1256(SB), Y0
+	VBROADCASTSD constants<>+128(SB), Y1
+	MOVQ         firsts+48(FP), R9
+	TESTQ        R9, R9
+	JZ           none364
+
+repeat365:
+	MOVL         (SI), R10
+	MOVBLZX      (DI), R11
+	SHLQ         $0x05, R11
+	ADDQ         $0x00000004, SI
+	INCQ         DI
+	VMOVUPS      (CX)(R11*1), Y2
+	VCMPPD       $0x11, Y1, Y2, Y2
+	VBROADCASTSD (R8), Y3
+	ADDQ         $0x00000008, R8
+	VBLENDVPS    Y2, Y3, Y0, Y4
+	VBLENDVPS    Y2, Y0, Y3, Y2
+	VMOVUPS      Y4, (AX)(R10*1)
+	VMOVUPS      Y2, 32(AX)(R10*1)
+	DECQ         R9
+	JNZ          repeat365
+
+none364:
+	MOVQ  others+56(FP), R9
+	TESTQ R9, R9
+	JZ    none366
+
+repeat367:
+	MOVL         (SI), R10
+	MOVBLZX      (DI), R11
+	SHLQ         $0x05, R11
+	ADDQ         $0x00000004, SI
+	INCQ         DI
+	VMOVUPS      (CX)(R11*1), Y2
+	VCMPPD       $0x11, Y1, Y2, Y2
+	VBROADCASTSD (R8), Y3
+	ADDQ         $0x00000008, R8
+	VBLENDVPS    Y2, Y3, Y0, Y4
+	VBLENDVPS    Y2, Y0, Y3, Y2
+	VMULPD       (AX)(R10*1), Y4, Y3
+	VMULPD       32(AX)(R10*1), Y2, Y2
+	VMOVUPS      Y3, (AX)(R10*1)
+	VMOVUPS      Y2, 32(AX)(R10*1)
+	DECQ         R9
+	JNZ          repeat367
+
+none366:
+	MOVQ  empties+64(FP), R8
+	TESTQ R8, R8
+	JZ    none368
+
+repeat369:
+	MOVL    (SI), R9
+	MOVBLZX (DI), R10
+	SHLQ    $0x05, R10
+	ADDQ    $0x00000004, SI
+	INCQ    DI
+	VMOVUPS Y0, (AX)(R9*1)
+	VMOVUPS Y0, 32(AX)(R9*1)
+	DECQ    R8
+	JNZ     repeat369
+
+none368:
+	MOVQ AX, SI
+	MOVQ $0x00000040, DI
+
+repeat370:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMULPD  Y2, Y0, Y4
+	VMULPD  Y3, Y1, Y5
+	VMULPD  Y3, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPS 128(SI), Y2
+	VMOVUPS 160(SI), Y3
+	VMOVUPS 192(SI), Y6
+	VMOVUPS 224(SI), Y7
+	VMULPD  Y6, Y2, Y8
+	VMULPD  Y7, Y3, Y9
+	VMULPD  Y7, Y2, Y2
+	VMULPD  Y6, Y3, Y3
+	VMULPD  Y8, Y4, Y6
+	VMULPD  Y9, Y5, Y7
+	VMULPD  Y9, Y4, Y4
+	VMULPD  Y8, Y5, Y5
+	VMULPD  Y2, Y0, Y8
+	VMULPD  Y3, Y1, Y9
+	VMULPD  Y3, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	VMOVUPS Y9, 96(SI)
+	VMOVUPS Y4, 128(SI)
+	VMOVUPS Y5, 160(SI)
+	VMOVUPS Y0, 192(SI)
+	VMOVUPS Y1, 224(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x000000c0, SI
+	DECQ    DI
+	JNZ     repeat370
+	MOVQ    AX, SI
+	MOVQ    $0x00000010, DI
+
+repeat371:
+	MOVQ $0x00000004, R8
+
+repeat372:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 256(SI), Y2
+	VMOVUPS 288(SI), Y3
+	VMULPD  Y2, Y0, Y4
+	VMULPD  Y3, Y1, Y5
+	VMULPD  Y3, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPS 512(SI), Y2
+	VMOVUPS 544(SI), Y3
+	VMOVUPS 768(SI), Y6
+	VMOVUPS 800(SI), Y7
+	VMULPD  Y6, Y2, Y8
+	VMULPD  Y7, Y3, Y9
+	VMULPD  Y7, Y2, Y2
+	VMULPD  Y6, Y3, Y3
+	VMULPD  Y8, Y4, Y6
+	VMULPD  Y9, Y5, Y7
+	VMULPD  Y9, Y4, Y4
+	VMULPD  Y8, Y5, Y5
+	VMULPD  Y2, Y0, Y8
+	VMULPD  Y3, Y1, Y9
+	VMULPD  Y3, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 256(SI)
+	VMOVUPS Y9, 288(SI)
+	VMOVUPS Y4, 512(SI)
+	VMOVUPS Y5, 544(SI)
+	VMOVUPS Y0, 768(SI)
+	VMOVUPS Y1, 800(SI)
+	ADDQ    $0x00000040, SI
+	DECQ    R8
+	JNZ     repeat372
+	ADDQ    $0x00000300, SI
+	DECQ    DI
+	JNZ     repeat371
+	MOVQ    AX, SI
+	MOVQ    $0x00000004, DI
+
+repeat373:
+	MOVQ $0x00000010, R8
+
+repeat374:
+	VMOVUPS      (SI), Y0
+	VMOVUPS      32(SI), Y1
+	VMOVUPS      1024(SI), Y2
+	VMOVUPS      1056(SI), Y3
+	VMULPD       Y2, Y0, Y4
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPS      2048(SI), Y2
+	VMOVUPS      2080(SI), Y3
+	VMOVUPS      3072(SI), Y6
+	VMOVUPS      3104(SI), Y7
+	VMULPD       Y6, Y2, Y8
+	VMULPD       Y7, Y3, Y9
+	VMULPD       Y7, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y8, Y4, Y6
+	VMULPD       Y9, Y5, Y7
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y2, Y0, Y8
+	VMULPD       Y3, Y1, Y9
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPS      Y6, (SI)
+	VMOVUPS      Y7, 32(SI)
+	VMOVUPS      Y8, 1024(SI)
+	VMOVUPS      Y9, 1056(SI)
+	VMOVUPS      Y4, 2048(SI)
+	VMOVUPS      Y5, 2080(SI)
+	VMOVUPS      Y0, 3072(SI)
+	VMOVUPS      Y1, 3104(SI)
+	ADDQ         $0x00000040, SI
+	DECQ         R8
+	JNZ          repeat374
+	ADDQ         $0x00000c00, SI
+	DECQ         DI
+	JNZ          repeat373
+	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+128(SB), Y1
+	MOVQ         AX, SI
+	MOVQ         $0x00000001, DI
+
+repeat375:
+	MOVQ $0x00000040, R8
+
+repeat376:
+	VMOVUPS      (SI), Y2
+	VMOVUPS      32(SI), Y3
+	VMOVUPS      4096(SI), Y4
+	VMOVUPS      4128(SI), Y5
+	VMULPD       Y4, Y2, Y6
+	VMULPD       Y5, Y3, Y7
+	VMULPD       Y5, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      8192(SI), Y4
+	VMOVUPS      8224(SI), Y5
+	VMOVUPS      12288(SI), Y8
+	VMOVUPS      12320(SI), Y9
+	VMULPD       Y8, Y4, Y10
+	VMULPD       Y9, Y5, Y11
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y10, Y6, Y8
+	VMULPD       Y11, Y7, Y9
+	VMULPD       Y11, Y6, Y6
+	VMULPD       Y10, Y7, Y7
+	VMULPD       Y4, Y2, Y10
+	VMULPD       Y5, Y3, Y11
+	VMULPD       Y5, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VSUBPD       Y9, Y8, Y4
+	VADDPD       Y9, Y8, Y5
+	VBROADCASTSD constants<>+1504(SB), Y8
+	VANDPS       Y8, Y4, Y8
+	VBROADCASTSD constants<>+1504(SB), Y9
+	VANDPS       Y9, Y5, Y9
+	VMAXPD       Y9, Y8, Y8
+	VSUBPD       Y11, Y10, Y9
+	VADDPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y9, Y11
+	VBROADCASTSD constants<>+1504(SB), Y12
+	VANDPS       Y12, Y10, Y12
+	VMAXPD       Y12, Y11, Y11
+	VADDPD       Y10, Y5, Y5
+	VADDPD       Y11, Y8, Y8
+	VSUBPD       Y7, Y6, Y10
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y10, Y7
+	VBROADCASTSD constants<>+1504(SB), Y11
+	VANDPS       Y11, Y6, Y11
+	VMAXPD       Y11, Y7, Y7
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y3, Y2, Y6
+	VADDPD       Y3, Y2, Y2
+	VBROADCASTSD constants<>+1504(SB), Y3
+	VANDPS       Y3, Y6, Y3
+	VBROADCASTSD constants<>+1504(SB), Y7
+	VANDPS       Y7, Y2, Y7
+	VMAXPD       Y7, Y3, Y3
+	VADDPD       Y2, Y5, Y5
+	VADDPD       Y3, Y8, Y8
+	VADDPD       Y5, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y9, Y4, Y2
+	VSUBPD       Y9, Y4, Y3
+	VADDPD       Y6, Y10, Y4
+	VSUBPD       Y6, Y10, Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, (SI)
+	VMOVUPS      Y4, 4096(SI)
+	VMOVUPS      Y2, 8192(SI)
+	VMOVUPS      Y3, 12288(SI)
+	ADDQ         $0x00000040, SI
+	DECQ         R8
+	JNZ          repeat376
+	ADDQ         $0x00003000, SI
+	DECQ         DI
+	JNZ          repeat375
+	MOVQ         sums+8(FP), SI
+	VADDPD       (SI), Y0, Y0
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	MOVQ         AX, DI
+	MOVQ         $0x00000040, R8
+
+repeat377:
+	VMOVUPS (DI), Y0
+	VMOVUPS 64(DI), Y1
+	VADDPD  Y1, Y0, Y2
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS 128(DI), Y1
+	VMOVUPS 192(DI), Y3
+	VADDPD  Y3, Y1, Y4
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y4, Y2, Y3
+	VSUBPD  Y4, Y2, Y2
+	VADDPD  Y1, Y0, Y4
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS Y3, (DI)
+	VMOVUPS Y4, 64(DI)
+	VMOVUPS Y2, 128(DI)
+	VMOVUPS Y0, 192(DI)
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x000000c0, DI
+	DECQ    R8
+	JNZ     repeat377
+	MOVQ    AX, DI
+	MOVQ    $0x00000010, R8
+
+repeat378:
+	MOVQ $0x00000004, R9
+
+repeat379:
+	VMOVUPS (DI), Y0
+	VMOVUPS 256(DI), Y1
+	VADDPD  Y1, Y0, Y2
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS 512(DI), Y1
+	VMOVUPS 768(DI), Y3
+	VADDPD  Y3, Y1, Y4
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y4, Y2, Y3
+	VSUBPD  Y4, Y2, Y2
+	VADDPD  Y1, Y0, Y4
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS Y3, (DI)
+	VMOVUPS Y4, 256(DI)
+	VMOVUPS Y2, 512(DI)
+	VMOVUPS Y0, 768(DI)
+	ADDQ    $0x00000040, DI
+	DECQ    R9
+	JNZ     repeat379
+	ADDQ    $0x00000300, DI
+	DECQ    R8
+	JNZ     repeat378
+	MOVQ    AX, DI
+	MOVQ    $0x00000004, R8
+
+repeat380:
+	MOVQ $0x00000010, R9
+
+repeat381:
+	VMOVUPS (DI), Y0
+	VMOVUPS 1024(DI), Y1
+	VADDPD  Y1, Y0, Y2
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS 2048(DI), Y1
+	VMOVUPS 3072(DI), Y3
+	VADDPD  Y3, Y1, Y4
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y4, Y2, Y3
+	VSUBPD  Y4, Y2, Y2
+	VADDPD  Y1, Y0, Y4
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPS Y3, (DI)
+	VMOVUPS Y4, 1024(DI)
+	VMOVUPS Y2, 2048(DI)
+	VMOVUPS Y0, 3072(DI)
+	ADDQ    $0x00000040, DI
+	DECQ    R9
+	JNZ     repeat381
+	ADDQ    $0x00000c00, DI
+	DECQ    R8
+	JNZ     repeat380
+	MOVQ    firsts+48(FP), DI
+	MOVQ    others+56(FP), R8
+	ADDQ    R8, DI
+	MOVQ    slots+32(FP), R8
+
+repeat382:
+	MOVL        (R8), R9
+	MOVBLZX     (DX), R10
+	SHLQ        $0x05, R10
+	ADDQ        $0x00000004, R8
+	INCQ        DX
+	VMOVUPS     64(SI), Y0
+	VMOVUPS     (AX)(R9*1), Y1
+	VFMADD231PD (CX)(R10*1), Y1, Y0
+	VMOVUPS     Y0, 64(SI)
+	ADDQ        $0x00000020, SI
+	DECQ        DI
+	JNZ         repeat382
+	DECQ        BX
+	JNZ         repeat363
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func oddsAVX2(dst *float64, llr *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·oddsAVX2(SB), NOSPLIT, $8-24
+	MOVQ     dst+0(FP), AX
+	MOVQ     llr+8(FP), CX
+	MOVQ     n+16(FP), DX
+	SHLQ     $0x03, DX
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008000, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	XORL     BX, BX
+
+sweep383:
+	VMOVUPS      (CX)(BX*1), Y0
+	VBROADCASTSD constants<>+1128(SB), Y1
+	VORPS        Y1, Y0, Y0
+	VBROADCASTSD constants<>+1136(SB), Y1
+	VMAXPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+1144(SB), Y1
+	VBROADCASTSD constants<>+1152(SB), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+1144(SB), Y2
+	VSUBPD       Y2, Y1, Y2
+	VBROADCASTSD constants<>+1160(SB), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD constants<>+1168(SB), Y2
+	VBROADCASTSD constants<>+1176(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1184(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1192(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1200(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1208(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1216(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1224(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1232(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1240(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1248(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1256(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+1256(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VPSLLQ       $0x34, Y1, Y0
+	VPADDQ       Y0, Y2, Y0
+	VMOVUPS      Y0, (AX)(BX*1)
+	ADDQ         $0x00000020, BX
+	CMPQ         BX, DX
+	JB           sweep383
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func logRatiosAVX2(dst *float64, a *float64, b *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logRatiosAVX2(SB), NOSPLIT, $8-32
+	MOVQ     dst+0(FP), AX
+	MOVQ     a+8(FP), CX
+	MOVQ     b+16(FP), DX
+	MOVQ     n+24(FP), BX
+	SHLQ     $0x03, BX
+	VSTMXCSR (SP)
+	MOVL     (SP), SI
+	ORL      $0x00008000, SI
+	MOVL     SI, 4(SP)
+	VLDMXCSR 4(SP)
+	XORL     SI, SI
+
+sweep384:
+	VMOVUPS      (CX)(SI*1), Y0
+	VMOVUPS      (DX)(SI*1), Y1
+	VPSUBQ       Y1, Y0, Y2
+	VBROADCASTSD constants<>+1264(SB), Y3
+	VPADDQ       Y3, Y2, Y2
+	VBROADCASTSD constants<>+1272(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VPADDQ       Y2, Y1, Y1
+	VSUBPD       Y1, Y0, Y3
+	VADDPD       Y1, Y0, Y0
+	VDIVPD       Y0, Y3, Y0
+	VMULPD       Y0, Y0, Y1
+	VBROADCASTSD constants<>+1280(SB), Y3
+	VBROADCASTSD constants<>+1288(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1296(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1304(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1312(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1320(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1328(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1336(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1344(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+1352(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD constants<>+1256(SB), Y1
+	VPADDQ       Y1, Y2, Y1
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD constants<>+1360(SB), Y2
+	VORPS        Y2, Y1, Y1
+	VBROADCASTSD constants<>+1368(SB), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+1376(SB), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPS      Y0, (AX)(SI*1)
+	ADDQ         $0x00000020, SI
+	CMPQ         SI, BX
+	JB           sweep384
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func noiseAVX2(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
@@ -11194,7 +19948,7 @@ TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat230:
+repeat385:
 	MOVQ         DX, DI
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
@@ -11977,7 +20731,7 @@ repeat230:
 	ADDQ         $0x00000008, CX
 	ADDQ         $0x00000100, AX
 	DECQ         SI
-	JNZ          repeat230
+	JNZ          repeat385
 	VZEROUPPER
 	RET
 
@@ -12005,7 +20759,7 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep231:
+sweep386:
 	VBROADCASTSS constants<>+128(SB), Y6
 	VBROADCASTSS constants<>+536(SB), Y7
 	VPBROADCASTB (DX), Y8
@@ -12107,7 +20861,7 @@ sweep231:
 	ADDQ         $0x00000001, DX
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep231
+	JB           sweep386
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
@@ -12186,7 +20940,7 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep232:
+sweep387:
 	VMOVUPS      (CX)(BX*1), Y0
 	VBROADCASTSS constants<>+1760(SB), Y1
 	VBROADCASTSS constants<>+1768(SB), Y2
@@ -12204,7 +20958,7 @@ sweep232:
 	VMOVUPS      Y0, (AX)(BX*1)
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep232
+	JB           sweep387
 	VZEROUPPER
 	RET
 
@@ -12219,7 +20973,7 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep233:
+sweep388:
 	VMOVUPS   (CX)(SI*1), Y1
 	VADDPS    (DX)(SI*1), Y1, Y1
 	VCMPPS    $0x11, Y0, Y1, Y1
@@ -12228,7 +20982,7 @@ sweep233:
 	ADDQ      $0x00000001, AX
 	ADDQ      $0x00000020, SI
 	CMPQ      SI, BX
-	JB        sweep233
+	JB        sweep388
 	VZEROUPPER
 	RET
 
@@ -12242,7 +20996,7 @@ TEXT ·magnitudeAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep234:
+sweep389:
 	VMOVUPS      (AX)(BX*1), Y1
 	VBROADCASTSS constants<>+1760(SB), Y2
 	VBROADCASTSS constants<>+1768(SB), Y3
@@ -12258,7 +21012,7 @@ sweep234:
 	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep234
+	JB           sweep389
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+1824(SB), Y1
 	VPERMPS      Y0, Y1, Y1
@@ -12285,21 +21039,21 @@ TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep235:
+sweep390:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VPMOVZXWD    (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone236
+	JZ           alone391
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone236:
+alone391:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep235
+	JB      sweep390
 	VZEROUPPER
 	RET
 
@@ -12314,21 +21068,21 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep237:
+sweep392:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone238
+	JZ           alone393
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone238:
+alone393:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep237
+	JB      sweep392
 	VZEROUPPER
 	RET
 
@@ -12350,7 +21104,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat239:
+repeat394:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -12364,7 +21118,7 @@ repeat239:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat239
+	JNZ         repeat394
 	VZEROUPPER
 	RET
 

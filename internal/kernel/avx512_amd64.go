@@ -14,10 +14,80 @@ func runSingleAVX512(program *byte, memory *byte, io *byte)
 //go:noescape
 func runDoubleAVX512(program *byte, memory *byte, io *byte)
 
+// syndromeStepDoubleAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepDoubleAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsDoubleAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsDoubleAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// countForwardDoubleAVX512 is the loop of Counter.forward in assembly.
+//
+//go:noescape
+func countForwardDoubleAVX512(alphas *float64, odds *float64, steps int, states int)
+
+// countBackwardDoubleAVX512 is the loop of Counter.backward in assembly.
+//
+//go:noescape
+func countBackwardDoubleAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+
 // runLogAVX512 is interpret in assembly.
 //
 //go:noescape
 func runLogAVX512(program *byte, memory *byte, io *byte)
+
+// syndromeStepLogAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsLogAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// countForwardLogAVX512 is the loop of Counter.forward in assembly.
+//
+//go:noescape
+func countForwardLogAVX512(alphas *float64, odds *float64, steps int, states int)
+
+// countBackwardLogAVX512 is the loop of Counter.backward in assembly.
+//
+//go:noescape
+func countBackwardLogAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+
+// runMaxLogAVX512 is interpret in assembly.
+//
+//go:noescape
+func runMaxLogAVX512(program *byte, memory *byte, io *byte)
+
+// syndromeStepMaxLogAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeStepMaxLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// syndromeSumsMaxLogAVX512 is syndromeLoop in assembly.
+//
+//go:noescape
+func syndromeSumsMaxLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+
+// dualSumAVX512 is dualLoop in assembly.
+//
+//go:noescape
+func dualSumAVX512(work *float64, sums *float64, t *float64, signs *float64, slots *uint32, patterns *byte, firsts int, others int, empties int, rounds int)
+
+// oddsAVX512 is the loop of Odds in assembly.
+//
+//go:noescape
+func oddsAVX512(dst *float64, llr *float64, n int)
+
+// logRatiosAVX512 is the loop of LogRatios in assembly.
+//
+//go:noescape
+func logRatiosAVX512(dst *float64, a *float64, b *float64, n int)
 
 // noiseAVX512 is noiseBlocks in assembly.
 //

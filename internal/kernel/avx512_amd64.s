@@ -6914,6 +6914,565 @@ End:
 	VZEROUPPER
 	RET
 
+// func syndromeStepDoubleAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeStepDoubleAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Z2
+	VBROADCASTSD constants<>+1152(SB), Z3
+	VANDPS       Z3, Z2, Z2
+	VXORPS       constants<>+3008(SB), Z2, Z2
+	SHLQ         $0x03, DX
+	ANDQ         $-64, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep135:
+	MOVQ        SI, DI
+	XORQ        DX, DI
+	VMOVUPS     (CX)(SI*1), Z3
+	VPERMPD     (CX)(DI*1), Z2, Z4
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VMOVUPS     Z3, (AX)(SI*1)
+	ADDQ        $0x00000040, SI
+	CMPQ        SI, BX
+	JB          sweep135
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsDoubleAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeSumsDoubleAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Z4
+	VBROADCASTSD constants<>+1152(SB), Z5
+	VANDPS       Z5, Z4, Z4
+	VXORPS       constants<>+3008(SB), Z4, Z4
+	SHLQ         $0x03, BX
+	ANDQ         $-64, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep136:
+	MOVQ        DI, R8
+	XORQ        BX, R8
+	VMOVUPS     (CX)(DI*1), Z5
+	VPERMPD     (CX)(R8*1), Z4, Z6
+	VMULPD      Z0, Z5, Z7
+	VFMADD231PD Z1, Z6, Z7
+	VMOVUPS     Z7, (AX)(DI*1)
+	VFMADD231PD (DX)(DI*1), Z5, Z2
+	VFMADD231PD (DX)(DI*1), Z6, Z3
+	ADDQ        $0x00000040, DI
+	CMPQ        DI, SI
+	JB          sweep136
+	VLDMXCSR    (SP)
+	MOVQ        sums+24(FP), AX
+	VMOVUPS     Z2, (AX)
+	VMOVUPS     Z3, 64(AX)
+	VZEROUPPER
+	RET
+
+// func countForwardDoubleAVX512(alphas *float64, odds *float64, steps int, states int)
+// Requires: AVX, AVX512F
+TEXT ·countForwardDoubleAVX512(SB), NOSPLIT, $8-32
+	MOVQ     states+24(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008000, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	CMPQ     AX, $0x00000003
+	JNE      states138
+	MOVQ     alphas+0(FP), AX
+	MOVQ     odds+8(FP), CX
+	VMOVUPS  (AX), Z0
+	VMOVUPS  64(AX), Z1
+	VMOVUPS  128(AX), Z2
+	MOVQ     steps+16(FP), DX
+
+repeat139:
+	VMOVUPS     (CX), Z3
+	VMOVUPS     Z2, Z4
+	VFMADD231PD Z1, Z3, Z2
+	VFMADD231PD Z0, Z3, Z1
+	VFMADD231PD Z4, Z3, Z1
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x000000c0, AX
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	VMOVUPS     Z2, 128(AX)
+	DECQ        DX
+	JNZ         repeat139
+	JMP         counted137
+
+states138:
+	CMPQ    AX, $0x00000004
+	JNE     states140
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	MOVQ    steps+16(FP), DX
+
+repeat141:
+	VMOVUPS     (CX), Z4
+	VMOVUPS     Z3, Z5
+	VFMADD231PD Z2, Z4, Z3
+	VFMADD231PD Z1, Z4, Z2
+	VFMADD231PD Z0, Z4, Z1
+	VFMADD231PD Z5, Z4, Z2
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000100, AX
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	VMOVUPS     Z2, 128(AX)
+	VMOVUPS     Z3, 192(AX)
+	DECQ        DX
+	JNZ         repeat141
+	JMP         counted137
+
+states140:
+	CMPQ    AX, $0x00000005
+	JNE     states142
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	MOVQ    steps+16(FP), DX
+
+repeat143:
+	VMOVUPS     (CX), Z5
+	VMOVUPS     Z4, Z6
+	VFMADD231PD Z3, Z5, Z4
+	VFMADD231PD Z2, Z5, Z3
+	VFMADD231PD Z1, Z5, Z2
+	VFMADD231PD Z0, Z5, Z1
+	VFMADD231PD Z6, Z5, Z3
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000140, AX
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	VMOVUPS     Z2, 128(AX)
+	VMOVUPS     Z3, 192(AX)
+	VMOVUPS     Z4, 256(AX)
+	DECQ        DX
+	JNZ         repeat143
+	JMP         counted137
+
+states142:
+	CMPQ    AX, $0x00000006
+	JNE     states144
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	VMOVUPS 320(AX), Z5
+	MOVQ    steps+16(FP), DX
+
+repeat145:
+	VMOVUPS     (CX), Z6
+	VMOVUPS     Z5, Z7
+	VFMADD231PD Z4, Z6, Z5
+	VFMADD231PD Z3, Z6, Z4
+	VFMADD231PD Z2, Z6, Z3
+	VFMADD231PD Z1, Z6, Z2
+	VFMADD231PD Z0, Z6, Z1
+	VFMADD231PD Z7, Z6, Z4
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000180, AX
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	VMOVUPS     Z2, 128(AX)
+	VMOVUPS     Z3, 192(AX)
+	VMOVUPS     Z4, 256(AX)
+	VMOVUPS     Z5, 320(AX)
+	DECQ        DX
+	JNZ         repeat145
+	JMP         counted137
+
+states144:
+counted137:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func countBackwardDoubleAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·countBackwardDoubleAVX512(SB), NOSPLIT, $8-64
+	MOVQ         states+56(FP), AX
+	VSTMXCSR     (SP)
+	MOVL         (SP), CX
+	ORL          $0x00008000, CX
+	MOVL         CX, 4(SP)
+	VLDMXCSR     4(SP)
+	CMPQ         AX, $0x00000003
+	JNE          states147
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VBROADCASTSD constants<>+2696(SB), Z3
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000003, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat148:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x000000c0, CX
+	VMOVUPS          (SI)(R8*1), Z4
+	VBROADCASTSD     constants<>+256(SB), Z5
+	VFMADD231PD      (CX), Z0, Z4
+	VFMADD231PD      (CX), Z1, Z5
+	VFMADD231PD      64(CX), Z1, Z4
+	VFMADD231PD      64(CX), Z2, Z5
+	VFMADD231PD      128(CX), Z2, Z4
+	VFMADD231PD      128(CX), Z1, Z5
+	VMOVUPS          (DX)(R8*1), Z6
+	VMOVUPS          (BX)(R8*1), Z7
+	VFMADD231PD      Z5, Z6, Z7
+	VMINPD           Z7, Z4, Z5
+	VMINPD           Z5, Z3, Z3
+	VPSUBQ           Z7, Z4, Z5
+	VBROADCASTSD     constants<>+2704(SB), Z8
+	VPADDQ           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2712(SB), Z8
+	VANDPS           Z8, Z5, Z5
+	VPADDQ           Z5, Z7, Z7
+	VSUBPD           Z7, Z4, Z8
+	VADDPD           Z7, Z4, Z4
+	VDIVPD           Z4, Z8, Z4
+	VMULPD           Z4, Z4, Z7
+	VBROADCASTSD     constants<>+2720(SB), Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z4, Z4
+	VBROADCASTSD     constants<>+2696(SB), Z7
+	VPADDQ           Z7, Z5, Z5
+	VPSRLQ           $0x34, Z5, Z5
+	VBROADCASTSD     constants<>+2800(SB), Z7
+	VORPS            Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2808(SB), Z7
+	VSUBPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2816(SB), Z7
+	VFMADD231PD      Z7, Z5, Z4
+	VMOVUPS          Z4, (AX)(R8*1)
+	VMOVUPS          Z1, Z4
+	VFMADD231PD      Z1, Z6, Z0
+	VFMADD231PD      Z2, Z6, Z1
+	VFMADD231PD      Z4, Z6, Z2
+	DECQ             R9
+	JNZ              repeat148
+	VMOVUPS          Z3, (DI)
+	JMP              counted146
+
+states147:
+	CMPQ         AX, $0x00000004
+	JNE          states149
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VBROADCASTSD constants<>+2696(SB), Z4
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000004, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat150:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000100, CX
+	VMOVUPS          (SI)(R8*1), Z5
+	VBROADCASTSD     constants<>+256(SB), Z6
+	VFMADD231PD      (CX), Z0, Z5
+	VFMADD231PD      (CX), Z1, Z6
+	VFMADD231PD      64(CX), Z1, Z5
+	VFMADD231PD      64(CX), Z2, Z6
+	VFMADD231PD      128(CX), Z2, Z5
+	VFMADD231PD      128(CX), Z3, Z6
+	VFMADD231PD      192(CX), Z3, Z5
+	VFMADD231PD      192(CX), Z2, Z6
+	VMOVUPS          (DX)(R8*1), Z7
+	VMOVUPS          (BX)(R8*1), Z8
+	VFMADD231PD      Z6, Z7, Z8
+	VMINPD           Z8, Z5, Z6
+	VMINPD           Z6, Z4, Z4
+	VPSUBQ           Z8, Z5, Z6
+	VBROADCASTSD     constants<>+2704(SB), Z9
+	VPADDQ           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2712(SB), Z9
+	VANDPS           Z9, Z6, Z6
+	VPADDQ           Z6, Z8, Z8
+	VSUBPD           Z8, Z5, Z9
+	VADDPD           Z8, Z5, Z5
+	VDIVPD           Z5, Z9, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+2720(SB), Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+2696(SB), Z8
+	VPADDQ           Z8, Z6, Z6
+	VPSRLQ           $0x34, Z6, Z6
+	VBROADCASTSD     constants<>+2800(SB), Z8
+	VORPS            Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2808(SB), Z8
+	VSUBPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2816(SB), Z8
+	VFMADD231PD      Z8, Z6, Z5
+	VMOVUPS          Z5, (AX)(R8*1)
+	VMOVUPS          Z2, Z5
+	VFMADD231PD      Z1, Z7, Z0
+	VFMADD231PD      Z2, Z7, Z1
+	VFMADD231PD      Z3, Z7, Z2
+	VFMADD231PD      Z5, Z7, Z3
+	DECQ             R9
+	JNZ              repeat150
+	VMOVUPS          Z4, (DI)
+	JMP              counted146
+
+states149:
+	CMPQ         AX, $0x00000005
+	JNE          states151
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VBROADCASTSD constants<>+2696(SB), Z5
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000005, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat152:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000140, CX
+	VMOVUPS          (SI)(R8*1), Z6
+	VBROADCASTSD     constants<>+256(SB), Z7
+	VFMADD231PD      (CX), Z0, Z6
+	VFMADD231PD      (CX), Z1, Z7
+	VFMADD231PD      64(CX), Z1, Z6
+	VFMADD231PD      64(CX), Z2, Z7
+	VFMADD231PD      128(CX), Z2, Z6
+	VFMADD231PD      128(CX), Z3, Z7
+	VFMADD231PD      192(CX), Z3, Z6
+	VFMADD231PD      192(CX), Z4, Z7
+	VFMADD231PD      256(CX), Z4, Z6
+	VFMADD231PD      256(CX), Z3, Z7
+	VMOVUPS          (DX)(R8*1), Z8
+	VMOVUPS          (BX)(R8*1), Z9
+	VFMADD231PD      Z7, Z8, Z9
+	VMINPD           Z9, Z6, Z7
+	VMINPD           Z7, Z5, Z5
+	VPSUBQ           Z9, Z6, Z7
+	VBROADCASTSD     constants<>+2704(SB), Z10
+	VPADDQ           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2712(SB), Z10
+	VANDPS           Z10, Z7, Z7
+	VPADDQ           Z7, Z9, Z9
+	VSUBPD           Z9, Z6, Z10
+	VADDPD           Z9, Z6, Z6
+	VDIVPD           Z6, Z10, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+2720(SB), Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+2696(SB), Z9
+	VPADDQ           Z9, Z7, Z7
+	VPSRLQ           $0x34, Z7, Z7
+	VBROADCASTSD     constants<>+2800(SB), Z9
+	VORPS            Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2808(SB), Z9
+	VSUBPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2816(SB), Z9
+	VFMADD231PD      Z9, Z7, Z6
+	VMOVUPS          Z6, (AX)(R8*1)
+	VMOVUPS          Z3, Z6
+	VFMADD231PD      Z1, Z8, Z0
+	VFMADD231PD      Z2, Z8, Z1
+	VFMADD231PD      Z3, Z8, Z2
+	VFMADD231PD      Z4, Z8, Z3
+	VFMADD231PD      Z6, Z8, Z4
+	DECQ             R9
+	JNZ              repeat152
+	VMOVUPS          Z5, (DI)
+	JMP              counted146
+
+states151:
+	CMPQ         AX, $0x00000006
+	JNE          states153
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VMOVUPS      320(DI), Z5
+	VBROADCASTSD constants<>+2696(SB), Z6
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000006, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat154:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000180, CX
+	VMOVUPS          (SI)(R8*1), Z7
+	VBROADCASTSD     constants<>+256(SB), Z8
+	VFMADD231PD      (CX), Z0, Z7
+	VFMADD231PD      (CX), Z1, Z8
+	VFMADD231PD      64(CX), Z1, Z7
+	VFMADD231PD      64(CX), Z2, Z8
+	VFMADD231PD      128(CX), Z2, Z7
+	VFMADD231PD      128(CX), Z3, Z8
+	VFMADD231PD      192(CX), Z3, Z7
+	VFMADD231PD      192(CX), Z4, Z8
+	VFMADD231PD      256(CX), Z4, Z7
+	VFMADD231PD      256(CX), Z5, Z8
+	VFMADD231PD      320(CX), Z5, Z7
+	VFMADD231PD      320(CX), Z4, Z8
+	VMOVUPS          (DX)(R8*1), Z9
+	VMOVUPS          (BX)(R8*1), Z10
+	VFMADD231PD      Z8, Z9, Z10
+	VMINPD           Z10, Z7, Z8
+	VMINPD           Z8, Z6, Z6
+	VPSUBQ           Z10, Z7, Z8
+	VBROADCASTSD     constants<>+2704(SB), Z11
+	VPADDQ           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2712(SB), Z11
+	VANDPS           Z11, Z8, Z8
+	VPADDQ           Z8, Z10, Z10
+	VSUBPD           Z10, Z7, Z11
+	VADDPD           Z10, Z7, Z7
+	VDIVPD           Z7, Z11, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+2720(SB), Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2696(SB), Z10
+	VPADDQ           Z10, Z8, Z8
+	VPSRLQ           $0x34, Z8, Z8
+	VBROADCASTSD     constants<>+2800(SB), Z10
+	VORPS            Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2808(SB), Z10
+	VSUBPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2816(SB), Z10
+	VFMADD231PD      Z10, Z8, Z7
+	VMOVUPS          Z7, (AX)(R8*1)
+	VMOVUPS          Z4, Z7
+	VFMADD231PD      Z1, Z9, Z0
+	VFMADD231PD      Z2, Z9, Z1
+	VFMADD231PD      Z3, Z9, Z2
+	VFMADD231PD      Z4, Z9, Z3
+	VFMADD231PD      Z5, Z9, Z4
+	VFMADD231PD      Z7, Z9, Z5
+	DECQ             R9
+	JNZ              repeat154
+	VMOVUPS          Z6, (DI)
+	JMP              counted146
+
+states153:
+counted146:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
 // func runLogAVX512(program *byte, memory *byte, io *byte)
 // Requires: AVX, AVX512DQ, AVX512F, BMI, BMI2, CMOV
 TEXT ·runLogAVX512(SB), NOSPLIT, $8-24
@@ -6936,7 +7495,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep135:
+sweep155:
 	VMOVUPS          (BX)(R8*2), Z0
 	VMOVUPS          64(BX)(R8*2), Z1
 	VMOVUPS          (SI)(R8*2), Z2
@@ -6951,7 +7510,7 @@ sweep135:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible136
+	JZ               negligible156
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z7
@@ -7000,7 +7559,7 @@ sweep135:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible136:
+negligible156:
 	VADDPD           Z2, Z1, Z1
 	VADDPD           Z3, Z0, Z0
 	VSUBPD           Z0, Z1, Z2
@@ -7011,7 +7570,7 @@ negligible136:
 	VCMPPD           $0x11, Z0, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible137
+	JZ               negligible157
 	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z2, Z0
 	VBROADCASTSD     constants<>+2576(SB), Z3
@@ -7060,12 +7619,12 @@ negligible136:
 	VCMPPD           $0x11, Z3, Z2, K1
 	VADDPD           Z0, Z1, K1, Z1
 
-negligible137:
+negligible157:
 	VMOVUPS Z4, (DX)(R8*2)
 	VMOVUPS Z1, 64(DX)(R8*2)
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep135
+	JB      sweep155
 	JMP     advance
 
 Bit:
@@ -7085,10 +7644,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat138:
+repeat158:
 	XORL R13, R13
 
-sweep139:
+sweep159:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -7105,14 +7664,14 @@ sweep139:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep139
+	JB        sweep159
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat138
+	JNZ       repeat158
 	JMP       advance
 
 Join:
@@ -7132,7 +7691,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep140:
+sweep160:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -7143,7 +7702,7 @@ sweep140:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep140
+	JB         sweep160
 	JMP        advance
 
 Track:
@@ -7159,7 +7718,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep141:
+sweep161:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -7169,7 +7728,7 @@ sweep141:
 	VMOVUPS  Z3, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep141
+	JB       sweep161
 	JMP      advance
 
 Frozen:
@@ -7186,7 +7745,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep142:
+sweep162:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -7194,7 +7753,7 @@ sweep142:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep142
+	JB         sweep162
 	JMP        advance
 
 BitWide:
@@ -7214,10 +7773,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat143:
+repeat163:
 	XORL R13, R13
 
-sweep144:
+sweep164:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -7230,7 +7789,7 @@ sweep144:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group145:
+group165:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -7240,7 +7799,7 @@ group145:
 	VPERMPD      64(SI)(R14*2), Z1, K1, Z5
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group145
+	JNZ          group165
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z1
 	VADDPD       Z4, Z1, Z1
@@ -7250,14 +7809,14 @@ group145:
 	VMOVUPS      Z2, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep144
+	JB           sweep164
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat143
+	JNZ          repeat163
 	JMP          advance
 
 JoinWide:
@@ -7277,7 +7836,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep146:
+sweep166:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -7287,21 +7846,21 @@ sweep146:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group147:
+group167:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group147
+	JNZ          group167
 	VANDPS       (SI)(R10*1), Z1, Z2
 	VPSLLVQ      Z0, Z2, Z4
 	VPTERNLOGD   $0x96, Z4, Z2, Z3
 	VMOVUPS      Z3, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep146
+	JB           sweep166
 	JMP          advance
 
 TrackWide:
@@ -7317,7 +7876,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep148:
+sweep168:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -7327,20 +7886,20 @@ sweep148:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group149:
+group169:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z2, K1, Z3
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group149
+	JNZ          group169
 	VPTESTMQ     Z2, Z1, K1
 	VXORPD       Z0, Z3, K1, Z3
 	VMOVUPS      Z3, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep148
+	JB           sweep168
 	JMP          advance
 
 Tag:
@@ -7357,7 +7916,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep150:
+sweep170:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -7369,7 +7928,7 @@ sweep150:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep150
+	JB         sweep170
 	JMP        advance
 
 Sort:
@@ -7377,7 +7936,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat151:
+repeat171:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -7390,7 +7949,7 @@ repeat151:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat151
+	JNZ     repeat171
 	JMP     advance
 
 Fold:
@@ -7405,7 +7964,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep152:
+sweep172:
 	VSUBPD           (BX)(R8*1), Z0, Z2
 	VBROADCASTSD     constants<>+3072(SB), Z3
 	VANDPS           Z3, Z2, Z2
@@ -7414,7 +7973,7 @@ sweep152:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible153
+	JZ               negligible173
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -7463,11 +8022,11 @@ sweep152:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z0, K1, Z0
 
-negligible153:
+negligible173:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep152
+	JB               sweep172
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
@@ -7479,7 +8038,7 @@ negligible153:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible154
+	JZ               negligible174
 	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z3, Z0
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -7528,7 +8087,7 @@ negligible153:
 	VCMPPD           $0x11, Z4, Z3, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible154:
+negligible174:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -7555,7 +8114,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep155:
+sweep175:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -7564,7 +8123,7 @@ sweep155:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep155
+	JB         sweep175
 	JMP        advance
 
 Transpose1:
@@ -7582,7 +8141,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat156:
+repeat176:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -7594,7 +8153,7 @@ repeat156:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat156
+	JNZ     repeat176
 	JMP     advance
 
 Transpose2:
@@ -7612,7 +8171,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat157:
+repeat177:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7630,7 +8189,7 @@ repeat157:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat157
+	JNZ       repeat177
 	JMP       advance
 
 Transpose4:
@@ -7648,7 +8207,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat158:
+repeat178:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7684,7 +8243,7 @@ repeat158:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat158
+	JNZ       repeat178
 	JMP       advance
 
 Transpose8:
@@ -7702,7 +8261,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat159:
+repeat179:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -7774,7 +8333,7 @@ repeat159:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat159
+	JNZ        repeat179
 	JMP        advance
 
 Sort2:
@@ -7792,7 +8351,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat160:
+repeat180:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7812,7 +8371,7 @@ repeat160:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat160
+	JNZ       repeat180
 	JMP       advance
 
 Sort4:
@@ -7830,7 +8389,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat161:
+repeat181:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7876,7 +8435,7 @@ repeat161:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat161
+	JNZ       repeat181
 	JMP       advance
 
 Sort8:
@@ -7894,7 +8453,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat162:
+repeat182:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -8004,7 +8563,7 @@ repeat162:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat162
+	JNZ        repeat182
 	JMP        advance
 
 Fill:
@@ -8014,11 +8573,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep163:
+sweep183:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep163
+	JB      sweep183
 	JMP     advance
 
 Input:
@@ -8031,7 +8590,7 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 
-repeat164:
+repeat184:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z1, Z2
@@ -8093,7 +8652,7 @@ repeat164:
 	MOVL             44(AX), DI
 	ADDQ             DI, DX
 	DECQ             SI
-	JNZ              repeat164
+	JNZ              repeat184
 	MOVL             16(AX), DX
 	ADDQ             CX, DX
 	VMOVUPS          Z0, (DX)
@@ -8120,14 +8679,14 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 
-repeat165:
+repeat185:
 	VADDPD (DX), Z0, Z3
 	VADDPD 64(DX), Z0, Z4
 	MOVL   44(AX), R11
 	ADDQ   R11, DX
 	XORL   R11, R11
 
-sweep166:
+sweep186:
 	VPTESTMQ         (DI)(R11*1), Z2, K1
 	VMOVUPS          (SI)(R11*1), Z5
 	VBLENDMPD        Z4, Z3, K1, Z6
@@ -8139,7 +8698,7 @@ sweep166:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible167
+	JZ               negligible187
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -8188,14 +8747,14 @@ sweep166:
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible167:
+negligible187:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep166
+	JB        sweep186
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -8205,7 +8764,7 @@ negligible167:
 	ADDQ      $0x00000040, R8
 	VPADDQ    Z2, Z2, Z2
 	DECQ      R10
-	JNZ       repeat165
+	JNZ       repeat185
 	MOVL      16(AX), DX
 	ADDQ      CX, DX
 	VMOVUPS   Z1, (DX)
@@ -8224,12 +8783,12 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat168:
+repeat188:
 	VBROADCASTSD constants<>+3112(SB), Z1
 	VBROADCASTSD constants<>+3112(SB), Z2
 	XORL         R10, R10
 
-sweep169:
+sweep189:
 	VPTESTMQ         (SI)(R10*1), Z0, K1
 	VMOVUPS          (BX)(R10*1), Z3
 	VBLENDMPD        Z2, Z1, K1, Z4
@@ -8241,7 +8800,7 @@ sweep169:
 	VCMPPD           $0x11, Z3, Z5, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible170
+	JZ               negligible190
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z5, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z6
@@ -8290,14 +8849,14 @@ sweep169:
 	VCMPPD           $0x11, Z6, Z5, K2
 	VADDPD           Z3, Z4, K2, Z4
 
-negligible170:
+negligible190:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep169
+	JB           sweep189
 	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -8313,7 +8872,7 @@ negligible170:
 	ADDQ         $0x00000040, DI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R9
-	JNZ          repeat168
+	JNZ          repeat188
 	JMP          advance
 
 ListMax:
@@ -8329,12 +8888,12 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 
-repeat171:
+repeat191:
 	VBROADCASTSD constants<>+3112(SB), Z1
 	VBROADCASTSD constants<>+3112(SB), Z2
 	XORL         R10, R10
 
-sweep172:
+sweep192:
 	VPTESTMQ     (SI)(R10*1), Z0, K1
 	VMOVUPS      (BX)(R10*1), Z3
 	VBLENDMPD    Z2, Z1, K1, Z4
@@ -8345,7 +8904,7 @@ sweep172:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep172
+	JB           sweep192
 	VBROADCASTSD constants<>+3112(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -8361,7 +8920,7 @@ sweep172:
 	ADDQ         $0x00000040, DI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R9
-	JNZ          repeat171
+	JNZ          repeat191
 	JMP          advance
 
 Ratio:
@@ -8376,7 +8935,7 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 
-repeat173:
+repeat193:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -8390,7 +8949,7 @@ repeat173:
 	ADDQ    R8, BX
 	ADDQ    R8, SI
 	DECQ    DI
-	JNZ     repeat173
+	JNZ     repeat193
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -8418,7 +8977,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep174:
+sweep194:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -8441,7 +9000,7 @@ sweep174:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep174
+	JB           sweep194
 	JMP          advance
 
 CheckBack:
@@ -8458,7 +9017,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep175:
+sweep195:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -8474,7 +9033,7 @@ sweep175:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible176
+	JZ               negligible196
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -8523,7 +9082,7 @@ sweep175:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible176:
+negligible196:
 	VADDPD           Z5, Z1, Z6
 	VSUBPD           Z6, Z2, Z7
 	VBROADCASTSD     constants<>+3072(SB), Z8
@@ -8533,7 +9092,7 @@ negligible176:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible177
+	JZ               negligible197
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -8582,7 +9141,7 @@ negligible176:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible177:
+negligible197:
 	VADDPD           Z5, Z0, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+3072(SB), Z7
@@ -8592,7 +9151,7 @@ negligible177:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible178
+	JZ               negligible198
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z7
@@ -8641,7 +9200,7 @@ negligible177:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible178:
+negligible198:
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z4, Z3, Z5
 	VBROADCASTSD     constants<>+3072(SB), Z6
@@ -8651,7 +9210,7 @@ negligible178:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible179
+	JZ               negligible199
 	VBROADCASTSD     constants<>+2568(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+2576(SB), Z6
@@ -8700,7 +9259,7 @@ negligible178:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z3, K1, Z3
 
-negligible179:
+negligible199:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -8716,7 +9275,7 @@ negligible179:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible180
+	JZ               negligible200
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -8765,7 +9324,7 @@ negligible179:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible180:
+negligible200:
 	VADDPD           Z5, Z1, Z6
 	VSUBPD           Z6, Z2, Z7
 	VBROADCASTSD     constants<>+3072(SB), Z8
@@ -8775,7 +9334,7 @@ negligible180:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible181
+	JZ               negligible201
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -8824,7 +9383,7 @@ negligible180:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible181:
+negligible201:
 	VADDPD           Z5, Z0, Z0
 	VSUBPD           Z0, Z3, Z5
 	VBROADCASTSD     constants<>+3072(SB), Z6
@@ -8834,7 +9393,7 @@ negligible181:
 	VCMPPD           $0x11, Z0, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible182
+	JZ               negligible202
 	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z5, Z0
 	VBROADCASTSD     constants<>+2576(SB), Z6
@@ -8883,7 +9442,7 @@ negligible181:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z0, Z3, K1, Z3
 
-negligible182:
+negligible202:
 	VADDPD           Z4, Z1, Z0
 	VSUBPD           Z0, Z3, Z1
 	VBROADCASTSD     constants<>+3072(SB), Z4
@@ -8893,7 +9452,7 @@ negligible182:
 	VCMPPD           $0x11, Z0, Z1, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible183
+	JZ               negligible203
 	VBROADCASTSD     constants<>+2568(SB), Z0
 	VORPS            Z0, Z1, Z0
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -8942,12 +9501,12 @@ negligible182:
 	VCMPPD           $0x11, Z4, Z1, K1
 	VADDPD           Z0, Z3, K1, Z3
 
-negligible183:
+negligible203:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep175
+	JB      sweep195
 	JMP     advance
 
 Link:
@@ -8960,14 +9519,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep184:
+sweep204:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat185:
+repeat205:
 	VBROADCASTSD constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSD constants<>+256(SB), Z2
@@ -8975,14 +9534,14 @@ repeat185:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat186:
+repeat206:
 	VMOVUPS      (R11), Z3
 	VPERMPD      Z1, Z3, Z3
 	VPCMPEQQ     Z0, Z3, K1
 	VORPD        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat186
+	JNZ          repeat206
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2880(SB), Z1, Z1
 	VBROADCASTSD constants<>+2800(SB), Z3
@@ -8996,7 +9555,7 @@ repeat186:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat187:
+repeat207:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -9005,7 +9564,7 @@ repeat187:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat187
+	JNZ          repeat207
 	VBROADCASTSD constants<>+2800(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -9019,10 +9578,10 @@ repeat187:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat185
+	JNZ          repeat205
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep184
+	JB           sweep204
 	JMP          advance
 
 BitBack:
@@ -9041,10 +9600,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat188:
+repeat208:
 	XORL R11, R11
 
-sweep189:
+sweep209:
 	VBROADCASTSD constants<>+3112(SB), Z1
 	VBROADCASTSD constants<>+3112(SB), Z2
 	VBROADCASTSD constants<>+3112(SB), Z3
@@ -9062,7 +9621,7 @@ sweep189:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat190:
+repeat210:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+3112(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -9073,7 +9632,7 @@ repeat190:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat191:
+repeat211:
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -9088,7 +9647,7 @@ repeat191:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible192
+	JZ               negligible212
 	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2576(SB), Z12
@@ -9137,7 +9696,7 @@ repeat191:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z8, K2, Z8
 
-negligible192:
+negligible212:
 	VPERMPD          Z9, Z7, Z10
 	VBROADCASTSD     constants<>+3112(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -9149,7 +9708,7 @@ negligible192:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible193
+	JZ               negligible213
 	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2576(SB), Z12
@@ -9198,7 +9757,7 @@ negligible192:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z9, K2, Z9
 
-negligible193:
+negligible213:
 	VPERMPD          Z6, Z7, Z10
 	VBROADCASTSD     constants<>+3112(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -9210,7 +9769,7 @@ negligible193:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible194
+	JZ               negligible214
 	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2576(SB), Z12
@@ -9259,7 +9818,7 @@ negligible193:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z6, K2, Z6
 
-negligible194:
+negligible214:
 	VPERMPD          Z5, Z7, Z7
 	VBROADCASTSD     constants<>+3112(SB), Z10
 	VBLENDMPD        Z7, Z10, K1, Z7
@@ -9271,7 +9830,7 @@ negligible194:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, BP
 	TESTQ            BP, BP
-	JZ               negligible195
+	JZ               negligible215
 	VBROADCASTSD     constants<>+2568(SB), Z7
 	VORPS            Z7, Z10, Z7
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -9320,10 +9879,10 @@ negligible194:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible195:
+negligible215:
 	ADDQ             $0x00000040, R12
 	DECQ             R15
-	JNZ              repeat191
+	JNZ              repeat211
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -9338,7 +9897,7 @@ negligible195:
 	VCMPPD           $0x11, Z8, Z10, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible196
+	JZ               negligible216
 	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -9387,7 +9946,7 @@ negligible195:
 	VCMPPD           $0x11, Z11, Z10, K2
 	VADDPD           Z8, Z1, K2, Z1
 
-negligible196:
+negligible216:
 	VPERMPD          Z9, Z7, Z8
 	VBROADCASTSD     constants<>+3112(SB), Z9
 	VBLENDMPD        Z8, Z9, K1, Z8
@@ -9399,7 +9958,7 @@ negligible196:
 	VCMPPD           $0x11, Z8, Z9, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible197
+	JZ               negligible217
 	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -9448,7 +10007,7 @@ negligible196:
 	VCMPPD           $0x11, Z10, Z9, K2
 	VADDPD           Z8, Z2, K2, Z2
 
-negligible197:
+negligible217:
 	VPERMPD          Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3112(SB), Z8
 	VBLENDMPD        Z6, Z8, K1, Z6
@@ -9460,7 +10019,7 @@ negligible197:
 	VCMPPD           $0x11, Z6, Z8, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible198
+	JZ               negligible218
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z9
@@ -9509,7 +10068,7 @@ negligible197:
 	VCMPPD           $0x11, Z9, Z8, K2
 	VADDPD           Z6, Z3, K2, Z3
 
-negligible198:
+negligible218:
 	VPERMPD          Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3112(SB), Z6
 	VBLENDMPD        Z5, Z6, K1, Z5
@@ -9521,7 +10080,7 @@ negligible198:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible199
+	JZ               negligible219
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z7
@@ -9570,11 +10129,11 @@ negligible198:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible199:
+negligible219:
 	ADDQ             $0x00000040, R12
 	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat190
+	JNZ              repeat210
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -9587,7 +10146,7 @@ negligible199:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible200
+	JZ               negligible220
 	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -9636,7 +10195,7 @@ negligible199:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible200:
+negligible220:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -9647,7 +10206,7 @@ negligible200:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible201
+	JZ               negligible221
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z9
@@ -9696,7 +10255,7 @@ negligible200:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible201:
+negligible221:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -9711,7 +10270,7 @@ negligible201:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible202
+	JZ               negligible222
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z7, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -9760,7 +10319,7 @@ negligible201:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible202:
+negligible222:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -9771,7 +10330,7 @@ negligible202:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible203
+	JZ               negligible223
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z5
@@ -9820,19 +10379,19 @@ negligible202:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible203:
+negligible223:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep189
+	JB      sweep209
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat188
+	JNZ     repeat208
 	JMP     advance
 
 BitBackSum:
@@ -9851,10 +10410,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat204:
+repeat224:
 	XORL R11, R11
 
-sweep205:
+sweep225:
 	VBROADCASTSD constants<>+3112(SB), Z1
 	VBROADCASTSD constants<>+3112(SB), Z2
 	VBROADCASTSD constants<>+3112(SB), Z3
@@ -9863,7 +10422,7 @@ sweep205:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat206:
+repeat226:
 	VPTESTMQ         (BX)(R12*1), Z0, K1
 	VMOVUPS          (DX)(R12*2), Z5
 	VBLENDMPD        Z3, Z1, K1, Z6
@@ -9875,7 +10434,7 @@ repeat206:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible207
+	JZ               negligible227
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -9924,7 +10483,7 @@ repeat206:
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible207:
+negligible227:
 	VBLENDMPD        Z1, Z6, K1, Z1
 	VMOVUPS          Z1, Z1
 	VBLENDMPD        Z6, Z3, K1, Z3
@@ -9939,7 +10498,7 @@ negligible207:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible208
+	JZ               negligible228
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -9988,14 +10547,14 @@ negligible207:
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible208:
+negligible228:
 	VBLENDMPD        Z2, Z6, K1, Z2
 	VMOVUPS          Z2, Z2
 	VBLENDMPD        Z6, Z4, K1, Z4
 	VMOVUPS          Z4, Z4
 	ADDQ             $0x00000040, R12
 	DECQ             R13
-	JNZ              repeat206
+	JNZ              repeat226
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -10008,7 +10567,7 @@ negligible208:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible209
+	JZ               negligible229
 	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -10057,7 +10616,7 @@ negligible208:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible209:
+negligible229:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -10068,7 +10627,7 @@ negligible209:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible210
+	JZ               negligible230
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z9
@@ -10117,7 +10676,7 @@ negligible209:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible210:
+negligible230:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -10132,7 +10691,7 @@ negligible210:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible211
+	JZ               negligible231
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z7, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -10181,7 +10740,7 @@ negligible210:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible211:
+negligible231:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -10192,7 +10751,7 @@ negligible211:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible212
+	JZ               negligible232
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z5
@@ -10241,19 +10800,19 @@ negligible211:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible212:
+negligible232:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep205
+	JB      sweep225
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat204
+	JNZ     repeat224
 	JMP     advance
 
 Forward:
@@ -10269,7 +10828,7 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep213:
+sweep233:
 	MOVQ             (BX), R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
@@ -10285,7 +10844,7 @@ sweep213:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible214
+	JZ               negligible234
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z5
@@ -10334,7 +10893,7 @@ sweep213:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible214:
+negligible234:
 	VMOVUPS          Z2, (DX)(DI*1)
 	MOVQ             8(BX), R9
 	MOVL             R9, R8
@@ -10351,7 +10910,7 @@ negligible214:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible215
+	JZ               negligible235
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z5
@@ -10400,12 +10959,12 @@ negligible214:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible215:
+negligible235:
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep213
+	JB      sweep233
 	JMP     advance
 
 Backward:
@@ -10427,7 +10986,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep216:
+sweep236:
 	MOVQ             (SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -10443,7 +11002,7 @@ sweep216:
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible217
+	JZ               negligible237
 	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -10492,7 +11051,7 @@ sweep216:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible217:
+negligible237:
 	VMOVUPS          Z8, (BX)(R8*1)
 	VMOVUPS          (DX)(R8*1), Z8
 	VADDPD           Z6, Z8, Z6
@@ -10504,7 +11063,7 @@ negligible217:
 	VCMPPD           $0x11, Z6, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible218
+	JZ               negligible238
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z9, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -10553,7 +11112,7 @@ negligible217:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z6, Z0, K1, Z0
 
-negligible218:
+negligible238:
 	VADDPD           Z7, Z8, Z6
 	VSUBPD           Z6, Z1, Z7
 	VBROADCASTSD     constants<>+3072(SB), Z8
@@ -10563,7 +11122,7 @@ negligible218:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible219
+	JZ               negligible239
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -10612,7 +11171,7 @@ negligible218:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z1, K1, Z1
 
-negligible219:
+negligible239:
 	MOVQ             8(SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -10628,7 +11187,7 @@ negligible219:
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible220
+	JZ               negligible240
 	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -10677,7 +11236,7 @@ negligible219:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible220:
+negligible240:
 	VMOVUPS          Z8, 64(BX)(R8*1)
 	VMOVUPS          64(DX)(R8*1), Z8
 	VADDPD           Z6, Z8, Z6
@@ -10689,7 +11248,7 @@ negligible220:
 	VCMPPD           $0x11, Z6, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible221
+	JZ               negligible241
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z9, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -10738,7 +11297,7 @@ negligible220:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible221:
+negligible241:
 	VADDPD           Z7, Z8, Z6
 	VSUBPD           Z6, Z3, Z7
 	VBROADCASTSD     constants<>+3072(SB), Z8
@@ -10748,7 +11307,7 @@ negligible221:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible222
+	JZ               negligible242
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -10797,11 +11356,11 @@ negligible221:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z3, K1, Z3
 
-negligible222:
+negligible242:
 	ADDQ             $0x00000010, SI
 	ADDQ             $0x00000080, R8
 	CMPQ             R8, DI
-	JB               sweep216
+	JB               sweep236
 	VSUBPD           Z2, Z0, Z4
 	VBROADCASTSD     constants<>+3072(SB), Z5
 	VANDPS           Z5, Z4, Z4
@@ -10810,7 +11369,7 @@ negligible222:
 	VCMPPD           $0x11, Z2, Z4, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible223
+	JZ               negligible243
 	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z4, Z2
 	VBROADCASTSD     constants<>+2576(SB), Z5
@@ -10859,7 +11418,7 @@ negligible222:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z2, Z0, K1, Z0
 
-negligible223:
+negligible243:
 	VSUBPD           Z3, Z1, Z2
 	VBROADCASTSD     constants<>+3072(SB), Z4
 	VANDPS           Z4, Z2, Z2
@@ -10868,7 +11427,7 @@ negligible223:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible224
+	JZ               negligible244
 	VBROADCASTSD     constants<>+2568(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -10917,7 +11476,7 @@ negligible223:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible224:
+negligible244:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -10937,7 +11496,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat225:
+repeat245:
 	MOVQ             (SI), R8
 	MOVQ             R8, R9
 	MOVL             R9, R8
@@ -10954,7 +11513,7 @@ repeat225:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible226
+	JZ               negligible246
 	VBROADCASTSD     constants<>+2568(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+2576(SB), Z7
@@ -11003,7 +11562,7 @@ repeat225:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible226:
+negligible246:
 	VADDPD           Z0, Z3, Z3
 	VADDPD           Z1, Z2, Z2
 	VSUBPD           Z2, Z3, Z5
@@ -11014,7 +11573,7 @@ negligible226:
 	VCMPPD           $0x11, Z2, Z5, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible227
+	JZ               negligible247
 	VBROADCASTSD     constants<>+2568(SB), Z2
 	VORPS            Z2, Z5, Z2
 	VBROADCASTSD     constants<>+2576(SB), Z6
@@ -11063,13 +11622,13 @@ negligible226:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z2, Z3, K1, Z3
 
-negligible227:
+negligible247:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z3, 64(DX)
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat225
+	JNZ     repeat245
 	JMP     advance
 
 BackwardPairs:
@@ -11091,7 +11650,7 @@ BackwardPairs:
 	VBROADCASTSD constants<>+3112(SB), Z5
 	MOVL         36(AX), R8
 
-repeat228:
+repeat248:
 	MOVQ             (SI), R9
 	MOVQ             R9, R10
 	MOVL             R10, R9
@@ -11108,7 +11667,7 @@ repeat228:
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible229
+	JZ               negligible249
 	VBROADCASTSD     constants<>+2568(SB), Z9
 	VORPS            Z9, Z10, Z9
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -11157,7 +11716,7 @@ repeat228:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z9, Z8, K1, Z8
 
-negligible229:
+negligible249:
 	VADDPD           Z0, Z7, Z9
 	VADDPD           Z1, Z6, Z10
 	VSUBPD           Z10, Z9, Z11
@@ -11168,7 +11727,7 @@ negligible229:
 	VCMPPD           $0x11, Z10, Z11, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible230
+	JZ               negligible250
 	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2576(SB), Z12
@@ -11217,7 +11776,7 @@ negligible229:
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z10, Z9, K1, Z9
 
-negligible230:
+negligible250:
 	VMOVUPS          Z8, (DX)(R9*1)
 	VMOVUPS          (BX)(R9*1), Z8
 	VADDPD           Z6, Z8, Z10
@@ -11229,7 +11788,7 @@ negligible230:
 	VCMPPD           $0x11, Z10, Z11, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible231
+	JZ               negligible251
 	VBROADCASTSD     constants<>+2568(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+2576(SB), Z12
@@ -11278,7 +11837,7 @@ negligible230:
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z10, Z2, K1, Z2
 
-negligible231:
+negligible251:
 	VADDPD           Z7, Z8, Z8
 	VSUBPD           Z8, Z3, Z10
 	VBROADCASTSD     constants<>+3072(SB), Z11
@@ -11288,7 +11847,7 @@ negligible231:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible232
+	JZ               negligible252
 	VBROADCASTSD     constants<>+2568(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+2576(SB), Z11
@@ -11337,7 +11896,7 @@ negligible231:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z3, K1, Z3
 
-negligible232:
+negligible252:
 	VMOVUPS          Z9, (DX)(R10*1)
 	VMOVUPS          (BX)(R10*1), Z8
 	VADDPD           Z7, Z8, Z7
@@ -11349,7 +11908,7 @@ negligible232:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible233
+	JZ               negligible253
 	VBROADCASTSD     constants<>+2568(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+2576(SB), Z10
@@ -11398,7 +11957,7 @@ negligible232:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z4, K1, Z4
 
-negligible233:
+negligible253:
 	VADDPD           Z6, Z8, Z6
 	VSUBPD           Z6, Z5, Z7
 	VBROADCASTSD     constants<>+3072(SB), Z8
@@ -11408,7 +11967,7 @@ negligible233:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible234
+	JZ               negligible254
 	VBROADCASTSD     constants<>+2568(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2576(SB), Z8
@@ -11457,11 +12016,11 @@ negligible233:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible234:
+negligible254:
 	ADDQ             $0x00000080, DI
 	ADDQ             $0x00000008, SI
 	DECQ             R8
-	JNZ              repeat228
+	JNZ              repeat248
 	VSUBPD           Z4, Z2, Z0
 	VBROADCASTSD     constants<>+3072(SB), Z1
 	VANDPS           Z1, Z0, Z0
@@ -11470,7 +12029,7 @@ negligible234:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible235
+	JZ               negligible255
 	VBROADCASTSD     constants<>+2568(SB), Z1
 	VORPS            Z1, Z0, Z1
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -11519,7 +12078,7 @@ negligible234:
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z2, K1, Z2
 
-negligible235:
+negligible255:
 	VSUBPD           Z5, Z3, Z0
 	VBROADCASTSD     constants<>+3072(SB), Z1
 	VANDPS           Z1, Z0, Z0
@@ -11528,7 +12087,7 @@ negligible235:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible236
+	JZ               negligible256
 	VBROADCASTSD     constants<>+2568(SB), Z1
 	VORPS            Z1, Z0, Z1
 	VBROADCASTSD     constants<>+2576(SB), Z4
@@ -11577,7 +12136,7 @@ negligible235:
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z3, K1, Z3
 
-negligible236:
+negligible256:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z2, (DX)
@@ -11591,7 +12150,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000d
-	JAE     dispatch237
+	JAE     dispatch257
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -11606,9 +12165,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch237:
+dispatch257:
 	CMPQ DX, $0x00000014
-	JAE  dispatch238
+	JAE  dispatch258
 	CMPQ DX, $0x0000000d
 	JE   TrackWide
 	CMPQ DX, $0x0000000e
@@ -11623,9 +12182,9 @@ dispatch237:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch238:
+dispatch258:
 	CMPQ DX, $0x0000001d
-	JAE  dispatch239
+	JAE  dispatch259
 	CMPQ DX, $0x00000014
 	JE   Transpose4
 	CMPQ DX, $0x00000015
@@ -11640,9 +12199,9 @@ dispatch238:
 	JE   Fill
 	JMP  Input
 
-dispatch239:
+dispatch259:
 	CMPQ DX, $0x00000023
-	JAE  dispatch240
+	JAE  dispatch260
 	CMPQ DX, $0x0000001d
 	JE   SoftSCL
 	CMPQ DX, $0x0000001e
@@ -11655,7 +12214,7 @@ dispatch239:
 	JE   Seed
 	JMP  CheckBack
 
-dispatch240:
+dispatch260:
 	CMPQ DX, $0x00000023
 	JE   Link
 	CMPQ DX, $0x00000024
@@ -11675,6 +12234,6292 @@ End:
 	VZEROUPPER
 	RET
 
+// func syndromeStepLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeStepLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Z2
+	VBROADCASTSD constants<>+1152(SB), Z3
+	VANDPS       Z3, Z2, Z2
+	VXORPS       constants<>+3008(SB), Z2, Z2
+	SHLQ         $0x03, DX
+	ANDQ         $-64, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep261:
+	MOVQ             SI, DI
+	XORQ             DX, DI
+	VMOVUPS          (CX)(SI*1), Z3
+	VPERMPD          (CX)(DI*1), Z2, Z4
+	VADDPD           Z0, Z3, Z3
+	VADDPD           Z1, Z4, Z4
+	VSUBPD           Z4, Z3, Z5
+	VBROADCASTSD     constants<>+3072(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, DI
+	TESTQ            DI, DI
+	JZ               negligible262
+	VBROADCASTSD     constants<>+2568(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+2576(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2600(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+2792(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z3, K1, Z3
+
+negligible262:
+	VMOVUPS  Z3, (AX)(SI*1)
+	ADDQ     $0x00000040, SI
+	CMPQ     SI, BX
+	JB       sweep261
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeSumsLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Z4
+	VBROADCASTSD constants<>+1152(SB), Z5
+	VANDPS       Z5, Z4, Z4
+	VXORPS       constants<>+3008(SB), Z4, Z4
+	SHLQ         $0x03, BX
+	ANDQ         $-64, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep263:
+	MOVQ             DI, R8
+	XORQ             BX, R8
+	VMOVUPS          (CX)(DI*1), Z5
+	VPERMPD          (CX)(R8*1), Z4, Z6
+	VADDPD           Z0, Z5, Z7
+	VADDPD           Z1, Z6, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible264
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible264:
+	VMOVUPS          Z7, (AX)(DI*1)
+	VADDPD           (DX)(DI*1), Z5, Z5
+	VSUBPD           Z5, Z2, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible265
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z5, Z2, K1, Z2
+
+negligible265:
+	VADDPD           (DX)(DI*1), Z6, Z5
+	VSUBPD           Z5, Z3, Z6
+	VBROADCASTSD     constants<>+3072(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible266
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2600(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z3, K1, Z3
+
+negligible266:
+	ADDQ     $0x00000040, DI
+	CMPQ     DI, SI
+	JB       sweep263
+	VLDMXCSR (SP)
+	MOVQ     sums+24(FP), AX
+	VMOVUPS  Z2, (AX)
+	VMOVUPS  Z3, 64(AX)
+	VZEROUPPER
+	RET
+
+// func countForwardLogAVX512(alphas *float64, odds *float64, steps int, states int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·countForwardLogAVX512(SB), NOSPLIT, $8-32
+	MOVQ     states+24(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008000, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	CMPQ     AX, $0x00000003
+	JNE      states268
+	MOVQ     alphas+0(FP), AX
+	MOVQ     odds+8(FP), CX
+	VMOVUPS  (AX), Z0
+	VMOVUPS  64(AX), Z1
+	VMOVUPS  128(AX), Z2
+	MOVQ     steps+16(FP), DX
+
+repeat269:
+	VMOVUPS          (CX), Z3
+	VMOVUPS          Z2, Z4
+	VADDPD           Z1, Z3, Z5
+	VSUBPD           Z5, Z2, Z6
+	VBROADCASTSD     constants<>+3072(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible270
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2600(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z2, K1, Z2
+
+negligible270:
+	VADDPD           Z0, Z3, Z5
+	VSUBPD           Z5, Z1, Z6
+	VBROADCASTSD     constants<>+3072(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible271
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2600(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z1, K1, Z1
+
+negligible271:
+	VADDPD           Z4, Z3, Z3
+	VSUBPD           Z3, Z1, Z4
+	VBROADCASTSD     constants<>+3072(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z3
+	VCMPPD           $0x11, Z3, Z4, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible272
+	VBROADCASTSD     constants<>+2568(SB), Z3
+	VORPS            Z3, Z4, Z3
+	VBROADCASTSD     constants<>+2576(SB), Z5
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+2584(SB), Z5
+	VBROADCASTSD     constants<>+2592(SB), Z6
+	VFMADD231PD      Z6, Z3, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+2600(SB), Z7
+	VFMADD231PD      Z7, Z6, Z3
+	VBROADCASTSD     constants<>+2608(SB), Z6
+	VFMADD213PD.BCST constants<>+2616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2656(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2664(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2672(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2680(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2688(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+2696(SB), Z3, Z6
+	VPSLLQ           $0x34, Z5, Z3
+	VPADDQ           Z3, Z6, Z3
+	VBROADCASTSD     constants<>+2792(SB), Z5
+	VADDPD           Z5, Z3, Z5
+	VDIVPD           Z5, Z3, Z3
+	VMULPD           Z3, Z3, Z5
+	VBROADCASTSD     constants<>+3088(SB), Z6
+	VFMADD213PD.BCST constants<>+3096(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2736(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2744(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2760(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2768(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2792(SB), Z5, Z6
+	VMULPD           Z6, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z3, Z1, K1, Z1
+
+negligible272:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x000000c0, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	DECQ    DX
+	JNZ     repeat269
+	JMP     counted267
+
+states268:
+	CMPQ    AX, $0x00000004
+	JNE     states273
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	MOVQ    steps+16(FP), DX
+
+repeat274:
+	VMOVUPS          (CX), Z4
+	VMOVUPS          Z3, Z5
+	VADDPD           Z2, Z4, Z6
+	VSUBPD           Z6, Z3, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible275
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z3, K1, Z3
+
+negligible275:
+	VADDPD           Z1, Z4, Z6
+	VSUBPD           Z6, Z2, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible276
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z2, K1, Z2
+
+negligible276:
+	VADDPD           Z0, Z4, Z6
+	VSUBPD           Z6, Z1, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible277
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z1, K1, Z1
+
+negligible277:
+	VADDPD           Z5, Z4, Z4
+	VSUBPD           Z4, Z2, Z5
+	VBROADCASTSD     constants<>+3072(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible278
+	VBROADCASTSD     constants<>+2568(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+2576(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2600(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+2792(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z2, K1, Z2
+
+negligible278:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000100, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	DECQ    DX
+	JNZ     repeat274
+	JMP     counted267
+
+states273:
+	CMPQ    AX, $0x00000005
+	JNE     states279
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	MOVQ    steps+16(FP), DX
+
+repeat280:
+	VMOVUPS          (CX), Z5
+	VMOVUPS          Z4, Z6
+	VADDPD           Z3, Z5, Z7
+	VSUBPD           Z7, Z4, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible281
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z4, K1, Z4
+
+negligible281:
+	VADDPD           Z2, Z5, Z7
+	VSUBPD           Z7, Z3, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible282
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z3, K1, Z3
+
+negligible282:
+	VADDPD           Z1, Z5, Z7
+	VSUBPD           Z7, Z2, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible283
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z2, K1, Z2
+
+negligible283:
+	VADDPD           Z0, Z5, Z7
+	VSUBPD           Z7, Z1, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible284
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z1, K1, Z1
+
+negligible284:
+	VADDPD           Z6, Z5, Z5
+	VSUBPD           Z5, Z3, Z6
+	VBROADCASTSD     constants<>+3072(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible285
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2600(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z3, K1, Z3
+
+negligible285:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000140, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	VMOVUPS Z4, 256(AX)
+	DECQ    DX
+	JNZ     repeat280
+	JMP     counted267
+
+states279:
+	CMPQ    AX, $0x00000006
+	JNE     states286
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	VMOVUPS 320(AX), Z5
+	MOVQ    steps+16(FP), DX
+
+repeat287:
+	VMOVUPS          (CX), Z6
+	VMOVUPS          Z5, Z7
+	VADDPD           Z4, Z6, Z8
+	VSUBPD           Z8, Z5, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible288
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z5, K1, Z5
+
+negligible288:
+	VADDPD           Z3, Z6, Z8
+	VSUBPD           Z8, Z4, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible289
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z4, K1, Z4
+
+negligible289:
+	VADDPD           Z2, Z6, Z8
+	VSUBPD           Z8, Z3, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible290
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible290:
+	VADDPD           Z1, Z6, Z8
+	VSUBPD           Z8, Z2, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible291
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z2, K1, Z2
+
+negligible291:
+	VADDPD           Z0, Z6, Z8
+	VSUBPD           Z8, Z1, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible292
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z1, K1, Z1
+
+negligible292:
+	VADDPD           Z7, Z6, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible293
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible293:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000180, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	VMOVUPS Z4, 256(AX)
+	VMOVUPS Z5, 320(AX)
+	DECQ    DX
+	JNZ     repeat287
+	JMP     counted267
+
+states286:
+counted267:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func countBackwardLogAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·countBackwardLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         states+56(FP), AX
+	VSTMXCSR     (SP)
+	MOVL         (SP), CX
+	ORL          $0x00008000, CX
+	MOVL         CX, 4(SP)
+	VLDMXCSR     4(SP)
+	CMPQ         AX, $0x00000003
+	JNE          states295
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VBROADCASTSD constants<>+2696(SB), Z3
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000003, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat296:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x000000c0, CX
+	VMOVUPS          (SI)(R8*1), Z4
+	VBROADCASTSD     constants<>+3112(SB), Z5
+	VADDPD           (CX), Z0, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible297
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible297:
+	VADDPD           (CX), Z1, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible298
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible298:
+	VADDPD           64(CX), Z1, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible299
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible299:
+	VADDPD           64(CX), Z2, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible300
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible300:
+	VADDPD           128(CX), Z2, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible301
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible301:
+	VADDPD           128(CX), Z1, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible302
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible302:
+	VMOVUPS          (DX)(R8*1), Z6
+	VMOVUPS          (BX)(R8*1), Z7
+	VADDPD           Z5, Z6, Z5
+	VSUBPD           Z5, Z7, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z5, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible303
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z5, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z10
+	VPSLLQ           $0x34, Z9, Z5
+	VPADDQ           Z5, Z10, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z5, Z9
+	VDIVPD           Z9, Z5, Z5
+	VMULPD           Z5, Z5, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z5, Z7, K1, Z7
+
+negligible303:
+	VMINPD           Z7, Z4, Z5
+	VMINPD           Z5, Z3, Z3
+	VSUBPD           Z7, Z4, Z4
+	VMOVUPS          Z4, (AX)(R8*1)
+	VMOVUPS          Z1, Z4
+	VADDPD           Z1, Z6, Z5
+	VSUBPD           Z5, Z0, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z0, Z0
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible304
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z5, Z0, K1, Z0
+
+negligible304:
+	VADDPD           Z2, Z6, Z5
+	VSUBPD           Z5, Z1, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible305
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z5, Z1, K1, Z1
+
+negligible305:
+	VADDPD           Z4, Z6, Z4
+	VSUBPD           Z4, Z2, Z5
+	VBROADCASTSD     constants<>+3072(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible306
+	VBROADCASTSD     constants<>+2568(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+2576(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+2584(SB), Z6
+	VBROADCASTSD     constants<>+2592(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+2600(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+2608(SB), Z7
+	VFMADD213PD.BCST constants<>+2616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2656(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2664(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2672(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2680(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2688(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+2696(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+2792(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3088(SB), Z7
+	VFMADD213PD.BCST constants<>+3096(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3104(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2736(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2752(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2760(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2768(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+2792(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z2, K1, Z2
+
+negligible306:
+	DECQ    R9
+	JNZ     repeat296
+	VMOVUPS Z3, (DI)
+	JMP     counted294
+
+states295:
+	CMPQ         AX, $0x00000004
+	JNE          states307
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VBROADCASTSD constants<>+2696(SB), Z4
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000004, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat308:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000100, CX
+	VMOVUPS          (SI)(R8*1), Z5
+	VBROADCASTSD     constants<>+3112(SB), Z6
+	VADDPD           (CX), Z0, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible309
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible309:
+	VADDPD           (CX), Z1, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible310
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible310:
+	VADDPD           64(CX), Z1, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible311
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible311:
+	VADDPD           64(CX), Z2, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible312
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible312:
+	VADDPD           128(CX), Z2, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible313
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible313:
+	VADDPD           128(CX), Z3, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible314
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible314:
+	VADDPD           192(CX), Z3, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible315
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible315:
+	VADDPD           192(CX), Z2, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible316
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible316:
+	VMOVUPS          (DX)(R8*1), Z7
+	VMOVUPS          (BX)(R8*1), Z8
+	VADDPD           Z6, Z7, Z6
+	VSUBPD           Z6, Z8, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z6, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible317
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z6, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z11
+	VPSLLQ           $0x34, Z10, Z6
+	VPADDQ           Z6, Z11, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z6, Z10
+	VDIVPD           Z10, Z6, Z6
+	VMULPD           Z6, Z6, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z6, Z8, K1, Z8
+
+negligible317:
+	VMINPD           Z8, Z5, Z6
+	VMINPD           Z6, Z4, Z4
+	VSUBPD           Z8, Z5, Z5
+	VMOVUPS          Z5, (AX)(R8*1)
+	VMOVUPS          Z2, Z5
+	VADDPD           Z1, Z7, Z6
+	VSUBPD           Z6, Z0, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z0, Z0
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible318
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z0, K1, Z0
+
+negligible318:
+	VADDPD           Z2, Z7, Z6
+	VSUBPD           Z6, Z1, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible319
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z1, K1, Z1
+
+negligible319:
+	VADDPD           Z3, Z7, Z6
+	VSUBPD           Z6, Z2, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible320
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z2, K1, Z2
+
+negligible320:
+	VADDPD           Z5, Z7, Z5
+	VSUBPD           Z5, Z3, Z6
+	VBROADCASTSD     constants<>+3072(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible321
+	VBROADCASTSD     constants<>+2568(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+2576(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+2584(SB), Z7
+	VBROADCASTSD     constants<>+2592(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+2600(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+2608(SB), Z8
+	VFMADD213PD.BCST constants<>+2616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2656(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2664(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2672(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2680(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2688(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+2696(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+2792(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3088(SB), Z8
+	VFMADD213PD.BCST constants<>+3096(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2736(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2744(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2752(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2760(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2768(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2792(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z3, K1, Z3
+
+negligible321:
+	DECQ    R9
+	JNZ     repeat308
+	VMOVUPS Z4, (DI)
+	JMP     counted294
+
+states307:
+	CMPQ         AX, $0x00000005
+	JNE          states322
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VBROADCASTSD constants<>+2696(SB), Z5
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000005, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat323:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000140, CX
+	VMOVUPS          (SI)(R8*1), Z6
+	VBROADCASTSD     constants<>+3112(SB), Z7
+	VADDPD           (CX), Z0, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible324
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible324:
+	VADDPD           (CX), Z1, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible325
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible325:
+	VADDPD           64(CX), Z1, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible326
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible326:
+	VADDPD           64(CX), Z2, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible327
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible327:
+	VADDPD           128(CX), Z2, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible328
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible328:
+	VADDPD           128(CX), Z3, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible329
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible329:
+	VADDPD           192(CX), Z3, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible330
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible330:
+	VADDPD           192(CX), Z4, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible331
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible331:
+	VADDPD           256(CX), Z4, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible332
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible332:
+	VADDPD           256(CX), Z3, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible333
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible333:
+	VMOVUPS          (DX)(R8*1), Z8
+	VMOVUPS          (BX)(R8*1), Z9
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z9, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z7, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible334
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z7, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z12
+	VPSLLQ           $0x34, Z11, Z7
+	VPADDQ           Z7, Z12, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z7, Z11
+	VDIVPD           Z11, Z7, Z7
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z7, Z9, K1, Z9
+
+negligible334:
+	VMINPD           Z9, Z6, Z7
+	VMINPD           Z7, Z5, Z5
+	VSUBPD           Z9, Z6, Z6
+	VMOVUPS          Z6, (AX)(R8*1)
+	VMOVUPS          Z3, Z6
+	VADDPD           Z1, Z8, Z7
+	VSUBPD           Z7, Z0, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z0, Z0
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible335
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z0, K1, Z0
+
+negligible335:
+	VADDPD           Z2, Z8, Z7
+	VSUBPD           Z7, Z1, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible336
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z1, K1, Z1
+
+negligible336:
+	VADDPD           Z3, Z8, Z7
+	VSUBPD           Z7, Z2, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible337
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z2, K1, Z2
+
+negligible337:
+	VADDPD           Z4, Z8, Z7
+	VSUBPD           Z7, Z3, Z9
+	VBROADCASTSD     constants<>+3072(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible338
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VBROADCASTSD     constants<>+2592(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+2600(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z11
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3088(SB), Z11
+	VFMADD213PD.BCST constants<>+3096(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2736(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2744(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2760(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2768(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+2792(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z3, K1, Z3
+
+negligible338:
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+3072(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible339
+	VBROADCASTSD     constants<>+2568(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+2576(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+2584(SB), Z8
+	VBROADCASTSD     constants<>+2592(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+2600(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+2608(SB), Z9
+	VFMADD213PD.BCST constants<>+2616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2656(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2664(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2672(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2680(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2688(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+2696(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+2792(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3088(SB), Z9
+	VFMADD213PD.BCST constants<>+3096(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3104(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2736(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2744(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2752(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2760(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2768(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+2792(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible339:
+	DECQ    R9
+	JNZ     repeat323
+	VMOVUPS Z5, (DI)
+	JMP     counted294
+
+states322:
+	CMPQ         AX, $0x00000006
+	JNE          states340
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VMOVUPS      320(DI), Z5
+	VBROADCASTSD constants<>+2696(SB), Z6
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000006, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat341:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000180, CX
+	VMOVUPS          (SI)(R8*1), Z7
+	VBROADCASTSD     constants<>+3112(SB), Z8
+	VADDPD           (CX), Z0, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible342
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible342:
+	VADDPD           (CX), Z1, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible343
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible343:
+	VADDPD           64(CX), Z1, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible344
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible344:
+	VADDPD           64(CX), Z2, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible345
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible345:
+	VADDPD           128(CX), Z2, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible346
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible346:
+	VADDPD           128(CX), Z3, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible347
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible347:
+	VADDPD           192(CX), Z3, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible348
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible348:
+	VADDPD           192(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible349
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible349:
+	VADDPD           256(CX), Z4, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible350
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible350:
+	VADDPD           256(CX), Z5, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible351
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible351:
+	VADDPD           320(CX), Z5, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible352
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible352:
+	VADDPD           320(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible353
+	VBROADCASTSD     constants<>+2568(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible353:
+	VMOVUPS          (DX)(R8*1), Z9
+	VMOVUPS          (BX)(R8*1), Z10
+	VADDPD           Z8, Z9, Z8
+	VSUBPD           Z8, Z10, Z11
+	VBROADCASTSD     constants<>+3072(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z8, Z10, Z10
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z11, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible354
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z11, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z12
+	VMAXPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VBROADCASTSD     constants<>+2592(SB), Z13
+	VFMADD231PD      Z13, Z8, Z12
+	VBROADCASTSD     constants<>+2584(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+2600(SB), Z14
+	VFMADD231PD      Z14, Z13, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z13
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z13
+	VPSLLQ           $0x34, Z12, Z8
+	VPADDQ           Z8, Z13, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z12
+	VADDPD           Z12, Z8, Z12
+	VDIVPD           Z12, Z8, Z8
+	VMULPD           Z8, Z8, Z12
+	VBROADCASTSD     constants<>+3088(SB), Z13
+	VFMADD213PD.BCST constants<>+3096(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3104(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2736(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2744(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2752(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2760(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2768(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+2792(SB), Z12, Z13
+	VMULPD           Z13, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z8, Z10, K1, Z10
+
+negligible354:
+	VMINPD           Z10, Z7, Z8
+	VMINPD           Z8, Z6, Z6
+	VSUBPD           Z10, Z7, Z7
+	VMOVUPS          Z7, (AX)(R8*1)
+	VMOVUPS          Z4, Z7
+	VADDPD           Z1, Z9, Z8
+	VSUBPD           Z8, Z0, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z0, Z0
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible355
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z0, K1, Z0
+
+negligible355:
+	VADDPD           Z2, Z9, Z8
+	VSUBPD           Z8, Z1, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z1, Z1
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible356
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z1, K1, Z1
+
+negligible356:
+	VADDPD           Z3, Z9, Z8
+	VSUBPD           Z8, Z2, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z2, Z2
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible357
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z2, K1, Z2
+
+negligible357:
+	VADDPD           Z4, Z9, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible358
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible358:
+	VADDPD           Z5, Z9, Z8
+	VSUBPD           Z8, Z4, Z10
+	VBROADCASTSD     constants<>+3072(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z4, Z4
+	VBROADCASTSD     constants<>+3080(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible359
+	VBROADCASTSD     constants<>+2568(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+2576(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+2584(SB), Z11
+	VBROADCASTSD     constants<>+2592(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+2584(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+2600(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+2608(SB), Z12
+	VFMADD213PD.BCST constants<>+2616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2656(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2664(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2672(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2680(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2688(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2696(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+2792(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3088(SB), Z12
+	VFMADD213PD.BCST constants<>+3096(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2736(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2744(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2760(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2768(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+2792(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3080(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z4, K1, Z4
+
+negligible359:
+	VADDPD           Z7, Z9, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+3072(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3080(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible360
+	VBROADCASTSD     constants<>+2568(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+2576(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+2584(SB), Z9
+	VBROADCASTSD     constants<>+2592(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+2584(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+2600(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+2608(SB), Z10
+	VFMADD213PD.BCST constants<>+2616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2656(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2664(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+2696(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+2792(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3088(SB), Z10
+	VFMADD213PD.BCST constants<>+3096(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3104(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2736(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2744(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2752(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2760(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2768(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+2792(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3080(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible360:
+	DECQ    R9
+	JNZ     repeat341
+	VMOVUPS Z6, (DI)
+	JMP     counted294
+
+states340:
+counted294:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func runMaxLogAVX512(program *byte, memory *byte, io *byte)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·runMaxLogAVX512(SB), NOSPLIT, $8-24
+	MOVQ     program+0(FP), AX
+	MOVQ     memory+8(FP), CX
+	VSTMXCSR (SP)
+	MOVL     (SP), DX
+	ORL      $0x00008000, DX
+	MOVL     DX, 4(SP)
+	VLDMXCSR 4(SP)
+	JMP      dispatch
+
+Transpose1:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat361:
+	MOVQ    DX, R9
+	MOVQ    BX, R10
+	VMOVUPS (R9), Z0
+	ADDQ    SI, R9
+	VMOVUPS Z0, (R10)
+	ADDQ    DI, R10
+	MOVL    12(AX), R9
+	ADDQ    R9, DX
+	MOVL    40(AX), R9
+	ADDQ    R9, BX
+	DECQ    R8
+	JNZ     repeat361
+	JMP     advance
+
+Transpose2:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat362:
+	MOVQ      DX, R9
+	MOVQ      BX, R10
+	VMOVUPS   (R9), Z0
+	ADDQ      SI, R9
+	VMOVUPS   (R9), Z1
+	ADDQ      SI, R9
+	VUNPCKLPD Z1, Z0, Z2
+	VUNPCKHPD Z1, Z0, Z0
+	VMOVUPS   Z2, (R10)
+	ADDQ      DI, R10
+	VMOVUPS   Z0, (R10)
+	ADDQ      DI, R10
+	MOVL      12(AX), R9
+	ADDQ      R9, DX
+	MOVL      40(AX), R9
+	ADDQ      R9, BX
+	DECQ      R8
+	JNZ       repeat362
+	JMP       advance
+
+Transpose4:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat363:
+	MOVQ      DX, R9
+	MOVQ      BX, R10
+	VMOVUPS   (R9), Z0
+	ADDQ      SI, R9
+	VMOVUPS   (R9), Z1
+	ADDQ      SI, R9
+	VMOVUPS   (R9), Z2
+	ADDQ      SI, R9
+	VMOVUPS   (R9), Z3
+	ADDQ      SI, R9
+	VUNPCKLPD Z1, Z0, Z4
+	VUNPCKHPD Z1, Z0, Z0
+	VUNPCKLPD Z3, Z2, Z1
+	VUNPCKHPD Z3, Z2, Z2
+	VMOVUPS   constants<>+960(SB), Z3
+	VMOVUPS   constants<>+1024(SB), Z5
+	VPERMI2PD Z1, Z4, Z3
+	VPERMI2PD Z1, Z4, Z5
+	VMOVUPS   constants<>+960(SB), Z1
+	VMOVUPS   constants<>+1024(SB), Z4
+	VPERMI2PD Z2, Z0, Z1
+	VPERMI2PD Z2, Z0, Z4
+	VMOVUPS   Z3, (R10)
+	ADDQ      DI, R10
+	VMOVUPS   Z1, (R10)
+	ADDQ      DI, R10
+	VMOVUPS   Z5, (R10)
+	ADDQ      DI, R10
+	VMOVUPS   Z4, (R10)
+	ADDQ      DI, R10
+	MOVL      12(AX), R9
+	ADDQ      R9, DX
+	MOVL      40(AX), R9
+	ADDQ      R9, BX
+	DECQ      R8
+	JNZ       repeat363
+	JMP       advance
+
+Transpose8:
+	MOVQ    CX, DX
+	TESTL   $0x00000001, 48(AX)
+	CMOVQNE io+16(FP), DX
+	MOVL    8(AX), BX
+	ADDQ    BX, DX
+	MOVQ    CX, BX
+	TESTL   $0x00000002, 48(AX)
+	CMOVQNE io+16(FP), BX
+	MOVL    4(AX), SI
+	ADDQ    SI, BX
+	MOVL    16(AX), SI
+	MOVL    20(AX), DI
+	MOVL    36(AX), R8
+
+repeat364:
+	MOVQ       DX, R9
+	MOVQ       BX, R10
+	VMOVUPS    (R9), Z0
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z1
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z2
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z3
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z4
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z5
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z6
+	ADDQ       SI, R9
+	VMOVUPS    (R9), Z7
+	ADDQ       SI, R9
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VMOVUPS    constants<>+960(SB), Z7
+	VMOVUPS    constants<>+1024(SB), Z9
+	VPERMI2PD  Z1, Z8, Z7
+	VPERMI2PD  Z1, Z8, Z9
+	VMOVUPS    constants<>+960(SB), Z1
+	VMOVUPS    constants<>+1024(SB), Z8
+	VPERMI2PD  Z2, Z0, Z1
+	VPERMI2PD  Z2, Z0, Z8
+	VMOVUPS    constants<>+960(SB), Z0
+	VMOVUPS    constants<>+1024(SB), Z2
+	VPERMI2PD  Z5, Z3, Z0
+	VPERMI2PD  Z5, Z3, Z2
+	VMOVUPS    constants<>+960(SB), Z3
+	VMOVUPS    constants<>+1024(SB), Z5
+	VPERMI2PD  Z6, Z4, Z3
+	VPERMI2PD  Z6, Z4, Z5
+	VSHUFF64X2 $0x44, Z0, Z7, Z4
+	VSHUFF64X2 $0xee, Z0, Z7, Z0
+	VSHUFF64X2 $0x44, Z3, Z1, Z6
+	VSHUFF64X2 $0xee, Z3, Z1, Z1
+	VSHUFF64X2 $0x44, Z2, Z9, Z3
+	VSHUFF64X2 $0xee, Z2, Z9, Z2
+	VSHUFF64X2 $0x44, Z5, Z8, Z7
+	VSHUFF64X2 $0xee, Z5, Z8, Z5
+	VMOVUPS    Z4, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z6, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z3, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z7, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z0, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z1, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z2, (R10)
+	ADDQ       DI, R10
+	VMOVUPS    Z5, (R10)
+	ADDQ       DI, R10
+	MOVL       12(AX), R9
+	ADDQ       R9, DX
+	MOVL       40(AX), R9
+	ADDQ       R9, BX
+	DECQ       R8
+	JNZ        repeat364
+	JMP        advance
+
+Fill:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	VBROADCASTSD 56(AX), Z0
+	MOVL         40(AX), BX
+	XORL         SI, SI
+
+sweep365:
+	VMOVUPS Z0, (DX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JB      sweep365
+	JMP     advance
+
+Input:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    16(AX), SI
+	ADDQ    CX, SI
+	VMOVUPS (SI), Z0
+	MOVL    36(AX), SI
+
+repeat366:
+	VMOVUPS      (BX), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+3072(SB), Z3
+	VANDPS       Z3, Z1, Z3
+	VSUBPD       Z3, Z2, Z3
+	VMINPD       Z3, Z0, Z0
+	VBROADCASTSD constants<>+256(SB), Z4
+	VCMPPD       $0x11, Z4, Z1, K1
+	VBLENDMPD    Z3, Z2, K1, Z1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VMOVUPS      Z1, (DX)
+	VMOVUPS      Z2, 64(DX)
+	ADDQ         $0x00000040, BX
+	MOVL         44(AX), DI
+	ADDQ         DI, DX
+	DECQ         SI
+	JNZ          repeat366
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	VMOVUPS      Z0, (DX)
+	JMP          advance
+
+Ratio:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Z0
+	MOVL    36(AX), DI
+
+repeat367:
+	VMOVUPS (BX), Z1
+	VMOVUPS 64(BX), Z2
+	VADDPD  (SI), Z1, Z3
+	VADDPD  64(SI), Z2, Z4
+	VMINPD  Z4, Z3, Z3
+	VMINPD  Z3, Z0, Z0
+	VSUBPD  Z2, Z1, Z1
+	VMOVUPS Z1, (DX)
+	ADDQ    $0x00000040, DX
+	MOVL    44(AX), R8
+	ADDQ    R8, BX
+	ADDQ    R8, SI
+	DECQ    DI
+	JNZ     repeat367
+	MOVL    16(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Z0, (DX)
+	JMP     advance
+
+Forward:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    12(AX), BX
+	ADDQ    CX, BX
+	MOVL    16(AX), SI
+	ADDQ    CX, SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	MOVL    36(AX), SI
+	IMUL3Q  $0x00000040, SI, SI
+	XORL    DI, DI
+
+sweep368:
+	MOVQ    (BX), R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (CX)(R8*1), Z2
+	VMOVUPS (CX)(R9*1), Z3
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z1, Z3, Z3
+	VMAXPD  Z3, Z2, Z2
+	VMOVUPS Z2, (DX)(DI*1)
+	MOVQ    8(BX), R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (CX)(R8*1), Z2
+	VMOVUPS (CX)(R9*1), Z3
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z1, Z3, Z3
+	VMAXPD  Z3, Z2, Z2
+	VMOVUPS Z2, 64(DX)(DI*1)
+	ADDQ    $0x00000010, BX
+	ADDQ    $0x00000080, DI
+	CMPQ    DI, SI
+	JB      sweep368
+	JMP     advance
+
+Backward:
+	MOVL         8(AX), DX
+	ADDQ         CX, DX
+	VBROADCASTSD constants<>+3112(SB), Z0
+	VBROADCASTSD constants<>+3112(SB), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	MOVL         4(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         16(AX), DI
+	ADDQ         CX, DI
+	VMOVUPS      (DI), Z4
+	VMOVUPS      64(DI), Z5
+	MOVL         36(AX), DI
+	IMUL3Q       $0x00000040, DI, DI
+	XORL         R8, R8
+
+sweep369:
+	MOVQ    (SI), R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(R9*1), Z6
+	VMOVUPS (CX)(R10*1), Z7
+	VADDPD  Z4, Z6, Z8
+	VADDPD  Z5, Z7, Z9
+	VMAXPD  Z9, Z8, Z8
+	VMOVUPS Z8, (BX)(R8*1)
+	VMOVUPS (DX)(R8*1), Z8
+	VADDPD  Z6, Z8, Z6
+	VMAXPD  Z6, Z0, Z0
+	VADDPD  Z7, Z8, Z6
+	VMAXPD  Z6, Z1, Z1
+	MOVQ    8(SI), R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (CX)(R9*1), Z6
+	VMOVUPS (CX)(R10*1), Z7
+	VADDPD  Z4, Z6, Z8
+	VADDPD  Z5, Z7, Z9
+	VMAXPD  Z9, Z8, Z8
+	VMOVUPS Z8, 64(BX)(R8*1)
+	VMOVUPS 64(DX)(R8*1), Z8
+	VADDPD  Z6, Z8, Z6
+	VMAXPD  Z6, Z2, Z2
+	VADDPD  Z7, Z8, Z6
+	VMAXPD  Z6, Z3, Z3
+	ADDQ    $0x00000010, SI
+	ADDQ    $0x00000080, R8
+	CMPQ    R8, DI
+	JB      sweep369
+	VMAXPD  Z2, Z0, Z0
+	VMAXPD  Z3, Z1, Z1
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Z0, (DX)
+	VMOVUPS Z1, 64(DX)
+	JMP     advance
+
+ForwardPairs:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	MOVL    36(AX), DI
+
+repeat370:
+	MOVQ    (SI), R8
+	MOVQ    R8, R9
+	MOVL    R9, R8
+	SHRQ    $0x20, R9
+	VMOVUPS (BX)(R8*1), Z2
+	VMOVUPS (BX)(R9*1), Z3
+	VADDPD  Z0, Z2, Z4
+	VADDPD  Z1, Z3, Z5
+	VMAXPD  Z5, Z4, Z4
+	VADDPD  Z0, Z3, Z3
+	VADDPD  Z1, Z2, Z2
+	VMAXPD  Z2, Z3, Z3
+	VMOVUPS Z4, (DX)
+	VMOVUPS Z3, 64(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000008, SI
+	DECQ    DI
+	JNZ     repeat370
+	JMP     advance
+
+BackwardPairs:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         8(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         24(AX), DI
+	ADDQ         CX, DI
+	MOVL         16(AX), R8
+	ADDQ         CX, R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VBROADCASTSD constants<>+3112(SB), Z4
+	VBROADCASTSD constants<>+3112(SB), Z5
+	MOVL         36(AX), R8
+
+repeat371:
+	MOVQ    (SI), R9
+	MOVQ    R9, R10
+	MOVL    R10, R9
+	SHRQ    $0x20, R10
+	VMOVUPS (DI), Z6
+	VMOVUPS 64(DI), Z7
+	VADDPD  Z0, Z6, Z8
+	VADDPD  Z1, Z7, Z9
+	VMAXPD  Z9, Z8, Z8
+	VADDPD  Z0, Z7, Z9
+	VADDPD  Z1, Z6, Z10
+	VMAXPD  Z10, Z9, Z9
+	VMOVUPS Z8, (DX)(R9*1)
+	VMOVUPS (BX)(R9*1), Z8
+	VADDPD  Z6, Z8, Z10
+	VMAXPD  Z10, Z2, Z2
+	VADDPD  Z7, Z8, Z8
+	VMAXPD  Z8, Z3, Z3
+	VMOVUPS Z9, (DX)(R10*1)
+	VMOVUPS (BX)(R10*1), Z8
+	VADDPD  Z7, Z8, Z7
+	VMAXPD  Z7, Z4, Z4
+	VADDPD  Z6, Z8, Z6
+	VMAXPD  Z6, Z5, Z5
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000008, SI
+	DECQ    R8
+	JNZ     repeat371
+	VMAXPD  Z4, Z2, Z2
+	VMAXPD  Z5, Z3, Z3
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Z2, (DX)
+	VMOVUPS Z3, 64(DX)
+
+advance:
+	ADDQ $0x00000040, AX
+
+dispatch:
+	MOVWLZX (AX), DX
+	TESTQ   DX, DX
+	JZ      End
+	CMPQ    DX, $0x0000001c
+	JAE     dispatch372
+	CMPQ    DX, $0x00000012
+	JE      Transpose1
+	CMPQ    DX, $0x00000013
+	JE      Transpose2
+	CMPQ    DX, $0x00000014
+	JE      Transpose4
+	CMPQ    DX, $0x00000015
+	JE      Transpose8
+	JMP     Fill
+
+dispatch372:
+	CMPQ DX, $0x0000001c
+	JE   Input
+	CMPQ DX, $0x00000020
+	JE   Ratio
+	CMPQ DX, $0x00000029
+	JE   Forward
+	CMPQ DX, $0x0000002a
+	JE   Backward
+	CMPQ DX, $0x0000002b
+	JE   ForwardPairs
+	JMP  BackwardPairs
+
+End:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeStepMaxLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeStepMaxLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Z2
+	VBROADCASTSD constants<>+1152(SB), Z3
+	VANDPS       Z3, Z2, Z2
+	VXORPS       constants<>+3008(SB), Z2, Z2
+	SHLQ         $0x03, DX
+	ANDQ         $-64, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep373:
+	MOVQ     SI, DI
+	XORQ     DX, DI
+	VMOVUPS  (CX)(SI*1), Z3
+	VPERMPD  (CX)(DI*1), Z2, Z4
+	VADDPD   Z0, Z3, Z3
+	VADDPD   Z1, Z4, Z4
+	VMAXPD   Z4, Z3, Z3
+	VMOVUPS  Z3, (AX)(SI*1)
+	ADDQ     $0x00000040, SI
+	CMPQ     SI, BX
+	JB       sweep373
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsMaxLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeSumsMaxLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+3112(SB), Z2
+	VBROADCASTSD constants<>+3112(SB), Z3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Z4
+	VBROADCASTSD constants<>+1152(SB), Z5
+	VANDPS       Z5, Z4, Z4
+	VXORPS       constants<>+3008(SB), Z4, Z4
+	SHLQ         $0x03, BX
+	ANDQ         $-64, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep374:
+	MOVQ     DI, R8
+	XORQ     BX, R8
+	VMOVUPS  (CX)(DI*1), Z5
+	VPERMPD  (CX)(R8*1), Z4, Z6
+	VADDPD   Z0, Z5, Z7
+	VADDPD   Z1, Z6, Z8
+	VMAXPD   Z8, Z7, Z7
+	VMOVUPS  Z7, (AX)(DI*1)
+	VADDPD   (DX)(DI*1), Z5, Z5
+	VMAXPD   Z5, Z2, Z2
+	VADDPD   (DX)(DI*1), Z6, Z5
+	VMAXPD   Z5, Z3, Z3
+	ADDQ     $0x00000040, DI
+	CMPQ     DI, SI
+	JB       sweep374
+	VLDMXCSR (SP)
+	MOVQ     sums+24(FP), AX
+	VMOVUPS  Z2, (AX)
+	VMOVUPS  Z3, 64(AX)
+	VZEROUPPER
+	RET
+
+// func dualSumAVX512(work *float64, sums *float64, t *float64, signs *float64, slots *uint32, patterns *byte, firsts int, others int, empties int, rounds int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dualSumAVX512(SB), NOSPLIT, $8-80
+	MOVQ     work+0(FP), AX
+	MOVQ     signs+24(FP), CX
+	MOVQ     patterns+40(FP), DX
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008000, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     rounds+72(FP), BX
+
+repeat375:
+	MOVQ         slots+32(FP), SI
+	MOVQ         DX, DI
+	MOVQ         t+16(FP), R8
+	VBROADCASTSD constants<>+2696(SB), Z0
+	VBROADCASTSD constants<>+256(SB), Z1
+	MOVQ         firsts+48(FP), R9
+	TESTQ        R9, R9
+	JZ           none376
+
+repeat377:
+	MOVL         (SI), R10
+	MOVBLZX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         $0x00000004, SI
+	INCQ         DI
+	VMOVUPS      (CX)(R11*1), Z2
+	VCMPPD       $0x11, Z1, Z2, K1
+	VBROADCASTSD (R8), Z2
+	ADDQ         $0x00000008, R8
+	VBLENDMPD    Z2, Z0, K1, Z3
+	VBLENDMPD    Z0, Z2, K1, Z2
+	VMOVUPS      Z3, (AX)(R10*1)
+	VMOVUPS      Z2, 64(AX)(R10*1)
+	DECQ         R9
+	JNZ          repeat377
+
+none376:
+	MOVQ  others+56(FP), R9
+	TESTQ R9, R9
+	JZ    none378
+
+repeat379:
+	MOVL         (SI), R10
+	MOVBLZX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         $0x00000004, SI
+	INCQ         DI
+	VMOVUPS      (CX)(R11*1), Z2
+	VCMPPD       $0x11, Z1, Z2, K1
+	VBROADCASTSD (R8), Z2
+	ADDQ         $0x00000008, R8
+	VBLENDMPD    Z2, Z0, K1, Z3
+	VBLENDMPD    Z0, Z2, K1, Z2
+	VMULPD       (AX)(R10*1), Z3, Z3
+	VMULPD       64(AX)(R10*1), Z2, Z2
+	VMOVUPS      Z3, (AX)(R10*1)
+	VMOVUPS      Z2, 64(AX)(R10*1)
+	DECQ         R9
+	JNZ          repeat379
+
+none378:
+	MOVQ  empties+64(FP), R8
+	TESTQ R8, R8
+	JZ    none380
+
+repeat381:
+	MOVL    (SI), R9
+	MOVBLZX (DI), R10
+	SHLQ    $0x06, R10
+	ADDQ    $0x00000004, SI
+	INCQ    DI
+	VMOVUPS Z0, (AX)(R9*1)
+	VMOVUPS Z0, 64(AX)(R9*1)
+	DECQ    R8
+	JNZ     repeat381
+
+none380:
+	MOVQ AX, SI
+	MOVQ $0x00000020, DI
+
+repeat382:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	VMULPD  Z2, Z0, Z4
+	VMULPD  Z3, Z1, Z5
+	VMULPD  Z3, Z0, Z0
+	VMULPD  Z2, Z1, Z1
+	VMOVUPS 256(SI), Z2
+	VMOVUPS 320(SI), Z3
+	VMOVUPS 384(SI), Z6
+	VMOVUPS 448(SI), Z7
+	VMULPD  Z6, Z2, Z8
+	VMULPD  Z7, Z3, Z9
+	VMULPD  Z7, Z2, Z2
+	VMULPD  Z6, Z3, Z3
+	VMULPD  Z8, Z4, Z6
+	VMULPD  Z9, Z5, Z7
+	VMULPD  Z9, Z4, Z4
+	VMULPD  Z8, Z5, Z5
+	VMULPD  Z2, Z0, Z8
+	VMULPD  Z3, Z1, Z9
+	VMULPD  Z3, Z0, Z0
+	VMULPD  Z2, Z1, Z1
+	VMOVUPS 512(SI), Z2
+	VMOVUPS 576(SI), Z3
+	VMOVUPS 640(SI), Z10
+	VMOVUPS 704(SI), Z11
+	VMULPD  Z10, Z2, Z12
+	VMULPD  Z11, Z3, Z13
+	VMULPD  Z11, Z2, Z2
+	VMULPD  Z10, Z3, Z3
+	VMOVUPS 768(SI), Z10
+	VMOVUPS 832(SI), Z11
+	VMOVUPS 896(SI), Z14
+	VMOVUPS 960(SI), Z15
+	VMULPD  Z14, Z10, Z16
+	VMULPD  Z15, Z11, Z17
+	VMULPD  Z15, Z10, Z10
+	VMULPD  Z14, Z11, Z11
+	VMULPD  Z16, Z12, Z14
+	VMULPD  Z17, Z13, Z15
+	VMULPD  Z17, Z12, Z12
+	VMULPD  Z16, Z13, Z13
+	VMULPD  Z10, Z2, Z16
+	VMULPD  Z11, Z3, Z17
+	VMULPD  Z11, Z2, Z2
+	VMULPD  Z10, Z3, Z3
+	VMULPD  Z14, Z6, Z10
+	VMULPD  Z15, Z7, Z11
+	VMULPD  Z15, Z6, Z6
+	VMULPD  Z14, Z7, Z7
+	VMULPD  Z16, Z8, Z14
+	VMULPD  Z17, Z9, Z15
+	VMULPD  Z17, Z8, Z8
+	VMULPD  Z16, Z9, Z9
+	VMULPD  Z12, Z4, Z16
+	VMULPD  Z13, Z5, Z17
+	VMULPD  Z13, Z4, Z4
+	VMULPD  Z12, Z5, Z5
+	VMULPD  Z2, Z0, Z12
+	VMULPD  Z3, Z1, Z13
+	VMULPD  Z3, Z0, Z0
+	VMULPD  Z2, Z1, Z1
+	VMOVUPS Z10, (SI)
+	VMOVUPS Z11, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	VMOVUPS Z16, 256(SI)
+	VMOVUPS Z17, 320(SI)
+	VMOVUPS Z12, 384(SI)
+	VMOVUPS Z13, 448(SI)
+	VMOVUPS Z6, 512(SI)
+	VMOVUPS Z7, 576(SI)
+	VMOVUPS Z8, 640(SI)
+	VMOVUPS Z9, 704(SI)
+	VMOVUPS Z4, 768(SI)
+	VMOVUPS Z5, 832(SI)
+	VMOVUPS Z0, 896(SI)
+	VMOVUPS Z1, 960(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x00000380, SI
+	DECQ    DI
+	JNZ     repeat382
+	MOVQ    AX, SI
+	MOVQ    $0x00000004, DI
+
+repeat383:
+	MOVQ $0x00000008, R8
+
+repeat384:
+	VMOVUPS      (SI), Z0
+	VMOVUPS      64(SI), Z1
+	VMOVUPS      1024(SI), Z2
+	VMOVUPS      1088(SI), Z3
+	VMULPD       Z2, Z0, Z4
+	VMULPD       Z3, Z1, Z5
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPS      2048(SI), Z2
+	VMOVUPS      2112(SI), Z3
+	VMOVUPS      3072(SI), Z6
+	VMOVUPS      3136(SI), Z7
+	VMULPD       Z6, Z2, Z8
+	VMULPD       Z7, Z3, Z9
+	VMULPD       Z7, Z2, Z2
+	VMULPD       Z6, Z3, Z3
+	VMULPD       Z8, Z4, Z6
+	VMULPD       Z9, Z5, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z2, Z0, Z8
+	VMULPD       Z3, Z1, Z9
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPS      4096(SI), Z2
+	VMOVUPS      4160(SI), Z3
+	VMOVUPS      5120(SI), Z10
+	VMOVUPS      5184(SI), Z11
+	VMULPD       Z10, Z2, Z12
+	VMULPD       Z11, Z3, Z13
+	VMULPD       Z11, Z2, Z2
+	VMULPD       Z10, Z3, Z3
+	VMOVUPS      6144(SI), Z10
+	VMOVUPS      6208(SI), Z11
+	VMOVUPS      7168(SI), Z14
+	VMOVUPS      7232(SI), Z15
+	VMULPD       Z14, Z10, Z16
+	VMULPD       Z15, Z11, Z17
+	VMULPD       Z15, Z10, Z10
+	VMULPD       Z14, Z11, Z11
+	VMULPD       Z16, Z12, Z14
+	VMULPD       Z17, Z13, Z15
+	VMULPD       Z17, Z12, Z12
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z10, Z2, Z16
+	VMULPD       Z11, Z3, Z17
+	VMULPD       Z11, Z2, Z2
+	VMULPD       Z10, Z3, Z3
+	VMULPD       Z14, Z6, Z10
+	VMULPD       Z15, Z7, Z11
+	VMULPD       Z15, Z6, Z6
+	VMULPD       Z14, Z7, Z7
+	VMULPD       Z16, Z8, Z14
+	VMULPD       Z17, Z9, Z15
+	VMULPD       Z17, Z8, Z8
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z12, Z4, Z16
+	VMULPD       Z13, Z5, Z17
+	VMULPD       Z13, Z4, Z4
+	VMULPD       Z12, Z5, Z5
+	VMULPD       Z2, Z0, Z12
+	VMULPD       Z3, Z1, Z13
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPS      Z10, (SI)
+	VMOVUPS      Z11, 64(SI)
+	VMOVUPS      Z14, 1024(SI)
+	VMOVUPS      Z15, 1088(SI)
+	VMOVUPS      Z16, 2048(SI)
+	VMOVUPS      Z17, 2112(SI)
+	VMOVUPS      Z12, 3072(SI)
+	VMOVUPS      Z13, 3136(SI)
+	VMOVUPS      Z6, 4096(SI)
+	VMOVUPS      Z7, 4160(SI)
+	VMOVUPS      Z8, 5120(SI)
+	VMOVUPS      Z9, 5184(SI)
+	VMOVUPS      Z4, 6144(SI)
+	VMOVUPS      Z5, 6208(SI)
+	VMOVUPS      Z0, 7168(SI)
+	VMOVUPS      Z1, 7232(SI)
+	ADDQ         $0x00000080, SI
+	DECQ         R8
+	JNZ          repeat384
+	ADDQ         $0x00001c00, SI
+	DECQ         DI
+	JNZ          repeat383
+	VBROADCASTSD constants<>+256(SB), Z0
+	VBROADCASTSD constants<>+256(SB), Z1
+	MOVQ         AX, SI
+	MOVQ         $0x00000001, DI
+
+repeat385:
+	MOVQ $0x00000040, R8
+
+repeat386:
+	VMOVUPS      (SI), Z2
+	VMOVUPS      64(SI), Z3
+	VMOVUPS      8192(SI), Z4
+	VMOVUPS      8256(SI), Z5
+	VMULPD       Z4, Z2, Z6
+	VMULPD       Z5, Z3, Z7
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPS      16384(SI), Z4
+	VMOVUPS      16448(SI), Z5
+	VMOVUPS      24576(SI), Z8
+	VMOVUPS      24640(SI), Z9
+	VMULPD       Z8, Z4, Z10
+	VMULPD       Z9, Z5, Z11
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z10, Z6, Z8
+	VMULPD       Z11, Z7, Z9
+	VMULPD       Z11, Z6, Z6
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z4, Z2, Z10
+	VMULPD       Z5, Z3, Z11
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VSUBPD       Z9, Z8, Z4
+	VADDPD       Z9, Z8, Z5
+	VBROADCASTSD constants<>+3072(SB), Z8
+	VANDPS       Z8, Z4, Z8
+	VBROADCASTSD constants<>+3072(SB), Z9
+	VANDPS       Z9, Z5, Z9
+	VMAXPD       Z9, Z8, Z8
+	VSUBPD       Z11, Z10, Z9
+	VADDPD       Z11, Z10, Z10
+	VBROADCASTSD constants<>+3072(SB), Z11
+	VANDPS       Z11, Z9, Z11
+	VBROADCASTSD constants<>+3072(SB), Z12
+	VANDPS       Z12, Z10, Z12
+	VMAXPD       Z12, Z11, Z11
+	VADDPD       Z10, Z5, Z5
+	VADDPD       Z11, Z8, Z8
+	VSUBPD       Z7, Z6, Z10
+	VADDPD       Z7, Z6, Z6
+	VBROADCASTSD constants<>+3072(SB), Z7
+	VANDPS       Z7, Z10, Z7
+	VBROADCASTSD constants<>+3072(SB), Z11
+	VANDPS       Z11, Z6, Z11
+	VMAXPD       Z11, Z7, Z7
+	VADDPD       Z6, Z5, Z5
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       Z3, Z2, Z6
+	VADDPD       Z3, Z2, Z2
+	VBROADCASTSD constants<>+3072(SB), Z3
+	VANDPS       Z3, Z6, Z3
+	VBROADCASTSD constants<>+3072(SB), Z7
+	VANDPS       Z7, Z2, Z7
+	VMAXPD       Z7, Z3, Z3
+	VADDPD       Z2, Z5, Z5
+	VADDPD       Z3, Z8, Z8
+	VADDPD       Z5, Z0, Z0
+	VADDPD       Z8, Z1, Z1
+	VADDPD       Z9, Z4, Z2
+	VSUBPD       Z9, Z4, Z3
+	VADDPD       Z6, Z10, Z4
+	VSUBPD       Z6, Z10, Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VMOVUPS      Z6, (SI)
+	VMOVUPS      Z4, 8192(SI)
+	VMOVUPS      Z2, 16384(SI)
+	VMOVUPS      Z3, 24576(SI)
+	ADDQ         $0x00000080, SI
+	DECQ         R8
+	JNZ          repeat386
+	ADDQ         $0x00006000, SI
+	DECQ         DI
+	JNZ          repeat385
+	MOVQ         sums+8(FP), SI
+	VADDPD       (SI), Z0, Z0
+	VADDPD       64(SI), Z1, Z1
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	MOVQ         AX, DI
+	MOVQ         $0x00000020, R8
+
+repeat387:
+	VMOVUPS (DI), Z0
+	VMOVUPS 128(DI), Z1
+	VADDPD  Z1, Z0, Z2
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS 256(DI), Z1
+	VMOVUPS 384(DI), Z3
+	VADDPD  Z3, Z1, Z4
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z4, Z2, Z3
+	VSUBPD  Z4, Z2, Z2
+	VADDPD  Z1, Z0, Z4
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS 512(DI), Z1
+	VMOVUPS 640(DI), Z5
+	VADDPD  Z5, Z1, Z6
+	VSUBPD  Z5, Z1, Z1
+	VMOVUPS 768(DI), Z5
+	VMOVUPS 896(DI), Z7
+	VADDPD  Z7, Z5, Z8
+	VSUBPD  Z7, Z5, Z5
+	VADDPD  Z8, Z6, Z7
+	VSUBPD  Z8, Z6, Z6
+	VADDPD  Z5, Z1, Z8
+	VSUBPD  Z5, Z1, Z1
+	VADDPD  Z7, Z3, Z5
+	VSUBPD  Z7, Z3, Z3
+	VADDPD  Z8, Z4, Z7
+	VSUBPD  Z8, Z4, Z4
+	VADDPD  Z6, Z2, Z8
+	VSUBPD  Z6, Z2, Z2
+	VADDPD  Z1, Z0, Z6
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS Z5, (DI)
+	VMOVUPS Z7, 128(DI)
+	VMOVUPS Z8, 256(DI)
+	VMOVUPS Z6, 384(DI)
+	VMOVUPS Z3, 512(DI)
+	VMOVUPS Z4, 640(DI)
+	VMOVUPS Z2, 768(DI)
+	VMOVUPS Z0, 896(DI)
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000380, DI
+	DECQ    R8
+	JNZ     repeat387
+	MOVQ    AX, DI
+	MOVQ    $0x00000004, R8
+
+repeat388:
+	MOVQ $0x00000008, R9
+
+repeat389:
+	VMOVUPS (DI), Z0
+	VMOVUPS 1024(DI), Z1
+	VADDPD  Z1, Z0, Z2
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS 2048(DI), Z1
+	VMOVUPS 3072(DI), Z3
+	VADDPD  Z3, Z1, Z4
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z4, Z2, Z3
+	VSUBPD  Z4, Z2, Z2
+	VADDPD  Z1, Z0, Z4
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS 4096(DI), Z1
+	VMOVUPS 5120(DI), Z5
+	VADDPD  Z5, Z1, Z6
+	VSUBPD  Z5, Z1, Z1
+	VMOVUPS 6144(DI), Z5
+	VMOVUPS 7168(DI), Z7
+	VADDPD  Z7, Z5, Z8
+	VSUBPD  Z7, Z5, Z5
+	VADDPD  Z8, Z6, Z7
+	VSUBPD  Z8, Z6, Z6
+	VADDPD  Z5, Z1, Z8
+	VSUBPD  Z5, Z1, Z1
+	VADDPD  Z7, Z3, Z5
+	VSUBPD  Z7, Z3, Z3
+	VADDPD  Z8, Z4, Z7
+	VSUBPD  Z8, Z4, Z4
+	VADDPD  Z6, Z2, Z8
+	VSUBPD  Z6, Z2, Z2
+	VADDPD  Z1, Z0, Z6
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS Z5, (DI)
+	VMOVUPS Z7, 1024(DI)
+	VMOVUPS Z8, 2048(DI)
+	VMOVUPS Z6, 3072(DI)
+	VMOVUPS Z3, 4096(DI)
+	VMOVUPS Z4, 5120(DI)
+	VMOVUPS Z2, 6144(DI)
+	VMOVUPS Z0, 7168(DI)
+	ADDQ    $0x00000080, DI
+	DECQ    R9
+	JNZ     repeat389
+	ADDQ    $0x00001c00, DI
+	DECQ    R8
+	JNZ     repeat388
+	MOVQ    firsts+48(FP), DI
+	MOVQ    others+56(FP), R8
+	ADDQ    R8, DI
+	MOVQ    slots+32(FP), R8
+
+repeat390:
+	MOVL        (R8), R9
+	MOVBLZX     (DX), R10
+	SHLQ        $0x06, R10
+	ADDQ        $0x00000004, R8
+	INCQ        DX
+	VMOVUPS     128(SI), Z0
+	VMOVUPS     (AX)(R9*1), Z1
+	VFMADD231PD (CX)(R10*1), Z1, Z0
+	VMOVUPS     Z0, 128(SI)
+	ADDQ        $0x00000040, SI
+	DECQ        DI
+	JNZ         repeat390
+	DECQ        BX
+	JNZ         repeat375
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func oddsAVX512(dst *float64, llr *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·oddsAVX512(SB), NOSPLIT, $8-24
+	MOVQ     dst+0(FP), AX
+	MOVQ     llr+8(FP), CX
+	MOVQ     n+16(FP), DX
+	SHLQ     $0x03, DX
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008000, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	XORL     BX, BX
+
+sweep391:
+	VMOVUPS          (CX)(BX*1), Z0
+	VBROADCASTSD     constants<>+2568(SB), Z1
+	VORPS            Z1, Z0, Z0
+	VBROADCASTSD     constants<>+2576(SB), Z1
+	VMAXPD           Z1, Z0, Z0
+	VBROADCASTSD     constants<>+2584(SB), Z1
+	VBROADCASTSD     constants<>+2592(SB), Z2
+	VFMADD231PD      Z2, Z0, Z1
+	VBROADCASTSD     constants<>+2584(SB), Z2
+	VSUBPD           Z2, Z1, Z2
+	VBROADCASTSD     constants<>+2600(SB), Z3
+	VFMADD231PD      Z3, Z2, Z0
+	VBROADCASTSD     constants<>+2608(SB), Z2
+	VFMADD213PD.BCST constants<>+2616(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2624(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2632(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2640(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2648(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2656(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2664(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2672(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2680(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2688(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z2
+	VFMADD213PD.BCST constants<>+2696(SB), Z0, Z2
+	VPSLLQ           $0x34, Z1, Z0
+	VPADDQ           Z0, Z2, Z0
+	VMOVUPS          Z0, (AX)(BX*1)
+	ADDQ             $0x00000040, BX
+	CMPQ             BX, DX
+	JB               sweep391
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func logRatiosAVX512(dst *float64, a *float64, b *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logRatiosAVX512(SB), NOSPLIT, $8-32
+	MOVQ     dst+0(FP), AX
+	MOVQ     a+8(FP), CX
+	MOVQ     b+16(FP), DX
+	MOVQ     n+24(FP), BX
+	SHLQ     $0x03, BX
+	VSTMXCSR (SP)
+	MOVL     (SP), SI
+	ORL      $0x00008000, SI
+	MOVL     SI, 4(SP)
+	VLDMXCSR 4(SP)
+	XORL     SI, SI
+
+sweep392:
+	VMOVUPS          (CX)(SI*1), Z0
+	VMOVUPS          (DX)(SI*1), Z1
+	VPSUBQ           Z1, Z0, Z2
+	VBROADCASTSD     constants<>+2704(SB), Z3
+	VPADDQ           Z3, Z2, Z2
+	VBROADCASTSD     constants<>+2712(SB), Z3
+	VANDPS           Z3, Z2, Z2
+	VPADDQ           Z2, Z1, Z1
+	VSUBPD           Z1, Z0, Z3
+	VADDPD           Z1, Z0, Z0
+	VDIVPD           Z0, Z3, Z0
+	VMULPD           Z0, Z0, Z1
+	VBROADCASTSD     constants<>+2720(SB), Z3
+	VFMADD213PD.BCST constants<>+2728(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2736(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2744(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2752(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2760(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2768(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2776(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2784(SB), Z1, Z3
+	VFMADD213PD.BCST constants<>+2792(SB), Z1, Z3
+	VMULPD           Z3, Z0, Z0
+	VBROADCASTSD     constants<>+2696(SB), Z1
+	VPADDQ           Z1, Z2, Z1
+	VPSRLQ           $0x34, Z1, Z1
+	VBROADCASTSD     constants<>+2800(SB), Z2
+	VORPS            Z2, Z1, Z1
+	VBROADCASTSD     constants<>+2808(SB), Z2
+	VSUBPD           Z2, Z1, Z1
+	VBROADCASTSD     constants<>+2816(SB), Z2
+	VFMADD231PD      Z2, Z1, Z0
+	VMOVUPS          Z0, (AX)(SI*1)
+	ADDQ             $0x00000040, SI
+	CMPQ             SI, BX
+	JB               sweep392
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
 // func noiseAVX512(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
@@ -11684,7 +18529,7 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat241:
+repeat393:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
@@ -12020,7 +18865,7 @@ repeat241:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat241
+	JNZ              repeat393
 	VZEROUPPER
 	RET
 
@@ -12048,7 +18893,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep242:
+sweep394:
 	VBROADCASTSS     constants<>+256(SB), Z6
 	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
@@ -12133,7 +18978,7 @@ sweep242:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep242
+	JB               sweep394
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
@@ -12230,7 +19075,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep243:
+sweep395:
 	VMOVUPS      (CX)(BX*1), Z0
 	VBROADCASTSS constants<>+3256(SB), Z1
 	VBROADCASTSS constants<>+3264(SB), Z2
@@ -12248,7 +19093,7 @@ sweep243:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep243
+	JB           sweep395
 	VZEROUPPER
 	RET
 
@@ -12263,7 +19108,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep244:
+sweep396:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -12272,7 +19117,7 @@ sweep244:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep244
+	JB      sweep396
 	VZEROUPPER
 	RET
 
@@ -12286,7 +19131,7 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep245:
+sweep397:
 	VMOVUPS      (AX)(BX*1), Z1
 	VBROADCASTSS constants<>+3256(SB), Z2
 	VBROADCASTSS constants<>+3264(SB), Z3
@@ -12302,7 +19147,7 @@ sweep245:
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep245
+	JB           sweep397
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+3328(SB), Z1
 	VPERMPS      Z0, Z1, Z1
@@ -12332,21 +19177,21 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep246:
+sweep398:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VPMOVZXWD    (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone247
+	JZ           alone399
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone247:
+alone399:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep246
+	JB      sweep398
 	VZEROUPPER
 	RET
 
@@ -12361,21 +19206,21 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep248:
+sweep400:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VMOVUPS      (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone249
+	JZ           alone401
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone249:
+alone401:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep248
+	JB      sweep400
 	VZEROUPPER
 	RET
 
@@ -12397,7 +19242,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat250:
+repeat402:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -12411,7 +19256,7 @@ repeat250:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat250
+	JNZ         repeat402
 	VZEROUPPER
 	RET
 

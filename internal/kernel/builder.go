@@ -18,6 +18,9 @@ const (
 	Single Arithmetic = iota // float32 probabilities; vector instruction sets only
 	Double                   // float64 probabilities
 	Log                      // float64 logarithms
+	// MaxLog is Log with the greater of two weights in place of their sum. Its machine has
+	// only the ops of a trellis.
+	MaxLog
 )
 
 // Format names one machine.
@@ -51,7 +54,7 @@ func (f Format) Float(x float64) uint64 {
 // Weight returns the bits of a lane that holds the probability 2^exponent,
 // where an exponent of -Inf gives zero.
 func (f Format) Weight(exponent float64) uint64 {
-	if f.Arithmetic == Log {
+	if f.Arithmetic >= Log {
 		return f.Float(max(exponent*math.Ln2, op.LogZero))
 	}
 	return f.Float(math.Exp2(exponent))
@@ -61,7 +64,7 @@ func (f Format) Weight(exponent float64) uint64 {
 // at most 1, so each underflow costs a result less than the least normal number;
 // the floor leaves room for thousands of them and the promised accuracy.
 func (f Format) Floor() float64 {
-	return [...]float64{Single: 0x1p-104, Double: 0x1p-960, Log: math.Inf(-1)}[f.Arithmetic]
+	return [...]float64{Single: 0x1p-104, Double: 0x1p-960, Log: math.Inf(-1), MaxLog: math.Inf(-1)}[f.Arithmetic]
 }
 
 // Program is a list of ops that ends with [op.End].

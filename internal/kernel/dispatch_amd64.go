@@ -39,8 +39,12 @@ func run(f Format, program []op.Op, memory, io *byte) {
 		runDoubleAVX2(p, memory, io)
 	case Format{AVX2, Log}:
 		runLogAVX2(p, memory, io)
+	case Format{AVX512, MaxLog}:
+		runMaxLogAVX512(p, memory, io)
+	case Format{AVX2, MaxLog}:
+		runMaxLogAVX2(p, memory, io)
 	default:
-		interpret(f.Arithmetic == Log, program, memory, io)
+		interpret(f.Arithmetic, program, memory, io)
 	}
 }
 
@@ -136,4 +140,23 @@ func MultiplyAdds(rounds int) int {
 		return rounds * 12 * 8
 	}
 	return 0
+}
+
+// The kernels below work on buffers that live on the heap anyway, so they come from a table.
+var doubleKernels = [...]*doubles{
+	Portable: nil,
+	AVX2: {
+		oddsAVX2, logRatiosAVX2, dualSumAVX2,
+		[...]syndromeKernel{Double: syndromeStepDoubleAVX2, Log: syndromeStepLogAVX2, MaxLog: syndromeStepMaxLogAVX2},
+		[...]syndromeKernel{Double: syndromeSumsDoubleAVX2, Log: syndromeSumsLogAVX2, MaxLog: syndromeSumsMaxLogAVX2},
+		[...]forwardKernel{Double: countForwardDoubleAVX2, Log: countForwardLogAVX2},
+		[...]backwardKernel{Double: countBackwardDoubleAVX2, Log: countBackwardLogAVX2},
+	},
+	AVX512: {
+		oddsAVX512, logRatiosAVX512, dualSumAVX512,
+		[...]syndromeKernel{Double: syndromeStepDoubleAVX512, Log: syndromeStepLogAVX512, MaxLog: syndromeStepMaxLogAVX512},
+		[...]syndromeKernel{Double: syndromeSumsDoubleAVX512, Log: syndromeSumsLogAVX512, MaxLog: syndromeSumsMaxLogAVX512},
+		[...]forwardKernel{Double: countForwardDoubleAVX512, Log: countForwardLogAVX512},
+		[...]backwardKernel{Double: countBackwardDoubleAVX512, Log: countBackwardLogAVX512},
+	},
 }

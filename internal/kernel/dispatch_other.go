@@ -11,7 +11,7 @@ import (
 func best() ISA { return Portable }
 
 func run(f Format, program []op.Op, memory, io *byte) {
-	interpret(f.Arithmetic == Log, program, memory, io)
+	interpret(f.Arithmetic, program, memory, io)
 }
 
 // Without vector kernels, the Go loops take every value.
@@ -32,3 +32,5 @@ func magnitudeVector([]float32) (sum float32, infinite, n int) { return 0, 0, 0 
 
 // MultiplyAdds gives benchmarks the limit of the vector unit, of which there is none.
 func MultiplyAdds(int) int { return 0 }
+
+var doubleKernels [1]*doubles

@@ -11,60 +11,11 @@ import (
 // computes. Its vectors have one lane, so every list is "wide", and an ancestor
 // is simply an index. Like the assembly, it trusts the offsets of its program.
 type portable struct {
-	arithmetic
+	Arithmetic
 	memory unsafe.Pointer
 }
 
-// arithmetic is true where weights are held as logarithms.
-type arithmetic bool
-
-func (a arithmetic) zero() float64 {
-	if a {
-		return op.LogZero
-	}
-	return 0
-}
-
-func (a arithmetic) times(x, y float64) float64 {
-	if a {
-		return x + y
-	}
-	return x * y
-}
-
-func (a arithmetic) plus(x, y float64) float64 {
-	if a {
-		return logAdd(x, y)
-	}
-	return x + y
-}
-
-func logAdd(x, y float64) float64 {
-	if gap := math.Abs(x - y); gap < op.Negligible {
-		return max(x, y) + math.Log1p(math.Exp(-gap))
-	}
-	return max(x, y)
-}
-
-func (a arithmetic) llr(x, y float64) float64 {
-	if a {
-		return x - y
-	}
-	return math.Log(x / y)
-}
-
 type pair [2]float64
-
-// dot returns w·x + y·z.
-func (a arithmetic) dot(w, x, y, z float64) float64 {
-	if a {
-		return logDot(w, x, y, z)
-	}
-	return w*x + y*z
-}
-
-//go:noinline
-func logDot(w, x, y, z float64) float64 { return logAdd(w+x, y+z) }
 
 func (m portable) float(at uint32) *float64   { return (*float64)(unsafe.Add(m.memory, at)) }
 func (m portable) word(at uint32) *uint64     { return (*uint64)(unsafe.Add(m.memory, at)) }
@@ -84,8 +35,8 @@ func (m portable) decided(at, k uint32) uint64 {
 }
 
 // interpret runs a program.
-func interpret(log bool, program []op.Op, memory, io *byte) {
-	m := portable{arithmetic(log), unsafe.Pointer(memory)}
+func interpret(a Arithmetic, program []op.Op, memory, io *byte) {
+	m := portable{a, unsafe.Pointer(memory)}
 	for i := range program {
 		switch o := &program[i]; o.Code {
 		case op.Check:
@@ -157,10 +108,10 @@ func (m portable) input(o *op.Op) {
 	for k := range o.Count {
 		x := *m.float(o.A + 8*k)
 		var odds, likely, unlikely float64
-		if math.Abs(x) < 700 { // false for NaN too
+		if math.Abs(x) < 700 && m.Arithmetic != MaxLog { // false for NaN too
 			odds = math.Exp(-math.Abs(x))
 		}
-		if m.arithmetic {
+		if m.Arithmetic >= Log {
 			likely = -math.Log1p(odds)
 			unlikely = likely - math.Abs(x)
 		} else {
@@ -176,29 +127,29 @@ func (m portable) input(o *op.Op) {
 
 func (m portable) listOutput(o *op.Op) {
 	for k := range o.Count {
-		sums := pair{m.zero(), m.zero()}
+		sums := pair{m.Zero(), m.Zero()}
 		if o.Code == op.SoftSCL {
 			mass, channel := *m.float(o.E), m.pair(o.A+k*o.Stride)
-			sums = pair{m.times(mass, channel[0]), m.times(mass, channel[1])}
+			sums = pair{m.Times(mass, channel[0]), m.Times(mass, channel[1])}
 		}
 		for i := uint32(0); i < o.Size; i += 8 {
 			if sum, metric := &sums[m.decided(o.D+i, k)], *m.float(o.B + i); o.Code == op.ListMax {
 				*sum = max(*sum, metric)
 			} else {
-				*sum = m.plus(*sum, metric)
+				*sum = m.Plus(*sum, metric)
 			}
 		}
 		if o.Code == op.SoftSCL {
 			*m.float(o.C) = min(*m.float(o.C), sums[0], sums[1])
 		}
-		*m.float(o.Dst + 8*k) = m.llr(sums[0], sums[1]) - *m.float(o.F + 8*k)
+		*m.float(o.Dst + 8*k) = m.LLR(sums[0], sums[1]) - *m.float(o.F + 8*k)
 	}
 }
 
 func (m portable) ratio(o *op.Op) {
 	for k := range o.Count {
 		x, channel := m.pair(o.A+k*o.Stride), m.pair(o.B+k*o.Stride)
-		*m.float(o.C) = min(*m.float(o.C), m.times(x[0], channel[0]), m.times(x[1], channel[1]))
-		*m.float(o.Dst + 8*k) = m.llr(x[0], x[1])
+		*m.float(o.C) = min(*m.float(o.C), m.Times(x[0], channel[0]), m.Times(x[1], channel[1]))
+		*m.float(o.Dst + 8*k) = m.LLR(x[0], x[1])
 	}
 }

@@ -11,7 +11,7 @@ import (
 func (m portable) check(o *op.Op) {
 	for i, size, dst, a, b := uint32(0), 2*o.Size, o.Dst, o.A, o.B; i < size; i += 16 {
 		x, y, out := m.pair(a+i), m.pair(b+i), m.pair(dst+i)
-		out[0], out[1] = m.dot(x[0], y[0], x[1], y[1]), m.dot(x[1], y[0], x[0], y[1])
+		out[0], out[1] = m.Dot(x[0], y[0], x[1], y[1]), m.Dot(x[1], y[0], x[0], y[1])
 	}
 }
 
@@ -22,7 +22,7 @@ func (m portable) bit(o *op.Op) {
 		a, b, dst := o.A+j, o.B+j, o.Dst+2*i
 		for range count {
 			x, y, out, u := m.pair(a), m.pair(b), m.pair(dst), sums&1
-			out[0], out[1] = m.times(x[u], y[0]), m.times(x[u^1], y[1])
+			out[0], out[1] = m.Times(x[u], y[0]), m.Times(x[u^1], y[1])
 			a, b, dst, sums = a+stride, b+stride, dst+step, sums>>1
 		}
 	}
@@ -53,9 +53,9 @@ func (m portable) key(o *op.Op, i, u uint32) uint64 {
 }
 
 // order returns the greater and the lesser of two keys, without a branch.
-func (a arithmetic) order(x, y uint64) (uint64, uint64) {
+func (a Arithmetic) order(x, y uint64) (uint64, uint64) {
 	greater, lesser := max(int64(x), int64(y)), min(int64(x), int64(y))
-	if a && greater < 0 { // negative numbers compare in reverse as integers
+	if a >= Log && greater < 0 { // negative numbers compare in reverse as integers
 		greater, lesser = lesser, greater
 	}
 	return uint64(greater), uint64(lesser)
@@ -76,12 +76,12 @@ func (m portable) sort(o *op.Op) {
 }
 
 func (m portable) fold(o *op.Op) {
-	sum, least := m.zero(), *m.word(o.A)
+	sum, least := m.Zero(), *m.word(o.A)
 	for i := uint32(0); i < o.Size; i += 8 {
-		sum = m.plus(sum, *m.float(o.B + i))
+		sum = m.Plus(sum, *m.float(o.B + i))
 		_, least = m.order(least, *m.word(o.A + i))
 	}
-	*m.float(o.C) = m.plus(*m.float(o.C), m.times(sum, math.Float64frombits(o.Value)))
+	*m.float(o.C) = m.Plus(*m.float(o.C), m.Times(sum, math.Float64frombits(o.Value)))
 	*m.word(o.D) = least
 }
 
@@ -97,7 +97,7 @@ func (m portable) seed(o *op.Op) {
 	for i := uint32(0); i < o.Size; i += 8 {
 		cut, seed := *m.float(o.E + m.follow(o, i, o.Shift)), math.Float64frombits(o.Value)
 		if *m.word(o.C + i) == 0 {
-			seed = m.zero()
+			seed = m.Zero()
 		}
 		for u := range uint32(2) {
 			if math.Float64frombits(m.key(o, i, u)) < cut {
@@ -113,8 +113,8 @@ func (m portable) checkBack(o *op.Op) {
 	for i := uint32(0); i < 2*o.Size; i += 16 {
 		back, a, b, byA, byB := m.pair(o.C+i), m.pair(o.A+i), m.pair(o.B+i), m.pair(o.Dst+i), m.pair(o.D+i)
 		for x := range 2 {
-			byA[x] = m.plus(byA[x], m.dot(back[0], b[x], back[1], b[1-x]))
-			byB[x] = m.plus(byB[x], m.dot(back[0], a[x], back[1], a[1-x]))
+			byA[x] = m.Plus(byA[x], m.Dot(back[0], b[x], back[1], b[1-x]))
+			byB[x] = m.Plus(byB[x], m.Dot(back[0], a[x], back[1], a[1-x]))
 		}
 	}
 }
@@ -127,8 +127,8 @@ func (m portable) bitBack(o *op.Op) {
 		fan = 1
 	}
 	for i := uint32(0); i < 2*o.Size*o.Count; i += 16 {
-		*m.pair(o.Dst + i) = pair{m.zero(), m.zero()}
-		*m.pair(o.Dst + half + i) = pair{m.zero(), m.zero()}
+		*m.pair(o.Dst + i) = pair{m.Zero(), m.Zero()}
+		*m.pair(o.Dst + half + i) = pair{m.Zero(), m.Zero()}
 	}
 	for i := uint32(0); i < o.Size*fan; i += 8 {
 		ancestor := i >> o.Shift &^ 7
@@ -138,8 +138,8 @@ func (m portable) bitBack(o *op.Op) {
 		for k := range o.Count {
 			j, u := 2*(ancestor+k*o.Size), m.decided(o.E+i, k)
 			back, a, b, byA, byB := m.pair(o.C+2*i+k*o.Stride), m.pair(o.A+j), m.pair(o.B+j), m.pair(o.Dst+j), m.pair(o.Dst+half+j)
-			byA[u], byA[u^1] = m.plus(byA[u], m.times(back[0], b[0])), m.plus(byA[u^1], m.times(back[1], b[1]))
-			byB[0], byB[1] = m.plus(byB[0], m.times(back[0], a[u])), m.plus(byB[1], m.times(back[1], a[u^1]))
+			byA[u], byA[u^1] = m.Plus(byA[u], m.Times(back[0], b[0])), m.Plus(byA[u^1], m.Times(back[1], b[1]))
+			byB[0], byB[1] = m.Plus(byB[0], m.Times(back[0], a[u])), m.Plus(byB[1], m.Times(back[1], a[u^1]))
 		}
 	}
 }

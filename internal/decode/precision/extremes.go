@@ -12,7 +12,7 @@ import (
 // certain is the magnitude from which an input LLR counts as infinite.
 const certain = 1e30
 
-// extremes lets the log-domain tier decode infinite LLRs, without ever computing
+// StandIns lets a decoder in the log domain decode infinite LLRs, without ever computing
 // Inf − Inf. It replaces each by a finite stand-in that is large enough to act as
 // infinity does.
 //
@@ -20,13 +20,19 @@ const certain = 1e30
 // plus 2N, plus a margin of 400. The stand-in is three times that bound. A word that
 // contradicts it is then so improbable that it underflows beside any other word. An
 // output past 1.5 times the bound can only come from a stand-in, and becomes infinite.
-type extremes struct {
-	bound  [64]float64 // of the finite outputs, for each lane
-	checks gf2.Matrix
+type StandIns struct {
+	code *code.Code
+	// columns has those of the parity-check matrix, once they are needed. basis and
+	// syndrome are scratch.
+	columns, basis gf2.Matrix
+	syndrome       gf2.Vec
 }
 
-// tame checks a frame and replaces its infinite LLRs.
-func tame[R Float](e *extremes, c *code.Code, frame []R, lane, index int) error {
+// NewStandIns returns the stand-ins for a code.
+func NewStandIns(c *code.Code) *StandIns { return &StandIns{code: c} }
+
+// Tame checks frame number index, and replaces its infinite LLRs. It returns the limit for [Restore].
+func Tame[R Float](s *StandIns, frame []R, index int) (limit float64, err error) {
 	bound, anyCertain := float64(2*len(frame)+400), false
 	for j, x := range frame {
 		switch size := math.Abs(float64(x)); {
@@ -35,53 +41,58 @@ func tame[R Float](e *extremes, c *code.Code, frame []R, lane, index int) error 
 		case size >= certain:
 			anyCertain = true
 		default:
-			return &siso.FrameError{Frame: index, Reason: fmt.Sprintf("the LLR of bit %d is NaN; use 0 for a bit that is unknown", j)}
+			return 0, &siso.FrameError{Frame: index, Reason: fmt.Sprintf("the LLR of bit %d is NaN; use 0 for a bit that is unknown", j)}
 		}
 	}
-	e.bound[lane] = bound
 	if !anyCertain {
-		return nil
+		return 1.5 * bound, nil
 	}
-	if e.checks == nil {
-		e.checks = gf2.PackRows(c.ParityCheck())
-	}
-	if !satisfiable(e.checks, frame) {
-		return &siso.FrameError{Frame: index, Reason: "no codeword of " + c.Name() + " agrees with its infinite LLRs; make the doubtful ones finite"}
+	if !satisfiable(s, frame) {
+		return 0, &siso.FrameError{Frame: index, Reason: "no codeword of " + s.code.Name() + " agrees with its infinite LLRs; make the doubtful ones finite"}
 	}
 	for j, x := range frame {
 		frame[j] = min(max(x, R(-3*bound)), R(3*bound))
 	}
-	return nil
+	return 1.5 * bound, nil
 }
 
-// satisfiable reports whether some codeword agrees with the certain bits. It
-// reduces the checks on the other bits, with the syndrome as a last column.
-func satisfiable[R Float](checks gf2.Matrix, frame []R) bool {
-	n := len(frame)
-	open, ones := gf2.NewVec(n), gf2.NewVec(n)
+// satisfiable reports whether some codeword agrees with the certain bits: whether their
+// syndrome is a sum of the other bits' columns.
+func satisfiable[R Float](s *StandIns, frame []R) bool {
+	if s.columns == nil {
+		checks, _ := gf2.PackRows(s.code.ParityCheck()).Reduce()
+		s.columns, s.syndrome = checks.Transpose(len(frame)), gf2.NewVec(len(checks))
+		for range len(checks) + 1 {
+			s.basis = append(s.basis, gf2.NewVec(len(checks)))
+		}
+	}
+	rank := 0
+	// Each vector of the basis lacks the first one of every vector before it.
+	reduce := func(v gf2.Vec) (isZero bool) {
+		for _, b := range s.basis[:rank] {
+			if v.Has(b.First()) {
+				v.Add(b)
+			}
+		}
+		return v.First() < 0
+	}
+	clear(s.syndrome)
 	for j, x := range frame {
 		if x <= -certain {
-			ones.Flip(j)
-		} else if x < certain {
-			open.Flip(j)
+			s.syndrome.Add(s.columns[j])
+		} else if x < certain && rank < len(s.basis)-1 {
+			if copy(s.basis[rank], s.columns[j]); !reduce(s.basis[rank]) {
+				rank++
+			}
 		}
 	}
-	system := make(gf2.Matrix, len(checks))
-	for i, check := range checks {
-		system[i] = gf2.NewVec(n + 1)
-		for w := range check {
-			system[i][w] = check[w] & open[w]
-		}
-		system[i].Put(n, 1, uint64(check.Dot(ones)))
-	}
-	_, pivots := system.Reduce()
-	return len(pivots) == 0 || pivots[len(pivots)-1] < n
+	return reduce(s.syndrome)
 }
 
-// restore turns the outputs that stand for infinity into it.
-func restore[R Float](e *extremes, frame []R, lane int) {
+// Restore makes infinite the outputs of a frame that are past its limit.
+func Restore[R Float](frame []R, limit float64) {
 	for j, x := range frame {
-		if math.Abs(float64(x)) > 1.5*e.bound[lane] {
+		if math.Abs(float64(x)) > limit {
 			frame[j] = R(math.Copysign(math.Inf(1), float64(x)))
 		}
 	}

@@ -52,12 +52,14 @@ type Decoder struct {
 	code    *code.Code
 	isa     kernel.ISA
 	compile func(*kernel.Builder) *Tier
-	tiers   [kernel.Log + 1]*Tier
+	tiers   [kernel.MaxLog + 1]*Tier
+	maxLog  bool
 
 	interrupted atomic.Bool
 
 	pending, next []job // for this tier, and for the one above
-	extremes
+	standIns      *StandIns
+	limits        [64]float64 // of each lane's finite outputs, in the log domain
 }
 
 // job is a frame, with a bit for each output that it still lacks.
@@ -76,7 +78,14 @@ func (d *Decoder) Interrupt() { d.interrupted.Store(true) }
 
 // New returns a decoder with at most 8 outputs. compile builds it for one arithmetic.
 func New(c *code.Code, isa kernel.ISA, compile func(*kernel.Builder) *Tier) *Decoder {
-	return &Decoder{code: c, isa: isa, compile: compile}
+	return &Decoder{code: c, isa: isa, compile: compile, standIns: NewStandIns(c)}
+}
+
+// NewMaxLog is New for the max-log arithmetic, which has no floor and so is the only tier.
+func NewMaxLog(c *code.Code, isa kernel.ISA, compile func(*kernel.Builder) *Tier) *Decoder {
+	d := New(c, isa, compile)
+	d.maxLog = true
+	return d
 }
 
 // maxSingleChecks is the most parity checks for which float32 is tried. The
@@ -89,25 +98,25 @@ const maxSingleChecks = 64
 // slice is not written.
 func Decode[F Float](d *Decoder, outputs [][]F, llr []F) error {
 	n := d.code.N()
-	if len(llr)%n != 0 {
-		return fmt.Errorf("%d LLRs are not whole frames of %s; give a multiple of %d", len(llr), d.code.Name(), n)
-	}
 	var all uint8
 	for k, out := range outputs {
-		if out != nil && len(out) != len(llr) {
-			return fmt.Errorf("the output has room for %d LLRs and the input has %d; make them equal", len(out), len(llr))
+		if out == nil {
+			continue
 		}
-		if out != nil {
-			all |= 1 << k
+		if err := CheckSizes(d.code, len(out), len(llr)); err != nil {
+			return err
 		}
+		all |= 1 << k
 	}
 	first := kernel.Double
-	if unsafe.Sizeof(F(0)) == 4 && d.isa != kernel.Portable && n-d.code.K() <= maxSingleChecks {
+	if d.maxLog {
+		first = kernel.MaxLog
+	} else if unsafe.Sizeof(F(0)) == 4 && d.isa != kernel.Portable && n-d.code.K() <= maxSingleChecks {
 		first = kernel.Single
 	}
 	d.pending, d.next = d.pending[:0], d.next[:0]
 	done := 0
-	if r := d.tier(first); uintptr(r.Machine.LaneBytes()) == unsafe.Sizeof(F(0)) && int(r.Port.padded) == n {
+	if r := d.tier(first); uintptr(r.Machine.LaneBytes()) == unsafe.Sizeof(F(0)) && int(r.Port.padded) == n && !d.maxLog {
 		done = inPlace(d, r, outputs, llr)
 	}
 	for f := done; f < len(llr)/n; f++ {
@@ -201,7 +210,7 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 	}
 	staging := unsafe.Slice((*R)(unsafe.Pointer(&r.staging[0])), 2*width*padded)
 	in, out := staging[:width*padded], staging[width*padded:]
-	top := r.Machine.Arithmetic == kernel.Log
+	top := r.Machine.Arithmetic >= kernel.Log
 
 	for batch := range slices.Chunk(d.pending, width) {
 		if d.interrupted.Load() {
@@ -213,7 +222,8 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 			frame := in[lane*padded:][:n]
 			kernel.Convert(frame, llr[int(j.frame)*n:])
 			if top {
-				if err := tame(&d.extremes, d.code, frame, lane, int(j.frame)); err != nil {
+				var err error
+				if d.limits[lane], err = Tame(d.standIns, frame, int(j.frame)); err != nil {
 					return err
 				}
 			}
@@ -229,7 +239,7 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 					r.Outputs[k].Collect(lane, int(j.frame))
 				default:
 					if top {
-						restore(&d.extremes, frame, lane)
+						Restore(frame, d.limits[lane])
 					}
 					kernel.Convert(outputs[k][int(j.frame)*n:][:n], frame)
 				}
@@ -241,6 +251,16 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 				d.next = append(d.next, j)
 			}
 		}
+	}
+	return nil
+}
+
+// CheckSizes fails unless llr is whole frames of a code, and out is as long.
+func CheckSizes(c *code.Code, out, llr int) error {
+	if llr%c.N() != 0 {
+		return fmt.Errorf("%d LLRs are not whole frames of %s; give a multiple of %d", llr, c.Name(), c.N())
+	} else if out != llr {
+		return fmt.Errorf("the output has room for %d LLRs and the input has %d; make them equal", out, llr)
 	}
 	return nil
 }

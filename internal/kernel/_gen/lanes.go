@@ -13,10 +13,11 @@ import (
 // A method returns a fresh register unless its name ends in To or Where. The
 // second operand of a binary method may be memory.
 type lanes struct {
-	bytes int  // of a vector: 32 for AVX2, 64 for AVX-512
-	size  int  // of a lane: 4 or 8
-	log   bool // weights are held as logarithms
-	pool  *pool
+	bytes  int  // of a vector: 32 for AVX2, 64 for AVX-512
+	size   int  // of a lane: 4 or 8
+	log    bool // weights are held as logarithms
+	maxLog bool // and the sum of two is the greater
+	pool   *pool
 }
 
 type (

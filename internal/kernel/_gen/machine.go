@@ -70,6 +70,11 @@ func (m machine) handlers() []handler {
 			sized(op.BitBack2+k-1, "BitBack", func() { m.bitBack(m.collectInVector(n)) })
 		}
 	}
+	if m.maxLog { // which serves trellises alone
+		list = slices.DeleteFunc(list, func(h handler) bool {
+			return h.code != op.Fill && h.code != op.Input && h.code != op.Ratio && h.code < op.Forward && (h.code < op.Transpose1 || h.code > op.Transpose16)
+		})
+	}
 	slices.SortFunc(list, func(a, b handler) int { return int(a.code) - int(b.code) })
 	return list
 }

@@ -25,8 +25,22 @@ func main() {
 	pool := newPool()
 	single := lanes{bytes: bytes, size: 4, pool: pool}
 	single.machine("runSingle" + *target)
-	lanes{bytes: bytes, size: 8, pool: pool}.machine("runDouble" + *target)
-	lanes{bytes: bytes, size: 8, log: true, pool: pool}.machine("runLog" + *target)
+	double := lanes{bytes: bytes, size: 8, pool: pool}
+	logs, maxLog := double, double
+	logs.log, maxLog.log, maxLog.maxLog = true, true, true
+	for i, l := range []lanes{double, logs, maxLog} {
+		name := []string{"Double", "Log", "MaxLog"}[i] + *target
+		l.machine("run" + name)
+		l.syndromeStep("syndromeStep"+name, false)
+		l.syndromeStep("syndromeSums"+name, true)
+		if !l.maxLog {
+			l.countForward("countForward" + name)
+			l.countBackward("countBackward" + name)
+		}
+	}
+	double.dualSum("dualSum" + *target)
+	double.odds("odds" + *target)
+	double.logRatios("logRatios" + *target)
 	single.noise("noise" + *target)
 	single.loss("loss" + *target)
 	single.scale("scale" + *target)

@@ -91,6 +91,9 @@ func (l lanes) plusTo(acc vec, x Op) {
 	if !l.log {
 		l.addTo(acc, x)
 		return
+	} else if l.maxLog {
+		VMAXPD(x, acc, acc)
+		return
 	}
 	// The log domain serves huge LLRs, where the lesser term seldom counts.
 	gap, done := l.abs(l.sub(acc, x)), newLabel("negligible")

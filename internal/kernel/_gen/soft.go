@@ -22,7 +22,10 @@ func (m machine) input() {
 		repeat(m.field("Count"), func() {
 			x := m.load(at(src))
 			var likely, unlikely vec
-			if odds := m.expNegAbs(x); m.log {
+			if m.maxLog { // a common factor changes no maximum, and leaving it out keeps whole numbers whole
+				likely = m.integer(0)
+				unlikely = m.sub(likely, m.abs(x))
+			} else if odds := m.expNegAbs(x); m.log {
 				likely = m.sub(m.integer(0), m.log1p(odds))
 				unlikely = m.sub(likely, m.abs(x))
 			} else {

@@ -200,3 +200,18 @@ const Negligible = 30
 
 // TableGroup divides the Count of Sort, ForwardPairs and BackwardPairs.
 const TableGroup = 4
+
+// DualSlots is the size of the transforms in the sum over a dual code.
+const DualSlots = 256
+
+// MaxCountStates is the most states of a count of errors that the assembly handles.
+const MaxCountStates = 6
+
+// NextCount returns the state that follows state k of n after one more error. The states
+// count from 0, and the last two stand for all greater counts of their parity too.
+func NextCount(k, n int) int {
+	if k == n-1 {
+		return n - 2
+	}
+	return k + 1
+}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/tables"
 	"github.com/sisometer/sisometer/trellis"
@@ -40,16 +41,17 @@ func Code(c *code.Code) *Report {
 	if err != nil {
 		r.Notes = append(r.Notes, fmt.Sprintf("No weight enumerator: %v.", err))
 	}
+	method, noMethod := bcjr.MethodFor(c)
 	row := append(slices.Clone(r.Settings),
 		tables.Int("checks", len(c.ParityCheck())), tables.Int("rank", c.N()-c.K()), tables.Float("min_distance", distance),
-		tables.Float("trellis_states", profile.States()), tables.Int("trellis_width_log2", profile.Width()), tables.Bool("bcjr_fits", profile.States() <= trellis.MaxStates),
+		tables.Float("trellis_states", profile.States()), tables.Int("trellis_width_log2", profile.Width()), tables.Bool("bcjr_fits", noMethod == nil),
 		tables.Text("frozen", spaced(frozen)), tables.Text("dynamic_frozen", spaced(dynamic)), tables.Text("state_profile", spaced(profile)),
-		tables.Text("fingerprint", c.Fingerprint()))
+		tables.Text("fingerprint", c.Fingerprint()), tables.Text("bcjr_method", string(method)))
 	r.Rows, r.Details = []tables.Row{row}, []tables.Detail{{Name: "constraints", Rows: constraints}, {Name: "weights", Rows: weights}}
 
 	facts := tables.Grid{Title: c.Name(), Header: []string{"property", "value"}}
 	for _, line := range columns("length N", "n", "dimension K", "k", "rate", "rate", "parity checks given", "checks", "their rank", "rank",
-		"minimum distance", "min_distance", "trellis states", "trellis_states", "widest layer (log2)", "trellis_width_log2", "bcjr can run", "bcjr_fits",
+		"minimum distance", "min_distance", "trellis states", "trellis_states", "widest layer (log2)", "trellis_width_log2", "bcjr can run", "bcjr_fits", "  by way of", "bcjr_method",
 		"frozen bits", "frozen", "  dynamic", "dynamic_frozen", "state profile (log2)", "state_profile", "fingerprint", "fingerprint") {
 		text := tables.List("", r.Rows, line).Rows[0][0].Text
 		for words := range slices.Chunk(strings.Fields(cmp.Or(text, "none")), 20) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/present/plots"
@@ -43,6 +44,11 @@ func newReport(command string, s Subject, rate float64) *Report {
 		tables.Text("code", c.Name()), tables.Int("n", c.N()), tables.Int("k", c.K()), tables.Float("rate", rate),
 	}}}
 	r.describeChannel()
+	if command != "validate" && slices.ContainsFunc(s.Decoders, func(d siso.Spec) bool { return d.Name == "bcjr" }) {
+		if method, _ := bcjr.MethodFor(c); method == bcjr.DualOnly {
+			r.Notes = append(r.Notes, fmt.Sprintf("bcjr: it sums over the dual code here, and may cut an extrinsic LLR short once that is certainly past %d.", bcjr.CutAt))
+		}
+	}
 	return r
 }
 

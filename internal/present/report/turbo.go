@@ -13,7 +13,8 @@ import (
 )
 
 // Turbo reports a simulation of a product or GLDPC code. The subject's code is the component.
-func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row) *Report {
+// unionBound is that of c, which may take seconds; the command makes it interruptible.
+func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row, unionBound func() (func(float64) float64, error)) *Report {
 	command := c.Kind()
 	r, component := newReport(command, s, c.Rate()), s.Code
 	r.Settings = append(r.Settings, tables.Int("length", c.N()), tables.Int("dimension", c.K()),
@@ -23,7 +24,7 @@ func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row) *Repor
 	if command == "gldpc" {
 		r.Notes = append(r.Notes, fmt.Sprintf("The true dimension is %d. R uses the design dimension, %d.", c.K(), c.DesignK()))
 	}
-	bound, err := c.UnionBound()
+	bound, err := unionBound()
 	if err == nil && s.Channel != nil {
 		err = errors.New("it holds for BPSK on AWGN only")
 	}

@@ -214,3 +214,10 @@ func SentFrames(c *code.Code, plan mc.Plan) (llr []float64, bits []byte) {
 	source.Fill(frames.LinkAt(plan, 0, c.Rate()), 0, int(plan.Frames))
 	return Convert[float64](source.LLR), source.Sent.Unpack(make([]byte, len(source.LLR)))
 }
+
+// Long skips a test unless `make test-long` runs it. Its name must start with TestLong.
+func Long(t *testing.T) {
+	if t.Helper(); os.Getenv("SISOMETER_LONG") == "" {
+		t.Skip("make test-long runs it")
+	}
+}

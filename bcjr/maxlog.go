@@ -1,0 +1,70 @@
+package bcjr
+
+import (
+	"sync/atomic"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/decode/precision"
+	"github.com/sisometer/sisometer/internal/decode/syndromes"
+	"github.com/sisometer/sisometer/internal/kernel"
+)
+
+// MaxLog is the max-log approximation of BCJR: a bit's LLR compares the best codeword that has
+// a 0 there with the best that has a 1. On a single parity check that is min-sum. It takes the
+// codes that [New] does, but one whose minimal trellis is too large runs on the trellis of all
+// syndromes, which is slow.
+type MaxLog struct {
+	code        *code.Code
+	minimal     *minimal
+	syndromes   *syndromes.Trellis
+	interrupted atomic.Bool
+	in, out     []float64
+}
+
+// NewMaxLog returns that decoder.
+func NewMaxLog(c *code.Code) (*MaxLog, error) {
+	method, err := MethodFor(c)
+	if err != nil {
+		return nil, err
+	}
+	d := &MaxLog{code: c, in: make([]float64, c.N()), out: make([]float64, c.N())}
+	if method == DualOnly {
+		d.syndromes = syndromes.NewTrellis(c, true, &d.interrupted)
+	} else {
+		d.minimal = newMinimal(c, precision.NewMaxLog)
+	}
+	return d, nil
+}
+
+// Decode writes the extrinsic LLRs of whole frames to ext.
+func (d *MaxLog) Decode(ext, llr []float64) error { return decodeMaxLog(d, ext, llr) }
+
+// Decode32 is Decode in single precision.
+func (d *MaxLog) Decode32(ext, llr []float32) error { return decodeMaxLog(d, ext, llr) }
+
+func decodeMaxLog[F precision.Float](d *MaxLog, ext, llr []F) (err error) {
+	if err := precision.CheckSizes(d.code, len(ext), len(llr)); err != nil || len(llr) == 0 {
+		return err
+	} else if d.minimal != nil {
+		return precision.Decode(d.minimal.tiers, [][]F{ext, nil}, llr)
+	}
+	for f, n := 0, d.code.N(); f < len(llr)/n && err == nil; f++ {
+		kernel.Convert(d.in, llr[f*n:])
+		_, err = d.syndromes.Decode(d.out, d.in, f)
+		kernel.Convert(ext[f*n:][:n], d.out)
+	}
+	return err
+}
+
+// Symmetric implements [siso.Symmetric].
+func (*MaxLog) Symmetric() bool { return true }
+
+// IgnoresOwnInput implements [siso.OwnInputIgnorer].
+func (*MaxLog) IgnoresOwnInput() bool { return true }
+
+// Interrupt implements [siso.Interrupter].
+func (d *MaxLog) Interrupt() {
+	if d.interrupted.Store(true); d.minimal != nil {
+		d.minimal.tiers.Interrupt()
+	}
+}

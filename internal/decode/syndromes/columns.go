@@ -1,0 +1,27 @@
+// Package syndromes has the decoders' view of a code with few parity checks, in which a
+// syndrome is a small integer, and the trellis whose states are all syndromes.
+package syndromes
+
+import (
+	"slices"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/gf2"
+)
+
+// Columns returns the columns of a parity-check matrix of full rank, as integers. N−K must be
+// at most 32. If the code's words all have even weight, the last check is the one on all bits,
+// so the top bit of every column is set.
+func Columns(c *code.Code) []uint32 {
+	checks, _ := gf2.PackRows(c.ParityCheck()).Reduce()
+	if c.IsEven() { // the check on all bits is the sum of the reduced ones, so it can replace any
+		checks[len(checks)-1] = gf2.Pack(slices.Repeat([]byte{1}, c.N()))
+	}
+	columns := make([]uint32, c.N())
+	for i, check := range checks {
+		for j := range check.Ones() {
+			columns[j] |= 1 << i
+		}
+	}
+	return columns
+}

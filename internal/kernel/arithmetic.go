@@ -1,0 +1,70 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
+)
+
+// The arithmetic of weights on single values, as the portable machine and the Go loops use it.
+
+// Zero returns the weight of what is impossible.
+func (a Arithmetic) Zero() float64 {
+	if a >= Log {
+		return op.LogZero
+	}
+	return 0
+}
+
+// One returns the weight of what is certain.
+func (a Arithmetic) One() float64 {
+	if a >= Log {
+		return 0
+	}
+	return 1
+}
+
+// Times returns the product of two weights.
+func (a Arithmetic) Times(x, y float64) float64 {
+	if a >= Log {
+		return x + y
+	}
+	return x * y
+}
+
+// Plus returns the sum of two weights.
+func (a Arithmetic) Plus(x, y float64) float64 {
+	if a >= Log {
+		return a.logPlus(x, y)
+	}
+	return x + y
+}
+
+func (a Arithmetic) logPlus(x, y float64) float64 {
+	if x < y {
+		x, y = y, x
+	}
+	if x-y < op.Negligible && a == Log && x > op.LogZero {
+		return x + math.Log1p(math.Exp(y-x))
+	}
+	return x
+}
+
+// LLR returns the logarithm of the ratio of two weights.
+func (a Arithmetic) LLR(x, y float64) float64 {
+	if a >= Log {
+		return x - y
+	}
+	return math.Log(x / y)
+}
+
+// Dot returns w·x + y·z.
+func (a Arithmetic) Dot(w, x, y, z float64) float64 {
+	if a >= Log {
+		return a.logDot(w, x, y, z)
+	}
+	return w*x + y*z
+}
+
+//go:noinline
+func (a Arithmetic) logDot(w, x, y, z float64) float64 { return a.logPlus(w+x, y+z) }
