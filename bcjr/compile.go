@@ -96,7 +96,7 @@ func (d *minimal) compile(b *kernel.Builder) *precision.Tier {
 	both, m := b.Program(), b.Machine()
 
 	return &precision.Tier{Machine: m, Port: port, Outputs: []precision.Output{
-		{Program: both, Least: []uint32{least}},
+		{Program: both, Least: []uint32{least}, Total: true},
 		{Program: codebookOnly, Least: []uint32{codebook}, Collect: d.collector(m, codebook)},
 	}}
 }

@@ -3,16 +3,20 @@ package bench
 import (
 	"context"
 	"fmt"
+	"maps"
 	"runtime"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
 	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/turbo"
@@ -131,6 +135,38 @@ func BenchmarkSearch(b *testing.B) {
 				b.ReportMetric(r.Threshold.Value, "dB")
 				b.ReportMetric(float64(r.Runs[0].HalfIterations), "half-iterations")
 			}
+		})
+	}
+}
+
+// BenchmarkChannels gives the time of `ber` with so-scl:4 on RM(32,26), over its time on plain AWGN.
+func BenchmarkChannels(b *testing.B) {
+	ber := func(p mc.Plan) float64 {
+		p.Frames, p.Workers = 1e6, 1
+		return seconds(func() { Must(sim.BER(context.Background(), Code("rm:32,26"), Must(decoders.Parse("so-scl:4")), p)) })
+	}
+	on := func(m channel.Model, point float64) mc.Plan { return mc.Plan{Channel: m, EbN0: []float64{point}} }
+	const samples = 1 << 20
+	bits := make([]byte, samples)
+	plans := map[string]mc.Plan{
+		"quantiser": {EbN0: []float64{2}, Quantizer: quantize.Quantizer{Bits: 5, Step: 0.5}}, "bsc": on(channel.BSC(), 0.03), "bec": on(channel.BEC(), 0.15),
+		"record": on(Must(channel.NewRecord(channel.AWGN{EbN0: 2, Rate: 0.8125}.Transmit(bits, 1), bits)), 0),
+	}
+	for _, modulation := range []channel.Modulation{"bpsk", "qam:16", "qam:64", "qam:256"} {
+		for _, fading := range []bool{false, true} {
+			if m := Must(channel.BICM{Modulation: modulation, Rayleigh: fading}.Model()); m != nil {
+				plans[m.Name()] = on(m, channel.LimitOf(m, 0.8125))
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(plans)) {
+		b.Run(name, func(b *testing.B) {
+			plain, other := 1e9, 1e9
+			for b.Loop() {
+				plain, other = min(plain, ber(on(nil, 2))), min(other, ber(plans[name]))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(other/plain, "x-awgn")
 		})
 	}
 }

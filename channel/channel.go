@@ -3,7 +3,8 @@
 // A [Channel] turns bits into log-likelihood ratios (LLRs), log P(0)/P(1), at one
 // operating point. A [Model] gives the channel at every point of a sweep. Each
 // experiment takes a Model, and nil means binary phase-shift keying (BPSK) with
-// additive white Gaussian noise: [AWGN].
+// additive white Gaussian noise: [AWGN]. The others here are [BICM], for higher
+// modulations and fading, [BSC], [BEC], and a [Record] of captured LLRs.
 package channel
 
 import (

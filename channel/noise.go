@@ -45,10 +45,26 @@ func (n Noise) Normal(dst []float32, stream int) {
 	}
 }
 
+// choices fills dst, whose length is even, with uniformly random values. It takes two from each
+// value of Uniform's stream 0.
+func (n Noise) choices(dst []uint32) {
+	n.Position /= 2
+	state := n.uniformState(0)
+	for i := 0; i+1 < len(dst); i += 2 {
+		state += kernel.Golden
+		x := kernel.Mix(state)
+		dst[i], dst[i+1] = uint32(x), uint32(x>>32)
+	}
+}
+
+func (n Noise) uniformState(stream int) uint64 {
+	return kernel.Mix(n.seedOf(-1-stream)^math.Float64bits(n.Point+0)) + n.Position*kernel.Golden
+}
+
 // Uniform fills dst with uniformly random 64-bit values, which are independent of
 // Normal's.
 func (n Noise) Uniform(dst []uint64, stream int) {
-	state := kernel.Mix(n.seedOf(-1-stream)^math.Float64bits(n.Point+0)) + n.Position*kernel.Golden
+	state := n.uniformState(stream)
 	for i := range dst {
 		state += kernel.Golden
 		dst[i] = kernel.Mix(state)

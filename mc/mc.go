@@ -10,6 +10,7 @@
 package mc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/quantize"
 )
 
 // Estimate is a measured value with its 95% interval. All three are NaN where
@@ -66,6 +68,8 @@ type Plan struct {
 	Options
 	// Channel is the channel. nil is BPSK on AWGN.
 	Channel channel.Model
+	// Quantizer is the word length of the channel LLRs and of each decoder's input and output.
+	Quantizer quantize.Quantizer
 }
 
 // The limits of a [Plan] and its [Options].
@@ -94,7 +98,7 @@ func (p Plan) Check() error {
 	if p.Errors < 0 {
 		return fmt.Errorf("%d errors is impossible; use a positive count, or 0 for no early stop", p.Errors)
 	}
-	return p.Options.Check()
+	return cmp.Or(p.Quantizer.Check(), p.Options.Check())
 }
 
 // Check reports the first impossible setting.

@@ -11,6 +11,7 @@ import (
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/decode/set"
 	"github.com/sisometer/sisometer/internal/gf2"
+	"github.com/sisometer/sisometer/internal/measure/density"
 	"github.com/sisometer/sisometer/internal/run/frames"
 	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
@@ -88,6 +89,7 @@ type evolver struct {
 	decoders []siso.Spec
 	pool     *runner.Pool[*worker]
 	grid     grid
+	ties     bool // words are often exactly as likely
 
 	cached  map[int]*codeword // by the number of nodes
 	run     int
@@ -102,7 +104,10 @@ type codeword struct {
 }
 
 // plants reports whether a decoder needs a planted codeword.
-func (e *evolver) plants(decoder int) bool { return !e.pool.First().Symmetric(decoder) }
+func (e *evolver) plants(decoder int) bool {
+	decoders := e.pool.First()
+	return e.Quantizer.Floor || !decoders.Symmetric(decoder) || e.ties && !decoders.Exact(decoder)
+}
 
 // each returns the function that works through blocks on all workers.
 func (e *evolver) each(ctx context.Context, b blocks) eachBlock {
@@ -151,7 +156,7 @@ func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, point flo
 	}
 	// The link's Point stays 0, so every point scales the same noise. Success is then
 	// all but monotone in the point, as the bisection assumes.
-	link, each := frames.Link{Channel: channel.Or(e.Channel).At(point, Rate(e.code, e.Degree)), Seed: seed}, e.each(ctx, b)
+	link, each := frames.Link{Channel: channel.Or(e.Channel).At(point, Rate(e.code, e.Degree)), Seed: seed, Quantizer: e.Quantizer}, e.each(ctx, b)
 	llr, _ := word.current(0)
 	err = each(func(w *worker, block int) error {
 		clear(w.signs)
@@ -162,12 +167,18 @@ func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, point flo
 	if err == nil {
 		err = word.reset(each)
 	}
-	result, half := Evolution{EbN0: point, Outcome: Exhausted}, halfIteration{*word, b, each, decoder, e.Settings, make([]gmi.Sums, b.count())}
+	result, half := Evolution{EbN0: point, Outcome: Exhausted}, halfIteration{
+		codeword: *word, blocks: b, each: each, decoder: decoder, Settings: e.Settings, sums: make([]gmi.Sums, b.count()),
+		certain: e.pool.First().Exact(decoder) && density.Of(link.Channel).HasInfinite(),
+	}
+	if !e.refits() {
+		half.unit = density.Unit(link.Channel)
+	}
 	for h := 0; h < e.Iterations && err == nil && result.Outcome == Exhausted; h++ {
 		report(h)
 		var step Step
 		step, err = half.run(h, start(result.Trajectory))
-		if result.Trajectory = append(result.Trajectory, step); step.Wrong == 0 {
+		if result.Trajectory = append(result.Trajectory, step); step.Wrong == 0 || float64(step.Wrong) < e.TargetBER*float64(b.bits) {
 			result.Outcome = Converged
 		} else if stalled(result.Trajectory) {
 			result.Outcome = Stalled

@@ -20,6 +20,3 @@ func gridOf(m channel.Model) grid {
 }
 
 func (g grid) point(steps int) float64 { return float64(steps)/g.perUnit + 0 }
-
-// worse reports whether the channel at point a is worse than that at b.
-func (g grid) worse(a, b float64) bool { return a*g.perUnit < b*g.perUnit }

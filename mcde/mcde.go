@@ -8,7 +8,8 @@
 // degree above 2, it succeeds when every bit's total LLR has.
 //
 // A decoder that is [siso.Symmetric] is sent the zero word. Any other is sent random
-// codewords, which are planted in the graph.
+// codewords, which are planted in the graph. So is every decoder but an exact one where ties
+// are common, on a discrete channel or behind a quantiser, since a tie may fall to the 0.
 //
 // The output of a list decoder depends on a bit's own input. Reshuffling between
 // iterations would count that evidence again and give thresholds that no code
@@ -25,8 +26,12 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/measure/density"
+	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/state"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -62,6 +67,14 @@ type Settings struct {
 	// probability, the fields that speak of Eb/N0 hold probabilities, and a threshold is
 	// the greatest one that succeeds, to 0.001.
 	Channel channel.Model
+	// Quantizer acts on the channel LLRs, on each decoder's input and on its messages.
+	Quantizer quantize.Quantizer
+	// Scaling is one of those that package turbo makes, such as turbo.Constant(0.8). The zero
+	// value refits (δ,γ) at each half-iteration.
+	Scaling message.Scaling
+	// TargetBER, if set, makes a run succeed once the share of bits whose total LLR is 0 or wrong
+	// is below it. Saturated messages leave an error floor, and need a target above that.
+	TargetBER float64
 }
 
 // maxSize bounds M·N·Degree², and so keeps the memory under 8 GB.
@@ -92,8 +105,28 @@ func (s Settings) complete(c *code.Code) (Settings, error) {
 		return s, fmt.Errorf("%d half-iterations is out of range; use 1 to 1e6", s.Iterations)
 	case s.Runs < 1 || s.Runs > 1e4:
 		return s, fmt.Errorf("%d runs is out of range; use 1 to 1e4", s.Runs)
+	case !(s.TargetBER >= 0 && s.TargetBER <= 0.1):
+		return s, fmt.Errorf("a target BER of %v is out of range; use up to 0.1", s.TargetBER)
+	case !s.refits():
+		return s, cmp.Or(message.Check(s.Scaling), s.Quantizer.Check())
 	}
-	return s, nil
+	return s, s.Quantizer.Check()
+}
+
+// refits reports whether the messages get the fitted (δ,γ).
+func (s Settings) refits() bool { return s.Scaling.String() == "" || message.IsFitted(s.Scaling) }
+
+// spell returns the settings that name an experiment in saved state. Those that release 0.1.0
+// lacked appear only if they are set.
+func (s Settings) spell() string {
+	text := fmt.Sprintf("protocol %s, degree %d, half-iterations %d", s.Protocol, s.Degree, s.Iterations)
+	if !s.refits() {
+		text += ", scaling " + s.Scaling.String() + message.SpellSteps(s.Scaling)
+	}
+	if s.TargetBER != 0 {
+		text += ", target " + state.Spell(s.TargetBER)
+	}
+	return text
 }
 
 // Rate returns the design rate of the ensemble, 1 − degree·(1 − K/N).
@@ -106,7 +139,8 @@ type Step struct {
 	// GMI is the 1-GMI of the channel LLR plus the new message or, under
 	// [Paper], of the message alone.
 	GMI float64
-	// Params is the fitted post-processing, with NaN for an unused parameter.
+	// Params is the post-processing, with NaN for an unused parameter. GMI is at the best one,
+	// even where a Scaling sets another.
 	gmi.Params
 	// Capped is set if a parameter was unbounded, and so set to its cap.
 	Capped bool
@@ -130,6 +164,8 @@ type Evolution struct {
 	EbN0       float64
 	Outcome    Outcome
 	Trajectory []Step
+	// Quantizer is that of the settings.
+	Quantizer quantize.Quantizer
 }
 
 // Run is one search. It ends with two evolutions 0.01 dB apart.
@@ -158,6 +194,8 @@ type Result struct {
 	Runs      []Run
 	// Planted is set if the decoder was sent random codewords, not the zero word.
 	Planted bool
+	// Quantizer is that of the settings.
+	Quantizer quantize.Quantizer
 }
 
 // Threshold finds each decoder's threshold to 0.01 dB. The decoders of one run
@@ -187,7 +225,7 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 				continue
 			}
 			r := summarise(decoders[d].Name, c, settings, found)
-			if r.Planted = e.plants(d); !e.grid.worse(r.Threshold.Value, r.Limit) {
+			if r.Planted = e.plants(d); settings.withinCapacity(r) {
 				results = append(results, r)
 			} else if len(found) == settings.Runs { // a shard's own few runs prove nothing
 				hopeless = errors.Join(hopeless, fmt.Errorf("decoder %s has no threshold to report: it converged beyond the capacity at %s, which no long code can; "+
@@ -227,11 +265,12 @@ func session(ctx context.Context, c *code.Code, decoders []siso.Spec, settings *
 	}
 
 	experiment := runner.Experiment{
-		Kind: "threshold", Code: c, Decoders: decoders, Channel: settings.Channel,
-		Settings: fmt.Sprintf("protocol %s, degree %d, half-iterations %d", settings.Protocol, settings.Degree, settings.Iterations),
+		Kind: "threshold", Code: c, Decoders: decoders, Channel: settings.Channel, Quantizer: settings.Quantizer, Settings: settings.spell(),
 	}
 	return pool.CloseAfter(runner.Run(ctx, experiment, o, func(s *runner.Session) error {
 		e := &evolver{Session: s, Settings: *settings, code: c, decoders: decoders, pool: pool, grid: gridOf(settings.Channel)}
+		// Any point but an end of the axis shows whether the channel is discrete.
+		e.ties = !settings.Quantizer.IsNone() || density.Of(channel.Or(settings.Channel).At(0.1, 0.5)).HasTies()
 		e.warnOfZeroWords()
 		return body(e)
 	}))

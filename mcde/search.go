@@ -85,7 +85,7 @@ func (s *search) probe(ctx context.Context, nodes int, point float64) (Evolution
 		return Evolution{}, err
 	}
 	e := recall(lists)
-	e.Decoder, e.EbN0 = s.decoders[s.decoder].Name, point
+	e.Decoder, e.EbN0, e.Quantizer = s.decoders[s.decoder].Name, point, s.Quantizer
 	if nodes == s.Nodes {
 		s.work += len(e.Trajectory)
 	}

@@ -19,7 +19,7 @@ import (
 // error of the channel's own LLRs accounts for. The interval also reaches one step of
 // the grid toward the worse channel, where the runs failed.
 func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
-	r, g := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Spread: math.NaN()}, gridOf(s.Channel)
+	r, g := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Quantizer: s.Quantizer, Spread: math.NaN()}, gridOf(s.Channel)
 	r.Limit, r.Stability = channel.LimitOf(s.Channel, r.Rate), stability(c, s)
 	found := make([]float64, len(runs))
 	for i, run := range runs {
@@ -37,6 +37,13 @@ func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
 		r.Threshold = stats.Clip(r.Threshold, 0, 1)
 	}
 	return r
+}
+
+// withinCapacity reports whether a threshold is possible. A code that may leave a share X of its bits
+// wrong needs the capacity R·(1 − h(X)).
+func (s Settings) withinCapacity(r Result) bool {
+	needed := r.Rate * (1 - stat.Entropy([]float64{s.TargetBER, 1 - s.TargetBER})/math.Ln2)
+	return channel.Or(s.Channel).At(r.Threshold.Value, r.Rate).Capacity() >= needed
 }
 
 // stability returns the point at which errors stop spreading along words of weight 2.

@@ -33,7 +33,7 @@ func BER(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.Plan) 
 		sums, err := p.Run(ctx)
 		for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
 			e := stats.Views[stats.Errors](sums.Values, len(decoders))[d]
-			row := BERRow{Point: Point{decoders[d].Name, p.Link.Point, sums.Frames}, BitErrors: int64(e.Bits.Sum), FrameErrors: int64(e.Frames)}
+			row := BERRow{Point: pointOf(decoders[d], p, sums), BitErrors: int64(e.Bits.Sum), FrameErrors: int64(e.Frames)}
 			row.BER, row.BLER = e.Rates(sums.Frames, c.N())
 			rows = append(rows, row)
 		}

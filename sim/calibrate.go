@@ -84,7 +84,7 @@ func Calibrate(ctx context.Context, c *code.Code, decoders []siso.Spec, event Ev
 		})
 		sums, err := p.Run(ctx)
 		for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
-			rows = append(rows, view(sums.Values, d).calibration(Point{decoders[d].Name, p.Link.Point, sums.Frames}))
+			rows = append(rows, view(sums.Values, d).calibration(pointOf(decoders[d], p, sums)))
 		}
 		return err
 	})

@@ -154,7 +154,7 @@ func detect(ctx context.Context, experiment sweep.Sweep, decide func(w *sweep.Wo
 			counts, frames := stats.Views[detectSums](sums.Values, len(decoders))[d], float64(sums.Frames)
 			missed, all := counts.Undetected, counts.Undetected+counts.Erased
 			rows = append(rows, DetectRow{
-				Point: Point{decoders[d].Name, p.Link.Point, sums.Frames}, Rate: experiment.Sent.Rate(), FrameErrors: int64(all), Undetected: int64(missed),
+				Point: pointOf(decoders[d], p, sums), Rate: experiment.Sent.Rate(), FrameErrors: int64(all), Undetected: int64(missed),
 				BLER: stats.Proportion(all, frames), UER: stats.Proportion(missed, frames), MDR: stats.Proportion(missed, all),
 			})
 		}

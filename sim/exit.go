@@ -121,6 +121,8 @@ func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSetting
 				input := w.Spare[:len(w.LLR)]
 				aPriori.Send(input, w.Sent, uint64(first)*uint64(c.N()))
 				blas32.Implementation().Saxpy(len(input), 1, w.LLR, 1, input, 1)
+				plan.Quantizer.Apply(input)
+				defer w.FinishOutputs()
 				for d := 0; d < len(decoders) && err == nil; d++ {
 					w.Ext[d] = w.Ext[d][:len(input)]
 					err = w.DecodeApart(d, w.Ext[d], input, w.LLR)

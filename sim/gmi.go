@@ -71,7 +71,7 @@ func measureGMI(ctx context.Context, p *sweep.Point, c *code.Code, decoders []si
 	for d := 0; d < len(decoders) && sums.Frames > 0; d++ {
 		r := meters[d].Result(sums.Values[starts[d]:])
 		rows = append(rows, GMIRow{
-			Point: Point{decoders[d].Name, p.Link.Point, sums.Frames},
+			Point: pointOf(decoders[d], p, sums),
 			GMI:   r.GMI, Delta: r.Params[0], Gamma: r.Params[1], DeltaCapped: r.Capped[0], GammaCapped: r.Capped[1], Rough: r.Rough,
 		})
 	}

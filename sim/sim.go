@@ -8,9 +8,22 @@
 // turns rows into tables.
 package sim
 
+import (
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/internal/run/sweep"
+	"github.com/sisometer/sisometer/quantize"
+	"github.com/sisometer/sisometer/siso"
+)
+
 // Point says what a row is about.
 type Point struct {
 	Decoder string
 	EbN0    float64 // in dB, or the point on another axis; see [mc.Plan]
 	Frames  int64
+	// Quantizer is that of the plan.
+	Quantizer quantize.Quantizer
+}
+
+func pointOf(decoder siso.Spec, p *sweep.Point, sums runner.Sums) Point {
+	return Point{decoder.Name, p.Link.Point, sums.Frames, p.Link.Quantizer}
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/run/frames"
-	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -51,13 +50,10 @@ func newBatch(c *Code, size int) *batch {
 
 // job is some frames to simulate, and the sums that they add to.
 type job struct {
-	decoder int
-	link    frames.Link
-	unit    float64 // the LLR of a received value y = 1
-	first   int64
-	frames  int
-	scaling Scaling
-	sums    *pointSums
+	passing
+	first  int64
+	frames int
+	sums   *pointSums
 }
 
 func (g *engine) simulate(ctx context.Context, j job) error {
@@ -92,7 +88,7 @@ func (g *engine) decode(ctx context.Context, b *batch, j job) error {
 		return err
 	}
 	size := len(b.active) * g.code.N()
-	return g.DecodeOne(j.decoder, b.ext[:size], b.input[:size])
+	return j.decode(g.Set, b.ext[:size], b.input[:size])
 }
 
 // advance ends half-iteration h. It counts the frames that are finished, and
@@ -106,7 +102,7 @@ func (g *engine) advance(b *batch, j job, h int) {
 			j.sums.Iterations.Add(float64(h+1) / 2)
 			continue
 		}
-		message.Step{Params: message.Choose(j.scaling, h, ext, j.unit)}.Apply(ext, ext)
+		j.send(h, ext)
 		kernel.Gather(g.frame(b.input, kept), g.frame([2][]float32{b.across, b.LLR}[side], f), ext, g.code.from[1-side])
 		b.active[kept] = f
 		kept++

@@ -13,12 +13,12 @@ import (
 	"strconv"
 
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/measure/density"
 	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/internal/run/frames"
 	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -38,6 +38,8 @@ type Row struct {
 	BitErrors, FrameErrors int64
 	// Iterations is the mean number of full iterations, in steps of a half.
 	Iterations mc.Estimate
+	// Quantizer is that of the plan.
+	Quantizer quantize.Quantizer
 }
 
 // pointSums are the saved sums of one decoder at one point.
@@ -88,11 +90,11 @@ func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, 
 		return runner.Sweep(len(plan.EbN0)*len(decoders), func(i int) error {
 			d, link := decoders[i%len(decoders)], frames.LinkAt(plan, i/len(decoders), c.Rate())
 			all, err := simulatePoint(ctx, s, pool, decoderPoint(plan, decoders, i, c.N()),
-				job{decoder: i % len(decoders), link: link, unit: density.Unit(link.Channel), scaling: d.Scaling})
+				job{passing: newPassing(pool.First().Set, i%len(decoders), d.Scaling, link)})
 			if all.Frames > 0 {
 				sums := stats.View[pointSums](all.Values)
 				row := Row{
-					Decoder: d.Name, Scaling: d.Scaling.String(), EbN0: link.Point, Frames: all.Frames,
+					Decoder: d.Name, Scaling: d.Scaling.String(), EbN0: link.Point, Frames: all.Frames, Quantizer: plan.Quantizer,
 					BitErrors: int64(sums.Errors.Bits.Sum), FrameErrors: int64(sums.Errors.Frames),
 					Iterations: stats.Clip(sums.Iterations.Mean(float64(all.Frames)), 0.5, float64(iterations)),
 				}

@@ -53,7 +53,7 @@ func CheckInput(c *code.Code, llr []float64, sent []byte) (findings []Finding) {
 				return append(findings, Finding{NotCodewords, "some sent frames are not words of " + c.Name() + "; check the code and the bit order"})
 			}
 		}
-		return append(findings, checkScale(llr, sent)...)
+		return append(findings, CheckScale(llr, sent)...)
 	}
 	// Negating every LLR flips the checks of odd weight, and only those.
 	odd := slices.DeleteFunc(gf2.PackRows(c.ParityCheck()), func(check gf2.Vec) bool { return check.Weight()%2 == 0 })
@@ -79,9 +79,12 @@ func CheckInput(c *code.Code, llr []float64, sent []byte) (findings []Finding) {
 	return nil
 }
 
-// checkScale finds the factor that gives the inputs their greatest 1-GMI. For true LLRs
-// it is 1. Its standard error is that of a maximum-likelihood estimate.
-func checkScale(llr []float64, sent []byte) []Finding {
+// CheckScale reports channel LLRs that are not on their true scale, given a sent bit for each. It
+// finds the factor that gives them their greatest 1-GMI, which for true LLRs is 1.
+func CheckScale(llr []float64, sent []byte) []Finding {
+	if len(sent) != len(llr) || len(llr) == 0 {
+		return nil
+	}
 	none, narrow, bits := make([]float32, len(llr)), make([]float32, len(llr)), gf2.Pack(sent)
 	kernel.Convert(narrow, llr)
 	sumsAt := func(p gmi.Params) (s gmi.Sums) {

@@ -13,6 +13,7 @@ import (
 	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/internal/run/sweep"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -44,7 +45,7 @@ func Decoders(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.P
 	err = experiment.Run(ctx, func(p *sweep.Point) error {
 		found, err := judgePoint(ctx, p, c, exact, len(decoders))
 		for d, r := range found {
-			r.Decoder, r.EbN0 = decoders[d].Name, p.Link.Point
+			r.Decoder, r.EbN0, r.Quantizer = decoders[d].Name, p.Link.Point, plan.Quantizer
 			reports = append(reports, r)
 		}
 		return err
@@ -56,7 +57,7 @@ func Decoders(ctx context.Context, c *code.Code, decoders []siso.Spec, plan mc.P
 func judgePoint(ctx context.Context, p *sweep.Point, c *code.Code, exact reference, n int) (reports []Report, err error) {
 	work := func(visit func(outputs []batch, out *runner.Sums)) runner.Work {
 		return p.Batches(func(w *sweep.Worker, first int64, out *runner.Sums) error {
-			outputs, err := decodeAll(w, first, n)
+			outputs, err := decodeAll(w, first, n, p.Link.Quantizer)
 			if err == nil {
 				visit(outputs, out)
 			}
@@ -78,7 +79,7 @@ func judgePoint(ctx context.Context, p *sweep.Point, c *code.Code, exact referen
 	}
 	scorers := make([]scorer, n)
 	for d, m := range meters {
-		scorers[d] = scorer{n: c.N(), index: d, offset: p.Size, meter: m, kind: Extrinsic}
+		scorers[d] = scorer{n: c.N(), index: d, offset: p.Size, meter: m, kind: Extrinsic, saturation: float64(float32(p.Link.Quantizer.Saturation()))}
 		p.Size = scorers[d].end()
 	}
 	p.FewestErrors = func(all []float64) float64 {
@@ -114,7 +115,7 @@ func judgePoint(ctx context.Context, p *sweep.Point, c *code.Code, exact referen
 
 // decodeAll returns the worker's batch as each of its first n decoders sees it. A
 // decoder after those is the exact one.
-func decodeAll(w *sweep.Worker, first int64, n int) (outputs []batch, err error) {
+func decodeAll(w *sweep.Worker, first int64, n int, q quantize.Quantizer) (outputs []batch, err error) {
 	llr := make([]float64, len(w.LLR))
 	kernel.Convert(llr, w.LLR)
 	var exact []float64
@@ -124,7 +125,12 @@ func decodeAll(w *sweep.Worker, first int64, n int) (outputs []batch, err error)
 	}
 	for d := 0; d < n && err == nil; d++ {
 		ext := make([]float64, len(llr))
-		err = w.DecodeWide(d, ext, llr)
+		if err = w.DecodeWide(d, ext, llr); !q.IsNone() {
+			narrow := w.Spare[:len(ext)]
+			kernel.Convert(narrow, ext)
+			q.Apply(narrow)
+			kernel.Convert(ext, narrow)
+		}
 		outputs = append(outputs, newBatch(first, llr, ext, Extrinsic))
 		outputs[d].exact, outputs[d].sent = exact, w.Sent
 	}

@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 )
 
 // Report is the verdict on one decoder.
@@ -24,6 +25,8 @@ type Report struct {
 	NoReference string
 	// Saturation is the declared size at which the output stops, or 0.
 	Saturation float64
+	// Quantizer is that of the plan.
+	Quantizer quantize.Quantizer
 
 	// KL is the mean Kullback–Leibler divergence from the exact posterior, in bits for each code
 	// bit. It leaves out the outputs that Infinite counts.

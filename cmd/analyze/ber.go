@@ -21,6 +21,7 @@ Random codewords are sent, all decoders see the same noise, and BER is over all
 code bits.`,
 		Example: `  analyze ber
   analyze ber --code ebch:32,21 --decoder bcjr,adjoint:4 --ebn0 1:0.5:5 --plot ber.pdf
+  analyze ber --channel rayleigh --modulation qam:16 --quantize none,5:0.5
   analyze ber --code drm:128,64 --decoder scl:8 --frames 1e9 --errors 200 --state run`,
 	}
 	e := a.newExperiment(cmd, defaults{
@@ -28,7 +29,7 @@ code bits.`,
 		counted: "frames in error", formats: curveFormats,
 	}, nil)
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
-		rows, err := sim.BER(ctx, c, specs, plan)
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.BERRow, error) { return sim.BER(ctx, c, specs, plan) })
 		return report.BER(e.reported, rows), err
 	})
 	return cmd

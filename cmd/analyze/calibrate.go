@@ -47,7 +47,9 @@ for list errors, with exact:L beside them if the trellis has up to 1e5 states.`,
 		return nil
 	}
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
-		rows, err := sim.Calibrate(ctx, c, specs, sim.Event(*event), plan)
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.Calibration, error) {
+			return sim.Calibrate(ctx, c, specs, sim.Event(*event), plan)
+		})
 		return report.Calibrate(e.reported, sim.Event(*event), rows), err
 	})
 	return cmd

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -73,7 +74,13 @@ takes r of the K bits of any other code. With none of --code, --decoder,
 			}
 			e.reported.Decoders = append(e.reported.Decoders, s.specs...)
 		}
-		return e.run(cmd.Context(), func(plan mc.Plan) (*report.Report, error) { return detect(cmd.Context(), e.reported, schemes, plan) })
+		inner, err := sim.RoomForCRC(schemes[0].code, schemes[0].crc)
+		if err != nil {
+			return err
+		}
+		e.reported.Code, e.usualRate = inner, 42.0/64
+		e.rateOf = func(c *code.Code) float64 { return float64(c.K()-bits.Len64(schemes[0].crc)) / float64(c.N()) }
+		return e.run(cmd.Context(), func(plan mc.Plan) (*report.Report, error) { return e.detect(cmd.Context(), schemes, plan) })
 	}
 	return cmd
 }
@@ -87,23 +94,25 @@ type scheme struct {
 	specs   []siso.Spec
 }
 
-func detect(ctx context.Context, about report.Subject, schemes []scheme, plan mc.Plan) (*report.Report, error) {
+func (e *experiment) detect(ctx context.Context, schemes []scheme, plan mc.Plan) (*report.Report, error) {
 	var found []report.Detection
 	parts := runner.Sequence{Options: plan.Options, Parts: len(schemes)}
 	for _, s := range schemes {
-		c, specs := s.code, s.specs
-		var err error
-		d := report.Detection{Code: c, Name: c.Name(), Epsilon: s.epsilon, CRC: s.crc}
-		if plan.Options = parts.Next(""); s.crc == 0 {
-			d.Rows, err = sim.Detect(ctx, c, specs, s.epsilon, plan)
-		} else if d.Code, err = sim.RoomForCRC(c, s.crc); err == nil {
-			d.Rows, err = sim.DetectCRC(ctx, d.Code, specs, s.crc, plan)
-		} else {
+		inner, err := sim.RoomForCRC(s.code, s.crc) // with no CRC, that is the code itself
+		if err != nil {
 			return nil, err
 		}
+		d := report.Detection{Code: inner, Name: s.code.Name(), Epsilon: s.epsilon, CRC: s.crc}
+		plan.Options = parts.Next("")
+		d.Rows, err = eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.DetectRow, error) {
+			if s.crc == 0 {
+				return sim.Detect(ctx, inner, s.specs, s.epsilon, plan)
+			}
+			return sim.DetectCRC(ctx, inner, s.specs, s.crc, plan)
+		})
 		if found = append(found, d); parts.Failed(err) {
 			break
 		}
 	}
-	return report.Detect(about, found), parts.Err()
+	return report.Detect(e.reported, found), parts.Err()
 }

@@ -32,13 +32,19 @@ the diagonal.`,
 		apriori = pointsFlag(cmd, "apriori", "0:0.1:0.9,0.99", "the a-priori information I_A, in bits")
 		cmd.Flags().Float64Var(&rate, "rate", 0, "the rate `R` of the whole code (default 2K/N-1, that of a GLDPC code)")
 	})
-	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
+	e.usualRate, e.rateOf = 0.625, func(c *code.Code) float64 {
 		if !cmd.Flags().Changed("rate") {
-			if rate = mcde.Rate(c, 2); rate <= 0 {
-				return nil, fmt.Errorf("a GLDPC code of %s has rate %.4g; give the rate of your whole code with --rate", c.Name(), rate)
-			}
+			return mcde.Rate(c, 2)
 		}
-		rows, err := sim.EXIT(ctx, c, specs, sim.EXITSettings{Rate: rate, APriori: *apriori}, plan)
+		return rate
+	}
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
+		if rate = e.rateOf(c); rate <= 0 && !cmd.Flags().Changed("rate") {
+			return nil, fmt.Errorf("a GLDPC code of %s has rate %.4g; give the rate of your whole code with --rate", c.Name(), rate)
+		}
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.EXITRow, error) {
+			return sim.EXIT(ctx, c, specs, sim.EXITSettings{Rate: rate, APriori: *apriori}, plan)
+		})
 		return report.EXIT(e.reported, rate, rows), err
 	})
 	return cmd

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
@@ -22,8 +24,13 @@ type experiment struct {
 	// reported is what the report is about. Its code and decoders are set by load.
 	reported report.Subject
 	*results
-	ebn0           *[]float64
+	link           *link
 	frames, errors *int64
+	// rateOf returns the rate that sets the noise, for the code that --code names. usualCode is that flag's default.
+	rateOf    func(*code.Code) float64
+	usualCode string
+	// usualRate, if set, is the rate for which the default points are meant, where flags can change rateOf.
+	usualRate float64
 }
 
 // defaults are the paper's setting of an experiment.
@@ -33,20 +40,18 @@ type defaults struct {
 	// counted says what --errors counts, or is empty if there is no such flag.
 	counted string
 	formats []string
+	// files is the command's own flags for files of LLRs, which own adds, if it has any.
+	files *conventions
 }
 
 // newExperiment adds the common flags. own adds the command's own among them.
 func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experiment {
 	cmd.Args = noArguments
-	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64)}
+	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64), rateOf: (*code.Code).Rate, usualCode: d.code}
 	if own != nil {
 		own()
 	}
-	usage := "Eb/N0 in dB: 2, 0,1,2 or start:step:stop"
-	if d.ebn0 == "" {
-		usage = "skip the search, and run at these Eb/N0 in dB"
-	}
-	e.ebn0 = pointsFlag(cmd, "ebn0", d.ebn0, usage)
+	e.link = a.addLink(cmd, d.ebn0, d.files)
 	if d.frames > 0 {
 		e.frames = countFlag(cmd, "frames", d.frames, 1, mc.MaxFrames, "frames at each point")
 	}
@@ -68,17 +73,36 @@ func (e *experiment) load() (*code.Code, []siso.Spec, error) {
 	return c, specs, err
 }
 
+// settle reads the channel, enters the files, and returns the points.
+func (e *experiment) settle(ctx context.Context) (points []float64, err error) {
+	if err := e.link.loadChannel(ctx); err != nil {
+		return nil, err
+	}
+	usual, err := code.Parse(e.usualCode)
+	if err == nil {
+		points, e.reported.Axis, err = e.link.points(e.rateOf(e.reported.Code), cmp.Or(e.usualRate, e.rateOf(usual)))
+	}
+	e.reported.Channel, e.reported.Quantized = e.link.model, len(e.link.quantizers) > 0
+	for _, q := range e.link.quantizers.orNone() {
+		for _, spec := range e.reported.Decoders {
+			e.curves = append(e.curves, report.CurveName(cmp.Or(spec.Label, spec.Name), q.String()))
+		}
+	}
+	if err = cmp.Or(err, e.enterState(), e.prepare(e.results)); err == nil && *e.format == "aff3ct" && channel.Or(e.link.model).Axis() != channel.EbN0 {
+		err = fmt.Errorf("--format aff3ct needs Eb/N0, which --channel %s does not have; use csv", e.link.name)
+	}
+	return points, err
+}
+
 // run performs an experiment and writes its report, even if that is partial.
 func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Report, error)) error {
-	for _, spec := range e.reported.Decoders {
-		e.curves = append(e.curves, cmp.Or(spec.Label, spec.Name))
-	}
-	if err := cmp.Or(e.enterState(), e.prepare(e.results)); err != nil {
+	points, err := e.settle(ctx)
+	if err != nil {
 		return err
 	}
 	var r *report.Report
 	partial, err := e.perform(ctx, func(o mc.Options) (err error) {
-		r, err = measure(mc.Plan{EbN0: *e.ebn0, Frames: *e.frames, Errors: *e.errors, Options: o})
+		r, err = measure(mc.Plan{EbN0: points, Channel: e.link.model, Frames: *e.frames, Errors: *e.errors, Options: o})
 		return err
 	})
 	if err != nil && partial == "" || e.dry {

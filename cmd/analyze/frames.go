@@ -23,8 +23,8 @@ func (a *app) frames() *cobra.Command {
 		Use:   "frames",
 		Short: "Export test vectors: bits, channel LLRs and exact APP",
 		Long: `Export seeded frames: the sent bits, the channel LLRs and the exact a-posteriori
-LLRs. They are the frames that the experiments use for the same code, seed and
-Eb/N0.
+LLRs. They are the frames that the experiments use for the same code, seed,
+channel and point.
 
 The ending of --out gives the format: .txt, .csv, .npy or .mat. NAME.npy becomes
 NAME-bits.npy, NAME-llr.npy and NAME-app.npy, with a frame in each row, and so do
@@ -42,7 +42,8 @@ line for Verilog's $readmemh or $readmemb.`,
 		Args: noArguments,
 	}
 	s := a.addSubject(cmd, "rm:32,26", "")
-	ebn0 := pointsFlag(cmd, "ebn0", "2", "one Eb/N0, in dB")
+	plain, standard := 0.0, "standard" // the flags for files describe the output here, so a record is read as it is
+	link := a.addLink(cmd, "2", &conventions{sign: &standard, words: new(words), lsb: &plain})
 	count := countFlag(cmd, "frames", 100, 1, 1e10, "the number of frames")
 	first := countFlag(cmd, "first", 0, 0, mc.MaxFrames, "the number of the first frame")
 	seed := cmd.Flags().Uint64("seed", 1, "the `seed` of all randomness")
@@ -52,14 +53,17 @@ line for Verilog's $readmemh or $readmemb.`,
 	format := choiceFlag(cmd, "format", "the format, if not what the ending of --out says", "text", "csv", "npy", "mat")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		c, err := s.code()
-		if err == nil {
-			err = cmp.Or(mc.Plan{EbN0: *ebn0, Frames: *count}.Check(), files.check(cmd))
+		if err = cmp.Or(err, files.check(cmd), link.loadChannel(cmd.Context(), "llr-sign", "lsb", "words")); err != nil {
+			return err
+		}
+		plan := mc.Plan{Frames: *count, Channel: link.model, Quantizer: link.quantizers.orNone()[0], Options: mc.Options{Seed: *seed}}
+		if plan.EbN0, _, err = link.points(c.Rate(), 26.0/32); err == nil {
+			err = plan.Check()
 		}
 		if err != nil {
 			return err
-		}
-		if len(*ebn0) != 1 {
-			return fmt.Errorf("--ebn0 has %d points; frames takes one", len(*ebn0))
+		} else if len(plan.EbN0) != 1 || len(link.quantizers) > 1 {
+			return fmt.Errorf("there are %d points and %d word lengths; frames takes one of each", len(plan.EbN0), len(link.quantizers.orNone()))
 		}
 		endings := map[string]string{"text": ".txt", "csv": ".csv", "npy": ".npy", "mat": ".mat"}
 		if ending := strings.ToLower(filepath.Ext(*out)); !cmd.Flags().Changed("format") && slices.Contains([]string{".csv", ".npy", ".mat"}, ending) {
@@ -73,7 +77,7 @@ line for Verilog's $readmemh or $readmemb.`,
 		case *format != "text" && files.words.Base != 0:
 			return fmt.Errorf("--words %v is a form of text, and the format is %s; leave one out", files.words, *format)
 		}
-		plan := mc.Plan{EbN0: *ebn0, Options: mc.Options{Seed: *seed}}
+
 		v := vectors{code: c, link: frames.LinkAt(plan, 0, c.Rate()), first: *first, stop: *first + *count, files: files}
 		parts := []string{"bits", "llr", "app"}
 		if isStandard(*out) || output.InPlace(*out) && *format != "mat" {

@@ -16,9 +16,10 @@ func (a *app) gmi() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "gmi",
 		Short: "The 1-GMI of the soft output, at its best scaling",
-		Long: `Measure the 1-GMI of the channel LLR plus each decoder's extrinsic LLR, at the
-best scale delta for finite extrinsic LLRs and the best saturation gamma for
-infinite ones. Memory does not grow with --frames.`,
+		Long: `Measure the 1-GMI: the generalised mutual information with its parameter s at 1,
+not one minus anything. It is that of the channel LLR plus each decoder's extrinsic
+LLR, at the best scale delta for finite extrinsic LLRs and the best saturation
+gamma for infinite ones. Memory does not grow with --frames.`,
 		Example: `  analyze gmi
   analyze gmi --decoder bcjr,adjoint:2,so-scl:2 --ebn0 2 --frames 1e7
   analyze gmi --format latex --out gmi.tex`,
@@ -27,7 +28,7 @@ infinite ones. Memory does not grow with --frames.`,
 		code: "rm:32,26", decoders: "so-scl:4,list-max:4,list-sum:4,bcjr", ebn0: "0:1:5", frames: 1e6, counted: "frames in error",
 	}, nil)
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
-		rows, err := sim.GMI(ctx, c, specs, plan)
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.GMIRow, error) { return sim.GMI(ctx, c, specs, plan) })
 		return report.GMI(e.reported, rows), err
 	})
 	return cmd

@@ -176,6 +176,17 @@ func (in *input) next() ([]float64, error) {
 	return batch, err
 }
 
+// appendBits appends the last batch, which must be bits.
+func (in *input) appendBits(dst []byte, batch []float64) ([]byte, error) {
+	for i, x := range batch {
+		if x != 0 && x != 1 {
+			return nil, fmt.Errorf("%s: bit %d is %v; give the sent bits as 0 and 1", in.Place(i/in.n), i%in.n, x)
+		}
+		dst = append(dst, byte(x))
+	}
+	return dst, nil
+}
+
 // locate names the file and the line of a frame of the last batch that could not
 // be decoded. Any other error of a decoder is a failure.
 func (in *input) locate(err error) error {

@@ -54,7 +54,7 @@ func (a *app) parseExperiment(args []string) (*cobra.Command, error) {
 // extends reports whether one command is another with as many points, frames,
 // errors and runs, or more.
 func extends(long, short *cobra.Command) bool {
-	extent := []string{"ebn0", "frames", "errors", "runs"}
+	extent := []string{"ebn0", "esn0", "pre-fec-ber", "probability", "frames", "errors", "runs"}
 	if !slices.Equal(commandLine(long, false, extent, guardFlags), commandLine(short, false, extent, guardFlags)) {
 		return false
 	}

@@ -38,6 +38,8 @@ func TestShardsMergeToTheRowsOfOneRun(t *testing.T) {
 	lines := []string{
 		"ber --code rm:16,11 --frames 70000 --ebn0 2,5 --errors 900", "gmi --code rm:16,11 --frames 30000 --ebn0 2 --decoder list-max:2",
 		"product --code rm:8,4 --frames 7000 --ebn0 2 --decoder so-scl:1 --errors 500", "validate --code hamming:7,4 --frames 40000 --decoder so-scl:1",
+		"ber --code rm:16,11 --frames 40000 --channel rayleigh --modulation qam:16 --esn0 9 --quantize none,4:1:floor --decoder so-scl:1",
+		"threshold --code rm:16,11 --decoder so-scl:1 --nodes 40 --runs 2 --channel bsc --quantize 5:0.5,6:0.25 --target-ber 0.01",
 	}
 	if !Slow() {
 		lines = append(lines, "gmi --frames 2e5 --ebn0 2,6", "gldpc --code rm:16,11 --frames 3000 --ebn0 2 --scaling fit")

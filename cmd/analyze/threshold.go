@@ -2,23 +2,29 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/present/report"
+	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/turbo"
 )
 
 func (a *app) threshold() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "threshold",
 		Short: "The decoding threshold of a GLDPC ensemble",
-		Long: `Find the lowest Eb/N0, to 0.01 dB, at which iterative decoding of a regular GLDPC
-ensemble converges, by Monte Carlo density evolution. (delta, gamma) is refitted
-at each half-iteration.
+		Long: `Find the lowest Eb/N0, to 0.01 dB, at which iterative decoding of a regular
+ensemble of generalised LDPC codes converges, by Monte Carlo density evolution.
+On bsc and bec, find the greatest probability, to 0.001. On a recorded channel,
+say whether it converges. The messages' scale and saturation, (delta, gamma), are
+refitted at each half-iteration, unless --scaling sets them.
 
 The protocol graph decodes one long code with fixed permutations. The protocol
 extrinsic is true density evolution, at N times the cost for a list decoder. The
@@ -26,11 +32,13 @@ protocol paper is extrinsic with (delta, gamma) fitted to the message alone,
 without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		Example: `  analyze threshold --decoder bcjr,so-scl:4,list-max:4
   analyze threshold --decoder adjoint:4 --runs 5 --schedule adjoint.csv --plot runs.svg
-  analyze threshold --code spc:6 --degree 3 --decoder bcjr --iterations 1000`,
+  analyze threshold --code spc:6 --degree 3 --decoder bcjr --iterations 1000
+  analyze threshold --modulation qam:16 --decoder bcjr --quantize none,5:0.5,4:1 --target-ber 1e-4`,
 	}
 	var nodes, iterations, degree, runs *int64
 	var protocol *string
-	var schedule string
+	var schedule, scaling string
+	var target float64
 	var trajectory, plain bool
 	e := a.newExperiment(cmd, defaults{
 		code: "rm:32,26", decoders: "bcjr,so-scl:2,so-scl:4,so-scl:8,list-max:2,list-max:4,list-max:8,list-sum:2,list-sum:4,list-sum:8",
@@ -40,29 +48,59 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		protocol = choiceFlag(cmd, "protocol", "how messages pass", string(mcde.Graph), string(mcde.Extrinsic), string(mcde.Paper))
 		degree = countFlag(cmd, "degree", 2, 2, 16, "the degree of a variable node")
 		runs = countFlag(cmd, "runs", 1, 1, 1e4, "searches with independent noise and graphs")
+		cmd.Flags().StringVar(&scaling, "scaling", "fit", "the `rule` for extrinsic LLRs, as in analyze product --help, but for auto")
+		complete(cmd, "scaling", "fit", "pyndiah-all", "pyndiah-finite")
+		markUnused(cmd, "scaling")
+		cmd.Flags().Float64Var(&target, "target-ber", 0, "succeed once the bit error `rate` is below this, not only at no error")
 		cmd.Flags().BoolVar(&plain, "plain-bisection", false, "use the full M throughout, with no first guess from a small population")
 		cmd.Flags().BoolVar(&trajectory, "trajectory", false, "print each half-iteration too (JSON always has them)")
 		cmd.Flags().StringVar(&schedule, "schedule", "", "save the (delta, gamma) schedules to this CSV `file`, for --scaling")
 	})
-	cmd.PreRun = func(*cobra.Command, []string) { e.schedule = schedule }
-	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
-
+	e.usualRate, e.rateOf = 0.625, func(c *code.Code) float64 { return mcde.Rate(c, int(*degree)) }
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if e.schedule = schedule; schedule != "" && len(e.link.quantizers) > 1 {
+			return fmt.Errorf("--schedule holds one schedule for each decoder, and --quantize names %d word lengths; name one", len(e.link.quantizers))
+		} else if scaling == "auto" {
+			return errors.New("--scaling auto picks the scales of the finite codes; here, use fit or a number")
+		}
+		return a.readsScaling(scaling)
+	}
+	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (_ *report.Report, err error) {
 		s := mcde.Settings{
 			Protocol: mcde.Protocol(*protocol), Nodes: int(*nodes), Degree: int(*degree), Iterations: int(*iterations), Runs: int(*runs), PlainBisection: plain,
+			Channel: plan.Channel, TargetBER: target,
+		}
+		if s.Scaling, err = commonScaling(scaling, specs); err != nil {
+			return nil, err
 		}
 		if plan.EbN0 == nil {
-			var results []mcde.Result
-			results, err = mcde.Threshold(ctx, c, specs, s, plan.Options)
-			r = report.Threshold(e.reported, s, results, trajectory)
-		} else {
-			if s.Runs > 1 || plain {
-				return nil, refuse(cmd, "with --ebn0", "plain-bisection", "runs")
-			}
-			var results []mcde.Evolution
-			results, err = mcde.Evolve(ctx, c, specs, plan.EbN0, s, plan.Options)
-			r = report.Evolutions(e.reported, s, results, trajectory)
+			results, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]mcde.Result, error) {
+				s.Quantizer = plan.Quantizer
+				return mcde.Threshold(ctx, c, specs, s, plan.Options)
+			})
+			return report.Threshold(e.reported, s, results, trajectory), err
+		} else if s.Runs > 1 || plain {
+			return nil, refuse(cmd, "where the points are given", "plain-bisection", "runs")
 		}
-		return r, err
+		results, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]mcde.Evolution, error) {
+			s.Quantizer = plan.Quantizer
+			return mcde.Evolve(ctx, c, specs, plan.EbN0, s, plan.Options)
+		})
+		return report.Evolutions(e.reported, s, results, trajectory), err
 	})
 	return cmd
+}
+
+// commonScaling returns the scaling of a rule, which must be the same for all the decoders.
+func commonScaling(rule string, specs []siso.Spec) (common turbo.Scaling, err error) {
+	for i := 0; i < len(specs) && rule != "fit"; i++ {
+		s, err := parseScaling(rule, specs[i].Name, false)
+		if err != nil {
+			return s, err
+		} else if i > 0 && message.SpellSteps(s) != message.SpellSteps(common) {
+			return s, fmt.Errorf("--scaling %s has a different schedule for each decoder, and a threshold takes one; name one decoder", rule)
+		}
+		common = s
+	}
+	return common, nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/turbo"
 )
@@ -63,6 +64,9 @@ the true dimension is reported beside it.` + scalingHelp
 			cmd.Flags().Uint64Var(&permutation, "permutation", 1, "the `seed` of the code's permutation; 0 is the identity")
 		}
 	})
+	e.rateOf = func(c *code.Code) float64 {
+		return map[string]float64{"product": c.Rate() * c.Rate(), "gldpc": mcde.Rate(c, 2)}[name]
+	}
 	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readsScaling(scaling) }
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (r *report.Report, err error) {
 		whole, list := turbo.Product(c), make([]turbo.Decoder, len(specs))
@@ -76,7 +80,9 @@ the true dimension is reported beside it.` + scalingHelp
 		if err != nil {
 			return nil, err
 		}
-		rows, err := turbo.Simulate(ctx, whole, list, int(*iterations), plan)
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]turbo.Row, error) {
+			return turbo.Simulate(ctx, whole, list, int(*iterations), plan)
+		})
 		return report.Turbo(e.reported, whole, int(*iterations), rows, func() (func(float64) float64, error) { return unlessInterrupted(ctx, whole.UnionBound) }), err
 	})
 	return cmd

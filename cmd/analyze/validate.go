@@ -34,7 +34,7 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 	}
 	var r recording
 	var maxKL float64
-	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "so-scl:4", ebn0: "2", frames: 1e4, counted: "frames in error"}, func() {
+	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "so-scl:4", ebn0: "2", frames: 1e4, counted: "frames in error", files: &r.conventions}, func() {
 		cmd.Flags().StringVar(&r.input, "input", "", "a `file` of the decoder's input LLRs")
 		cmd.Flags().StringVar(&r.app, "app", "", "a `file` of its a-posteriori LLRs")
 		cmd.Flags().StringVar(&r.extrinsic, "extrinsic", "", "or a `file` of its extrinsic LLRs")
@@ -54,10 +54,10 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 		var found []validate.Report
 		if r.input+r.app+r.extrinsic+r.bits != "" {
 			found, err = a.validateFiles(cmd, e.results, c, r)
-		} else if err = refuse(cmd, "without --input", "layout", "llr-sign", "lsb", "words", "saturation"); err == nil {
+		} else if err = refuse(cmd, "without --input", "layout", "saturation"); err == nil {
 			markUnused(cmd, "layout", "llr-sign")
 			err = e.run(cmd.Context(), func(plan mc.Plan) (_ *report.Report, err error) {
-				found, err = validate.Decoders(cmd.Context(), c, specs, plan)
+				found, err = eachQuantizer(e.link, plan, func(plan mc.Plan) ([]validate.Report, error) { return validate.Decoders(cmd.Context(), c, specs, plan) })
 				return report.Validate(e.reported, found), err
 			})
 		}
@@ -80,7 +80,8 @@ type recording struct {
 }
 
 func (a *app) validateFiles(cmd *cobra.Command, o *results, c *code.Code, r recording) ([]validate.Report, error) {
-	simulation := []string{"decoder", "exec-timeout", "ebn0", "frames", "errors", "seed", "state", "shard", "merge"}
+	simulation := []string{"decoder", "exec-timeout", "ebn0", "esn0", "pre-fec-ber", "probability", "channel", "channel-bits", "modulation", "demapper", "quantize",
+		"frames", "errors", "seed", "state", "shard", "merge"}
 	markUnused(cmd, simulation...)
 	paths, kind, names := []string{r.input, r.app, r.bits}, validate.APP, []content{inputLLRs, appLLRs, sentBits}
 	if r.extrinsic != "" {
@@ -142,11 +143,8 @@ func nextBatch(files []*input) (b validate.Batch, err error) {
 		}
 	}
 	b.LLR, b.Output = values[0], values[1]
-	for i, x := range values[2] {
-		if x != 0 && x != 1 {
-			return b, fmt.Errorf("%s: bit %d is %v; give the sent bits as 0 and 1", files[2].Place(i/files[2].n), i%files[2].n, x)
-		}
-		b.Sent = append(b.Sent, byte(x))
+	if len(files) > 2 && len(values[2]) > 0 {
+		b.Sent, err = files[2].appendBits(nil, values[2])
 	}
 	return b, err
 }

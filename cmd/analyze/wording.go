@@ -17,6 +17,7 @@ var flagWords = strings.NewReplacer(
 	"(Options.Words),", "with --words,",
 	"(Batch.Sent)", "with --bits",
 	"(Settings.Iterations)", "--iterations",
+	"(Settings.TargetBER)", "with --target-ber",
 	"a longer Programs.Timeout", "a longer --exec-timeout",
 	"with package validate", "with analyze validate",
 	"change their sign convention", "change --llr-sign",

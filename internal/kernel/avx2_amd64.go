@@ -124,5 +124,25 @@ func gather16AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
 //go:noescape
 func gather32AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
 
+// twoLevelsAVX2 is the loop of TwoLevels in assembly.
+//
+//go:noescape
+func twoLevelsAVX2(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
+
+// quantizeAVX2 is the loop of Quantize in assembly.
+//
+//go:noescape
+func quantizeAVX2(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
+
+// snapAVX2 is the loop of Snap in assembly.
+//
+//go:noescape
+func snapAVX2(llr *float32, n int, small float32, large float32)
+
+// demapAVX2 is demapLoop in assembly.
+//
+//go:noescape
+func demapAVX2(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
+
 // multiplyAddsAVX2 does 12 vector multiply-adds in each round.
 func multiplyAddsAVX2(rounds int)

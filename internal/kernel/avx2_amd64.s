@@ -21086,6 +21086,289 @@ alone393:
 	VZEROUPPER
 	RET
 
+// func twoLevelsAVX2(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
+// Requires: AVX, AVX2
+TEXT ·twoLevelsAVX2(SB), NOSPLIT, $0-36
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS limit+24(FP), Y0
+	VBROADCASTSS rare+28(FP), Y1
+	VBROADCASTSS usual+32(FP), Y2
+	MOVQ         bits+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORL         BX, BX
+
+sweep394:
+	VBROADCASTSS constants<>+128(SB), Y3
+	VBROADCASTSS constants<>+536(SB), Y4
+	VPBROADCASTB (CX), Y5
+	VMOVUPS      constants<>+1696(SB), Y6
+	VPSLLVD      Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VXORPS       Y4, Y3, Y3
+	VMOVUPS      (AX)(BX*1), Y4
+	VCMPPS       $0x11, Y0, Y4, Y4
+	VBLENDVPS    Y4, Y1, Y2, Y4
+	VXORPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+128(SB), Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      Y3, (AX)(BX*1)
+	ADDQ         $0x00000001, CX
+	ADDQ         $0x00000020, BX
+	CMPQ         BX, DX
+	JB           sweep394
+	VZEROUPPER
+	RET
+
+// func quantizeAVX2(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
+// Requires: AVX
+TEXT ·quantizeAVX2(SB), NOSPLIT, $0-40
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS step+16(FP), Y0
+	VBROADCASTSS inverse+20(FP), Y1
+	VBROADCASTSS mirror+24(FP), Y2
+	VBROADCASTSS offset+28(FP), Y3
+	VBROADCASTSS least+32(FP), Y4
+	VBROADCASTSS most+36(FP), Y5
+	MOVQ         n+8(FP), CX
+	SHLQ         $0x02, CX
+	XORL         DX, DX
+
+sweep395:
+	VMULPS       (AX)(DX*1), Y1, Y6
+	VANDPS       Y2, Y6, Y7
+	VXORPS       Y7, Y6, Y6
+	VADDPS       Y3, Y6, Y6
+	VROUNDPS     $0x09, Y6, Y6
+	VXORPS       Y7, Y6, Y6
+	VMAXPS       Y4, Y6, Y6
+	VMINPS       Y5, Y6, Y6
+	VMULPS       Y0, Y6, Y6
+	VBROADCASTSS constants<>+128(SB), Y7
+	VADDPS       Y7, Y6, Y6
+	VMOVUPS      Y6, (AX)(DX*1)
+	ADDQ         $0x00000020, DX
+	CMPQ         DX, CX
+	JB           sweep395
+	VZEROUPPER
+	RET
+
+// func snapAVX2(llr *float32, n int, small float32, large float32)
+// Requires: AVX
+TEXT ·snapAVX2(SB), NOSPLIT, $0-24
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS small+16(FP), Y0
+	VBROADCASTSS large+20(FP), Y1
+	MOVQ         n+8(FP), CX
+	SHLQ         $0x02, CX
+	XORL         DX, DX
+
+sweep396:
+	VMOVUPS      (AX)(DX*1), Y2
+	VBROADCASTSS constants<>+1920(SB), Y3
+	VMAXPS       Y3, Y2, Y2
+	VBROADCASTSS constants<>+536(SB), Y3
+	VANDPS       Y3, Y2, Y3
+	VBROADCASTSS constants<>+680(SB), Y4
+	VORPS        Y4, Y3, Y3
+	VBROADCASTSS constants<>+1768(SB), Y4
+	VANDPS       Y4, Y2, Y4
+	VCMPPS       $0x11, Y4, Y1, Y4
+	VBLENDVPS    Y4, Y3, Y2, Y2
+	VBROADCASTSS constants<>+1768(SB), Y3
+	VANDPS       Y3, Y2, Y3
+	VCMPPS       $0x11, Y0, Y3, Y3
+	VBROADCASTSS constants<>+128(SB), Y4
+	VBLENDVPS    Y3, Y4, Y2, Y2
+	VMOVUPS      Y2, (AX)(DX*1)
+	ADDQ         $0x00000020, DX
+	CMPQ         DX, CX
+	JB           sweep396
+	VZEROUPPER
+	RET
+
+// func demapAVX2(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
+// Requires: AVX, AVX2, BMI2, FMA3
+TEXT ·demapAVX2(SB), NOSPLIT, $8-72
+	MOVQ         llr+0(FP), AX
+	MOVQ         real+8(FP), CX
+	MOVQ         imaginary+16(FP), DX
+	MOVQ         choices+24(FP), BX
+	MOVQ         $0x00000001, SI
+	MOVQ         levels+48(FP), DI
+	SHLXQ        DI, SI, SI
+	VMOVQ        SI, X0
+	VPBROADCASTD X0, Y0
+	VBROADCASTSS constants<>+64(SB), Y1
+	VPSUBD       Y1, Y0, Y0
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         bits+32(FP), DI
+	MOVQ         n+40(FP), R8
+	SHLQ         $0x02, R8
+	XORL         R9, R9
+
+sweep397:
+	VBROADCASTSS constants<>+128(SB), Y1
+	VBROADCASTSS constants<>+536(SB), Y2
+	VPBROADCASTB (DI), Y3
+	VMOVUPS      constants<>+1696(SB), Y4
+	VPSLLVD      Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y2
+	VXORPS       Y2, Y1, Y1
+	VMOVUPS      (BX)(R9*1), Y2
+	VANDPS       Y0, Y2, Y3
+	VPSRLD       $0x04, Y2, Y2
+	MOVQ         levels+48(FP), R10
+	VMOVQ        R10, X4
+	VPBROADCASTD X4, Y4
+	VPMULLD      Y4, Y2, Y2
+	VPSRLD       $0x1c, Y2, Y2
+	VBROADCASTSS constants<>+64(SB), Y4
+	VPSLLVD      Y2, Y4, Y2
+	VMOVUPS      (CX)(R9*1), Y4
+	VMOVUPS      (DX)(R9*1), Y5
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y5, Y5, Y4
+	VBROADCASTSS constants<>+608(SB), Y5
+	VMULPS       Y5, Y4, Y5
+	VSQRTPS      Y5, Y4
+	VBROADCASTSS precision+64(FP), Y6
+	VMULPS       Y6, Y5, Y5
+	VPADDD       Y3, Y3, Y6
+	VPSUBD       Y0, Y6, Y6
+	VCVTDQ2PS    Y6, Y6
+	VBROADCASTSS deviation+68(FP), Y7
+	VMULPS       Y7, Y4, Y4
+	VMULPS       Y6, Y5, Y6
+	VFMADD231PS  (AX)(R9*1), Y4, Y6
+	VBROADCASTSS constants<>+1648(SB), Y4
+	VMULPS       Y4, Y5, Y4
+	VMOVUPS      Y1, (AX)(R9*1)
+	VBROADCASTSS constants<>+632(SB), Y1
+	VBROADCASTSS constants<>+632(SB), Y5
+	VBROADCASTSS constants<>+128(SB), Y7
+	MOVQ         SI, R10
+
+repeat398:
+	VPADDD       Y7, Y7, Y8
+	VPSUBD       Y0, Y8, Y8
+	VCVTDQ2PS    Y8, Y8
+	VXORPS       Y3, Y7, Y9
+	VMOVUPS      Y6, Y10
+	VFMADD231PS  Y8, Y4, Y10
+	VPSRLD       $0x01, Y9, Y11
+	VXORPS       Y11, Y9, Y9
+	VANDPS       Y9, Y2, Y9
+	VPCMPEQD     Y2, Y9, Y9
+	VMULPS       Y8, Y10, Y8
+	VMAXPS       Y8, Y1, Y10
+	VBLENDVPS    Y9, Y1, Y10, Y1
+	VMOVUPS      Y1, Y1
+	VMAXPS       Y8, Y5, Y8
+	VBLENDVPS    Y9, Y8, Y5, Y5
+	VMOVUPS      Y5, Y5
+	VBROADCASTSS constants<>+64(SB), Y8
+	VPADDD       Y8, Y7, Y7
+	DECQ         R10
+	JNZ          repeat398
+	VBROADCASTSS constants<>+616(SB), Y7
+	VBROADCASTSS constants<>+616(SB), Y8
+	MOVQ         exact+56(FP), R10
+	CMPQ         R10, $0x00
+	JE           demapped399
+	VBROADCASTSS constants<>+128(SB), Y7
+	VMOVUPS      Y7, Y7
+	VMOVUPS      Y7, Y8
+	VBROADCASTSS constants<>+128(SB), Y9
+	MOVQ         SI, R10
+
+repeat400:
+	VPADDD       Y9, Y9, Y10
+	VPSUBD       Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VXORPS       Y3, Y9, Y11
+	VMOVUPS      Y6, Y12
+	VFMADD231PS  Y10, Y4, Y12
+	VPSRLD       $0x01, Y11, Y13
+	VXORPS       Y13, Y11, Y11
+	VANDPS       Y11, Y2, Y11
+	VPCMPEQD     Y2, Y11, Y11
+	VMULPS       Y10, Y12, Y10
+	VBLENDVPS    Y11, Y5, Y1, Y12
+	VSUBPS       Y12, Y10, Y10
+	VBROADCASTSS constants<>+536(SB), Y12
+	VORPS        Y12, Y10, Y10
+	VBROADCASTSS constants<>+544(SB), Y12
+	VMAXPS       Y12, Y10, Y10
+	VBROADCASTSS constants<>+552(SB), Y12
+	VBROADCASTSS constants<>+560(SB), Y13
+	VFMADD231PS  Y13, Y10, Y12
+	VBROADCASTSS constants<>+552(SB), Y13
+	VSUBPS       Y13, Y12, Y13
+	VBROADCASTSS constants<>+568(SB), Y14
+	VFMADD231PS  Y14, Y13, Y10
+	VBROADCASTSS constants<>+576(SB), Y13
+	VBROADCASTSS constants<>+584(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+592(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+600(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+608(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+616(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+616(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VPSLLD       $0x17, Y12, Y10
+	VPADDD       Y10, Y13, Y10
+	VANDPS       Y10, Y11, Y12
+	VADDPS       Y12, Y8, Y8
+	VANDNPS      Y10, Y11, Y10
+	VADDPS       Y10, Y7, Y7
+	VBROADCASTSS constants<>+64(SB), Y10
+	VPADDD       Y10, Y9, Y9
+	DECQ         R10
+	JNZ          repeat400
+
+demapped399:
+	VSUBPS       Y5, Y1, Y1
+	VPSUBD       Y8, Y7, Y2
+	VBROADCASTSS constants<>+624(SB), Y3
+	VPADDD       Y3, Y2, Y2
+	VBROADCASTSS constants<>+632(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VPADDD       Y2, Y8, Y3
+	VSUBPS       Y3, Y7, Y4
+	VADDPS       Y3, Y7, Y3
+	VDIVPS       Y3, Y4, Y3
+	VMULPS       Y3, Y3, Y4
+	VBROADCASTSS constants<>+640(SB), Y5
+	VBROADCASTSS constants<>+648(SB), Y6
+	VFMADD213PS  Y6, Y4, Y5
+	VBROADCASTSS constants<>+656(SB), Y6
+	VFMADD213PS  Y6, Y4, Y5
+	VBROADCASTSS constants<>+664(SB), Y6
+	VFMADD213PS  Y6, Y4, Y5
+	VMULPS       Y5, Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VBROADCASTSS constants<>+672(SB), Y4
+	VFMADD231PS  Y4, Y2, Y3
+	VADDPS       Y3, Y1, Y1
+	VXORPS       (AX)(R9*1), Y1, Y1
+	VMOVUPS      Y1, (AX)(R9*1)
+	ADDQ         $0x00000001, DI
+	ADDQ         $0x00000020, R9
+	CMPQ         R9, R8
+	JB           sweep397
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func multiplyAddsAVX2(rounds int)
 // Requires: AVX, FMA3
 TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
@@ -21104,7 +21387,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat394:
+repeat401:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -21118,7 +21401,7 @@ repeat394:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat394
+	JNZ         repeat401
 	VZEROUPPER
 	RET
 
@@ -21362,4 +21645,5 @@ DATA constants<>+1888(SB)/8, $0x0000000000000001
 DATA constants<>+1896(SB)/8, $0x0000000200000003
 DATA constants<>+1904(SB)/8, $0x0000000400000005
 DATA constants<>+1912(SB)/8, $0x0000000600000007
-GLOBL constants<>(SB), RODATA|NOPTR, $1920
+DATA constants<>+1920(SB)/8, $0x00000000ff7fffff
+GLOBL constants<>(SB), RODATA|NOPTR, $1928

@@ -124,5 +124,25 @@ func gather16AVX512(dst *float32, base *float32, src *float32, index *byte, n in
 //go:noescape
 func gather32AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
 
+// twoLevelsAVX512 is the loop of TwoLevels in assembly.
+//
+//go:noescape
+func twoLevelsAVX512(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
+
+// quantizeAVX512 is the loop of Quantize in assembly.
+//
+//go:noescape
+func quantizeAVX512(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
+
+// snapAVX512 is the loop of Snap in assembly.
+//
+//go:noescape
+func snapAVX512(llr *float32, n int, small float32, large float32)
+
+// demapAVX512 is demapLoop in assembly.
+//
+//go:noescape
+func demapAVX512(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
+
 // multiplyAddsAVX512 does 12 vector multiply-adds in each round.
 func multiplyAddsAVX512(rounds int)

@@ -19224,6 +19224,271 @@ alone401:
 	VZEROUPPER
 	RET
 
+// func twoLevelsAVX512(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·twoLevelsAVX512(SB), NOSPLIT, $0-36
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS limit+24(FP), Z0
+	VBROADCASTSS rare+28(FP), Z1
+	VBROADCASTSS usual+32(FP), Z2
+	MOVQ         bits+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORL         BX, BX
+
+sweep402:
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+1424(SB), Z4
+	KMOVW        (CX), K1
+	VXORPS       Z4, Z3, K1, Z3
+	VMOVUPS      (AX)(BX*1), Z4
+	VCMPPS       $0x11, Z0, Z4, K1
+	VBLENDMPS    Z1, Z2, K1, Z4
+	VXORPS       Z4, Z3, Z3
+	VBROADCASTSS constants<>+256(SB), Z4
+	VADDPS       Z4, Z3, Z3
+	VMOVUPS      Z3, (AX)(BX*1)
+	ADDQ         $0x00000002, CX
+	ADDQ         $0x00000040, BX
+	CMPQ         BX, DX
+	JB           sweep402
+	VZEROUPPER
+	RET
+
+// func quantizeAVX512(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·quantizeAVX512(SB), NOSPLIT, $0-40
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS step+16(FP), Z0
+	VBROADCASTSS inverse+20(FP), Z1
+	VBROADCASTSS mirror+24(FP), Z2
+	VBROADCASTSS offset+28(FP), Z3
+	VBROADCASTSS least+32(FP), Z4
+	VBROADCASTSS most+36(FP), Z5
+	MOVQ         n+8(FP), CX
+	SHLQ         $0x02, CX
+	XORL         DX, DX
+
+sweep403:
+	VMULPS       (AX)(DX*1), Z1, Z6
+	VANDPS       Z2, Z6, Z7
+	VXORPS       Z7, Z6, Z6
+	VADDPS       Z3, Z6, Z6
+	VRNDSCALEPS  $0x09, Z6, Z6
+	VXORPS       Z7, Z6, Z6
+	VMAXPS       Z4, Z6, Z6
+	VMINPS       Z5, Z6, Z6
+	VMULPS       Z0, Z6, Z6
+	VBROADCASTSS constants<>+256(SB), Z7
+	VADDPS       Z7, Z6, Z6
+	VMOVUPS      Z6, (AX)(DX*1)
+	ADDQ         $0x00000040, DX
+	CMPQ         DX, CX
+	JB           sweep403
+	VZEROUPPER
+	RET
+
+// func snapAVX512(llr *float32, n int, small float32, large float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·snapAVX512(SB), NOSPLIT, $0-24
+	MOVQ         llr+0(FP), AX
+	VBROADCASTSS small+16(FP), Z0
+	VBROADCASTSS large+20(FP), Z1
+	MOVQ         n+8(FP), CX
+	SHLQ         $0x02, CX
+	XORL         DX, DX
+
+sweep404:
+	VMOVUPS      (AX)(DX*1), Z2
+	VBROADCASTSS constants<>+3584(SB), Z3
+	VMAXPS       Z3, Z2, Z2
+	VBROADCASTSS constants<>+1424(SB), Z3
+	VANDPS       Z3, Z2, Z3
+	VBROADCASTSS constants<>+1568(SB), Z4
+	VORPS        Z4, Z3, Z3
+	VBROADCASTSS constants<>+3264(SB), Z4
+	VANDPS       Z4, Z2, Z4
+	VCMPPS       $0x11, Z4, Z1, K1
+	VBLENDMPS    Z3, Z2, K1, Z2
+	VBROADCASTSS constants<>+3264(SB), Z3
+	VANDPS       Z3, Z2, Z3
+	VCMPPS       $0x11, Z0, Z3, K1
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBLENDMPS    Z3, Z2, K1, Z2
+	VMOVUPS      Z2, (AX)(DX*1)
+	ADDQ         $0x00000040, DX
+	CMPQ         DX, CX
+	JB           sweep404
+	VZEROUPPER
+	RET
+
+// func demapAVX512(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·demapAVX512(SB), NOSPLIT, $8-72
+	MOVQ         llr+0(FP), AX
+	MOVQ         real+8(FP), CX
+	MOVQ         imaginary+16(FP), DX
+	MOVQ         choices+24(FP), BX
+	MOVQ         $0x00000001, SI
+	MOVQ         levels+48(FP), DI
+	SHLXQ        DI, SI, SI
+	VMOVQ        SI, X0
+	VPBROADCASTD X0, Z0
+	VBROADCASTSS constants<>+128(SB), Z1
+	VPSUBD       Z1, Z0, Z0
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         bits+32(FP), DI
+	MOVQ         n+40(FP), R8
+	SHLQ         $0x02, R8
+	XORL         R9, R9
+
+sweep405:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VBROADCASTSS constants<>+1424(SB), Z2
+	KMOVW        (DI), K1
+	VXORPS       Z2, Z1, K1, Z1
+	VMOVUPS      (BX)(R9*1), Z2
+	VANDPS       Z0, Z2, Z3
+	VPSRLD       $0x04, Z2, Z2
+	MOVQ         levels+48(FP), R10
+	VMOVQ        R10, X4
+	VPBROADCASTD X4, Z4
+	VPMULLD      Z4, Z2, Z2
+	VPSRLD       $0x1c, Z2, Z2
+	VBROADCASTSS constants<>+128(SB), Z4
+	VPSLLVD      Z2, Z4, Z2
+	VMOVUPS      (CX)(R9*1), Z4
+	VMOVUPS      (DX)(R9*1), Z5
+	VMULPS       Z4, Z4, Z4
+	VFMADD231PS  Z5, Z5, Z4
+	VBROADCASTSS constants<>+1496(SB), Z5
+	VMULPS       Z5, Z4, Z5
+	VSQRTPS      Z5, Z4
+	VBROADCASTSS precision+64(FP), Z6
+	VMULPS       Z6, Z5, Z5
+	VPADDD       Z3, Z3, Z6
+	VPSUBD       Z0, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VBROADCASTSS deviation+68(FP), Z7
+	VMULPS       Z7, Z4, Z4
+	VMULPS       Z6, Z5, Z6
+	VFMADD231PS  (AX)(R9*1), Z4, Z6
+	VBROADCASTSS constants<>+3216(SB), Z4
+	VMULPS       Z4, Z5, Z4
+	VMOVUPS      Z1, (AX)(R9*1)
+	VBROADCASTSS constants<>+1520(SB), Z1
+	VBROADCASTSS constants<>+1520(SB), Z5
+	VBROADCASTSS constants<>+256(SB), Z7
+	MOVQ         SI, R10
+
+repeat406:
+	VPADDD       Z7, Z7, Z8
+	VPSUBD       Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VXORPS       Z3, Z7, Z9
+	VMOVUPS      Z6, Z10
+	VFMADD231PS  Z8, Z4, Z10
+	VPSRLD       $0x01, Z9, Z11
+	VXORPS       Z11, Z9, Z9
+	VPTESTMD     Z9, Z2, K1
+	VMULPS       Z8, Z10, Z8
+	VMAXPS       Z8, Z1, Z9
+	VBLENDMPS    Z1, Z9, K1, Z1
+	VMOVUPS      Z1, Z1
+	VMAXPS       Z8, Z5, Z8
+	VBLENDMPS    Z8, Z5, K1, Z5
+	VMOVUPS      Z5, Z5
+	VBROADCASTSS constants<>+128(SB), Z8
+	VPADDD       Z8, Z7, Z7
+	DECQ         R10
+	JNZ          repeat406
+	VBROADCASTSS constants<>+1504(SB), Z7
+	VBROADCASTSS constants<>+1504(SB), Z8
+	MOVQ         exact+56(FP), R10
+	CMPQ         R10, $0x00
+	JE           demapped407
+	VBROADCASTSS constants<>+256(SB), Z7
+	VMOVUPS      Z7, Z7
+	VMOVUPS      Z7, Z8
+	VBROADCASTSS constants<>+256(SB), Z9
+	MOVQ         SI, R10
+
+repeat408:
+	VPADDD           Z9, Z9, Z10
+	VPSUBD           Z0, Z10, Z10
+	VCVTDQ2PS        Z10, Z10
+	VXORPS           Z3, Z9, Z11
+	VMOVUPS          Z6, Z12
+	VFMADD231PS      Z10, Z4, Z12
+	VPSRLD           $0x01, Z11, Z13
+	VXORPS           Z13, Z11, Z11
+	VPTESTMD         Z11, Z2, K1
+	VMULPS           Z10, Z12, Z10
+	VBLENDMPS        Z5, Z1, K1, Z11
+	VSUBPS           Z11, Z10, Z10
+	VBROADCASTSS     constants<>+1424(SB), Z11
+	VORPS            Z11, Z10, Z10
+	VBROADCASTSS     constants<>+1432(SB), Z11
+	VMAXPS           Z11, Z10, Z10
+	VBROADCASTSS     constants<>+1440(SB), Z11
+	VBROADCASTSS     constants<>+1448(SB), Z12
+	VFMADD231PS      Z12, Z10, Z11
+	VBROADCASTSS     constants<>+1440(SB), Z12
+	VSUBPS           Z12, Z11, Z12
+	VBROADCASTSS     constants<>+1456(SB), Z13
+	VFMADD231PS      Z13, Z12, Z10
+	VBROADCASTSS     constants<>+1464(SB), Z12
+	VFMADD213PS.BCST constants<>+1472(SB), Z10, Z12
+	VFMADD213PS.BCST constants<>+1480(SB), Z10, Z12
+	VFMADD213PS.BCST constants<>+1488(SB), Z10, Z12
+	VFMADD213PS.BCST constants<>+1496(SB), Z10, Z12
+	VFMADD213PS.BCST constants<>+1504(SB), Z10, Z12
+	VFMADD213PS.BCST constants<>+1504(SB), Z10, Z12
+	VPSLLD           $0x17, Z11, Z10
+	VPADDD           Z10, Z12, Z10
+	VADDPS           Z10, Z8, K1, Z8
+	KNOTW            K1, K1
+	VADDPS           Z10, Z7, K1, Z7
+	VBROADCASTSS     constants<>+128(SB), Z10
+	VPADDD           Z10, Z9, Z9
+	DECQ             R10
+	JNZ              repeat408
+
+demapped407:
+	VSUBPS           Z5, Z1, Z1
+	VPSUBD           Z8, Z7, Z2
+	VBROADCASTSS     constants<>+1512(SB), Z3
+	VPADDD           Z3, Z2, Z2
+	VBROADCASTSS     constants<>+1520(SB), Z3
+	VANDPS           Z3, Z2, Z2
+	VPADDD           Z2, Z8, Z3
+	VSUBPS           Z3, Z7, Z4
+	VADDPS           Z3, Z7, Z3
+	VDIVPS           Z3, Z4, Z3
+	VMULPS           Z3, Z3, Z4
+	VBROADCASTSS     constants<>+1528(SB), Z5
+	VFMADD213PS.BCST constants<>+1536(SB), Z4, Z5
+	VFMADD213PS.BCST constants<>+1544(SB), Z4, Z5
+	VFMADD213PS.BCST constants<>+1552(SB), Z4, Z5
+	VMULPS           Z5, Z3, Z3
+	VCVTDQ2PS        Z2, Z2
+	VBROADCASTSS     constants<>+1560(SB), Z4
+	VFMADD231PS      Z4, Z2, Z3
+	VADDPS           Z3, Z1, Z1
+	VXORPS           (AX)(R9*1), Z1, Z1
+	VMOVUPS          Z1, (AX)(R9*1)
+	ADDQ             $0x00000002, DI
+	ADDQ             $0x00000040, R9
+	CMPQ             R9, R8
+	JB               sweep405
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
 // func multiplyAddsAVX512(rounds int)
 // Requires: AVX, AVX512F
 TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
@@ -19242,7 +19507,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat402:
+repeat409:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -19256,7 +19521,7 @@ repeat402:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat402
+	JNZ         repeat409
 	VZEROUPPER
 	RET
 
@@ -19708,4 +19973,5 @@ DATA constants<>+3552(SB)/8, $0x0000000800000009
 DATA constants<>+3560(SB)/8, $0x0000000a0000000b
 DATA constants<>+3568(SB)/8, $0x0000000c0000000d
 DATA constants<>+3576(SB)/8, $0x0000000e0000000f
-GLOBL constants<>(SB), RODATA|NOPTR, $3584
+DATA constants<>+3584(SB)/8, $0x00000000ff7fffff
+GLOBL constants<>(SB), RODATA|NOPTR, $3592

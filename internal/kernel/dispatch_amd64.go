@@ -3,6 +3,7 @@
 package kernel
 
 import (
+	"math"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -126,6 +127,58 @@ func magnitudeVector(ext []float32) (sum float32, infinite, n int) {
 		infinite = magnitudeAVX2(&sum, &ext[0], n)
 	}
 	return sum, infinite, n
+}
+
+func twoLevelsVector(llr []float32, bits []uint64, limit, rare, usual float32) int {
+	isa, n := vectorPart(len(llr))
+	switch isa {
+	case AVX512:
+		twoLevelsAVX512(&llr[0], &bits[0], n, limit, rare, usual)
+	case AVX2:
+		twoLevelsAVX2(&llr[0], &bits[0], n, limit, rare, usual)
+	}
+	return n
+}
+
+func quantizeVector(llr []float32, g Grid) int {
+	mirror := float32(0)
+	if g.Mirrored {
+		mirror = math.Float32frombits(1 << 31)
+	}
+	isa, n := vectorPart(len(llr))
+	switch isa {
+	case AVX512:
+		quantizeAVX512(&llr[0], n, g.Step, 1/g.Step, mirror, g.Offset, g.Least, g.Most)
+	case AVX2:
+		quantizeAVX2(&llr[0], n, g.Step, 1/g.Step, mirror, g.Offset, g.Least, g.Most)
+	}
+	return n
+}
+
+func snapVector(llr []float32, small, large float32) int {
+	isa, n := vectorPart(len(llr))
+	switch isa {
+	case AVX512:
+		snapAVX512(&llr[0], n, small, large)
+	case AVX2:
+		snapAVX2(&llr[0], n, small, large)
+	}
+	return n
+}
+
+func demapVector(d Demapper, llr, real, imaginary []float32, choices []uint32, bits []uint64) int {
+	exact, precision, deviation := 0, float32(1/(d.Sigma*d.Sigma)), float32(1/d.Sigma)
+	if d.Exact && d.Levels > 1 {
+		exact = 1
+	}
+	isa, n := vectorPart(len(llr))
+	switch isa {
+	case AVX512:
+		demapAVX512(&llr[0], &real[0], &imaginary[0], &choices[0], &bits[0], n, d.Levels, exact, precision, deviation)
+	case AVX2:
+		demapAVX2(&llr[0], &real[0], &imaginary[0], &choices[0], &bits[0], n, d.Levels, exact, precision, deviation)
+	}
+	return n
 }
 
 // MultiplyAdds does nothing but float32 multiply-adds for some rounds, and returns

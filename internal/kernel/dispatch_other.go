@@ -30,6 +30,14 @@ func gatherVector([]float32, *float32, []float32, unsafe.Pointer, uintptr) int {
 
 func magnitudeVector([]float32) (sum float32, infinite, n int) { return 0, 0, 0 }
 
+func twoLevelsVector([]float32, []uint64, float32, float32, float32) int { return 0 }
+
+func quantizeVector([]float32, Grid) int { return 0 }
+
+func snapVector([]float32, float32, float32) int { return 0 }
+
+func demapVector(Demapper, []float32, []float32, []float32, []uint32, []uint64) int { return 0 }
+
 // MultiplyAdds gives benchmarks the limit of the vector unit, of which there is none.
 func MultiplyAdds(int) int { return 0 }
 

@@ -89,10 +89,16 @@ func satisfiable[R Float](s *StandIns, frame []R) bool {
 	return reduce(s.syndrome)
 }
 
+// noise is the size under which an output is taken for 0. A bit that the other bits say nothing
+// about, as on an erasure channel, must not seem to lean either way by rounding.
+const noise = 1e-11
+
 // Restore makes infinite the outputs of a frame that are past its limit.
 func Restore[R Float](frame []R, limit float64) {
 	for j, x := range frame {
-		if math.Abs(float64(x)) > limit {
+		if size := math.Abs(float64(x)); size < noise {
+			frame[j] = 0
+		} else if size > limit {
 			frame[j] = R(math.Copysign(math.Inf(1), float64(x)))
 		}
 	}

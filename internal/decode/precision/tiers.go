@@ -40,6 +40,8 @@ type Output struct {
 	// Least has the offsets of vectors in which the program tracks, for each frame,
 	// the least weight that it relied on. All must stay above the floor.
 	Least []uint32
+	// Total says that every codeword has a share in the output's sums, so that they are never all 0.
+	Total bool
 	// Collect, if set, takes a lane's result from the machine. Otherwise the
 	// program stores LLRs.
 	Collect func(lane, frame int)
@@ -58,8 +60,11 @@ type Decoder struct {
 	interrupted atomic.Bool
 
 	pending, next []job // for this tier, and for the one above
-	standIns      *StandIns
-	limits        [64]float64 // of each lane's finite outputs, in the log domain
+	erasures      erasures
+	// trusting is set while a first tier's underflow is known to do no harm.
+	trusting bool
+	standIns *StandIns
+	limits   [64]float64 // of each lane's finite outputs, in the log domain
 }
 
 // job is a frame, with a bit for each output that it still lacks.
@@ -97,7 +102,6 @@ const maxSingleChecks = 64
 // results through that function. To ask for it, pass any slice as long as llr; that
 // slice is not written.
 func Decode[F Float](d *Decoder, outputs [][]F, llr []F) error {
-	n := d.code.N()
 	var all uint8
 	for k, out := range outputs {
 		if out == nil {
@@ -111,9 +115,36 @@ func Decode[F Float](d *Decoder, outputs [][]F, llr []F) error {
 	first := kernel.Double
 	if d.maxLog {
 		first = kernel.MaxLog
-	} else if unsafe.Sizeof(F(0)) == 4 && d.isa != kernel.Portable && n-d.code.K() <= maxSingleChecks {
+	} else if unsafe.Sizeof(F(0)) == 4 && d.isa != kernel.Portable && d.code.N()-d.code.K() <= maxSingleChecks {
 		first = kernel.Single
 	}
+	narrow, isNarrow := any(llr).([]float32)
+	d.trusting = isNarrow && !d.maxLog && d.tier(first).allTotal(all) && d.erasures.takes(d.code, narrow)
+	if !d.trusting {
+		return climb(d, first, all, outputs, llr)
+	}
+	err := climb(d, first, all, outputs, any(d.erasures.llr).([]F))
+	for _, out := range outputs {
+		if out != nil {
+			d.erasures.restore(any(out).([]float32))
+		}
+	}
+	return err
+}
+
+// allTotal reports whether all the wanted outputs are Total.
+func (r *Tier) allTotal(wanted uint8) bool {
+	for k, o := range r.Outputs {
+		if wanted>>k&1 == 1 && !o.Total {
+			return false
+		}
+	}
+	return true
+}
+
+// climb computes the wanted outputs, from the first tier upward.
+func climb[F Float](d *Decoder, first kernel.Arithmetic, all uint8, outputs [][]F, llr []F) error {
+	n := d.code.N()
 	d.pending, d.next = d.pending[:0], d.next[:0]
 	done := 0
 	if r := d.tier(first); uintptr(r.Machine.LaneBytes()) == unsafe.Sizeof(F(0)) && int(r.Port.padded) == n && !d.maxLog {
@@ -158,9 +189,12 @@ func (r *Tier) search(io unsafe.Pointer, used uint64) uint64 {
 }
 
 // output computes output k, and returns those of the usable lanes that have it.
-func (r *Tier) output(k int, io unsafe.Pointer, usable uint64) uint64 {
+func (r *Tier) output(k int, io unsafe.Pointer, usable uint64, trusting bool) uint64 {
 	if usable != 0 {
 		r.Machine.Run(r.Outputs[k].Program, io)
+		if trusting {
+			return usable
+		}
 		for _, least := range r.Outputs[k].Least {
 			usable &^= r.Machine.Below(least, r.width())
 		}
@@ -181,7 +215,7 @@ func inPlace[F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) (done int) {
 			if out == nil {
 				continue
 			}
-			good := r.output(k, unsafe.Pointer(&out[done*n]), usable)
+			good := r.output(k, unsafe.Pointer(&out[done*n]), usable, d.trusting)
 			bad[k] = used &^ good
 			failed |= bad[k]
 			for collect := r.Outputs[k].Collect; collect != nil && good != 0; good &= good - 1 {
@@ -231,7 +265,7 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 		usable := r.search(unsafe.Pointer(&in[0]), firstLanes(len(batch)))
 		for ; wanted != 0; wanted &= wanted - 1 {
 			k := bits.TrailingZeros8(wanted)
-			for good := r.output(k, unsafe.Pointer(&out[0]), usable); good != 0; good &= good - 1 {
+			for good := r.output(k, unsafe.Pointer(&out[0]), usable, d.trusting); good != 0; good &= good - 1 {
 				lane := bits.TrailingZeros64(good)
 				switch j, frame := batch[lane], out[lane*padded:][:n]; {
 				case j.wanted&(1<<k) == 0:

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	"github.com/sisometer/sisometer/internal/decode/precision"
 )
 
 // result is where a search leaves its list, by frame.
@@ -30,7 +30,7 @@ func (s *Search) compile(b *kernel.Builder) *precision.Tier {
 
 	least := k.port.NewLeast()
 	k.listOutput(op.SoftSCL, r, least)
-	tier.Outputs[SoftSCL] = precision.Output{Program: b.Program(), Least: []uint32{least}}
+	tier.Outputs[SoftSCL] = precision.Output{Program: b.Program(), Least: []uint32{least}, Total: true}
 
 	for rule, code := range []op.Code{ListSum: op.ListSum, ListMax: op.ListMax} {
 		if code != op.End {
@@ -44,7 +44,7 @@ func (s *Search) compile(b *kernel.Builder) *precision.Tier {
 		least := k.port.NewLeast()
 		k.port.Ratios(k.adjoint(root), least, 0, k.n)
 		k.port.Store()
-		tier.Outputs[Adjoint] = precision.Output{Program: b.Program(), Least: []uint32{least}}
+		tier.Outputs[Adjoint] = precision.Output{Program: b.Program(), Least: []uint32{least}, Total: true}
 	}
 
 	list := precision.Output{Least: []uint32{k.leastMetric(r)}, Program: b.Program()}

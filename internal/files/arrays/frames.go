@@ -164,6 +164,13 @@ func (r *Frames) inOrder() error {
 // across reads frames that are spread over the whole array. The file's order runs through
 // axes[0] fastest. The frames' order runs through the last axis fastest.
 func (r *Frames) across(axes []int) error {
+	if r.n == 1 && r.array.Line == nil { // single values from all over a file would be slow to fetch
+		all, err := r.array.All(ndarray.MaxHeld)
+		if err != nil {
+			return err
+		}
+		r.array.HoldValues(all)
+	}
 	values, err := r.array.OpenAt()
 	if err != nil {
 		return err

@@ -73,3 +73,10 @@ func Unit(ch channel.Channel) float64 {
 	})
 	return cmp.Or(max(unit, 0), 1)
 }
+
+// HasTies reports whether some value has a probability of its own, as on a discrete channel. Two
+// words can then be exactly as likely, and a decoder's way of choosing between them matters.
+func (d Density) HasTies() bool { return len(slices.Compact(slices.Clone(d.values))) < len(d.values) }
+
+// HasInfinite reports whether some LLRs are infinite.
+func (d Density) HasInfinite() bool { return math.IsInf(d.values[len(d.values)-1], 1) }

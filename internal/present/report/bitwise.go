@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/present/plots"
@@ -40,7 +41,7 @@ func (r *Report) noteFit(x sim.GMIRow, where string) {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: no finite extrinsic LLR was wrong, so δ is unbounded and is capped at %.4g.", where, x.Delta.Value))
 	}
 	if x.GammaCapped {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: no infinite extrinsic LLR was wrong, so γ is unbounded and is capped at %d.", where, gmi.GammaCap))
+		r.noteOnce(where, fmt.Sprintf(": no infinite extrinsic LLR was wrong, so γ is unbounded and is capped at %d.", gmi.GammaCap))
 	}
 	if x.Delta.Value < 0 && !(x.Delta.Hi >= 0) {
 		r.Notes = append(r.Notes, where+negativeScale)
@@ -114,4 +115,15 @@ func EXIT(s Subject, rate float64, results []sim.EXITRow) *Report {
 	p.Series = append(p.Series, diagonal(p, "no gain"))
 	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{p}}
 	return r
+}
+
+// noteOnce adds a place to the note that ends in text, or starts that note.
+func (r *Report) noteOnce(where, text string) {
+	for i, note := range r.Notes {
+		if places, found := strings.CutSuffix(note, text); found {
+			r.Notes[i] = places + "; " + where + text
+			return
+		}
+	}
+	r.Notes = append(r.Notes, where+text)
 }

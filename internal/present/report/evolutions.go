@@ -6,6 +6,7 @@ import (
 
 	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/tables"
 )
 
@@ -16,7 +17,7 @@ func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, traj
 	var steps []tables.Row
 	for i, e := range results {
 		last := e.Trajectory[len(e.Trajectory)-1]
-		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(e.Decoder, s), tables.Row{
+		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(e.Decoder, e.Quantizer, s), tables.Row{
 			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iterations", len(e.Trajectory)),
 			tables.Float("gmi", last.GMI), tables.Int("wrong", last.Wrong),
 		}, r.channelFields(e.EbN0, rate)))
@@ -43,6 +44,15 @@ func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about strin
 	r.Settings = append(r.Settings, tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes),
 		tables.Int("degree", s.Degree), tables.Int("iterations", s.Iterations), tables.Int("runs", s.Runs))
 	about = fmt.Sprintf("degree-%d ensemble of %s (%s, M = %d)", s.Degree, r.about(subject.Code.Name(), rate), s.Protocol, s.Nodes)
+	if name := s.Scaling.String(); name != "" {
+		r.Settings, about = append(r.Settings, tables.Text("scaling", name)), about+", scaling "+name
+	}
+	if s.TargetBER > 0 {
+		r.Settings, about = append(r.Settings, tables.Float("target_ber", s.TargetBER)), fmt.Sprint(about, ", to a BER of ", s.TargetBER)
+		if bits := s.Nodes * subject.Code.N(); s.TargetBER*float64(bits) < 10 {
+			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: a BER of %v is under 10 errors in these %d bits, so a floor near the target goes unseen; use more nodes.", s.TargetBER, bits))
+		}
+	}
 	x := plots.Axis{Label: "Half-iteration"}
 	r.Figure = plots.Figure{Title: "The " + about, Panels: []plots.Panel{
 		{X: x, Y: plots.Axis{Label: "1-GMI (bits)"}}, {X: x, Y: plots.Axis{Label: "Wrong messages", Log: true}}, {X: x, Y: plots.Axis{Label: "Scale δ"}},
@@ -50,18 +60,15 @@ func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about strin
 	return r, about
 }
 
-func (r *Report) ensembleHead(decoder string, s mcde.Settings) tables.Row {
-	return append(r.decoderFields(decoder), r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
+func (r *Report) ensembleHead(decoder string, q quantize.Quantizer, s mcde.Settings) tables.Row {
+	return append(r.decoderFields(decoder, q), r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
 }
 
 // addEvolution draws an evolution, and returns a row for each of its steps.
 func (r *Report) addEvolution(e mcde.Evolution, style int) (rows []tables.Row) {
-	var where tables.Row
-	if r.axis() != EbN0 {
-		where = r.channelFields(e.EbN0, r.Settings.Get("rate").Number())
-	}
+	where := r.otherAxis(e.EbN0)
 	for h, s := range e.Trajectory {
-		rows = append(rows, slices.Concat(r.decoderFields(e.Decoder), tables.Row{
+		rows = append(rows, slices.Concat(r.decoderFields(e.Decoder, e.Quantizer), tables.Row{
 			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iteration", h+1),
 			tables.Float("delta", s.Delta), tables.Float("gamma", s.Gamma), tables.Bool("capped", s.Capped), tables.Float("gmi", s.GMI), tables.Int("wrong", s.Wrong),
 		}, where))

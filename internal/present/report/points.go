@@ -51,6 +51,11 @@ func (r *Report) describeChannel() {
 	if r.subject.Channel != nil {
 		r.Settings = append(r.Settings, tables.Text("channel", r.model().Name()))
 	}
+	if record, ok := r.subject.Channel.(interface{ Samples() int }); ok {
+		r.Settings = append(r.Settings, tables.Int("channel_samples", record.Samples()))
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: it has %d samples, and so lacks the rarer LLRs; do not trust an error rate under %.1e from it. "+
+			"The intervals take the record as exact, and leave out its own sampling error.", r.model().Name(), record.Samples(), 10/float64(record.Samples())))
+	}
 }
 
 // overChannel ends a title with the name of any channel but the default.
@@ -83,4 +88,12 @@ func (r *Report) channelFields(point, rate float64) (row tables.Row) {
 	// Eight digits give back a rate that the user asked for as it was written.
 	errorRate, _ := strconv.ParseFloat(strconv.FormatFloat(r.model().At(point, rate).ErrorRate(), 'g', 8, 64), 64)
 	return append(row, tables.Float(string(PreFECBER), errorRate))
+}
+
+// otherAxis places a detail's row where Eb/N0 does not.
+func (r *Report) otherAxis(point float64) tables.Row {
+	if r.axis() == EbN0 {
+		return nil
+	}
+	return r.channelFields(point, r.Settings.Get("rate").Number())
 }

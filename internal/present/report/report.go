@@ -13,6 +13,7 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/present/plots"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/siso"
 	"github.com/sisometer/sisometer/tables"
@@ -27,6 +28,8 @@ type Subject struct {
 	Channel channel.Model
 	// Axis, if set, is the field that heads the columns in place of the channel's own axis.
 	Axis Axis
+	// Quantized gives every row the field quantize, even one that has no quantiser.
+	Quantized bool
 }
 
 // Report is a result with its figure.
@@ -57,11 +60,14 @@ func (r *Report) about(name string, rate float64) string {
 	return fmt.Sprintf("%s, R = %.4g%s", name, rate, r.overChannel())
 }
 
-// decoderFields returns the name of a decoder and, if any decoder has one, its label.
-func (r *Report) decoderFields(name string) tables.Row {
+// decoderFields returns the name of a decoder and, where they apply, its label and its quantiser.
+func (r *Report) decoderFields(name string, q quantize.Quantizer) tables.Row {
 	row := tables.Row{tables.Text("decoder", name)}
 	if slices.ContainsFunc(r.subject.Decoders, func(d siso.Spec) bool { return d.Label != "" }) {
 		row = append(row, tables.Text("label", r.shown(name)))
+	}
+	if r.subject.Quantized || !q.IsNone() {
+		row = append(row, tables.Text("quantize", q.String()))
 	}
 	return row
 }
@@ -76,7 +82,7 @@ func (r *Report) shown(name string) string {
 
 // row returns the row of a point: what it is about, the given fields, and the channel there.
 func (r *Report) row(p sim.Point, codeName string, rate float64, fields ...tables.Row) tables.Row {
-	head := append(r.decoderFields(p.Decoder), tables.Text("code", codeName), tables.Float("rate", rate), r.ebn0Field(p.EbN0), tables.Int("frames", p.Frames))
+	head := append(r.decoderFields(p.Decoder, p.Quantizer), tables.Text("code", codeName), tables.Float("rate", rate), r.ebn0Field(p.EbN0), tables.Int("frames", p.Frames))
 	return slices.Concat(head, slices.Concat(fields...), r.channelFields(p.EbN0, rate))
 }
 
@@ -88,7 +94,15 @@ func (r *Report) add(p sim.Point, rate float64, fields ...tables.Row) tables.Row
 
 // decoderOf returns how a row's decoder is shown.
 func decoderOf(row tables.Row) string {
-	return cmp.Or(row.Get("label").String(), row.Get("decoder").String())
+	return CurveName(cmp.Or(row.Get("label").String(), row.Get("decoder").String()), row.Get("quantize").String())
+}
+
+// CurveName joins how a decoder is shown to the name of its quantiser, if there is one.
+func CurveName(decoder, quantizer string) string {
+	if quantizer == "" || quantizer == "none" {
+		return decoder
+	}
+	return decoder + " @ " + quantizer
 }
 
 // decoderAt names a row's decoder and its point.

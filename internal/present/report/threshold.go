@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -49,18 +50,19 @@ func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajecto
 		var ends []float64
 		for _, run := range x.Runs {
 			ends = append(ends, run.Failure.EbN0, run.Success.EbN0)
-			runs = append(runs, append(r.decoderFields(x.Decoder), tables.Int("run", run.Index),
+			runs = append(runs, append(r.decoderFields(x.Decoder, x.Quantizer), tables.Int("run", run.Index),
 				tables.Float("failed"+u.suffix, run.Failure.EbN0), tables.Text("failure", string(run.Failure.Outcome)),
 				tables.Float("converged"+u.suffix, run.Success.EbN0), tables.Int("half_iterations", len(run.Success.Trajectory)),
 				tables.Int("search_half_iterations", run.HalfIterations)))
 		}
 		first, fails, converges := x.Runs[0], slices.Min(ends), slices.Max(ends)
-		if first.Failure.EbN0 > first.Success.EbN0 {
+		better := math.Copysign(1, first.Success.EbN0-first.Failure.EbN0) // the way to a better channel
+		if better < 0 {
 			fails, converges = converges, fails
 		}
-		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(x.Decoder, s), tables.Estimate("threshold"+u.suffix, x.Threshold), tables.Row{
+		r.Rows = append(r.Rows, slices.Concat(r.ensembleHead(x.Decoder, x.Quantizer, s), tables.Estimate("threshold"+u.suffix, x.Threshold), tables.Row{
 			tables.Float("bracket_from"+u.suffix, fails), tables.Float("bracket_to"+u.suffix, converges), tables.Int("runs", len(x.Runs)), tables.Float("spread"+u.suffix, x.Spread),
-			tables.Float("capacity"+u.suffix, u.round(x.Limit)), tables.Float("gap"+u.suffix, u.round(math.Abs(x.Threshold.Value-x.Limit))),
+			tables.Float("capacity"+u.suffix, u.round(x.Limit)), tables.Float("gap"+u.suffix, u.round(better*(x.Threshold.Value-x.Limit))),
 			tables.Float("stability"+u.suffix, u.round(x.Stability)), tables.Int("half_iterations", len(first.Success.Trajectory)), tables.Bool("planted", x.Planted),
 		}, r.thresholdChannelFields(x)))
 		steps = slices.Concat(steps, r.addEvolution(first.Success, style), r.addEvolution(first.Failure, style))
@@ -98,7 +100,7 @@ func (r *Report) thresholdChannelFields(x mcde.Result) (row tables.Row) {
 
 // noteThreshold says what limits the meaning of a threshold.
 func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
-	u, first, name := r.unit(), x.Runs[0], r.shown(x.Decoder)
+	u, first, name := r.unit(), x.Runs[0], decoderOf(r.Rows[len(r.Rows)-1])
 	if better := first.Success.EbN0 - first.Failure.EbN0; (x.Stability-x.Threshold.Value)*better > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s has words of weight 1 or 2, so an endless code keeps an error floor on any channel worse than %s. "+
 			"The threshold of %s is only where the floor passes out of sight at this M.", r.subject.Code.Name(), u.spell(x.Stability, u.decimals), name))
@@ -111,15 +113,25 @@ func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
 			name, u.spell(first.Failure.EbN0, u.decimals), s.Iterations))
 	}
 	if x.Planted {
-		r.Notes = append(r.Notes, name+" is not known to treat 0 and 1 alike, so it was sent random codewords and not the zero word.")
+		r.Notes = append(r.Notes, name+" may not treat 0 and 1 alike here, so it was sent random codewords and not the zero word.")
+	}
+	if !x.Quantizer.IsNone() && s.TargetBER == 0 {
+		r.Notes = append(r.Notes, "CAUTION: the saturated messages of "+name+" may leave an error floor, and then this is only where the floor "+
+			"passes out of sight at this M; set a target (Settings.TargetBER).")
 	}
 }
 
-// byListSize puts a family of decoders on a line, and each list size in a column.
+// byListSize puts a family of decoders on a line, and each list size in a column. With
+// quantisers, it puts a decoder on a line and each of those in a column.
 func byListSize(row tables.Row) (line, column string) {
+	if q := row.Get("quantize").String(); q != "" {
+		return cmp.Or(row.Get("label").String(), row.Get("decoder").String()), q
+	}
 	family, size, listed := strings.Cut(decoderOf(row), ":")
 	if _, err := strconv.Atoi(size); !listed || err != nil || family == "exec" {
 		return decoderOf(row), "no list"
+	} else if strings.HasPrefix(family, "chase") {
+		return family, "P = " + size
 	}
 	return family, "L = " + size
 }

@@ -34,7 +34,7 @@ func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row, unionB
 		}
 	}
 	for _, x := range results {
-		r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames}, c.Rate(),
+		r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames, Quantizer: x.Quantizer}, c.Rate(),
 			tables.Row{tables.Text("scaling", x.Scaling)},
 			tables.Estimate("bler", x.BLER), tables.Estimate("ber", x.BER), tables.Estimate("mean_iterations", x.Iterations),
 			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors), tables.Float("tub", bound(x.EbN0))})

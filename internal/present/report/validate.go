@@ -121,14 +121,14 @@ func (r *Report) addValidateRow(x validate.Report) tables.Row {
 		row = slices.Concat(row, tables.Estimate("ber", s.BER), tables.Estimate("exact_ber", s.ExactBER), tables.Estimate("gmi", s.GMI),
 			tables.Estimate("gmi_lost", s.GMILost), tables.Estimate("delta", s.Delta), tables.Estimate("gamma", s.Gamma))
 	}
-	return r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames}, r.subject.Code.Rate(), row)
+	return r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames, Quantizer: x.Quantizer}, r.subject.Code.Rate(), row)
 }
 
 // addValidateDetails adds one decoder's lists, and returns its reliability table.
 func (r *Report) addValidateDetails(x validate.Report, name string) []tables.Row {
 	var lists [4][]tables.Row
 	add := func(list int, fields ...tables.Field) {
-		lists[list] = append(lists[list], slices.Concat(r.decoderFields(x.Decoder), tables.Row{r.ebn0Field(x.EbN0)}, fields))
+		lists[list] = append(lists[list], slices.Concat(r.decoderFields(x.Decoder, x.Quantizer), tables.Row{r.ebn0Field(x.EbN0)}, fields, r.otherAxis(x.EbN0)))
 	}
 	for _, f := range x.Findings {
 		add(0, tables.Text("mistake", string(f.Mistake)), tables.Text("detail", f.Detail))

@@ -10,6 +10,7 @@ import (
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 )
 
 // Encoder encodes messages systematically. It is safe for concurrent use.
@@ -70,17 +71,20 @@ type Link struct {
 	Channel channel.Channel
 	Point   float64
 	Seed    uint64
+	// Quantizer rounds the channel's LLRs.
+	Quantizer quantize.Quantizer
 }
 
 // LinkAt returns the link of point i of a plan, for a code of the given rate.
 func LinkAt(plan mc.Plan, i int, rate float64) Link {
-	return Link{Channel: channel.Or(plan.Channel).At(plan.EbN0[i], rate), Point: plan.EbN0[i], Seed: plan.Seed}
+	return Link{Channel: channel.Or(plan.Channel).At(plan.EbN0[i], rate), Point: plan.EbN0[i], Seed: plan.Seed, Quantizer: plan.Quantizer}
 }
 
 // Send sets llr to the LLRs of the sent bits. position is that of the first among all
 // the bits of the point, a multiple of 64.
 func (l Link) Send(llr []float32, sent gf2.Vec, position uint64) {
 	l.Channel.Send(llr, sent, channel.Noise{Seed: l.Seed, Point: l.Point, Position: position})
+	l.Quantizer.Apply(llr)
 }
 
 // Alignment returns the least number of frames of the given length that fill

@@ -3,7 +3,7 @@
 //
 // A message is a post-processed extrinsic LLR. A finite LLR is multiplied by a scale
 // δ. An infinite one, which a list decoder gives to a bit on which its list agrees,
-// is saturated: it becomes ±γ.
+// is saturated: it becomes ±γ. The result is then quantised.
 package message
 
 import (
@@ -16,14 +16,32 @@ import (
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/run/state"
+	"github.com/sisometer/sisometer/quantize"
 )
 
 // Step is the post-processing of one half-iteration.
-type Step struct{ gmi.Params }
+type Step struct {
+	gmi.Params
+	Quantizer quantize.Quantizer
+	// Certain keeps infinite LLRs infinite. It is for an exact decoder on a channel that has
+	// infinite LLRs itself, where saturating would turn knowledge into a guess.
+	Certain bool
+}
+
+// AsItIs is the step of an experiment that does not iterate: it scales nothing. An infinite LLR
+// becomes a number that still counts as infinite, and that a certain input of the other sign
+// outweighs without giving NaN.
+func AsItIs(q quantize.Quantizer) Step {
+	return Step{Params: gmi.Params{Delta: 1, Gamma: 1e20}, Quantizer: q}
+}
 
 // Apply writes the messages of some extrinsic LLRs. dst may be ext.
 func (s Step) Apply(dst, ext []float32) {
+	if s.Certain {
+		s.Gamma = math.Inf(1)
+	}
 	kernel.Scale(dst, ext, float32(s.Delta), float32(s.Gamma))
+	s.Quantizer.Apply(dst[:len(ext)])
 }
 
 // Scaling chooses δ and γ for each half-iteration. The zero value chooses nothing.

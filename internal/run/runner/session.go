@@ -22,6 +22,7 @@ import (
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/run/state"
 	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/siso"
 )
 
@@ -33,14 +34,15 @@ type Experiment struct {
 	// Settings spells whatever else decides the results.
 	Settings string
 	// Channel is nil for the default.
-	Channel channel.Model
+	Channel   channel.Model
+	Quantizer quantize.Quantizer
 	// Blocks says that the experiment uses the decoders' block output, not their LLRs.
 	Blocks bool
 }
 
-// Over returns the experiment with the channel of a plan.
+// Over returns the experiment with the channel and the quantiser of a plan.
 func (e Experiment) Over(plan mc.Plan) Experiment {
-	e.Channel = plan.Channel
+	e.Channel, e.Quantizer = plan.Channel, plan.Quantizer
 	return e
 }
 
@@ -54,6 +56,9 @@ func (e Experiment) definition(seed uint64) state.Definition {
 	}
 	if e.Channel != nil && e.Channel != channel.Or(nil) {
 		d.Channel = e.Channel.Name()
+	}
+	if !e.Quantizer.IsNone() {
+		d.Quantize = e.Quantizer.String()
 	}
 	return d
 }

@@ -40,6 +40,7 @@ type Definition struct {
 	Seed     uint64   `json:"seed"`
 	Settings string   `json:"settings"`
 	Channel  string   `json:"channel,omitempty"`
+	Quantize string   `json:"quantize,omitempty"`
 	// Variant counts the earlier folders whose decoders answered differently.
 	Variant int `json:"variant,omitempty"`
 }

@@ -7,9 +7,11 @@ import (
 	"context"
 	"errors"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/decode/set"
 	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 )
@@ -28,6 +30,7 @@ type Worker struct {
 	Spare     []float32
 	SpareBits []uint64
 	batch     int
+	link      frames.Link // of the batch
 }
 
 // Sweep describes an experiment.
@@ -94,7 +97,18 @@ func (w *Worker) DecodeAll() error {
 	for i := range w.Ext {
 		w.Ext[i] = w.Ext[i][:len(w.LLR)]
 	}
+	defer w.FinishOutputs()
 	return w.Decode(w.Ext, w.LLR)
+}
+
+// FinishOutputs quantises Ext, and makes it safe to add to LLRs that may be infinite.
+func (w *Worker) FinishOutputs() {
+	if _, isAWGN := w.link.Channel.(channel.AWGN); isAWGN && w.link.Quantizer.IsNone() {
+		return
+	}
+	for _, ext := range w.Ext {
+		message.AsItIs(w.link.Quantizer).Apply(ext, ext)
+	}
 }
 
 // Visit takes in the batch that a worker holds, whose first frame has the given number.
@@ -105,6 +119,7 @@ func (p *Point) Batches(visit Visit) runner.Work {
 	return func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {
 		w, err := p.pool.Get(worker)
 		for done := 0; err == nil && done < count; done += w.batch {
+			w.link = p.Link
 			w.Fill(p.Link, first+int64(done), min(w.batch, count-done))
 			if err = ctx.Err(); err == nil {
 				err = visit(w, first+int64(done), out)

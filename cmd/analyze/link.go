@@ -1,0 +1,204 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/internal/files/arrays"
+	"github.com/sisometer/sisometer/internal/present/report"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
+	"github.com/sisometer/sisometer/validate"
+)
+
+// link is the flags that describe the channel, its points and the word lengths.
+type link struct {
+	app                  *app
+	cmd                  *cobra.Command
+	name, bitsFile       string
+	modulation, demapper *string
+	// files says how a record holds its LLRs.
+	files      conventions
+	quantizers quantizers
+	// model is set by loadChannel.
+	model channel.Model
+}
+
+// namedChannels has the channels that --channel can name, but for those that take a modulation. A
+// new one needs a line here.
+var namedChannels = map[string]channel.Model{
+	"bsc": channel.BSC(),
+	"bec": channel.BEC(),
+}
+
+// modulated says, for each channel that takes a modulation, whether it fades.
+var modulated = map[string]bool{"awgn": false, "rayleigh": true}
+
+func channelNames() []string {
+	return slices.Concat(slices.Sorted(maps.Keys(modulated)), slices.Sorted(maps.Keys(namedChannels)))
+}
+
+// addLink adds the flags. files is how the command's other files hold LLRs, or nil if it has none.
+func (a *app) addLink(cmd *cobra.Command, ebn0 string, files *conventions) *link {
+	l, flags := &link{app: a, cmd: cmd}, cmd.Flags()
+	addPointFlags(cmd, ebn0)
+	flags.StringVar(&l.name, "channel", "awgn", "the channel: a `name`, "+strings.Join(channelNames(), " ")+", or a file of recorded LLRs")
+	complete(cmd, "channel", channelNames()...)
+	flags.StringVar(&l.bitsFile, "channel-bits", "", "the `file` of the bits that were sent in that record")
+	var modulations []string
+	for _, m := range channel.Modulations() {
+		modulations = append(modulations, string(m))
+	}
+	l.modulation = choiceFlag(cmd, "modulation", "the constellation, with Gray labels", modulations...)
+	l.demapper = choiceFlag(cmd, "demapper", "how its LLRs are computed", "exact", "max-log")
+	flags.Var(&l.quantizers, "quantize", "word lengths, as bits:step or bits:step:floor; a row for each, as in none,6:0.25,4:1:floor")
+	if files == nil {
+		l.files = addConventions(cmd, false)
+		markUnused(cmd, "llr-sign")
+	} else {
+		l.files = *files
+	}
+	// Left out, these keep a command's line, and so its place in saved state, as it was before them.
+	markUnused(cmd, "channel", "modulation", "demapper")
+	return l
+}
+
+// loadChannel sets the model. own names the flags for files that the command has another use for.
+func (l *link) loadChannel(ctx context.Context, own ...string) (err error) {
+	name := strings.ToLower(l.name)
+	fades, takesModulation := modulated[name]
+	forRecords := slices.DeleteFunc([]string{"channel-bits", "llr-sign", "lsb", "words"}, func(flag string) bool { return slices.Contains(own, flag) })
+	switch {
+	case takesModulation:
+		if l.model, err = (channel.BICM{Modulation: channel.Modulation(*l.modulation), Rayleigh: fades, MaxLog: *l.demapper == "max-log"}).Model(); err != nil {
+			return err
+		}
+	case namedChannels[name] != nil:
+		l.model, err = namedChannels[name], refuse(l.cmd, "to --channel "+l.name+", which sends plain bits", "modulation", "demapper")
+	default:
+		if err := refuse(l.cmd, "to a recorded channel, whose LLRs are given", "modulation", "demapper"); err != nil {
+			return err
+		}
+		return l.loadRecord(ctx)
+	}
+	return cmp.Or(err, refuse(l.cmd, "unless --channel is a file of recorded LLRs", forRecords...))
+}
+
+// maxRecord is the most samples in a record, which is held in memory.
+const maxRecord = 1 << 27
+
+func (l *link) loadRecord(ctx context.Context) error {
+	path, _ := arrays.SplitPath(l.name)
+	if _, err := os.Stat(path); err != nil && l.name != "-" {
+		return fmt.Errorf("--channel %q is no channel and no file; use %s, or a file of recorded LLRs", l.name, strings.Join(channelNames(), ", "))
+	} else if l.bitsFile == "" {
+		return fmt.Errorf("--channel %s is a record of LLRs; give the bits that were sent with --channel-bits FILE", l.name)
+	}
+	if err := cmp.Or(l.files.check(l.cmd), l.app.reads("--channel", l.name), l.app.reads("--channel-bits", l.bitsFile)); err != nil {
+		return err
+	}
+	var llr []float64
+	var sent []byte
+	err := l.eachBatch(ctx, l.name, inputLLRs, func(_ *input, batch []float64) error {
+		llr = append(llr, batch...)
+		return nil
+	})
+	if err == nil {
+		err = l.eachBatch(ctx, l.bitsFile, sentBits, func(in *input, batch []float64) (err error) {
+			sent, err = in.appendBits(sent, batch)
+			return err
+		})
+	}
+	if err != nil {
+		return err
+	}
+	if l.model, err = channel.NewRecord(llr, sent); err != nil {
+		return fmt.Errorf("--channel %s and --channel-bits %s: %w", l.name, l.bitsFile, err)
+	}
+	for _, finding := range validate.CheckScale(llr[:min(len(llr), 1<<22)], sent[:min(len(llr), 1<<22)]) {
+		l.app.warn(fmt.Sprintf("%s: %s: %s", l.name, finding.Mistake, finding.Detail))
+	}
+	return nil
+}
+
+// eachBatch visits the values of a file of any shape.
+func (l *link) eachBatch(ctx context.Context, path string, names content, visit func(*input, []float64) error) error {
+	files, auto := l.files, string(arrays.Auto)
+	files.layout = &auto
+	in, err := l.app.open(ctx, path, 1, files, names)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	for in.Count <= maxRecord {
+		batch, err := in.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+			return err
+		}
+		if err := visit(in, batch); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("%s has more than %d samples, the limit for a record; give a part of it", in.Name, maxRecord)
+}
+
+// quantizers is the value of --quantize. Giving the flag again adds to it.
+type quantizers []quantize.Quantizer
+
+func (*quantizers) Type() string { return "list" }
+
+func (qs *quantizers) String() string {
+	var names []string
+	for _, q := range *qs {
+		names = append(names, q.String())
+	}
+	return strings.Join(names, ",")
+}
+
+func (qs *quantizers) Set(list string) error {
+	for name := range strings.SplitSeq(list, ",") {
+		q, err := quantize.Parse(name)
+		if err != nil {
+			return err
+		} else if slices.Contains(*qs, q) {
+			return fmt.Errorf("%v is named twice; name it once", q)
+		}
+		*qs = append(*qs, q)
+	}
+	return nil
+}
+
+// orNone returns the quantisers to run, which is the one that changes nothing if there is no list.
+func (qs quantizers) orNone() []quantize.Quantizer {
+	if len(qs) == 0 {
+		return make([]quantize.Quantizer, 1)
+	}
+	return qs
+}
+
+// eachQuantizer runs an experiment once for each word length, and joins the rows. The seed is the
+// same each time, and so is the noise.
+func eachQuantizer[Row any](l *link, plan mc.Plan, run func(mc.Plan) ([]Row, error)) (rows []Row, err error) {
+	parts := runner.Sequence{Options: plan.Options, Parts: len(l.quantizers.orNone())}
+	for _, plan.Quantizer = range l.quantizers.orNone() {
+		plan.Options = parts.Next(report.CurveName("", plan.Quantizer.String()))
+		found, err := run(plan)
+		if rows = append(rows, found...); parts.Failed(err) {
+			break
+		}
+	}
+	return rows, parts.Err()
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/internal/present/report"
+)
+
+// pointFlags has the ways to give a sweep's points, and the field that each one heads a table with.
+var pointFlags = []struct {
+	name, usage string
+	axis        channel.Axis
+	field       report.Axis
+}{
+	{"ebn0", "Eb/N0 in dB: 2, 0,1,2 or start:step:stop; a default moves up to suit the rate and the channel", channel.EbN0, report.EbN0},
+	{"esn0", "or Es/N0 in dB", channel.EbN0, report.EsN0},
+	{"pre-fec-ber", "or the bit error rates before decoding", channel.EbN0, report.PreFECBER},
+	{"probability", "or, on bsc and bec, the probabilities of a flip or an erasure", channel.Probability, report.Probability},
+}
+
+func addPointFlags(cmd *cobra.Command, ebn0 string) {
+	for i, flag := range pointFlags {
+		if i > 0 {
+			ebn0 = ""
+		} else if ebn0 == "" {
+			flag.usage = "skip the search, and run at these Eb/N0 in dB"
+		}
+		pointsFlag(cmd, flag.name, ebn0, flag.usage)
+	}
+}
+
+func (l *link) pointsOf(flag string) *points { return l.cmd.Flags().Lookup(flag).Value.(*points) }
+
+// points returns the points on the channel's own axis, and the field in which they were given.
+// rate is that of the whole code, and usualRate that for which the command's default points are meant.
+func (l *link) points(rate, usualRate float64) (values []float64, field report.Axis, err error) {
+	model, given := channel.Or(l.model), ""
+	for _, flag := range pointFlags {
+		switch {
+		case !l.cmd.Flags().Changed(flag.name):
+			continue
+		case given != "":
+			return nil, "", fmt.Errorf("--%s and --%s both give the points; use one of them", given, flag.name)
+		case model.Axis() == channel.Fixed:
+			return nil, "", refuse(l.cmd, "to a recorded channel, which has one point", flag.name)
+		case flag.axis != model.Axis() && flag.field != report.PreFECBER:
+			use := map[channel.Axis]string{channel.EbN0: "--ebn0, --esn0 or --pre-fec-ber", channel.Probability: "--probability"}[model.Axis()]
+			return nil, "", fmt.Errorf("--%s %v does not apply to --channel %s; use %s", flag.name, l.pointsOf(flag.name), l.name, use)
+		}
+		given, field, values = flag.name, flag.field, slices.Clone(l.pointsOf(flag.name).values)
+	}
+	if given != "ebn0" && (given != "" || model.Axis() != channel.EbN0) {
+		markUnused(l.cmd, "ebn0")
+	}
+	if !(rate > 0 && rate < 1) { // the experiment refuses it, or has no capacity to go by
+		rate = usualRate
+	}
+	switch {
+	case model.Axis() == channel.Fixed:
+		return []float64{0}, "", nil
+	case given == "":
+		return l.defaultPoints(rate, usualRate), "", nil
+	}
+	for i, x := range values {
+		if values[i], err = l.onAxis(x, field, rate); err != nil {
+			return nil, "", fmt.Errorf("--%s %v %w", given, x, err)
+		}
+	}
+	return values, field, nil
+}
+
+// onAxis turns a point that was given in some field into the channel's own. Its error completes
+// "--flag X …".
+func (l *link) onAxis(x float64, field report.Axis, rate float64) (point float64, err error) {
+	switch point = x; field {
+	case report.EsN0:
+		point = x - channel.SymbolGain(l.model, rate)
+	case report.PreFECBER:
+		point = channel.Solve(l.model, rate, func(ch channel.Channel) bool { return ch.ErrorRate() <= x })
+		if !(x > 0 && x < 0.499) || math.IsNaN(point) {
+			return 0, errors.New("is out of this channel's reach; use a rate from 1e-9 to under 0.5")
+		}
+	case report.Probability:
+		if l.model == channel.BSC() && x > 0.5 {
+			return 0, errors.New("is impossible on bsc; use 0 to 0.5")
+		}
+	}
+	// Rounding makes the point, and so its noise, the same on every machine.
+	return math.Round(point*1e9) / 1e9, nil
+}
+
+// defaultPoints moves the command's default points up by as much as capacity lies above the usual
+// setting's. On a channel of probabilities it takes those that have the same capacities. The flag
+// is set to the result, so that the command's line spells it out.
+func (l *link) defaultPoints(rate, usualRate float64) []float64 {
+	usual, flag := l.pointsOf("ebn0").values, "ebn0"
+	if len(usual) == 0 || l.model == nil && len(usual) == 1 {
+		return usual
+	}
+	step, onEbN0 := 0.5, l.model
+	if len(usual) > 1 {
+		step = usual[1] - usual[0]
+	}
+	if channel.Or(l.model).Axis() == channel.Probability {
+		onEbN0, flag = nil, "probability"
+	}
+	shift := step * math.Round((channel.LimitOf(onEbN0, rate)-channel.Limit(usualRate))/step)
+	if !(shift > 0) && flag == "ebn0" {
+		return usual
+	}
+	var words []string
+	for _, x := range usual {
+		if flag == "ebn0" {
+			words = append(words, fmt.Sprint(x+shift))
+			continue
+		}
+		capacity := channel.AWGN{EbN0: x + max(shift, 0), Rate: rate}.Capacity()
+		words = append(words, strconv.FormatFloat(channel.Solve(l.model, rate, func(ch channel.Channel) bool { return ch.Capacity() >= capacity }), 'g', 2, 64))
+	}
+	_ = l.pointsOf(flag).Set(strings.Join(words, ",")) // they are numbers
+	return l.pointsOf(flag).values
+}
