@@ -96,7 +96,7 @@ func TestLongCodesAgainstAPlainTrellis(t *testing.T) {
 // `make test-long` runs this.
 func TestLongLargestCodes(t *testing.T) {
 	Long(t)
-	for name, points := range map[string][]float64{"ebch:256,239": {0, 2, 3, 4, 5, 5.5, 6, 7, 9, 12}, "bch:254,238": {0, 4, 6, 12}, "ebch:72,50": {0, 5, 12}} {
+	for name, points := range map[string][]float64{"ebch:256,239": {0, 2, 3, 4, 5, 5.5, 6, 7, 9, 12}, "bch:254,238": {0, 4, 6, 12}, "ebch:84,62": {0, 5, 12}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			Same(t, "the method", Must(MethodFor(Code(name))), DualOnly)

@@ -139,7 +139,8 @@ func BenchmarkSearch(b *testing.B) {
 	}
 }
 
-// BenchmarkChannels gives the time of `ber` with so-scl:4 on RM(32,26), over its time on plain AWGN.
+// BenchmarkChannels gives the time of `ber` with so-scl:4 on RM(32,26), over its time on plain AWGN
+// at 2 dB. Near its capacity a fading channel has large LLRs, which cost the decoder more.
 func BenchmarkChannels(b *testing.B) {
 	ber := func(p mc.Plan) float64 {
 		p.Frames, p.Workers = 1e6, 1
@@ -152,10 +153,10 @@ func BenchmarkChannels(b *testing.B) {
 		"quantiser": {EbN0: []float64{2}, Quantizer: quantize.Quantizer{Bits: 5, Step: 0.5}}, "bsc": on(channel.BSC(), 0.03), "bec": on(channel.BEC(), 0.15),
 		"record": on(Must(channel.NewRecord(channel.AWGN{EbN0: 2, Rate: 0.8125}.Transmit(bits, 1), bits)), 0),
 	}
-	for _, modulation := range []channel.Modulation{"bpsk", "qam:16", "qam:64", "qam:256"} {
+	for _, modulation := range []channel.Modulation{"bpsk", "qam:16", "qam:64"} {
 		for _, fading := range []bool{false, true} {
 			if m := Must(channel.BICM{Modulation: modulation, Rayleigh: fading}.Model()); m != nil {
-				plans[m.Name()] = on(m, channel.LimitOf(m, 0.8125))
+				plans[m.Name()], plans[m.Name()+" at capacity"] = on(m, 2), on(m, channel.LimitOf(m, 0.8125))
 			}
 		}
 	}

@@ -103,7 +103,7 @@ func (c bicm) Send(llr []float32, bits []uint64, noise Noise) {
 			noise.Normal(imaginary, 2)
 		}
 		if c.Levels > 1 {
-			noise.choices(choices[:(len(part)+1)&^1])
+			noise.choices(choices[:(len(part)+7)&^7], c.Levels)
 		}
 		c.Demap(part, real, imaginary, choices[:], bits)
 		bits, noise.Position = bits[len(part)/64:], noise.Position+bicmPart

@@ -45,15 +45,26 @@ func (n Noise) Normal(dst []float32, stream int) {
 	}
 }
 
-// choices fills dst, whose length is even, with uniformly random values. It takes two from each
-// value of Uniform's stream 0.
-func (n Noise) choices(dst []uint32) {
-	n.Position /= 2
-	state := n.uniformState(0)
-	for i := 0; i+1 < len(dst); i += 2 {
+// choices fills dst, whose length is a multiple of 8, with values for [kernel.Demapper.Demap], from
+// Uniform's stream 0. Demap uses the low four bits of each for the symbol, and the top ones for the
+// level. Of two or four levels, the top two bits decide, so one byte of randomness is enough.
+func (n Noise) choices(dst []uint32, levels int) {
+	if levels == 3 {
+		n.Position /= 2
+		for i, state := 0, n.uniformState(0); i+1 < len(dst); i += 2 {
+			state += kernel.Golden
+			x := kernel.Mix(state)
+			dst[i], dst[i+1] = uint32(x), uint32(x>>32)
+		}
+		return
+	}
+	n.Position /= 8
+	for state := n.uniformState(0); len(dst) >= 8; dst = dst[8:] {
 		state += kernel.Golden
 		x := kernel.Mix(state)
-		dst[i], dst[i+1] = uint32(x), uint32(x>>32)
+		y := x>>32 | x<<32
+		dst[0], dst[1], dst[2], dst[3] = uint32(x), uint32(x>>8), uint32(x>>16), uint32(x>>24)
+		dst[4], dst[5], dst[6], dst[7] = uint32(y), uint32(y>>8), uint32(y>>16), uint32(y>>24)
 	}
 }
 
