@@ -13,6 +13,7 @@ import (
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/decoders"
+	"github.com/sisometer/sisometer/ensemble"
 	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
@@ -106,22 +107,9 @@ func BenchmarkPopulation(b *testing.B) {
 		ebn0  float64
 	}{{"rm:32,26", 1e5, 1.5}, {"rm:32,26", 1e6, 1.5}, {"rm:64,57", 1e5, 2.3}} {
 		b.Run(fmt.Sprintf("%s/M=%d", e.code, e.nodes), func(b *testing.B) {
-			const halves = 20
-			var times []time.Time
-			var memory runtime.MemStats
-			for b.Loop() {
-				times = times[:0]
-				Must(mcde.Evolve(context.Background(), Code(e.code), Must(decoders.Parse("so-scl:4")), []float64{e.ebn0},
-					mcde.Settings{Nodes: e.nodes, Iterations: halves + 1}, mc.Options{Workers: 1, Progress: func(string, float64) {
-						if times = append(times, time.Now()); len(times) > halves {
-							runtime.GC()
-							runtime.ReadMemStats(&memory)
-						}
-					}}))
-			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(float64(times[halves].Sub(times[0]))/halves/float64(e.nodes), "ns/node")
-			b.ReportMetric(float64(memory.HeapAlloc)/float64(e.nodes), "bytes/node")
+			nanoseconds, bytes := stepCost(b, Code(e.code), "so-scl:4", e.ebn0, mcde.Settings{Nodes: e.nodes})
+			b.ReportMetric(nanoseconds, "ns/node")
+			b.ReportMetric(bytes, "bytes/node")
 		})
 	}
 }
@@ -170,4 +158,37 @@ func BenchmarkChannels(b *testing.B) {
 			b.ReportMetric(other/plain, "x-awgn")
 		})
 	}
+}
+
+// BenchmarkProtographs gives the time of a step for each edge, and the live memory for each edge, as M grows.
+func BenchmarkProtographs(b *testing.B) {
+	for _, e := range []struct {
+		name, decoder string
+		nodes         int
+	}{{"ldpc:3,6", "bcjr", 1e5}, {"ldpc:3,6", "bcjr", 1e6}, {"ldpc:3,6", "max-log", 1e5}, {"coupled:3,6,17", "bcjr", 1e4}, {"coupled:3,6,17", "bcjr", 1e5}} {
+		b.Run(fmt.Sprintf("%s/%s/M=%d", e.name, e.decoder, e.nodes), func(b *testing.B) {
+			s := mcde.Settings{Ensemble: Must(ensemble.Parse(e.name, nil)), Nodes: e.nodes}
+			nanoseconds, bytes := stepCost(b, nil, e.decoder, 0.6, s)
+			b.ReportMetric(nanoseconds/float64(s.Ensemble.Edges()), "ns/edge")
+			b.ReportMetric(bytes/float64(s.Ensemble.Edges()), "bytes/edge")
+		})
+	}
+}
+
+// stepCost returns the time of one step of density evolution and the live memory, each over M.
+func stepCost(b *testing.B, c *code.Code, decoder string, ebn0 float64, s mcde.Settings) (nanoseconds, bytes float64) {
+	const steps = 20
+	var times []time.Time
+	var memory runtime.MemStats
+	for s.Iterations = steps + 1; b.Loop(); {
+		times = times[:0]
+		Must(mcde.Evolve(context.Background(), c, Must(decoders.Parse(decoder)), []float64{ebn0}, s, mc.Options{Workers: 1, Progress: func(string, float64) {
+			if times = append(times, time.Now()); len(times) > steps {
+				runtime.GC()
+				runtime.ReadMemStats(&memory)
+			}
+		}}))
+	}
+	b.ReportMetric(0, "ns/op")
+	return float64(times[steps].Sub(times[0])) / steps / float64(s.Nodes), float64(memory.HeapAlloc) / float64(s.Nodes)
 }

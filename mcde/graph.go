@@ -171,7 +171,7 @@ func (g *graph) input(w *worker, h, block int) []float32 {
 }
 
 func (g *graph) decode(w *worker, decoder, h, block int, input []float32) error {
-	return w.DecodeOne(decoder, of(g.blocks, g.messages[h%2][0], block), input)
+	return w.sets[0].DecodeOne(decoder, of(g.blocks, g.messages[h%2][0], block), input)
 }
 
 func (g *graph) publish(w *worker, h, block int, step message.Step) {

@@ -11,19 +11,41 @@ import (
 )
 
 // noChannel is the zero LLRs of a block of any size.
-var noChannel [1 << 16]float32
+var noChannel [maxBlock]float32
 
-// halfIteration decodes one side, fits its post-processing and publishes its messages.
+// nodes is M check nodes of one kind. Its methods that take a block work on that block alone, so blocks
+// can run side by side.
+type nodes interface {
+	// current returns the channel LLRs of the nodes that step h decodes, and the place for their extrinsic LLRs.
+	current(h int) (channel, ext []float32)
+	// input returns the input of a block's nodes.
+	input(w *worker, h, block int) []float32
+	// decode sets the block's extrinsic LLRs from that input.
+	decode(w *worker, decoder, h, block int, input []float32) error
+	// publish makes them messages.
+	publish(w *worker, h, block int, step message.Step)
+}
+
+// halfIteration decodes the nodes of one kind, fits their post-processing and publishes their messages.
 type halfIteration struct {
-	codeword
-	blocks
-	each    eachBlock
-	decoder int
 	Settings
-	sums []gmi.Sums // of each block, added in order whatever the workers
+	each    func(count int) eachBlock
+	decoder int
 	// certain keeps infinite messages infinite, and unit is the LLR of a received value y = 1.
 	certain bool
 	unit    float64
+
+	nodes
+	blocks
+	sent      gf2.Vec // nil for the zero word
+	eachBlock eachBlock
+	sums      []gmi.Sums // of each block, added in order whatever the workers
+}
+
+// over returns the half-iteration of some nodes.
+func (s halfIteration) over(n nodes, b blocks, sent gf2.Vec) halfIteration {
+	s.nodes, s.blocks, s.sent, s.eachBlock, s.sums = n, b, sent, s.each(b.count()), make([]gmi.Sums, b.count())
+	return s
 }
 
 func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
@@ -37,7 +59,7 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 		s.sums[block].Add(base, of(s.blocks, ext, block), s.bitsOf(s.sent, block), p)
 	}
 	// The first pass of the fit is made while each block is still in cache.
-	err := s.each(func(w *worker, block int) error {
+	err := s.eachBlock(func(w *worker, block int) error {
 		defer measure(block, from)
 		input := s.input(w, h, block)
 		s.Quantizer.Apply(input)
@@ -48,7 +70,7 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 	}
 	fit := gmi.Fit(from, func(p gmi.Params) (total gmi.Sums) {
 		if p != from && err == nil {
-			from, err = p, s.each(func(_ *worker, block int) error { measure(block, p); return nil })
+			from, err = p, s.eachBlock(func(_ *worker, block int) error { measure(block, p); return nil })
 		}
 		for _, sums := range s.sums {
 			total.Merge(sums)
@@ -57,11 +79,12 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 	})
 	step := Step{GMI: fit.GMI, Params: fit.Params, Capped: s.refits() && (fit.DeltaCapped || fit.GammaCapped), Wrong: fit.Wrong}
 	fitted := usable(fit.Params)
-	// The fit has counted the wrong messages already, unless something else decides their signs.
+	// The fit has counted the wrong messages already, unless something else decides their signs. A
+	// protograph counts its wrong variables itself.
 	var wrong atomic.Int64
-	recount := s.judgesTotals() || fitted.Delta < 0 || fitted.Gamma < 0 || !s.refits() || !s.Quantizer.IsNone()
+	recount := s.Ensemble == nil && (s.judgesTotals() || fitted.Delta < 0 || fitted.Gamma < 0 || !s.refits() || !s.Quantizer.IsNone())
 	if err == nil {
-		err = s.each(func(w *worker, block int) error {
+		err = s.eachBlock(func(w *worker, block int) error {
 			p := message.Step{Params: fitted, Quantizer: s.Quantizer, Certain: s.certain}
 			if !s.refits() { // a block stands for a frame, and the first for all in the trajectory
 				if p.Params = message.Choose(s.Scaling, h, of(s.blocks, ext, block), s.unit); block == 0 {
@@ -88,16 +111,21 @@ func (s Settings) judgesTotals() bool { return s.Degree > 2 || s.TargetBER > 0 }
 // was not sent.
 func (s halfIteration) countWrong(w *worker, h, block int, step message.Step) int64 {
 	_, ext := s.current(h)
-	// A sum of words is 0 if it is within rounding of that.
-	input, zero := noChannel[:s.length(block)], float32(s.Quantizer.Step/4)
+	input := noChannel[:s.length(block)]
 	if s.judgesTotals() {
 		input = s.input(w, h, block)
 	}
 	step.Apply(w.spare, of(s.blocks, ext, block))
-	wrong := w.signs[:gf2.Words(len(input))]
-	kernel.Signs(wrong, input, w.spare, max(zero, math.SmallestNonzeroFloat32)) // not positive, which is wrong for a 0
-	if sent := s.bitsOf(s.sent, block); sent != nil {
-		kernel.Signs(w.otherSigns, input, w.spare, -zero) // negative, which is right for a 1
+	return s.wrongSums(w, input, w.spare, s.bitsOf(s.sent, block))
+}
+
+// wrongSums counts the a[i] + b[i] that are 0 or have the sign of the bit that was not sent.
+func (s Settings) wrongSums(w *worker, a, b []float32, sent gf2.Vec) int64 {
+	// A sum of words is 0 if it is within rounding of that.
+	wrong, zero := w.signs[:gf2.Words(len(a))], float32(s.Quantizer.Step/4)
+	kernel.Signs(wrong, a, b, max(zero, math.SmallestNonzeroFloat32)) // not positive, which is wrong for a 0
+	if sent != nil {
+		kernel.Signs(w.otherSigns, a, b, -zero) // negative, which is right for a 1
 		for i, ones := range sent {
 			wrong[i] = wrong[i]&^ones | ones&^w.otherSigns[i]
 		}

@@ -1,11 +1,15 @@
-// Package mcde finds the iterative decoding threshold of a regular ensemble of
+// Package mcde finds the iterative decoding threshold of an ensemble of
 // generalised low-density parity-check (GLDPC) codes, by Monte Carlo density evolution.
 //
-// The ensemble has Degree sides of M check nodes each, and every bit joins one
+// A regular ensemble has Degree sides of M check nodes each, and every bit joins one
 // node of each side. In each half-iteration the nodes of one side are decoded, and their
 // extrinsic LLRs are scaled and saturated with the (δ,γ) that maximise the 1-GMI; see
 // package gmi. A run succeeds when every such message has the sign of its bit. For a
 // degree above 2, it succeeds when every bit's total LLR has.
+//
+// Any other ensemble is a protograph, of package ensemble. Each of its checks is decoded as a side
+// is, with a (δ,γ) of its own, and a run succeeds when every variable's total LLR is right.
+// So does one that ends with up to 32 wrong bits, if those are under a thousandth: short cycles can trap so many.
 //
 // A decoder that is [siso.Symmetric] is sent the zero word. Any other is sent random
 // codewords, which are planted in the graph. So is every decoder but an exact one where ties
@@ -17,7 +21,6 @@
 package mcde
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,114 +30,14 @@ import (
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/measure/density"
-	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
-	"github.com/sisometer/sisometer/internal/run/state"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/siso"
 )
 
-// Protocol is the way messages pass between half-iterations.
-type Protocol string
-
-const (
-	// Graph decodes one long code: the sides are joined by fixed random
-	// permutations, and take turns.
-	Graph Protocol = "graph"
-	// Extrinsic is true density evolution. A bit's output comes from a decoding
-	// in which its own input is its channel LLR alone, and it is then shuffled
-	// together with that LLR. This costs N decodings a node, except with BCJR.
-	Extrinsic Protocol = "extrinsic"
-	// Paper is Extrinsic with (δ,γ) fitted to the message alone, as if it were
-	// independent of the bit's channel LLR. A list decoder's message is not, so
-	// this post-processing is worse than the best. It is the reading that gives
-	// the thresholds published with SO-SCL.
-	Paper Protocol = "paper"
-)
-
-// Settings describe an ensemble and a search. A zero field takes its default.
-type Settings struct {
-	Protocol   Protocol // Graph
-	Nodes      int      // M, 100000
-	Degree     int      // 2
-	Iterations int      // the most half-iterations, 200
-	Runs       int      // searches with independent noise and graphs, 1
-	// PlainBisection runs every probe at the full M. Otherwise a population a
-	// sixteenth the size finds where to start.
-	PlainBisection bool
-	// Channel is the channel, and nil is BPSK on AWGN. With a channel whose axis is a
-	// probability, the fields that speak of Eb/N0 hold probabilities, and a threshold is
-	// the greatest one that succeeds, to 0.001.
-	Channel channel.Model
-	// Quantizer acts on the channel LLRs, on each decoder's input and on its messages.
-	Quantizer quantize.Quantizer
-	// Scaling is one of those that package turbo makes, such as turbo.Constant(0.8). The zero
-	// value refits (δ,γ) at each half-iteration.
-	Scaling message.Scaling
-	// TargetBER, if set, makes a run succeed once the share of bits whose total LLR is 0 or wrong
-	// is below it. Saturated messages leave an error floor, and need a target above that.
-	TargetBER float64
-}
-
-// maxSize bounds M·N·Degree², and so keeps the memory under 8 GB.
-const maxSize = 1 << 30
-
-// WithDefaults returns the settings with each zero field at its default.
-func (s Settings) WithDefaults() Settings {
-	s.Protocol, s.Nodes, s.Degree = cmp.Or(s.Protocol, Graph), cmp.Or(s.Nodes, 100000), cmp.Or(s.Degree, 2)
-	s.Iterations, s.Runs = cmp.Or(s.Iterations, 200), cmp.Or(s.Runs, 1)
-	return s
-}
-
-func (s Settings) complete(c *code.Code) (Settings, error) {
-	s = s.WithDefaults()
-	switch rate := Rate(c, s.Degree); {
-	case s.Protocol != Graph && s.Protocol != Extrinsic && s.Protocol != Paper:
-		return s, fmt.Errorf("unknown protocol %q; use %s, %s or %s", s.Protocol, Graph, Extrinsic, Paper)
-	case s.Degree < 2 || s.Degree > 16:
-		return s, fmt.Errorf("degree %d is out of range; use 2 to 16", s.Degree)
-	case rate <= 0:
-		return s, fmt.Errorf("the ensemble of %s with degree %d has rate %.4g; use a code with K/N above %.4g",
-			c.Name(), s.Degree, rate, 1-1/float64(s.Degree))
-	case rate >= 1:
-		return s, fmt.Errorf("the ensemble of %s has rate 1, and so no threshold; use a code with K below N", c.Name())
-	case s.Nodes < 1 || s.Nodes > maxSize/c.N()/s.Degree/s.Degree:
-		return s, fmt.Errorf("%d nodes is out of range for %s with degree %d; use 1 to %d", s.Nodes, c.Name(), s.Degree, maxSize/c.N()/s.Degree/s.Degree)
-	case s.Iterations < 1 || s.Iterations > 1e6:
-		return s, fmt.Errorf("%d half-iterations is out of range; use 1 to 1e6", s.Iterations)
-	case s.Runs < 1 || s.Runs > 1e4:
-		return s, fmt.Errorf("%d runs is out of range; use 1 to 1e4", s.Runs)
-	case !(s.TargetBER >= 0 && s.TargetBER <= 0.1):
-		return s, fmt.Errorf("a target BER of %v is out of range; use up to 0.1", s.TargetBER)
-	case !s.refits():
-		return s, cmp.Or(message.Check(s.Scaling), s.Quantizer.Check())
-	}
-	return s, s.Quantizer.Check()
-}
-
-// refits reports whether the messages get the fitted (δ,γ).
-func (s Settings) refits() bool { return s.Scaling.String() == "" || message.IsFitted(s.Scaling) }
-
-// spell returns the settings that name an experiment in saved state. Those that release 0.1.0
-// lacked appear only if they are set.
-func (s Settings) spell() string {
-	text := fmt.Sprintf("protocol %s, degree %d, half-iterations %d", s.Protocol, s.Degree, s.Iterations)
-	if !s.refits() {
-		text += ", scaling " + s.Scaling.String() + message.SpellSteps(s.Scaling)
-	}
-	if s.TargetBER != 0 {
-		text += ", target " + state.Spell(s.TargetBER)
-	}
-	return text
-}
-
-// Rate returns the design rate of the ensemble, 1 − degree·(1 − K/N).
-func Rate(c *code.Code, degree int) float64 {
-	return float64(c.N()-degree*(c.N()-c.K())) / float64(c.N())
-}
-
-// Step is the state after one half-iteration.
+// Step is the state after one half-iteration or, in a protograph, after one pass over its checks. It
+// then has the mean GMI of all edges, the Params of the check that does worst, and the wrong variables.
 type Step struct {
 	// GMI is the 1-GMI of the channel LLR plus the new message or, under
 	// [Paper], of the message alone.
@@ -164,8 +67,18 @@ type Evolution struct {
 	EbN0       float64
 	Outcome    Outcome
 	Trajectory []Step
+	// Wave has a few evenly spaced fronts of a chain, and its last.
+	Wave []Front
 	// Quantizer is that of the settings.
 	Quantizer quantize.Quantizer
+}
+
+// Front is the state of a chain after some iteration, counted from 1.
+type Front struct {
+	Iteration int
+	// ErrorRates has, for each check, the share of wrong bits among the variables of which it is
+	// the first check. It is NaN where there are none.
+	ErrorRates []float64
 }
 
 // Run is one search. It ends with two evolutions 0.01 dB apart.
@@ -199,7 +112,8 @@ type Result struct {
 }
 
 // Threshold finds each decoder's threshold to 0.01 dB. The decoders of one run
-// share their noise and their graph. Shards take turns at (run, decoder) pairs.
+// share their noise and their graph. Shards take turns at (run, decoder) pairs. With
+// Settings.Ensemble, c is not used, and may be nil.
 //
 // No code works below capacity. A decoder whose search ends there gets no result, and
 // the error says so.
@@ -207,7 +121,7 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 	if m := channel.Or(settings.Channel); m.Axis() == channel.Fixed {
 		return nil, fmt.Errorf("the channel %s has one point, and so no threshold; use Evolve to see whether it converges", m.Name())
 	}
-	runs := make([][]Run, len(decoders))
+	c, runs := settings.component(c), make([][]Run, len(decoders))
 	err = session(ctx, c, decoders, &settings, o, func(e *evolver) error {
 		var hopeless error // of a decoder that has no threshold, which need not hold up the others
 		err := runner.Sweep(settings.Runs*len(decoders), func(task int) error {
@@ -215,7 +129,7 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 			found, err := (&search{evolver: e, task: task, tasks: settings.Runs * len(decoders), run: run, decoder: decoder}).find(ctx)
 			if err == nil {
 				runs[decoder] = append(runs[decoder], found)
-			} else if errors.Is(err, errNoThreshold) {
+			} else if errors.Is(err, ErrNoThreshold) {
 				hopeless, err = errors.Join(hopeless, err), nil
 			}
 			return err
@@ -228,8 +142,8 @@ func Threshold(ctx context.Context, c *code.Code, decoders []siso.Spec, settings
 			if r.Planted = e.plants(d); settings.withinCapacity(r) {
 				results = append(results, r)
 			} else if len(found) == settings.Runs { // a shard's own few runs prove nothing
-				hopeless = errors.Join(hopeless, fmt.Errorf("decoder %s has no threshold to report: it converged beyond the capacity at %s, which no long code can; "+
-					"%d nodes may be too few, or the decoder may know what was sent", r.Decoder, e.grid.Label(math.Round(r.Limit*1e3)/1e3), settings.Nodes))
+				hopeless = errors.Join(hopeless, fmt.Errorf("decoder %s has %w to report: it converged beyond the capacity at %s, which no long code can; "+
+					"%d nodes may be too few, or the decoder may know what was sent", r.Decoder, ErrNoThreshold, e.grid.Label(math.Round(r.Limit*1e3)/1e3), settings.Nodes))
 			}
 		}
 		return errors.Join(err, hopeless)
@@ -242,7 +156,7 @@ func Evolve(ctx context.Context, c *code.Code, decoders []siso.Spec, ebn0 []floa
 	if err := (mc.Plan{EbN0: ebn0, Frames: 1, Channel: settings.Channel}).Check(); err != nil {
 		return nil, err
 	}
-	err = session(ctx, c, decoders, &settings, o, func(e *evolver) error {
+	err = session(ctx, settings.component(c), decoders, &settings, o, func(e *evolver) error {
 		return runner.Sweep(len(ebn0)*len(decoders), func(task int) error {
 			s := &search{evolver: e, task: task, tasks: len(ebn0) * len(decoders), decoder: task % len(decoders)}
 			evolution, err := s.probe(ctx, settings.Nodes, ebn0[task/len(decoders)])
@@ -259,7 +173,11 @@ func session(ctx context.Context, c *code.Code, decoders []siso.Spec, settings *
 	if *settings, err = settings.complete(c); err != nil {
 		return err
 	}
-	pool, err := runner.NewPool(func() (*worker, error) { return newWorker(ctx, c, decoders) })
+	codes := []*code.Code{c}
+	if settings.Ensemble != nil {
+		codes, _ = components(settings.Ensemble)
+	}
+	pool, err := runner.NewPool(func() (*worker, error) { return newWorker(ctx, codes, decoders) })
 	if err != nil {
 		return err
 	}

@@ -99,7 +99,7 @@ func TestWorkersChangeNothing(t *testing.T) {
 func TestEveryBitHearsEveryOtherSideOnce(t *testing.T) {
 	for degree := 2; degree <= 4; degree++ {
 		b := newBlocks(12000, 6)
-		w := Must(newWorker(t.Context(), Code("spc:6"), Must(decoders.Parse("bcjr"))))
+		w := Must(newWorker(t.Context(), []*code.Code{Code("spc:6")}, Must(decoders.Parse("bcjr"))))
 		each := func(body func(*worker, int) error) error {
 			for block := range b.count() {
 				Check(t, body(w, block))

@@ -11,7 +11,8 @@ import (
 )
 
 // An evolution is saved as a list that holds the index of its outcome in savedOutcomes,
-// followed by a savedStep for each half-iteration.
+// followed by a savedStep for each half-iteration. For a chain, the first list also holds the iteration
+// of each front, and the fronts' error rates come last.
 var savedOutcomes = []Outcome{Converged, Stalled, Exhausted}
 
 type savedStep struct{ GMI, Delta, Gamma, Capped, Wrong float64 }
@@ -26,12 +27,19 @@ func save(e Evolution) [][]float64 {
 		}
 		lists = append(lists, list)
 	}
+	for _, front := range e.Wave {
+		lists[0], lists = append(lists[0], float64(front.Iteration)), append(lists, front.ErrorRates)
+	}
 	return lists
 }
 
 func recall(lists [][]float64) Evolution {
 	e := Evolution{Outcome: savedOutcomes[int(lists[0][0])]}
-	for _, list := range lists[1:] {
+	steps := len(lists) - len(lists[0])
+	for i, iteration := range lists[0][1:] {
+		e.Wave = append(e.Wave, Front{int(iteration), lists[1+steps+i]})
+	}
+	for _, list := range lists[1:][:steps] {
 		s := stats.View[savedStep](list)
 		e.Trajectory = append(e.Trajectory, Step{GMI: s.GMI, Params: gmi.Params{Delta: s.Delta, Gamma: s.Gamma}, Capped: s.Capped != 0, Wrong: int(s.Wrong)})
 	}

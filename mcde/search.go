@@ -20,18 +20,19 @@ type search struct {
 // wideStride is the first stride through the grid, where there is no guess to start from.
 const wideStride = 64
 
-var errNoThreshold = errors.New("no threshold")
+// ErrNoThreshold is in the error of [Threshold] if some decoder has none. The results of the others are good.
+var ErrNoThreshold = errors.New("no threshold")
 
 // leastBits is the smallest population that is of use for a first guess.
 const leastBits = 1 << 17
 
 func (s *search) find(ctx context.Context) (Run, error) {
-	limit := channel.LimitOf(s.Channel, Rate(s.code, s.Degree))
+	limit := channel.LimitOf(s.Channel, s.DesignRate(s.code))
 	if math.IsNaN(limit) {
-		return Run{}, fmt.Errorf("there is %w, since the channel's capacity never reaches the rate %.4g", errNoThreshold, Rate(s.code, s.Degree))
+		return Run{}, fmt.Errorf("there is %w, since the channel's capacity never reaches the rate %.4g", ErrNoThreshold, s.DesignRate(s.code))
 	}
 	start, stride := min(max(int(s.grid.perUnit*limit), s.grid.lowest), s.grid.highest), wideStride
-	if small := max(s.Nodes/16, leastBits/s.code.N()); !s.PlainBisection && small <= s.Nodes/3 {
+	if small := max(s.Nodes/16, leastBits/s.localBits(s.code)); !s.PlainBisection && small <= s.Nodes/3 {
 		guess, err := s.bracket(ctx, small, start, stride)
 		if err != nil {
 			return Run{}, err
@@ -51,7 +52,7 @@ func (s *search) bracket(ctx context.Context, nodes, start, stride int) (r Run, 
 		if at < lowest || at > highest {
 			return r, fmt.Errorf("decoder %s has %w between %s and %s with %d nodes and %d half-iterations; "+
 				"check the decoder with package validate, or allow more half-iterations",
-				s.decoders[s.decoder].Name, errNoThreshold, s.grid.Label(s.grid.point(lowest)), s.grid.Label(s.grid.point(highest)), nodes, s.Iterations)
+				s.decoders[s.decoder].Name, ErrNoThreshold, s.grid.Label(s.grid.point(lowest)), s.grid.Label(s.grid.point(highest)), nodes, s.Iterations)
 		}
 		e, err := s.probe(ctx, nodes, s.grid.point(at))
 		if err != nil {

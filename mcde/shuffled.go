@@ -73,7 +73,7 @@ func (s *shuffled) input(w *worker, h, block int) []float32 {
 
 func (s *shuffled) decode(w *worker, decoder, h, block int, input []float32) error {
 	channel, ext := s.current(h)
-	return w.DecodeApart(decoder, of(s.blocks, ext, block), input, of(s.blocks, channel, block))
+	return w.sets[0].DecodeApart(decoder, of(s.blocks, ext, block), input, of(s.blocks, channel, block))
 }
 
 func (s *shuffled) publish(_ *worker, h, block int, step message.Step) {

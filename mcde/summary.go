@@ -3,11 +3,13 @@ package mcde
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/ensemble"
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/measure/density"
 	"github.com/sisometer/sisometer/internal/measure/stats"
@@ -19,14 +21,17 @@ import (
 // error of the channel's own LLRs accounts for. The interval also reaches one step of
 // the grid toward the worse channel, where the runs failed.
 func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
-	r, g := Result{Decoder: decoder, Rate: Rate(c, s.Degree), Runs: runs, Quantizer: s.Quantizer, Spread: math.NaN()}, gridOf(s.Channel)
+	r, g := Result{Decoder: decoder, Rate: s.DesignRate(c), Runs: runs, Quantizer: s.Quantizer, Spread: math.NaN()}, gridOf(s.Channel)
 	r.Limit, r.Stability = channel.LimitOf(s.Channel, r.Rate), stability(c, s)
 	found := make([]float64, len(runs))
 	for i, run := range runs {
 		found[i] = run.Success.EbN0
 	}
 	n, mean, step := float64(len(runs)), stat.Mean(found, nil), 1/g.perUnit
-	margin := stats.Z * channelNoise(channel.Or(s.Channel), mean, step, r.Rate) / math.Sqrt(n*float64(s.Nodes*c.N()))
+	margin := stats.Z * channelNoise(channel.Or(s.Channel), mean, step, r.Rate) / math.Sqrt(n*float64(s.Nodes*s.localBits(c)))
+	if s.Ensemble != nil && !s.Ensemble.IsChain() {
+		margin *= graphNoise
+	}
 	if n > 1 {
 		r.Spread = stat.StdDev(found, nil)
 		margin = max(margin, stats.T(n)*r.Spread/math.Sqrt(n))
@@ -37,6 +42,23 @@ func summarise(decoder string, c *code.Code, s Settings, runs []Run) Result {
 		r.Threshold = stats.Clip(r.Threshold, 0, 1)
 	}
 	return r
+}
+
+// graphNoise allows for the randomness of a protograph's lifting. The thresholds of ldpc:3,6 and of ar4ja
+// spread a quarter more than the channel accounts for. A chain's spread less than [Settings.localBits] allows.
+const graphNoise = 1.3
+
+// localBits returns how many bits of one node, or one copy of a protograph, are sent where decoding may
+// stall. A chain's wave must pass every position, so there it is those that two positions add.
+func (s Settings) localBits(c *code.Code) int {
+	if s.Ensemble == nil {
+		return c.N()
+	}
+	sent := len(s.Ensemble.Having(ensemble.Sent))
+	if s.Ensemble.IsChain() {
+		return max(2*sent/len(slices.Compact(slices.Sorted(slices.Values(s.Ensemble.Positions())))), 1)
+	}
+	return sent
 }
 
 // withinCapacity reports whether a threshold is possible. A code that may leave a share X of its bits
@@ -52,7 +74,7 @@ func (s Settings) withinCapacity(r Result) bool {
 // The result is infinite if every channel is stable, or if none is.
 func stability(c *code.Code, s Settings) float64 {
 	always := math.Inf(-int(gridOf(s.Channel).perUnit))
-	if s.Degree > 2 {
+	if s.Degree > 2 || s.Ensemble != nil {
 		return always
 	}
 	// A word of weight 2 is two equal columns, and one of weight 1 a zero column.

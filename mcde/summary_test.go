@@ -153,7 +153,7 @@ func TestPlantingDoesNotMoveASymmetricDecoder(t *testing.T) {
 // Each run has a graph of its own, and each half-iteration a shuffle of its own.
 func TestGraphsAndShufflesDiffer(t *testing.T) {
 	c, b := Code("spc:6"), newBlocks(100, 6)
-	w := Must(newWorker(t.Context(), c, Must(decoders.Parse("bcjr"))))
+	w := Must(newWorker(t.Context(), []*code.Code{c}, Must(decoders.Parse("bcjr"))))
 	each := func(body func(*worker, int) error) error { return body(w, 0) }
 	seen := map[string]bool{}
 	for seed := range uint64(2) {

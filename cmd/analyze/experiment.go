@@ -31,6 +31,8 @@ type experiment struct {
 	usualCode string
 	// usualRate, if set, is the rate for which the default points are meant, where flags can change rateOf.
 	usualRate float64
+	// loaded, if set, reads whatever else the experiment is about, once there is a code.
+	loaded func(*code.Code) error
 }
 
 // defaults are the paper's setting of an experiment.
@@ -69,7 +71,9 @@ func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experim
 // load reads the code and the decoders.
 func (e *experiment) load() (*code.Code, []siso.Spec, error) {
 	c, specs, err := e.subject.load()
-	e.reported.Code, e.reported.Decoders = c, specs
+	if e.reported.Code, e.reported.Decoders = c, specs; err == nil && e.loaded != nil {
+		err = e.loaded(c)
+	}
 	return c, specs, err
 }
 

@@ -105,38 +105,3 @@ func TestContradictoryFlagsNameTheOneToUse(t *testing.T) {
 		}
 	}
 }
-
-// holdAgainstKnownThresholds checks the regular ensembles of testdata/ensembles.csv. Its columns are the
-// ensemble, the channel, the decoder, the threshold, its unit and its source. slack is for a small M.
-func holdAgainstKnownThresholds(t *testing.T, nodes string, slack float64) {
-	ensembles := map[string]string{"ldpc:3,6": "--code spc:6 --degree 3", "hamming:7,4 with degree 2": "--code hamming:7,4"}
-	for _, row := range CSV("ensembles.csv") {
-		if ensembles[row[0]] == "" {
-			continue
-		}
-		line := "threshold --format json --iterations 1000 --nodes " + nodes + " " + ensembles[row[0]] + " --channel " + strings.Replace(row[1], "with", "--modulation", 1) +
-			" --decoder " + strings.Replace(row[2], "with scale", "--scaling", 1)
-		field, tolerance := "threshold_probability", 0.002
-		if row[4] == "dB" {
-			field, tolerance = "threshold_db", 0.05
-		}
-		if strings.HasPrefix(row[5], "an independent trial; +- 0.06") {
-			tolerance += 0.06
-		}
-		got := parse(t, ok(t, line)).number(0, field)
-		t.Logf("%s: %v, against %s", line, got, row[3])
-		Within(t, line, got, Number(row[3]), slack*tolerance)
-	}
-}
-
-func TestKnownThresholds(t *testing.T) {
-	if Slow() {
-		t.Skip("it takes eight searches")
-	}
-	holdAgainstKnownThresholds(t, "6000", 4) // the noise of M grows as 1/√M
-}
-
-func TestLongKnownThresholds(t *testing.T) {
-	Long(t)
-	holdAgainstKnownThresholds(t, "1e5", 1)
-}

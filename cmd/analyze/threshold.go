@@ -20,11 +20,16 @@ func (a *app) threshold() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "threshold",
 		Short: "The decoding threshold of a GLDPC ensemble",
-		Long: `Find the lowest Eb/N0, to 0.01 dB, at which iterative decoding of a regular
+		Long: `Find the lowest Eb/N0, to 0.01 dB, at which iterative decoding of an
 ensemble of generalised LDPC codes converges, by Monte Carlo density evolution.
 On bsc and bec, find the greatest probability, to 0.001. On a recorded channel,
 say whether it converges. The messages' scale and saturation, (delta, gamma), are
 refitted at each half-iteration, unless --scaling sets them.
+
+The ensemble is the regular one of --code and --degree, or any protograph that
+--ensemble names. There, --nodes counts its copies, and --iterations the passes
+over all its checks; both defaults follow its size, and the default decoder is
+bcjr. Single parity checks among other components are always decoded exactly.
 
 The protocol graph decodes one long code with fixed permutations. The protocol
 extrinsic is true density evolution, at N times the cost for a list decoder. The
@@ -32,10 +37,12 @@ protocol paper is extrinsic with (delta, gamma) fitted to the message alone,
 without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		Example: `  analyze threshold --decoder bcjr,so-scl:4,list-max:4
   analyze threshold --decoder adjoint:4 --runs 5 --schedule adjoint.csv --plot runs.svg
-  analyze threshold --code spc:6 --degree 3 --decoder bcjr --iterations 1000
+  analyze threshold --ensemble ldpc:3,6 --decoder bcjr,max-log
+  analyze threshold --ensemble coupled:3,6,9 --channel bec --plot wave.svg
   analyze threshold --modulation qam:16 --decoder bcjr --quantize none,5:0.5,4:1 --target-ber 1e-4`,
 	}
-	var nodes, iterations, degree, runs *int64
+	var nodes, iterations, runs *int64
+	var graph *protograph
 	var protocol *string
 	var schedule, scaling string
 	var target float64
@@ -46,7 +53,7 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		nodes = countFlag(cmd, "nodes", 1e5, 1, 1e9, "M, the check nodes on each side")
 		iterations = countFlag(cmd, "iterations", 200, 1, 1e6, "the most half-iterations")
 		protocol = choiceFlag(cmd, "protocol", "how messages pass", string(mcde.Graph), string(mcde.Extrinsic), string(mcde.Paper))
-		degree = countFlag(cmd, "degree", 2, 2, 16, "the degree of a variable node")
+		graph = addProtograph(cmd)
 		runs = countFlag(cmd, "runs", 1, 1, 1e4, "searches with independent noise and graphs")
 		cmd.Flags().StringVar(&scaling, "scaling", "fit", "the `rule` for extrinsic LLRs, as in analyze product --help, but for auto")
 		complete(cmd, "scaling", "fit", "pyndiah-all", "pyndiah-finite")
@@ -56,29 +63,43 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		cmd.Flags().BoolVar(&trajectory, "trajectory", false, "print each half-iteration too (JSON always has them)")
 		cmd.Flags().StringVar(&schedule, "schedule", "", "save the (delta, gamma) schedules to this CSV `file`, for --scaling")
 	})
-	e.usualRate, e.rateOf = 0.625, func(c *code.Code) float64 { return mcde.Rate(c, int(*degree)) }
+	var s mcde.Settings
+	graph.subject, e.usualRate, e.rateOf = e.subject, 0.625, func(c *code.Code) float64 { return s.DesignRate(c) }
+	e.loaded = func(c *code.Code) (err error) {
+		if s.Ensemble, err = graph.load(c); s.Ensemble != nil {
+			usual := s.WithDefaults()
+			*nodes, *iterations = unlessGiven(cmd, "nodes", *nodes, usual.Nodes), unlessGiven(cmd, "iterations", *iterations, usual.Iterations)
+		}
+		s.Protocol, s.Nodes, s.Degree, s.Iterations, s.Runs = mcde.Protocol(*protocol), int(*nodes), int(*graph.degree), int(*iterations), int(*runs)
+		return err
+	}
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if e.schedule = schedule; schedule != "" && len(e.link.quantizers) > 1 {
 			return fmt.Errorf("--schedule holds one schedule for each decoder, and --quantize names %d word lengths; name one", len(e.link.quantizers))
 		} else if scaling == "auto" {
 			return errors.New("--scaling auto picks the scales of the finite codes; here, use fit or a number")
 		}
+		if graph.name != "" && !cmd.Flags().Changed("decoder") {
+			e.decoderNames = "bcjr"
+		}
 		return a.readsScaling(scaling)
 	}
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (_ *report.Report, err error) {
-		s := mcde.Settings{
-			Protocol: mcde.Protocol(*protocol), Nodes: int(*nodes), Degree: int(*degree), Iterations: int(*iterations), Runs: int(*runs), PlainBisection: plain,
-			Channel: plan.Channel, TargetBER: target,
-		}
+		s.PlainBisection, s.Channel, s.TargetBER = plain, plan.Channel, target
 		if s.Scaling, err = commonScaling(scaling, specs); err != nil {
 			return nil, err
 		}
 		if plan.EbN0 == nil {
+			var hopeless error // a word length that has no threshold need not hold up the others
 			results, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]mcde.Result, error) {
 				s.Quantizer = plan.Quantizer
-				return mcde.Threshold(ctx, c, specs, s, plan.Options)
+				found, err := mcde.Threshold(ctx, c, specs, s, plan.Options)
+				if errors.Is(err, mcde.ErrNoThreshold) && len(e.link.quantizers) > 1 {
+					hopeless, err = errors.Join(hopeless, fmt.Errorf("--quantize %v: %w", plan.Quantizer, err)), nil
+				}
+				return found, err
 			})
-			return report.Threshold(e.reported, s, results, trajectory), err
+			return report.Threshold(e.reported, s, results, trajectory), errors.Join(err, hopeless)
 		} else if s.Runs > 1 || plain {
 			return nil, refuse(cmd, "where the points are given", "plain-bisection", "runs")
 		}
@@ -89,6 +110,14 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 		return report.Evolutions(e.reported, s, results, trajectory), err
 	})
 	return cmd
+}
+
+// unlessGiven returns a flag's value if the user gave it, and else another default.
+func unlessGiven(cmd *cobra.Command, flag string, value int64, otherwise int) int64 {
+	if cmd.Flags().Changed(flag) {
+		return value
+	}
+	return int64(otherwise)
 }
 
 // commonScaling returns the scaling of a rule, which must be the same for all the decoders.

@@ -13,6 +13,7 @@ var flagWords = strings.NewReplacer(
 	"(Options.StateDir)", "(--state DIR)",
 	"(Options.K)", "with --k",
 	"(Options.Generator)", "with --generator",
+	"(Options.Punctured)", "with --punctured",
 	"(Options.Layout)", "with --layout",
 	"(Options.Words),", "with --words,",
 	"(Batch.Sent)", "with --bits",

@@ -139,6 +139,16 @@ func quantizeAVX2(llr *float32, n int, step float32, inverse float32, mirror flo
 //go:noescape
 func snapAVX2(llr *float32, n int, small float32, large float32)
 
+// sumAVX2 is the loop of Add in assembly.
+//
+//go:noescape
+func sumAVX2(dst *float32, a *float32, b *float32, n int)
+
+// parityChecksAVX2 is parityLoop in assembly.
+//
+//go:noescape
+func parityChecksAVX2(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
+
 // demapAVX2 is demapLoop in assembly.
 //
 //go:noescape

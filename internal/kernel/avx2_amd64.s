@@ -21187,6 +21187,156 @@ sweep396:
 	VZEROUPPER
 	RET
 
+// func sumAVX2(dst *float32, a *float32, b *float32, n int)
+// Requires: AVX
+TEXT ·sumAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), BX
+	SHLQ $0x02, BX
+	XORL SI, SI
+
+sweep397:
+	VMOVUPS (CX)(SI*1), Y0
+	VMOVUPS (DX)(SI*1), Y1
+	VADDPS  Y1, Y0, Y0
+	VMOVUPS Y0, (AX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, BX
+	JB      sweep397
+	VZEROUPPER
+	RET
+
+// func parityChecksAVX2(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·parityChecksAVX2(SB), NOSPLIT, $8-44
+	MOVQ         ext+0(FP), AX
+	MOVQ         llr+8(FP), CX
+	MOVQ         stride+32(FP), DX
+	VBROADCASTSS certain+40(FP), Y0
+	VSTMXCSR     (SP)
+	MOVL         (SP), BX
+	ORL          $0x00008000, BX
+	MOVL         BX, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+16(FP), BX
+	SHLQ         $0x02, BX
+	XORL         SI, SI
+
+sweep398:
+	MOVQ         SI, DI
+	VBROADCASTSS constants<>+128(SB), Y1
+	VBROADCASTSS constants<>+128(SB), Y2
+	MOVQ         rows+24(FP), R8
+
+repeat399:
+	VMOVUPS      (CX)(DI*1), Y3
+	VBROADCASTSS constants<>+536(SB), Y4
+	VANDPS       Y4, Y3, Y4
+	VBROADCASTSS constants<>+1768(SB), Y5
+	VANDPS       Y5, Y3, Y5
+	VCMPPS       $0x11, Y5, Y0, Y5
+	VBROADCASTSS constants<>+536(SB), Y6
+	VORPS        Y6, Y3, Y3
+	VBROADCASTSS constants<>+544(SB), Y6
+	VMAXPS       Y6, Y3, Y3
+	VBROADCASTSS constants<>+552(SB), Y6
+	VBROADCASTSS constants<>+560(SB), Y7
+	VFMADD231PS  Y7, Y3, Y6
+	VBROADCASTSS constants<>+552(SB), Y7
+	VSUBPS       Y7, Y6, Y7
+	VBROADCASTSS constants<>+568(SB), Y8
+	VFMADD231PS  Y8, Y7, Y3
+	VBROADCASTSS constants<>+576(SB), Y7
+	VBROADCASTSS constants<>+584(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+592(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+600(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+608(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+616(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+616(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VPSLLD       $0x17, Y6, Y3
+	VPADDD       Y3, Y7, Y3
+	VBROADCASTSS constants<>+128(SB), Y6
+	VBLENDVPS    Y5, Y6, Y3, Y3
+	VORPS        Y4, Y3, Y5
+	VMOVUPS      Y5, (CX)(DI*1)
+	VMOVUPS      Y1, (AX)(DI*1)
+	VXORPS       Y4, Y2, Y2
+	VMOVUPS      Y2, Y2
+	VBROADCASTSS constants<>+616(SB), Y4
+	VFMADD231PS  Y3, Y1, Y4
+	VADDPS       Y3, Y1, Y1
+	VDIVPS       Y4, Y1, Y1
+	VMOVUPS      Y1, Y1
+	ADDQ         DX, DI
+	DECQ         R8
+	JNZ          repeat399
+	VBROADCASTSS constants<>+128(SB), Y1
+	VMOVUPS      Y1, Y1
+	MOVQ         rows+24(FP), R8
+
+repeat400:
+	SUBQ         DX, DI
+	VMOVUPS      (CX)(DI*1), Y3
+	VMOVUPS      (AX)(DI*1), Y4
+	VBROADCASTSS constants<>+616(SB), Y5
+	VFMADD231PS  Y1, Y4, Y5
+	VADDPS       Y1, Y4, Y4
+	VBROADCASTSS constants<>+128(SB), Y6
+	VCMPPS       $0x11, Y4, Y6, Y6
+	VBROADCASTSS constants<>+680(SB), Y7
+	VPSUBD       Y4, Y5, Y8
+	VBROADCASTSS constants<>+624(SB), Y9
+	VPADDD       Y9, Y8, Y8
+	VBROADCASTSS constants<>+632(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VPADDD       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y9
+	VADDPS       Y4, Y5, Y4
+	VDIVPS       Y4, Y9, Y4
+	VMULPS       Y4, Y4, Y5
+	VBROADCASTSS constants<>+640(SB), Y9
+	VBROADCASTSS constants<>+648(SB), Y10
+	VFMADD213PS  Y10, Y5, Y9
+	VBROADCASTSS constants<>+656(SB), Y10
+	VFMADD213PS  Y10, Y5, Y9
+	VBROADCASTSS constants<>+664(SB), Y10
+	VFMADD213PS  Y10, Y5, Y9
+	VMULPS       Y9, Y4, Y4
+	VCVTDQ2PS    Y8, Y8
+	VBROADCASTSS constants<>+672(SB), Y5
+	VFMADD231PS  Y5, Y8, Y4
+	VBLENDVPS    Y6, Y4, Y7, Y4
+	VXORPS       Y2, Y3, Y5
+	VBROADCASTSS constants<>+536(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VXORPS       Y5, Y4, Y4
+	VBROADCASTSS constants<>+128(SB), Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      Y4, (AX)(DI*1)
+	VBROADCASTSS constants<>+1768(SB), Y4
+	VANDPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+616(SB), Y4
+	VFMADD231PS  Y3, Y1, Y4
+	VADDPS       Y3, Y1, Y1
+	VDIVPS       Y4, Y1, Y1
+	VMOVUPS      Y1, Y1
+	DECQ         R8
+	JNZ          repeat400
+	ADDQ         $0x00000020, SI
+	CMPQ         SI, BX
+	JB           sweep398
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func demapAVX2(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
 // Requires: AVX, AVX2, BMI2, FMA3
 TEXT ·demapAVX2(SB), NOSPLIT, $8-72
@@ -21211,7 +21361,7 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep397:
+sweep401:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB (DI), Y3
@@ -21253,7 +21403,7 @@ sweep397:
 	VBROADCASTSS constants<>+128(SB), Y7
 	MOVQ         SI, R10
 
-repeat398:
+repeat402:
 	VPADDD       Y7, Y7, Y8
 	VPSUBD       Y0, Y8, Y8
 	VCVTDQ2PS    Y8, Y8
@@ -21274,19 +21424,19 @@ repeat398:
 	VBROADCASTSS constants<>+64(SB), Y8
 	VPADDD       Y8, Y7, Y7
 	DECQ         R10
-	JNZ          repeat398
+	JNZ          repeat402
 	VBROADCASTSS constants<>+616(SB), Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped399
+	JE           demapped403
 	VBROADCASTSS constants<>+128(SB), Y7
 	VMOVUPS      Y7, Y7
 	VMOVUPS      Y7, Y8
 	VBROADCASTSS constants<>+128(SB), Y9
 	MOVQ         SI, R10
 
-repeat400:
+repeat404:
 	VPADDD       Y9, Y9, Y10
 	VPSUBD       Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -21333,9 +21483,9 @@ repeat400:
 	VBROADCASTSS constants<>+64(SB), Y10
 	VPADDD       Y10, Y9, Y9
 	DECQ         R10
-	JNZ          repeat400
+	JNZ          repeat404
 
-demapped399:
+demapped403:
 	VSUBPS       Y5, Y1, Y1
 	VPSUBD       Y8, Y7, Y2
 	VBROADCASTSS constants<>+624(SB), Y3
@@ -21364,7 +21514,7 @@ demapped399:
 	ADDQ         $0x00000001, DI
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep397
+	JB           sweep401
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -21387,7 +21537,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat401:
+repeat405:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -21401,7 +21551,7 @@ repeat401:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat401
+	JNZ         repeat405
 	VZEROUPPER
 	RET
 

@@ -139,6 +139,16 @@ func quantizeAVX512(llr *float32, n int, step float32, inverse float32, mirror f
 //go:noescape
 func snapAVX512(llr *float32, n int, small float32, large float32)
 
+// sumAVX512 is the loop of Add in assembly.
+//
+//go:noescape
+func sumAVX512(dst *float32, a *float32, b *float32, n int)
+
+// parityChecksAVX512 is parityLoop in assembly.
+//
+//go:noescape
+func parityChecksAVX512(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
+
 // demapAVX512 is demapLoop in assembly.
 //
 //go:noescape

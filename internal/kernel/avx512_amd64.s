@@ -19322,6 +19322,147 @@ sweep404:
 	VZEROUPPER
 	RET
 
+// func sumAVX512(dst *float32, a *float32, b *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·sumAVX512(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), BX
+	SHLQ $0x02, BX
+	XORL SI, SI
+
+sweep405:
+	VMOVUPS (CX)(SI*1), Z0
+	VMOVUPS (DX)(SI*1), Z1
+	VADDPS  Z1, Z0, Z0
+	VMOVUPS Z0, (AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JB      sweep405
+	VZEROUPPER
+	RET
+
+// func parityChecksAVX512(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
+	MOVQ         ext+0(FP), AX
+	MOVQ         llr+8(FP), CX
+	MOVQ         stride+32(FP), DX
+	VBROADCASTSS certain+40(FP), Z0
+	VSTMXCSR     (SP)
+	MOVL         (SP), BX
+	ORL          $0x00008000, BX
+	MOVL         BX, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+16(FP), BX
+	SHLQ         $0x02, BX
+	XORL         SI, SI
+
+sweep406:
+	MOVQ         SI, DI
+	VBROADCASTSS constants<>+256(SB), Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	MOVQ         rows+24(FP), R8
+
+repeat407:
+	VMOVUPS          (CX)(DI*1), Z3
+	VBROADCASTSS     constants<>+1424(SB), Z4
+	VANDPS           Z4, Z3, Z4
+	VBROADCASTSS     constants<>+3264(SB), Z5
+	VANDPS           Z5, Z3, Z5
+	VCMPPS           $0x11, Z5, Z0, K1
+	VBROADCASTSS     constants<>+1424(SB), Z5
+	VORPS            Z5, Z3, Z3
+	VBROADCASTSS     constants<>+1432(SB), Z5
+	VMAXPS           Z5, Z3, Z3
+	VBROADCASTSS     constants<>+1440(SB), Z5
+	VBROADCASTSS     constants<>+1448(SB), Z6
+	VFMADD231PS      Z6, Z3, Z5
+	VBROADCASTSS     constants<>+1440(SB), Z6
+	VSUBPS           Z6, Z5, Z6
+	VBROADCASTSS     constants<>+1456(SB), Z7
+	VFMADD231PS      Z7, Z6, Z3
+	VBROADCASTSS     constants<>+1464(SB), Z6
+	VFMADD213PS.BCST constants<>+1472(SB), Z3, Z6
+	VFMADD213PS.BCST constants<>+1480(SB), Z3, Z6
+	VFMADD213PS.BCST constants<>+1488(SB), Z3, Z6
+	VFMADD213PS.BCST constants<>+1496(SB), Z3, Z6
+	VFMADD213PS.BCST constants<>+1504(SB), Z3, Z6
+	VFMADD213PS.BCST constants<>+1504(SB), Z3, Z6
+	VPSLLD           $0x17, Z5, Z3
+	VPADDD           Z3, Z6, Z3
+	VBROADCASTSS     constants<>+256(SB), Z5
+	VBLENDMPS        Z5, Z3, K1, Z3
+	VORPS            Z4, Z3, Z5
+	VMOVUPS          Z5, (CX)(DI*1)
+	VMOVUPS          Z1, (AX)(DI*1)
+	VXORPS           Z4, Z2, Z2
+	VMOVUPS          Z2, Z2
+	VBROADCASTSS     constants<>+1504(SB), Z4
+	VFMADD231PS      Z3, Z1, Z4
+	VADDPS           Z3, Z1, Z1
+	VDIVPS           Z4, Z1, Z1
+	VMOVUPS          Z1, Z1
+	ADDQ             DX, DI
+	DECQ             R8
+	JNZ              repeat407
+	VBROADCASTSS     constants<>+256(SB), Z1
+	VMOVUPS          Z1, Z1
+	MOVQ             rows+24(FP), R8
+
+repeat408:
+	SUBQ             DX, DI
+	VMOVUPS          (CX)(DI*1), Z3
+	VMOVUPS          (AX)(DI*1), Z4
+	VBROADCASTSS     constants<>+1504(SB), Z5
+	VFMADD231PS      Z1, Z4, Z5
+	VADDPS           Z1, Z4, Z4
+	VBROADCASTSS     constants<>+256(SB), Z6
+	VCMPPS           $0x11, Z4, Z6, K1
+	VBROADCASTSS     constants<>+1568(SB), Z6
+	VPSUBD           Z4, Z5, Z7
+	VBROADCASTSS     constants<>+1512(SB), Z8
+	VPADDD           Z8, Z7, Z7
+	VBROADCASTSS     constants<>+1520(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VPADDD           Z7, Z4, Z4
+	VSUBPS           Z4, Z5, Z8
+	VADDPS           Z4, Z5, Z4
+	VDIVPS           Z4, Z8, Z4
+	VMULPS           Z4, Z4, Z5
+	VBROADCASTSS     constants<>+1528(SB), Z8
+	VFMADD213PS.BCST constants<>+1536(SB), Z5, Z8
+	VFMADD213PS.BCST constants<>+1544(SB), Z5, Z8
+	VFMADD213PS.BCST constants<>+1552(SB), Z5, Z8
+	VMULPS           Z8, Z4, Z4
+	VCVTDQ2PS        Z7, Z7
+	VBROADCASTSS     constants<>+1560(SB), Z5
+	VFMADD231PS      Z5, Z7, Z4
+	VBLENDMPS        Z4, Z6, K1, Z4
+	VXORPS           Z2, Z3, Z5
+	VBROADCASTSS     constants<>+1424(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VXORPS           Z5, Z4, Z4
+	VBROADCASTSS     constants<>+256(SB), Z5
+	VADDPS           Z5, Z4, Z4
+	VMOVUPS          Z4, (AX)(DI*1)
+	VBROADCASTSS     constants<>+3264(SB), Z4
+	VANDPS           Z4, Z3, Z3
+	VBROADCASTSS     constants<>+1504(SB), Z4
+	VFMADD231PS      Z3, Z1, Z4
+	VADDPS           Z3, Z1, Z1
+	VDIVPS           Z4, Z1, Z1
+	VMOVUPS          Z1, Z1
+	DECQ             R8
+	JNZ              repeat408
+	ADDQ             $0x00000040, SI
+	CMPQ             SI, BX
+	JB               sweep406
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
 // func demapAVX512(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
 TEXT ·demapAVX512(SB), NOSPLIT, $8-72
@@ -19346,7 +19487,7 @@ TEXT ·demapAVX512(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep405:
+sweep409:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+1424(SB), Z2
 	KMOVW        (DI), K1
@@ -19385,7 +19526,7 @@ sweep405:
 	VBROADCASTSS constants<>+256(SB), Z7
 	MOVQ         SI, R10
 
-repeat406:
+repeat410:
 	VPADDD       Z7, Z7, Z8
 	VPSUBD       Z0, Z8, Z8
 	VCVTDQ2PS    Z8, Z8
@@ -19405,19 +19546,19 @@ repeat406:
 	VBROADCASTSS constants<>+128(SB), Z8
 	VPADDD       Z8, Z7, Z7
 	DECQ         R10
-	JNZ          repeat406
+	JNZ          repeat410
 	VBROADCASTSS constants<>+1504(SB), Z7
 	VBROADCASTSS constants<>+1504(SB), Z8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped407
+	JE           demapped411
 	VBROADCASTSS constants<>+256(SB), Z7
 	VMOVUPS      Z7, Z7
 	VMOVUPS      Z7, Z8
 	VBROADCASTSS constants<>+256(SB), Z9
 	MOVQ         SI, R10
 
-repeat408:
+repeat412:
 	VPADDD           Z9, Z9, Z10
 	VPSUBD           Z0, Z10, Z10
 	VCVTDQ2PS        Z10, Z10
@@ -19456,9 +19597,9 @@ repeat408:
 	VBROADCASTSS     constants<>+128(SB), Z10
 	VPADDD           Z10, Z9, Z9
 	DECQ             R10
-	JNZ              repeat408
+	JNZ              repeat412
 
-demapped407:
+demapped411:
 	VSUBPS           Z5, Z1, Z1
 	VPSUBD           Z8, Z7, Z2
 	VBROADCASTSS     constants<>+1512(SB), Z3
@@ -19484,7 +19625,7 @@ demapped407:
 	ADDQ             $0x00000002, DI
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep405
+	JB               sweep409
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -19507,7 +19648,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat409:
+repeat413:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -19521,7 +19662,7 @@ repeat409:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat409
+	JNZ         repeat413
 	VZEROUPPER
 	RET
 

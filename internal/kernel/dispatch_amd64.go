@@ -166,6 +166,28 @@ func snapVector(llr []float32, small, large float32) int {
 	return n
 }
 
+func addVector(dst, a, b []float32) int {
+	isa, n := vectorPart(len(dst))
+	switch isa {
+	case AVX512:
+		sumAVX512(&dst[0], &a[0], &b[0], n)
+	case AVX2:
+		sumAVX2(&dst[0], &a[0], &b[0], n)
+	}
+	return n
+}
+
+func parityVector(ext, llr []float32, rows, nodes int) int {
+	isa, n := vectorPart(nodes)
+	switch isa {
+	case AVX512:
+		parityChecksAVX512(&ext[0], &llr[0], n, rows, 4*nodes, ParityCertain)
+	case AVX2:
+		parityChecksAVX2(&ext[0], &llr[0], n, rows, 4*nodes, ParityCertain)
+	}
+	return n
+}
+
 func demapVector(d Demapper, llr, real, imaginary []float32, choices []uint32, bits []uint64) int {
 	exact, precision, deviation := 0, float32(1/(d.Sigma*d.Sigma)), float32(1/d.Sigma)
 	if d.Exact && d.Levels > 1 {

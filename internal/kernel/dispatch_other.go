@@ -36,6 +36,10 @@ func quantizeVector([]float32, Grid) int { return 0 }
 
 func snapVector([]float32, float32, float32) int { return 0 }
 
+func addVector(_, _, _ []float32) int { return 0 }
+
+func parityVector(_, _ []float32, _, _ int) int { return 0 }
+
 func demapVector(Demapper, []float32, []float32, []float32, []uint32, []uint64) int { return 0 }
 
 // MultiplyAdds gives benchmarks the limit of the vector unit, of which there is none.

@@ -51,6 +51,8 @@ func main() {
 	single.twoLevels("twoLevels" + *target)
 	single.quantize("quantize" + *target)
 	single.snap("snap" + *target)
+	single.sum("sum" + *target)
+	single.parityChecks("parityChecks" + *target)
 	single.demap("demap" + *target)
 	single.multiplyAdds("multiplyAdds" + *target)
 	pool.emit()

@@ -3,7 +3,9 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/sisometer/sisometer/ensemble"
 	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/quantize"
@@ -13,7 +15,7 @@ import (
 // Evolutions reports decoders that ran at given points, with no search.
 func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, trajectory bool) *Report {
 	r, about := newEnsembleReport(subject, s)
-	rate := mcde.Rate(subject.Code, s.Degree)
+	rate := s.DesignRate(subject.Code)
 	var steps []tables.Row
 	for i, e := range results {
 		last := e.Trajectory[len(e.Trajectory)-1]
@@ -27,8 +29,9 @@ func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, traj
 		}
 	}
 	r.Details = []tables.Detail{{Name: "trajectories", Rows: steps}}
+	r.addWaves(results)
 	r.Grids = []tables.Grid{tables.List("Evolutions of the "+about, r.Rows, columns("decoder", "decoder", r.axis().plotted().Label, string(r.axis()),
-		"outcome", "outcome", "half-iterations", "half_iterations", "last 1-GMI", "gmi", "wrong", "wrong")...)}
+		"outcome", "outcome", r.stepName()+"s", "half_iterations", "last 1-GMI", "gmi", "wrong", "wrong")...)}
 	for i, cells := range r.Grids[0].Rows {
 		cells[0].Text = decoderOf(r.Rows[i])
 	}
@@ -39,21 +42,29 @@ func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, traj
 }
 
 func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about string) {
-	rate := mcde.Rate(subject.Code, s.Degree)
+	rate := s.DesignRate(subject.Code)
+	if s.Ensemble != nil {
+		subject.Code = s.Ensemble.Component()
+	}
 	r = newReport("threshold", subject, rate)
 	r.Settings = append(r.Settings, tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes),
 		tables.Int("degree", s.Degree), tables.Int("iterations", s.Iterations), tables.Int("runs", s.Runs))
 	about = fmt.Sprintf("degree-%d ensemble of %s (%s, M = %d)", s.Degree, r.about(subject.Code.Name(), rate), s.Protocol, s.Nodes)
+	bits := s.Nodes * subject.Code.N()
+	if e := s.Ensemble; e != nil {
+		r.Settings[slices.IndexFunc(r.Settings, func(f tables.Field) bool { return f.Name == "degree" })] = tables.Text("ensemble", e.Name())
+		about, bits = fmt.Sprintf("ensemble %s (%s, M = %d)", r.about(e.Name(), rate), s.Protocol, s.Nodes), s.Nodes*(len(e.Roles())-len(e.Having(ensemble.Known)))
+	}
 	if name := s.Scaling.String(); name != "" {
 		r.Settings, about = append(r.Settings, tables.Text("scaling", name)), about+", scaling "+name
 	}
 	if s.TargetBER > 0 {
 		r.Settings, about = append(r.Settings, tables.Float("target_ber", s.TargetBER)), fmt.Sprint(about, ", to a BER of ", s.TargetBER)
-		if bits := s.Nodes * subject.Code.N(); s.TargetBER*float64(bits) < 10 {
+		if s.TargetBER*float64(bits) < 10 {
 			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: a BER of %v is under 10 errors in these %d bits, so a floor near the target goes unseen; use more nodes.", s.TargetBER, bits))
 		}
 	}
-	x := plots.Axis{Label: "Half-iteration"}
+	x := plots.Axis{Label: strings.ToUpper(r.stepName()[:1]) + r.stepName()[1:]}
 	r.Figure = plots.Figure{Title: "The " + about, Panels: []plots.Panel{
 		{X: x, Y: plots.Axis{Label: "1-GMI (bits)"}}, {X: x, Y: plots.Axis{Label: "Wrong messages", Log: true}}, {X: x, Y: plots.Axis{Label: "Scale δ"}},
 	}}
@@ -61,7 +72,19 @@ func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about strin
 }
 
 func (r *Report) ensembleHead(decoder string, q quantize.Quantizer, s mcde.Settings) tables.Row {
-	return append(r.decoderFields(decoder, q), r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
+	head := r.decoderFields(decoder, q)
+	if s.Ensemble != nil {
+		head = append(head, r.Settings.Get("ensemble"))
+	}
+	return append(head, r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
+}
+
+// stepName says what one step of a trajectory is.
+func (r *Report) stepName() string {
+	if r.Settings.Get("ensemble").String() != "" {
+		return "iteration"
+	}
+	return "half-iteration"
 }
 
 // addEvolution draws an evolution, and returns a row for each of its steps.
@@ -95,7 +118,7 @@ func converged(steps []tables.Row) []tables.Row {
 func (r *Report) addTrajectories(steps []tables.Row) {
 	for _, g := range groupBy(steps, r.decoderAt) {
 		r.Grids = append(r.Grids, tables.List("Trajectory of "+g.name, g.rows,
-			columns("half-iteration", "half_iteration", "1-GMI", "gmi", "δ", "delta", "γ", "gamma", "wrong", "wrong")...))
+			columns(r.stepName(), "half_iteration", "1-GMI", "gmi", "δ", "delta", "γ", "gamma", "wrong", "wrong")...))
 	}
 }
 

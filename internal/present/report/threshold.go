@@ -46,6 +46,7 @@ func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajecto
 	r, about := newEnsembleReport(subject, s)
 	u := r.unit()
 	var runs, steps []tables.Row
+	var shown []mcde.Evolution
 	for style, x := range results {
 		var ends []float64
 		for _, run := range x.Runs {
@@ -64,13 +65,16 @@ func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajecto
 			tables.Float("bracket_from"+u.suffix, fails), tables.Float("bracket_to"+u.suffix, converges), tables.Int("runs", len(x.Runs)), tables.Float("spread"+u.suffix, x.Spread),
 			tables.Float("capacity"+u.suffix, u.round(x.Limit)), tables.Float("gap"+u.suffix, u.round(better*(x.Threshold.Value-x.Limit))),
 			tables.Float("stability"+u.suffix, u.round(x.Stability)), tables.Int("half_iterations", len(first.Success.Trajectory)), tables.Bool("planted", x.Planted),
+			tables.Bool("iteration_limited", limited(x) != nil),
 		}, r.thresholdChannelFields(x)))
 		steps = slices.Concat(steps, r.addEvolution(first.Success, style), r.addEvolution(first.Failure, style))
+		shown = append(shown, first.Success, first.Failure)
 		r.noteThreshold(x, s)
 	}
 	r.Details = []tables.Detail{{Name: "runs", Rows: runs}, {Name: "trajectories", Rows: steps}}
+	r.addWaves(shown)
 	searches := tables.List("Searches", r.Rows, columns("decoder", "decoder", "fails "+u.heading, "bracket_from"+u.suffix, "converges "+u.heading, "bracket_to"+u.suffix,
-		"half-iterations", "half_iterations", "runs", "runs", "spread "+u.heading, "spread"+u.suffix, "gap to capacity "+u.heading, "gap"+u.suffix, "pre-FEC BER", "pre_fec_ber")...)
+		r.stepName()+"s", "half_iterations", "runs", "runs", "spread "+u.heading, "spread"+u.suffix, "gap to capacity "+u.heading, "gap"+u.suffix, "pre-FEC BER", "pre_fec_ber")...)
 	for i, cells := range searches.Rows {
 		cells[0].Text = decoderOf(r.Rows[i])
 		for column, field := range map[int]string{1: "bracket_from", 2: "bracket_to", 6: "gap"} {
@@ -108,9 +112,12 @@ func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
 	if first.Success.Trajectory[0].Delta < 0 {
 		r.Notes = append(r.Notes, name+negativeScale)
 	}
-	if first.Failure.Outcome == mcde.Exhausted {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s at %s was still improving after %d half-iterations; with more (Settings.Iterations) its threshold may be a little better.",
-			name, u.spell(first.Failure.EbN0, u.decimals), s.Iterations))
+	if s.Ensemble != nil && s.TargetBER == 0 {
+		r.noteFloor(name, first, s.Nodes*len(s.Ensemble.Roles()))
+	}
+	if failure := limited(x); failure != nil {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s at %s was still improving after %d %ss; with more (Settings.Iterations) its threshold may be a little better.",
+			name, u.spell(failure.EbN0, u.decimals), s.Iterations, r.stepName()))
 	}
 	if x.Planted {
 		r.Notes = append(r.Notes, name+" may not treat 0 and 1 alike here, so it was sent random codewords and not the zero word.")
@@ -119,6 +126,28 @@ func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
 		r.Notes = append(r.Notes, "CAUTION: the saturated messages of "+name+" may leave an error floor, and then this is only where the floor "+
 			"passes out of sight at this M; set a target (Settings.TargetBER).")
 	}
+}
+
+// noteFloor says if a protograph's run, of so many bits, ended with a few of them wrong.
+func (r *Report) noteFloor(name string, run mcde.Run, bits int) {
+	wrong := func(e mcde.Evolution) int { return e.Trajectory[len(e.Trajectory)-1].Wrong }
+	if u := r.unit(); run.Failure.Outcome == mcde.Stalled && 300*wrong(run.Failure) < bits {
+		r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s failed at %s with only %d wrong bits. That is an error floor, and the threshold is only where it "+
+			"passes out of sight at this M; set a target (Settings.TargetBER).", name, u.spell(run.Failure.EbN0, u.decimals), wrong(run.Failure)))
+	} else if wrong(run.Success) > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: it left %d bits wrong at its threshold, which counts as success. If that number grows with M, it is an error floor, "+
+			"and not the short cycles of one graph.", name, wrong(run.Success)))
+	}
+}
+
+// limited returns the first failure that more iterations might have turned into a success, or nil.
+func limited(x mcde.Result) *mcde.Evolution {
+	for _, run := range x.Runs {
+		if run.Failure.Outcome == mcde.Exhausted {
+			return &run.Failure
+		}
+	}
+	return nil
 }
 
 // byListSize puts a family of decoders on a line, and each list size in a column. With

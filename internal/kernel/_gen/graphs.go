@@ -1,0 +1,51 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+)
+
+// Kernels for passing messages on a graph.
+
+func (l lanes) sum(name string) {
+	stream(name, "the loop of Add", "func(dst, a, b *float32, n int)")
+	dst, a, b := param("dst"), param("a"), param("b")
+	l.eachVector(func(i gp) { l.store(row(dst, i), l.add(l.load(row(a, i)), l.load(row(b, i)))) })
+	leave()
+}
+
+func (l lanes) parityChecks(name string) {
+	stream(name, "parityLoop", "func(ext, llr *float32, n, rows, stride int, certain float32)")
+	ext, llr, stride, certain := param("ext"), param("llr"), param("stride"), l.argument("certain")
+	// join returns the odds that exactly one of two bits is wrong, as a fraction.
+	join := func(a, b vec) (odd, even vec) {
+		even = l.float(1)
+		l.mulAddTo(even, a, b)
+		return l.add(a, b), even
+	}
+	flushToZero(func() {
+		l.eachVector(func(column gp) {
+			i, odds, signs := copyOf(column), l.integer(0), l.integer(0)
+			repeat(param("rows"), func() {
+				x := l.load(row(llr, i))
+				sign, own := l.and(x, l.integer(l.signBit())), l.blend(l.less(certain, l.abs(x)), l.expNegAbs(x), l.integer(0))
+				l.store(row(llr, i), l.or(own, sign))
+				l.store(row(ext, i), odds)
+				l.store(signs, l.xor(signs, sign))
+				l.store(odds, l.div(join(odds, own)))
+				ADDQ(stride, i)
+			})
+			l.store(odds, l.integer(0))
+			repeat(param("rows"), func() {
+				SUBQ(stride, i)
+				x := l.load(row(llr, i))
+				odd, even := join(l.load(row(ext, i)), odds)
+				size := l.blend(l.less(l.integer(0), odd), l.float(math.Inf(1)), l.logRatio(even, odd))
+				l.store(row(ext, i), l.add(l.xor(size, l.and(l.xor(x, signs), l.integer(l.signBit()))), l.integer(0)))
+				l.store(odds, l.div(join(odds, l.abs(x))))
+			})
+		})
+	})
+	leave()
+}

@@ -1,0 +1,45 @@
+package kernel
+
+import "math"
+
+// Kernels for passing messages on a graph.
+
+// Add sets dst[i] to a[i] + b[i].
+func Add(dst, a, b []float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	for i := addVector(dst, a, b); i < len(dst); i++ {
+		dst[i] = a[i] + b[i]
+	}
+}
+
+// ParityCertain is the size past which [ParityChecks] takes an input for infinite.
+const ParityCertain = 80
+
+// ParityChecks gives the exact extrinsic LLRs of single parity checks of n bits. Both slices have n
+// rows, with a column for each check. llr is overwritten.
+//
+// A bit's sign is wrong with the odds exp(−|L|). Of two bits with the odds a and b, exactly one is wrong
+// with the odds (a+b)/(1+ab). A pass down the rows and one back up join all but each bit, with no subtraction.
+func ParityChecks(ext, llr []float32, n int) {
+	nodes := len(llr) / n
+	for column := parityVector(ext[:len(llr)], llr, n, nodes); column < nodes; column++ {
+		parityLoop(ext[column:], llr[column:], n, nodes)
+	}
+}
+
+func parityLoop(ext, llr []float32, rows, stride int) {
+	join := func(a, b float64) float64 { return (a + b) / (1 + a*b) }
+	odds, sign := 0.0, 1.0
+	for i := 0; i < rows*stride; i += stride {
+		x, own := float64(llr[i]), 0.0
+		if math.Abs(x) <= ParityCertain {
+			own = math.Exp(-math.Abs(x))
+		}
+		llr[i], ext[i], sign, odds = float32(math.Copysign(own, x)), float32(odds), sign*math.Copysign(1, x), join(odds, own)
+	}
+	odds = 0
+	for i := (rows - 1) * stride; i >= 0; i -= stride {
+		x := float64(llr[i])
+		ext[i], odds = float32(-math.Log(join(float64(ext[i]), odds))*sign*math.Copysign(1, x))+0, join(odds, math.Abs(x))
+	}
+}

@@ -1,0 +1,151 @@
+package mcde
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/ensemble"
+	"github.com/sisometer/sisometer/internal/run/message"
+	"github.com/sisometer/sisometer/internal/run/state"
+	"github.com/sisometer/sisometer/quantize"
+)
+
+// Protocol is the way messages pass between half-iterations.
+type Protocol string
+
+const (
+	// Graph decodes one long code: the sides are joined by fixed random
+	// permutations, and take turns.
+	Graph Protocol = "graph"
+	// Extrinsic is true density evolution. A bit's output comes from a decoding
+	// in which its own input is its channel LLR alone, and it is then shuffled
+	// together with that LLR. This costs N decodings a node, except with BCJR.
+	Extrinsic Protocol = "extrinsic"
+	// Paper is Extrinsic with (δ,γ) fitted to the message alone, as if it were
+	// independent of the bit's channel LLR. A list decoder's message is not, so
+	// this post-processing is worse than the best. It is the reading that gives
+	// the thresholds published with SO-SCL.
+	Paper Protocol = "paper"
+)
+
+// Settings describe an ensemble and a search. A zero field takes its default.
+type Settings struct {
+	Protocol   Protocol // Graph
+	Nodes      int      // M, 100000
+	Degree     int      // 2
+	Iterations int      // the most half-iterations, 200
+	Runs       int      // searches with independent noise and graphs, 1
+	// PlainBisection runs every probe at the full M. Otherwise a population a
+	// sixteenth the size finds where to start.
+	PlainBisection bool
+	// Channel is the channel, and nil is BPSK on AWGN. With a channel whose axis is a
+	// probability, the fields that speak of Eb/N0 hold probabilities, and a threshold is
+	// the greatest one that succeeds, to 0.001.
+	Channel channel.Model
+	// Quantizer acts on the channel LLRs, on each decoder's input and on its messages.
+	Quantizer quantize.Quantizer
+	// Scaling is one of those that package turbo makes, such as turbo.Constant(0.8). The zero
+	// value refits (δ,γ) at each half-iteration.
+	Scaling message.Scaling
+	// TargetBER, if set, makes a run succeed once the share of bits whose total LLR is 0 or wrong
+	// is below it. Saturated messages leave an error floor, and need a target above that.
+	TargetBER float64
+	// Ensemble, if set, takes the place of the code and Degree. Nodes is then its number of copies, by
+	// default as many as make six million edges, up to 300000. Iterations counts passes over all its checks,
+	// by default 500, and for a chain 500 for each check. The decoders work on every check, except that
+	// single parity checks among other components are decoded exactly.
+	Ensemble *ensemble.Ensemble
+}
+
+// maxSize bounds M·N·Degree², and so keeps the memory under 8 GB.
+const maxSize = 1 << 30
+
+// maxEdges bounds M times the edges of a protograph, to the same end.
+const maxEdges = 1 << 28
+
+// WithDefaults returns the settings with each zero field at its default.
+func (s Settings) WithDefaults() Settings {
+	if e := s.Ensemble; e != nil {
+		if s.Nodes = cmp.Or(s.Nodes, min(3e5, max(6e6/e.Edges()/100, 1)*100)); e.IsChain() {
+			s.Iterations = cmp.Or(s.Iterations, min(500*len(e.Checks()), 1e6))
+		}
+		s.Iterations = cmp.Or(s.Iterations, 500)
+	}
+	s.Protocol, s.Nodes, s.Degree = cmp.Or(s.Protocol, Graph), cmp.Or(s.Nodes, 100000), cmp.Or(s.Degree, 2)
+	s.Iterations, s.Runs = cmp.Or(s.Iterations, 200), cmp.Or(s.Runs, 1)
+	return s
+}
+
+func (s Settings) complete(c *code.Code) (Settings, error) {
+	s = s.WithDefaults()
+	if c == nil {
+		return s, errors.New("there is no ensemble; give a code, or Settings.Ensemble")
+	}
+	switch rate := s.DesignRate(c); {
+	case s.Protocol != Graph && s.Protocol != Extrinsic && s.Protocol != Paper:
+		return s, fmt.Errorf("unknown protocol %q; use %s, %s or %s", s.Protocol, Graph, Extrinsic, Paper)
+	case s.Degree < 2 || s.Degree > 16:
+		return s, fmt.Errorf("degree %d is out of range; use 2 to 16", s.Degree)
+	case rate <= 0:
+		return s, fmt.Errorf("the ensemble of %s with degree %d has rate %.4g; use a code with K/N above %.4g",
+			c.Name(), s.Degree, rate, 1-1/float64(s.Degree))
+	case rate >= 1:
+		return s, fmt.Errorf("the ensemble of %s has rate 1, and so no threshold; use a code with K below N", c.Name())
+	case s.Ensemble != nil && (s.Nodes < 1 || s.Nodes > maxEdges/s.Ensemble.Edges()):
+		return s, fmt.Errorf("%d nodes is out of range for the %d edges of %s; use 1 to %d", s.Nodes, s.Ensemble.Edges(), s.Ensemble.Name(), maxEdges/s.Ensemble.Edges())
+	case s.Ensemble == nil && (s.Nodes < 1 || s.Nodes > maxSize/c.N()/s.Degree/s.Degree):
+		return s, fmt.Errorf("%d nodes is out of range for %s with degree %d; use 1 to %d", s.Nodes, c.Name(), s.Degree, maxSize/c.N()/s.Degree/s.Degree)
+	case s.Iterations < 1 || s.Iterations > 1e6:
+		return s, fmt.Errorf("%d half-iterations is out of range; use 1 to 1e6", s.Iterations)
+	case s.Runs < 1 || s.Runs > 1e4:
+		return s, fmt.Errorf("%d runs is out of range; use 1 to 1e4", s.Runs)
+	case !(s.TargetBER >= 0 && s.TargetBER <= 0.1):
+		return s, fmt.Errorf("a target BER of %v is out of range; use up to 0.1", s.TargetBER)
+	case !s.refits():
+		return s, cmp.Or(message.Check(s.Scaling), s.Quantizer.Check())
+	}
+	return s, s.Quantizer.Check()
+}
+
+// refits reports whether the messages get the fitted (δ,γ).
+func (s Settings) refits() bool { return s.Scaling.String() == "" || message.IsFitted(s.Scaling) }
+
+// spell returns the settings that name an experiment in saved state. Those that release 0.1.0
+// lacked appear only if they are set.
+func (s Settings) spell() string {
+	text := fmt.Sprintf("protocol %s, degree %d, half-iterations %d", s.Protocol, s.Degree, s.Iterations)
+	if s.Ensemble != nil {
+		text = fmt.Sprintf("protocol %s, ensemble %s, iterations %d", s.Protocol, s.Ensemble.Fingerprint(), s.Iterations)
+	}
+	if !s.refits() {
+		text += ", scaling " + s.Scaling.String() + message.SpellSteps(s.Scaling)
+	}
+	if s.TargetBER != 0 {
+		text += ", target " + state.Spell(s.TargetBER)
+	}
+	return text
+}
+
+// Rate returns the design rate of the ensemble, 1 − degree·(1 − K/N).
+func Rate(c *code.Code, degree int) float64 {
+	return float64(c.N()-degree*(c.N()-c.K())) / float64(c.N())
+}
+
+// DesignRate returns the rate of the Ensemble or, if there is none, of the regular ensemble of c.
+func (s Settings) DesignRate(c *code.Code) float64 {
+	if s.Ensemble != nil {
+		return s.Ensemble.Rate()
+	}
+	return Rate(c, s.Degree)
+}
+
+// component returns the code that stands for the ensemble in results and in saved state.
+func (s Settings) component(c *code.Code) *code.Code {
+	if s.Ensemble != nil {
+		return s.Ensemble.Component()
+	}
+	return c
+}
