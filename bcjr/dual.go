@@ -112,10 +112,11 @@ func (d *dual) decode(ext, llr []float64, wanted accuracy) bool {
 	// A bit's extrinsic LLR does not depend on its own input. So a bit whose input is near 0 gets
 	// a sum of its own, in which that input is certain.
 	for _, j := range d.doubtful {
-		own, ok := d.t[j], false
+		own := d.t[j]
 		d.t[j] = 1
 		total, size := d.kernel.Sum(d.signed, d.t)
 		d.ratio(j, total, size)
+		var ok bool
 		if ext[j], ok = d.certify(j, math.Log(d.zeros[j]/d.ones[j]), wanted); !ok {
 			return false
 		}

@@ -131,6 +131,6 @@ func ExampleNewAdjoint() {
 	d, _ := chase.NewAdjoint(c, 2)
 	blocks := make([]siso.Block, 1)
 	_ = d.DecodeBlocks(blocks, []float64{3, -0.5, 4, 2.5, 3, 5, 1})
-	fmt.Println(blocks[0].Word, blocks[0].Wrong < 0.1)
+	fmt.Printf("%d %v\n", blocks[0].Word, blocks[0].Wrong < 0.1)
 	// Output: [0 0 0 0 0 0 0] true
 }

@@ -32,7 +32,7 @@ func (r *reader) polarOrder(t *tokens) (_ *code.Code, err error) {
 		if n, err = t.integer("the length N", 2, code.MaxLength, false); err != nil {
 			return nil, err
 		}
-		if t.line() != nil || t.line() != nil {
+		if channelErr := t.line(); channelErr != nil || t.line() != nil {
 			return nil, t.Errorf("the file ends before the noise level; it is cut short")
 		}
 	}

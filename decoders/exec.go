@@ -3,8 +3,8 @@ package decoders
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"github.com/sisometer/sisometer/internal/decode/exec"
+	"io"
 	"time"
 
 	"github.com/sisometer/sisometer/code"

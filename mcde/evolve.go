@@ -149,16 +149,22 @@ func (e *evolver) evolve(ctx context.Context, run, decoder, nodes int, point flo
 		}
 		result.Wave = sampled(result.Wave, Front{h + 1, long.errorRates()})
 	}
-	if last := len(result.Trajectory) - 1; err == nil && e.Ensemble != nil && e.TargetBER == 0 && result.Trajectory[last].Wrong <= min(maxTrapped, long.judged()/1000) {
+	if last := len(result.Trajectory) - 1; err == nil && e.forgivesTrapped() && result.Trajectory[last].Wrong <= min(maxTrapped, long.judged()/1000) {
 		result.Outcome = Converged
 	}
 	return result, err
 }
 
-// maxTrapped is the most wrong bits with which a protograph's run may end, and still succeed. A random
+// maxTrapped is the most wrong bits with which a run may end, and still succeed. A random
 // code of any length has a few short cycles, in which some bits can stay trapped on a channel far
 // better than the threshold.
 const maxTrapped = 32
+
+// forgivesTrapped reports whether that applies. It does not to the settings of release 0.1.0, whose
+// saved outcomes must stay what a fresh run gives.
+func (s Settings) forgivesTrapped() bool {
+	return s.TargetBER == 0 && (s.Ensemble != nil || s.Channel != nil || !s.Quantizer.IsNone() || !s.refits())
+}
 
 // maxFronts is the most fronts that a wave keeps, besides its latest.
 const maxFronts = 8

@@ -87,7 +87,7 @@ func (s halfIteration) run(h int, from gmi.Params) (Step, error) {
 		err = s.eachBlock(func(w *worker, block int) error {
 			p := message.Step{Params: fitted, Quantizer: s.Quantizer, Certain: s.certain}
 			if !s.refits() { // a block stands for a frame, and the first for all in the trajectory
-				if p.Params = message.Choose(s.Scaling, h, of(s.blocks, ext, block), s.unit); block == 0 {
+				if p.Params = message.Choose(s.scaling(), h, of(s.blocks, ext, block), s.unit); block == 0 {
 					step.Params = p.Params
 				}
 			}

@@ -92,7 +92,7 @@ func (l *lifted) receive(link frames.Link, half halfIteration) error {
 	}
 	link.Quantizer.Apply(known)
 	l.half = half
-	l.progress.reset(l)
+	l.resetProgress()
 	err := l.eachRow(l.everyVariable(), func(w *worker, at, block int) {
 		v := &l.variables[at]
 		llr := of(l.rows, v.channel, block)

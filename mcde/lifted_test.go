@@ -201,3 +201,22 @@ func TestAProtographsIntervalsCover(t *testing.T) {
 		t.Errorf("%d of 40 intervals miss the threshold", missed)
 	}
 }
+
+func TestAnEvolutionSurvivesSaving(t *testing.T) {
+	e := Evolution{Outcome: Stalled}
+	for i := range 20 {
+		if e.Trajectory = append(e.Trajectory, Step{GMI: 0.5, Wrong: i}); i%3 == 2 {
+			e.Wave = append(e.Wave, Front{i, []float64{0.25, float64(i)}})
+		}
+		Same(t, "the evolution", recall(save(e)), e)
+	}
+}
+
+// The checks of degree 2 form cycles, of which a few are wholly erased far from the threshold of 1/3.
+func TestTrappedBitsDoNotMoveAThreshold(t *testing.T) {
+	for seed := range uint64(3) {
+		got := Must(Threshold(t.Context(), Code("spc:4"), Must(decoders.Parse("bcjr")), Settings{Channel: channel.BEC(), Nodes: 10000}, mc.Options{Seed: seed}))[0]
+		// Near the threshold the erased cycles are longer than 32 bits, within about 40000^(-1/3) of it.
+		Within(t, "the threshold", got.Threshold.Value, 1.0/3, 0.04)
+	}
+}

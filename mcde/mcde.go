@@ -9,7 +9,9 @@
 //
 // Any other ensemble is a protograph, of package ensemble. Each of its checks is decoded as a side
 // is, with a (δ,γ) of its own, and a run succeeds when every variable's total LLR is right.
-// So does one that ends with up to 32 wrong bits, if those are under a thousandth: short cycles can trap so many.
+//
+// Short cycles can trap a few bits. So a run also succeeds if it ends with up to 32 wrong bits, and those
+// are under a thousandth. That does not hold for a regular ensemble with the default channel and messages.
 //
 // A decoder that is [siso.Symmetric] is sent the zero word. Any other is sent random
 // codewords, which are planted in the graph. So is every decoder but an exact one where ties
@@ -102,7 +104,8 @@ type Result struct {
 	Rate, Limit float64
 	// Stability is the Eb/N0 below which an endless code keeps an error floor,
 	// which a finite M cannot see. It is -Inf unless the degree is 2 and the
-	// component has words of weight 2, and +Inf if it has one of weight 1.
+	// component has words of weight 2, and +Inf if it has one of weight 1. On another
+	// channel it rests on a sample of LLRs. It is NaN for a protograph.
 	Stability float64
 	Runs      []Run
 	// Planted is set if the decoder was sent random codewords, not the zero word.

@@ -28,7 +28,8 @@ func save(e Evolution) [][]float64 {
 		lists = append(lists, list)
 	}
 	for _, front := range e.Wave {
-		lists[0], lists = append(lists[0], float64(front.Iteration)), append(lists, front.ErrorRates)
+		lists = append(lists, front.ErrorRates)
+		lists[0] = append(lists[0], float64(front.Iteration))
 	}
 	return lists
 }

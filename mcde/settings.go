@@ -11,6 +11,7 @@ import (
 	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/state"
 	"github.com/sisometer/sisometer/quantize"
+	"github.com/sisometer/sisometer/turbo"
 )
 
 // Protocol is the way messages pass between half-iterations.
@@ -47,9 +48,9 @@ type Settings struct {
 	Channel channel.Model
 	// Quantizer acts on the channel LLRs, on each decoder's input and on its messages.
 	Quantizer quantize.Quantizer
-	// Scaling is one of those that package turbo makes, such as turbo.Constant(0.8). The zero
-	// value refits (δ,γ) at each half-iteration.
-	Scaling message.Scaling
+	// Scaling, if set, is the post-processing, such as turbo.Constant(0.8). Otherwise (δ,γ) is refitted at
+	// each half-iteration.
+	Scaling *turbo.Scaling
 	// TargetBER, if set, makes a run succeed once the share of bits whose total LLR is 0 or wrong
 	// is below it. Saturated messages leave an error floor, and need a target above that.
 	TargetBER float64
@@ -105,13 +106,15 @@ func (s Settings) complete(c *code.Code) (Settings, error) {
 	case !(s.TargetBER >= 0 && s.TargetBER <= 0.1):
 		return s, fmt.Errorf("a target BER of %v is out of range; use up to 0.1", s.TargetBER)
 	case !s.refits():
-		return s, cmp.Or(message.Check(s.Scaling), s.Quantizer.Check())
+		return s, cmp.Or(message.Check(s.scaling()), s.Quantizer.Check())
 	}
 	return s, s.Quantizer.Check()
 }
 
 // refits reports whether the messages get the fitted (δ,γ).
-func (s Settings) refits() bool { return s.Scaling.String() == "" || message.IsFitted(s.Scaling) }
+func (s Settings) refits() bool { return s.Scaling == nil || message.IsFitted(s.scaling()) }
+
+func (s Settings) scaling() message.Scaling { return message.Scaling(*s.Scaling) }
 
 // spell returns the settings that name an experiment in saved state. Those that release 0.1.0
 // lacked appear only if they are set.
@@ -121,7 +124,7 @@ func (s Settings) spell() string {
 		text = fmt.Sprintf("protocol %s, ensemble %s, iterations %d", s.Protocol, s.Ensemble.Fingerprint(), s.Iterations)
 	}
 	if !s.refits() {
-		text += ", scaling " + s.Scaling.String() + message.SpellSteps(s.Scaling)
+		text += ", scaling " + s.Scaling.String() + message.SpellSteps(s.scaling())
 	}
 	if s.TargetBER != 0 {
 		text += ", target " + state.Spell(s.TargetBER)

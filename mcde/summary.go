@@ -74,7 +74,9 @@ func (s Settings) withinCapacity(r Result) bool {
 // The result is infinite if every channel is stable, or if none is.
 func stability(c *code.Code, s Settings) float64 {
 	always := math.Inf(-int(gridOf(s.Channel).perUnit))
-	if s.Degree > 2 || s.Ensemble != nil {
+	if s.Ensemble != nil {
+		return math.NaN()
+	} else if s.Degree > 2 {
 		return always
 	}
 	// A word of weight 2 is two equal columns, and one of weight 1 a zero column.

@@ -23,7 +23,8 @@ type progress struct {
 	totals []float64
 }
 
-func (p *progress) reset(l *lifted) {
+func (l *lifted) resetProgress() {
+	p := &l.progress
 	p.chain, p.seen, p.totals = l.ensemble.IsChain(), make([]float64, len(l.checks)), nil
 	if p.neighbours != nil || !p.chain {
 		return

@@ -62,7 +62,7 @@ func components(e *ensemble.Ensemble) (codes []*code.Code, ofCheck []int) {
 		at := slices.IndexFunc(codes, func(c *code.Code) bool {
 			return c == check.Code || c.Name() == check.Code.Name() && c.Fingerprint() == check.Code.Fingerprint()
 		})
-		if at < 0 && !(mixed && check.IsParity()) {
+		if at < 0 && (!mixed || !check.IsParity()) {
 			at, codes = len(codes), append(codes, check.Code)
 		}
 		ofCheck = append(ofCheck, at)

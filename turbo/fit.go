@@ -20,7 +20,7 @@ const (
 
 // fitSchedule runs or recalls the pilot of a point, and returns its schedule. The
 // point's sums depend on that schedule, so it adds a checksum of it to the point's key.
-func fitSchedule(session *runner.Session, p *runner.Point, pilot func() ([]gmi.Params, error)) (Scaling, error) {
+func fitSchedule(session *runner.Session, p *runner.Point, pilot func() ([]gmi.Params, error)) (message.Scaling, error) {
 	lists, err := session.Memo(p.Key+" pilot", runner.Everyone, func() (lists [][]float64, err error) {
 		steps, err := pilot()
 		for _, step := range steps {
@@ -32,7 +32,7 @@ func fitSchedule(session *runner.Session, p *runner.Point, pilot func() ([]gmi.P
 	for _, l := range lists {
 		steps = append(steps, gmi.Params{Delta: l[0], Gamma: l[1]})
 	}
-	scaling := Schedule("fit", steps)
+	scaling := message.Schedule("fit", steps)
 	p.Key += " schedule " + state.Checksum(message.SpellSteps(scaling))
 	return scaling, err
 }
@@ -74,7 +74,7 @@ func (g *engine) fit(ctx context.Context, j job) (steps []gmi.Params, err error)
 		}
 		llr, sent := g.population(b, h)
 		last = fitStep(last, llr, b.ext[:len(llr)], sent)
-		steps, j.scaling = append(steps, last), Schedule("fit", []gmi.Params{last})
+		steps, j.scaling = append(steps, last), message.Schedule("fit", []gmi.Params{last})
 		g.advance(b, j, h)
 	}
 	return steps, nil

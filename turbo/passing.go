@@ -11,7 +11,7 @@ import (
 // passing is one decoder at one point: how its output becomes the next input.
 type passing struct {
 	decoder int
-	scaling Scaling
+	scaling message.Scaling
 	link    frames.Link
 	unit    float64 // the LLR of a received value y = 1
 	// infinite says that the channel has infinite LLRs, and exact that the decoder is exact.
@@ -19,7 +19,7 @@ type passing struct {
 }
 
 func newPassing(decoders *set.Set, decoder int, scaling Scaling, link frames.Link) passing {
-	return passing{decoder, scaling, link, density.Unit(link.Channel), density.Of(link.Channel).HasInfinite(), decoders.Exact(decoder)}
+	return passing{decoder, message.Scaling(scaling), link, density.Unit(link.Channel), density.Of(link.Channel).HasInfinite(), decoders.Exact(decoder)}
 }
 
 // decode quantises the inputs, and decodes them.

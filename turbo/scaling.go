@@ -10,8 +10,11 @@ import (
 
 // Scaling is the post-processing of a component decoder's extrinsic LLRs in each
 // half-iteration: the scale δ of the finite ones, and the size γ that the
-// infinite ones get. Its String method returns its name, as it appears in a [Row].
-type Scaling = message.Scaling
+// infinite ones get.
+type Scaling message.Scaling
+
+// String returns its name, as it appears in a [Row].
+func (s Scaling) String() string { return message.Scaling(s).String() }
 
 // Constant scales by delta throughout. An infinite LLR gets delta times the mean
 // size of the frame's finite extrinsic LLRs.
@@ -21,7 +24,7 @@ func Constant(delta float64) Scaling {
 
 // Schedule uses one step for each half-iteration, and the last from then on. A γ
 // that is NaN is chosen as by [Constant]. A schedule needs a name and a step.
-func Schedule(name string, steps []gmi.Params) Scaling { return message.Schedule(name, steps) }
+func Schedule(name string, steps []gmi.Params) Scaling { return Scaling(message.Schedule(name, steps)) }
 
 // Pyndiah returns the schedule of Pyndiah's turbo product decoder, which works in
 // units of the received value y. After each half-iteration:
@@ -33,8 +36,8 @@ func Schedule(name string, steps []gmi.Params) Scaling { return message.Schedule
 // α runs 0.2, 0.3, 0.5, 0.7, 0.9, 1, and β runs 0.2, 0.4, 0.6, 0.8, 1; both then stay
 // at 1. The literature leaves open whether the ±β entries take part in step 2. With
 // withBeta they count in the mean and are divided by it. Without, they skip that step.
-func Pyndiah(withBeta bool) Scaling { return message.Pyndiah(withBeta) }
+func Pyndiah(withBeta bool) Scaling { return Scaling(message.Pyndiah(withBeta)) }
 
 // Fitted fits a schedule at each point, on a pilot of two million bits with noise
 // of its own. Each step maximises the 1-GMI of the frames that are still active.
-func Fitted() Scaling { return message.Fitted() }
+func Fitted() Scaling { return Scaling(message.Fitted()) }

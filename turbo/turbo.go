@@ -51,11 +51,11 @@ type pointSums struct {
 // experimentOf checks the decoders, and adds them and their scalings to an experiment.
 func experimentOf(e runner.Experiment, decoders []Decoder) (runner.Experiment, error) {
 	for _, d := range decoders {
-		if err := message.Check(d.Scaling); err != nil {
+		if err := message.Check(message.Scaling(d.Scaling)); err != nil {
 			return e, fmt.Errorf("decoder %s: %w", d.Name, err)
 		}
 		e.Decoders = append(e.Decoders, d.Spec)
-		e.Settings += ", " + d.Scaling.String() + message.SpellSteps(d.Scaling)
+		e.Settings += ", " + d.Scaling.String() + message.SpellSteps(message.Scaling(d.Scaling))
 	}
 	return e, nil
 }

@@ -149,7 +149,7 @@ b,3,10,50,true
 func TestReadSchedule(t *testing.T) {
 	spreadsheet := "\ufeff" + strings.NewReplacer(",", ";", ".", ",", "\n", "\r\n", "false", "FALSE", "true", "TRUE").Replace(savedSchedule)
 	for _, text := range []string{savedSchedule, spreadsheet} {
-		kit.Same(t, "the schedule", message.SpellSteps(kit.Must(ReadSchedule("s.csv", strings.NewReader(text), "b"))), "[{0.25 1.5} {0.75 2} {0.75 2}]")
+		kit.Same(t, "the schedule", message.SpellSteps(message.Scaling(kit.Must(ReadSchedule("s.csv", strings.NewReader(text), "b")))), "[{0.25 1.5} {0.75 2} {0.75 2}]")
 	}
 	for text, want := range map[string]string{savedSchedule: "none for c", "delta\n0.5\nx\n": "line 3", "delta,gamma\n1\n": "line 2", "1,2\n": "no schedule", "half_iteration,delta\n2,1\n": "1 is due"} {
 		if _, err := ReadSchedule("s.csv", strings.NewReader(text), "c"); err == nil || !strings.Contains(err.Error(), want) {
@@ -162,8 +162,8 @@ func FuzzReadSchedule(f *testing.F) {
 	f.Add(savedSchedule)
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := ReadSchedule("s.csv", strings.NewReader(text), "b")
-		if err == nil && message.Check(s) != nil {
-			t.Errorf("an unusable schedule: %v", message.SpellSteps(s))
+		if err == nil && message.Check(message.Scaling(s)) != nil {
+			t.Errorf("an unusable schedule: %v", message.SpellSteps(message.Scaling(s)))
 		}
 	})
 }

@@ -102,5 +102,5 @@ func CheckScale(llr []float64, sent []byte) []Finding {
 		return nil
 	}
 	return []Finding{{InputScaled, fmt.Sprintf("the sent bits show the inputs to be %.3g ± %.1g times the true LLRs, 2y/σ², and so the exact decoder is not the best one for them; "+
-		"check for σ in place of σ², a missing factor of 2, the rate in Eb/N0, or the step of a fixed-point word", 1/best.Delta, stats.Z*standardError/best.Delta/best.Delta)}}
+		"check for σ in place of σ², a missing factor of 2, the rate in Eb/N0, or the step of a fixed-point word. A max-log demapper or a quantiser has this effect by design", 1/best.Delta, stats.Z*standardError/best.Delta/best.Delta)}}
 }

@@ -23,7 +23,7 @@ var pointFlags = []struct {
 	{"ebn0", "Eb/N0 in dB: 2, 0,1,2 or start:step:stop; a default moves up to suit the rate and the channel", channel.EbN0, report.EbN0},
 	{"esn0", "or Es/N0 in dB", channel.EbN0, report.EsN0},
 	{"pre-fec-ber", "or the bit error rates before decoding", channel.EbN0, report.PreFECBER},
-	{"probability", "or, on bsc and bec, the probabilities of a flip or an erasure", channel.Probability, report.Probability},
+	{"probability", "or, on a channel such as bsc or bec, the probabilities of a flip or an erasure", channel.Probability, report.Probability},
 }
 
 func addPointFlags(cmd *cobra.Command, ebn0 string) {
@@ -85,8 +85,10 @@ func (l *link) onAxis(x float64, field report.Axis, rate float64) (point float64
 		point = x - channel.SymbolGain(l.model, rate)
 	case report.PreFECBER:
 		point = channel.Solve(l.model, rate, func(ch channel.Channel) bool { return ch.ErrorRate() <= x })
-		if !(x > 0 && x < 0.499) || math.IsNaN(point) {
-			return 0, errors.New("is out of this channel's reach; use a rate from 1e-9 to under 0.5")
+		if !(x > 0 && x < 0.499) {
+			return 0, errors.New("is out of range; use a rate above 0 and below 0.499")
+		} else if math.IsNaN(point) {
+			return 0, fmt.Errorf("is out of this channel's reach; at 60 dB its rate is still %.2g", channel.Or(l.model).At(60, rate).ErrorRate())
 		}
 	case report.Probability:
 		if l.model == channel.BSC() && x > 0.5 {

@@ -120,16 +120,16 @@ func unlessGiven(cmd *cobra.Command, flag string, value int64, otherwise int) in
 	return int64(otherwise)
 }
 
-// commonScaling returns the scaling of a rule, which must be the same for all the decoders.
-func commonScaling(rule string, specs []siso.Spec) (common turbo.Scaling, err error) {
+// commonScaling returns the scaling of a rule, which must be the same for all the decoders. It is nil for a fit.
+func commonScaling(rule string, specs []siso.Spec) (common *turbo.Scaling, err error) {
 	for i := 0; i < len(specs) && rule != "fit"; i++ {
 		s, err := parseScaling(rule, specs[i].Name, false)
 		if err != nil {
-			return s, err
-		} else if i > 0 && message.SpellSteps(s) != message.SpellSteps(common) {
-			return s, fmt.Errorf("--scaling %s has a different schedule for each decoder, and a threshold takes one; name one decoder", rule)
+			return nil, err
+		} else if i > 0 && message.SpellSteps(message.Scaling(s)) != message.SpellSteps(message.Scaling(*common)) {
+			return nil, fmt.Errorf("--scaling %s has a different schedule for each decoder, and a threshold takes one; name one decoder", rule)
 		}
-		common = s
+		common = &s
 	}
 	return common, nil
 }

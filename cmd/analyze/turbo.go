@@ -127,7 +127,7 @@ func parseScaling(rule, decoder string, product bool) (turbo.Scaling, error) {
 	}
 	f, err := os.Open(rule)
 	if err != nil {
-		return turbo.Scaling{}, fmt.Errorf("--scaling %q is no rule and no file; use a number, auto, pyndiah, pyndiah-all, pyndiah-finite, fit, or a saved schedule", rule)
+		return turbo.Scaling{}, fmt.Errorf("--scaling %q is no rule and no file; use a number, pyndiah, pyndiah-all, pyndiah-finite, fit, or a saved schedule", rule)
 	}
 	defer func() { _ = f.Close() }()
 	return turbo.ReadSchedule(rule, f, decoder)

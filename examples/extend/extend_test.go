@@ -140,7 +140,7 @@ func TestEveryExperimentTakesAUsersChannelAndDecoder(t *testing.T) {
 	check(tabulate.Detect(about, 1, must(sim.Detect(ctx, c, specs, 1, plan))), "uer", bler, noise)
 	check(tabulate.Calibrate(about, sim.ListError, must(sim.Calibrate(ctx, c, specs[:1], sim.ListError, plan))), "observed", 0, 0)
 	// With a syndrome of 0, the likeliest other words are the seven of weight 3.
-	check(tabulate.Calibrate(about, sim.BlockError, must(sim.Calibrate(ctx, c, specs, sim.BlockError, plan))), "predicted", 7*math.Pow(p/(1-p), 3), 1e-4)
+	check(tabulate.Calibrate(about, sim.BlockError, must(sim.Calibrate(ctx, c, specs, sim.BlockError, plan))), "predicted", 7*p*p*p/((1-p)*(1-p)*(1-p)), 1e-4)
 	check(tabulate.DetectCRC(about, 1, must(sim.DetectCRC(ctx, c, specs[:1], 1, plan))), "mdr", 1, 0)
 	check(tabulate.GMI(about, must(sim.GMI(ctx, c, specs, plan))), "delta", 1, 0.1)
 	check(tabulate.Validate(about, must(validate.Decoders(ctx, c, specs, plan))...), "max_error", 0, 1e-9)

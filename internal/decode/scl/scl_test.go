@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/sisometer/sisometer/code"
-	"github.com/sisometer/sisometer/internal/testing/reference"
 	"github.com/sisometer/sisometer/internal/decode/scl"
+	"github.com/sisometer/sisometer/internal/testing/reference"
 	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/siso"
 )

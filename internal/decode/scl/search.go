@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/decode/precision"
 	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
-	"github.com/sisometer/sisometer/internal/decode/precision"
 )
 
 // compiler unrolls the list search of one code into a program.

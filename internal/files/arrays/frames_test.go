@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 
@@ -216,7 +217,7 @@ func FuzzWords(f *testing.F) {
 		o := options
 		o.Words = text.Words{Base: 16, Bits: 7}
 		values, _ := readAll(o)(arrays.New("f", strings.NewReader(file)))
-		if f := Must(arrays.New("f", strings.NewReader("x"+file))); f.IsPlainText() && len(values) > 0 && !strings.ContainsAny(file, "#%\x00\x1f\x93") && (slices.Min(values) < -64 || slices.Max(values) > 63) {
+		if f := Must(arrays.New("f", strings.NewReader("x"+file))); f.IsPlainText() && len(values) > 0 && utf8.ValidString(file) && !strings.ContainsAny(file, "#%\x00\x1f") && (slices.Min(values) < -64 || slices.Max(values) > 63) {
 			t.Errorf("words of 7 bits gave %v", values)
 		}
 	})

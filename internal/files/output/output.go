@@ -57,7 +57,7 @@ func inspect(path string) (target string, inPlace bool, err error) {
 	}
 	switch info, err := os.Stat(target); {
 	case err != nil:
-		return target, isDescriptor, nil
+		return target, isDescriptor, nil //nolint:nilerr // it is a new file
 	case info.IsDir():
 		return "", false, fmt.Errorf("cannot write %s: it is a folder", path)
 	case isDescriptor || !info.Mode().IsRegular():
@@ -94,7 +94,7 @@ func resolve(path string) (target string, isDescriptor bool, err error) {
 		target = filepath.Join(dir, base)
 		link, notLink := os.Readlink(target)
 		if isDescriptor = descriptorFolder.MatchString(dir); isDescriptor || notLink != nil {
-			return target, isDescriptor, nil
+			return target, isDescriptor, nil //nolint:nilerr // the path ends here
 		}
 		if target = link; !filepath.IsAbs(link) {
 			target = dir + string(filepath.Separator) + link

@@ -50,17 +50,18 @@ func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about strin
 	r.Settings = append(r.Settings, tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes),
 		tables.Int("degree", s.Degree), tables.Int("iterations", s.Iterations), tables.Int("runs", s.Runs))
 	about = fmt.Sprintf("degree-%d ensemble of %s (%s, M = %d)", s.Degree, r.about(subject.Code.Name(), rate), s.Protocol, s.Nodes)
-	bits := s.Nodes * subject.Code.N()
+
 	if e := s.Ensemble; e != nil {
 		r.Settings[slices.IndexFunc(r.Settings, func(f tables.Field) bool { return f.Name == "degree" })] = tables.Text("ensemble", e.Name())
-		about, bits = fmt.Sprintf("ensemble %s (%s, M = %d)", r.about(e.Name(), rate), s.Protocol, s.Nodes), s.Nodes*(len(e.Roles())-len(e.Having(ensemble.Known)))
+		about = fmt.Sprintf("ensemble %s (%s, M = %d)", r.about(e.Name(), rate), s.Protocol, s.Nodes)
 	}
-	if name := s.Scaling.String(); name != "" {
+	if s.Scaling != nil {
+		name := s.Scaling.String()
 		r.Settings, about = append(r.Settings, tables.Text("scaling", name)), about+", scaling "+name
 	}
 	if s.TargetBER > 0 {
 		r.Settings, about = append(r.Settings, tables.Float("target_ber", s.TargetBER)), fmt.Sprint(about, ", to a BER of ", s.TargetBER)
-		if s.TargetBER*float64(bits) < 10 {
+		if bits := r.judgedBits(s); s.TargetBER*float64(bits) < 10 {
 			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: a BER of %v is under 10 errors in these %d bits, so a floor near the target goes unseen; use more nodes.", s.TargetBER, bits))
 		}
 	}
@@ -77,6 +78,14 @@ func (r *Report) ensembleHead(decoder string, q quantize.Quantizer, s mcde.Setti
 		head = append(head, r.Settings.Get("ensemble"))
 	}
 	return append(head, r.Settings.Get("code"), r.Settings.Get("rate"), tables.Text("protocol", string(s.Protocol)), tables.Int("nodes", s.Nodes))
+}
+
+// judgedBits returns the number of bits of which a step counts the wrong ones.
+func (r *Report) judgedBits(s mcde.Settings) int {
+	if e := s.Ensemble; e != nil {
+		return s.Nodes * (len(e.Roles()) - len(e.Having(ensemble.Known)))
+	}
+	return s.Nodes * r.subject.Code.N()
 }
 
 // stepName says what one step of a trajectory is.

@@ -112,8 +112,8 @@ func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
 	if first.Success.Trajectory[0].Delta < 0 {
 		r.Notes = append(r.Notes, name+negativeScale)
 	}
-	if s.Ensemble != nil && s.TargetBER == 0 {
-		r.noteFloor(name, first, s.Nodes*len(s.Ensemble.Roles()))
+	if s.TargetBER == 0 {
+		r.noteFloor(name, x.Runs, r.judgedBits(s))
 	}
 	if failure := limited(x); failure != nil {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s at %s was still improving after %d %ss; with more (Settings.Iterations) its threshold may be a little better.",
@@ -128,15 +128,16 @@ func (r *Report) noteThreshold(x mcde.Result, s mcde.Settings) {
 	}
 }
 
-// noteFloor says if a protograph's run, of so many bits, ended with a few of them wrong.
-func (r *Report) noteFloor(name string, run mcde.Run, bits int) {
+// noteFloor says if a run, of so many bits, ended with a few of them wrong.
+func (r *Report) noteFloor(name string, runs []mcde.Run, bits int) {
 	wrong := func(e mcde.Evolution) int { return e.Trajectory[len(e.Trajectory)-1].Wrong }
-	if u := r.unit(); run.Failure.Outcome == mcde.Stalled && 300*wrong(run.Failure) < bits {
+	if at := slices.IndexFunc(runs, func(run mcde.Run) bool { return run.Failure.Outcome == mcde.Stalled && 300*wrong(run.Failure) < bits }); at >= 0 {
+		u, failure := r.unit(), runs[at].Failure
 		r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s failed at %s with only %d wrong bits. That is an error floor, and the threshold is only where it "+
-			"passes out of sight at this M; set a target (Settings.TargetBER).", name, u.spell(run.Failure.EbN0, u.decimals), wrong(run.Failure)))
-	} else if wrong(run.Success) > 0 {
+			"passes out of sight at this M; set a target (Settings.TargetBER).", name, u.spell(failure.EbN0, u.decimals), wrong(failure)))
+	} else if left := wrong(runs[0].Success); left > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: it left %d bits wrong at its threshold, which counts as success. If that number grows with M, it is an error floor, "+
-			"and not the short cycles of one graph.", name, wrong(run.Success)))
+			"and not the short cycles of one graph.", name, left))
 	}
 }
 
@@ -159,8 +160,12 @@ func byListSize(row tables.Row) (line, column string) {
 	family, size, listed := strings.Cut(decoderOf(row), ":")
 	if _, err := strconv.Atoi(size); !listed || err != nil || family == "exec" {
 		return decoderOf(row), "no list"
-	} else if strings.HasPrefix(family, "chase") {
+	}
+	switch family {
+	case "so-scl", "adjoint", "list-max", "list-sum", "scl", "forney", "exact":
+		return family, "L = " + size
+	case "chase", "chase-finite", "chase-adjoint":
 		return family, "P = " + size
 	}
-	return family, "L = " + size
+	return family, "parameter " + size
 }

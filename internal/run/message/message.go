@@ -56,7 +56,7 @@ type Scaling struct {
 // String returns the scaling's name, as it appears in results.
 func (s Scaling) String() string { return s.name }
 
-// Schedule, Pyndiah and Fitted make the scalings that package turbo documents.
+// Schedule returns the scaling of some steps. Package turbo documents it, and the next two.
 func Schedule(name string, steps []gmi.Params) Scaling {
 	if len(steps) == 0 {
 		return Scaling{}

@@ -64,7 +64,7 @@ func (s Sweep) Run(ctx context.Context, body func(*Point) error) error {
 		return err
 	}
 	rate := cmp.Or(s.Rate, cmp.Or(s.Sent, s.Code).Rate())
-	return pool.CloseAfter(runner.Run(ctx, s.Experiment.Over(s.Plan), s.Plan.Options, func(session *runner.Session) error {
+	return pool.CloseAfter(runner.Run(ctx, s.Over(s.Plan), s.Plan.Options, func(session *runner.Session) error {
 		return runner.Sweep(len(s.Plan.EbN0), func(i int) error {
 			return body(&Point{runner.NewPoint(s.Plan, i, s.Code.N()), session, frames.LinkAt(s.Plan, i, rate), pool})
 		})
