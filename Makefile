@@ -77,7 +77,7 @@ bench:
 	@mkdir -p bin
 	-$(CC) -O2 -o bin/scalar bench/scalar/scalar.c -lm
 	SCALAR_NS=$$(bin/scalar) go test ./bench -run '^$$' -bench 'Peers|Decoders|Components|Growth|LargeLLRs' -benchtime 300ms
-	go test ./bench -run '^$$' -bench 'Experiments|Channels' -benchtime 3x
+	go test ./bench -run '^$$' -bench 'Experiments|Channels|OFEC' -benchtime 3x
 	go test ./bench -run '^$$' -bench 'Population|Protographs|Search' -benchtime 1x
 
 generate:

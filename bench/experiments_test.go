@@ -192,3 +192,28 @@ func stepCost(b *testing.B, c *code.Code, decoder string, ebn0 float64, s mcde.S
 	b.ReportMetric(0, "ns/op")
 	return float64(times[steps].Sub(times[0])) / steps / float64(s.Nodes), float64(memory.HeapAlloc) / float64(s.Nodes)
 }
+
+// BenchmarkOFEC gives one worker's code bits a second with three iterations, its counted decodings as a
+// share of the decoder's own benchmark, and the gain from a second worker.
+func BenchmarkOFEC(b *testing.B) {
+	const stretches = 6
+	bits := stretches * float64(turbo.StreamSettings{}.StretchBits(turbo.OFEC()))
+	run := func(workers int) float64 {
+		return seconds(func() {
+			Must(turbo.SimulateStream(context.Background(), turbo.OFEC(), []turbo.Decoder{{Spec: Must(decoders.Parse("chase-adjoint:6"))[0], Scaling: turbo.Constant(1)}},
+				turbo.StreamSettings{}, mc.Plan{EbN0: []float64{3.6}, Frames: stretches, Options: mc.Options{Workers: workers}}))
+		})
+	}
+	decode, frames := setting{code: "ofec:256,239", decoder: "chase-adjoint:6", ebn0: 3.5}.call(b)
+	alone, one, two := 1e9, 1e9, 1e9
+	for range 200 {
+		alone = min(alone, seconds(decode)/float64(frames))
+	}
+	for b.Loop() {
+		one, two = min(one, run(1)), min(two, run(2))
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(bits/one/1e6, "Mbit/s")
+	b.ReportMetric(100*3*bits/128*alone/one, "%-of-decoder")
+	b.ReportMetric(one/two, "x-two-workers")
+}

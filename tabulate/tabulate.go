@@ -76,3 +76,8 @@ func Turbo(s Subject, c *turbo.Code, iterations int, rows []turbo.Row) *tables.R
 func Validate(s Subject, reports ...validate.Report) *tables.Result {
 	return &report.Validate(s.inner(), reports).Result
 }
+
+// Stream tabulates the rows of [turbo.SimulateStream]. A target above 0 adds where each curve reaches that BER.
+func Stream(s Subject, stream *turbo.Stream, settings turbo.StreamSettings, targetBER float64, rows []turbo.StreamRow) *tables.Result {
+	return &report.Stream(s.inner(), stream, settings, targetBER, rows).Result
+}

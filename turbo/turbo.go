@@ -5,6 +5,9 @@
 // messages are encoded systematically. The sides are decoded in turn, each
 // passing its post-processed extrinsic LLRs to the other, and a frame stops as
 // soon as the signs of its a-posteriori LLRs satisfy every check.
+//
+// OFEC and staircase codes have no frames. They are two layouts of a [Stream], which
+// [SimulateStream] decodes with the same scalings.
 package turbo
 
 import (

@@ -166,7 +166,7 @@ or input. Ctrl-C prints what is finished, marked as partial.`,
 		commands []*cobra.Command
 	}{
 		{"Experiments:", []*cobra.Command{
-			a.ber(), a.gmi(), a.threshold(), a.exit(), a.calibrate(), a.detect(), a.turbo("product"), a.turbo("gldpc"), a.paper(),
+			a.ber(), a.gmi(), a.threshold(), a.exit(), a.calibrate(), a.detect(), a.turbo("product"), a.turbo("gldpc"), a.streaming("ofec"), a.streaming("staircase"), a.paper(),
 		}},
 		{"Your code and your decoder:", []*cobra.Command{a.validate(), a.decode(), a.frames(), a.code(), a.ensemble()}},
 		{"Long runs:", []*cobra.Command{a.merge(), a.slurm()}},

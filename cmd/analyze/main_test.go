@@ -70,14 +70,15 @@ var small = map[string]string{
 	"threshold --decoder so-scl:1 --nodes 50 --ebn0 3 --trajectory":                                                                     "ebn0_db outcome",
 	"threshold --ensemble coupled:3,6,5 --channel bsc --nodes 100 --decoder bcjr,max-log":                                               "ensemble threshold_probability iteration_limited",
 	"threshold --ensemble staircase:5 --code rm:16,11 --nodes 70 --ebn0 5 --protocol extrinsic --decoder so-scl:1 --quantize 5:1:floor": "ensemble outcome",
-	"exit --frames 20 --apriori 0,0.5":                                                                                                  "i_a i_e i_e_lo i_e_hi",
-	"calibrate --frames 500":                                                                                                            "predicted observed observed_lo observed_hi brier",
-	"calibrate --frames 500 --event list --code drm:64,42":                                                                              "predicted observed",
-	"detect --frames 100 --ebn0 2,9":                                                                                                    "bler uer mdr mdr_lo mdr_hi",
-	"detect --frames 100 --ebn0 2 --crc 0x710":                                                                                          "bler uer mdr",
-	"product --code rm:8,4 --frames 50 --ebn0 1,9":                                                                                      "bler ber mean_iterations tub",
-	"gldpc --code rm:16,11 --frames 20 --ebn0 2 --scaling 0.6,3":                                                                        "bler ber mean_iterations",
-	"validate --frames 50 --decoder list-max:2,scl:1":                                                                                   "kl_bits rms_error max_error sign_mismatch",
+	"staircase --code rm:16,11 --decoder list-max:1 --window 2 --iterations 1 --cleanup 1 --bits 1.5e5 --ebn0 2 --scaling 0.5,2":        "ber ber_lo ber_hi bits pre_fec_ber ebn0_db",
+	"exit --frames 20 --apriori 0,0.5":                           "i_a i_e i_e_lo i_e_hi",
+	"calibrate --frames 500":                                     "predicted observed observed_lo observed_hi brier",
+	"calibrate --frames 500 --event list --code drm:64,42":       "predicted observed",
+	"detect --frames 100 --ebn0 2,9":                             "bler uer mdr mdr_lo mdr_hi",
+	"detect --frames 100 --ebn0 2 --crc 0x710":                   "bler uer mdr",
+	"product --code rm:8,4 --frames 50 --ebn0 1,9":               "bler ber mean_iterations tub",
+	"gldpc --code rm:16,11 --frames 20 --ebn0 2 --scaling 0.6,3": "bler ber mean_iterations",
+	"validate --frames 50 --decoder list-max:2,scl:1":            "kl_bits rms_error max_error sign_mismatch",
 }
 
 func TestEveryExperimentKeepsTheContract(t *testing.T) {

@@ -18,7 +18,7 @@ import (
 
 // The commands that a state folder remembers, for merge to replay.
 
-var experimentNames = []string{"ber", "gmi", "threshold", "exit", "calibrate", "detect", "product", "gldpc", "paper", "validate"}
+var experimentNames = []string{"ber", "gmi", "threshold", "exit", "calibrate", "detect", "product", "gldpc", "ofec", "staircase", "paper", "validate"}
 
 // guardFlags can make a run fail, and cannot change its rows.
 var guardFlags = []string{"exec-timeout", "max-kl"}
@@ -55,12 +55,15 @@ func (a *app) parseExperiment(args []string) (*cobra.Command, error) {
 // errors and runs, or more.
 func extends(long, short *cobra.Command) bool {
 	extent := []string{"ebn0", "esn0", "pre-fec-ber", "probability", "frames", "errors", "runs"}
+	if bits := short.Flags().Lookup("bits"); bits != nil && bits.Value.Type() == new(count).Type() { // in validate it is a file
+		extent = append(extent, "bits")
+	}
 	if !slices.Equal(commandLine(long, false, extent, guardFlags), commandLine(short, false, extent, guardFlags)) {
 		return false
 	}
 	limit := func(c *count) int64 { return cmp.Or(c.value, math.MaxInt64) } // no count of errors is no limit
 	return !slices.ContainsFunc(extent, func(name string) bool {
-		if short.Flags().Lookup(name) == nil {
+		if short.Flags().Lookup(name) == nil || long.Flags().Lookup(name) == nil {
 			return false
 		}
 		more, less := long.Flags().Lookup(name).Value, short.Flags().Lookup(name).Value

@@ -131,15 +131,27 @@ func (s *Source) Fill(link Link, first int64, frames int) {
 func (s *Source) FillWords(link Link, first int64, frames int) {
 	s.Sent = s.Sent[:gf2.Words(frames*s.length)]
 	clear(s.Sent)
-	state := kernel.Mix(Derive(link.Seed, messages)^math.Float64bits(link.Point+0)) + uint64(first)*uint64(len(s.message))*kernel.Golden
+	state := messageState(link, uint64(first), s.message)
 	for f := range frames {
-		for w := range s.message {
-			state += kernel.Golden
-			s.message[w] = kernel.Mix(state)
-		}
+		state = draw(s.message, state)
 		s.encoder.Encode(s.word, s.message)
 		s.Sent.Insert(s.word, f*s.length, s.length)
 	}
+}
+
+// RandomMessage fills dst with the message of the given number.
+func RandomMessage(dst gf2.Vec, link Link, number uint64) { draw(dst, messageState(link, number, dst)) }
+
+func messageState(link Link, number uint64, message gf2.Vec) uint64 {
+	return kernel.Mix(Derive(link.Seed, messages)^math.Float64bits(link.Point+0)) + number*uint64(len(message))*kernel.Golden
+}
+
+func draw(message gf2.Vec, state uint64) uint64 {
+	for w := range message {
+		state += kernel.Golden
+		message[w] = kernel.Mix(state)
+	}
+	return state
 }
 
 // Word returns the codeword of a frame of the batch. It lasts until the next call.

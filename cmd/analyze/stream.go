@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/present/report"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/mcde"
+	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/turbo"
+)
+
+const streamHelp = `
+
+Only the steady state is counted, in independent stretches of about a million bits.
+--scaling is as in analyze product --help. Here auto is 1 for bcjr and
+chase-adjoint, and fit for the rest. --target-ber interpolates between the points,
+and labels any value beyond them as an extrapolation.`
+
+// streaming returns the command ofec or staircase.
+func (a *app) streaming(name string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   name,
+		Short: "Iterative decoding of OFEC, the code of optical links",
+		Long: `Simulate OFEC, of rate 111/128. An iteration decodes each word once, from old to
+new, and takes one step of the scaling.` + streamHelp,
+		Example: `  analyze ofec --decoder chase-adjoint:6 --pre-fec-ber 0.023:0.0005:0.025 --target-ber 1e-4
+  analyze ofec --encode message.txt --out sent.txt`,
+	}
+	d := defaults{code: "ofec:256,239", decoders: "chase-adjoint:6", ebn0: "3.3:0.1:3.8", errors: 100, counted: "stretches in error"}
+	if name == "staircase" {
+		cmd.Short, d.code = "Iterative decoding of a staircase code", "ebch:256,239"
+		cmd.Long = `Simulate the staircase code of a component, of rate 2K/N-1. Each time a block
+arrives, the window is decoded --iterations times, from old to new.` + streamHelp
+		cmd.Example, d.ebn0 = `  analyze staircase --code ebch:128,113 --decoder chase-adjoint:4 --window 6 --iterations 1`, "3:0.1:3.5"
+	}
+	var iterations, cleanup, warmUp, bits *int64
+	var scaling, message string
+	var target float64
+	window := new(int64)
+	e := a.newExperiment(cmd, d, func() {
+		iterations = countFlag(cmd, "iterations", 3, 1, 100, "the iterations")
+		if name == "staircase" {
+			window = countFlag(cmd, "window", 8, 1, 1e4, "the blocks in the window")
+		} else {
+			cmd.Flags().StringVar(&message, "encode", "", "only encode the bits of this `file`, and print a block of 4096 on each line")
+		}
+		cleanup = countFlag(cmd, "cleanup", 0, 0, 100, "passes of bounded-distance decoding at the end")
+		warmUp = countFlag(cmd, "warm-up", 0, 1, 1e5, "the blocks that each stretch leaves uncounted (default 48 for OFEC, else twice the window)")
+		cmd.Flags().StringVar(&scaling, "scaling", "auto", "the `rule` for extrinsic LLRs; see above")
+		complete(cmd, "scaling", "auto", "pyndiah-all", "pyndiah-finite", "fit")
+		bits = countFlag(cmd, "bits", 2e7, 1, 1e15, "the bits at each point, rounded up to whole stretches")
+		cmd.Flags().Float64Var(&target, "target-ber", 0, "also give the pre-FEC BER and the net coding gain at this bit error `rate`")
+	})
+	e.rateOf = func(c *code.Code) float64 { return mcde.Rate(c, 2) }
+	var whole *turbo.Stream
+	e.loaded = func(c *code.Code) (err error) {
+		if !(target >= 0 && target <= 0.1) {
+			return fmt.Errorf("--target-ber %v is out of range; use up to 0.1", target)
+		} else if whole = turbo.OFEC(); name == "staircase" {
+			whole, err = turbo.Staircase(c)
+		} else if c.Fingerprint() != whole.Component().Fingerprint() {
+			err = fmt.Errorf("--code %s is not the component of OFEC; leave it out, or use analyze staircase", e.codeName)
+		}
+		return cmp.Or(err, a.readsScaling(scaling))
+	}
+	e.simple(func(ctx context.Context, _ *code.Code, specs []siso.Spec, plan mc.Plan) (_ *report.Report, err error) {
+		o, list := turbo.StreamSettings{Iterations: int(*iterations), Window: int(*window), Cleanup: int(*cleanup), WarmUp: int(*warmUp)}, make([]turbo.Decoder, len(specs))
+		for i, spec := range specs {
+			rule := scaling
+			if family, _, _ := strings.Cut(spec.Name, ":"); rule == "auto" {
+				rule = map[bool]string{true: "1", false: "fit"}[family == "bcjr" || family == "chase-adjoint"]
+			}
+			list[i].Spec = spec
+			if list[i].Scaling, err = parseScaling(rule, spec.Name, true); err != nil {
+				return nil, err
+			}
+		}
+		plan.Frames = (*bits-1)/int64(o.StretchBits(whole)) + 1
+		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]turbo.StreamRow, error) { return turbo.SimulateStream(ctx, whole, list, o, plan) })
+		return report.Stream(e.reported, whole, o, target, rows), err
+	})
+	simulate := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if message != "" {
+			return e.encodeOFEC(cmd, message)
+		}
+		return simulate(cmd, args)
+	}
+	return cmd
+}
+
+// encodeOFEC writes the encoder's output for the bits of a file.
+func (e *experiment) encodeOFEC(cmd *cobra.Command, path string) (err error) {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if f.Name != "encode" && f.Name != "out" && cmd.LocalFlags().Lookup(f.Name) != nil {
+			err = refuse(cmd, "to --encode, which simulates nothing", f.Name)
+		}
+	})
+	if err = cmp.Or(err, e.reads("--encode", path), e.writes("out", e.out)); err != nil {
+		return err
+	}
+	var message []byte
+	if err := e.link.eachBatch(cmd.Context(), path, sentBits, func(in *input, batch []float64) (err error) {
+		message, err = in.appendBits(message, batch)
+		return err
+	}); err != nil {
+		return err
+	}
+	sent, err := turbo.EncodeOFEC(message)
+	if err != nil {
+		return fmt.Errorf("--encode %s: %w", path, err)
+	}
+	return failed(e.stream(e.out, func(w io.Writer) (err error) {
+		for block := range slices.Chunk(sent, 4096) {
+			line := make([]byte, 0, len(block)+1)
+			for _, bit := range block {
+				line = append(line, '0'+bit)
+			}
+			if _, err = w.Write(append(line, '\n')); err != nil {
+				break
+			}
+		}
+		return err
+	}))
+}

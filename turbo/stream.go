@@ -1,0 +1,151 @@
+package turbo
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/gf2"
+)
+
+// Stream is the layout of an endless code in which every bit is in two words of a component. The back
+// half of a word is new bits, and its front half is bits of earlier words. It is immutable.
+//
+// Words come in groups that share no bit, and so are decoded at once. An edge is one position of one
+// word, and a group's edges lie word after word.
+type Stream struct {
+	kind      string
+	component *code.Code
+	words     int // in a group
+	reach     int // the most groups between a bit's two words
+	// front and back are the positions of each half. The parity positions end the back half.
+	front, back []int
+	checks      gf2.Matrix // row i gives parity position i from the others
+	// partner has, for each edge of a group, the other edge of its bit, counted from reach groups earlier.
+	partner []uint32
+}
+
+// newStream makes a layout. source returns where bit k of the front half of a word was sent: the word,
+// counted from the start of the same group and so negative, and the bit of its back half.
+func newStream(kind string, c *code.Code, words, reach int, source func(word, k int) (earlier, bit int)) *Stream {
+	n, size := c.N(), words*c.N()
+	s := &Stream{kind: kind, component: c, words: words, reach: reach, partner: make([]uint32, size)}
+	reversed := func(rows [][]byte) [][]byte {
+		for i := range rows {
+			rows[i] = slices.Clone(rows[i])
+			slices.Reverse(rows[i])
+		}
+		return rows
+	}
+	// Reducing from the right takes the last positions that can be the parity.
+	checks, pivots := gf2.PackRows(reversed(slices.Clone(c.ParityCheck()))).Reduce()
+	var order, parity []int
+	for i, pivot := range slices.Backward(pivots) {
+		parity, s.checks = append(parity, n-1-pivot), append(s.checks, gf2.Pack(reversed([][]byte{checks[i].Unpack(make([]byte, n))})[0]))
+	}
+	for j := range n {
+		if !slices.Contains(parity, j) {
+			order = append(order, j)
+		}
+	}
+	s.front, s.back = order[:n/2], slices.Concat(order[n/2:], parity)
+	for word := range words {
+		for k, position := range s.front {
+			earlier, bit := source(word, k)
+			edge, other := word*n+position, (reach*words+earlier)*n+s.back[bit]
+			s.partner[edge], s.partner[other%size] = uint32(other), uint32((2*reach-other/size)*size+edge)
+		}
+	}
+	return s
+}
+
+// The sizes of OFEC. A block is two rows of 16 words, and three blocks share no bit.
+const (
+	ofecWords   = 32
+	ofecMessage = 3552
+	ofecBits    = 4096
+	ofecMemory  = 10 // blocks
+)
+
+// OFEC returns the code of Open ROADM, OpenZR+ and 800ZR, of rate 111/128. The interleavers that follow
+// its encoder are left out, since they change nothing on a memoryless channel.
+func OFEC() *Stream {
+	c, err := code.Parse("ofec:256,239")
+	if err != nil {
+		panic(err) // the name is built in
+	}
+	return newStream("ofec", c, 3*ofecWords, 4, func(word, k int) (int, int) {
+		row, r := word/16, word%16
+		inRow := k%16 ^ r
+		return (row^1-2*ofecMemory+k/16*2)*16 + inRow, k/16*16 + (r ^ inRow)
+	})
+}
+
+// Staircase returns the staircase code of a component of even length, whose rate is 2K/N − 1. Each block
+// is N/2 words, whose front halves are the columns of the block before. The parity takes the component's
+// last independent positions, and the front half its first other ones.
+func Staircase(component *code.Code) (*Stream, error) {
+	half := component.N() / 2
+	if component.N()%2 != 0 || component.K() <= half || component.K() == component.N() {
+		return nil, fmt.Errorf("%s cannot make a staircase code; use a code of even length N, with K between N/2 and N", component.Name())
+	}
+	// Short components get several independent streams side by side, to fill the decoder's vectors.
+	words := (127/half + 1) * half
+	return newStream("staircase", component, words, 1, func(word, k int) (int, int) { return word/half*half + k - words, word % half }), nil
+}
+
+// Kind returns "ofec" or "staircase".
+func (s *Stream) Kind() string { return s.kind }
+
+// Component returns the code of each word.
+func (s *Stream) Component() *code.Code { return s.component }
+
+// Rate returns the share of the bits that are message bits.
+func (s *Stream) Rate() float64 { return float64(len(s.back)-len(s.checks)) / float64(len(s.back)) }
+
+// size returns the number of edges in a group.
+func (s *Stream) size() int { return len(s.partner) }
+
+// encode sets the edges of one word of a group, a bit in each byte. edges starts reach groups before
+// it, and message has the first bits of its back half. Without joined, its front half is 0.
+func (s *Stream) encode(edges []byte, word int, message, scratch gf2.Vec, joined bool) {
+	n := s.component.N()
+	bits, partner, free := edges[s.reach*s.size()+word*n:][:n], s.partner[word*n:], len(s.back)-len(s.checks)
+	clear(scratch)
+	for _, j := range s.front {
+		if bits[j] = 0; joined {
+			bits[j] = edges[partner[j]]
+		}
+		scratch[j/64] |= uint64(bits[j]) << (j % 64)
+	}
+	for k, j := range s.back[:free] {
+		bits[j] = message.Bit(k)
+		scratch[j/64] |= uint64(bits[j]) << (j % 64)
+	}
+	for i, j := range s.back[free:] {
+		bits[j] = s.checks[i].Dot(scratch)
+	}
+}
+
+// EncodeOFEC returns the output of the OFEC encoder from its start: 4096 bits for each 3552 of the
+// message. A bit takes a byte.
+func EncodeOFEC(message []byte) ([]byte, error) {
+	if len(message) == 0 || len(message)%ofecMessage != 0 || slices.Max(message) > 1 {
+		return nil, fmt.Errorf("the message has %d values; give whole blocks of %d bits, each 0 or 1", len(message), ofecMessage)
+	}
+	s, blocks := OFEC(), len(message)/ofecMessage
+	edges, out := make([]byte, (s.reach+blocks/3+1)*s.size()), make([]byte, blocks*ofecBits)
+	part, scratch := gf2.NewVec(111), gf2.NewVec(256)
+	for word := range blocks * ofecWords {
+		block, inBlock := word/ofecWords, word%ofecWords
+		clear(part)
+		for k := range 111 {
+			part.Put(k, 1, uint64(message[block*ofecMessage+inBlock*(16-k/96)+k/16*512+k%16]))
+		}
+		s.encode(edges[word/s.words*s.size():], word%s.words, part, scratch, block >= ofecMemory)
+		for k, j := range s.back {
+			out[block*ofecBits+k/16*512+inBlock*16+(k%16^inBlock%16)] = edges[s.reach*s.size()+word*256+j]
+		}
+	}
+	return out, nil
+}

@@ -1,0 +1,105 @@
+package turbo
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/decoders"
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	kit "github.com/sisometer/sisometer/internal/testing/testkit"
+	"github.com/sisometer/sisometer/mc"
+)
+
+// A clean channel with LLRs of random sizes names each bit by its size.
+func TestEveryBitIsInTwoValidWords(t *testing.T) {
+	for _, s := range []*Stream{OFEC(), kit.Must(Staircase(kit.Code("ebch:32,26"))), kit.Must(Staircase(kit.Code("bch:60,48"))), kit.Must(Staircase(kit.Code("spc:6")))} {
+		g := kit.Must(newStreamer(t.Context(), s, StreamSettings{}.WithDefaults(s).pipeline(s), kit.Must(decoders.Parse("scl:1"))))
+		g.newest = g.depth() + g.reach - 1
+		const groups = 40
+		first, times, n, ones := map[float32]int{}, map[float32]int{}, s.component.N(), 0
+		for group := range groups {
+			g.receive(frames.Link{Channel: numbering{}}, uint64(group))
+			sent, names := g.sent[g.newest*s.size():][:s.size()], g.channel[g.newest*s.size():][:s.size()]
+			for word := range slices.Chunk(sent, n) {
+				if !s.component.Contains(word) {
+					t.Fatalf("%s of %s: a word of group %d is no codeword", s.kind, s.component.Name(), group)
+				}
+			}
+			for i, name := range names {
+				if word := group*s.words + i/n; name != 0 && ((name < 0) != (sent[i] == 1) || times[name] > 0 && first[name]/s.words == group) {
+					t.Fatalf("%s: bit %v has another value in word %d, or is twice in a group", s.kind, name, word)
+				} else if times[name]++; times[name] == 1 {
+					first[name] = word
+				}
+				ones += int(sent[i])
+			}
+		}
+		for name, count := range times {
+			if name != 0 && count != 2 && (count > 2 || first[name]/s.words < groups-s.reach) {
+				t.Fatalf("%s: bit %v is in %d words", s.kind, name, count)
+			}
+		}
+		kit.Within(t, "the share of ones", float64(ones)/groups/float64(s.size()), 0.5, 0.05)
+		kit.Same(t, "the bits", len(times)-1, groups*s.size()/2)
+	}
+}
+
+type numbering struct{ channel.AWGN }
+
+func (numbering) Send(llr []float32, bits []uint64, noise channel.Noise) {
+	for i := range llr {
+		llr[i] = float32(int(noise.Position)+i+1) * (1 - 2*float32(bits[i/64]>>(i%64)&1))
+	}
+}
+
+func streamRow(t *testing.T, s *Stream, name string, o StreamSettings, ebn0 float64, stretches int64, seed uint64) StreamRow {
+	return kit.Must(SimulateStream(t.Context(), s, decoder(name, Constant(1)), o, mc.Plan{EbN0: []float64{ebn0}, Frames: stretches, Options: mc.Options{Seed: seed}}))[0]
+}
+
+// With a scale of next to nothing, a decision is that of one word from the channel alone.
+func TestAStreamWithoutMessagesIsItsComponent(t *testing.T) {
+	s, plan := kit.Must(Staircase(kit.Code("spc:6"))), mc.Plan{EbN0: []float64{0.2}, Frames: 8, Channel: channel.BEC()}
+	got := kit.Must(SimulateStream(t.Context(), s, decoder("max-log", Schedule("none", []gmi.Params{{}})), StreamSettings{}, plan))[0]
+	want := 0.2 * (1 - math.Pow(0.8, 5)) / 2
+	kit.Within(t, "the BER", got.BER.Value, want, 4*math.Sqrt(3*want/float64(got.Bits)))
+}
+
+func TestStreamIntervalsCoverAndTheWarmUpIsEnough(t *testing.T) {
+	if kit.Slow() {
+		t.Skip("it takes forty runs")
+	}
+	s, o := kit.Must(Staircase(kit.Code("ebch:16,11"))), StreamSettings{Window: 3, Iterations: 1}
+	var values []float64
+	var rows []StreamRow
+	for seed := range uint64(40) {
+		rows = append(rows, streamRow(t, s, "bcjr", o, 1.5, 8, seed))
+		values = append(values, rows[seed].BER.Value)
+	}
+	mean, deviation := stat.MeanStdDev(values, nil)
+	if missed := len(slices.DeleteFunc(rows, func(r StreamRow) bool { return r.BER.Lo <= mean && mean <= r.BER.Hi })); missed > 6 || mean == 0 {
+		t.Errorf("%d of 40 intervals miss %v", missed, mean)
+	}
+	o.WarmUp = 12
+	kit.Within(t, "after twice the warm-up", streamRow(t, s, "bcjr", o, 1.5, 320, 99).BER.Value, mean, 4*deviation*math.Sqrt(2.0/40))
+}
+
+func TestCleanupCorrectsWhatIsLeft(t *testing.T) {
+	soft := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1}, 5, 1, 1)
+	if clean := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1, Cleanup: 2}, 5, 1, 1); soft.BitErrors < 50 || clean.BitErrors > 0 {
+		t.Errorf("%d wrong bits became %d", soft.BitErrors, clean.BitErrors)
+	}
+}
+
+func ExampleSimulateStream() {
+	specs, _ := decoders.Parse("chase-adjoint:4")
+	rows, _ := SimulateStream(context.Background(), OFEC(), []Decoder{{specs[0], Constant(1)}}, StreamSettings{}, mc.Plan{EbN0: []float64{4}, Frames: 1})
+	fmt.Println(rows[0].BitErrors, "errors in", rows[0].Bits, "bits")
+	// Output: 0 errors in 1179648 bits
+}

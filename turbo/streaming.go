@@ -1,0 +1,153 @@
+package turbo
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/sisometer/sisometer/gmi"
+	"github.com/sisometer/sisometer/internal/measure/stats"
+	"github.com/sisometer/sisometer/internal/run/frames"
+	"github.com/sisometer/sisometer/internal/run/message"
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/quantize"
+)
+
+// StreamSettings say how a [Stream] is decoded. A zero field takes its default.
+type StreamSettings struct {
+	// Iterations is 3 by default. In OFEC, each decodes every word once, from old to new, and takes one
+	// step of the scaling. In a staircase code, each decodes the window from old to new, before that moves
+	// on by a block, and a block takes a step of the scaling each time it is decoded.
+	Iterations int
+	// Window is the blocks in a staircase code's window, 8.
+	Window int
+	// Cleanup is the number of passes of bounded-distance decoding that follow, on hard decisions.
+	Cleanup int
+	// WarmUp is the number of blocks at the start of a stretch that are not counted: 48 for OFEC, and
+	// twice the window for a staircase code.
+	WarmUp int
+}
+
+// WithDefaults returns the settings with each zero field at its default for a stream.
+func (o StreamSettings) WithDefaults(s *Stream) StreamSettings {
+	if o.Iterations = cmp.Or(o.Iterations, 3); s.kind == "ofec" {
+		o.Window, o.WarmUp = 0, cmp.Or(o.WarmUp, 48)
+	} else {
+		o.Window = cmp.Or(o.Window, 8)
+		o.WarmUp = cmp.Or(o.WarmUp, 2*o.Window)
+	}
+	return o
+}
+
+func (o StreamSettings) check(s *Stream) error {
+	switch {
+	case o.Iterations < 1 || o.Iterations > 100 || o.Cleanup < 0 || o.Cleanup > 100:
+		return fmt.Errorf("%d iterations and %d cleanup passes are out of range; use up to 100 of each", o.Iterations, o.Cleanup)
+	case s.kind == "staircase" && (o.Window < 1 || o.Window > 1<<25/s.size()):
+		return fmt.Errorf("a window of %d blocks is out of range for %s; use 1 to %d", o.Window, s.component.Name(), 1<<25/s.size())
+	case o.WarmUp < 1 || o.WarmUp > 1e5:
+		return fmt.Errorf("a warm-up of %d blocks is out of range; use 1 to 1e5", o.WarmUp)
+	}
+	return nil
+}
+
+func (o StreamSettings) pipeline(s *Stream) (p pipeline) {
+	if s.kind == "ofec" { // an iteration that lags by the reach sees the one before it complete
+		p = pipeline{steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 96}
+		for i := range o.Iterations {
+			p.stages = append(p.stages, stage{i * s.reach, i})
+		}
+	} else {
+		p = pipeline{steps: o.Iterations * o.Window, warmUp: o.WarmUp, counted: max(64, 4*o.Window)}
+		for i := range p.steps {
+			lag := o.Window - 1 - i%o.Window
+			p.stages = append(p.stages, stage{lag, lag*o.Iterations + i/o.Window})
+		}
+	}
+	for range o.Cleanup {
+		p.stages = append(p.stages, stage{p.depth() + s.reach, -1})
+	}
+	return p
+}
+
+// StretchBits returns the number of bits that are counted in each stretch of a stream.
+func (o StreamSettings) StretchBits(s *Stream) int {
+	return o.WithDefaults(s).pipeline(s).counted * s.size() / 2
+}
+
+// StreamRow has a decoder's results at one point. BER is over all code bits.
+type StreamRow struct {
+	Decoder, Scaling string
+	EbN0             float64
+	Quantizer        quantize.Quantizer
+	BER              mc.Estimate
+	Bits, BitErrors  int64
+	// Stretches is the number of independent samples, and Failed of those with any wrong bit.
+	Stretches, Failed int64
+}
+
+// SimulateStream measures each decoder in the steady state. A frame of the plan is an independent stretch
+// of the stream; see [StreamSettings.StretchBits]. Rows come by point, and within a point by decoder.
+func SimulateStream(ctx context.Context, s *Stream, decoders []Decoder, o StreamSettings, plan mc.Plan) (rows []StreamRow, err error) {
+	o = o.WithDefaults(s)
+	e, err := experimentOf(runner.Experiment{
+		Kind: s.kind, Code: s.component, Settings: fmt.Sprintf("iterations %d, window %d, cleanup %d, warm-up %d", o.Iterations, o.Window, o.Cleanup, o.WarmUp),
+	}, decoders)
+	if err = cmp.Or(plan.Check(), o.check(s), err); err != nil {
+		return nil, err
+	}
+	pool, err := runner.NewPool(func() (*streamer, error) { return newStreamer(ctx, s, o.pipeline(s), e.Decoders) })
+	if err != nil {
+		return nil, err
+	}
+	bits := o.StretchBits(s)
+	err = runner.Run(ctx, e.Over(plan), plan.Options, func(session *runner.Session) error {
+		return runner.Sweep(len(plan.EbN0)*len(decoders), func(i int) error {
+			d, link := decoders[i%len(decoders)], frames.LinkAt(plan, i/len(decoders), s.Rate())
+			all, err := streamPoint(ctx, session, pool, decoderPoint(plan, decoders, i, bits), newPassing(pool.First().Set, i%len(decoders), d.Scaling, link))
+			if all.Frames > 0 {
+				sums := stats.View[stats.Errors](all.Values)
+				rows = append(rows, StreamRow{
+					Decoder: d.Name, Scaling: d.Scaling.String(), EbN0: link.Point, Quantizer: plan.Quantizer, BER: burstyRate(sums, all.Frames, bits),
+					Bits: all.Frames * int64(bits), BitErrors: int64(sums.Bits.Sum), Stretches: all.Frames, Failed: int64(sums.Frames),
+				})
+			}
+			return err
+		})
+	})
+	return rows, pool.CloseAfter(err)
+}
+
+// BurstBits is the most wrong bits that a stretch is taken to have on average, given that it has any, in
+// the bound on a BER where none were seen.
+const BurstBits = 1000
+
+// burstyRate estimates a BER from independent stretches of the given size.
+func burstyRate(sums *stats.Errors, stretches int64, bits int) mc.Estimate {
+	ber, failed := sums.Rates(stretches, bits)
+	if sums.Frames == 0 {
+		ber.Hi = failed.Hi * min(BurstBits/float64(bits), 1)
+	}
+	return ber
+}
+
+// streamPoint runs the stretches of a point, after fitting the scaling if need be.
+func streamPoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*streamer], p runner.Point, pass passing) (_ runner.Sums, err error) {
+	if message.IsFitted(pass.scaling) {
+		if pass.scaling, err = fitSchedule(s, &p, func() ([]gmi.Params, error) { return pool.First().fit(ctx, pass) }); err != nil {
+			return runner.Sums{}, err
+		}
+	}
+	p.Chunk, p.Size, p.FewestErrors = 1, stats.Size[stats.Errors](), stats.Least(1, (*stats.Errors).FramesInError)
+	p.Work = func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {
+		g, err := pool.Get(worker)
+		for i := 0; i < count && err == nil; i++ {
+			var wrong int
+			wrong, err = g.run(ctx, pass, first+int64(i))
+			stats.View[stats.Errors](out.Values).Add(wrong)
+		}
+		return err
+	}
+	return s.Run(ctx, p)
+}
