@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,7 +43,8 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 		"llr.tex": "--input llr.tex --app app.tex", "app.tex": "--extrinsic app.tex --input llr.tex", "bits.tex": "--bits bits.tex --input llr.tex --app app.tex",
 		"new.tex": "--plot new.tex", "newer.tex": "--state newer.tex",
 	}
-	for file := range inputs {
+	ok(t, "code ofec:256,239 --to h --out long.tex")
+	for _, file := range append(slices.Collect(maps.Keys(inputs)), "long.tex") {
 		Check(t, os.Symlink("../"+file, "sub/link-"+file))
 	}
 	before, tried := folderContents(t), 0
@@ -54,6 +57,9 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 				}
 				for _, path := range []string{file, "sub/../" + file, "sub/link-" + file} {
 					line := fmt.Sprintf("%s --code hamming:15,11 %s --%s %s", cmd.Name(), flags, flag, path)
+					if cmd.Name() == "ofec" || cmd.Name() == "staircase" {
+						line = strings.NewReplacer("hamming:15,11", "ofec:256,239", "code.tex", "long.tex").Replace(line)
+					}
 					line += map[string]string{"decode": " llr.tex --format text", "frames": " --format mat"}[cmd.Name()]
 					if o := analyze("", strings.Fields(line)...); o.status != 2 || !strings.Contains(o.stderr, "would replace") && !strings.Contains(o.stderr, "one file") {
 						t.Errorf("%s: %+v", line, o)
@@ -63,7 +69,7 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 			}
 		}
 	}
-	for _, line := range []string{"decode --code spc:15 llr.tex --format csv --out llr.tex", "code code.tex --to g --out code.tex", "ber --decoder exec:program.tex,exec:./program.tex --format aff3ct --out program.tex --plot program-exec-program-tex.tex"} {
+	for _, line := range []string{"decode --code spc:15 llr.tex --format csv --out llr.tex", "code code.tex --to g --out code.tex", "ofec --encode bits.tex --out bits.tex", "ber --decoder exec:program.tex,exec:./program.tex --format aff3ct --out program.tex --plot program-exec-program-tex.tex"} {
 		if o := analyze("", strings.Fields(line)...); o.status != 2 {
 			t.Errorf("%s: %+v", line, o)
 		}
