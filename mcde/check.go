@@ -72,11 +72,7 @@ func (c *check) connect(ctx context.Context, words gf2.Vec, r *rand.Rand) error 
 // eachRun works through the check's edges in runs: n copies of a variable from first on, which stand
 // in sums from at on. The turn rotates the copies that are 1, and those that are 0, among themselves.
 func (c *check) eachRun(body func(v *variable, slot, first, at, n int)) error {
-	positions := make([]int, len(c.bits))
-	for position := range positions {
-		positions[position] = position
-	}
-	return c.eachRow(positions, func(_ *worker, position, block int) {
+	return c.eachRow(len(c.bits), func(_ *worker, position, block int) {
 		v, turn := &c.variables[c.bits[position]], c.turn
 		if turn != 0 {
 			turn = kernel.Mix(turn + uint64(position)*kernel.Golden)

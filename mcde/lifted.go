@@ -93,7 +93,7 @@ func (l *lifted) receive(link frames.Link, half halfIteration) error {
 	link.Quantizer.Apply(known)
 	l.half = half
 	l.resetProgress()
-	err := l.eachRow(l.everyVariable(), func(w *worker, at, block int) {
+	err := l.eachRow(len(l.variables), func(w *worker, at, block int) {
 		v := &l.variables[at]
 		llr := of(l.rows, v.channel, block)
 		for _, messages := range v.messages {
@@ -118,20 +118,13 @@ func (l *lifted) receive(link frames.Link, half halfIteration) error {
 	return err
 }
 
-func (l *lifted) everyVariable() []int {
-	all := make([]int, len(l.variables))
-	for v := range all {
-		all[v] = v
-	}
-	return all
-}
-
 // eachRow works through the blocks of some variables, or of some positions of a check, on all workers.
 // Short rows go to a worker several at a time.
-func (l *lifted) eachRow(rows []int, body func(w *worker, row, block int)) error {
+func (l *lifted) eachRow(rows int, body func(w *worker, row, block int)) error {
 	count, together := l.rows.count(), max(blockBits/l.copies, 1)
-	return l.half.each((len(rows) + together - 1) / together * count)(func(w *worker, task int) error {
-		for _, row := range rows[task/count*together:][:min(together, len(rows)-task/count*together)] {
+	return l.half.each((rows + together - 1) / together * count)(func(w *worker, task int) error {
+		first := task / count * together
+		for row := first; row < min(first+together, rows); row++ {
 			body(w, row, task%count)
 		}
 		return nil
@@ -157,8 +150,8 @@ func (l *lifted) countWrong(variables []int) error {
 	for _, at := range variables {
 		l.variables[at].wrong = 0
 	}
-	return l.eachRow(variables, func(w *worker, at, block int) {
-		v, total := &l.variables[at], w.input[:l.rows.length(block)]
+	return l.eachRow(len(variables), func(w *worker, row, block int) {
+		v, total := &l.variables[variables[row]], w.input[:l.rows.length(block)]
 		v.sum(total, block*l.rows.size, 0)
 		atomic.AddInt64(&v.wrong, l.half.wrongSums(w, total, of(l.rows, v.messages[0], block), l.rows.bitsOf(v.sent, block)))
 	})

@@ -104,7 +104,13 @@ func (l *lifted) advance(trajectory []Step) (step Step, err error) {
 	}
 	l.totals = append(l.totals, total)
 	step.GMI, step.Params, step.Capped = step.GMI/float64(l.ensemble.Edges()), worst.last.Params, worst.last.Capped
-	err = l.countWrong(slices.DeleteFunc(l.everyVariable(), func(v int) bool { return !touched[v] }))
+	var changed []int
+	for v := range touched {
+		if touched[v] {
+			changed = append(changed, v)
+		}
+	}
+	err = l.countWrong(changed)
 	for _, v := range l.variables {
 		step.Wrong += int(v.wrong)
 	}

@@ -18,9 +18,12 @@ const (
 	pilotFrames = 8
 )
 
-// fitSchedule runs or recalls the pilot of a point, and returns its schedule. The
+// scalingAt returns the scaling of a point. For a fitted one, it runs or recalls the point's pilot. The
 // point's sums depend on that schedule, so it adds a checksum of it to the point's key.
-func fitSchedule(session *runner.Session, p *runner.Point, pilot func() ([]gmi.Params, error)) (message.Scaling, error) {
+func scalingAt(session *runner.Session, p *runner.Point, given message.Scaling, pilot func() ([]gmi.Params, error)) (message.Scaling, error) {
+	if !message.IsFitted(given) {
+		return given, nil
+	}
 	lists, err := session.Memo(p.Key+" pilot", runner.Everyone, func() (lists [][]float64, err error) {
 		steps, err := pilot()
 		for _, step := range steps {

@@ -21,7 +21,7 @@ import (
 func TestEveryBitIsInTwoValidWords(t *testing.T) {
 	for _, s := range []*Stream{OFEC(), kit.Must(Staircase(kit.Code("ebch:32,26"))), kit.Must(Staircase(kit.Code("bch:60,48"))), kit.Must(Staircase(kit.Code("spc:6")))} {
 		g := kit.Must(newStreamer(t.Context(), s, StreamSettings{}.WithDefaults(s).pipeline(s), kit.Must(decoders.Parse("scl:1"))))
-		g.newest = g.depth() + g.reach - 1
+		g.newest = g.depth + g.reach - 1
 		const groups = 40
 		first, times, n, ones := map[float32]int{}, map[float32]int{}, s.component.N(), 0
 		for group := range groups {

@@ -8,7 +8,6 @@ import (
 	"github.com/sisometer/sisometer/gmi"
 	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/internal/run/frames"
-	"github.com/sisometer/sisometer/internal/run/message"
 	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/quantize"
@@ -54,19 +53,20 @@ func (o StreamSettings) check(s *Stream) error {
 
 func (o StreamSettings) pipeline(s *Stream) (p pipeline) {
 	if s.kind == "ofec" { // an iteration that lags by the reach sees the one before it complete
-		p = pipeline{steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 96}
+		p = pipeline{depth: (o.Iterations - 1) * s.reach, steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 96}
 		for i := range o.Iterations {
 			p.stages = append(p.stages, stage{i * s.reach, i})
 		}
 	} else {
-		p = pipeline{steps: o.Iterations * o.Window, warmUp: o.WarmUp, counted: max(64, 4*o.Window)}
+		p = pipeline{depth: o.Window - 1, steps: o.Iterations * o.Window, warmUp: o.WarmUp, counted: max(64, 4*o.Window)}
 		for i := range p.steps {
 			lag := o.Window - 1 - i%o.Window
 			p.stages = append(p.stages, stage{lag, lag*o.Iterations + i/o.Window})
 		}
 	}
 	for range o.Cleanup {
-		p.stages = append(p.stages, stage{p.depth() + s.reach, -1})
+		p.depth += s.reach
+		p.stages = append(p.stages, stage{p.depth, -1})
 	}
 	return p
 }
@@ -134,10 +134,8 @@ func burstyRate(sums *stats.Errors, stretches int64, bits int) mc.Estimate {
 
 // streamPoint runs the stretches of a point, after fitting the scaling if need be.
 func streamPoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*streamer], p runner.Point, pass passing) (_ runner.Sums, err error) {
-	if message.IsFitted(pass.scaling) {
-		if pass.scaling, err = fitSchedule(s, &p, func() ([]gmi.Params, error) { return pool.First().fit(ctx, pass) }); err != nil {
-			return runner.Sums{}, err
-		}
+	if pass.scaling, err = scalingAt(s, &p, pass.scaling, func() ([]gmi.Params, error) { return pool.First().fit(ctx, pass) }); err != nil {
+		return runner.Sums{}, err
 	}
 	p.Chunk, p.Size, p.FewestErrors = 1, stats.Size[stats.Errors](), stats.Least(1, (*stats.Errors).FramesInError)
 	p.Work = func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {

@@ -29,6 +29,7 @@ type stage struct {
 // pipeline is the stages, in the order in which they run when a group arrives, and a stretch's sizes in groups.
 type pipeline struct {
 	stages          []stage
+	depth           int // the greatest lag
 	steps           int
 	warmUp, counted int
 }
@@ -64,20 +65,15 @@ func newStreamer(ctx context.Context, s *Stream, p pipeline, decoders []siso.Spe
 	return g, err
 }
 
-// depth returns the greatest lag.
-func (p pipeline) depth() int {
-	return slices.MaxFunc(p.stages, func(a, b stage) int { return a.lag - b.lag }).lag
-}
-
 // span returns the number of groups that the stages can touch.
-func (g *streamer) span() int { return g.depth() + 2*g.reach + 1 }
+func (g *streamer) span() int { return g.depth + 2*g.reach + 1 }
 
 // knownLLR is that of the zeros before a stretch, on a channel whose own LLRs are finite.
 const knownLLR = 30
 
 // run decodes the stretch of the given number, and returns its wrong bits.
 func (g *streamer) run(ctx context.Context, p passing, number int64) (wrong int, err error) {
-	known, groups := []float32{knownLLR}, g.warmUp+g.counted+g.depth()
+	known, groups := []float32{knownLLR}, g.warmUp+g.counted+g.depth
 	if p.infinite {
 		known[0] = float32(math.Inf(1))
 	}
@@ -87,7 +83,7 @@ func (g *streamer) run(ctx context.Context, p passing, number int64) (wrong int,
 	for i := range g.channel {
 		g.channel[i], g.signs[i] = known[0], 1
 	}
-	g.newest = g.depth() + g.reach - 1
+	g.newest = g.depth + g.reach - 1
 	for t := range groups {
 		g.receive(p.link, uint64(number)*uint64(groups)+uint64(t))
 		for _, stage := range g.stages {
@@ -99,8 +95,8 @@ func (g *streamer) run(ctx context.Context, p passing, number int64) (wrong int,
 				return 0, err
 			}
 		}
-		if t-g.depth() >= g.warmUp {
-			wrong += g.countWrong(g.newest - g.depth())
+		if t-g.depth >= g.warmUp {
+			wrong += g.countWrong(g.newest - g.depth)
 		}
 	}
 	return wrong, nil
@@ -110,12 +106,12 @@ func (g *streamer) run(ctx context.Context, p passing, number int64) (wrong int,
 func (g *streamer) receive(link frames.Link, number uint64) {
 	size, n := g.size(), g.component.N()
 	if g.newest++; (g.newest+g.reach+1)*size > len(g.sent) {
-		from := (g.newest - g.depth() - g.reach) * size
+		from := (g.newest - g.depth - g.reach) * size
 		copy(g.sent, g.sent[from:])
 		copy(g.channel, g.channel[from:])
 		copy(g.signs, g.signs[from:])
 		clear(g.messages[copy(g.messages, g.messages[from:]):])
-		g.newest = g.depth() + g.reach
+		g.newest = g.depth + g.reach
 	}
 	at, around := g.newest*size, (g.newest-g.reach)*size
 	clear(g.packed)

@@ -112,10 +112,8 @@ func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, 
 
 // simulatePoint runs a job over the frames of a point, after fitting its scaling if need be.
 func simulatePoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*engine], p runner.Point, j job) (_ runner.Sums, err error) {
-	if message.IsFitted(j.scaling) {
-		if j.scaling, err = fitSchedule(s, &p, func() ([]gmi.Params, error) { return pool.First().fit(ctx, j) }); err != nil {
-			return runner.Sums{}, err
-		}
+	if j.scaling, err = scalingAt(s, &p, j.scaling, func() ([]gmi.Params, error) { return pool.First().fit(ctx, j) }); err != nil {
+		return runner.Sums{}, err
 	}
 	p.Size, p.FewestErrors = stats.Size[pointSums](), stats.Least(1, func(s *pointSums) float64 { return s.Errors.Frames })
 	p.Work = func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {
