@@ -23,6 +23,9 @@ type Stream struct {
 	checks      gf2.Matrix // row i gives parity position i from the others
 	// partner has, for each edge of a group, the other edge of its bit, counted from reach groups earlier.
 	partner []uint32
+	// origin is partner for the front halves. For a back half it has the place of its bit among the group's
+	// new bits, when those are laid just after the group.
+	origin []uint32
 }
 
 // newStream makes a layout. source returns where bit k of the front half of a word was sent: the word,
@@ -54,6 +57,12 @@ func newStream(kind string, c *code.Code, words, reach int, source func(word, k 
 			earlier, bit := source(word, k)
 			edge, other := word*n+position, (reach*words+earlier)*n+s.back[bit]
 			s.partner[edge], s.partner[other%size] = uint32(other), uint32((2*reach-other/size)*size+edge)
+		}
+	}
+	s.origin = slices.Clone(s.partner)
+	for word := range words {
+		for k, position := range s.back {
+			s.origin[word*n+position] = uint32((reach+1)*size + word*len(s.back) + k)
 		}
 	}
 	return s
@@ -106,24 +115,25 @@ func (s *Stream) Rate() float64 { return float64(len(s.back)-len(s.checks)) / fl
 // size returns the number of edges in a group.
 func (s *Stream) size() int { return len(s.partner) }
 
-// encode sets the edges of one word of a group, a bit in each byte. edges starts reach groups before
-// it, and message has the first bits of its back half. Without joined, its front half is 0.
-func (s *Stream) encode(edges []byte, word int, message, scratch gf2.Vec, joined bool) {
+// encode sets the edges of one word of a group, a bit in each byte. edges starts reach groups before it.
+// back comes with the message bits of the back half, and leaves with its parity after them. Without
+// joined, the front half is 0.
+func (s *Stream) encode(edges []byte, word int, back, scratch gf2.Vec, joined bool) {
 	n := s.component.N()
-	bits, partner, free := edges[s.reach*s.size()+word*n:][:n], s.partner[word*n:], len(s.back)-len(s.checks)
-	clear(scratch)
-	for _, j := range s.front {
-		if bits[j] = 0; joined {
+	bits, partner, free := edges[s.reach*s.size()+word*n:][:n], s.partner[word*n:][:n], len(s.back)-len(s.checks)
+	clear(bits)
+	if joined {
+		for _, j := range s.front {
 			bits[j] = edges[partner[j]]
 		}
-		scratch[j/64] |= uint64(bits[j]) << (j % 64)
 	}
 	for k, j := range s.back[:free] {
-		bits[j] = message.Bit(k)
-		scratch[j/64] |= uint64(bits[j]) << (j % 64)
+		bits[j] = back.Bit(k)
 	}
+	scratch.SetBits(bits)
 	for i, j := range s.back[free:] {
 		bits[j] = s.checks[i].Dot(scratch)
+		back.Put(free+i, 1, uint64(bits[j]^back.Bit(free+i)))
 	}
 }
 
@@ -135,7 +145,7 @@ func EncodeOFEC(message []byte) ([]byte, error) {
 	}
 	s, blocks := OFEC(), len(message)/ofecMessage
 	edges, out := make([]byte, (s.reach+blocks/3+1)*s.size()), make([]byte, blocks*ofecBits)
-	part, scratch := gf2.NewVec(111), gf2.NewVec(256)
+	part, scratch := gf2.NewVec(128), gf2.NewVec(256)
 	for word := range blocks * ofecWords {
 		block, inBlock := word/ofecWords, word%ofecWords
 		clear(part)

@@ -101,5 +101,5 @@ func ExampleSimulateStream() {
 	specs, _ := decoders.Parse("chase-adjoint:4")
 	rows, _ := SimulateStream(context.Background(), OFEC(), []Decoder{{specs[0], Constant(1)}}, StreamSettings{}, mc.Plan{EbN0: []float64{4}, Frames: 1})
 	fmt.Println(rows[0].BitErrors, "errors in", rows[0].Bits, "bits")
-	// Output: 0 errors in 1179648 bits
+	// Output: 0 errors in 2359296 bits
 }

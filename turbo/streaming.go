@@ -53,7 +53,7 @@ func (o StreamSettings) check(s *Stream) error {
 
 func (o StreamSettings) pipeline(s *Stream) (p pipeline) {
 	if s.kind == "ofec" { // an iteration that lags by the reach sees the one before it complete
-		p = pipeline{depth: (o.Iterations - 1) * s.reach, steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 96}
+		p = pipeline{depth: (o.Iterations - 1) * s.reach, steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 192}
 		for i := range o.Iterations {
 			p.stages = append(p.stages, stage{i * s.reach, i})
 		}

@@ -44,7 +44,7 @@ type streamer struct {
 	sent                     []byte
 	channel, messages, signs []float32
 	newest                   int // the place in those of the newest group
-	input, llr               []float32
+	input                    []float32
 	packed, message, scratch gf2.Vec
 	fitted                   [][]gmi.Params // in a pilot, the fits of each step
 }
@@ -59,7 +59,7 @@ func newStreamer(ctx context.Context, s *Stream, p pipeline, decoders []siso.Spe
 	// Twice the room that is needed lets the groups slide, and be moved back only now and then.
 	room, n := 2*g.span()*s.size(), s.component.N()
 	g.sent, g.channel, g.messages, g.signs = make([]byte, room), make([]float32, room), make([]float32, room), make([]float32, room)
-	g.input, g.llr = make([]float32, s.size()), make([]float32, s.size()/2)
+	g.input = make([]float32, s.size())
 	g.packed, g.message, g.scratch = gf2.NewVec(s.size()), gf2.NewVec(n), gf2.NewVec(n)
 	g.Set, err = set.New(ctx, s.component, decoders)
 	return g, err
@@ -104,7 +104,7 @@ func (g *streamer) run(ctx context.Context, p passing, number int64) (wrong int,
 
 // receive adds a group, with a random message. number counts it among all the groups of the point.
 func (g *streamer) receive(link frames.Link, number uint64) {
-	size, n := g.size(), g.component.N()
+	size, half := g.size(), len(g.back)
 	if g.newest++; (g.newest+g.reach+1)*size > len(g.sent) {
 		from := (g.newest - g.depth - g.reach) * size
 		copy(g.sent, g.sent[from:])
@@ -118,20 +118,13 @@ func (g *streamer) receive(link frames.Link, number uint64) {
 	for word := range g.words {
 		frames.RandomMessage(g.message, link, number*uint64(g.words)+uint64(word))
 		g.encode(g.sent[around:], word, g.message, g.scratch, true)
-		for k, j := range g.back {
-			i := word*len(g.back) + k
-			g.packed[i/64] |= uint64(g.sent[at+word*n+j]) << (i % 64)
+		for k := 0; k < half; k += 64 {
+			g.packed.Put(word*half+k, min(64, half-k), g.message.Get(k, min(64, half-k)))
 		}
 	}
-	link.Send(g.llr, g.packed, number*uint64(64*gf2.Words(len(g.llr))))
-	// This gives the front halves their LLRs. The back halves get theirs next.
-	kernel.Gather(g.input, nil, g.channel[around:], g.partner)
-	for word := range g.words {
-		for k, j := range g.back {
-			g.input[word*n+j] = g.llr[word*len(g.back)+k]
-		}
-	}
-	copy(g.channel[at:], g.input)
+	// The new LLRs wait in the next group's place, and one gather gives both halves theirs.
+	link.Send(g.channel[at+size:][:size/2], g.packed, number*uint64(64*gf2.Words(size/2)))
+	kernel.Gather(g.channel[at:][:size], nil, g.channel[around:], g.origin)
 }
 
 // decode runs a stage. The last soft one, and each hard one, note the a-posteriori LLRs in signs.

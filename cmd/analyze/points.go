@@ -39,6 +39,16 @@ func addPointFlags(cmd *cobra.Command, ebn0 string) {
 
 func (l *link) pointsOf(flag string) *points { return l.cmd.Flags().Lookup(flag).Value.(*points) }
 
+// givesPoints reports whether the user chose the points.
+func (l *link) givesPoints() bool {
+	for _, flag := range pointFlags {
+		if l.cmd.Flags().Changed(flag.name) {
+			return true
+		}
+	}
+	return false
+}
+
 // points returns the points on the channel's own axis, and the field in which they were given.
 // rate is that of the whole code, and usualRate that for which the command's default points are meant.
 func (l *link) points(rate, usualRate float64) (values []float64, field report.Axis, err error) {

@@ -11,20 +11,23 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/siso"
+	"github.com/sisometer/sisometer/tables"
 	"github.com/sisometer/sisometer/turbo"
 )
 
 const streamHelp = `
 
-Only the steady state is counted, in independent stretches of about a million bits.
+Only the steady state is counted, in independent stretches of a few million bits.
 --scaling is as in analyze product --help. Here auto is 1 for bcjr and
-chase-adjoint, and fit for the rest. --target-ber interpolates between the points,
-and labels any value beyond them as an extrapolation.`
+chase-adjoint, and fit for the rest. --target-ber searches for points on both
+sides of the target, unless you give the points, and interpolates between them.
+Any value beyond them is labelled as an extrapolation.`
 
 // streaming returns the command ofec or staircase.
 func (a *app) streaming(name string) *cobra.Command {
@@ -33,7 +36,8 @@ func (a *app) streaming(name string) *cobra.Command {
 		Short: "Iterative decoding of OFEC, the code of optical links",
 		Long: `Simulate OFEC, of rate 111/128. An iteration decodes each word once, from old to
 new, and takes one step of the scaling.` + streamHelp,
-		Example: `  analyze ofec --decoder chase-adjoint:6 --pre-fec-ber 0.023:0.0005:0.025 --target-ber 1e-4
+		Example: `  analyze ofec --decoder chase-adjoint:6 --target-ber 1e-4
+  analyze ofec --pre-fec-ber 0.023:0.0005:0.025 --plot ofec.pdf
   analyze ofec --encode message.txt --out sent.txt`,
 	}
 	d := defaults{code: "ofec:256,239", decoders: "chase-adjoint:6", ebn0: "3.3:0.1:3.8", errors: 100, counted: "stretches in error"}
@@ -58,11 +62,14 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 		warmUp = countFlag(cmd, "warm-up", 0, 1, 1e5, "the blocks that each stretch leaves uncounted (default 48 for OFEC, else twice the window)")
 		cmd.Flags().StringVar(&scaling, "scaling", "auto", "the `rule` for extrinsic LLRs; see above")
 		complete(cmd, "scaling", "auto", "pyndiah-all", "pyndiah-finite", "fit")
-		bits = countFlag(cmd, "bits", 2e7, 1, 1e15, "the bits at each point, rounded up to whole stretches")
+		bits = countFlag(cmd, "bits", 3e7, 1, 1e15, "the bits at each point, rounded up to whole stretches")
 		cmd.Flags().Float64Var(&target, "target-ber", 0, "also give the pre-FEC BER and the net coding gain at this bit error `rate`")
 	})
 	e.rateOf = func(c *code.Code) float64 { return mcde.Rate(c, 2) }
 	var whole *turbo.Stream
+	searches := func() bool {
+		return target > 0 && !e.link.givesPoints() && channel.Or(e.link.model).Axis() == channel.EbN0
+	}
 	e.loaded = func(c *code.Code) (err error) {
 		if !(target >= 0 && target <= 0.1) {
 			return fmt.Errorf("--target-ber %v is out of range; use up to 0.1", target)
@@ -86,8 +93,17 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 			}
 		}
 		plan.Frames = (*bits-1)/int64(o.StretchBits(whole)) + 1
-		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]turbo.StreamRow, error) { return turbo.SimulateStream(ctx, whole, list, o, plan) })
-		return report.Stream(e.reported, whole, o, target, rows), err
+		simulate := func(plan mc.Plan) ([]turbo.StreamRow, error) { return turbo.SimulateStream(ctx, whole, list, o, plan) }
+		if searches() {
+			if markUnused(cmd, "ebn0"); plan.Shard.Count > 1 {
+				return nil, fmt.Errorf("--target-ber %v chooses each point from the one before, which shards cannot do; give the points, with --pre-fec-ber or --ebn0", target)
+			}
+			simulate = func(plan mc.Plan) ([]turbo.StreamRow, error) { return searchEach(ctx, whole, list, o, plan, target) }
+		}
+		rows, err := eachQuantizer(e.link, plan, simulate)
+		r := report.Stream(e.reported, whole, o, target, rows)
+		r.Settings = append(r.Settings, tables.Int("bits", *bits), tables.Int("errors", *e.errors))
+		return r, err
 	})
 	simulate := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

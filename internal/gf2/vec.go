@@ -2,6 +2,7 @@
 package gf2
 
 import (
+	"encoding/binary"
 	"iter"
 	"math/bits"
 	"slices"
@@ -25,6 +26,18 @@ func Pack(b []byte) Vec {
 		}
 	}
 	return v
+}
+
+// SetBits is [Pack] into v, for bytes that are all 0 or 1. It takes eight at a time.
+func (v Vec) SetBits(b []byte) {
+	clear(v)
+	i := 0
+	for ; i+8 <= len(b); i += 8 { // the product moves bit 8k to bit 56+k
+		v[i>>6] |= binary.LittleEndian.Uint64(b[i:]) * 0x0102040810204080 >> 56 << (i & 63)
+	}
+	for ; i < len(b); i++ {
+		v[i>>6] |= uint64(b[i]) << (i & 63)
+	}
 }
 
 // Unpack writes the first len(dst) bits to dst, one a byte, and returns dst.

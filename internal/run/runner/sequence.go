@@ -24,7 +24,7 @@ func (q *Sequence) Next(label string) mc.Options {
 	o, before := q.Options, float64(q.started)
 	if q.started++; o.Progress != nil {
 		o.Progress = func(stage string, done float64) {
-			q.Options.Progress(strings.TrimSpace(label+" "+stage), (before+done)/float64(q.Parts))
+			q.Options.Progress(strings.TrimSpace(label+" "+stage), min((before+done)/float64(q.Parts), 1))
 		}
 	}
 	return o
