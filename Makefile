@@ -1,4 +1,4 @@
-# `make tables` prints the paper's BER and GMI tables, and `make test` runs the tests.
+# `make tables` prints the paper's BER and GMI tables with the gaps to BCJR, and `make test` runs the tests.
 
 REVISION := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.revision=$(REVISION)'
@@ -15,12 +15,13 @@ install:
 	$(subst go build,go install,$(BUILD)) ./cmd/analyze
 
 tables: build
-	@bin/analyze ber
+	@bin/analyze ber --baseline bcjr
 	@echo
-	@bin/analyze gmi
+	@bin/analyze gmi --baseline bcjr
 
 test:
 	go test ./...
+	@scripts/test-python.sh
 
 # The statistical checks and the large codes that would not fit the time of `make test`.
 test-long:

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sisometer/sisometer/internal/decode/exec"
+
 	"github.com/sisometer/sisometer/bcjr"
 	"github.com/sisometer/sisometer/chase"
 	"github.com/sisometer/sisometer/code"
@@ -98,12 +100,13 @@ func Parse(names string) ([]siso.Spec, error) { return Programs{}.Parse(names) }
 // Parse is [Parse], with these options for any programs.
 func (p Programs) Parse(names string) ([]siso.Spec, error) {
 	var specs []siso.Spec
+	session := exec.NewSession(p.Python)
 	for _, entry := range splitList(names) {
 		label, name, err := cutLabel(entry)
 		if err != nil {
 			return nil, err
 		}
-		spec, err := p.parse(name)
+		spec, err := p.parse(name, session)
 		if err != nil {
 			return nil, err
 		}
@@ -124,11 +127,13 @@ func findFamily(kind string) int {
 	return slices.IndexFunc(families, func(f family) bool { return strings.EqualFold(f.name, kind) })
 }
 
-func (p Programs) parse(name string) (siso.Spec, error) {
+func (p Programs) parse(name string, session *exec.Session) (siso.Spec, error) {
 	kind, argument, hasArgument := strings.Cut(name, ":")
 	at := findFamily(kind)
 	if strings.EqualFold(kind, "exec") {
 		return p.Exec(argument)
+	} else if kind == "python" {
+		return function(session, argument)
 	} else if _, err := os.Stat(name); at < 0 && err == nil {
 		return siso.Spec{}, fmt.Errorf("unknown decoder %q; to run that file, write exec:%s", name, name)
 	} else if at < 0 || hasArgument && families[at].parameter == nil {

@@ -3,9 +3,12 @@ package decoders
 import (
 	"cmp"
 	"fmt"
-	"github.com/sisometer/sisometer/internal/decode/exec"
 	"io"
+	"strings"
 	"time"
+	"unicode"
+
+	"github.com/sisometer/sisometer/internal/decode/exec"
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/siso"
@@ -21,6 +24,8 @@ type Programs struct {
 	// Stderr, if set, receives what the programs write to standard error. Several
 	// may write at once.
 	Stderr io.Writer
+	// Python is the pipe to the Python package, which answers for the decoders python:NAME. Only the command sets it.
+	Python io.ReadWriter
 }
 
 // Exec returns the decoder that is a program. The command is the program's path or,
@@ -41,4 +46,12 @@ func (p Programs) Exec(command string) (siso.Spec, error) {
 			return exec.New(resolved.Words, c, cmp.Or(p.Timeout, DefaultTimeout), p.Stderr), nil
 		},
 	}, nil
+}
+
+// function returns the decoder that is a function in a Python session. Saved state knows it by its answers.
+func function(session *exec.Session, name string) (siso.Spec, error) {
+	if name == "" || strings.ContainsFunc(name, unicode.IsSpace) {
+		return siso.Spec{}, fmt.Errorf("decoder %q needs a name of one word; for a script, use exec:PATH", "python:"+name)
+	}
+	return siso.Spec{Name: "python:" + name, Probe: true, New: func(c *code.Code) (siso.Decoder, error) { return session.Decoder(name, c), nil }}, nil
 }

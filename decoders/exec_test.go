@@ -26,8 +26,7 @@ import (
 var fewFrames = mc.Plan{EbN0: []float64{2}, Frames: 300}
 
 func TestPythonExampleIsExact(t *testing.T) {
-	Need(t, "python3")
-	specs, c := Must(decoders.Parse("exec:"+Path("examples/python/decoder.py"))), Code("hamming:7,4")
+	specs, c := Must(decoders.Parse("exec:"+Python(t)+" "+Path("examples/python/decoder.py"))), Code("hamming:7,4")
 	if r := Must(validate.Decoders(t.Context(), c, specs, fewFrames))[0]; r.MaxError > 1e-9 || r.Frames != 300 {
 		t.Errorf("largest error %v in %d frames", r.MaxError, r.Frames)
 	}

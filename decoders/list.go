@@ -22,10 +22,10 @@ func splitList(list string) (entries []string) {
 }
 
 // cutLabel parts LABEL=NAME. Both may hold an =, so the name starts at the first
-// place where the name of a family, or exec, does.
+// place where the name of a family, or exec or python, does.
 func cutLabel(entry string) (label, name string, err error) {
 	for name = entry; ; {
-		if kind, _, _ := strings.Cut(name, ":"); strings.EqualFold(kind, "exec") || findFamily(kind) >= 0 && !strings.Contains(name, "=") {
+		if kind, _, _ := strings.Cut(name, ":"); strings.EqualFold(kind, "exec") || kind == "python" || findFamily(kind) >= 0 && !strings.Contains(name, "=") {
 			break
 		}
 		_, rest, found := strings.Cut(name, "=")

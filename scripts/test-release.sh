@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Checks the three ways to get sisometer, each outside the checkout: an archive, an
-# install from a git URL, and an import from another module.
+# Checks the ways to get sisometer, each outside the checkout: an archive, an install from
+# a git URL, an import from another module, and pip with a wheel and with a git URL.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 repository=$PWD
@@ -17,6 +17,16 @@ git clone -q "file://$repository" clone
 GOBIN=$work/installed make -C clone install
 main_job installed/analyze
 
+python=$("$repository/scripts/find-python.sh" hatchling pandas pip)
+sed -n '/^```python/,/^```$/{/^```/!p}' "$repository/README.md" >readme.py
+for source in "$repository"/dist/*.whl "git+file://$repository"; do
+	rm -rf venv
+	"$python" -m venv --system-site-packages --without-pip venv
+	case $source in *.whl) path=/nonexistent ;; *) path=$PATH ;; esac # a wheel needs no Go
+	PATH=$path venv/bin/python -m pip install -q --no-index --no-build-isolation "$source"
+	PATH=$path venv/bin/python readme.py | grep gmi_diff
+done
+
 mkdir user
 cd user
 cp ../clone/examples/go/main.go .
@@ -24,4 +34,4 @@ go mod init example.com/user
 go mod edit -replace github.com/sisometer/sisometer=../clone
 go mod tidy
 go run . | grep threshold
-echo "ok: the archive, the install and the import all work"
+echo "ok: the archive, the install, the import and pip all work"

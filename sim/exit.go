@@ -117,7 +117,7 @@ func EXIT(ctx context.Context, c *code.Code, decoders []siso.Spec, e EXITSetting
 			p.Key, p.Index, p.Count = p.Key+" a priori "+state.Spell(information), p.Index*len(e.APriori)+i, p.Count*len(e.APriori)
 			// At 0 dB, the mean LLR of AWGN is four times its rate.
 			aPriori := frames.Link{Channel: channel.AWGN{Rate: meanLLR(information) / 4}, Point: p.Link.Point, Seed: frames.Derive(plan.Seed, frames.APriori)}
-			found, err := measureGMI(ctx, &p, c, decoders, func(w *sweep.Worker, first int64) (err error) {
+			found, err := measureGMI(ctx, &p, c, decoders, runner.NoBaseline, func(w *sweep.Worker, first int64) (err error) {
 				input := w.Spare[:len(w.LLR)]
 				aPriori.Send(input, w.Sent, uint64(first)*uint64(c.N()))
 				blas32.Implementation().Saxpy(len(input), 1, w.LLR, 1, input, 1)

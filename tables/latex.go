@@ -8,60 +8,91 @@ import (
 	"strings"
 
 	"github.com/sisometer/sisometer/internal/present/quote"
+	"github.com/sisometer/sisometer/internal/present/typeset"
 )
 
-var exponent = regexp.MustCompile(`e(-?\d+)`)
+// A document without the package booktabs gets plain rules.
+const plainRules = `\providecommand\toprule{\hline}\providecommand\midrule{\hline}\providecommand\bottomrule{\hline}` + "\n"
 
-func (c Cell) latex(part string) string {
-	if !c.Numeric || part == "" {
-		return quote.LaTeX(part)
-	}
-	part = exponent.ReplaceAllString(part, `{\cdot}10^{$1}`)
-	return "$" + strings.NewReplacer("±", `\pm`, "inf", `\infty`, " -", `\;{-}`).Replace(part) + "$"
-}
+var notInLabel = regexp.MustCompile(`[^a-z0-9]+`)
 
 func (r *Result) writeLaTeX(w io.Writer) error {
 	var body strings.Builder
-	for _, g := range r.pages() {
-		for rows := range slices.Chunk(g.Rows, 16) { // a tabular cannot break across pages
-			Grid{g.Title, g.Header, rows}.writeLaTeX(&body, r.Partial != "")
+	label, count := strings.Trim(notInLabel.ReplaceAllString(strings.ToLower(r.Command+" "+r.Settings.Get("name").text+" "+r.Settings.Get("code").text), "-"), "-"), 0
+	for _, g := range r.Grids {
+		caption := typeset.LaTeX(typeset.Names(g.Title))
+		if slices.ContainsFunc(slices.Concat(g.Rows...), func(c Cell) bool { return c.Interval != "" }) {
+			caption += `, with 95\% intervals`
+		}
+		if r.Partial != "" {
+			caption += " (partial)"
+		}
+		for i, float := range g.floats() {
+			if count++; i == 1 {
+				caption += " (continued)"
+			}
+			fmt.Fprintf(&body, "\\begin{table}[!ht]\n\\centering\\footnotesize\\setlength\\tabcolsep{%vpt}\n\\caption{%s}\n\\label{tab:%s}\n",
+				columnGap/2, caption, strings.TrimSuffix(fmt.Sprint(label, "-", count), "-1"))
+			for j, t := range float {
+				if j > 0 {
+					body.WriteString("\\par\\medskip\n")
+				}
+				t.write(&body)
+			}
+			body.WriteString("\\end{table}\n\\sisometerbreak\n")
 		}
 	}
 	for _, line := range r.remarks() {
 		body.WriteString("% " + quote.Line(line) + "\n")
 	}
-	if len(r.pages()) == 0 {
+	if count == 0 {
 		body.WriteString("No results.\n")
 	}
-	_, err := io.WriteString(w, quote.LaTeXFile(`\usepackage[a4paper,landscape,margin=15mm]{geometry}`, body.String()))
+	_, err := io.WriteString(w, quote.LaTeXFile(`\usepackage{booktabs}`, plainRules+body.String()))
 	return err
 }
 
-func (g Grid) writeLaTeX(w *strings.Builder, partial bool) {
-	columns, header := "", make([]string, len(g.Header))
-	for i, heading := range g.Header {
-		if header[i] = quote.LaTeX(heading); g.numeric(i) {
-			columns += "r"
-		} else {
-			columns += "l"
-		}
+func (t tabular) write(w *strings.Builder) {
+	alignments := ""
+	for _, c := range t {
+		alignments += map[bool]string{true: "r", false: "l"}[c.numeric]
 	}
-	if partial {
-		g.Title += " (partial)"
-	}
-	fmt.Fprintf(w, "\\begin{table}[!ht]\n\\centering\\small\n\\caption{%s}\n\\begin{tabular}{%s}\n\\hline\n%s \\\\\n\\hline\n",
-		quote.LaTeX(g.Title), columns, strings.Join(header, " & "))
-	for _, row := range g.Rows {
-		values, intervals := make([]string, len(row)), make([]string, len(row))
-		for i, c := range row {
-			if values[i] = c.latex(c.Text); c.Interval != "" {
-				intervals[i] = `\scriptsize ` + c.latex(c.Interval)
+	fmt.Fprintf(w, "\\begin{tabular}{@{}%s@{}}\n\\toprule\n", alignments)
+	for row := range t[0].cells {
+		for i := range t.lines(row) {
+			var texts []string
+			for _, c := range t {
+				cell, at := c.cells[row], i
+				if row == 0 { // headings stand on the rule
+					at -= t.lines(row) - len(cell)
+				}
+				if texts = append(texts, ""); at >= 0 && at < len(cell) {
+					texts[len(texts)-1] = cell[at].latex()
+				}
 			}
+			if i > 0 {
+				w.WriteString(`\noalign{\vskip-1pt}`)
+			}
+			w.WriteString(strings.Join(texts, " & ") + " \\\\\n")
 		}
-		w.WriteString(strings.Join(values, " & ") + " \\\\\n")
-		if strings.Join(intervals, "") != "" {
-			w.WriteString("\\noalign{\\vskip-2pt}" + strings.Join(intervals, " & ") + " \\\\\n")
+		if row == 0 {
+			w.WriteString("\\midrule\n")
 		}
 	}
-	w.WriteString("\\hline\n\\end{tabular}\n\\end{table}\n\\sisometerbreak\n")
+	w.WriteString("\\bottomrule\n\\end{tabular}\n")
+}
+
+var exponent = regexp.MustCompile(`e(-?\d+)`)
+
+func (l line) latex() string {
+	if !l.number || l.text == "" {
+		return typeset.LaTeX(l.text)
+	} else if l.text == "-" {
+		return "--"
+	}
+	text := "$" + strings.NewReplacer("±", `\pm`, "inf", `\infty`, "<", "{<}").Replace(exponent.ReplaceAllString(l.text, `{\cdot}10^{$1}`)) + "$"
+	if l.small {
+		return `\scriptsize ` + text
+	}
+	return text
 }

@@ -115,7 +115,7 @@ type Format string
 const (
 	Plain    Format = "text"
 	Markdown Format = "markdown"
-	LaTeX    Format = "latex" // compiles alone, and can be \input into a document
+	LaTeX    Format = "latex" // fits a column of 3.5 inches, compiles alone, and can be \input into a document
 	CSV      Format = "csv"
 	JSON     Format = "json"
 )

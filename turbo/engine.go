@@ -51,15 +51,16 @@ func newBatch(c *Code, size int) *batch {
 // job is some frames to simulate, and the sums that they add to.
 type job struct {
 	passing
-	first  int64
-	frames int
-	sums   *pointSums
+	first int64
+	wrong []int // gets each frame's wrong bits
+	sums  *pointSums
 }
 
 func (g *engine) simulate(ctx context.Context, j job) error {
 	b := g.batch
-	for done := 0; done < j.frames; done += b.size {
-		g.start(b, j, j.first+int64(done), min(b.size, j.frames-done))
+	for j.wrong = range slices.Chunk(j.wrong, b.size) {
+		g.start(b, j, j.first, len(j.wrong))
+		j.first += int64(b.size)
 		for h := 0; len(b.active) > 0; h++ {
 			if err := g.decode(ctx, b, j); err != nil {
 				return err
@@ -98,7 +99,8 @@ func (g *engine) advance(b *batch, j job, h int) {
 	for i, f := range b.active {
 		input, ext := g.frame(b.input, i), g.frame(b.ext, i)
 		if last := h == g.halves-1; g.finished(b, side, input, ext, last) {
-			j.sums.Errors.Add(b.decided.Distance(b.Word(f), 0, g.code.N()))
+			j.wrong[f] = b.decided.Distance(b.Word(f), 0, g.code.N())
+			j.sums.Errors.Add(j.wrong[f])
 			j.sums.Iterations.Add(float64(h+1) / 2)
 			continue
 		}

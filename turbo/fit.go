@@ -70,6 +70,7 @@ func fitStep(last gmi.Params, base, ext []float32, sent gf2.Vec) gmi.Params {
 func (g *engine) fit(ctx context.Context, j job) (steps []gmi.Params, err error) {
 	j.link.Seed, j.sums = frames.Derive(j.link.Seed, frames.Pilot), new(pointSums)
 	b, last := newBatch(g.code, max(pilotBits/g.code.N(), pilotFrames)), unfitted
+	j.wrong = make([]int, b.size)
 	g.start(b, j, 0, b.size)
 	for h := 0; len(b.active) >= pilotFrames; h++ {
 		if err := g.decode(ctx, b, j); err != nil {

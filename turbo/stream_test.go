@@ -90,6 +90,14 @@ func TestStreamIntervalsCoverAndTheWarmUpIsEnough(t *testing.T) {
 	kit.Within(t, "after twice the warm-up", streamRow(t, s, "bcjr", o, 1.5, 320, 99).BER.Value, mean, 4*deviation*math.Sqrt(2.0/40))
 }
 
+// High in the waterfall, the known start is felt for about 140 blocks.
+func TestLongTheWarmUpOfOFECIsEnough(t *testing.T) {
+	kit.Long(t)
+	usual, twice := streamRow(t, OFEC(), "chase-adjoint:6", StreamSettings{}, 3.53, 80, 1), streamRow(t, OFEC(), "chase-adjoint:6", StreamSettings{WarmUp: 384}, 3.53, 40, 2)
+	t.Log(usual.BER, twice.BER)
+	kit.Within(t, "the BER after twice the warm-up", twice.BER.Value, usual.BER.Value, 3*math.Hypot(kit.StandardError(usual.BER), kit.StandardError(twice.BER)))
+}
+
 func TestCleanupCorrectsWhatIsLeft(t *testing.T) {
 	soft := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1}, 5, 1, 1)
 	if clean := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1, Cleanup: 2}, 5, 1, 1); soft.BitErrors < 50 || clean.BitErrors > 0 {
@@ -99,7 +107,7 @@ func TestCleanupCorrectsWhatIsLeft(t *testing.T) {
 
 func ExampleSimulateStream() {
 	specs, _ := decoders.Parse("chase-adjoint:4")
-	rows, _ := SimulateStream(context.Background(), OFEC(), []Decoder{{specs[0], Constant(1)}}, StreamSettings{}, mc.Plan{EbN0: []float64{4}, Frames: 1})
+	rows, _ := SimulateStream(context.Background(), OFEC(), []Decoder{{specs[0], Constant(1)}}, StreamSettings{WarmUp: 30}, mc.Plan{EbN0: []float64{4}, Frames: 1})
 	fmt.Println(rows[0].BitErrors, "errors in", rows[0].Bits, "bits")
-	// Output: 0 errors in 2359296 bits
+	// Output: 0 errors in 1228800 bits
 }

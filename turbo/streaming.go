@@ -23,15 +23,15 @@ type StreamSettings struct {
 	Window int
 	// Cleanup is the number of passes of bounded-distance decoding that follow, on hard decisions.
 	Cleanup int
-	// WarmUp is the number of blocks at the start of a stretch that are not counted: 48 for OFEC, and
-	// twice the window for a staircase code.
+	// WarmUp is the number of blocks at the start of a stretch that are not counted: 64 for each iteration
+	// of OFEC, whose stretches then count ten times as many, and twice the window for a staircase code.
 	WarmUp int
 }
 
 // WithDefaults returns the settings with each zero field at its default for a stream.
 func (o StreamSettings) WithDefaults(s *Stream) StreamSettings {
 	if o.Iterations = cmp.Or(o.Iterations, 3); s.kind == "ofec" {
-		o.Window, o.WarmUp = 0, cmp.Or(o.WarmUp, 48)
+		o.Window, o.WarmUp = 0, cmp.Or(o.WarmUp, 64*o.Iterations)
 	} else {
 		o.Window = cmp.Or(o.Window, 8)
 		o.WarmUp = cmp.Or(o.WarmUp, 2*o.Window)
@@ -53,7 +53,8 @@ func (o StreamSettings) check(s *Stream) error {
 
 func (o StreamSettings) pipeline(s *Stream) (p pipeline) {
 	if s.kind == "ofec" { // an iteration that lags by the reach sees the one before it complete
-		p = pipeline{depth: (o.Iterations - 1) * s.reach, steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3, counted: 192}
+		p = pipeline{depth: (o.Iterations - 1) * s.reach, steps: o.Iterations, warmUp: (o.WarmUp + 2) / 3}
+		p.counted = 10 * p.warmUp
 		for i := range o.Iterations {
 			p.stages = append(p.stages, stage{i * s.reach, i})
 		}

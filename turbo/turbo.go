@@ -43,9 +43,14 @@ type Row struct {
 	Iterations mc.Estimate
 	// Quantizer is that of the plan.
 	Quantizer quantize.Quantizer
+	// Baseline is that of the plan. If it is another decoder, BERDiff and BLERDiff are this one's
+	// rates less its rates, on the same frames.
+	Baseline          string
+	BERDiff, BLERDiff mc.Estimate
 }
 
-// pointSums are the saved sums of one decoder at one point.
+// pointSums are the saved sums of one decoder at one point. With a baseline, all the decoders share the
+// point, which has these for each and then a stats.Paired for each.
 type pointSums struct {
 	Errors     stats.Errors
 	Iterations stats.Moments
@@ -72,8 +77,8 @@ func decoderPoint(plan mc.Plan, decoders []Decoder, i, length int) runner.Point 
 }
 
 // Simulate measures each decoder, with at most the given number of full
-// iterations. All see the same noise, and each stops on its own errors. Rows
-// come by point, and within a point by decoder.
+// iterations. All see the same noise, and each stops on its own errors unless there is a
+// baseline, when they stop together. Rows come by point, and within a point by decoder.
 func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, plan mc.Plan) (rows []Row, err error) {
 	if err := plan.Check(); err != nil {
 		return nil, err
@@ -85,23 +90,39 @@ func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, 
 	if err != nil {
 		return nil, err
 	}
+	baseline, err := e.Against(plan)
+	if err != nil {
+		return nil, err
+	}
 	pool, err := runner.NewPool(func() (*engine, error) { return newEngine(ctx, c, e.Decoders, 2*iterations) })
 	if err != nil {
 		return nil, err
 	}
+	together := 1 // the decoders that share a point
+	if baseline != runner.NoBaseline {
+		together = max(len(decoders), 1)
+	}
 	err = runner.Run(ctx, e.Over(plan), plan.Options, func(s *runner.Session) error {
-		return runner.Sweep(len(plan.EbN0)*len(decoders), func(i int) error {
-			d, link := decoders[i%len(decoders)], frames.LinkAt(plan, i/len(decoders), c.Rate())
-			all, err := simulatePoint(ctx, s, pool, decoderPoint(plan, decoders, i, c.N()),
-				job{passing: newPassing(pool.First().Set, i%len(decoders), d.Scaling, link)})
-			if all.Frames > 0 {
-				sums := stats.View[pointSums](all.Values)
+		return runner.Sweep(len(plan.EbN0)*len(decoders)/together, func(task int) error {
+			first, link := task*together%len(decoders), frames.LinkAt(plan, task*together/len(decoders), c.Rate())
+			p, passes := decoderPoint(plan, decoders, task, c.N()), make([]passing, together)
+			if together > 1 {
+				p = runner.NewPoint(plan, task, c.N())
+			}
+			for i := range passes {
+				passes[i] = newPassing(pool.First().Set, first+i, decoders[first+i].Scaling, link)
+			}
+			all, err := simulatePoint(ctx, s, pool, p, passes, baseline)
+			for i := 0; i < together && all.Frames > 0; i++ {
+				d, sums := decoders[first+i], stats.Views[pointSums](all.Values, together)[i]
 				row := Row{
 					Decoder: d.Name, Scaling: d.Scaling.String(), EbN0: link.Point, Frames: all.Frames, Quantizer: plan.Quantizer,
-					BitErrors: int64(sums.Errors.Bits.Sum), FrameErrors: int64(sums.Errors.Frames),
+					BitErrors: int64(sums.Errors.Bits.Sum), FrameErrors: int64(sums.Errors.Frames), Baseline: plan.Baseline,
 					Iterations: stats.Clip(sums.Iterations.Mean(float64(all.Frames)), 0.5, float64(iterations)),
 				}
-				row.BER, row.BLER = sums.Errors.Rates(all.Frames, c.N())
+				if row.BER, row.BLER = sums.Errors.Rates(all.Frames, c.N()); together > 1 && i != baseline {
+					row.BERDiff, row.BLERDiff = pairsIn(all.Values, together)[i].Rates(all.Frames, c.N())
+				}
 				rows = append(rows, row)
 			}
 			return err
@@ -110,20 +131,33 @@ func Simulate(ctx context.Context, c *Code, decoders []Decoder, iterations int, 
 	return rows, pool.CloseAfter(err)
 }
 
-// simulatePoint runs a job over the frames of a point, after fitting its scaling if need be.
-func simulatePoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*engine], p runner.Point, j job) (_ runner.Sums, err error) {
-	if j.scaling, err = scalingAt(s, &p, j.scaling, func() ([]gmi.Params, error) { return pool.First().fit(ctx, j) }); err != nil {
-		return runner.Sums{}, err
+func pairsIn(sums []float64, decoders int) []stats.Paired {
+	return stats.Views[stats.Paired](sums[decoders*stats.Size[pointSums]():], decoders)
+}
+
+// simulatePoint runs decoders over the frames of a point, after fitting their scalings if need be. If there
+// are several, it pairs each with the baseline.
+func simulatePoint(ctx context.Context, s *runner.Session, pool *runner.Pool[*engine], p runner.Point, passes []passing, baseline int) (_ runner.Sums, err error) {
+	n := len(passes)
+	for i, pass := range passes {
+		if passes[i].scaling, err = scalingAt(s, &p, pass.scaling, func() ([]gmi.Params, error) { return pool.First().fit(ctx, job{passing: pass}) }); err != nil {
+			return runner.Sums{}, err
+		}
 	}
-	p.Size, p.FewestErrors = stats.Size[pointSums](), stats.Least(1, func(s *pointSums) float64 { return s.Errors.Frames })
+	if p.Size, p.FewestErrors = n*stats.Size[pointSums](), stats.Least(n, func(s *pointSums) float64 { return s.Errors.Frames }); n > 1 {
+		p.Size += n * stats.Size[stats.Paired]()
+	}
 	p.Work = func(ctx context.Context, worker int, first int64, count int, out *runner.Sums) error {
 		g, err := pool.Get(worker)
-		if err != nil {
-			return err
+		wrong := make([][]int, n)
+		for i := 0; i < n && err == nil; i++ {
+			wrong[i] = make([]int, count)
+			err = g.simulate(ctx, job{passes[i], first, wrong[i], &stats.Views[pointSums](out.Values, n)[i]})
 		}
-		part := j
-		part.first, part.frames, part.sums = first, count, stats.View[pointSums](out.Values)
-		return g.simulate(ctx, part)
+		for i := 0; i < n && n > 1 && err == nil; i++ {
+			pairsIn(out.Values, n)[i].AddAll(wrong[i], wrong[baseline])
+		}
+		return err
 	}
 	return s.Run(ctx, p)
 }

@@ -48,7 +48,7 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: compare PLOT.svg")
 	}
-	figure := plots.Figure{Title: "Threshold against time"}
+	figure := plots.Figure{Title: "Threshold against time", Columns: 2}
 	for _, c := range components {
 		panel, err := c.measure()
 		if err != nil {
@@ -68,12 +68,12 @@ func (p component) measure() (plots.Panel, error) {
 		return panel, err
 	}
 	fmt.Printf("\n### `%s`\n\n| Decoder | 1-GMI at %v dB | Threshold (dB) | µs a frame |\n|---|--:|--:|--:|\n", p.name, p.ebn0)
-	for style, family := range families {
+	for _, family := range families {
 		specs, err := decoders.Parse(family)
 		if err != nil {
 			return panel, err
 		}
-		series := plots.Series{Name: strings.ReplaceAll(family, ","+strings.Split(family, ":")[0]+":", ","), Style: style}
+		series := plots.Series{Name: strings.ReplaceAll(family, ","+strings.Split(family, ":")[0]+":", ","), Style: plots.StyleOf(strings.Split(family, ":")[0])}
 		for _, spec := range specs {
 			point, err := p.row(c, spec)
 			if err != nil {

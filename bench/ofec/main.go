@@ -29,8 +29,8 @@ type curve struct {
 }
 
 var curves = []curve{
-	{"chase:6", turbo.Schedule("tuned", []gmi.Params{{Delta: 0.31, Gamma: 1.5}, {Delta: 0.35, Gamma: 1.5}, {Delta: 0.5, Gamma: 4.4}}), 0.022, 1},
-	{"so-scl:16", turbo.Constant(0.5), 0.011, 0.2},
+	{"chase:6", turbo.Schedule("tuned", []gmi.Params{{Delta: 0.37, Gamma: 0.7}, {Delta: 0.45, Gamma: 1.5}, {Delta: 0.58, Gamma: 8.5}}), 0.022, 1},
+	{"so-scl:16", turbo.Constant(0.8), 0.011, 0.1},
 	{"chase-adjoint:4", turbo.Constant(1), 0.0225, 1},
 	{"chase-adjoint:6", turbo.Constant(1), 0.0245, 1},
 	{"chase-adjoint:8", turbo.Constant(1), 0.0255, 0.5},
@@ -38,25 +38,29 @@ var curves = []curve{
 }
 
 func main() {
-	stretches, state := flag.Float64("stretches", 100, "the most stretches at a point"), flag.String("state", "", "a folder in which to save the work")
+	stretches, state := flag.Float64("stretches", 20, "the most stretches at a point"), flag.String("state", "", "a folder in which to save the work")
 	if flag.Parse(); flag.NArg() != 1 {
 		log.Fatal("usage: ofec [-stretches N] [-state DIR] PLOT.svg")
 	}
 	panel := plots.Panel{X: plots.Axis{Label: "Pre-FEC BER"}, Y: plots.Axis{Label: "BER", Log: true}}
+	lowest := 1.0
 	fmt.Println("| Decoder | Pre-FEC BER | BER | 95% interval | Bits |\n|---|--:|--:|--:|--:|")
-	for style, c := range curves {
+	for _, c := range curves {
 		points, err := c.measure(mc.Plan{Frames: int64(math.Ceil(*stretches * c.share)), Errors: 12, Options: mc.Options{Seed: 1, StateDir: *state}})
 		if err != nil {
 			log.Fatal(err)
 		}
-		panel.Series = append(panel.Series, plots.Series{Name: c.decoder, Style: style, Points: points})
+		for _, p := range points {
+			lowest = min(lowest, p.Y)
+		}
+		panel.Series = append(panel.Series, plots.Series{Name: c.decoder, Style: plots.StyleOf(c.decoder), Points: points})
 	}
 	rate := turbo.OFEC().Rate()
 	for dash, mark := range []struct {
 		name string
 		x    float64
 	}{{"the standard's point", 0.02}, {"capacity", channel.AWGN{EbN0: channel.Limit(rate), Rate: rate}.ErrorRate()}} {
-		panel.Series = append(panel.Series, plots.Series{Name: mark.name, Kind: plots.Reference, Dash: dash, Points: []plots.Point{plots.At(mark.x, 1e-8), plots.At(mark.x, 0.02)}})
+		panel.Series = append(panel.Series, plots.Series{Name: mark.name, Kind: plots.Reference, Dash: dash, Points: []plots.Point{plots.At(mark.x, lowest), plots.At(mark.x, 0.02)}})
 	}
 	figure := plots.Figure{Title: "OFEC with three iterations", Panels: []plots.Panel{panel}}
 	if err := output.Stream(flag.Arg(0), func(w io.Writer) error { return figure.Write(w, "svg") }); err != nil {

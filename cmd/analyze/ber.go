@@ -20,13 +20,14 @@ func (a *app) ber() *cobra.Command {
 Random codewords are sent, all decoders see the same noise, and BER is over all
 code bits.`,
 		Example: `  analyze ber
+  analyze ber --decoder so-scl:4,adjoint:4 --baseline bcjr
   analyze ber --code ebch:32,21 --decoder bcjr,adjoint:4 --ebn0 1:0.5:5 --plot ber.pdf
   analyze ber --channel rayleigh --modulation qam:16 --quantize none,5:0.5
   analyze ber --code drm:128,64 --decoder scl:8 --frames 1e9 --errors 200 --state run`,
 	}
 	e := a.newExperiment(cmd, defaults{
 		code: "rm:32,26", decoders: "so-scl:4,list-max:4,list-sum:4,scl:4,bcjr", ebn0: "0:1:5", frames: 1e6,
-		counted: "frames in error", formats: curveFormats,
+		counted: "frames in error", paired: true, formats: curveFormats,
 	}, nil)
 	e.simple(func(ctx context.Context, c *code.Code, specs []siso.Spec, plan mc.Plan) (*report.Report, error) {
 		rows, err := eachQuantizer(e.link, plan, func(plan mc.Plan) ([]sim.BERRow, error) { return sim.BER(ctx, c, specs, plan) })

@@ -14,7 +14,7 @@ import (
 // The flags that cannot change a row.
 var (
 	placeFlags   = []string{"workers", "state", "shard", "merge", "isa", "help"}
-	displayFlags = []string{"format", "out", "plot", "schedule", "trajectory"}
+	displayFlags = []string{"format", "out", "plot", "title", "schedule", "trajectory"}
 )
 
 // commandLine returns the words that repeat a command, less some flags. With only set, it

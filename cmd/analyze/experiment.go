@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/decoders"
 	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/siso"
@@ -24,8 +26,10 @@ type experiment struct {
 	// reported is what the report is about. Its code and decoders are set by load.
 	reported report.Subject
 	*results
-	link           *link
-	frames, errors *int64
+	link *link
+	// baseline is as the user gave it, and baselineName is the name of that decoder.
+	baseline, baselineName string
+	frames, errors         *int64
 	// rateOf returns the rate that sets the noise, for the code that --code names. usualCode is that flag's default.
 	rateOf    func(*code.Code) float64
 	usualCode string
@@ -41,6 +45,8 @@ type defaults struct {
 	frames, errors       int64
 	// counted says what --errors counts, or is empty if there is no such flag.
 	counted string
+	// paired adds --baseline.
+	paired  bool
 	formats []string
 	// files is the command's own flags for files of LLRs, which own adds, if it has any.
 	files *conventions
@@ -50,6 +56,10 @@ type defaults struct {
 func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experiment {
 	cmd.Args = noArguments
 	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64), rateOf: (*code.Code).Rate, usualCode: d.code}
+	if d.paired {
+		cmd.Flags().StringVar(&e.baseline, "baseline", "", "also give each decoder's difference from this one on the same frames: a `decoder` or a label")
+		complete(cmd, "baseline", decoders.Examples()...)
+	}
 	if own != nil {
 		own()
 	}
@@ -71,10 +81,37 @@ func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experim
 // load reads the code and the decoders.
 func (e *experiment) load() (*code.Code, []siso.Spec, error) {
 	c, specs, err := e.subject.load()
+	if err == nil && e.baseline != "" {
+		specs, err = e.loadBaseline(specs)
+	}
 	if e.reported.Code, e.reported.Decoders = c, specs; err == nil && e.loaded != nil {
 		err = e.loaded(c)
 	}
 	return c, specs, err
+}
+
+// loadBaseline finds the baseline among the decoders, and adds it to them if it is not there.
+func (e *experiment) loadBaseline(specs []siso.Spec) ([]siso.Spec, error) {
+	at := slices.IndexFunc(specs, func(s siso.Spec) bool { return s.Label == e.baseline })
+	if at < 0 {
+		named, err := e.programs.Parse(e.baseline)
+		if err != nil {
+			return nil, fmt.Errorf("--baseline: %w", err)
+		} else if len(named) > 1 {
+			return nil, fmt.Errorf("--baseline %s names %d decoders; name one", e.baseline, len(named))
+		}
+		if at = slices.IndexFunc(specs, func(s siso.Spec) bool { return s.Name == named[0].Name }); at < 0 {
+			e.decoderNames += "," + e.baseline
+			if specs, err = e.decoders(); err != nil {
+				return nil, err
+			}
+			at = len(specs) - 1
+		}
+	}
+	if e.baselineName = specs[at].Name; len(specs) == 1 {
+		return nil, fmt.Errorf("--baseline %s is the only decoder; give --decoder another to set against it", e.baseline)
+	}
+	return specs, nil
 }
 
 // settle reads the channel, enters the files, and returns the points.
@@ -106,7 +143,7 @@ func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Rep
 	}
 	var r *report.Report
 	partial, err := e.perform(ctx, func(o mc.Options) (err error) {
-		r, err = measure(mc.Plan{EbN0: points, Channel: e.link.model, Frames: *e.frames, Errors: *e.errors, Options: o})
+		r, err = measure(mc.Plan{EbN0: points, Channel: e.link.model, Frames: *e.frames, Errors: *e.errors, Options: o, Baseline: e.baselineName})
 		return err
 	})
 	if err != nil && partial == "" || e.dry {
@@ -118,9 +155,7 @@ func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Rep
 			return err
 		}
 	}
-	if r.Partial, r.Provenance = partial, provenance(e.running.cmd, e.seed); partial != "" {
-		r.Figure.Title += " (partial)"
-	}
+	r.Partial, r.Provenance = partial, provenance(e.running.cmd, e.seed)
 	r.Settings = append(r.Settings, tables.Text("decoders", e.decoderNames))
 	if *e.frames > 0 {
 		r.Settings = append(r.Settings, tables.Int("frames", *e.frames), tables.Int("errors", *e.errors))

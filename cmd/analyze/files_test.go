@@ -44,6 +44,7 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 		"new.tex": "--plot new.tex", "newer.tex": "--state newer.tex",
 	}
 	ok(t, "code ofec:256,239 --to h --out long.tex")
+	ok(t, "ber --frames 9 --format json --out saved.tex")
 	for _, file := range append(slices.Collect(maps.Keys(inputs)), "long.tex") {
 		Check(t, os.Symlink("../"+file, "sub/link-"+file))
 	}
@@ -52,7 +53,7 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 		for file, flags := range inputs {
 			input := cmd.Flag(strings.Fields(flags)[0][2:])
 			for _, flag := range []string{"out", "plot", "schedule"} {
-				if input == nil || input.Value.Type() == "count" || cmd.Flag(flag) == nil || cmd.Name() == "paper" || cmd.Name() == "merge" {
+				if input == nil || input.Value.Type() == "count" || cmd.Flag(flag) == nil || cmd.Name() == "paper" || cmd.Name() == "merge" || cmd.Name() == "plot" {
 					continue
 				}
 				for _, path := range []string{file, "sub/../" + file, "sub/link-" + file} {
@@ -69,7 +70,7 @@ func TestNoOutputReplacesAnInputOrAnotherOutput(t *testing.T) {
 			}
 		}
 	}
-	for _, line := range []string{"decode --code spc:15 llr.tex --format csv --out llr.tex", "code code.tex --to g --out code.tex", "ofec --encode bits.tex --out bits.tex", "ber --decoder exec:program.tex,exec:./program.tex --format aff3ct --out program.tex --plot program-exec-program-tex.tex"} {
+	for _, line := range []string{"decode --code spc:15 llr.tex --format csv --out llr.tex", "code code.tex --to g --out code.tex", "ofec --encode bits.tex --out bits.tex", "plot saved.tex --out sub/../saved.tex", "ber --decoder exec:program.tex,exec:./program.tex --format aff3ct --out program.tex --plot program-exec-program-tex.tex"} {
 		if o := analyze("", strings.Fields(line)...); o.status != 2 {
 			t.Errorf("%s: %+v", line, o)
 		}

@@ -36,6 +36,7 @@ func main() {
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer // child processes write to stderr too, at any time
+	caller         caller
 	// dry makes an experiment write no results.
 	dry bool
 	bar *progressBar
@@ -72,7 +73,8 @@ func exitStatus(err error) int {
 }
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	err := (&app{stdin: stdin, stdout: stdout, stderr: stderr}).execute(ctx, args)
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	err := a.forCaller(func() error { return a.execute(ctx, args) })
 	if err != nil && ctx.Err() != nil {
 		err = failed(err)
 	}
@@ -169,7 +171,7 @@ or input. Ctrl-C prints what is finished, marked as partial.`,
 			a.ber(), a.gmi(), a.threshold(), a.exit(), a.calibrate(), a.detect(), a.turbo("product"), a.turbo("gldpc"), a.streaming("ofec"), a.streaming("staircase"), a.paper(),
 		}},
 		{"Your code and your decoder:", []*cobra.Command{a.validate(), a.decode(), a.frames(), a.code(), a.ensemble()}},
-		{"Long runs:", []*cobra.Command{a.merge(), a.slurm()}},
+		{"Saved results and long runs:", []*cobra.Command{a.plot(), a.merge(), a.slurm()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {

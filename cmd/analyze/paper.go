@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sisometer/sisometer/internal/paper"
+	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
-	"github.com/sisometer/sisometer/tables"
 )
 
 const paperFolder = "paper-results"
@@ -70,7 +70,7 @@ far longer, so give it --state, or run it with analyze slurm.`,
 				return failed(err)
 			}
 		}
-		if writeErr := errors.Join(results.Summary().Write(a.stdout, tables.Plain), results.Write(*folder)); writeErr != nil {
+		if writeErr := errors.Join(results.WriteSummary(a.stdout), results.Write(*folder), a.tellCaller(&report.Report{Result: *results.Summary()})); writeErr != nil {
 			return errors.Join(failed(writeErr), err)
 		}
 		a.say("wrote %s", filepath.Join(*folder, "report.html"))

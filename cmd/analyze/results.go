@@ -24,6 +24,7 @@ type results struct {
 	format *string
 	out    string
 	plots  []string
+	title  string
 	// schedule is where threshold saves its schedules.
 	schedule string
 	// curves names the curves of the report to come. An AFF3CT trace holds only one.
@@ -43,8 +44,25 @@ func addResults(cmd *cobra.Command, formats []string) *results {
 	cmd.Flags().StringVar(&o.out, "out", "", "write the results to this `file`")
 	if slices.Contains(formats, "pgfplots") {
 		cmd.Flags().StringArrayVar(&o.plots, "plot", nil, "also draw them to this `file`: .svg, .png, .pdf, or .tex for pgfplots; may be given again")
+		o.addTitle()
 	}
 	return o
+}
+
+func (o *results) addTitle() {
+	o.cmd.Flags().StringVar(&o.title, "title", "", "the `text` above a plot, or none (default what was run)")
+}
+
+// entitle gives a figure the user's title. A partial one says so whatever that is.
+func (o *results) entitle(r *report.Report) {
+	if o.title == "none" || o.title == "" && o.cmd.Flags().Changed("title") {
+		r.Figure.Title = ""
+	} else if o.title != "" {
+		r.Figure.Title = o.title
+	}
+	if r.Partial != "" {
+		r.Figure.Title = cmp.Or(r.Figure.Title, "Results") + " (partial)"
+	}
 }
 
 // settleFormat takes the format from the ending of --out, unless --format was given.
@@ -91,14 +109,19 @@ func (a *app) prepare(o *results) error {
 	for _, path := range paths {
 		err = cmp.Or(err, a.writes("out", path))
 	}
-	for _, plot := range o.plots {
-		if _, notPlot := plots.FormatOf(plot); notPlot != nil {
-			return fmt.Errorf("--plot: %w", notPlot)
-		}
-		err = cmp.Or(err, a.writes("plot", plot))
-	}
-	if o.schedule != "" {
+	if err = cmp.Or(err, a.preparePlots("plot", o.plots)); o.schedule != "" {
 		err = cmp.Or(err, a.writes("schedule", o.schedule))
+	}
+	return err
+}
+
+// preparePlots enters the pictures that a flag names.
+func (a *app) preparePlots(flag string, paths []string) (err error) {
+	for _, path := range paths {
+		if _, notPlot := plots.FormatOf(path); notPlot != nil {
+			return fmt.Errorf("--%s: %w", flag, notPlot)
+		}
+		err = cmp.Or(err, a.writes(flag, path))
 	}
 	return err
 }
@@ -106,6 +129,7 @@ func (a *app) prepare(o *results) error {
 // write writes a report to all its files.
 func (a *app) write(o *results, r *report.Report) (err error) {
 	nameFlags(&r.Result)
+	o.entitle(r)
 	partial := r.Partial != ""
 	if o.schedule != "" && len(r.Rows) > 0 {
 		saved := r.Schedule()
@@ -122,12 +146,17 @@ func (a *app) write(o *results, r *report.Report) (err error) {
 	default:
 		err = errors.Join(err, a.emit(o.out, partial, func(w io.Writer) error { return r.Write(w, tables.Format(*o.format)) }))
 	}
-	for _, plot := range o.plots {
+	return errors.Join(err, a.draw(o.plots, r), a.tellCaller(r))
+}
+
+// draw writes a report's figure to some files.
+func (a *app) draw(paths []string, r *report.Report) (err error) {
+	for _, plot := range paths {
 		var picture bytes.Buffer
 		format, _ := plots.FormatOf(plot) // prepare has passed it
 		drawErr := r.Figure.Write(&picture, format)
 		if drawErr == nil {
-			drawErr = a.save(plot, partial, picture.Bytes())
+			drawErr = a.save(plot, r.Partial != "", picture.Bytes())
 		}
 		err = errors.Join(err, failed(drawErr))
 	}

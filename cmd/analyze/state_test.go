@@ -42,7 +42,7 @@ func TestShardsMergeToTheRowsOfOneRun(t *testing.T) {
 		"threshold --code rm:16,11 --decoder so-scl:1 --nodes 40 --runs 2 --channel bsc --quantize 5:0.5,6:0.25 --target-ber 0.01",
 	}
 	if !Slow() {
-		lines = append(lines, "gmi --frames 2e5 --ebn0 2,6", "gldpc --code rm:16,11 --frames 3000 --ebn0 2 --scaling fit", "ofec --decoder chase:1 --iterations 1 --bits 3e6 --ebn0 5")
+		lines = append(lines, "gmi --frames 2e5 --ebn0 2,6", "gldpc --code rm:16,11 --frames 3000 --ebn0 2 --scaling fit", "ofec --decoder chase:1 --iterations 1 --warm-up 12 --bits 1.4e6 --ebn0 5")
 	}
 	for line := range small {
 		lines = append(lines, line)
@@ -70,7 +70,7 @@ func TestTwentyKillsChangeNothing(t *testing.T) {
 	}
 	for _, line := range []string{
 		"ber --frames 2e6 --ebn0 2,3", "gmi --frames 1.5e6 --ebn0 2,3", "product --frames 4e4 --errors 1200 --ebn0 2,2.5 --decoder so-scl:4",
-		"threshold --nodes 2000 --decoder bcjr,list-max:2 --runs 2", "ofec --decoder chase:1 --iterations 1 --scaling 0.5 --bits 3e7 --ebn0 4",
+		"threshold --nodes 2000 --decoder bcjr,list-max:2 --runs 2", "ofec --decoder chase:1 --iterations 1 --scaling 0.5 --warm-up 24 --bits 3e7 --ebn0 4",
 	} {
 		t.Run(line, func(t *testing.T) {
 			t.Chdir(t.TempDir())

@@ -23,7 +23,7 @@ import (
 
 const streamHelp = `
 
-Only the steady state is counted, in independent stretches of a few million bits.
+Only the steady state is counted, in independent stretches of millions of bits.
 --scaling is as in analyze product --help. Here auto is 1 for bcjr and
 chase-adjoint, and fit for the rest. --target-ber searches for points on both
 sides of the target, unless you give the points, and interpolates between them.
@@ -59,10 +59,10 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 			cmd.Flags().StringVar(&message, "encode", "", "only encode the bits of this `file`, and print a block of 4096 on each line")
 		}
 		cleanup = countFlag(cmd, "cleanup", 0, 0, 100, "passes of bounded-distance decoding at the end")
-		warmUp = countFlag(cmd, "warm-up", 0, 1, 1e5, "the blocks that each stretch leaves uncounted (default 48 for OFEC, else twice the window)")
+		warmUp = countFlag(cmd, "warm-up", 0, 1, 1e5, "the blocks that each stretch leaves uncounted (default 64 for each iteration of OFEC, else twice the window)")
 		cmd.Flags().StringVar(&scaling, "scaling", "auto", "the `rule` for extrinsic LLRs; see above")
 		complete(cmd, "scaling", "auto", "pyndiah-all", "pyndiah-finite", "fit")
-		bits = countFlag(cmd, "bits", 3e7, 1, 1e15, "the bits at each point, rounded up to whole stretches")
+		bits = countFlag(cmd, "bits", map[string]int64{"ofec": 7e7, "staircase": 2e7}[name], 1, 1e15, "the bits at each point, rounded up to whole stretches")
 		cmd.Flags().Float64Var(&target, "target-ber", 0, "also give the pre-FEC BER and the net coding gain at this bit error `rate`")
 	})
 	e.rateOf = func(c *code.Code) float64 { return mcde.Rate(c, 2) }

@@ -27,7 +27,7 @@ type subject struct {
 
 // addSubject adds the flags, and those of decoders only if there is a default.
 func (a *app) addSubject(cmd *cobra.Command, codeName, decoderNames string) *subject {
-	s, flags := &subject{owner: a, programs: decoders.Programs{Stderr: a.stderr}}, cmd.Flags()
+	s, flags := &subject{owner: a, programs: decoders.Programs{Stderr: a.stderr, Python: a.caller.pipe}}, cmd.Flags()
 	flags.StringVar(&s.codeName, "code", codeName, "the code: a `name` like "+strings.Join(code.Examples(), " ")+", or a file")
 	complete(cmd, "code", code.Examples()...)
 	flags.BoolVar(&s.generator, "generator", false, "the code file holds a generator matrix, not parity checks")
@@ -66,6 +66,12 @@ func (s *subject) load() (*code.Code, []siso.Spec, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	specs, err := s.decoders()
+	return c, specs, err
+}
+
+// decoders reads the decoders, and enters the files of those that are programs.
+func (s *subject) decoders() ([]siso.Spec, error) {
 	specs, err := s.programs.Parse(s.decoderNames)
 	for _, spec := range specs {
 		if command, isProgram := strings.CutPrefix(spec.Name, "exec:"); isProgram {
@@ -75,5 +81,5 @@ func (s *subject) load() (*code.Code, []siso.Spec, error) {
 			}
 		}
 	}
-	return c, specs, err
+	return specs, err
 }

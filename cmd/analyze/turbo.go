@@ -44,7 +44,7 @@ union bound comes from the component's weight enumerator.` + scalingHelp,
   analyze product --code drm:64,42 --decoder so-scl:4,adjoint:4 --ebn0 1:0.25:1.5 --frames 1e4
   analyze product --decoder list-max:4 --scaling fit --format aff3ct`,
 	}
-	d := defaults{code: "rm:32,26", decoders: "so-scl:4,list-max:4", ebn0: "1:0.25:3.5", frames: 1e6, errors: 100, counted: "frames in error", formats: curveFormats}
+	d := defaults{code: "rm:32,26", decoders: "so-scl:4,list-max:4", ebn0: "1:0.25:3.5", frames: 1e6, errors: 100, counted: "frames in error", paired: true, formats: curveFormats}
 	if name == "gldpc" {
 		cmd.Short, d.ebn0 = "Iterative decoding of a finite GLDPC code", "1:0.25:3.25"
 		cmd.Long = `Simulate the quasi-cyclic GLDPC code with N^2 bits and 2N component checks; for

@@ -1,66 +1,66 @@
 #!/usr/bin/env python3
-"""A decoder for `analyze --decoder exec:decoder.py`. Put yours in decode().
+"""A decoder for `analyze --decoder exec:decoder.py`. Put yours in decode(). It needs NumPy.
 
 This one is exact: it runs BCJR on the syndromes, which suits small N-K.
 """
-import math
 import sys
-from array import array
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
 
 
-def log_add(x, y):
-    return max(x, y) + math.log1p(math.exp(-abs(x - y))) if min(x, y) > -math.inf else max(x, y)
+def log_sum(x: Floats) -> Floats:
+    """Return log(sum(exp(x))) over the first axis."""
+    top = np.maximum(x.max(axis=0), -1e300)
+    with np.errstate(divide="ignore"):
+        return top + np.log(np.exp(x - top).sum(axis=0))
 
 
-def decode(llr, checks):
-    """Return the extrinsic LLRs of one frame. An LLR is log P(0)/P(1), and
-    checks is the parity-check matrix, as a list of rows of 0 and 1."""
-    columns = [sum(row[j] << i for i, row in enumerate(checks)) for j in range(len(llr))]
+def decode(llr: Floats, checks: NDArray[np.uint8]) -> Floats:
+    """Return the extrinsic LLRs of a batch, F frames by N bits. An LLR is log P(0)/P(1), and
+    checks is the parity-check matrix."""
+    frames, n = llr.shape
+    states = np.arange(2 ** len(checks))
+    flipped = states ^ (2 ** np.arange(len(checks)) @ checks)[:, None]  # where a 1 at bit j takes each syndrome
+    zero, one = np.minimum(llr.T, 0), np.minimum(-llr.T, 0)
 
-    def step(layer, j):  # a layer maps each syndrome to its log-weight
-        after = {}
-        for state, weight in layer.items():
-            for to, cost in ((state, min(llr[j], 0)), (state ^ columns[j], min(-llr[j], 0))):
-                after[to] = log_add(after.get(to, -math.inf), weight + cost)
-        return after
+    def step(layer: Floats, j: int) -> Floats:  # a layer has the log-weight of each syndrome, in each frame
+        return np.logaddexp(layer + zero[j], layer[flipped[j]] + one[j])
 
-    alphas = [{0: 0.0}]
-    for j in range(len(llr) - 1):
+    beta = np.full((len(states), frames), -np.inf)
+    beta[0] = 0
+    alphas = [beta]
+    for j in range(n - 1):
         alphas.append(step(alphas[-1], j))
-    beta, extrinsic = {0: 0.0}, [0.0] * len(llr)
-    for j in reversed(range(len(llr))):
-        zero = one = -math.inf
-        for state, weight in alphas[j].items():
-            zero = log_add(zero, weight + beta.get(state, -math.inf))
-            one = log_add(one, weight + beta.get(state ^ columns[j], -math.inf))
-        extrinsic[j], beta = zero - one, step(beta, j)
+    extrinsic = np.empty((frames, n))
+    for j in reversed(range(n)):
+        extrinsic[:, j] = log_sum(alphas[j] + beta) - log_sum(alphas[j] + beta[flipped[j]])
+        beta = step(beta, j)
     return extrinsic
 
 
-def main():
+def block(llr: Floats, extrinsic: Floats) -> Floats:
+    """Answer calibrate and detect with the decided bits, and then a guess at the
+    probability that any is wrong: here, that of the least sure bit."""
+    app = llr + extrinsic
+    return np.column_stack([app < 0, np.exp(-np.logaddexp(0, np.abs(app).min(axis=1)))])
+
+
+def main() -> None:
     """The protocol, which docs/your-decoder.md describes. It can stay as it is."""
     source, sink = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr  # so that print() cannot disturb the answers
-    _, _, n, _, rows = source.readline().split()
-    n = int(n)
-    checks = [[int(bit) for bit in source.readline().decode().strip()] for _ in range(int(rows))]
+    n, _, rows = map(int, source.readline().split()[2:])
+    checks = np.array([list(source.readline().strip().decode()) for _ in range(rows)], np.uint8).reshape(rows, n)
     for line in source:
         request, frames = line.split()
-        llr, answer = array("d", source.read(8 * n * int(frames))), array("d")
-        for start in range(0, len(llr), n):
-            frame = llr[start:start + n].tolist()
-            extrinsic = decode(frame, checks)
-            assert len(extrinsic) == n, f"decode() returned {len(extrinsic)} values, not {n}"
-            answer.extend(extrinsic if request == b"decode" else block(frame, extrinsic))
-        sink.write(b"out\n" + answer.tobytes())
+        llr = np.frombuffer(source.read(8 * n * int(frames)), "<f8").reshape(-1, n)
+        extrinsic = np.asarray(decode(llr.copy(), checks), "<f8")
+        assert extrinsic.shape == llr.shape, f"decode() returned the shape {extrinsic.shape}, not {llr.shape}"
+        sink.write(b"out\n" + (extrinsic if request == b"decode" else block(llr, extrinsic)).tobytes())
         sink.flush()
-
-
-def block(llr, extrinsic):
-    """Answer calibrate and detect with the decided bits, and then a guess at the
-    probability that any is wrong: here, that of the least sure bit."""
-    app = [x + e for x, e in zip(llr, extrinsic)]
-    return [float(x < 0) for x in app] + [math.exp(-log_add(0, min(map(abs, app))))]
 
 
 if __name__ == "__main__":

@@ -31,6 +31,8 @@ type Point struct {
 	// Published has the interval that is allowed to it.
 	Published mc.Estimate
 	Mark      Mark
+	// Apart, if set, names a reading other than the one under which its item is counted.
+	Apart string
 }
 
 // The errors assumed to be behind a published rate, and the fewest of ours on

@@ -14,10 +14,9 @@ import (
 var reportTemplate string
 
 type section struct {
-	Result
-	Agree, Differ, NotReached int
-	Plot                      template.URL
-	Grid                      tables.Grid
+	tally
+	Plot  template.URL
+	Grids []tables.Grid
 }
 
 func (r Results) writeHTML(w io.Writer) error {
@@ -25,16 +24,17 @@ func (r Results) writeHTML(w io.Writer) error {
 		Results
 		Method   string
 		Sections []section
+		Total    tally
+		Apart    []tally
 	}{Results: r, Method: methodNote}
+	_, page.Total, page.Apart = r.tallies()
 	for _, item := range r.Items {
 		var svg bytes.Buffer
 		if err := item.figure().Write(&svg, "svg"); err != nil {
 			return err
 		}
-		_, grid := item.table()
 		page.Sections = append(page.Sections, section{
-			item, item.count(Agrees), item.count(Differs), item.count(NotReached),
-			template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), grid,
+			item.tallies()[0], template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), item.grids(),
 		})
 	}
 	t, err := template.New("report").Funcs(template.FuncMap{"mark": markOf}).Parse(reportTemplate)
@@ -44,5 +44,5 @@ func (r Results) writeHTML(w io.Writer) error {
 	return t.Execute(w, page)
 }
 
-// markOf returns the mark of a row of Result.table.
+// markOf returns the mark of a row of Result.grid.
 func markOf(row []tables.Cell) string { return row[len(row)-1].Text }

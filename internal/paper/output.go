@@ -3,10 +3,10 @@ package paper
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,34 +16,6 @@ import (
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
 )
-
-var methodNote = fmt.Sprintf("A point agrees if its 95%% interval overlaps that of the published value, which for an error rate is taken to rest on %d errors. "+
-	"A point with fewer than %d errors of ours is not reached.", publishedErrors, leastErrors)
-
-func (r Result) count(m Mark) (n int) {
-	for _, p := range r.Points {
-		if p.Mark == m {
-			n++
-		}
-	}
-	return n
-}
-
-// Summary counts the marks of each item.
-func (r Results) Summary() *tables.Result {
-	var rows []tables.Row
-	for _, item := range r.Items {
-		rows = append(rows, tables.Row{
-			tables.Text("name", item.Name), tables.Text("title", item.Title),
-			tables.Int("agree", item.count(Agrees)), tables.Int("differ", item.count(Differs)), tables.Int("not reached", item.count(NotReached)),
-		})
-	}
-	var columns []tables.Column
-	for _, name := range []string{"name", "title", "agree", "differ", "not reached"} {
-		columns = append(columns, tables.Column{Heading: name, Field: name})
-	}
-	return r.result(rows, tables.List("Points against the published values, at the budget "+r.Budget, rows, columns...))
-}
 
 func (r Results) result(rows []tables.Row, grids ...tables.Grid) *tables.Result {
 	return &tables.Result{
@@ -67,14 +39,37 @@ func (r Result) curves() (curves [][]Point) {
 func (r Result) isCalibration() bool { return strings.HasPrefix(r.Name, "calibration") }
 func (r Result) isThresholds() bool  { return strings.HasPrefix(r.Name, "thresholds") }
 
-func (r Result) table() (rows []tables.Row, grid tables.Grid) {
+// under returns the result with only the points of one reading.
+func (r Result) under(reading string) Result {
+	r.Points = slices.DeleteFunc(slices.Clone(r.Points), func(p Point) bool { return cmp.Or(p.Apart, r.Reading) != reading })
+	return r
+}
+
+// grids returns a grid for each reading.
+func (r Result) grids() (grids []tables.Grid) {
+	for i, t := range r.tallies() {
+		grid := r.under(t.Reading).grid()
+		if grid.Title += " (" + t.Reading + ")"; i > 0 {
+			grid.Title += ", shown apart"
+		}
+		grids = append(grids, grid)
+	}
+	return grids
+}
+
+func (r Result) rows() (rows []tables.Row) {
 	for _, p := range slices.Concat(r.curves()...) {
 		rows = append(rows, slices.Concat(
 			tables.Row{tables.Text("curve", p.Curve), tables.Text("quantity", p.Quantity), tables.Float("ebn0_db", p.EbN0), tables.Float("predicted", p.Predicted[0])},
 			tables.Estimate("ours", p.Ours), tables.Row{tables.Int("errors", p.Events)}, tables.Estimate("published", p.Published),
-			tables.Row{tables.Float("published_predicted", p.Predicted[1]), tables.Text("mark", string(p.Mark))}))
+			tables.Row{tables.Float("published_predicted", p.Predicted[1]), tables.Text("mark", string(p.Mark))},
+			tables.Row{tables.Text("reading", cmp.Or(p.Apart, r.Reading)), tables.Bool("counted", p.Apart == "")}))
 	}
-	grid = tables.Grid{Title: r.Title, Header: []string{"curve", "quantity", "Eb/N0 (dB)", "ours", "published", "mark"}}
+	return rows
+}
+
+func (r Result) grid() tables.Grid {
+	grid := tables.Grid{Title: r.Title, Header: []string{"curve", "quantity", "Eb/N0 (dB)", "ours", "published", "mark"}}
 	for _, p := range slices.Concat(r.curves()...) {
 		x := tables.NumberCell(p.EbN0)
 		if r.isCalibration() {
@@ -90,38 +85,50 @@ func (r Result) table() (rows []tables.Row, grid tables.Grid) {
 			grid.Rows[i] = slices.Delete(row, 2, 3)
 		}
 	}
-	return rows, grid
+	return grid
 }
 
-// figure draws ours as lines, and the published values as open markers.
+// figure draws ours as lines, and the published values as dots. Gaps get a panel of their own.
 func (r Result) figure() plots.Figure {
-	panel := plots.Panel{X: plots.Axis{Label: "Eb/N0 (dB)"}, Y: plots.Axis{Log: r.Name != "gmi"}}
+	var styles plots.Styles
+	gaps := r.under(gapReading)
+	r.Points = slices.DeleteFunc(slices.Clone(r.Points), func(p Point) bool { return p.Apart == gapReading })
+	figure := plots.Figure{Title: r.Title, Panels: []plots.Panel{r.panel(&styles)}}
+	if len(gaps.Points) > 0 {
+		figure.Panels = append(figure.Panels, gaps.panel(&styles))
+		figure.Panels[1].Y.Label = "1-GMI minus bcjr"
+	}
+	return figure
+}
+
+var decoderInCurve = regexp.MustCompile(`\b(bcjr|so-scl|list-max|list-sum|scl|forney)(:\d+)?`)
+
+func (r Result) panel(styles *plots.Styles) plots.Panel {
+	panel := plots.Panel{X: plots.Axis{Label: "Eb/N0 (dB)"}, Y: plots.Axis{Log: true}}
 	curves := r.curves()
 	switch {
+	case r.Name == "gmi":
+		panel.Y = plots.Axis{Label: "1-GMI (bits)"}
 	case r.isCalibration():
 		panel = report.CalibrationPanel(sim.Event(strings.TrimPrefix(r.Name, "calibration-")))
 		panel.Series = []plots.Series{{Name: "perfect calibration", Kind: plots.Reference, Dash: 2, Points: []plots.Point{plots.At(1e-5, 1e-5), plots.At(1, 1)}}}
 	case r.isThresholds():
 		panel, curves = plots.Panel{X: plots.Axis{Label: "List size"}, Y: plots.Axis{Label: "Threshold Eb/N0 (dB)"}}, r.byListSize()
 	}
-	var names, quantities []string
-	index := func(list *[]string, name string) int {
-		if !slices.Contains(*list, name) {
-			*list = append(*list, name)
-		}
-		return slices.Index(*list, name)
-	}
+	var quantities []string
 	for _, curve := range curves {
-		ours := plots.Series{Name: curve[0].Curve, Dash: index(&quantities, strings.ToUpper(curve[0].Quantity))}
-		switch code, decoder, _ := strings.Cut(ours.Name, ", "); {
-		case r.isCalibration():
-			if ours.Style = index(&names, code); strings.HasPrefix(decoder, "forney") {
-				ours.Dash = 1
-			}
-		case ours.Name == boundCurve:
+		first, quantity := curve[0], strings.ToUpper(curve[0].Quantity)
+		if r.isThresholds() {
+			quantity = "protocol " + first.Quantity
+		}
+		if !slices.Contains(quantities, quantity) {
+			quantities = append(quantities, quantity)
+		}
+		ours := plots.Series{Name: strings.Replace(first.Curve, "epsilon", "ε =", 1), Dash: slices.Index(quantities, quantity)}
+		if first.Curve == boundCurve {
 			ours.Kind, ours.Dash = plots.Reference, 3
-		default:
-			ours.Style = index(&names, ours.Name)
+		} else {
+			ours.Style = styles.Of(first.Curve, decoderInCurve.FindString(first.Curve))
 		}
 		theirs := plots.Series{Kind: plots.Published, Style: ours.Style}
 		for _, p := range curve {
@@ -132,19 +139,17 @@ func (r Result) figure() plots.Figure {
 			ours.Points = append(ours.Points, plots.Point{X: x[0], Y: p.Ours.Value, Lo: p.Ours.Lo, Hi: p.Ours.Hi})
 			theirs.Points = append(theirs.Points, plots.At(x[1], p.Published.Value))
 		}
-		if r.isThresholds() {
-			ours.Name += ", " + curve[0].Quantity + " protocol"
-		} else if len(quantities) > 1 && ours.Dash > 0 && ours.Kind == plots.Curve {
-			ours.Name += ", " + strings.ToUpper(curve[0].Quantity)
-		}
-		// Both of Pyndiah's readings have the same published curve.
-		if panel.Series = append(panel.Series, ours); ours.Kind == plots.Curve && !strings.Contains(ours.Name, "pyndiah-finite") {
+		// Two readings of one curve have the same published points.
+		if panel.Series = append(panel.Series, ours); !slices.Contains([]string{boundReading, staticReading, "pyndiah-finite"}, first.Apart) {
 			panel.Series = append(panel.Series, theirs)
 		}
 	}
+	for i := 0; i < len(quantities) && len(quantities) > 1; i++ {
+		panel.Series = append(panel.Series, plots.Series{Name: quantities[i], Kind: plots.Key, Dash: i})
+	}
 	panel.Y.Label = cmp.Or(panel.Y.Label, strings.Join(quantities, ", "))
-	panel.Series = append(panel.Series, plots.Series{Name: "open markers: published", Kind: plots.Published, Style: 0})
-	return plots.Figure{Title: r.Title, Panels: []plots.Panel{panel}}
+	panel.Series = append(panel.Series, plots.Series{Name: "published", Kind: plots.Published, Style: plots.Nth(2)})
+	return panel
 }
 
 // byListSize returns thresholds as a curve for each family, with the list size in
@@ -173,7 +178,8 @@ func (r Results) Write(folder string) (err error) {
 		err = errors.Join(err, output.Stream(filepath.Join(folder, name), fill))
 	}
 	for _, item := range r.Items {
-		table, figure := r.result(item.table()), item.figure()
+		table, figure := r.result(item.rows(), item.grids()...), item.figure()
+		table.Settings = append(table.Settings, tables.Text("name", item.Name))
 		write(item.Name+".csv", func(w io.Writer) error { return table.Write(w, tables.CSV) })
 		write(item.Name+".tex", func(w io.Writer) error { return table.Write(w, tables.LaTeX) })
 		for _, format := range plots.Formats {

@@ -8,6 +8,7 @@ package paper
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,33 +21,43 @@ import (
 // Item is a table or a figure.
 type Item struct {
 	Name, Title string
-	// Remark says what a reader should know of the comparison.
-	Remark string
-	plan   func(name string, b budget) ([]task, error)
+	// Reading is the one under which its points are counted, and Remark what else a reader should know.
+	Reading, Remark string
+	plan            func(name string, b budget) ([]task, error)
 }
 
 const (
 	noiseRemark = "The published values carry sampling noise beyond their digits, so a point agrees if it is within " +
 		"2.5% in BER or 0.005 in 1-GMI, plus our interval."
-	thresholdRemark = "Each is run under two protocols. The protocol paper, which fits the scaling to the message alone, is the reading that " +
-		"gives the published values. The protocol graph decodes one long code with the best scaling, and its list decoders do better than published."
-	pyndiahRemark = "The paper does not say whether Pyndiah's mean includes the saturated entries, so list-max is run both ways: " +
+	gapRemark = " That 0.005 is as large as the gaps between the decoders, so the gaps to BCJR are compared too, on the same frames. " +
+		"A published gap is given the interval that it would have from as few frames as make the 1-GMI's own 0.005."
+	thresholdRemark = "The protocol paper, which fits the scaling to the message alone, is the reading that gives the published values, and is the one counted. " +
+		"The protocol graph decodes one long code with the best scaling, and its list decoders do better than published."
+	pyndiahRemark = "SO-SCL's curves are counted. The paper does not say whether Pyndiah's mean includes the saturated entries, so list-max is shown apart, both ways: " +
 		"pyndiah-all includes them and pyndiah-finite does not. Each is compared with the one published curve."
+	staticRemark = " With the dynamic code that the caption names, our curve lies about 0.05 dB to the right. The static code, shown apart, has no such gap."
+)
+
+// The readings that are shown apart, besides Pyndiah's two and the protocol graph.
+const (
+	gapReading    = "gaps to BCJR"
+	staticReading = "static code"
+	boundReading  = "union bound"
 )
 
 var items = []Item{
-	{"ber", "Table I: BER of RM(32,26)", noiseRemark, bitwiseTasks},
-	{"gmi", "Table II: 1-GMI of RM(32,26)", noiseRemark, bitwiseTasks},
-	{"thresholds-32-26", "Table III: GLDPC thresholds with RM(32,26)", thresholdRemark, thresholdTasks("rm:32,26")},
-	{"thresholds-64-57", "Table IV: GLDPC thresholds with RM(64,57)", thresholdRemark, thresholdTasks("rm:64,57")},
-	{"calibration-block", "Figure 2: predicted and observed block errors", "Static frozen bits spoil the estimate: see rm:128,64.", calibrationTasks},
-	{"calibration-list", "Figure 3: predicted and observed list errors", "", calibrationTasks},
-	{"detect-crc6", "Figure 4: error detection against CRC-6", "", detectionTasks},
-	{"detect-crc11", "Figure 5: error detection against CRC-11", "", detectionTasks},
-	{"product-32-26", "Figure 6: the product of RM(32,26)", pyndiahRemark, turboTasks},
-	{"product-64-42", "Figure 7: the product of dynamic RM(64,42)", pyndiahRemark, turboTasks},
-	{"product-64-57", "Figure 8: the product of RM(64,57)", pyndiahRemark, turboTasks},
-	{"gldpc-1024-640", "Figure 9: the (1024,640) GLDPC code", pyndiahRemark + " The paper does not give the code's permutation; ours is random.", turboTasks},
+	{"ber", "Table I: BER of RM(32,26)", "as stated", noiseRemark, bitwiseTasks},
+	{"gmi", "Table II: 1-GMI of RM(32,26)", "as stated", noiseRemark + gapRemark, gmiTasks},
+	{"thresholds-32-26", "Table III: GLDPC thresholds with RM(32,26)", "protocol paper", thresholdRemark, thresholdTasks("rm:32,26")},
+	{"thresholds-64-57", "Table IV: GLDPC thresholds with RM(64,57)", "protocol paper", thresholdRemark, thresholdTasks("rm:64,57")},
+	{"calibration-block", "Figure 2: predicted and observed block errors", "as stated", "Static frozen bits spoil the estimate: see rm:128,64.", calibrationTasks},
+	{"calibration-list", "Figure 3: predicted and observed list errors", "as stated", "", calibrationTasks},
+	{"detect-crc6", "Figure 4: error detection against CRC-6", "as stated", "", detectionTasks},
+	{"detect-crc11", "Figure 5: error detection against CRC-11", "as stated", "", detectionTasks},
+	{"product-32-26", "Figure 6: the product of RM(32,26)", "SO-SCL", pyndiahRemark, turboTasks},
+	{"product-64-42", "Figure 7: the product of dynamic RM(64,42)", "SO-SCL", pyndiahRemark + staticRemark, turboTasks},
+	{"product-64-57", "Figure 8: the product of RM(64,57)", "SO-SCL", pyndiahRemark, turboTasks},
+	{"gldpc-1024-640", "Figure 9: the (1024,640) GLDPC code", "SO-SCL", pyndiahRemark + " The paper does not give the code's permutation; ours is random.", turboTasks},
 }
 
 // Names returns the names of the items.
@@ -105,6 +116,28 @@ func Budgets() (names []string) {
 
 // task is one experiment of an item. It returns its points even with an error.
 type task func(ctx context.Context, o mc.Options) ([]Point, error)
+
+// apart marks a task's points as those of another reading.
+func (t task) apart(reading string) task {
+	return func(ctx context.Context, o mc.Options) ([]Point, error) {
+		points, err := t(ctx, o)
+		for i := range points {
+			points[i].Apart = reading
+		}
+		return points, err
+	}
+}
+
+// optional lets a merge pass over a task of which nothing was saved, as in a run of release 0.1.0.
+func (t task) optional() task {
+	return func(ctx context.Context, o mc.Options) ([]Point, error) {
+		points, err := t(ctx, o)
+		if len(points) == 0 && errors.As(err, new(*mc.IncompleteError)) {
+			return nil, nil
+		}
+		return points, err
+	}
+}
 
 // Result is an item with its points.
 type Result struct {

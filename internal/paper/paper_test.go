@@ -3,8 +3,10 @@ package paper
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/sisometer/sisometer/internal/measure/stats"
 	. "github.com/sisometer/sisometer/internal/testing/testkit"
@@ -27,38 +29,40 @@ func TestEveryItemRunsAndIsWritten(t *testing.T) {
 	if Slow() {
 		t.Skip("it takes minutes without vector kernels")
 	}
-	budgets = append(budgets, budget{name: "tiny", tables: 2e4, nodes: 100, paperBits: 512, calibration: 3e4, detect: 5e3, turboBits: 1.5e5, errors: 20})
+	budgets = append(budgets, budget{name: "tiny", tables: 1e5, nodes: 100, paperBits: 512, calibration: 3e4, detect: 5e3, turboBits: 1.5e5, errors: 20})
 	t.Cleanup(func() { budgets = budgets[:len(budgets)-1] })
-	results, dir := Must(Run(t.Context(), items, "tiny", mc.Options{Seed: 1})), t.TempDir()
+	var progress []float64
+	results, dir := Must(Run(t.Context(), items, "tiny", mc.Options{Seed: 1, Progress: func(_ string, done float64) { progress = append(progress, done) }})), t.TempDir()
 	if len(results.Items) != 12 {
 		t.Fatalf("%d items ran", len(results.Items))
 	}
-	for _, item := range results.Items {
-		want, differing := 20, 0
-		if data := Must(published(item.Name)); !item.isThresholds() {
-			want = len(data)
-			for _, d := range data {
-				if d.decoder == "list-max:4" && d.item != d.quantity {
-					want++ // for Pyndiah's other reading
-				}
-			}
-		}
-		for _, p := range item.Points {
-			if !item.isThresholds() && !strings.Contains(p.Curve, "pyndiah") && p.Mark == Differs {
-				differing++
-			}
+	counted, _, _ := results.tallies()
+	for _, tally := range counted {
+		// Each published value of SO-SCL's, or of an item with one reading, is counted once.
+		data := Must(published(tally.Name))
+		want := len(slices.DeleteFunc(data, func(d datum) bool { return tally.Reading == "SO-SCL" && d.decoder != "so-scl:4" }))
+		if tally.Reading == "protocol paper" {
+			want, tally.Agree, tally.Differ = 10, tally.Agree+tally.Differ, 0 // at so small an M
 		}
 		// Overlap of two 95% intervals fails by chance about once in a hundred.
-		if len(item.Points) != want || differing > 2+want/20 {
-			t.Errorf("%s has %d points, of which %d differ; want %d", item.Name, len(item.Points), differing, want)
+		if tally.Agree+tally.Differ+tally.NotReached != want || tally.Differ > 2+want/20 {
+			t.Errorf("%+v, want %d points", tally, want)
 		}
+	}
+	var summary strings.Builder
+	Check(t, results.WriteSummary(&summary))
+	for line := range strings.Lines(summary.String()) {
+		if utf8.RuneCountInString(line) > 81 {
+			t.Errorf("the summary has the line %q", line)
+		}
+	}
+	if gaps := results.Items[1].tallies()[1]; gaps.Agree != 18 || !slices.IsSorted(progress) || progress[len(progress)-1] < 0.95 {
+		t.Errorf("the gaps are %+v, or the progress of the whole goes back", gaps)
 	}
 	Check(t, results.Write(dir))
 	page := string(Must(os.ReadFile(filepath.Join(dir, "report.html"))))
 	if strings.Count(page, `src="data:image/svg`) != 12 || strings.Contains(page, "http") || len(Must(os.ReadDir(dir))) != 12*6+1 {
 		t.Error("the report should have its 12 plots inside it, and each item 6 files")
 	}
-	for _, name := range []string{"calibration-block.tex", "product-32-26-plot.tex"} {
-		CompileLaTeX(t, string(Must(os.ReadFile(filepath.Join(dir, name)))))
-	}
+	FitColumn(t, append(Must(filepath.Glob(filepath.Join(dir, "*.tex"))), Must(filepath.Glob(filepath.Join(dir, "*.pdf")))...)...)
 }

@@ -2,6 +2,7 @@ package paper
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -73,17 +74,42 @@ func bitwiseTasks(item string, b budget) ([]task, error) {
 		}
 		rows, err := sim.GMI(ctx, s.code, s.specs, s.plan)
 		for _, r := range rows {
-			points = append(points, within(r.Decoder, s.at(r.Decoder, r.EbN0)[0], r.GMI, 0.005))
+			points = append(points, within(r.Decoder, s.at(r.Decoder, r.EbN0)[0], r.GMI, gmiAllowance))
 		}
 		return points, err
 	})
+}
+
+// gmiAllowance is the margin that a published 1-GMI is given.
+const gmiAllowance = 0.005
+
+// gapQuantity is that of a 1-GMI less BCJR's.
+const gapQuantity = "gmi_diff"
+
+func gmiTasks(item string, b budget) ([]task, error) {
+	values, err := bitwiseTasks(item, b)
+	gaps, gapErr := perCode(item, func(ctx context.Context, s setting) (points []Point, err error) {
+		s.plan.Frames, s.plan.Baseline = b.tables, "bcjr"
+		rows, err := sim.GMI(ctx, s.code, s.specs, s.plan)
+		for _, r := range rows {
+			if d := s.at(r.Decoder, r.EbN0)[0]; r.Decoder != r.Baseline {
+				d.quantity, d.value = gapQuantity, d.value-s.at(r.Baseline, r.EbN0)[0].value
+				points = append(points, within(r.Decoder, d, r.GMIDiff, gmiAllowance*(r.GMIDiff.Hi-r.GMIDiff.Lo)/(r.GMI.Hi-r.GMI.Lo)))
+			}
+		}
+		return points, err
+	})
+	for _, t := range gaps {
+		values = append(values, t.apart(gapReading).optional())
+	}
+	return values, errors.Join(err, gapErr)
 }
 
 func thresholdTasks(name string) func(string, budget) ([]task, error) {
 	return func(_ string, b budget) ([]task, error) {
 		data, err := published("threshold_db")
 		data = slices.DeleteFunc(data, func(d datum) bool { return d.code != name })
-		return []task{thresholdTask(data, mcde.Paper, b), thresholdTask(data, mcde.Graph, b)}, err
+		return []task{thresholdTask(data, mcde.Paper, b), thresholdTask(data, mcde.Graph, b).apart("protocol graph")}, err
 	}
 }
 
@@ -175,24 +201,33 @@ func turboTasks(item string, b budget) (tasks []task, err error) {
 	for _, curve := range groups(data, byDecoder) {
 		switch curve[0].decoder {
 		case "tub":
-			tasks = append(tasks, boundTask(whole, curve))
+			tasks = append(tasks, boundTask(whole, curve).apart(boundReading))
 		case "so-scl:4":
-			tasks = append(tasks, turboTask(whole, curve, turbo.Constant(scale), b))
+			tasks = append(tasks, turboTask(whole, curve, turbo.Constant(scale), "", b))
+			if name, dynamic := strings.CutPrefix(component.Name(), "d"); dynamic {
+				static, err := code.Parse(name)
+				if err != nil {
+					return nil, err
+				}
+				tasks = append(tasks, turboTask(turbo.Product(static), curve, turbo.Constant(scale), ", "+staticReading, b).apart(staticReading).optional())
+			}
 		default:
-			tasks = append(tasks, turboTask(whole, curve, turbo.Pyndiah(true), b), turboTask(whole, curve, turbo.Pyndiah(false), b))
+			for _, scaling := range []turbo.Scaling{turbo.Pyndiah(true), turbo.Pyndiah(false)} {
+				tasks = append(tasks, turboTask(whole, curve, scaling, "", b).apart(scaling.String()))
+			}
 		}
 	}
 	return tasks, nil
 }
 
-func turboTask(whole *turbo.Code, data []datum, scaling turbo.Scaling, b budget) task {
+func turboTask(whole *turbo.Code, data []datum, scaling turbo.Scaling, suffix string, b budget) task {
 	return newTask(data, func(ctx context.Context, s setting) (points []Point, err error) {
 		s.plan.Frames, s.plan.Errors = b.turboBits/int64(whole.N()), b.errors
 		rows, err := turbo.Simulate(ctx, whole, []turbo.Decoder{{Spec: s.specs[0], Scaling: scaling}}, 20, s.plan)
 		for _, r := range rows {
 			for _, d := range s.at(r.Decoder, r.EbN0) {
 				ours := map[string]mc.Estimate{"bler": r.BLER, "ber": r.BER}[d.quantity]
-				points = append(points, rate(r.Decoder+" ("+r.Scaling+")", d, ours, r.FrameErrors))
+				points = append(points, rate(r.Decoder+" ("+r.Scaling+")"+suffix, d, ours, r.FrameErrors))
 			}
 		}
 		return points, err

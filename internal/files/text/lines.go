@@ -36,17 +36,20 @@ type Reader struct {
 
 // NewReader returns a reader whose errors use the given name.
 func NewReader(name string, r io.Reader) *Reader {
-	buffered := bufio.NewReader(r)
-	head, _ := buffered.Peek(4) // an error comes up again in the first read
-	reader := &Reader{Name: name, scanner: bufio.NewScanner(decoded(buffered, head))}
+	reader := &Reader{Name: name, scanner: bufio.NewScanner(Unicode(r))}
 	reader.scanner.Buffer(nil, maxLine)
 	reader.scanner.Split(splitLines)
 	return reader
 }
 
-func decoded(r io.Reader, head []byte) io.Reader {
+// Unicode returns a text as UTF-8 with no byte-order mark, from that or from UTF-16 or UTF-32.
+func Unicode(in io.Reader) io.Reader {
+	r := bufio.NewReader(in)
+	head, _ := r.Peek(4) // an error comes up again in the first read
 	has := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
 	switch {
+	case has("\xef\xbb\xbf"):
+		_, _ = r.Discard(3) // they have been seen
 	case has("\xff\xfe\x00\x00") || has("\x00\x00\xfe\xff"):
 		return transform.NewReader(r, utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM).NewDecoder())
 	case has("\xff\xfe") || has("\xfe\xff") || len(head) >= 2 && head[0] != 0 && head[1] == 0:

@@ -124,6 +124,15 @@ func (m Meter) view(sums []float64) (*common, []node) {
 
 // Add takes whole frames into sums. base has the channel LLRs.
 func (m Meter) Add(sums []float64, base, ext []float32, sent gf2.Vec) {
+	m.AddTraced(nil, sums, base, ext, sent)
+}
+
+// traceWidth returns the number of values that a sample adds to a trace.
+func (m Meter) traceWidth() int { return 1 + 2*len(m.Nodes) }
+
+// AddTraced is Add that also appends to trace, unless that is nil, each sample's size and its two
+// losses at each node.
+func (m Meter) AddTraced(trace *[]float64, sums []float64, base, ext []float32, sent gf2.Vec) {
 	var aligned [1024 / 64]uint64
 	all, nodes := m.view(sums)
 	for at, step := 0, m.group*m.length; at < len(ext); at += step {
@@ -133,6 +142,9 @@ func (m Meter) Add(sums []float64, base, ext []float32, sent gf2.Vec) {
 			bits = aligned[:]
 		}
 		size := float64(end - at)
+		if trace != nil {
+			*trace = append(*trace, size)
+		}
 		var s gmi.Sums
 		for i, p := range m.Nodes {
 			s = gmi.Sums{}
@@ -144,7 +156,9 @@ func (m Meter) Add(sums []float64, base, ext []float32, sent gf2.Vec) {
 				v.Slope.Add(s.Slope[k])
 				v.Curvature += s.Curvature[k]
 			}
-			nodes[i].LossProduct += s.Loss[0] * s.Loss[1]
+			if nodes[i].LossProduct += s.Loss[0] * s.Loss[1]; trace != nil {
+				*trace = append(*trace, s.Loss[:]...)
+			}
 		}
 		// An LLR of 0 counts as wrong, but it cannot bound δ. So the count starts only
 		// with a sample that has an LLR of the wrong sign, or nothing but zeros.
@@ -180,18 +194,33 @@ type Result struct {
 	Rough bool
 }
 
-// Result finishes the fit.
-func (m Meter) Result(sums []float64) (r Result) {
-	all, nodes := m.view(sums)
-	var best [2]int // the node with the least loss of each kind
-	var v [2]kindSums
-	total, count := 0.0, [2]float64{all.Sizes.Sum - all.Infinite, all.Infinite}
-	for k := range 2 {
+// bestNodes returns the node with the least loss of each kind.
+func bestNodes(nodes []node) (best [2]int) {
+	for k := range best {
 		for i, n := range nodes {
 			if n.Kinds[k].Loss.Sum < nodes[best[k]].Kinds[k].Loss.Sum {
 				best[k] = i
 			}
 		}
+	}
+	return best
+}
+
+// margin returns that of a 1-GMI, from the scatter of the samples' losses.
+func (c *common) margin(scatter float64) float64 {
+	if c.Samples < 2 {
+		return math.NaN()
+	}
+	return stats.T(c.Samples) * math.Sqrt(scatter*c.Samples/(c.Samples-1)) / (c.Sizes.Sum * math.Ln2)
+}
+
+// Result finishes the fit.
+func (m Meter) Result(sums []float64) (r Result) {
+	all, nodes := m.view(sums)
+	best := bestNodes(nodes)
+	var v [2]kindSums
+	total, count := 0.0, [2]float64{all.Sizes.Sum - all.Infinite, all.Infinite}
+	for k := range 2 {
 		v[k] = nodes[best[k]].Kinds[k]
 		total += v[k].Loss.Sum
 		x := [2]float64{m.Nodes[best[k]].Delta, m.Nodes[best[k]].Gamma}[k]
@@ -228,10 +257,6 @@ func (m Meter) Result(sums []float64) (r Result) {
 		squares = math.Pow(math.Sqrt(scatter(v[0].Loss.Sum, v[0].Loss.Squares, v[0].LossTimesSize))+
 			math.Sqrt(scatter(v[1].Loss.Sum, v[1].Loss.Squares, v[1].LossTimesSize)), 2)
 	}
-	n, bits, margin := all.Samples, all.Sizes.Sum*math.Ln2, math.NaN()
-	if n > 1 {
-		margin = stats.T(n) * math.Sqrt(squares*n/(n-1)) / bits
-	}
-	r.GMI = stats.Clip(stats.Around(1-total/bits, margin), math.Inf(-1), 1)
+	r.GMI = stats.Clip(stats.Around(1-total/(all.Sizes.Sum*math.Ln2), all.margin(squares)), math.Inf(-1), 1)
 	return r
 }

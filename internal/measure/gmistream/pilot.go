@@ -73,9 +73,9 @@ func Prepare(ctx context.Context, s *runner.Session, point *runner.Point, length
 	return meters, nil
 }
 
-// Layout returns where each meter's sums start when they follow those at offset,
+// Layout returns where each meter's or pair's sums start when they follow those at offset,
 // and where the last one's end.
-func Layout(meters []Meter, offset int) (starts []int, end int) {
+func Layout[T interface{ Size() int }](meters []T, offset int) (starts []int, end int) {
 	for _, m := range meters {
 		starts, offset = append(starts, offset), offset+m.Size()
 	}

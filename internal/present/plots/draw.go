@@ -4,192 +4,240 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"slices"
-	"strings"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/sisometer/sisometer/internal/present/quote"
+	"github.com/sisometer/sisometer/internal/present/typeset"
 )
 
+// Lengths, in points.
 const (
-	fontSize     = 10
-	panelHeight  = 3.5 * vg.Inch
-	legendLine   = vg.Length(13)
-	legendSample = vg.Length(28)
-	margin       = vg.Length(8)
+	columnWidth  = 251 // just under the 252 of TeX's smaller points that an IEEE column has
+	margin       = 3
+	legendSample = 20
+	xLabels      = 25 // below a frame
+	tickLength   = 3
 )
 
-// spelled names the letters that a PDF's fonts lack, so all formats read alike.
-var spelled = strings.NewReplacer("δ", "delta", "γ", "gamma", "ε", "epsilon", "−", "-")
+// legendLayout is a legend in columns.
+type legendLayout struct {
+	entries          []Series
+	lines            [][]string // of each entry
+	columns, perSide int
+	column           float64 // its width
+}
 
-func label(s string) string { return spelled.Replace(quote.Line(s)) }
+// layLegend takes as many columns as fit. One is as wide as the longest name, with its sample.
+func (f Figure) layLegend(room float64, width func(string) float64) legendLayout {
+	l := legendLayout{entries: f.legend()}
+	for _, s := range l.entries {
+		l.lines = append(l.lines, typeset.Wrap(s.Name, room-legendSample-4*margin, width))
+		for _, line := range l.lines[len(l.lines)-1] {
+			l.column = max(l.column, width(line)+legendSample+3*margin)
+		}
+	}
+	l.columns = max(min(int(room/max(l.column, 1)), len(l.entries)), 1)
+	l.perSide = max((len(l.entries)+l.columns-1)/l.columns, 1)
+	l.columns = (len(l.entries) + l.perSide - 1) / l.perSide // those that are filled
+	return l
+}
+
+// each gives every entry its column and its first line there, and returns the lines of the longest column.
+func (l legendLayout) each(visit func(i, column, line int)) (height int) {
+	line := 0
+	for i := range l.entries {
+		if i%l.perSide == 0 {
+			line = 0
+		}
+		visit(i, i/l.perSide, line)
+		line += len(l.lines[i])
+		height = max(height, line)
+	}
+	return height
+}
+
+// frame is a panel in its place.
+type frame struct {
+	Panel
+	x, y                     scale
+	left, top, width, height float64 // top is measured down from that of the page
+	labelled                 bool    // along x
+	yLabel                   []string
+}
+
+// layFrames places the panels from some way down the page, and returns where they end.
+func (f Figure) layFrames(top float64) (frames []frame, bottom float64) {
+	indent, columns := 0.0, max(f.Columns, 1)
+	for i, p := range f.Panels {
+		xs, ys := f.values(i)
+		fr := frame{Panel: p, height: f.frameHeight(i), labelled: !f.sharesX(i)}
+		fr.x, fr.y = p.X.over(xs, 7), p.Y.over(ys, int(fr.height/24)+2)
+		fr.yLabel = typeset.Wrap(fr.y.Label, fr.height+6, textWidth)
+		for _, t := range fr.y.ticks {
+			indent = max(indent, float64(len(fr.yLabel))*lineHeight+textWidth(t.label)+2*margin)
+		}
+		frames = append(frames, fr)
+	}
+	for i := range frames {
+		fr := &frames[i]
+		fr.left, fr.top, fr.width = float64(i%columns)*columnWidth+indent, top+margin+1, columnWidth-indent-2*margin
+		if bottom = fr.top + fr.height + margin; fr.labelled {
+			bottom += xLabels - margin
+		}
+		if i%columns == columns-1 {
+			top = bottom
+		}
+	}
+	return frames, bottom
+}
 
 func (f Figure) draw(w io.Writer, format string) error {
-	style := plot.New().Legend.TextStyle
-	style.Font.Size, style.YAlign = fontSize-1, draw.YCenter
-	entries, column := f.legend(), vg.Length(0)
-	for _, s := range entries {
-		column = max(column, style.Width(label(s.Name))+legendSample+2*margin)
-	}
-	title := style
-	title.Font.Size, title.XAlign, title.YAlign = fontSize, draw.XCenter, draw.YTop
-	width := max(vg.Inch*(1.7+3.3*vg.Length(len(f.Panels))), column+2*margin, title.Width(label(f.Title))+2*margin)
-	columns := max(min(int((width-2*margin)/max(column, 1)), len(entries)), 1)
-	lines := (len(entries) + columns - 1) / columns
-	columns = (len(entries) + lines - 1) / max(lines, 1) // those that are filled
-	footer, header := vg.Length(lines)*legendLine+margin, 2*legendLine
+	width := float64(max(f.Columns, 1)) * columnWidth
+	title, legend := typeset.Wrap(f.Title, width-2*margin, textWidth), f.layLegend(width, textWidth)
+	frames, bottom := f.layFrames(float64(len(title)) * lineHeight)
+	height := bottom + float64(legend.each(func(int, int, int) {}))*lineHeight + margin
 
 	var canvas vg.CanvasWriterTo
-	switch height := panelHeight + header + footer; format {
+	switch size := at(width, height); format {
 	case "png":
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(300))}
 	case "pdf":
-		canvas = vgpdf.New(width, height)
+		canvas = pdfCanvas{vgpdf.New(size.X, size.Y)}
 	default:
-		canvas = &svgCanvas{Canvas: vgsvg.New(width, height)}
+		canvas = &svgCanvas{Canvas: vgsvg.New(size.X, size.Y)}
 	}
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
-	page.FillText(title, vg.Point{X: width / 2, Y: page.Max.Y - margin}, label(f.Title))
-	tiles := draw.Tiles{Rows: 1, Cols: len(f.Panels), PadX: 2 * margin, PadLeft: margin, PadRight: 1.5 * margin, PadTop: header, PadBottom: footer + margin/2}
-	for i, panel := range f.Panels {
-		panel.draw(tiles.At(page, i, 0))
+	for i, line := range title {
+		write(page, line, width/2, height-float64(i)*lineHeight-fontSize, 0.5, false)
 	}
-	left := (width-vg.Length(columns)*column)/2 + margin
-	for i, s := range entries {
-		at := vg.Point{X: left + vg.Length(i/lines)*column, Y: footer - (vg.Length(i%lines)+0.5)*legendLine}
+	for _, fr := range frames {
+		fr.draw(&page, height-fr.top-fr.height)
+	}
+	legend.each(func(i, column, line int) {
+		s, x, y := legend.entries[i], (width-float64(legend.columns)*legend.column)/2+float64(column)*legend.column+margin, height-bottom-(float64(line)+0.6)*lineHeight
 		if s.hasLine() {
-			page.StrokeLine2(s.line(), at.X, at.Y, at.X+legendSample, at.Y)
+			page.StrokeLines(s.line(), []vg.Point{at(x, y), at(x+legendSample, y)})
 		}
-		s.mark(&page, vg.Point{X: at.X + legendSample/2, Y: at.Y})
-		page.FillText(style, vg.Point{X: at.X + legendSample + margin/2, Y: at.Y + 1}, label(s.Name))
-	}
+		s.mark(&page, at(x+legendSample/2, y))
+		for k, text := range legend.lines[i] {
+			write(page, text, x+legendSample+margin, y-0.33*fontSize-float64(k)*lineHeight, 0, false)
+		}
+	})
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
-// legend returns the first series of each name.
-func (f Figure) legend() (entries []Series) {
-	for _, p := range f.Panels {
-		for _, s := range p.Series {
-			if s.Name != "" && !slices.ContainsFunc(entries, func(e Series) bool { return e.Name == s.Name }) {
-				entries = append(entries, s)
-			}
+// draw draws a frame whose lower edge is at the given height.
+func (f frame) draw(c *draw.Canvas, bottom float64) {
+	x, y := func(v float64) float64 { return f.left + f.width*f.x.place(v) }, func(v float64) float64 { return bottom + f.height*f.y.place(v) }
+	black, grid, right, top := draw.LineStyle{Color: color.Black, Width: 0.5}, draw.LineStyle{Color: color.Gray{222}, Width: 0.4}, f.left+f.width, bottom+f.height
+	for _, t := range f.x.ticks {
+		length := tickLength / 2.0
+		if t.label != "" {
+			length = tickLength
+			c.StrokeLines(grid, []vg.Point{at(x(t.value), bottom), at(x(t.value), top)})
+		}
+		if c.StrokeLines(black, []vg.Point{at(x(t.value), bottom), at(x(t.value), bottom+length)}); f.labelled {
+			write(c, t.label, min(x(t.value), right+2*margin-textWidth(t.label)/2), bottom-lineHeight, 0.5, false)
 		}
 	}
-	return entries
-}
-
-func (p Panel) draw(c draw.Canvas) {
-	out := plot.New()
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{225}, color.Gray{225}
-	out.Add(grid, panelPlotter{p})
-	var xs, ys []float64
-	for _, s := range p.Series {
-		points, bounds := p.split(s)
-		for _, point := range points {
-			xs, ys = append(xs, point.X), append(ys, point.Y)
-			if !math.IsNaN(point.Lo) {
-				ys = append(ys, point.Lo, point.Hi)
-			}
+	for _, t := range f.y.ticks {
+		length := tickLength / 2.0
+		if t.label != "" {
+			length = tickLength
+			c.StrokeLines(grid, []vg.Point{at(f.left, y(t.value)), at(right, y(t.value))})
 		}
-		for _, bound := range bounds { // with room for its arrow
-			xs, ys = append(xs, bound.X), append(ys, bound.Y, bound.Y/3)
-		}
+		c.StrokeLines(black, []vg.Point{at(f.left, y(t.value)), at(f.left+length, y(t.value))})
+		write(c, t.label, f.left-margin, y(t.value)-0.33*fontSize, 1, false)
 	}
-	p.X.apply(&out.X, xs)
-	p.Y.apply(&out.Y, ys)
-	// The labels are set here, since on a log axis gonum pads for them in the wrong place.
-	inner := draw.Crop(c, legendLine+2, 0, legendLine+2, 0)
-	out.Draw(inner)
-	style, centre := out.X.Label.TextStyle, out.DataCanvas(inner)
-	style.Font.Size, style.XAlign, style.YAlign = fontSize, draw.XCenter, draw.YBottom
-	c.FillText(style, vg.Point{X: centre.Center().X, Y: c.Min.Y + 2}, label(p.X.Label))
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
-	c.FillText(style, vg.Point{X: c.Min.X - 2, Y: centre.Center().Y}, label(p.Y.Label))
-}
-
-// panelPlotter draws a panel's series, the published ones and references first.
-type panelPlotter struct{ Panel }
-
-func (p panelPlotter) Plot(c draw.Canvas, axes *plot.Plot) {
-	x, y := axes.Transforms(&c)
+	if f.labelled {
+		write(c, f.x.Label, f.left+f.width/2, bottom-2*lineHeight-1, 0.5, false)
+	}
+	for i, line := range f.yLabel {
+		write(c, line, right+2*margin-columnWidth+fontSize+float64(i)*lineHeight, bottom+f.height/2, 0.5, true)
+	}
 	for _, background := range []bool{true, false} {
-		for _, s := range p.Series {
-			if (s.Kind == Reference || s.Kind == Published) == background {
-				points, bounds := p.split(s)
-				s.draw(&c, points, bounds, x, y)
+		for _, s := range f.Series {
+			if (s.Kind == Reference) == background {
+				points, bounds := f.split(s)
+				s.draw(c, points, bounds, x, y)
 			}
 		}
 	}
-	c.StrokeLines(draw.LineStyle{Color: color.Black, Width: 0.5}, []vg.Point{c.Min, {X: c.Min.X, Y: c.Max.Y}, c.Max, {X: c.Max.X, Y: c.Min.Y}, c.Min})
+	c.SetLineStyle(black)
+	c.Stroke(vg.Rectangle{Min: at(f.left, bottom), Max: at(right, top)}.Path())
 }
 
-func (s Series) draw(c *draw.Canvas, points, bounds []Point, x, y func(float64) vg.Length) {
-	thin := draw.LineStyle{Color: s.colour(), Width: 0.6}
+func (s Series) draw(c *draw.Canvas, points, bounds []Point, x, y func(float64) float64) {
+	stroke := func(x0, y0, x1, y1 float64) {
+		c.StrokeLines(draw.LineStyle{Color: s.colour(), Width: 0.5}, []vg.Point{at(x0, y0), at(x1, y1)})
+	}
 	path := make([]vg.Point, len(points))
 	for i, p := range points {
-		path[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
+		path[i] = at(x(p.X), y(p.Y))
 	}
 	if s.hasLine() && len(path) > 1 {
 		c.StrokeLines(s.line(), path)
 	}
 	for i, p := range points {
-		if at := path[i].X; !math.IsNaN(p.Lo) && y(p.Hi)-y(p.Lo) > 3 {
-			c.StrokeLine2(thin, at, y(p.Lo), at, y(p.Hi))
-			c.StrokeLine2(thin, at-2, y(p.Lo), at+2, y(p.Lo))
-			c.StrokeLine2(thin, at-2, y(p.Hi), at+2, y(p.Hi))
+		if x := x(p.X); !math.IsNaN(p.Lo) && y(p.Hi)-y(p.Lo) > 4 {
+			stroke(x, y(p.Lo), x, y(p.Hi))
+			stroke(x-1.5, y(p.Lo), x+1.5, y(p.Lo))
+			stroke(x-1.5, y(p.Hi), x+1.5, y(p.Hi))
 		}
 		if (len(points)-1-i)%s.markerEvery() == 0 {
 			s.mark(c, path[i])
 		}
 	}
 	for _, b := range bounds { // a bar, and an arrow down from it
-		top, tip := vg.Point{X: x(b.X), Y: y(b.Y)}, y(b.Y)-9
-		c.StrokeLine2(thin, top.X-4, top.Y, top.X+4, top.Y)
-		c.StrokeLine2(thin, top.X, top.Y, top.X, tip+3)
-		c.FillPolygon(s.colour(), []vg.Point{{X: top.X - 2.2, Y: tip + 4}, {X: top.X + 2.2, Y: tip + 4}, {X: top.X, Y: tip}})
+		x, top := x(b.X), y(b.Y)
+		stroke(x-3, top, x+3, top)
+		stroke(x, top, x, top-5)
+		c.FillPolygon(s.colour(), []vg.Point{at(x-1.7, top-4), at(x+1.7, top-4), at(x, top-7)})
 	}
 }
 
 func (s Series) hasLine() bool { return s.Kind != Cloud && s.Kind != Published }
 
 func (s Series) line() draw.LineStyle {
-	line := draw.LineStyle{Color: s.colour(), Width: 1.1, Dashes: [][]vg.Length{nil, {5, 2.5}, {1.2, 2}, {6, 2, 1.2, 2}}[s.Dash%4]}
+	line := draw.LineStyle{Color: s.colour(), Width: 0.75, Dashes: [][]vg.Length{nil, {4, 2}, {0.9, 1.5}, {5, 1.5, 0.9, 1.5}}[s.Dash%4]}
 	if s.Kind == Reference {
-		line.Width = 0.7
+		line.Width = 0.6
 	}
 	return line
 }
 
-// markers are regular polygons: their corners, their turn, and their size.
-var markers = []struct {
-	corners     int
-	turn, scale float64
-}{{20, 0, 1}, {4, 0.5, 1.25}, {3, 0, 1.4}, {4, 0, 1.3}, {3, 0.5, 1.4}, {5, 0, 1.15}, {3, 0.25, 1.4}, {3, 0.75, 1.4}}
-
-func (s Series) mark(c *draw.Canvas, at vg.Point) {
-	if s.Kind == Reference {
+func (s Series) mark(c *draw.Canvas, centre vg.Point) {
+	if s.Kind == Reference || s.Kind == Key {
 		return
 	}
-	m, radius := markers[s.Style%len(markers)], map[Kind]float64{Curve: 2.1, Trace: 2.1, Cloud: 0.9, Published: 4}[s.Kind]
-	outline := make([]vg.Point, m.corners+1)
-	for i := range outline {
-		sin, cos := math.Sincos(2 * math.Pi * (float64(i) + m.turn) / float64(m.corners))
-		outline[i] = at.Add(vg.Point{X: vg.Length(radius * m.scale * sin), Y: vg.Length(radius * m.scale * cos)})
+	m, radius := markers[s.Style.marker], map[Kind]float64{Curve: 2.2, Trace: 2.2, Cloud: 0.6, Published: 1}[s.Kind]
+	if !s.hasLine() {
+		m = markers[0]
 	}
-	if s.Kind == Published {
-		c.StrokeLines(draw.LineStyle{Color: s.colour(), Width: 0.6}, outline)
+	var path vg.Path
+	for i := range m.corners {
+		sin, cos := math.Sincos(2 * math.Pi * (float64(i) + m.turn) / float64(m.corners))
+		corner := centre.Add(at(radius*m.scale*sin, radius*m.scale*cos))
+		if m.spokes {
+			path.Move(centre)
+		} else if i == 0 {
+			path.Move(corner)
+		}
+		path.Line(corner)
+	}
+	if !m.spokes {
+		path.Close()
+	}
+	if c.SetLineStyle(draw.LineStyle{Color: s.colour(), Width: 0.6}); s.hasLine() {
+		c.Stroke(path)
 	} else {
-		c.FillPolygon(s.colour(), outline)
+		c.Fill(path)
 	}
 }

@@ -3,18 +3,22 @@ package plots
 
 import (
 	"fmt"
-	"image/color"
 	"io"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/sisometer/sisometer/internal/present/typeset"
 )
 
-// Figure is one or more panels, side by side, with a common legend.
+// Figure is one or more panels with a common legend. They are stacked, to fit a column of 3.5 inches.
+// The names of decoders and codes in its texts are set as papers write them.
 type Figure struct {
 	Title  string
 	Panels []Panel
+	// Columns, if above 1, makes a picture that many columns wide.
+	Columns int
 }
 
 // Panel is one pair of axes.
@@ -38,16 +42,17 @@ const (
 	Trace                 // a line through many points, with few markers
 	Cloud                 // small dots
 	Reference             // a thin grey line
-	Published             // large open markers
+	Published             // filled dots, which sit inside the markers of a curve that agrees
+	Key                   // a black line in the legend alone, which says what its dash means
 )
 
-// Series is a set of points. Its Style picks a colour and a marker, which go
-// together so that either tells series apart, and Dash picks a pattern of line.
+// Series is a set of points. Dash picks a pattern of line.
 type Series struct {
-	Name        string
-	Kind        Kind
-	Style, Dash int
-	Points      []Point
+	Name   string
+	Kind   Kind
+	Style  Style
+	Dash   int
+	Points []Point
 }
 
 // Point is a value with its interval, which may be NaN. On a log axis, a value of
@@ -56,18 +61,6 @@ type Point struct{ X, Y, Lo, Hi float64 }
 
 // At returns a point with no interval.
 func At(x, y float64) Point { return Point{x, y, math.NaN(), math.NaN()} }
-
-// The palette is Okabe and Ito's, ordered so that neighbours differ in grey too.
-var palette = []color.RGBA{
-	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 0, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255},
-}
-
-func (s Series) colour() color.RGBA {
-	if s.Kind == Reference {
-		return color.RGBA{110, 110, 110, 255}
-	}
-	return palette[s.Style%len(palette)]
-}
 
 // markerEvery returns the step between the points that get a marker.
 func (s Series) markerEvery() int {
@@ -113,8 +106,80 @@ func (f Figure) Write(w io.Writer, format string) error {
 	if len(f.Panels) == 0 {
 		f.Panels = []Panel{{}}
 	}
-	if format == "tex" {
+	if f = f.inPrint(); format == "tex" {
 		return f.writePGF(w)
 	}
 	return f.draw(w, format)
+}
+
+// inPrint returns a copy of the figure with its names as papers write them.
+func (f Figure) inPrint() Figure {
+	f.Title, f.Panels = typeset.Names(f.Title), slices.Clone(f.Panels)
+	for i := range f.Panels {
+		p := &f.Panels[i]
+		p.X.Label, p.Y.Label, p.Series = typeset.Names(p.X.Label), typeset.Names(p.Y.Label), slices.Clone(p.Series)
+		for j, s := range p.Series {
+			p.Series[j].Name = typeset.Names(s.Name)
+		}
+	}
+	return f
+}
+
+// legend returns the first series of each name, with the keys last.
+func (f Figure) legend() []Series {
+	var entries, keys []Series
+	for _, p := range f.Panels {
+		for _, s := range p.Series {
+			if s.Name == "" || slices.ContainsFunc(slices.Concat(entries, keys), func(e Series) bool { return e.Name == s.Name }) {
+				continue
+			} else if s.Kind == Key {
+				keys = append(keys, s)
+			} else {
+				entries = append(entries, s)
+			}
+		}
+	}
+	return append(entries, keys...)
+}
+
+// sharesX reports whether panel i lies above one with the same x-axis, and so leaves the labels to that.
+func (f Figure) sharesX(i int) bool {
+	return f.Columns < 2 && i+1 < len(f.Panels) && f.Panels[i+1].X == f.Panels[i].X
+}
+
+// frameHeight returns that of panel i's frame, in points. A stack gives most of its room to the first.
+func (f Figure) frameHeight(i int) float64 {
+	if len(f.Panels) == 1 || f.Columns > 1 {
+		return 160
+	} else if i > 0 && f.sharesX(i-1) {
+		return 90
+	}
+	return 135
+}
+
+// values returns what the axes of panel i must show. Panels that share an x-axis have one range of it.
+func (f Figure) values(i int) (xs, ys []float64) {
+	first, last := i, i
+	for first > 0 && f.sharesX(first-1) {
+		first--
+	}
+	for f.sharesX(last) {
+		last++
+	}
+	for at := first; at <= last; at++ {
+		for _, s := range f.Panels[at].Series {
+			points, bounds := f.Panels[at].split(s)
+			for _, b := range bounds { // with room for its arrow
+				points = append(points, Point{b.X, b.Y, b.Y / 3, b.Y})
+			}
+			for _, p := range points {
+				if xs = append(xs, p.X); at == i && math.IsNaN(p.Lo) {
+					ys = append(ys, p.Y)
+				} else if at == i {
+					ys = append(ys, p.Y, p.Lo, p.Hi)
+				}
+			}
+		}
+	}
+	return xs, ys
 }

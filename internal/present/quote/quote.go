@@ -74,17 +74,18 @@ func LaTeX(s string) string {
 var loneHyphen = regexp.MustCompile(`([^}])\{-\}([^{])`)
 
 // LaTeXFile returns a file that compiles alone, with the given preamble, and that
-// is only its body when it is \input into a document. In the body,
+// is only its body when it is \input into a document. Alone, it has the columns of an IEEE paper. In the body,
 // \sisometerbreak lets the lone document set its floats.
 func LaTeXFile(preamble, body string) string {
 	return `% Compile this file alone, or \input it into a document.
 \expandafter\ifx\csname @nodocument\endcsname\relax
 \def\sisometerbreak{}\def\sisometerend{}
 \else
-\documentclass{article}
+\documentclass[twocolumn]{article}
+\usepackage[textwidth=516pt,columnsep=12pt,textheight=696pt]{geometry}
 ` + preamble + `
 \pagestyle{empty}\setcounter{totalnumber}{9}\setcounter{topnumber}{9}
-\def\sisometerbreak{\ifdim\pagetotal>0.6\pagegoal\clearpage\fi}\def\sisometerend{\end{document}}
+\def\sisometerbreak{\ifdim\pagetotal>0.6\pagegoal\newpage\fi}\def\sisometerend{\end{document}}
 \begin{document}
 \fi
 ` + body + "\\sisometerend\n"

@@ -2,12 +2,10 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/sisometer/sisometer/gmi"
-	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
 )
@@ -19,11 +17,13 @@ func BER(s Subject, results []sim.BERRow) *Report {
 	about := r.about(c.Name(), c.Rate())
 	for _, x := range results {
 		r.add(x.Point, c.Rate(), tables.Estimate("ber", x.BER), tables.Estimate("bler", x.BLER),
-			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors)})
+			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors)},
+			differenceFields(x.Decoder, x.Baseline, difference{"ber", x.BERDiff}, difference{"bler", x.BLERDiff}))
 	}
-	r.Grids = []tables.Grid{r.across("BER of "+about, r.Rows, "ber", decoderOf), r.across("BLER of "+about, r.Rows, "bler", decoderOf)}
+	r.Grids = append(r.withDifference("BER of "+about, "BER", "ber"), r.withDifference("BLER of "+about, "BLER", "bler")...)
 	r.addFrames(decoderOf)
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{r.errorPanel(r.Rows, decoderOf, "bler", "ber")}}
+	r.noteBitwiseMAP()
+	r.draw(about)
 	return r
 }
 
@@ -51,51 +51,20 @@ func (r *Report) noteFit(x sim.GMIRow, where string) {
 	}
 }
 
-// having returns the rows in which a field is present.
-func having(rows []tables.Row, field string) []tables.Row {
-	return slices.DeleteFunc(slices.Clone(rows), func(row tables.Row) bool { return math.IsNaN(row.Get(field).Number()) })
-}
-
 // GMI reports the 1-GMI.
 func GMI(s Subject, results []sim.GMIRow) *Report {
 	c := s.Code
 	r := newReport("gmi", s, c.Rate())
 	about := r.about(c.Name(), c.Rate())
 	for _, x := range results {
-		r.noteFit(x, r.decoderAt(r.add(x.Point, c.Rate(), fitFields(x))))
+		r.noteFit(x, r.decoderAt(r.add(x.Point, c.Rate(), fitFields(x), differenceFields(x.Decoder, x.Baseline, difference{"gmi", x.GMIDiff}))))
 	}
-	r.Grids = []tables.Grid{
-		r.across("1-GMI of "+about, r.Rows, "gmi", decoderOf),
+	r.Grids = append(r.withDifference("1-GMI of "+about, "1-GMI", "gmi"),
 		r.across("Best scale δ, of finite extrinsic LLRs", having(r.Rows, "delta"), "delta", decoderOf),
-		r.across("Best saturation γ, of infinite extrinsic LLRs", having(r.Rows, "gamma"), "gamma", decoderOf),
-	}
+		r.across("Best saturation γ, of infinite extrinsic LLRs", having(r.Rows, "gamma"), "gamma", decoderOf))
 	r.addFrames(decoderOf)
-	values := plots.Panel{X: r.axis().plotted(), Y: plots.Axis{Label: "1-GMI (bits)"}, Series: curves(r.Rows, decoderOf, string(r.axis()), "gmi", "", 0)}
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{values}}
-	if len(values.Series) > 1 {
-		r.Figure.Panels = append(r.Figure.Panels, shortfall(values))
-	}
+	r.draw(about)
 	return r
-}
-
-// shortfall plots how far each curve lies below the highest, since the curves
-// themselves all but coincide.
-func shortfall(values plots.Panel) plots.Panel {
-	best := map[float64]float64{}
-	for _, s := range values.Series {
-		for _, p := range s.Points {
-			best[p.X] = max(best[p.X], p.Y)
-		}
-	}
-	gaps := plots.Panel{X: values.X, Y: plots.Axis{Label: "Shortfall from the best decoder (bits)"}}
-	for _, s := range values.Series {
-		s.Points = slices.Clone(s.Points)
-		for i, p := range s.Points {
-			s.Points[i] = plots.At(p.X, best[p.X]-p.Y)
-		}
-		gaps.Series = append(gaps.Series, s)
-	}
-	return gaps
 }
 
 // EXIT reports EXIT curves.
@@ -106,14 +75,12 @@ func EXIT(s Subject, rate float64, results []sim.EXITRow) *Report {
 		row := r.add(x.Point, rate, tables.Row{tables.Float("i_a", x.APriori)}, tables.Estimate("i_e", x.Extrinsic), fitFields(x.GMIRow))
 		r.noteFit(x.GMIRow, fmt.Sprintf("%s and I_A = %v", r.decoderAt(row), x.APriori))
 	}
-	name := func(row tables.Row) string { return decoderOf(row) + ", " + r.pointOf(row) }
+
 	r.Grids = []tables.Grid{tables.Pivot("Extrinsic information I_E of "+about, "I_A", r.Rows, "i_e", func(row tables.Row) (string, string) {
-		return row.Get("i_a").String(), name(row)
+		return row.Get("i_a").String(), r.decoderAndPoint(row)
 	})}
 	r.Notes = append(r.Notes, "I_E is the information of the independent Gaussian LLR that is worth as much beside the channel. Intervals are 95%.")
-	p := plots.Panel{X: plots.Axis{Label: "A-priori information"}, Y: plots.Axis{Label: "Extrinsic information"}, Series: curves(r.Rows, name, "i_a", "i_e", "", 0)}
-	p.Series = append(p.Series, diagonal(p, "no gain"))
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{p}}
+	r.draw(about)
 	return r
 }
 

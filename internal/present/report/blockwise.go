@@ -32,13 +32,7 @@ func Calibrate(s Subject, event sim.Event, results []sim.Calibration) *Report {
 	}
 	r.Grids = append(r.Grids, r.across("Brier score (lower is better)", scores, "brier", decoderOf))
 	r.addFrames(decoderOf)
-
-	// The bin below 1e-5 is open-ended, and would stretch the axes.
-	drawn := slices.DeleteFunc(slices.Clone(r.Rows), func(row tables.Row) bool { return row.Get("bin_from").Number() == 0 })
-	p := CalibrationPanel(event)
-	p.Series = curves(drawn, func(row tables.Row) string { return decoderOf(row) + ", " + r.pointOf(row) }, "predicted", "observed", "", 0)
-	p.Series = append(p.Series, diagonal(p, "perfect calibration"))
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{p}}
+	r.draw(about)
 	return r
 }
 
@@ -74,39 +68,24 @@ func Detect(subject Subject, schemes []Detection) *Report {
 	subject.Code = first.Code
 	r := newReport("detect", subject, float64(first.Code.K()-bits.Len64(first.CRC))/float64(first.Code.N()))
 	r.Settings[0], r.Settings[2] = tables.Text("code", first.Name), tables.Int("k", first.Code.K()-bits.Len64(first.CRC))
-	var bounds []plots.Series
 	for _, s := range schemes {
-		rule, epsilon, crc := fmt.Sprint("ε = ", s.Epsilon), s.Epsilon, tables.Float("crc", math.NaN())
+		epsilon, crc := s.Epsilon, tables.Float("crc", math.NaN())
 		if s.CRC != 0 {
-			crc = tables.Text("crc", fmt.Sprintf("%#x", s.CRC))
-			rule, epsilon = "CRC "+crc.String(), math.NaN()
+			epsilon, crc = math.NaN(), tables.Text("crc", fmt.Sprintf("%#x", s.CRC))
 		}
-		bound := plots.Series{Name: rule, Kind: plots.Reference}
 		for _, x := range s.Rows {
 			r.Rows = append(r.Rows, r.row(x.Point, s.Name, x.Rate, tables.Row{tables.Float("epsilon", epsilon), crc},
 				tables.Estimate("bler", x.BLER), tables.Estimate("uer", x.UER), tables.Estimate("mdr", x.MDR),
 				tables.Row{tables.Int("frame_errors", x.FrameErrors), tables.Int("undetected_errors", x.Undetected)}))
-			bound.Points = append(bound.Points, plots.At(r.Rows[len(r.Rows)-1].Get(string(r.axis())).Number(), epsilon))
 		}
-		if s.CRC == 0 {
-			bounds = append(bounds, bound)
-		}
-	}
-	name := func(row tables.Row) string {
-		if crc := row.Get("crc").String(); crc != "" {
-			return fmt.Sprintf("%s, %s, CRC %s", row.Get("code"), decoderOf(row), crc)
-		}
-		return fmt.Sprintf("%s, %s, ε = %s", row.Get("code"), decoderOf(row), row.Get("epsilon"))
 	}
 	rate := fmt.Sprintf("R = %.4g", r.Settings.Get("rate").Number()) + r.overChannel()
 	r.Grids = []tables.Grid{
-		r.across("BLER, erasures included, at "+rate, r.Rows, "bler", name),
-		r.across("UER, undetected errors", r.Rows, "uer", name),
-		r.across("MDR = UER/BLER", r.Rows, "mdr", name),
+		r.across("BLER, erasures included, at "+rate, r.Rows, "bler", curveOf),
+		r.across("UER, undetected errors", r.Rows, "uer", curveOf),
+		r.across("MDR = UER/BLER", r.Rows, "mdr", curveOf),
 	}
-	r.addFrames(name)
-	p := r.errorPanel(r.Rows, name, "bler", "uer", "mdr")
-	p.Series = append(p.Series, bounds...)
-	r.Figure = plots.Figure{Title: "Error detection at " + rate, Panels: []plots.Panel{p}}
+	r.addFrames(curveOf)
+	r.draw("Error detection at " + rate)
 	return r
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/ensemble"
-	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/tables"
 )
@@ -65,28 +64,23 @@ func ranges(numbers []int) string {
 	return strings.Join(words, " ")
 }
 
-// addWaves adds the fronts of chains as a detail. The figure becomes the wave of the first evolution.
+// addWaves adds the fronts of chains as a detail.
 func (r *Report) addWaves(evolutions []mcde.Evolution) {
 	if len(evolutions) == 0 || len(evolutions[0].Wave) == 0 {
 		return
 	}
 	var rows []tables.Row
-	panel := plots.Panel{X: plots.Axis{Label: "Position"}, Y: plots.Axis{Label: "Bit error rate"}}
-	for i, e := range evolutions {
+	for _, e := range evolutions {
 		head := slices.Concat(r.decoderFields(e.Decoder, e.Quantizer), tables.Row{r.ebn0Field(e.EbN0)}, r.otherAxis(e.EbN0))
-		for style, front := range e.Wave {
-			s := plots.Series{Name: fmt.Sprint("iteration ", front.Iteration), Kind: plots.Trace, Style: style}
+		for _, front := range e.Wave {
 			for position, rate := range front.ErrorRates {
 				if !math.IsNaN(rate) {
-					s.Points = append(s.Points, plots.At(float64(position), rate))
+
 					rows = append(rows, slices.Concat(head, tables.Row{tables.Int("iteration", front.Iteration), tables.Int("position", position), tables.Float("ber", rate)}))
 				}
 			}
-			if i == 0 {
-				panel.Series = append(panel.Series, s)
-			}
+
 		}
 	}
 	r.Details = slices.Insert(r.Details, len(r.Details)-1, tables.Detail{Name: "waves", Rows: rows})
-	r.Figure = plots.Figure{Title: fmt.Sprintf("The wave of %s: %s", r.Settings.Get("ensemble"), r.decoderAt(rows[0])), Panels: []plots.Panel{panel}}
 }

@@ -3,10 +3,8 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sisometer/sisometer/ensemble"
-	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/mcde"
 	"github.com/sisometer/sisometer/quantize"
 	"github.com/sisometer/sisometer/tables"
@@ -23,13 +21,14 @@ func Evolutions(subject Subject, s mcde.Settings, results []mcde.Evolution, traj
 			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iterations", len(e.Trajectory)),
 			tables.Float("gmi", last.GMI), tables.Int("wrong", last.Wrong),
 		}, r.channelFields(e.EbN0, rate)))
-		steps = append(steps, r.addEvolution(e, i)...)
+		steps = append(steps, r.stepsOf(e)...)
 		if capacity := r.model().At(e.EbN0, rate).Capacity(); e.Outcome == mcde.Converged && capacity < rate {
 			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s converged where the capacity, %.4g, is below the rate. No long code can, so M is too small.", r.decoderAt(r.Rows[i]), capacity))
 		}
 	}
 	r.Details = []tables.Detail{{Name: "trajectories", Rows: steps}}
 	r.addWaves(results)
+	r.draw("The " + about)
 	r.Grids = []tables.Grid{tables.List("Evolutions of the "+about, r.Rows, columns("decoder", "decoder", r.axis().plotted().Label, string(r.axis()),
 		"outcome", "outcome", r.stepName()+"s", "half_iterations", "last 1-GMI", "gmi", "wrong", "wrong")...)}
 	for i, cells := range r.Grids[0].Rows {
@@ -65,10 +64,6 @@ func newEnsembleReport(subject Subject, s mcde.Settings) (r *Report, about strin
 			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: a BER of %v is under 10 errors in these %d bits, so a floor near the target goes unseen; use more nodes.", s.TargetBER, bits))
 		}
 	}
-	x := plots.Axis{Label: strings.ToUpper(r.stepName()[:1]) + r.stepName()[1:]}
-	r.Figure = plots.Figure{Title: "The " + about, Panels: []plots.Panel{
-		{X: x, Y: plots.Axis{Label: "1-GMI (bits)"}}, {X: x, Y: plots.Axis{Label: "Wrong messages", Log: true}}, {X: x, Y: plots.Axis{Label: "Scale δ"}},
-	}}
 	return r, about
 }
 
@@ -96,26 +91,14 @@ func (r *Report) stepName() string {
 	return "half-iteration"
 }
 
-// addEvolution draws an evolution, and returns a row for each of its steps.
-func (r *Report) addEvolution(e mcde.Evolution, style int) (rows []tables.Row) {
+// stepsOf returns a row for each step of an evolution.
+func (r *Report) stepsOf(e mcde.Evolution) (rows []tables.Row) {
 	where := r.otherAxis(e.EbN0)
 	for h, s := range e.Trajectory {
 		rows = append(rows, slices.Concat(r.decoderFields(e.Decoder, e.Quantizer), tables.Row{
 			r.ebn0Field(e.EbN0), tables.Text("outcome", string(e.Outcome)), tables.Int("half_iteration", h+1),
 			tables.Float("delta", s.Delta), tables.Float("gamma", s.Gamma), tables.Bool("capped", s.Capped), tables.Float("gmi", s.GMI), tables.Int("wrong", s.Wrong),
 		}, where))
-	}
-	for i := range r.Figure.Panels {
-		s := plots.Series{Name: fmt.Sprintf("%s, %s, %s", decoderOf(rows[0]), r.pointOf(rows[0]), e.Outcome), Kind: plots.Trace, Style: style}
-		if e.Outcome != mcde.Converged {
-			s.Dash = 1
-		}
-		for h, step := range e.Trajectory {
-			if i < 2 || !step.Capped {
-				s.Points = append(s.Points, plots.At(float64(h+1), []float64{step.GMI, float64(step.Wrong), step.Delta}[i]))
-			}
-		}
-		r.Figure.Panels[i].Series = append(r.Figure.Panels[i].Series, s)
 	}
 	return rows
 }

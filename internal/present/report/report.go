@@ -5,7 +5,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -37,6 +36,7 @@ type Report struct {
 	tables.Result
 	Figure  plots.Figure
 	subject Subject
+	styles  plots.Styles
 }
 
 const intervalNote = "Intervals are 95%, with the frame as the sample; <x is the upper bound after no error."
@@ -92,9 +92,29 @@ func (r *Report) add(p sim.Point, rate float64, fields ...tables.Row) tables.Row
 	return r.Rows[len(r.Rows)-1]
 }
 
+// shownAs returns the label of a row's decoder, or else its name.
+func shownAs(row tables.Row) string {
+	return cmp.Or(row.Get("label").String(), row.Get("decoder").String())
+}
+
+// sourceOf returns what tells a row's file from the others, where several are drawn together.
+func sourceOf(row tables.Row) string { return row.Get("source").String() }
+
 // decoderOf returns how a row's decoder is shown.
 func decoderOf(row tables.Row) string {
-	return CurveName(cmp.Or(row.Get("label").String(), row.Get("decoder").String()), row.Get("quantize").String())
+	return strings.TrimSuffix(CurveName(shownAs(row), row.Get("quantize").String())+", "+sourceOf(row), ", ")
+}
+
+// curveOf names the curve that a row is on: its decoder, with any scaling or rule of detection.
+func curveOf(row tables.Row) string {
+	if crc := row.Get("crc").String(); crc != "" {
+		return fmt.Sprintf("%s, %s, CRC %s", row.Get("code"), decoderOf(row), crc)
+	} else if epsilon := row.Get("epsilon").String(); epsilon != "" {
+		return fmt.Sprintf("%s, %s, ε = %s", row.Get("code"), decoderOf(row), epsilon)
+	} else if scaling := row.Get("scaling").String(); scaling != "" {
+		return fmt.Sprintf("%s (%s)", decoderOf(row), scaling)
+	}
+	return decoderOf(row)
 }
 
 // CurveName joins how a decoder is shown to the name of its quantiser, if there is one.
@@ -142,40 +162,4 @@ func groupBy(rows []tables.Row, name func(tables.Row) string) (groups []group) {
 		groups[at].rows = append(groups[at].rows, row)
 	}
 	return groups
-}
-
-// curves returns a series for each name, of the estimate y against the field x.
-func curves(rows []tables.Row, name func(tables.Row) string, x, y, suffix string, dash int) (series []plots.Series) {
-	for style, g := range groupBy(rows, name) {
-		s := plots.Series{Name: g.name + suffix, Style: style, Dash: dash}
-		for _, row := range g.rows {
-			e := row.Estimate(y)
-			s.Points = append(s.Points, plots.Point{X: row.Get(x).Number(), Y: e.Value, Lo: e.Lo, Hi: e.Hi})
-		}
-		slices.SortStableFunc(s.Points, func(a, b plots.Point) int { return cmp.Compare(a.X, b.X) })
-		series = append(series, s)
-	}
-	return series
-}
-
-// errorPanel plots error rates against the points, each with a dash of its own.
-func (r *Report) errorPanel(rows []tables.Row, name func(tables.Row) string, fields ...string) plots.Panel {
-	p := plots.Panel{X: r.axis().plotted(), Y: plots.Axis{Label: strings.ToUpper(strings.Join(fields, ", ")), Log: true}}
-	for dash, field := range fields {
-		p.Series = append(p.Series, curves(rows, name, string(r.axis()), field, ", "+strings.ToUpper(field), dash)...)
-	}
-	return p
-}
-
-// diagonal returns the line y = x across the points of a panel.
-func diagonal(p plots.Panel, name string) plots.Series {
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, s := range p.Series {
-		for _, point := range s.Points {
-			if !math.IsInf(point.X, 0) && (point.X > 0 || !p.X.Log) {
-				low, high = min(low, point.X), max(high, point.X)
-			}
-		}
-	}
-	return plots.Series{Name: name, Kind: plots.Reference, Dash: 1, Points: []plots.Point{plots.At(low, low), plots.At(high, high)}}
 }

@@ -16,7 +16,7 @@ func TestLabelsAndOtherAxesReachGridsAndFigures(t *testing.T) {
 	s := report.Subject{Code: Code("spc:2"), Decoders: []siso.Spec{{Name: "bcjr", Label: "Exact"}}, Axis: report.EsN0}
 	r := report.BER(s, []sim.BERRow{{Point: sim.Point{Decoder: "bcjr", EbN0: 10 * math.Log10(2), Frames: 1}}})
 	Same(t, "the grid", []string{r.Grids[0].Header[1], r.Grids[0].Rows[0][0].Text}, []string{"Es/N0 0 dB", "Exact"})
-	Same(t, "the legend", r.Figure.Panels[0].Series[0].Name, "Exact, BLER")
+	Same(t, "the legend", r.Figure.Panels[0].Series[0].Name, "Exact")
 	Within(t, "the error rate at Es/N0 = 1", r.Rows[0].Get("pre_fec_ber").Number(), math.Erfc(1)/2, 1e-8)
 }
 

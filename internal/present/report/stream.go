@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sisometer/sisometer/channel"
-	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
@@ -27,28 +26,27 @@ func Stream(subject Subject, s *turbo.Stream, o turbo.StreamSettings, target flo
 		r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Stretches, Quantizer: x.Quantizer}, s.Rate(), tables.Row{tables.Text("scaling", x.Scaling)}, tables.Estimate("ber", x.BER),
 			tables.Row{tables.Int("bits", x.Bits), tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.Failed)})
 	}
-	name := func(row tables.Row) string { return fmt.Sprintf("%s (%s)", decoderOf(row), row.Get("scaling")) }
-	r.Grids = []tables.Grid{r.across("BER of "+about, r.Rows, "ber", name), r.across("Bits", r.Rows, "bits", name)}
+	r.Grids = []tables.Grid{r.across("BER of "+about, r.Rows, "ber", curveOf), r.across("Bits", r.Rows, "bits", curveOf)}
 	r.Notes = append(r.Notes, fmt.Sprintf("Intervals are 95%%. The sample is an independent stretch of %d bits in the steady state, which the field frames counts.", o.StretchBits(s)))
 	if slices.ContainsFunc(results, func(x turbo.StreamRow) bool { return x.BitErrors == 0 }) {
 		r.Notes = append(r.Notes, fmt.Sprintf("With no error seen: <x bounds the share of stretches that fail, and assumes that one which does has at most %d wrong bits on average.", turbo.BurstBits))
 	}
 	if target > 0 {
-		r.addCrossings(target, s.Rate(), name)
+		r.addCrossings(target, s.Rate())
 	}
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{r.errorPanel(r.Rows, name, "ber")}}
+	r.draw(about)
 	return r
 }
 
 // addCrossings finds where each curve reaches a BER. It adds that as a detail, and to each of the curve's rows.
-func (r *Report) addCrossings(target, rate float64, name func(tables.Row) string) {
+func (r *Report) addCrossings(target, rate float64) {
 	r.Settings = append(r.Settings, tables.Float("target_ber", target))
 	uncoded, axis := channel.Solve(r.model(), 1, func(ch channel.Channel) bool { return ch.ErrorRate() <= target }), string(EbN0)
 	if r.model().Axis() != channel.EbN0 {
 		uncoded, axis = math.NaN(), string(Probability)
 	}
 	var crossings []tables.Row
-	for _, curve := range groupBy(r.Rows, name) {
+	for _, curve := range groupBy(r.Rows, curveOf) {
 		point, extrapolated := crossing(curve.rows, axis, target)
 		span := func(f func(float64) float64) mc.Estimate {
 			return mc.Estimate{Value: f(point.Value), Lo: min(f(point.Lo), f(point.Hi)), Hi: max(f(point.Lo), f(point.Hi))}
@@ -56,7 +54,7 @@ func (r *Report) addCrossings(target, rate float64, name func(tables.Row) string
 		fields := slices.Concat(tables.Estimate("target_pre_fec_ber", span(func(x float64) float64 { return r.channelFields(x, rate).Get(string(PreFECBER)).Number() })),
 			tables.Estimate("ncg_db", span(func(x float64) float64 { return uncoded - x })), tables.Row{tables.Bool("extrapolated", extrapolated)})
 		for i, row := range r.Rows {
-			if name(row) == curve.name {
+			if curveOf(row) == curve.name {
 				r.Rows[i] = slices.Concat(row, fields)
 			}
 		}

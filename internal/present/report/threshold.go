@@ -47,7 +47,7 @@ func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajecto
 	u := r.unit()
 	var runs, steps []tables.Row
 	var shown []mcde.Evolution
-	for style, x := range results {
+	for _, x := range results {
 		var ends []float64
 		for _, run := range x.Runs {
 			ends = append(ends, run.Failure.EbN0, run.Success.EbN0)
@@ -67,12 +67,13 @@ func Threshold(subject Subject, s mcde.Settings, results []mcde.Result, trajecto
 			tables.Float("stability"+u.suffix, u.round(x.Stability)), tables.Int("half_iterations", len(first.Success.Trajectory)), tables.Bool("planted", x.Planted),
 			tables.Bool("iteration_limited", limited(x) != nil),
 		}, r.thresholdChannelFields(x)))
-		steps = slices.Concat(steps, r.addEvolution(first.Success, style), r.addEvolution(first.Failure, style))
+		steps = slices.Concat(steps, r.stepsOf(first.Success), r.stepsOf(first.Failure))
 		shown = append(shown, first.Success, first.Failure)
 		r.noteThreshold(x, s)
 	}
 	r.Details = []tables.Detail{{Name: "runs", Rows: runs}, {Name: "trajectories", Rows: steps}}
 	r.addWaves(shown)
+	r.draw("The " + about)
 	searches := tables.List("Searches", r.Rows, columns("decoder", "decoder", "fails "+u.heading, "bracket_from"+u.suffix, "converges "+u.heading, "bracket_to"+u.suffix,
 		r.stepName()+"s", "half_iterations", "runs", "runs", "spread "+u.heading, "spread"+u.suffix, "gap to capacity "+u.heading, "gap"+u.suffix, "pre-FEC BER", "pre_fec_ber")...)
 	for i, cells := range searches.Rows {

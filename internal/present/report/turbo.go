@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sisometer/sisometer/internal/present/plots"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
 	"github.com/sisometer/sisometer/turbo"
@@ -37,23 +36,19 @@ func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row, unionB
 		r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames, Quantizer: x.Quantizer}, c.Rate(),
 			tables.Row{tables.Text("scaling", x.Scaling)},
 			tables.Estimate("bler", x.BLER), tables.Estimate("ber", x.BER), tables.Estimate("mean_iterations", x.Iterations),
-			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors), tables.Float("tub", bound(x.EbN0))})
+			tables.Row{tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.FrameErrors), tables.Float("tub", bound(x.EbN0))},
+			differenceFields(x.Decoder, x.Baseline, difference{"bler", x.BLERDiff}, difference{"ber", x.BERDiff}))
 	}
-	name := func(row tables.Row) string { return fmt.Sprintf("%s (%s)", decoderOf(row), row.Get("scaling")) }
-	bler, panel := r.across("BLER of the "+about, r.Rows, "bler", name), r.errorPanel(r.Rows, name, "bler", "ber")
-	if bounded := having(r.Rows, "tub"); len(bounded) > 0 {
-		tub := func(tables.Row) string { return "truncated union bound" }
-		bler.Rows = append(bler.Rows, r.across("", bounded, "tub", tub).Rows...)
-		line := curves(bounded, tub, string(r.axis()), "tub", "", 3)[0]
-		line.Kind, line.Points = plots.Reference, slices.DeleteFunc(line.Points, func(p plots.Point) bool { return p.Y > 1 })
-		panel.Series = append(panel.Series, line)
-	}
-	r.Grids = []tables.Grid{bler, r.across("BER", r.Rows, "ber", name), r.across("Mean full iterations", r.Rows, "mean_iterations", name)}
-	r.addFrames(name)
+	r.Grids = slices.Concat(r.withDifference("BLER of the "+about, "BLER", "bler"), r.withDifference("BER", "BER", "ber"),
+		[]tables.Grid{r.across("Mean full iterations", r.Rows, "mean_iterations", curveOf)})
+	r.Grids[0].Rows = append(r.Grids[0].Rows, r.across("", having(r.Rows, "tub"), "tub", unionBoundName).Rows...)
+	r.addFrames(curveOf)
 	if slices.ContainsFunc(results, func(x turbo.Row) bool { return x.BitErrors == 0 }) {
 		r.Notes = append(r.Notes, "With no error seen, the bound on the BER is that on the BLER, 3.7/frames. It assumes the worst: "+
 			"errors come in bursts, and a frame that fails could have every bit wrong.")
 	}
-	r.Figure = plots.Figure{Title: about, Panels: []plots.Panel{panel}}
+	r.draw(about)
 	return r
 }
+
+func unionBoundName(tables.Row) string { return "truncated union bound" }

@@ -22,37 +22,16 @@ func Validate(subject Subject, results []validate.Report) *Report {
 	c := subject.Code
 	r := newReport("validate", subject, c.Rate())
 	r.Details = []tables.Detail{{Name: "findings"}, {Name: "worst_frames"}, {Name: "worst_bits"}, {Name: "reliability"}}
-	scatter := plots.Panel{X: plots.Axis{Label: "Exact APP LLR"}, Y: plots.Axis{Label: "Decoder's APP LLR"}}
-	reliability := plots.Panel{X: plots.Axis{Label: "Error probability that the LLR claims", Log: true}, Y: plots.Axis{Label: "Observed error rate", Log: true}}
 	summary := tables.Grid{Title: "Against exact BCJR on " + r.about(c.Name(), c.Rate()), Header: []string{""}}
 	if len(results) > 0 && results[0].NoReference != "" {
 		summary.Title = "Against the sent bits on " + r.about(c.Name(), c.Rate())
 		r.Notes = append(r.Notes, "NO EXACT REFERENCE: "+results[0].NoReference+". So the KL divergence, the LLR errors, the 1-GMI lost, "+
 			"the worst frames and most checks for mistakes are missing.")
 	}
-	for style, x := range results {
-		row := r.addValidateRow(x)
-		name := decoderOf(row)
-		if !math.IsNaN(x.EbN0) {
-			name = r.decoderAt(row)
-		}
+	for _, x := range results {
+		name := r.validated(r.addValidateRow(x))
 		summary.Header = append(summary.Header, name)
-		// Past 1e-9 no run has the frames to observe anything.
-		bins, sure := r.addValidateDetails(x, name), 0.0
-		bins = slices.DeleteFunc(bins, func(row tables.Row) bool {
-			tooSure := row.Get("claimed").Number() < 1e-9
-			if tooSure {
-				sure += row.Get("bits").Number() / float64(x.Frames) / float64(c.N())
-			}
-			return tooSure
-		})
-		for _, s := range curves(bins, func(tables.Row) string { return name }, "claimed", "observed", "", 0) {
-			if s.Style = style; sure >= 0.005 {
-				s.Name += fmt.Sprintf(" (%.0f%% claim under 1e-9, not drawn)", 100*sure)
-			}
-			reliability.Series = append(reliability.Series, s)
-		}
-		scatter.Series = append(scatter.Series, clouds(x.Sample[:len(x.Sample)/len(results)], name, style, len(bins) == 0)...)
+		r.addValidateDetails(x, name)
 	}
 	for _, line := range validateLines {
 		if len(having(r.Rows, line.Field)) > 0 {
@@ -64,19 +43,32 @@ func Validate(subject Subject, results []validate.Report) *Report {
 		}
 	}
 	r.Grids = append([]tables.Grid{summary}, r.Grids...)
-	r.Figure = plots.Figure{Title: r.about(c.Name(), c.Rate())}
-	for _, p := range []plots.Panel{scatter, reliability} {
-		if len(p.Series) > 0 {
-			p.Series = append(p.Series, diagonal(p, "exact"))
-			r.Figure.Panels = append(r.Figure.Panels, p)
-		}
+	r.draw(r.about(c.Name(), c.Rate()))
+	// The scatter is of a sample that the rows do not keep.
+	scatter := plots.Panel{X: plots.Axis{Label: "Exact APP LLR"}, Y: plots.Axis{Label: "Decoder's APP LLR"}}
+	for i, x := range results {
+		name := summary.Header[i+1]
+		inLegend := len(r.Figure.Panels) > 0 && slices.ContainsFunc(r.Figure.Panels[0].Series, func(s plots.Series) bool { return strings.HasPrefix(s.Name, name) })
+		scatter.Series = append(scatter.Series, clouds(x.Sample[:len(x.Sample)/len(results)], name, r.styleOf(name, r.Rows[i]), !inLegend)...)
+	}
+	if len(scatter.Series) > 0 {
+		scatter.Series = append(scatter.Series, diagonal(scatter, "exact"))
+		r.Figure.Panels = slices.Insert(r.Figure.Panels, 0, scatter)
 	}
 	return r
 }
 
+// validated names a row's decoder and, unless its frames came from files, its point.
+func (r *Report) validated(row tables.Row) string {
+	if math.IsNaN(row.Get(string(r.axis())).Number()) {
+		return decoderOf(row)
+	}
+	return r.decoderAt(row)
+}
+
 // clouds draws pairs of exact and given LLRs. Infinite outputs are drawn just beyond the
 // finite ones, as a series whose name says so.
-func clouds(pairs [][2]float64, name string, style int, named bool) (series []plots.Series) {
+func clouds(pairs [][2]float64, name string, style plots.Style, named bool) (series []plots.Series) {
 	finite, infinite, edge := plots.Series{Kind: plots.Cloud, Style: style}, plots.Series{Kind: plots.Cloud, Style: style}, 1.0
 	for _, pair := range pairs {
 		for _, x := range pair {
@@ -124,8 +116,8 @@ func (r *Report) addValidateRow(x validate.Report) tables.Row {
 	return r.add(sim.Point{Decoder: x.Decoder, EbN0: x.EbN0, Frames: x.Frames, Quantizer: x.Quantizer}, r.subject.Code.Rate(), row)
 }
 
-// addValidateDetails adds one decoder's lists, and returns its reliability table.
-func (r *Report) addValidateDetails(x validate.Report, name string) []tables.Row {
+// addValidateDetails adds one decoder's lists.
+func (r *Report) addValidateDetails(x validate.Report, name string) {
 	var lists [4][]tables.Row
 	add := func(list int, fields ...tables.Field) {
 		lists[list] = append(lists[list], slices.Concat(r.decoderFields(x.Decoder, x.Quantizer), tables.Row{r.ebn0Field(x.EbN0)}, fields, r.otherAxis(x.EbN0)))
@@ -176,5 +168,4 @@ func (r *Report) addValidateDetails(x validate.Report, name string) []tables.Row
 			tables.List("Worst frames, counted from 0: "+name, lists[1], worstColumns...),
 			tables.List("Worst bit positions: "+name, lists[2], columns("bit", "bit", "mean KL (bits)", "kl_bits")...))
 	}
-	return lists[3]
 }

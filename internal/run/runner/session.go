@@ -46,6 +46,23 @@ func (e Experiment) Over(plan mc.Plan) Experiment {
 	return e
 }
 
+// Against returns the place of a plan's baseline among the decoders, or [NoBaseline]. A baseline adds sums
+// to those that are saved, so it joins the settings.
+func (e *Experiment) Against(plan mc.Plan) (int, error) {
+	if plan.Baseline == "" {
+		return NoBaseline, nil
+	}
+	at := slices.IndexFunc(e.Decoders, func(d siso.Spec) bool { return d.Name == plan.Baseline })
+	if at < 0 {
+		return at, fmt.Errorf("the baseline %q is not among the decoders; add it to them", plan.Baseline)
+	}
+	e.Settings = strings.TrimPrefix(e.Settings+", baseline "+plan.Baseline, ", ")
+	return at, nil
+}
+
+// NoBaseline is the place of a baseline that is not there.
+const NoBaseline = -1
+
 // definition returns what names the experiment's folder. Whatever is at its default
 // stays out, so that the folders of earlier releases keep their names.
 func (e Experiment) definition(seed uint64) state.Definition {

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/sisometer/sisometer/code"
@@ -172,6 +173,16 @@ func Need(t testing.TB, program string) {
 	} else if err != nil {
 		t.Skip(err)
 	}
+}
+
+// Python returns an interpreter that has NumPy. It is as [Need] if there is none.
+func Python(t testing.TB) string {
+	t.Helper()
+	out, err := exec.Command(Path("scripts/find-python.sh"), "numpy").Output()
+	if err != nil {
+		Need(t, "python3-with-numpy")
+	}
+	return strings.TrimSpace(string(out))
 }
 
 // Sample returns the path of a real user's file, which the repository cannot carry.

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sisometer/sisometer/internal/run/runner"
+	"github.com/sisometer/sisometer/mc"
+	"github.com/sisometer/sisometer/turbo"
+)
+
+// The search for a target BER visits multiples of targetGrid, in dB, so that a longer run finds the
+// saved points of a shorter one. Its first step is firstStride of those, and it usually takes
+// searchPoints points.
+const (
+	targetGrid   = 0.0125
+	firstStride  = 16
+	searchPoints = 6
+)
+
+// searchTarget measures points from start, until two that are 0.05 dB apart lie on either side of the target.
+// While the better one has no error it goes on to 0.0125 dB, since a crossing needs errors at both. The
+// rows come in the order of their points.
+func searchTarget(start, target float64, measure func(ebn0 float64) ([]turbo.StreamRow, error)) (rows []turbo.StreamRow, err error) {
+	const none = math.MaxInt
+	worse, better, clean := none, none, false
+	for at, stride := int(math.Round(start/targetGrid/4))*4, firstStride; math.Abs(float64(at))*targetGrid <= mc.MaxEbN0; {
+		var found []turbo.StreamRow
+		found, err = measure(math.Round(float64(at)*targetGrid*1e9) / 1e9)
+		if rows = append(rows, found...); err != nil || len(found) == 0 {
+			break
+		}
+		if ber := found[0].BER.Value; ber > target {
+			worse = at
+		} else {
+			better, clean = at, ber == 0
+		}
+		if worse == none {
+			at, stride = at-stride, 2*stride
+		} else if better == none {
+			at, stride = at+stride, 2*stride
+		} else if at = (worse + better) / 2; better-worse == 1 || better-worse <= 4 && !clean {
+			break
+		}
+	}
+	slices.SortFunc(rows, func(a, b turbo.StreamRow) int { return cmp.Compare(a.EbN0, b.EbN0) })
+	return rows, err
+}
+
+// searchEach searches for the target with each decoder, from the middle of the plan's points.
+func searchEach(ctx context.Context, s *turbo.Stream, list []turbo.Decoder, o turbo.StreamSettings, plan mc.Plan, target float64) (rows []turbo.StreamRow, err error) {
+	parts, start := runner.Sequence{Options: plan.Options, Parts: searchPoints * len(list)}, plan.EbN0[len(plan.EbN0)/2]
+	for i := range list {
+		found, err := searchTarget(start, target, func(ebn0 float64) ([]turbo.StreamRow, error) {
+			plan.EbN0, plan.Options = []float64{ebn0}, parts.Next("")
+			return turbo.SimulateStream(ctx, s, list[i:i+1], o, plan)
+		})
+		if rows = append(rows, found...); parts.Failed(err) {
+			break
+		}
+	}
+	return rows, parts.Err()
+}

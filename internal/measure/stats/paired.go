@@ -1,0 +1,49 @@
+package stats
+
+import (
+	"math"
+
+	"github.com/sisometer/sisometer/mc"
+)
+
+// Difference has the sums of one decoder's count of events less another's, frame by frame. In
+// most frames that is zero, so the frames in which it is positive and negative are kept apart.
+type Difference struct{ More, Fewer Moments }
+
+// Add takes in one frame's difference.
+func (d *Difference) Add(x int) {
+	d.More.Add(float64(max(x, 0)))
+	d.Fewer.Add(float64(max(-x, 0)))
+}
+
+// Rate estimates the difference of two rates, in frames of the given length. Each part has the interval
+// of [Moments.Rate], and the two are joined by the method of variance estimates recovery. For a
+// length of 1 that is Newcombe's way with Wilson's intervals, which holds with few events or none.
+func (d Difference) Rate(frames float64, length int) mc.Estimate {
+	more, fewer, correlation := d.More.Rate(frames, length), d.Fewer.Rate(frames, length), 0.0
+	// No frame is in both parts, so their covariance is minus the product of their means.
+	if spread := math.Sqrt(d.More.variance(frames) * d.Fewer.variance(frames)); spread > 0 {
+		correlation = -d.More.Sum * d.Fewer.Sum / (frames * frames * (frames - 1)) / spread
+	}
+	margin := func(a, b float64) float64 { return math.Sqrt(a*a + b*b - 2*correlation*a*b) }
+	value := (d.More.Sum - d.Fewer.Sum) / (frames * float64(length))
+	return mc.Estimate{Value: value, Lo: value - margin(more.Value-more.Lo, fewer.Hi-fewer.Value), Hi: value + margin(more.Hi-more.Value, fewer.Value-fewer.Lo)}
+}
+
+// Paired are the sums behind the differences of bit and block error rates.
+type Paired struct{ Bits, Frames Difference }
+
+// AddAll takes in frames, from each one's number of wrong bits under a decoder and under the baseline.
+func (p *Paired) AddAll(wrong, baseline []int) {
+	for f, n := range wrong {
+		if n != baseline[f] {
+			p.Bits.Add(n - baseline[f])
+			p.Frames.Add(min(n, 1) - min(baseline[f], 1))
+		}
+	}
+}
+
+// Rates returns the differences of the bit and of the block error rates.
+func (p *Paired) Rates(frames int64, length int) (ber, bler mc.Estimate) {
+	return p.Bits.Rate(float64(frames), length), p.Frames.Rate(float64(frames), 1)
+}

@@ -1,0 +1,118 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/sisometer/sisometer/tables"
+)
+
+// Overlay returns a report whose figure has the curves of all the results, and whose notes say what to
+// beware of in it. axis and fields may be empty, and then follow the results.
+func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
+	first := all[0]
+	r := &Report{Result: tables.Result{Command: first.Command, Settings: first.Settings}}
+	if r.subject.Axis, err = commonAxis(all, axis); err != nil {
+		return nil, err
+	}
+	for i, source := range sources(all) {
+		s := all[i]
+		if figureKind(s.Command) != figureKind(first.Command) {
+			return nil, fmt.Errorf("%s is from %s and %s from %s, whose figures have different axes; draw them apart", first.Path, first.Command, s.Path, s.Command)
+		} else if i > 0 && len(r.detail("waves"))+len((&Report{Result: s.Result}).detail("waves")) > 0 {
+			return nil, fmt.Errorf("the wave of a chain fills a figure; draw %s and %s apart", first.Path, s.Path)
+		}
+		tagged := func(rows []tables.Row) (out []tables.Row) {
+			for _, row := range rows {
+				if s.Command == "aff3ct" && s.Label != "" {
+					row = slices.Concat(tables.Row{tables.Text("label", s.Label)}, row)
+				}
+				out = append(out, slices.Concat(row, tables.Row{tables.Text("source", source)}))
+			}
+			return out
+		}
+		r.Rows = append(r.Rows, tagged(s.Rows)...)
+		for _, d := range s.Details {
+			r.Details = append(r.Details, tables.Detail{Name: d.Name, Rows: tagged(d.Rows)})
+		}
+		if s.Partial != "" {
+			r.Partial, r.Notes = s.Path+" is partial", append(r.Notes, s.Path+" is a partial result")
+		}
+		r.Notes = append(r.Notes, s.Notes...)
+	}
+	for _, field := range fields {
+		if figureKind(r.Command) != errorRates || len(having(r.Rows, field)) == 0 {
+			return nil, fmt.Errorf("--y %s chooses among error rates, and these results draw no such rate; leave it out", field)
+		}
+	}
+	if r.Command == "validate" {
+		r.Notes = append(r.Notes, "a saved validation has its reliability table, and not the LLRs of its scatter plot")
+	}
+	title := ""
+	if about := first.about(); about != "" && !slices.ContainsFunc(all, func(s Saved) bool { return s.about() != about }) {
+		title = fmt.Sprintf("%s, R = %.4g", about, first.Settings.Get("rate").Number())
+	}
+	r.draw(title, fields...)
+	return r, nil
+}
+
+// commonAxis returns the axis that was asked for, or else the first that all the results have, starting with
+// the one in which the first gave its points.
+func commonAxis(all []Saved, asked Axis) (Axis, error) {
+	candidates := []Axis{EbN0, Probability, PreFECBER, EsN0}
+	for flag, axis := range map[string]Axis{"esn0": EsN0, "pre-fec-ber": PreFECBER} {
+		if all[0].flag(flag) != "" {
+			candidates = slices.Insert(candidates, 0, axis)
+		}
+	}
+	if asked != "" {
+		candidates = []Axis{asked}
+	}
+	lacking := ""
+	for _, axis := range candidates {
+		at := slices.IndexFunc(all, func(s Saved) bool {
+			rows := s.Rows
+			if s.Command == "threshold" {
+				rows = s.Details[0].Rows
+			}
+			return len(having(rows, string(axis))) < len(rows)
+		})
+		if at < 0 {
+			return axis, nil
+		}
+		lacking = cmp.Or(lacking, all[at].Path)
+	}
+	if all[0].Command == "validate" { // frames from files have no point
+		return EbN0, nil
+	}
+	return "", fmt.Errorf("%s has rows with no %s, and so the curves have no axis in common; draw it apart, or choose another with --x", lacking, candidates[0])
+}
+
+// sources returns what is added to the names of each result's curves: the user's label, or else what it was
+// run on if the results differ in that, or else its file's name if it shares a curve with another.
+func sources(all []Saved) (names []string) {
+	shares := func(a, b Saved) bool {
+		return a.about() == b.about() && slices.ContainsFunc(groupBy(a.Rows, curveOf), func(g group) bool {
+			return slices.ContainsFunc(b.Rows, func(row tables.Row) bool { return curveOf(row) == g.name })
+		})
+	}
+	for i, s := range all {
+		name, others := "", slices.Delete(slices.Clone(all), i, i+1)
+		if slices.ContainsFunc(others, func(o Saved) bool { return o.about() != s.about() && o.about() != "" }) {
+			name = s.about()
+		}
+		if others = slices.DeleteFunc(others, func(o Saved) bool { return !shares(s, o) }); len(others) > 0 {
+			if name = s.stem(); slices.ContainsFunc(others, func(o Saved) bool { return o.stem() == name }) {
+				name = s.Path
+			}
+		}
+		if s.Label != "" && s.Command != "aff3ct" {
+			name = s.Label
+		} else if s.Label != "" {
+			name = ""
+		}
+		names = append(names, name)
+	}
+	return names
+}

@@ -1,0 +1,172 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sisometer/sisometer/internal/files/text"
+	"github.com/sisometer/sisometer/tables"
+)
+
+// Saved is a result that has been read back from a file.
+type Saved struct {
+	tables.Result
+	Path string
+	// Label, if set, tells its curves from those of other files.
+	Label string
+}
+
+// Read reads a result in JSON or CSV, or a trace of AFF3CT.
+func Read(path string, in io.Reader) (s Saved, err error) {
+	content, err := io.ReadAll(io.LimitReader(in, maxSaved+1))
+	if err != nil {
+		return s, err
+	} else if len(content) > maxSaved {
+		return s, fmt.Errorf("%s is larger than %d MB, which no result is; give a file that --format json wrote", path, maxSaved>>20)
+	}
+	first := strings.Join(text.Head(content, 1, true), "")
+	switch s.Path = path; {
+	case strings.HasPrefix(strings.TrimSpace(first), "{"):
+		err = s.readJSON(content)
+	case strings.Contains(first, "decoder") && strings.Contains(first, "command"):
+		err = s.readCSV(text.NewReader(path, bytes.NewReader(content)))
+	default:
+		err = s.readTrace(text.NewReader(path, bytes.NewReader(content)))
+	}
+	if err == nil && figureKind(s.Command) == "" {
+		err = fmt.Errorf("%s is a result of %q, which has no figure; give one of an experiment", path, s.Command)
+	} else if err == nil && len(s.Rows) == 0 {
+		err = fmt.Errorf("%s has no rows, so there is nothing to draw; run its command again", path)
+	}
+	return s, err
+}
+
+const maxSaved = 1 << 28
+
+// fieldOf returns the field that a value spells. Only those of some fields are text whatever they look like.
+func fieldOf(name, value string, quoted bool) tables.Field {
+	x, err := strconv.ParseFloat(value, 64)
+	if err == nil && !slices.Contains([]string{"decoder", "label", "code", "scaling", "crc", "baseline"}, name) && (!quoted || strings.HasSuffix(value, "inf")) {
+		return tables.Float(name, x)
+	}
+	return tables.Text(name, value)
+}
+
+// object is a JSON object whose values are plain.
+type object map[string]json.RawMessage
+
+func (o object) row() (row tables.Row) {
+	for _, name := range slices.Sorted(maps.Keys(o)) {
+		if value := string(o[name]); value != "null" {
+			quoted := json.Unmarshal(o[name], &value) == nil
+			row = append(row, fieldOf(name, value, quoted))
+		}
+	}
+	return row
+}
+
+func (s *Saved) readJSON(content []byte) error {
+	var saved struct {
+		Schema                                 int
+		Command                                string
+		Settings                               object
+		Partial                                bool
+		Rows, Trajectories, Waves, Reliability []object
+	}
+	content, err := io.ReadAll(text.Unicode(bytes.NewReader(content)))
+	if err == nil {
+		err = json.Unmarshal(content, &saved)
+	}
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return text.ErrorAt(s.Path, 1+bytes.Count(content[:min(syntax.Offset, int64(len(content)))], []byte("\n")), "%v; give a whole file that --format json wrote", err)
+	} else if err != nil || saved.Schema != 1 {
+		return fmt.Errorf("%s is not a result of schema 1; give a file that --format json wrote", s.Path)
+	}
+	rows := func(objects []object) (rows []tables.Row) {
+		for _, o := range objects {
+			rows = append(rows, o.row())
+		}
+		return rows
+	}
+	s.Command, s.Settings, s.Rows = saved.Command, saved.Settings.row(), rows(saved.Rows)
+	s.Details = []tables.Detail{{Name: "trajectories", Rows: rows(saved.Trajectories)}, {Name: "waves", Rows: rows(saved.Waves)}, {Name: "reliability", Rows: rows(saved.Reliability)}}
+	if saved.Partial {
+		s.Partial = "it is marked so"
+	}
+	return nil
+}
+
+// readCSV takes the settings from the first row, since each repeats those that CSV has.
+func (s *Saved) readCSV(r *text.Reader) error {
+	r.Comments = true // a label may hold a # or a %
+	header, err := r.Record()
+	for err == nil {
+		var values []string
+		if values, err = r.Record(); err != nil {
+			break
+		} else if len(values) != len(header) {
+			return r.Errorf("it has %d fields, and the header has %d; give a file that --format csv wrote", len(values), len(header))
+		}
+		var row tables.Row
+		for i, value := range values {
+			if value != "" {
+				row = append(row, fieldOf(header[i], strings.TrimPrefix(value, "'"), false))
+			}
+		}
+		for _, field := range slices.Concat(RateFields, []string{"gmi", "i_a", "i_e", "predicted", "observed", string(EbN0), string(EsN0), string(PreFECBER), string(Probability)}) {
+			if _, err := strconv.ParseFloat(row.Get(field).String(), 64); err != nil && row.Get(field).String() != "" {
+				return r.Errorf("%s is %.40q, which is no number; save it with decimal points", field, row.Get(field))
+			}
+		}
+		s.Rows = append(s.Rows, row)
+	}
+	if !errors.Is(err, io.EOF) {
+		return err
+	} else if len(s.Rows) == 0 {
+		return fmt.Errorf("%s has a header and no rows; run its command again", s.Path)
+	}
+	s.Settings, s.Partial = s.Rows[0], s.Rows[0].Get("partial").String()
+	s.Command, _, _ = strings.Cut(strings.TrimPrefix(s.Settings.Get("command").String(), "analyze "), " ")
+	if s.Command == "threshold" || s.Command == "validate" {
+		return fmt.Errorf("%s is CSV, which lacks what %s draws; save the result with --format json", s.Path, s.Command)
+	}
+	return nil
+}
+
+// flag returns the value that the result's command gave a flag, if that is one word.
+func (s Saved) flag(name string) string {
+	_, rest, _ := strings.Cut(s.Settings.Get("command").String(), " --"+name+" ")
+	value, _, _ := strings.Cut(rest, " ")
+	return value
+}
+
+// about says what a result was run on.
+func (s Saved) about() string {
+	if s.Command == "aff3ct" {
+		return ""
+	}
+	what := s.Settings.Get("code").String()
+	if ensemble := s.Settings.Get("ensemble").String(); ensemble != "" {
+		what = ensemble
+	}
+	what = map[string]string{"product": "product of ", "gldpc": "GLDPC code of ", "staircase": "staircase code of "}[s.Command] + what
+	if s.Command == "ofec" {
+		what = "OFEC"
+	}
+	if over := s.Settings.Get("channel").String(); over != "" {
+		return what + ", over " + over
+	} else if over = strings.TrimSpace(s.flag("modulation") + " " + s.flag("channel")); over != "" && over != "awgn" { // in CSV
+		return what + ", over " + over
+	}
+	return what
+}
+
+func (s Saved) stem() string { return strings.TrimSuffix(filepath.Base(s.Path), filepath.Ext(s.Path)) }

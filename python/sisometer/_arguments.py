@@ -1,0 +1,112 @@
+"""Turns keywords into the command's arguments."""
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ._binary import takes_file
+from ._errors import UsageError
+from ._functions import Function
+
+
+class Arguments:
+    """The arguments of one run. Arrays are saved into `folder`, and `functions` has the decoders that are functions."""
+
+    def __init__(self, command: str, folder: Path) -> None:
+        self.command, self.folder = command, folder
+        self.words = [command]
+        self.functions: dict[str, Function] = {}
+
+    def add_flags(self, keywords: Mapping[str, object]) -> None:
+        # The baseline may be one of the decoders, so those come first.
+        for keyword, value in sorted(keywords.items(), key=lambda item: item[0] == "baseline"):
+            flag = keyword.rstrip("_").replace("_", "-")
+            if value is not None:
+                self.words += [f"--{flag}={text}" for text in self.spell(flag, value)]
+
+    def add_operands(self, operands: Iterable[object]) -> None:
+        """Add what follows the flags: names, paths or arrays."""
+        self.words.append("--")
+        for operand in operands:
+            is_text = isinstance(operand, (str, os.PathLike))
+            self.words.append(_scalar(operand) if is_text else self.save(self.command, operand))
+
+    def spell(self, flag: str, value: object) -> list[str]:
+        """Return the values to give a flag, one at a time."""
+        if flag in ("decoder", "baseline"):
+            return [",".join(self.decoders(flag, value))]
+        if isinstance(value, (str, os.PathLike)) or np.isscalar(value) or getattr(value, "shape", None) == ():
+            return [_scalar(value)]
+        if not hasattr(value, "shape") and isinstance(value, Iterable):
+            value = list(value)
+            if not value:
+                raise UsageError(f"{flag}=[] is empty; give a value, or leave the keyword out")
+            if all(isinstance(x, (str, os.PathLike)) for x in value):
+                return [_scalar(x) for x in value]
+        array = _numbers(flag, value)
+        if array.ndim > 1 or takes_file(self.command, flag):
+            return [self.save(flag, array)]
+        return [",".join(_scalar(x) for x in array)]
+
+    def save(self, name: str, value: object) -> str:
+        """Save an array, with its last axis as the frame, and return its path."""
+        array, path = _numbers(name, value), self.folder / f"{name}.npy"
+        if path.exists():
+            raise UsageError(f"{self.command} got two arrays as its {name}; give one")
+        np.save(path, array.reshape(-1, array.shape[-1]) if array.ndim > 2 else array)
+        return str(path)
+
+    def decoders(self, flag: str, value: object) -> list[str]:
+        """Spell a decoder, a list of them, or a dict of them by their labels."""
+        if isinstance(value, str):
+            return [value]
+        if isinstance(value, Mapping):
+            return [f"{_quoted(str(label))}={name}" for label, decoder in value.items()
+                    for name in self.decoders(flag, decoder)]
+        if callable(value):  # before Iterable, since a model may be both
+            return ["python:" + self.name_of(value)]
+        if isinstance(value, Iterable) and not isinstance(value, np.ndarray):
+            return [name for decoder in value for name in self.decoders(flag, decoder)]
+        raise UsageError(f"{flag}={value!r:.60} is no decoder; give a name such as 'bcjr', or a function")
+
+    def name_of(self, function: Function) -> str:
+        for name, known in self.functions.items():
+            if known == function:
+                return name
+        inner = getattr(function, "func", function)  # of a functools.partial
+        stem = re.sub(r"\W", "", str(getattr(inner, "__name__", type(inner).__name__))) or "function"
+        name, count = stem, 1
+        while name in self.functions:
+            count += 1
+            name = f"{stem}-{count}"
+        self.functions[name] = function
+        return name
+
+
+def _scalar(value: object) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return str(value).lower()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2 ** 53:
+        return str(int(value))
+    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
+def _numbers(name: str, value: object) -> np.typing.NDArray[np.generic]:
+    dense = getattr(value, "toarray", None)  # of a sparse matrix
+    try:
+        array = np.asarray(dense() if callable(dense) else value)
+    except ValueError as error:
+        raise UsageError(f"{name} is no array: {error}") from None
+    if array.dtype.kind not in "biuf" or array.ndim == 0:
+        raise UsageError(f"{name}={value!r:.60} is not a name, a path or an array of real numbers")
+    return array
+
+
+def _quoted(label: str) -> str:
+    if '"' in label and "'" in label:
+        raise UsageError(f"the label {label!r} has both kinds of quote; use one")
+    return f"'{label}'" if '"' in label else f'"{label}"'

@@ -1,0 +1,81 @@
+"""Answers the command's requests for the decoders that are functions.
+
+The messages are those of `exec:` (docs/your-decoder.md), each after a line "NUMBER NAME".
+"""
+from __future__ import annotations
+
+import functools
+import inspect
+from typing import IO, Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import UsageError
+
+Function = Callable[..., ArrayLike]
+
+
+class _Decoder:
+    """A function, for the code that the command's greeting describes."""
+
+    def __init__(self, name: str, function: Function, greeting: list[bytes], source: IO[bytes]) -> None:
+        self.name, self.function, self.n = name, function, int(greeting[2])
+        rows = np.frombuffer(source.read(int(greeting[4]) * (self.n + 1)), np.uint8)
+        self.checks = rows.reshape(-1, self.n + 1)[:, :-1] - np.uint8(ord("0"))
+        self.decode = self.bind(function)
+
+    def bind(self, function: Function) -> Function:
+        """Give the parity checks to a function that needs an argument `checks`."""
+        try:
+            checks = inspect.signature(function).parameters.get("checks")
+        except (TypeError, ValueError):  # it is built in
+            return function
+        if checks is None or checks.default is not checks.empty:
+            return function
+        return functools.partial(function, checks=self.checks)
+
+    def answer(self, request: bytes, llr: NDArray[np.float64]) -> NDArray[np.float64]:
+        if request == b"decode":
+            return self.checked(self.decode(llr), llr.shape, "extrinsic LLRs")
+        block = getattr(self.function, "block", None)
+        if block is None:
+            raise UsageError(f"decoder {self.name} has no block soft output; give it an attribute `block`, "
+                             "a function from LLRs to the decided bits and each frame's probability of being wrong")
+        pair = self.bind(block)(llr)
+        if not isinstance(pair, (tuple, list)) or len(pair) != 2:
+            raise UsageError(f"decoder {self.name}: its `block` must return a pair, of bits and probabilities")
+        return np.column_stack([self.checked(pair[0], llr.shape, "bits"),
+                                self.checked(pair[1], llr.shape[:1], "probabilities")])
+
+    def checked(self, output: object, shape: tuple[int, ...], what: str) -> NDArray[np.float64]:
+        values = np.asarray(output)
+        if values.shape != shape or values.dtype.kind not in "biuf":
+            found = "None" if output is None else f"{values.dtype} values of shape {values.shape}"
+            raise UsageError(f"decoder {self.name} returned {found}; it must return real {what} of shape {shape}")
+        return np.ascontiguousarray(values, "<f8")
+
+
+def serve(functions: Mapping[str, Function], source: IO[bytes], sink: IO[bytes]) -> None:
+    """Answer until the command ends. A function's exception passes through."""
+    decoders: dict[bytes, _Decoder] = {}
+    for address in source:
+        words = source.readline().split()
+        if words[:1] == [b"sisometer"]:
+            name = address.split()[1].decode()
+            if name not in functions:
+                raise UsageError(f"decoder python:{name} is not known; pass the function itself")
+            decoders[address] = _Decoder(name, functions[name], words, source)
+            words = source.readline().split()
+        if len(words) != 2:
+            return
+        decoder = decoders[address]
+        llr = np.empty((int(words[1]), decoder.n), "<f8")  # the function may keep it, or write to it
+        if source.readinto(llr.data.cast("B")) < llr.nbytes:  # type: ignore[attr-defined]
+            return
+        answer = decoder.answer(words[0], llr)
+        try:
+            sink.write(b"out\n" + answer.tobytes())
+            sink.flush()
+        except OSError:  # the command has ended, and says why
+            return

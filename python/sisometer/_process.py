@@ -1,0 +1,104 @@
+"""Runs the command, and leaves no process behind. cmd/analyze/caller.go is the other side."""
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from ._arguments import Arguments
+from ._binary import BINARY
+from ._errors import Interrupted, RunError, UsageError
+from ._functions import serve
+from ._messages import Messages
+from ._results import read_table
+
+# The seconds that the command has to save its work, once it is asked to stop.
+_GRACE = 10
+
+
+@contextlib.contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="sisometer-") as folder:
+        yield Path(folder)
+
+
+def execute(folder: Path, command: str, operands: Iterable[object], keywords: Mapping[str, object]) -> None:
+    """Run a command. Its standard output and any report are left in the folder."""
+    flags = dict(keywords)
+    progress = flags.pop("progress", None)
+    arguments = Arguments(command, folder)
+    arguments.add_flags(flags)
+    arguments.add_operands(operands)
+    process = _start(arguments.words, folder)
+    assert process.stdin and process.stdout and process.stderr
+    messages, interrupted = Messages(process.stderr, None if progress is None else bool(progress)), False
+    try:
+        messages.start()
+        serve(arguments.functions, process.stdout, process.stdin)
+        process.wait()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        _stop(process)
+        messages.join(1)
+    for warning in messages.warnings:
+        warnings.warn(warning.replace(str(folder) + os.sep, ""), stacklevel=_levels_to_user())
+    if process.returncode == 0 and not interrupted:
+        return
+    message = "\n".join(messages.error).replace(str(folder) + os.sep, "")
+    kind = Interrupted if interrupted else UsageError if process.returncode == 2 else RunError
+    error = kind(message or f"analyze ended with status {process.returncode}")
+    assert isinstance(error, (Interrupted, UsageError, RunError))
+    error.table = read_table(folder)
+    raise error
+
+
+def _start(words: list[str], folder: Path) -> subprocess.Popen[bytes]:
+    # In a group of its own, the command gets Ctrl-C once, from us. A second would end it at once.
+    group = 0
+    if sys.platform == "win32":
+        group = subprocess.CREATE_NEW_PROCESS_GROUP
+    process = subprocess.Popen(
+        [BINARY, *words], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+        env={**os.environ, "SISOMETER_CALLER": str(folder)}, start_new_session=not group, creationflags=group)
+    if sys.platform == "linux":  # a pipe that holds whole batches saves a wait on each
+        import fcntl
+        for pipe in (process.stdin, process.stdout):
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(pipe or -1, getattr(fcntl, "F_SETPIPE_SZ", 1031), 1 << 19)
+    return process
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """Have the command save its work and end. A second Ctrl-C, or a long wait, kills it."""
+    try:
+        if process.poll() is None:
+            if sys.platform == "win32":
+                process.send_signal(signal.CTRL_BREAK_EVENT)
+            else:
+                process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(0.05)  # so that it sees the signal before the end of its input
+        with contextlib.suppress(OSError):
+            assert process.stdin
+            process.stdin.close()
+        process.stdin, process.stderr = None, None
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.communicate(timeout=_GRACE)  # which reads the requests that are on their way
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _levels_to_user() -> int:
+    """Return the stack level at which a warning names the user's own line."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    return level

@@ -1,0 +1,57 @@
+"""Turns the command's report into a table."""
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure, 3.5 inches wide. A notebook shows it."""
+
+    svg: str = field(repr=False)
+    # The results that it was drawn from, each as its label and its JSON, and the keywords of `plot`.
+    results: tuple[tuple[str, str], ...] = field(repr=False)
+    keywords: tuple[tuple[str, object], ...] = field(default=(), repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg[self.svg.index("<svg"):]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it as .svg, .png, .pdf or, for pgfplots, .tex."""
+        if Path(path).suffix.lower() == ".svg":
+            Path(path).write_text(self.svg, encoding="utf-8")
+        else:
+            from ._commands import draw
+            draw(self.results, {**dict(self.keywords), "out": path})
+
+
+_WORDS = ("decoder", "label", "code", "baseline", "scaling")
+
+
+def _records(rows: list[dict[str, object]]) -> list[dict[str, object]]:
+    """JSON spells an infinite number as text, and an absent one as null."""
+    def value(name: str, x: object) -> object:
+        return float(str(x or "nan")) if name not in _WORDS and x in ("inf", "-inf", None) else x
+    return [{name: value(name, x) for name, x in row.items()} for row in rows]
+
+
+def read_table(folder: Path, title: object = None) -> pd.DataFrame | None:
+    """Return the rows of the report in a folder, with the rest of it in `attrs`."""
+    if not (folder / "result.json").exists():
+        return None
+    text = (folder / "result.json").read_text(encoding="utf-8")
+    report = json.loads(text)
+    table = pd.DataFrame(_records(report.pop("rows")))
+    for name, part in report.items():
+        is_rows = isinstance(part, list) and name != "notes"
+        table.attrs[name] = _records(part) if is_rows else part
+    table.attrs["text"] = (folder / "output").read_text(encoding="utf-8")
+    if (folder / "figure.svg").exists():
+        svg = (folder / "figure.svg").read_text(encoding="utf-8")
+        table.attrs["figure"] = Figure(svg, (("", text),), (("title", title),))
+    return table
