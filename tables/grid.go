@@ -65,7 +65,11 @@ func EstimateCell(e mc.Estimate) Cell {
 	case e.Value == 0 && e.Lo == 0:
 		return Cell{Text: "<" + scientific(e.Hi, 1), Numeric: true}
 	case min(below, above) < 0.8*margin:
-		return Cell{digits(e.Value, margin, size), "+" + digits(above, margin, size) + " -" + digits(below, margin, size), true}
+		fine := margin
+		if size > 0 && size < margin/10 { // a rare event must not print as 0
+			fine = size
+		}
+		return Cell{digits(e.Value, fine, size), "+" + digits(above, margin, size) + " -" + digits(below, min(max(fine, below), margin), size), true}
 	}
 	return Cell{digits(e.Value, margin, size), "±" + digits(margin, margin, size), true}
 }

@@ -62,6 +62,7 @@ func TestEstimateCells(t *testing.T) {
 	for e, want := range map[mc.Estimate]string{
 		{Value: 0.0945709, Lo: 0.0944409, Hi: 0.0947009}: "0.09457 ±0.00013", {Value: 3.7554e-4, Lo: 3.62e-4, Hi: 3.8908e-4}: "3.76e-4 ±1.4e-5",
 		{Value: 2e-6, Lo: 5.5e-7, Hi: 7.3e-6}: "2.0e-6 +5.3e-6 -1.4e-6", {Hi: 3.69e-6}: "<3.7e-6 ", {Value: math.NaN()}: "- ",
+		{Value: 0.0031, Lo: 0.0001, Hi: 0.79}:        "0.0031 +0.79 -0.0030",
 		{Value: 1e6, Lo: math.NaN(), Hi: math.NaN()}: "1000000 ",
 	} {
 		if c := tables.EstimateCell(e); c.Text+" "+c.Interval != want {

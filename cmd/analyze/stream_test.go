@@ -31,6 +31,8 @@ func TestTheOFECEncoderReproducesAnIndependentOne(t *testing.T) {
 func TestATargetGivesTheNetCodingGain(t *testing.T) {
 	const line = "staircase --code ebch:16,11 --decoder bcjr --window 3 --iterations 1 --bits 3e5 --ebn0 1,2 --format json --target-ber "
 	d := parse(t, ok(t, line+"1e-15"))
+	Same(t, "the gain, far beyond the points", string(d.Rows[0]["ncg_db"]), "null")
+	d = parse(t, ok(t, line+fmt.Sprint(0.9*d.number(1, "ber"))))
 	target := math.Sqrt(d.number(0, "ber") * d.number(1, "ber")) // which is reached halfway
 	between, x := parse(t, ok(t, line+fmt.Sprint(target))), distuv.UnitNormal.Quantile(target)
 	Within(t, "the gain", between.number(0, "ncg_db"), 10*math.Log10(x*x/2)-1.5, 1e-6)

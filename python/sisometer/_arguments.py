@@ -1,8 +1,10 @@
 """Turns keywords into the command's arguments."""
 from __future__ import annotations
 
+import hashlib
 import os
 import re
+import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -16,8 +18,10 @@ from ._functions import Function
 class Arguments:
     """The arguments of one run. Arrays are saved into `folder`, and `functions` has the decoders that are functions."""
 
-    def __init__(self, command: str, folder: Path) -> None:
-        self.command, self.folder = command, folder
+    def __init__(self, command: str, folder: Path, state: object) -> None:
+        # Beside saved work, an array has the same path in every shard, and is still there for the merge.
+        self.command = command
+        self.folder = Path(state, "arrays") if isinstance(state, (str, os.PathLike)) else folder
         self.words = [command]
         self.functions: dict[str, Function] = {}
 
@@ -53,11 +57,16 @@ class Arguments:
         return [",".join(_scalar(x) for x in array)]
 
     def save(self, name: str, value: object) -> str:
-        """Save an array, with its last axis as the frame, and return its path."""
-        array, path = _numbers(name, value), self.folder / f"{name}.npy"
-        if path.exists():
-            raise UsageError(f"{self.command} got two arrays as its {name}; give one")
-        np.save(path, array.reshape(-1, array.shape[-1]) if array.ndim > 2 else array)
+        """Save an array, with its last axis as the frame, under a name that tells it from others."""
+        array = _numbers(name, value)
+        array = np.ascontiguousarray(array.reshape(-1, array.shape[-1]) if array.ndim > 2 else array)
+        digest = hashlib.sha256(array.dtype.str.encode() + array.tobytes()).hexdigest()[:8]
+        path = self.folder / f"{name}-{'x'.join(map(str, array.shape))}-{digest}.npy"
+        if not path.exists():  # another shard may be writing it too
+            self.folder.mkdir(parents=True, exist_ok=True)
+            draft = self.folder / f"{uuid.uuid4()}.npy"
+            np.save(draft, array)
+            draft.replace(path)
         return str(path)
 
     def decoders(self, flag: str, value: object) -> list[str]:
@@ -68,14 +77,14 @@ class Arguments:
             return [f"{_quoted(str(label))}={name}" for label, decoder in value.items()
                     for name in self.decoders(flag, decoder)]
         if callable(value):  # before Iterable, since a model may be both
-            return ["python:" + self.name_of(value)]
+            return ["python:" + self.name_of(value, reuse=flag == "baseline")]
         if isinstance(value, Iterable) and not isinstance(value, np.ndarray):
             return [name for decoder in value for name in self.decoders(flag, decoder)]
         raise UsageError(f"{flag}={value!r:.60} is no decoder; give a name such as 'bcjr', or a function")
 
-    def name_of(self, function: Function) -> str:
+    def name_of(self, function: Function, reuse: bool) -> str:
         for name, known in self.functions.items():
-            if known == function:
+            if reuse and known == function:
                 return name
         inner = getattr(function, "func", function)  # of a functools.partial
         stem = re.sub(r"\W", "", str(getattr(inner, "__name__", type(inner).__name__))) or "function"

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ._errors import UsageError
 from ._process import execute, scratch
-from ._results import Figure, read_table
+from ._results import Figure, as_json, read_table
 
 
 def run(command: str, /, *operands: object, **flags: object) -> pd.DataFrame:
@@ -100,26 +100,27 @@ def ensemble(ensemble: object, **flags: object) -> pd.DataFrame:
 
 
 def merge(folder: str | os.PathLike[str], **flags: object) -> pd.DataFrame:
-    """Join the shards in a state folder. If the code was an array, repeat the call with `merge=True` instead."""
+    """Join the shards in a state folder. If a decoder was a function, repeat its call with `merge=True` instead."""
     return run("merge", folder, **flags)
 
 
 def plot(*results: object, **flags: object) -> Figure:
-    """Draw tables, saved results and AFF3CT traces in one figure. A dict gives them labels.
-
-    A table is drawn as it came from its experiment, whatever has been done to its rows since.
-    """
-    sources: list[tuple[str, str]] = []
-    for result in results:
-        for label, source in result.items() if isinstance(result, Mapping) else [("", result)]:
-            if isinstance(source, (str, os.PathLike)):
-                sources.append((str(label), _PATH + os.path.abspath(source)))
-            elif isinstance(source, pd.DataFrame) and "figure" in source.attrs:
-                sources.append((str(label), source.attrs["figure"].results[0][1]))
-            else:
-                raise UsageError(f"plot got a {type(source).__name__} that is no result; give a table or a path")
+    """Draw tables, as they now are, saved results and AFF3CT traces in one figure. A dict gives them labels."""
+    sources = _sources("", results)
     keywords = tuple((name, value) for name, value in flags.items() if name not in ("out", "plot"))
     return Figure(draw(sources, flags), tuple(sources), keywords)
+
+
+def _sources(label: str, source: object) -> list[tuple[str, str]]:
+    if isinstance(source, (str, os.PathLike)):
+        return [(label, _PATH + os.path.abspath(source))]
+    if isinstance(source, pd.DataFrame):
+        return [(label, as_json(source))]
+    if isinstance(source, Mapping):
+        return [each for name, part in source.items() for each in _sources(str(name), part)]
+    if isinstance(source, (list, tuple)):
+        return [each for part in source for each in _sources(label, part)]
+    raise UsageError(f"plot got {source!r:.60}; give a table or a path")
 
 
 # What starts a figure's source that is a file. Any other is the JSON itself.

@@ -50,7 +50,7 @@ class _Decoder:
 
     def checked(self, output: object, shape: tuple[int, ...], what: str) -> NDArray[np.float64]:
         values = np.asarray(output)
-        if values.shape != shape or values.dtype.kind not in "biuf":
+        if values.shape != shape or values.dtype.kind not in ("biuf" if what == "bits" else "iuf"):
             found = "None" if output is None else f"{values.dtype} values of shape {values.shape}"
             raise UsageError(f"decoder {self.name} returned {found}; it must return real {what} of shape {shape}")
         return np.ascontiguousarray(values, "<f8")
@@ -64,7 +64,8 @@ def serve(functions: Mapping[str, Function], source: IO[bytes], sink: IO[bytes])
         if words[:1] == [b"sisometer"]:
             name = address.split()[1].decode()
             if name not in functions:
-                raise UsageError(f"decoder python:{name} is not known; pass the function itself")
+                raise UsageError(f"decoder python:{name} is not known; pass the function itself. "
+                                 "To join its shards, repeat their call with merge=True in place of shard")
             decoders[address] = _Decoder(name, functions[name], words, source)
             words = source.readline().split()
         if len(words) != 2:

@@ -32,7 +32,7 @@ def execute(folder: Path, command: str, operands: Iterable[object], keywords: Ma
     """Run a command. Its standard output and any report are left in the folder."""
     flags = dict(keywords)
     progress = flags.pop("progress", None)
-    arguments = Arguments(command, folder)
+    arguments = Arguments(command, folder, flags.get("state"))
     arguments.add_flags(flags)
     arguments.add_operands(operands)
     process = _start(arguments.words, folder)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ._errors import UsageError
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -55,3 +57,18 @@ def read_table(folder: Path, title: object = None) -> pd.DataFrame | None:
         svg = (folder / "figure.svg").read_text(encoding="utf-8")
         table.attrs["figure"] = Figure(svg, (("", text),), (("title", title),))
     return table
+
+
+def as_json(table: pd.DataFrame) -> str:
+    """Return a table as the command would have saved it, with the rows that it has now."""
+    if "command" not in table.attrs or "decoder" not in table:
+        raise UsageError("a table has lost its attrs or its column `decoder`, as in pd.concat or merge; "
+                         "give plot the experiments' own tables, or some of their rows")
+    report = {name: table.attrs[name] for name in ("schema", "command", "settings", "partial")}
+    lists = {name: pd.DataFrame(table.attrs.get(name, [])) for name in ("trajectories", "waves", "reliability")}
+    for name, rows in {**lists, "rows": table}.items():
+        kept = rows[rows.decoder.isin(table.decoder)] if len(rows) else rows
+        report[name] = json.loads(kept.to_json(orient="records", double_precision=15))
+        for row, exact in zip(report[name], kept.to_dict("records")):  # to_json rounds a tiny rate to 0
+            row.update({key: x for key, x in exact.items() if isinstance(x, float) and row.get(key) is not None})
+    return json.dumps(report)

@@ -109,9 +109,10 @@ def test_an_exception_comes_back_with_its_traceback():
 @pytest.mark.parametrize("flags, kind, message", [
     (dict(code="rm:32,25"), sisometer.UsageError, "16, 26"), (dict(nope=1), ValueError, "--nope"),
     (dict(decoder=lambda llr: llr[0]), sisometer.UsageError, r"shape \(32,\)"),
+    (dict(decoder=lambda llr: llr < 0), sisometer.UsageError, "bool"),
     (dict(decoder=lambda llr: None), sisometer.UsageError, "None"), (dict(decoder=4), sisometer.UsageError, "4"),
     (dict(decoder=lambda llr: llr * np.nan), sisometer.RunError, "NaN"), (dict(ebn0=[]), ValueError, "empty"),
-    (dict(code=H * 2), sisometer.UsageError, "^code.npy"), (dict(decoder="python:f"), ValueError, "function itself"),
+    (dict(code=H * 2), sisometer.UsageError, "^code-3x7"), (dict(decoder="python:f"), ValueError, "function itself"),
 ])
 def test_errors_are_exceptions(flags, kind, message):
     with pytest.raises(kind, match=message):
@@ -144,6 +145,23 @@ def test_saved_work_follows_the_function(capsys):
     first, other = run(1), run(0.1)
     assert first != other and "reusing" not in capsys.readouterr().err
     assert run(1) == first and "reusing" in capsys.readouterr().err
+
+
+def test_shards_of_an_array_merge():
+    flags = dict(code=H, decoder="bcjr", ebn0=2, frames=1e5)
+    for shard in ("0/2", "1/2"):
+        sisometer.ber(state="s", shard=shard, **flags)
+    pd.testing.assert_frame_equal(sisometer.merge("s"), sisometer.ber(**flags))
+
+
+def test_a_table_is_drawn_as_it_now_is():
+    table = sisometer.ber(**dict(SMALL, ebn0=[1, 2]))
+    edited = table[table.decoder == "bcjr"].assign(label="Renamed", ber=1.25e-20, ber_lo=np.nan)
+    sisometer.plot([edited], out="f.tex")
+    drawn = Path("f.tex").read_text()
+    assert "Renamed" in drawn and "SO-SCL" not in drawn and "(2, 1.25e-20)" in drawn
+    with pytest.raises(sisometer.UsageError, match="attrs"):
+        sisometer.plot(pd.DataFrame(table.to_dict()))
 
 
 def test_figures_and_progress(capsys):

@@ -50,10 +50,14 @@ var latexSpecial = map[rune]string{
 	'\\': `\textbackslash{}`, '~': `\textasciitilde{}`, '^': `\textasciicircum{}`, '"': `\texttt{"}`,
 	'<': `$<$`, '>': `$>$`, '|': `$|$`, '[': `{[}`, ']': `{]}`, '*': `{*}`, '`': "{`}", '-': `{-}`,
 	'#': `\#`, '$': `\$`, '%': `\%`, '&': `\&`, '_': `\_`, '{': `\{`, '}': `\}`,
-	'δ': `$\delta$`, 'γ': `$\gamma$`, 'ε': `$\epsilon$`, 'σ': `$\sigma$`, '±': `$\pm$`, '×': `$\times$`, '−': `$-$`, '≤': `$\le$`, '²': `$^2$`,
+	'≥': `$\ge$`, '–': `--`, '∞': `$\infty$`, 'µ': `$\mu$`, 'Γ': `$\Gamma$`, 'Δ': `$\Delta$`, 'Λ': `$\Lambda$`, 'Σ': `$\Sigma$`, 'Φ': `$\Phi$`, 'Ω': `$\Omega$`,
+	'±': `$\pm$`, '×': `$\times$`, '−': `$-$`, '≤': `$\le$`, '²': `$^2$`,
 }
 
-// LaTeX returns text that any LaTeX can set. An accent is dropped, and another
+// greek has LaTeX's names for the small letters, from α.
+var greek = strings.Fields(`\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega`)
+
+// LaTeX returns text that any LaTeX can set. An accent is dropped, and an uncommon
 // character outside ASCII is spelled as its code point.
 func LaTeX(s string) string {
 	var out strings.Builder
@@ -61,6 +65,8 @@ func LaTeX(s string) string {
 		switch special, found := latexSpecial[r]; {
 		case found:
 			out.WriteString(special)
+		case r >= 'α' && r <= 'ω':
+			out.WriteString("$" + greek[r-'α'] + "$")
 		case r < unicode.MaxASCII:
 			out.WriteRune(r)
 		case !unicode.Is(unicode.Mn, r):

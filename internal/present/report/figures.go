@@ -29,7 +29,7 @@ func figureKind(command string) string {
 	return ""
 }
 
-// draw sets the figure. fields, if there are any, choose among the error rates.
+// draw sets the figure. fields, if there are any, choose among the error rates, and leave out their differences.
 func (r *Report) draw(title string, fields ...string) {
 	r.Figure = plots.Figure{Title: title}
 	switch figureKind(r.Command) {
@@ -113,6 +113,7 @@ var RateFields = []string{"bler", "ber", "uer", "mdr"}
 
 // drawErrorRates gives a decoder one entry in the legend, and each rate a dash of its own.
 func (r *Report) drawErrorRates(fields []string) {
+	withDifferences := len(fields) == 0
 	if len(fields) == 0 {
 		fields = slices.DeleteFunc(slices.Clone(RateFields), func(field string) bool { return len(having(r.Rows, field)) == 0 })
 	}
@@ -137,7 +138,9 @@ func (r *Report) drawErrorRates(fields []string) {
 	reference("mdr", "epsilon", 0, func(row tables.Row) string { return "ε = " + row.Get("epsilon").String() })
 	r.addPanel(p)
 	for _, field := range slices.Backward(fields) {
-		r.drawDifference(field, strings.ToUpper(field))
+		if withDifferences {
+			r.drawDifference(field, strings.ToUpper(field))
+		}
 	}
 }
 

@@ -50,7 +50,9 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 		r.Notes = append(r.Notes, "a saved validation has its reliability table, and not the LLRs of its scatter plot")
 	}
 	title := ""
-	if about := first.about(); about != "" && !slices.ContainsFunc(all, func(s Saved) bool { return s.about() != about }) {
+	if about := first.about(); about != "" && !slices.ContainsFunc(all, func(s Saved) bool {
+		return s.about() != about || s.Settings.Get("rate").Number() != first.Settings.Get("rate").Number()
+	}) {
 		title = fmt.Sprintf("%s, R = %.4g", about, first.Settings.Get("rate").Number())
 	}
 	r.draw(title, fields...)

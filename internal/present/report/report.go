@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sisometer/sisometer/bcjr"
@@ -112,6 +113,9 @@ func curveOf(row tables.Row) string {
 	} else if epsilon := row.Get("epsilon").String(); epsilon != "" {
 		return fmt.Sprintf("%s, %s, ε = %s", row.Get("code"), decoderOf(row), epsilon)
 	} else if scaling := row.Get("scaling").String(); scaling != "" {
+		if _, err := strconv.ParseFloat(scaling, 64); err == nil {
+			scaling = "δ = " + scaling
+		}
 		return fmt.Sprintf("%s (%s)", decoderOf(row), scaling)
 	}
 	return decoderOf(row)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sisometer/sisometer/channel"
+	"github.com/sisometer/sisometer/internal/measure/stats"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/sim"
 	"github.com/sisometer/sisometer/tables"
@@ -59,7 +60,7 @@ func (r *Report) addCrossings(target, rate float64) {
 			}
 		}
 		if crossings = append(crossings, append(tables.Row{tables.Text("decoder", curve.name)}, fields...)); math.IsNaN(point.Value) {
-			r.Notes = append(r.Notes, curve.name+": the target needs two points that have errors and a falling BER; add points in the waterfall, or more bits.")
+			r.Notes = append(r.Notes, curve.name+": the target needs two points that have errors and a falling BER, near enough to it; add points in the waterfall, or more bits.")
 		} else if extrapolated {
 			r.Notes = append(r.Notes, fmt.Sprintf("CAUTION: %s reaches %v only by EXTRAPOLATION of its last two points, which knows of no error floor, and has no interval.", curve.name, target))
 		}
@@ -72,7 +73,8 @@ func (r *Report) addCrossings(target, rate float64) {
 // points around it, or else beyond the nearest two. The interval is from the ends of theirs.
 func crossing(rows []tables.Row, axis string, target float64) (point mc.Estimate, extrapolated bool) {
 	better := map[string]float64{string(EbN0): 1, string(Probability): -1}[axis]
-	rows = slices.DeleteFunc(slices.Clone(rows), func(row tables.Row) bool { return row.Estimate("ber").Value == 0 })
+	clean := without(rows, func(row tables.Row) bool { return row.Estimate("ber").Value > 0 })
+	rows = without(rows, func(row tables.Row) bool { return row.Estimate("ber").Value == 0 })
 	slices.SortFunc(rows, func(a, b tables.Row) int {
 		return cmp.Compare(better*a.Get(axis).Number(), better*b.Get(axis).Number())
 	})
@@ -88,6 +90,13 @@ func crossing(rows []tables.Row, axis string, target float64) (point mc.Estimate
 	at := func(high, low float64) float64 { return from + (to-from)*math.Log(high/target)/math.Log(high/low) }
 	if point.Value, extrapolated = at(high.Value, low.Value), target < low.Value || target > high.Value; !extrapolated && low.Hi < high.Hi && low.Lo < high.Lo {
 		point.Lo, point.Hi = at(high.Lo, low.Lo), at(high.Hi, low.Hi)
+	}
+	// A line from the flat top of a waterfall says nothing: it runs far off, or past a point that had none of the errors it predicts.
+	far := math.Abs(point.Value-to) > map[string]float64{string(EbN0): 1, string(Probability): to / 2}[axis]
+	if extrapolated && (far || slices.ContainsFunc(clean, func(row tables.Row) bool {
+		return high.Value*math.Pow(low.Value/high.Value, (row.Get(axis).Number()-from)/(to-from))*row.Get("bits").Number() > 100
+	})) {
+		return stats.None, false
 	}
 	return point, extrapolated
 }

@@ -42,6 +42,9 @@ func Turbo(s Subject, c *turbo.Code, iterations int, results []turbo.Row, unionB
 	r.Grids = slices.Concat(r.withDifference("BLER of the "+about, "BLER", "bler"), r.withDifference("BER", "BER", "ber"),
 		[]tables.Grid{r.across("Mean full iterations", r.Rows, "mean_iterations", curveOf)})
 	r.Grids[0].Rows = append(r.Grids[0].Rows, r.across("", having(r.Rows, "tub"), "tub", unionBoundName).Rows...)
+	if len(having(r.Rows, "bler_diff")) > 0 && slices.ContainsFunc(results, func(x turbo.Row) bool { return x.Scaling != results[0].Scaling }) {
+		r.Notes = append(r.Notes, "CAUTION: the decoders have different scalings, and their differences include the effect of that. To compare the decoders alone, give them one scaling.")
+	}
 	r.addFrames(curveOf)
 	if slices.ContainsFunc(results, func(x turbo.Row) bool { return x.BitErrors == 0 }) {
 		r.Notes = append(r.Notes, "With no error seen, the bound on the BER is that on the BLER, 3.7/frames. It assumes the worst: "+
