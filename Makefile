@@ -84,6 +84,7 @@ bench:
 generate:
 	cd internal/kernel/_gen && go run . -isa AVX2 -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
 	cd internal/kernel/_gen && go run . -isa AVX512 -pkg kernel -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+	cd internal/kernel/_gen && go run . -isa NEON -pkg kernel -out ../neon_arm64.s -stubs ../neon_arm64.go -dispatchers ..
 	go run ./cmd/analyze reference > docs/commands.md
 
 dist:

@@ -83,12 +83,15 @@ func TestReleasedRunsExtendToTheirRows(t *testing.T) {
 					command += line[3]
 				}
 				before := logSizes(name)
-				results := filepath.Join("results", kernel.Active().String(), name)
-				sameJSON(t, ok(t, command+" --format json"), string(Must(os.ReadFile(results+".json"))))
+				results, digits := filepath.Join("results", kernel.Active().String(), name), sameSet
+				if _, err := os.Stat(results + ".json"); err != nil {
+					results, digits = filepath.Join("results", "avx2", name), otherSet
+				}
+				digits.sameJSON(t, ok(t, command+" --format json"), string(Must(os.ReadFile(results+".json"))))
 				if after := logSizes(name); len(line) > 2 && (len(after) != len(before) || slices.Equal(after, before)) {
 					t.Errorf("the saved logs had %v bytes and now have %v; the same logs should have grown", before, after)
 				}
-				sameCSV(t, ok(t, command+" --format csv"), string(Must(os.ReadFile(results+".csv"))))
+				digits.sameCSV(t, ok(t, command+" --format csv"), string(Must(os.ReadFile(results+".csv"))))
 			})
 		}
 	})
@@ -101,20 +104,26 @@ func logSizes(name string) (sizes []int64) {
 	return sizes
 }
 
-// sameValue holds a field to its released value: a number to nine digits, and text
+// tolerance is the relative difference that a number may have from its released value.
+type tolerance float64
+
+// An instruction set that a release did not record is held to AVX2's rows, within rounding.
+const sameSet, otherSet tolerance = 1e-9, 1e-6
+
+// sameValue holds a field to its released value: a number within the tolerance, and text
 // exactly. The version, and the command that repeats a result, may change.
-func sameValue(t *testing.T, where, field, got, want string) {
+func (d tolerance) sameValue(t *testing.T, where, field, got, want string) {
 	t.Helper()
 	x, err1 := strconv.ParseFloat(got, 64)
 	y, err2 := strconv.ParseFloat(want, 64)
-	near := err1 == nil && err2 == nil && math.Abs(x-y) <= 1e-9*math.Abs(y)+1e-14
+	near := err1 == nil && err2 == nil && math.Abs(x-y) <= float64(d)*(math.Abs(y)+1e-5) || field == "isa" && d == otherSet
 	if got == "" && want != "" || got != want && !near && field != "version" && field != "command" {
 		t.Errorf("%s: %s is %q, and was %q", where, field, got, want)
 	}
 }
 
 // sameJSON holds every field of a released document. Notes are prose, and may change.
-func sameJSON(t *testing.T, gotText, wantText string) {
+func (d tolerance) sameJSON(t *testing.T, gotText, wantText string) {
 	t.Helper()
 	var compare func(where, field string, got, want json.RawMessage)
 	compare = func(where, field string, got, want json.RawMessage) {
@@ -135,14 +144,14 @@ func sameJSON(t *testing.T, gotText, wantText string) {
 				compare(where+" "+field, strconv.Itoa(i), lists[0][i], value)
 			}
 		default:
-			sameValue(t, where, field, string(got), string(want))
+			d.sameValue(t, where, field, string(got), string(want))
 		}
 	}
 	compare("JSON", "", json.RawMessage(gotText), json.RawMessage(wantText))
 }
 
 // sameCSV holds every column of a released table, by its name if it has one.
-func sameCSV(t *testing.T, gotText, wantText string) {
+func (d tolerance) sameCSV(t *testing.T, gotText, wantText string) {
 	t.Helper()
 	got, want := Must(csv.NewReader(strings.NewReader(gotText)).ReadAll()), Must(csv.NewReader(strings.NewReader(wantText)).ReadAll())
 	if len(got) != len(want) {
@@ -157,7 +166,7 @@ func sameCSV(t *testing.T, gotText, wantText string) {
 			t.Fatalf("the CSV has lost the column %s", field)
 		}
 		for i := range want {
-			sameValue(t, fmt.Sprint("CSV line ", i+1), field, got[i][at], want[i][column])
+			d.sameValue(t, fmt.Sprint("CSV line ", i+1), field, got[i][at], want[i][column])
 		}
 	}
 }

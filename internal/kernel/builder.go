@@ -38,7 +38,9 @@ func (f Format) LaneBytes() uint32 {
 }
 
 // VectorBytes returns the size of a vector.
-func (f Format) VectorBytes() uint32 { return [...]uint32{Portable: 8, AVX2: 32, AVX512: 64}[f.ISA] }
+func (f Format) VectorBytes() uint32 {
+	return [...]uint32{Portable: 8, AVX2: 32, AVX512: 64, NEON: 16}[f.ISA]
+}
 
 // Lanes returns the number of values in a vector.
 func (f Format) Lanes() uint32 { return f.VectorBytes() / f.LaneBytes() }

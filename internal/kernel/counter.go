@@ -18,7 +18,7 @@ type Counter struct {
 	// at least the number of positions; see [Counter.Ratios].
 	Odds, With, Without, Out []float64
 
-	kernels              *doubles
+	isa                  ISA
 	states, lanes, steps int
 	alphas, betas        []float64
 	own                  []float64 // each lane's counts on its own positions
@@ -32,7 +32,7 @@ func NewCounter(isa ISA, n, states int) *Counter {
 	if states > op.MaxCountStates {
 		isa = Portable
 	}
-	c := &Counter{Odds: Doubles(n), With: Doubles(n), Without: Doubles(n), Out: Doubles(n), kernels: doubleKernels[isa], states: states, lanes: isa.doubleLanes()}
+	c := &Counter{Odds: Doubles(n), With: Doubles(n), Without: Doubles(n), Out: Doubles(n), isa: isa, states: states, lanes: isa.doubleLanes()}
 	c.steps = len(c.Out) / c.lanes
 	c.alphas, c.betas, c.own = Doubles((c.steps+1)*states*c.lanes), Doubles(states*c.lanes), Doubles(states*c.lanes)
 	c.counts, c.scratch = make([]float64, states), make([]float64, states)
@@ -77,8 +77,8 @@ func (c *Counter) Count(a Arithmetic) []float64 {
 }
 
 func (c *Counter) forward(a Arithmetic) {
-	if c.kernels != nil {
-		c.kernels.countForward[a](&c.alphas[0], &c.Odds[0], c.steps, c.states)
+	if c.isa != Portable {
+		countForwards[a](c.isa, &c.alphas[0], &c.Odds[0], c.steps, c.states)
 		return
 	}
 	for j, f := range c.Odds {
@@ -108,10 +108,10 @@ func (c *Counter) Ratios(a Arithmetic, ends []float64) (least float64) {
 			c.betas[i*lanes+lane-1] = sum
 		}
 	}
-	if c.kernels == nil {
+	if c.isa == Portable {
 		return c.backward(a)
 	}
-	c.kernels.countBackward[a](&c.Out[0], &c.alphas[0], &c.Odds[0], &c.With[0], &c.Without[0], &c.betas[0], c.steps, c.states)
+	countBackwards[a](c.isa, &c.Out[0], &c.alphas[0], &c.Odds[0], &c.With[0], &c.Without[0], &c.betas[0], c.steps, c.states)
 	return slices.Min(c.betas[:lanes])
 }
 

@@ -5,21 +5,19 @@ import (
 	"unsafe"
 )
 
-// doubles is one instruction set's kernels in which a single frame fills the lanes, in
-// double precision. The portable set has none, and runs the Go loops.
-type doubles struct {
-	odds                       func(dst, llr *float64, n int)
-	logRatios                  func(dst, a, b *float64, n int)
-	dualSum                    func(work, sums, t, signs *float64, slots *uint32, patterns *byte, firsts, others, empties, rounds int)
-	syndromeStep, syndromeSums [MaxLog + 1]syndromeKernel
-	countForward               [Log + 1]forwardKernel
-	countBackward              [Log + 1]backwardKernel
-}
+// The kernels in which a single frame fills the lanes, in double precision, by arithmetic. Their
+// buffers live on the heap anyway, so they can come from tables.
+var (
+	syndromeSteps  = [...]syndromeKernel{Double: syndromeStepDoubleOn, Log: syndromeStepLogOn, MaxLog: syndromeStepMaxLogOn}
+	syndromeSums   = [...]syndromeKernel{Double: syndromeSumsDoubleOn, Log: syndromeSumsLogOn, MaxLog: syndromeSumsMaxLogOn}
+	countForwards  = [...]forwardKernel{Double: countForwardDoubleOn, Log: countForwardLogOn}
+	countBackwards = [...]backwardKernel{Double: countBackwardDoubleOn, Log: countBackwardLogOn}
+)
 
 type (
-	syndromeKernel func(dst, src, alpha, sums *float64, n, column int, keep, flip float64)
-	forwardKernel  func(alphas, odds *float64, steps, states int)
-	backwardKernel func(out, alphas, odds, with, without, betas *float64, steps, states int)
+	syndromeKernel func(isa ISA, dst, src, alpha, sums *float64, n, column int, keep, flip float64)
+	forwardKernel  func(isa ISA, alphas, odds *float64, steps, states int)
+	backwardKernel func(isa ISA, out, alphas, odds, with, without, betas *float64, steps, states int)
 )
 
 // maxDoubleLanes is the most float64 values in a vector.
@@ -38,8 +36,8 @@ func (i ISA) doubleLanes() int { return int(Format{i, Double}.Lanes()) }
 // Odds sets dst[i] to exp(−|llr[i]|), or to at most 1e-307 where that is smaller. The
 // slices are from [Doubles].
 func (i ISA) Odds(dst, llr []float64) {
-	if k := doubleKernels[i]; k != nil {
-		k.odds(&dst[0], &llr[:len(dst)][0], len(dst))
+	if i != Portable {
+		oddsOn(i, &dst[0], &llr[:len(dst)][0], len(dst))
 		return
 	}
 	for j := range dst {
@@ -52,8 +50,8 @@ func (i ISA) Odds(dst, llr []float64) {
 // LogRatios sets dst[i] to log(a[i]/b[i]), for positive normal numbers with a normal ratio.
 // The slices are from [Doubles].
 func (i ISA) LogRatios(dst, a, b []float64) {
-	if k := doubleKernels[i]; k != nil {
-		k.logRatios(&dst[0], &a[:len(dst)][0], &b[:len(dst)][0], len(dst))
+	if i != Portable {
+		logRatiosOn(i, &dst[0], &a[:len(dst)][0], &b[:len(dst)][0], len(dst))
 		return
 	}
 	for j := range dst {
@@ -69,15 +67,15 @@ func (i ISA) LogRatios(dst, a, b []float64) {
 // alpha[x]·src[x^column]. The layers are from [Doubles], and their length is a power of two.
 // scratch has room for two vectors.
 func (f Format) SyndromeStep(dst, src, alpha, scratch []float64, column int, keep, flip float64) (kept, flipped float64) {
-	k, a := doubleKernels[f.ISA], f.Arithmetic
-	if k == nil {
+	a := f.Arithmetic
+	if f.ISA == Portable {
 		return syndromeLoop(a, dst, src, alpha, column, keep, flip)
 	} else if alpha == nil {
-		k.syndromeStep[a](&dst[:len(src)][0], &src[0], nil, nil, len(src), column, keep, flip)
+		syndromeSteps[a](f.ISA, &dst[:len(src)][0], &src[0], nil, nil, len(src), column, keep, flip)
 		return 0, 0
 	}
 	lanes := f.ISA.doubleLanes()
-	k.syndromeSums[a](&dst[:len(src)][0], &src[0], &alpha[:len(src)][0], &scratch[:2*lanes][0], len(src), column, keep, flip)
+	syndromeSums[a](f.ISA, &dst[:len(src)][0], &src[0], &alpha[:len(src)][0], &scratch[:2*lanes][0], len(src), column, keep, flip)
 	kept, flipped = a.Zero(), a.Zero()
 	for lane := range lanes {
 		kept, flipped = a.Plus(kept, scratch[lane]), a.Plus(flipped, scratch[lanes+lane])
@@ -90,7 +88,7 @@ func syndromeLoop(a Arithmetic, dst, src, alpha []float64, column int, keep, fli
 	for x, same := range src {
 		other := src[x^column]
 		if dst[x] = a.Dot(same, keep, other, flip); a == Double && dst[x] < 0x1p-1022 {
-			dst[x] = 0 // as the assembly does, since denormal numbers are slow
+			dst[x] = 0 // as x86's kernels do, since denormal numbers are slow
 		}
 		if alpha != nil {
 			kept, flipped = a.Plus(kept, a.Times(alpha[x], same)), a.Plus(flipped, a.Times(alpha[x], other))

@@ -95,8 +95,8 @@ func (d *Dual) Sum(signed, t []float64) (total, size float64) {
 		d.t[i] = t[j]
 	}
 	clear(d.sums)
-	if k := doubleKernels[d.isa]; k != nil {
-		k.dualSum(&d.work[0], &d.sums[0], &d.t[0], &d.signs[0], &d.slots[0], &d.patterns[0], d.firsts, n-d.firsts, len(d.slots)-n, len(d.patterns)/n)
+	if d.isa != Portable {
+		dualSumOn(d.isa, &d.work[0], &d.sums[0], &d.t[0], &d.signs[0], &d.slots[0], &d.patterns[0], d.firsts, n-d.firsts, len(d.slots)-n, len(d.patterns)/n)
 	} else {
 		d.dualLoop()
 	}

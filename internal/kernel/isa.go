@@ -1,4 +1,4 @@
-// Package kernel holds all vector arithmetic, in AVX-512, AVX2 and portable Go.
+// Package kernel holds all vector arithmetic, in AVX-512, AVX2, NEON and portable Go.
 //
 // It offers two things. A [Builder] assembles programs for the decoding machine
 // (see package op), and a few functions work on flat runs of float32 LLRs. The
@@ -17,19 +17,21 @@ import (
 // ISA is an instruction set.
 type ISA int32
 
-// The instruction sets, slowest first.
+// The instruction sets. Their order means nothing, since no processor has them all.
 const (
 	Portable ISA = iota
 	AVX2
 	AVX512
+	NEON
 )
 
 // Variable is the environment variable that forces an instruction set.
 const Variable = "SISOMETER_ISA"
 
 var (
-	names  = []string{"portable", "avx2", "avx512"}
-	active atomic.Int32
+	names     = []string{Portable: "portable", AVX2: "avx2", AVX512: "avx512", NEON: "neon"}
+	supported = detect()
+	active    atomic.Int32
 )
 
 // A library cannot report a bad variable at start-up, so it keeps the best set.
@@ -42,7 +44,9 @@ func init() {
 func (i ISA) String() string { return names[i] }
 
 // Supported returns the instruction sets of this processor, slowest first.
-func Supported() []ISA { return []ISA{Portable, AVX2, AVX512}[:best()+1] }
+func Supported() []ISA { return slices.Clone(supported) }
+
+func best() ISA { return supported[len(supported)-1] }
 
 // Active returns the instruction set in use.
 func Active() ISA { return ISA(active.Load()) }
@@ -54,8 +58,12 @@ func Use(name string) error {
 	if name == "" || name == "auto" {
 		isa = best()
 	}
-	if isa < 0 || isa > best() {
-		return fmt.Errorf("instruction set %q is not available here; use auto, %s", name, strings.Join(names[:best()+1], ", "))
+	if !slices.Contains(supported, isa) {
+		choices := "auto"
+		for _, s := range supported {
+			choices += ", " + s.String()
+		}
+		return fmt.Errorf("instruction set %q is not available here; use %s", name, choices)
 	}
 	active.Store(int32(isa))
 	return nil

@@ -14,10 +14,7 @@ func (l lanes) argument(name string) vec { return l.broadcast(paramAddress(name)
 // eachSent is eachVector that also gives body a sign for each value: minus where a 1 was sent.
 func (l lanes) eachSent(body func(i gp, sign vec)) {
 	bits := param("bits")
-	l.eachVector(func(i gp) {
-		body(i, l.signed(l.integer(0), at(bits)))
-		ADDQ(U32(l.count()/8), bits)
-	})
+	l.eachWithBits(bits, func(i gp, first int) { body(i, l.signed(l.integer(0), at(bits), first)) })
 }
 
 func (l lanes) twoLevels(name string) {
@@ -26,7 +23,7 @@ func (l lanes) twoLevels(name string) {
 	l.eachSent(func(i gp, sign vec) {
 		l.store(row(llr, i), l.add(l.xor(sign, l.blend(l.less(l.load(row(llr, i)), limit), usual, rare)), l.integer(0)))
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) quantize(name string) {
@@ -36,15 +33,10 @@ func (l lanes) quantize(name string) {
 	l.eachVector(func(i gp) {
 		steps := l.mul(inverse, row(llr, i))
 		sign := l.and(steps, mirror)
-		steps = l.add(l.xor(steps, sign), offset)
-		if l.avx512() {
-			VRNDSCALEPS(U8(9), steps, steps) // toward −∞
-		} else {
-			VROUNDPS(U8(9), steps, steps)
-		}
+		steps = l.floor(l.add(l.xor(steps, sign), offset))
 		l.store(row(llr, i), l.add(l.mul(l.min(l.max(l.xor(steps, sign), least), most), step), l.integer(0)))
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) snap(name string) {
@@ -56,7 +48,7 @@ func (l lanes) snap(name string) {
 		x = l.blend(l.less(large, l.abs(x)), x, infinite)
 		l.store(row(llr, i), l.blend(l.less(l.abs(x), small), x, l.integer(0)))
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) demap(name string) {
@@ -71,7 +63,7 @@ func (l lanes) demap(name string) {
 		return out
 	}
 	amplitude := func(index vec) vec { return toFloat(l.subInt(l.addInt(index, index), top)) }
-	flushToZero(func() {
+	l.flushToZero(func() {
 		l.eachSent(func(i gp, sign vec) {
 			choice := l.load(row(choices, i))
 			sent := l.and(choice, top)
@@ -112,5 +104,5 @@ func (l lanes) demap(name string) {
 			l.store(row(llr, i), l.xor(l.add(l.sub(best[0], best[1]), l.logRatio(sums[0], sums[1])), row(llr, i)))
 		})
 	})
-	leave()
+	l.leave()
 }

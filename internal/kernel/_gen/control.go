@@ -50,8 +50,15 @@ func row(base, i gp) Mem   { return Mem{Base: base, Index: i, Scale: 1} }
 func pairs(base, i gp) Mem { return Mem{Base: base, Index: i, Scale: 2} }
 
 // flushToZero runs body with results that underflow rounded to zero, which
-// avoids the slow path that some processors take for denormals.
-func flushToZero(body func()) {
+// avoids the slow path that some x86 processors take for denormals.
+//
+// NEON keeps its denormals. Its flag would flush operands too, and so wipe the tag from
+// the sort key of a weight that is 0. No result relies on a weight that small.
+func (l lanes) flushToZero(body func()) {
+	if l.neon() {
+		body()
+		return
+	}
 	saved := AllocLocal(8)
 	VSTMXCSR(saved)
 	mode := GP32()
@@ -63,8 +70,10 @@ func flushToZero(body func()) {
 	VLDMXCSR(saved)
 }
 
-func leave() {
-	VZEROUPPER()
+func (l lanes) leave() {
+	if !l.neon() {
+		VZEROUPPER()
+	}
 	RET()
 }
 

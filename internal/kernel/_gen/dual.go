@@ -85,7 +85,7 @@ func (l lanes) dualSum(name string) {
 		INCQ(pattern)
 		return row(work, offset), row(signs, index)
 	}
-	flushToZero(func() {
+	l.flushToZero(func() {
 		repeat(param("rounds"), func() {
 			place, pattern = param("slots"), copyOf(patterns)
 			t, one, zero := param("t"), l.float(1), l.integer(0)
@@ -143,5 +143,5 @@ func (l lanes) dualSum(name string) {
 			})
 		})
 	})
-	leave()
+	l.leave()
 }

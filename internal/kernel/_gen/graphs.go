@@ -12,7 +12,7 @@ func (l lanes) sum(name string) {
 	stream(name, "the loop of Add", "func(dst, a, b *float32, n int)")
 	dst, a, b := param("dst"), param("a"), param("b")
 	l.eachVector(func(i gp) { l.store(row(dst, i), l.add(l.load(row(a, i)), l.load(row(b, i)))) })
-	leave()
+	l.leave()
 }
 
 func (l lanes) parityChecks(name string) {
@@ -24,7 +24,7 @@ func (l lanes) parityChecks(name string) {
 		l.mulAddTo(even, a, b)
 		return l.add(a, b), even
 	}
-	flushToZero(func() {
+	l.flushToZero(func() {
 		l.eachVector(func(column gp) {
 			i, odds, signs := copyOf(column), l.integer(0), l.integer(0)
 			repeat(param("rows"), func() {
@@ -47,5 +47,5 @@ func (l lanes) parityChecks(name string) {
 			})
 		})
 	})
-	leave()
+	l.leave()
 }

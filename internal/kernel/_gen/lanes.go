@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/ir"
@@ -13,7 +14,7 @@ import (
 // A method returns a fresh register unless its name ends in To or Where. The
 // second operand of a binary method may be memory.
 type lanes struct {
-	bytes  int  // of a vector: 32 for AVX2, 64 for AVX-512
+	bytes  int  // of a vector: 16 for NEON, 32 for AVX2, 64 for AVX-512
 	size   int  // of a lane: 4 or 8
 	log    bool // weights are held as logarithms
 	maxLog bool // and the sum of two is the greater
@@ -23,21 +24,38 @@ type lanes struct {
 type (
 	vec = reg.VecVirtual
 	// mask is a mask register with AVX-512, and a vector of all-ones or
-	// all-zeros lanes with AVX2.
+	// all-zeros lanes otherwise.
 	mask        = Op
 	instruction = func(...Op)
 )
 
 func (l lanes) avx512() bool { return l.bytes == 64 }
+func (l lanes) neon() bool   { return l.bytes == 16 }
 func (l lanes) count() int   { return l.bytes / l.size }
 
-func (l lanes) registers() int { return l.bytes / 2 }
+func (l lanes) registers() int {
+	if l.avx512() || l.neon() {
+		return 32
+	}
+	return 16
+}
 
 func (l lanes) vec() vec {
-	if l.avx512() {
+	switch {
+	case l.avx512():
 		return ZMM()
+	case l.neon():
+		return XMM()
 	}
 	return YMM()
+}
+
+// own returns an instruction that NEON has and x86 lacks. Its last operand is the result.
+func own(name string) instruction {
+	return func(operands ...Op) {
+		last := len(operands) - 1
+		Instruction(&ir.Instruction{Opcode: name, Operands: operands, Inputs: slices.Clone(operands[:last]), Outputs: []Op{operands[last]}})
+	}
 }
 
 // bySize picks between the single- and double-precision form of something.
@@ -69,20 +87,37 @@ func (l lanes) next(m Mem, n int) Mem { return m.Offset(n * l.bytes) }
 
 func (l lanes) broadcast(from Mem) vec {
 	out := l.vec()
-	bySize(l, VBROADCASTSS, VBROADCASTSD)(from, out)
+	if l.neon() {
+		own(bySize(l, "ld1r4", "ld1r8"))(from, out)
+	} else {
+		bySize(l, VBROADCASTSS, VBROADCASTSD)(from, out)
+	}
 	return out
 }
 
 // spread broadcasts a general register.
 func (l lanes) spread(r reg.GPVirtual) vec {
 	x, out := XMM(), l.vec()
+	if l.neon() {
+		own(bySize(l, "dup4", "dup8"))(r, out)
+		return out
+	}
 	VMOVQ(r, x)
 	bySize(l, VPBROADCASTD, VPBROADCASTQ)(x, out)
 	return out
 }
 
 func (l lanes) integer(x uint64) vec {
-	return l.broadcast(l.pool.at(x & bySize[uint64](l, math.MaxUint32, math.MaxUint64)))
+	x &= bySize[uint64](l, math.MaxUint32, math.MaxUint64)
+	switch {
+	case !l.neon():
+		return l.broadcast(l.pool.at(x))
+	case x != 0: // NEON's broadcast takes no offset, so a whole vector is quicker
+		return l.load(l.table(func(int) int { return int(x) }))
+	}
+	out := l.vec()
+	own("zero")(out)
+	return out
 }
 
 func (l lanes) bitsOf(x float64) uint64 {
@@ -108,9 +143,22 @@ func (l lanes) sub(a vec, b Op) vec { return l.binary(bySize(l, VSUBPS, VSUBPD),
 func (l lanes) mul(a vec, b Op) vec { return l.binary(bySize(l, VMULPS, VMULPD), a, b) }
 func (l lanes) div(a vec, b Op) vec { return l.binary(bySize(l, VDIVPS, VDIVPD), a, b) }
 
-// min and max return b where either operand is NaN.
+// min and max return b where a is NaN, though with NEON only if that NaN is quiet.
 func (l lanes) min(a vec, b Op) vec { return l.binary(bySize(l, VMINPS, VMINPD), a, b) }
 func (l lanes) max(a vec, b Op) vec { return l.binary(bySize(l, VMAXPS, VMAXPD), a, b) }
+
+func (l lanes) floor(a vec) vec {
+	const down = U8(9)
+	switch {
+	case l.avx512():
+		VRNDSCALEPS(down, a, a)
+	case l.neon():
+		own("frintm")(a, a)
+	default:
+		VROUNDPS(down, a, a)
+	}
+	return a
+}
 
 func (l lanes) abs(a vec) vec { return l.and(a, l.integer(l.signBit()-1)) }
 
@@ -179,7 +227,9 @@ func (l lanes) less(a vec, b Op) mask {
 
 // has marks the lanes of word in which the single bit of the vector bit is set.
 func (l lanes) has(bit vec, word Op) mask {
-	if !l.avx512() {
+	if l.neon() {
+		return l.binary(own(bySize(l, "cmtst4", "cmtst8")), bit, word)
+	} else if !l.avx512() {
 		return l.equal(l.and(bit, word), bit)
 	}
 	m := K()
@@ -228,9 +278,12 @@ func (l lanes) applyEither(i instruction, m mask, otherwise, ifSet, x vec) {
 // maskBits returns m as an integer with a bit for each 32-bit lane.
 func (l lanes) maskBits(m mask) reg.GPVirtual {
 	r := GP64()
-	if l.avx512() {
+	switch {
+	case l.avx512():
 		KMOVW(m, r.As32())
-	} else {
+	case l.neon():
+		own("addv")(l.and(m.(vec), l.pool.at(1|2<<32, 4|8<<32)), r)
+	default:
 		VMOVMSKPS(m, r.As32())
 	}
 	return r
@@ -240,7 +293,12 @@ func (l lanes) maskBits(m mask) reg.GPVirtual {
 
 // permutation prepares lane numbers for permute. Only their low bits count.
 func (l lanes) permutation(index vec) vec {
-	if l.avx512() || l.size == 4 {
+	switch {
+	case l.neon() && l.size == 4: // NEON permutes bytes
+		return l.or(l.binary(VPMULLD, l.and(index, l.integer(3)), l.integer(0x04040404)), l.integer(0x03020100))
+	case l.neon():
+		return l.or(l.and(l.has(l.integer(1), index).(vec), l.integer(0x0808080808080808)), l.integer(0x0706050403020100))
+	case l.avx512() || l.size == 4:
 		return index
 	}
 	// AVX2 has no variable permutation of doubles, so move their halves.
@@ -250,7 +308,9 @@ func (l lanes) permutation(index vec) vec {
 }
 
 func (l lanes) permute(permutation vec, x Op) vec {
-	if l.avx512() && l.size == 8 {
+	if l.neon() {
+		return l.binary(own("tbl"), permutation, x)
+	} else if l.avx512() && l.size == 8 {
 		return l.binary(VPERMPD, permutation, x)
 	}
 	return l.binary(VPERMPS, permutation, x)

@@ -84,7 +84,7 @@ func (l lanes) machine(name string) {
 	Pragma("noescape")
 	Doc(name + " is interpret in assembly.")
 	m := machine{lanes: l, pc: param("program"), memory: param("memory")}
-	flushToZero(func() {
+	l.flushToZero(func() {
 		JMP(LabelRef("dispatch"))
 		for _, h := range m.handlers() {
 			Label(h.name)
@@ -100,7 +100,7 @@ func (l lanes) machine(name string) {
 		dispatch(code, m.handlers())
 		Label("End")
 	})
-	leave()
+	l.leave()
 }
 
 // dispatch jumps to the handler of code. The first few, which are the most

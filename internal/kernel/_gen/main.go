@@ -11,13 +11,18 @@ import (
 	"regexp"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/pass"
 )
 
-var target = flag.String("isa", "", "instruction set: AVX2 or AVX512")
+var (
+	target      = flag.String("isa", "", "instruction set: AVX2, AVX512 or NEON")
+	dispatchers = flag.String("dispatchers", "", "also write the dispatchers of all architectures into this `folder`")
+)
 
 func main() {
 	flag.Parse()
-	bytes, known := map[string]int{"AVX2": 32, "AVX512": 64}[*target]
+	bytes, known := map[string]int{"AVX2": 32, "AVX512": 64, "NEON": 16}[*target]
 	if !known {
 		log.Fatalf("unknown instruction set %q", *target)
 	}
@@ -56,6 +61,12 @@ func main() {
 	single.demap("demap" + *target)
 	single.multiplyAdds("multiplyAdds" + *target)
 	pool.emit()
+	if single.neon() {
+		pass.Compile = compileForArm64
+	}
+	if *dispatchers != "" {
+		pass.Compile = pass.Concat(pass.Compile, pass.Func(func(f *ir.File) error { return writeDispatchers(*dispatchers, f) }))
+	}
 	Generate()
 	if *target == "AVX2" {
 		checkRegisters(flag.Lookup("out").Value.String())

@@ -9,8 +9,8 @@ import (
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
-// The elementary functions use only instructions that round alike in AVX2 and
-// AVX-512, and series whose coefficients are computed here.
+// The elementary functions use only instructions that round alike in every
+// instruction set, and series whose coefficients are computed here.
 
 func (l lanes) mantissaBits() int { return bySize(l, 23, 52) }
 
@@ -18,9 +18,14 @@ func (l lanes) mantissaBits() int { return bySize(l, 23, 52) }
 func (l lanes) series(x vec, terms int, coefficient func(k int) float64) vec {
 	sum := l.float(coefficient(terms - 1))
 	for k := terms - 2; k >= 0; k-- {
-		if l.avx512() {
+		switch {
+		case l.avx512():
 			bySize(l, VFMADD213PS_BCST, VFMADD213PD_BCST)(l.pool.at(l.bitsOf(coefficient(k))), x, sum)
-		} else {
+		case l.neon(): // whose multiply-add always overwrites the addend
+			next := l.float(coefficient(k))
+			l.mulAddTo(next, sum, x)
+			sum = next
+		default:
 			bySize(l, VFMADD213PS, VFMADD213PD)(l.float(coefficient(k)), x, sum)
 		}
 	}
@@ -32,7 +37,11 @@ func factorial(n int) float64 { return math.Gamma(float64(n + 1)) }
 // expNegAbs returns exp(-|x|), floored near the least normal number. NaN gets
 // the floor too.
 func (l lanes) expNegAbs(x vec) vec {
-	x = l.max(l.or(x, l.integer(l.signBit())), l.float(bySize(l, -86.0, -707)))
+	x = l.or(x, l.integer(l.signBit()))
+	floor := l.float(bySize(l, -86.0, -707))
+	if x = l.max(x, floor); l.neon() { // which has only made a signalling NaN quiet
+		x = l.max(x, floor)
+	}
 	// Adding this rounds to an integer, which it leaves in the low bits.
 	rounder := math.Ldexp(1.5, l.mantissaBits())
 	n := l.float(rounder)

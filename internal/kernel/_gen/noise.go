@@ -25,7 +25,7 @@ func (l lanes) noise(name string) {
 			for half := range 2 {
 				for k, z := range l.boxMuller(x[2*half], x[2*half+1]) {
 					sample := 32*half + 16*k + first
-					llr := l.signed(l.broadcast(paramAddress("mean")), at(bits).Offset(sample/8))
+					llr := l.signed(l.broadcast(paramAddress("mean")), at(bits).Offset(sample/8), sample%8)
 					l.mulAddTo(llr, z, l.broadcast(paramAddress("deviation")))
 					l.store(at(dst).Offset(4*sample), llr)
 				}
@@ -35,11 +35,11 @@ func (l lanes) noise(name string) {
 		ADDQ(U32(8), bits)
 		ADDQ(U32(256), dst)
 	})
-	leave()
+	l.leave()
 }
 
-// signed negates x in the lanes whose bits at the given address are set.
-func (l lanes) signed(x vec, bits Mem) vec {
+// signed negates x in the lanes whose bits at the given address are set. Lane 0 has bit number first.
+func (l lanes) signed(x vec, bits Mem, first int) vec {
 	sign := l.integer(l.signBit())
 	if l.avx512() {
 		m := K()
@@ -49,7 +49,7 @@ func (l lanes) signed(x vec, bits Mem) vec {
 	}
 	word := l.vec()
 	VPBROADCASTB(bits, word)
-	return l.xor(x, l.and(l.shiftLeftBy(word, l.load(l.table(func(lane int) int { return 31 - lane }))), sign))
+	return l.xor(x, l.and(l.shiftLeftBy(word, l.load(l.table(func(lane int) int { return 31 - first - lane }))), sign))
 }
 
 // philox is Philox4x32-10, with one counter in each lane.
@@ -66,6 +66,9 @@ func (l lanes) philox(keys gp, x [4]vec) [4]vec {
 		return even
 	}
 	multiply := func(x, by vec) (high, low vec) {
+		if l.neon() {
+			return l.binary(own("uzp2"), l.binary(own("umull"), x, by), l.binary(own("umull2"), x, by)), l.binary(VPMULLD, x, by)
+		}
 		even, other := l.binary(VPMULUDQ, x, by), l.binary(VPMULUDQ, l.binary(VPSRLQ, x, U8(32)), by)
 		high = interleave(l.binary(VPSRLQ, even, U8(32)), other)
 		return high, interleave(even, l.binary(VPSLLQ, other, U8(32)))

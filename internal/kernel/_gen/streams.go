@@ -24,6 +24,20 @@ func (l lanes) eachVector(body func(i gp)) {
 	sweep(size, l.bytes, body)
 }
 
+// eachWithBits is eachVector that also moves a pointer along a string with a bit for each
+// value. The vector's bits start at bit number first of that address.
+func (l lanes) eachWithBits(bits gp, body func(i gp, first int)) {
+	l.eachVector(func(i gp) {
+		for first := 0; first < 8; first += l.count() {
+			if first > 0 {
+				ADDQ(U32(l.bytes), i)
+			}
+			body(i, first)
+		}
+		ADDQ(U32(max(l.count()/8, 1)), bits)
+	})
+}
+
 func (l lanes) infinite(x vec) mask { return l.less(l.float(op.Certain), l.abs(x)) }
 
 // postprocess splits the post-processed value of the extrinsic LLR e into a
@@ -33,10 +47,17 @@ func (l lanes) postprocess(e vec, infinite mask) (parameter, direction vec) {
 	return l.blend(infinite, l.broadcast(paramAddress("delta")), l.broadcast(paramAddress("gamma"))), l.blend(infinite, e, sign)
 }
 
-// countTo adds the number of set bits to total.
-func countTo(total, bits gp) {
+// countTo adds to total the number of set bits in a result of maskBits.
+func (l lanes) countTo(total, bits gp) {
 	n := GP64()
-	POPCNTQ(bits, n)
+	if l.neon() { // arm64 has no such count, so read it from a table of sixteen digits
+		MOVQ(bits, n)
+		SHLQ(U8(2), n)
+		SHRXQ(n, copyOf(U64(0x4332322132212110)), n)
+		ANDQ(U32(15), n)
+	} else {
+		POPCNTQ(bits, n)
+	}
 	ADDQ(n, total)
 }
 
@@ -49,7 +70,7 @@ func counter() gp {
 // storeSum stores the sum of the lanes of x.
 func (l lanes) storeSum(to Mem, x vec) {
 	for gap := l.count() / 2; gap >= 1; gap /= 2 {
-		x = l.add(x, l.permute(l.load(l.table(func(lane int) int { return lane ^ gap })), x))
+		x = l.add(x, l.permute(l.permutation(l.load(l.table(func(lane int) int { return lane ^ gap }))), x))
 	}
 	VMOVSS(x.AsX(), to)
 }
@@ -60,16 +81,16 @@ func (l lanes) loss(name string) {
 	zeros := func() pair { return pair{l.integer(0), l.integer(0)} }
 	loss, slope, curvature := zeros(), zeros(), zeros()
 	wrong, infinite, wrongInfinite := counter(), counter(), counter()
-	flushToZero(func() {
-		l.eachVector(func(i gp) {
-			flip := l.signed(l.integer(0), at(bits))
+	l.flushToZero(func() {
+		l.eachWithBits(bits, func(i gp, first int) {
+			flip := l.signed(l.integer(0), at(bits), first)
 			e := l.xor(flip, row(ext, i))
 			isInfinite := l.infinite(e)
 			infiniteBits, wrongBits := l.maskBits(isInfinite), l.maskBits(l.less(e, l.float(0x1p-126)))
-			countTo(infinite, infiniteBits)
-			countTo(wrong, wrongBits)
+			l.countTo(infinite, infiniteBits)
+			l.countTo(wrong, wrongBits)
 			ANDQ(infiniteBits, wrongBits)
-			countTo(wrongInfinite, wrongBits)
+			l.countTo(wrongInfinite, wrongBits)
 
 			x := l.xor(flip, row(base, i))
 			parameter, direction := l.postprocess(e, isInfinite)
@@ -80,7 +101,6 @@ func (l lanes) loss(name string) {
 			unlikely := l.mul(likely, odds)
 			l.applyEither(VSUBPS, isInfinite, slope[0], slope[1], l.blend(l.less(x, l.integer(0)), unlikely, likely))
 			l.applyEither(VADDPS, isInfinite, curvature[0], curvature[1], l.mul(likely, unlikely))
-			ADDQ(U32(l.count()/8), bits)
 		})
 	})
 	sums, counts := param("sums"), param("counts")
@@ -90,7 +110,7 @@ func (l lanes) loss(name string) {
 	for k, count := range []gp{wrong, infinite, wrongInfinite} {
 		MOVQ(count, at(counts).Offset(8*k))
 	}
-	leave()
+	l.leave()
 }
 
 func (l lanes) scale(name string) {
@@ -101,22 +121,26 @@ func (l lanes) scale(name string) {
 		parameter, direction := l.postprocess(e, l.infinite(e))
 		l.store(row(dst, i), l.mul(parameter, direction))
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) signs(name string) {
 	stream(name, "signsLoop", "func(dst *uint64, a, b *float32, n int, limit float32)")
 	dst, a, b, limit := param("dst"), param("a"), param("b"), l.broadcast(paramAddress("limit"))
-	l.eachVector(func(i gp) {
+	var earlier gp // the bits of the same byte
+	l.eachWithBits(dst, func(i gp, first int) {
 		bits := l.maskBits(l.less(l.add(l.load(row(a, i)), row(b, i)), limit))
-		if l.avx512() {
+		if first > 0 {
+			SHLQ(U8(first), bits)
+			ORQ(earlier, bits)
+		}
+		if earlier = bits; l.avx512() {
 			MOVW(bits.As16(), at(dst))
-		} else {
+		} else if first+l.count() == 8 {
 			MOVB(bits.As8(), at(dst))
 		}
-		ADDQ(U32(l.count()/8), dst)
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) magnitude(name string) {
@@ -125,26 +149,39 @@ func (l lanes) magnitude(name string) {
 	l.eachVector(func(i gp) {
 		e := l.load(row(ext, i))
 		isInfinite := l.infinite(e)
-		countTo(infinite, l.maskBits(isInfinite))
+		l.countTo(infinite, l.maskBits(isInfinite))
 		l.addTo(sum, l.blend(isInfinite, l.abs(e), l.integer(0)))
 	})
 	l.storeSum(at(param("sum")), sum)
 	Store(infinite, ReturnIndex(0))
-	leave()
+	l.leave()
+}
+
+// gathered returns the values of src at a vector's worth of indices.
+func (l lanes) gathered(src, index gp, indexBytes int) vec {
+	where, x, all := l.vec(), l.integer(0), l.mask()
+	if l.neon() { // which loads one lane at a time
+		for lane := range l.count() {
+			j := GP64()
+			map[int]func(Op, Op){2: MOVWLZX, 4: MOVL}[indexBytes](at(index).Offset(lane*indexBytes), j.As32())
+			VPINSRD(U8(lane), Mem{Base: src, Index: j, Scale: 4}, x, x)
+		}
+		return x
+	}
+	map[int]instruction{2: VPMOVZXWD, 4: VMOVUPS}[indexBytes](at(index), where)
+	if VPCMPEQD(where, where, all); l.avx512() {
+		VGATHERDPS(Mem{Base: src, Index: where, Scale: 4}, all, x)
+	} else {
+		VGATHERDPS(all, Mem{Base: src, Index: where, Scale: 4}, x)
+	}
+	return x
 }
 
 func (l lanes) gather(name string, indexBytes int) {
 	stream(name, "gatherLoop", "func(dst, base, src *float32, index *byte, n int)")
 	dst, base, src, index := param("dst"), param("base"), param("src"), param("index")
 	l.eachVector(func(i gp) {
-		where, x, all := l.vec(), l.integer(0), l.mask()
-		map[int]instruction{2: VPMOVZXWD, 4: VMOVUPS}[indexBytes](at(index), where)
-		if VPCMPEQD(where, where, all); l.avx512() {
-			VGATHERDPS(Mem{Base: src, Index: where, Scale: 4}, all, x)
-		} else {
-			VGATHERDPS(all, Mem{Base: src, Index: where, Scale: 4}, x)
-		}
-		alone := newLabel("alone")
+		x, alone := l.gathered(src, index, indexBytes), newLabel("alone")
 		TESTQ(base, base)
 		JZ(LabelRef(alone))
 		l.addTo(x, row(base, i))
@@ -152,7 +189,7 @@ func (l lanes) gather(name string, indexBytes int) {
 		l.store(row(dst, i), x)
 		ADDQ(U32(indexBytes*l.count()), index)
 	})
-	leave()
+	l.leave()
 }
 
 // multiplyAdds is a yardstick for benchmarks: independent multiply-adds on
@@ -169,5 +206,5 @@ func (l lanes) multiplyAdds(name string) {
 			l.mulAddTo(sum, zero, zero)
 		}
 	})
-	leave()
+	l.leave()
 }

@@ -13,21 +13,21 @@ import (
 func (l lanes) eachDouble(body func(i gp)) {
 	size := param("n")
 	SHLQ(U8(3), size)
-	flushToZero(func() { sweep(size, l.bytes, body) })
+	l.flushToZero(func() { sweep(size, l.bytes, body) })
 }
 
 func (l lanes) odds(name string) {
 	stream(name, "the loop of Odds", "func(dst, llr *float64, n int)")
 	dst, llr := param("dst"), param("llr")
 	l.eachDouble(func(i gp) { l.store(row(dst, i), l.expNegAbs(l.load(row(llr, i)))) })
-	leave()
+	l.leave()
 }
 
 func (l lanes) logRatios(name string) {
 	stream(name, "the loop of LogRatios", "func(dst, a, b *float64, n int)")
 	dst, a, b := param("dst"), param("a"), param("b")
 	l.eachDouble(func(i gp) { l.store(row(dst, i), l.logRatio(l.load(row(a, i)), l.load(row(b, i)))) })
-	leave()
+	l.leave()
 }
 
 func (l lanes) syndromeStep(name string, withSums bool) {
@@ -50,14 +50,14 @@ func (l lanes) syndromeStep(name string, withSums bool) {
 	if withSums {
 		l.storePair(at(param("sums")), sums[0], sums[1])
 	}
-	leave()
+	l.leave()
 }
 
 // eachStateCount emits body for each number of states that has a kernel, and picks one by
 // the parameter "states".
-func eachStateCount(body func(states int)) {
+func (l lanes) eachStateCount(body func(states int)) {
 	states, done := param("states"), newLabel("counted")
-	flushToZero(func() {
+	l.flushToZero(func() {
 		for n := 3; n <= op.MaxCountStates; n++ {
 			next := newLabel("states")
 			CMPQ(states, U32(uint32(n)))
@@ -68,7 +68,7 @@ func eachStateCount(body func(states int)) {
 		}
 		Label(done)
 	})
-	leave()
+	l.leave()
 }
 
 func (l lanes) loadStates(from Mem, n int) []vec {
@@ -81,7 +81,7 @@ func (l lanes) loadStates(from Mem, n int) []vec {
 
 func (l lanes) countForward(name string) {
 	stream(name, "the loop of Counter.forward", "func(alphas, odds *float64, steps, states int)")
-	eachStateCount(func(n int) {
+	l.eachStateCount(func(n int) {
 		alphas, odds := param("alphas"), param("odds")
 		alpha := l.loadStates(at(alphas), n)
 		repeat(param("steps"), func() {
@@ -101,7 +101,7 @@ func (l lanes) countForward(name string) {
 
 func (l lanes) countBackward(name string) {
 	stream(name, "the loop of Counter.backward", "func(out, alphas, odds, with, without, betas *float64, steps, states int)")
-	eachStateCount(func(n int) {
+	l.eachStateCount(func(n int) {
 		out, alphas, odds, with, without, betas := param("out"), param("alphas"), param("odds"), param("with"), param("without"), param("betas")
 		beta, least, i := l.loadStates(at(betas), n), l.float(1), param("steps")
 		IMUL3Q(U32(l.bytes), i, i)

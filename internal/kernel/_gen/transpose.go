@@ -33,6 +33,8 @@ func (l lanes) transpose(v []vec) {
 func (l lanes) exchange(x, y vec, piece int) (vec, vec) {
 	a, b := l.vec(), l.vec()
 	switch {
+	case piece == 4 && l.neon():
+		return l.binary(own("trn1"), x, y), l.binary(own("trn2"), x, y)
 	case piece == 4:
 		return l.exchange(l.binary(VUNPCKLPS, x, y), l.binary(VUNPCKHPS, x, y), 8)
 	case piece == 8:
@@ -52,21 +54,24 @@ func (l lanes) exchange(x, y vec, piece int) (vec, vec) {
 	return a, b
 }
 
+// xorSelectors returns the operand of a shuffle that puts piece i^by of four in place i.
+func xorSelectors(by int) int { return 0b11100100 ^ by*0b01010101 }
+
 // exchanged returns x with lane i^r in each lane i, for every r below n. It
 // makes them one at a time, so that few are alive at once.
 func (l lanes) exchanged(x vec, n int) func(r int) vec {
 	inner, base := min(n, 16/l.size), x
 	return func(r int) vec {
-		xorSelectors := func(by int) Op { return U8(0b11100100 ^ by*0b01010101) }
+
 		out := l.vec()
 		switch {
 		case r == 0:
 			return x
 		case r%inner != 0:
-			VPSHUFD(xorSelectors(r%inner*l.size/4), base, out)
+			VPSHUFD(U8(xorSelectors(r%inner*l.size/4)), base, out)
 			return out
 		case l.avx512():
-			VSHUFF32X4(xorSelectors(r/inner), x, x, out)
+			VSHUFF32X4(U8(xorSelectors(r/inner)), x, x, out)
 		default:
 			VPERM2F128(U8(1), x, x, out)
 		}
