@@ -91,7 +91,7 @@ func newDecoder(c *code.Code, method Method) *Decoder {
 	if method == DualOnly {
 		d.syndromes = syndromes.NewTrellis(c, false, d.interrupted)
 	} else {
-		d.minimal = newMinimal(c, precision.New)
+		d.minimal = newMinimal(c, false)
 	}
 	return d
 }

@@ -21,9 +21,14 @@ type minimal struct {
 	codebook []float64 // where the second output goes
 }
 
-func newMinimal(c *code.Code, tiers func(*code.Code, kernel.ISA, func(*kernel.Builder) *precision.Tier) *precision.Decoder) *minimal {
+func newMinimal(c *code.Code, maxLog bool) *minimal {
 	d := &minimal{code: c, n: c.N()}
-	d.tiers = tiers(c, kernel.Active(), d.compile)
+	if maxLog {
+		d.tiers = precision.NewMaxLog(c, kernel.Active(), d.compile)
+		return d
+	}
+	// An output has been through a sum in each section, and then one of two running sums over a layer.
+	d.tiers = precision.New(c, kernel.Active(), c.N()+1<<trellis.Measure(c).Width()/2+1, d.compile)
 	return d
 }
 

@@ -31,7 +31,7 @@ func NewMaxLog(c *code.Code) (*MaxLog, error) {
 	if method == DualOnly {
 		d.syndromes = syndromes.NewTrellis(c, true, &d.interrupted)
 	} else {
-		d.minimal = newMinimal(c, precision.NewMaxLog)
+		d.minimal = newMinimal(c, true)
 	}
 	return d, nil
 }

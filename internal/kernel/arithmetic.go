@@ -10,7 +10,7 @@ import (
 
 // Zero returns the weight of what is impossible.
 func (a Arithmetic) Zero() float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return op.LogZero
 	}
 	return 0
@@ -18,7 +18,7 @@ func (a Arithmetic) Zero() float64 {
 
 // One returns the weight of what is certain.
 func (a Arithmetic) One() float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return 0
 	}
 	return 1
@@ -26,7 +26,7 @@ func (a Arithmetic) One() float64 {
 
 // Times returns the product of two weights.
 func (a Arithmetic) Times(x, y float64) float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return x + y
 	}
 	return x * y
@@ -34,7 +34,7 @@ func (a Arithmetic) Times(x, y float64) float64 {
 
 // Plus returns the sum of two weights.
 func (a Arithmetic) Plus(x, y float64) float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return a.logPlus(x, y)
 	}
 	return x + y
@@ -52,7 +52,7 @@ func (a Arithmetic) logPlus(x, y float64) float64 {
 
 // LLR returns the logarithm of the ratio of two weights.
 func (a Arithmetic) LLR(x, y float64) float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return x - y
 	}
 	return math.Log(x / y)
@@ -60,7 +60,7 @@ func (a Arithmetic) LLR(x, y float64) float64 {
 
 // Dot returns w·x + y·z.
 func (a Arithmetic) Dot(w, x, y, z float64) float64 {
-	if a >= Log {
+	if a.IsLog() {
 		return a.logDot(w, x, y, z)
 	}
 	return w*x + y*z

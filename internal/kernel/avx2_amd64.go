@@ -9,6 +9,16 @@ package kernel
 //go:noescape
 func runSingleAVX2(program *byte, memory *byte, io *byte)
 
+// runScaledAVX2 is interpret in assembly.
+//
+//go:noescape
+func runScaledAVX2(program *byte, memory *byte, io *byte)
+
+// runRoughAVX2 is interpret in assembly.
+//
+//go:noescape
+func runRoughAVX2(program *byte, memory *byte, io *byte)
+
 // runDoubleAVX2 is interpret in assembly.
 //
 //go:noescape
@@ -98,6 +108,11 @@ func noiseAVX2(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22
 //
 //go:noescape
 func lossAVX2(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+
+// finiteLossAVX2 is lossLoop for finite extrinsic LLRs in assembly.
+//
+//go:noescape
+func finiteLossAVX2(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int)
 
 // scaleAVX2 is scaleLoop in assembly.
 //

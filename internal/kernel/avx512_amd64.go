@@ -9,6 +9,16 @@ package kernel
 //go:noescape
 func runSingleAVX512(program *byte, memory *byte, io *byte)
 
+// runScaledAVX512 is interpret in assembly.
+//
+//go:noescape
+func runScaledAVX512(program *byte, memory *byte, io *byte)
+
+// runRoughAVX512 is interpret in assembly.
+//
+//go:noescape
+func runRoughAVX512(program *byte, memory *byte, io *byte)
+
 // runDoubleAVX512 is interpret in assembly.
 //
 //go:noescape
@@ -98,6 +108,11 @@ func noiseAVX512(dst *float32, bits *uint64, blocks int, counter uint64, keys *[
 //
 //go:noescape
 func lossAVX512(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+
+// finiteLossAVX512 is lossLoop for finite extrinsic LLRs in assembly.
+//
+//go:noescape
+func finiteLossAVX512(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int)
 
 // scaleAVX512 is scaleLoop in assembly.
 //

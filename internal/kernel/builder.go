@@ -2,72 +2,12 @@ package kernel
 
 import (
 	"encoding/binary"
-	"math"
 	"math/bits"
 	"slices"
 	"unsafe"
 
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
-
-// Arithmetic is how a machine holds weights.
-type Arithmetic int
-
-// The arithmetics, by increasing range and cost.
-const (
-	Single Arithmetic = iota // float32 probabilities; vector instruction sets only
-	Double                   // float64 probabilities
-	Log                      // float64 logarithms
-	// MaxLog is Log with the greater of two weights in place of their sum. Its machine has
-	// only the ops of a trellis.
-	MaxLog
-)
-
-// Format names one machine.
-type Format struct {
-	ISA        ISA
-	Arithmetic Arithmetic
-}
-
-// LaneBytes returns the size of one value.
-func (f Format) LaneBytes() uint32 {
-	if f.Arithmetic == Single {
-		return 4
-	}
-	return 8
-}
-
-// VectorBytes returns the size of a vector.
-func (f Format) VectorBytes() uint32 {
-	return [...]uint32{Portable: 8, AVX2: 32, AVX512: 64, NEON: 16}[f.ISA]
-}
-
-// Lanes returns the number of values in a vector.
-func (f Format) Lanes() uint32 { return f.VectorBytes() / f.LaneBytes() }
-
-// Float returns the bits of a lane that holds the number x.
-func (f Format) Float(x float64) uint64 {
-	if f.Arithmetic == Single {
-		return uint64(math.Float32bits(float32(x)))
-	}
-	return math.Float64bits(x)
-}
-
-// Weight returns the bits of a lane that holds the probability 2^exponent,
-// where an exponent of -Inf gives zero.
-func (f Format) Weight(exponent float64) uint64 {
-	if f.Arithmetic >= Log {
-		return f.Float(max(exponent*math.Ln2, op.LogZero))
-	}
-	return f.Float(math.Exp2(exponent))
-}
-
-// Floor returns the least weight that underflow cannot have harmed. Weights are
-// at most 1, so each underflow costs a result less than the least normal number;
-// the floor leaves room for thousands of them and the promised accuracy.
-func (f Format) Floor() float64 {
-	return [...]float64{Single: 0x1p-104, Double: 0x1p-960, Log: math.Inf(-1), MaxLog: math.Inf(-1)}[f.Arithmetic]
-}
 
 // Program is a list of ops that ends with [op.End].
 type Program []op.Op
@@ -196,7 +136,7 @@ func View[T float32 | float64 | uint32 | uint64](m *Machine, at uint32, n int) [
 // Below returns a bit for each of the n lanes from the given offset, set where
 // its weight is under the floor.
 func (m *Machine) Below(at uint32, n int) uint64 {
-	if m.Arithmetic == Single {
+	if m.LaneBytes() == 4 {
 		return below(View[float32](m, at, n), float32(m.Floor()))
 	}
 	return below(View[float64](m, at, n), m.Floor())

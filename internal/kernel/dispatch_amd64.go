@@ -12,6 +12,22 @@ func runSingleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	runSingleAVX2(program, memory, io)
 }
 
+func runScaledOn(isa ISA, program *byte, memory *byte, io *byte) {
+	if isa == AVX512 {
+		runScaledAVX512(program, memory, io)
+		return
+	}
+	runScaledAVX2(program, memory, io)
+}
+
+func runRoughOn(isa ISA, program *byte, memory *byte, io *byte) {
+	if isa == AVX512 {
+		runRoughAVX512(program, memory, io)
+		return
+	}
+	runRoughAVX2(program, memory, io)
+}
+
 func runDoubleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	if isa == AVX512 {
 		runDoubleAVX512(program, memory, io)
@@ -154,6 +170,13 @@ func lossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float
 		return
 	}
 	lossAVX2(sums, counts, base, ext, bits, n, delta, gamma)
+}
+
+func finiteLossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int) {
+	if isa == AVX512 {
+		return finiteLossAVX512(sums, counts, base, ext, bits, n, delta)
+	}
+	return finiteLossAVX2(sums, counts, base, ext, bits, n, delta)
 }
 
 func scaleOn(isa ISA, dst *float32, ext *float32, n int, delta float32, gamma float32) {

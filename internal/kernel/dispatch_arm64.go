@@ -8,6 +8,14 @@ func runSingleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	runSingleNEON(program, memory, io)
 }
 
+func runScaledOn(isa ISA, program *byte, memory *byte, io *byte) {
+	runScaledNEON(program, memory, io)
+}
+
+func runRoughOn(isa ISA, program *byte, memory *byte, io *byte) {
+	runRoughNEON(program, memory, io)
+}
+
 func runDoubleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	runDoubleNEON(program, memory, io)
 }
@@ -78,6 +86,10 @@ func noiseOn(isa ISA, dst *float32, bits *uint64, blocks int, counter uint64, ke
 
 func lossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32) {
 	lossNEON(sums, counts, base, ext, bits, n, delta, gamma)
+}
+
+func finiteLossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int) {
+	return finiteLossNEON(sums, counts, base, ext, bits, n, delta)
 }
 
 func scaleOn(isa ISA, dst *float32, ext *float32, n int, delta float32, gamma float32) {

@@ -8,6 +8,14 @@ func runSingleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	panic(noKernels)
 }
 
+func runScaledOn(isa ISA, program *byte, memory *byte, io *byte) {
+	panic(noKernels)
+}
+
+func runRoughOn(isa ISA, program *byte, memory *byte, io *byte) {
+	panic(noKernels)
+}
+
 func runDoubleOn(isa ISA, program *byte, memory *byte, io *byte) {
 	panic(noKernels)
 }
@@ -77,6 +85,10 @@ func noiseOn(isa ISA, dst *float32, bits *uint64, blocks int, counter uint64, ke
 }
 
 func lossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32) {
+	panic(noKernels)
+}
+
+func finiteLossOn(isa ISA, sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int) {
 	panic(noKernels)
 }
 

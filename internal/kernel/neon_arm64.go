@@ -9,6 +9,16 @@ package kernel
 //go:noescape
 func runSingleNEON(program *byte, memory *byte, io *byte)
 
+// runScaledNEON is interpret in assembly.
+//
+//go:noescape
+func runScaledNEON(program *byte, memory *byte, io *byte)
+
+// runRoughNEON is interpret in assembly.
+//
+//go:noescape
+func runRoughNEON(program *byte, memory *byte, io *byte)
+
 // runDoubleNEON is interpret in assembly.
 //
 //go:noescape
@@ -98,6 +108,11 @@ func noiseNEON(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22
 //
 //go:noescape
 func lossNEON(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
+
+// finiteLossNEON is lossLoop for finite extrinsic LLRs in assembly.
+//
+//go:noescape
+func finiteLossNEON(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32) (allFinite int)
 
 // scaleNEON is scaleLoop in assembly.
 //

@@ -65,6 +65,8 @@ func interpret(a Arithmetic, program []op.Op, memory, io *byte) {
 			m.input(o)
 		case op.SoftSCL, op.ListSum, op.ListMax:
 			m.listOutput(o)
+		case op.Best:
+			m.best(o)
 		case op.Ratio:
 			m.ratio(o)
 		case op.Seed:
@@ -111,7 +113,7 @@ func (m portable) input(o *op.Op) {
 		if math.Abs(x) < 700 && m.Arithmetic != MaxLog { // false for NaN too
 			odds = math.Exp(-math.Abs(x))
 		}
-		if m.Arithmetic >= Log {
+		if m.IsLog() {
 			likely = -math.Log1p(odds)
 			unlikely = likely - math.Abs(x)
 		} else {
@@ -143,6 +145,18 @@ func (m portable) listOutput(o *op.Op) {
 			*m.float(o.C) = min(*m.float(o.C), sums[0], sums[1])
 		}
 		*m.float(o.Dst + 8*k) = m.LLR(sums[0], sums[1]) - *m.float(o.F + 8*k)
+	}
+}
+
+func (m portable) best(o *op.Op) {
+	best := uint32(0)
+	for i := uint32(0); i < o.Size; i += 8 {
+		if *m.float(o.B + i) > *m.float(o.B + best) {
+			best = i
+		}
+	}
+	for k := range o.Count {
+		*m.float(o.Dst + 8*k) = math.Inf(-int(m.decided(o.D+best, k)))
 	}
 }
 

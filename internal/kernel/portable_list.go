@@ -55,7 +55,7 @@ func (m portable) key(o *op.Op, i, u uint32) uint64 {
 // order returns the greater and the lesser of two keys, without a branch.
 func (a Arithmetic) order(x, y uint64) (uint64, uint64) {
 	greater, lesser := max(int64(x), int64(y)), min(int64(x), int64(y))
-	if a >= Log && greater < 0 { // negative numbers compare in reverse as integers
+	if a.IsLog() && greater < 0 { // negative numbers compare in reverse as integers
 		greater, lesser = lesser, greater
 	}
 	return uint64(greater), uint64(lesser)

@@ -15,6 +15,10 @@ func run(f Format, program []op.Op, memory, io *byte) {
 		interpret(f.Arithmetic, program, memory, io)
 	case f.Arithmetic == Single:
 		runSingleOn(f.ISA, p, memory, io)
+	case f.Arithmetic == Scaled:
+		runScaledOn(f.ISA, p, memory, io)
+	case f.Arithmetic == Rough:
+		runRoughOn(f.ISA, p, memory, io)
 	case f.Arithmetic == Double:
 		runDoubleOn(f.ISA, p, memory, io)
 	case f.Arithmetic == Log:
@@ -43,7 +47,7 @@ func noiseVector(dst []float32, bits []uint64, counter uint64, s *NoiseStream, m
 
 func lossVector(sums *[6]float32, counts *[3]int, base, ext []float32, bits []uint64, delta, gamma float32) int {
 	isa, n := vectorPart(len(ext))
-	if n > 0 {
+	if n > 0 && finiteLossOn(isa, sums, counts, &base[0], &ext[0], &bits[0], n, delta) == 0 {
 		lossOn(isa, sums, counts, &base[0], &ext[0], &bits[0], n, delta, gamma)
 	}
 	return n

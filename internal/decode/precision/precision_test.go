@@ -14,7 +14,7 @@ import (
 // identity compiles a decoder that turns its LLRs into probabilities and back. It notes
 // which arithmetics it is compiled for.
 func identity(c *code.Code, used *[]kernel.Arithmetic) *precision.Decoder {
-	return precision.New(c, kernel.Active(), func(b *kernel.Builder) *precision.Tier {
+	return precision.New(c, kernel.Active(), 1, func(b *kernel.Builder) *precision.Tier {
 		*used = append(*used, b.Arithmetic)
 		port := precision.NewPort(b, c.N(), c.N(), 1)
 		least := port.NewLeast()

@@ -1,10 +1,10 @@
 // Package precision decodes each frame in the cheapest arithmetic that is accurate
 // for it.
 //
-// A decoder is compiled in up to three tiers: probabilities in float32,
+// A decoder is compiled in tiers, of which there are three kinds: probabilities in float32,
 // probabilities in float64, and their logarithms. The first two have a floor, under
 // which a probability has lost digits to underflow. If any weight behind an output
-// falls under the floor, that output is computed again in the next tier. The log
+// falls under the floor, that output is computed again in a later tier. The log
 // domain has no floor. Which tier gives an output depends on its frame alone, never
 // on the rest of the batch, so results do not depend on how frames are batched.
 package precision
@@ -56,11 +56,12 @@ type Decoder struct {
 	compile func(*kernel.Builder) *Tier
 	tiers   [kernel.MaxLog + 1]*Tier
 	maxLog  bool
+	sums    int // see New
 
 	interrupted atomic.Bool
 
-	pending, next []job // for this tier, and for the one above
-	erasures      erasures
+	pending  [kernel.MaxLog + 1][]job // for each tier
+	erasures erasures
 	// trusting is set while a first tier's underflow is known to do no harm.
 	trusting bool
 	standIns *StandIns
@@ -82,20 +83,17 @@ var ErrInterrupted = errors.New("it was interrupted")
 func (d *Decoder) Interrupt() { d.interrupted.Store(true) }
 
 // New returns a decoder with at most 8 outputs. compile builds it for one arithmetic.
-func New(c *code.Code, isa kernel.ISA, compile func(*kernel.Builder) *Tier) *Decoder {
-	return &Decoder{code: c, isa: isa, compile: compile, standIns: NewStandIns(c)}
+// sums bounds the number of sums whose errors can add up in one weight.
+func New(c *code.Code, isa kernel.ISA, sums int, compile func(*kernel.Builder) *Tier) *Decoder {
+	return &Decoder{code: c, isa: isa, sums: sums, compile: compile, standIns: NewStandIns(c)}
 }
 
 // NewMaxLog is New for the max-log arithmetic, which has no floor and so is the only tier.
 func NewMaxLog(c *code.Code, isa kernel.ISA, compile func(*kernel.Builder) *Tier) *Decoder {
-	d := New(c, isa, compile)
+	d := New(c, isa, 0, compile)
 	d.maxLog = true
 	return d
 }
-
-// maxSingleChecks is the most parity checks for which float32 is tried. The
-// codebook probability is of the order of 2^-(N−K).
-const maxSingleChecks = 64
 
 // Decode decodes whole frames and writes output k to outputs[k]. A nil entry means
 // that the output is not wanted. An output that has a Collect function delivers its
@@ -112,12 +110,7 @@ func Decode[F Float](d *Decoder, outputs [][]F, llr []F) error {
 		}
 		all |= 1 << k
 	}
-	first := kernel.Double
-	if d.maxLog {
-		first = kernel.MaxLog
-	} else if unsafe.Sizeof(F(0)) == 4 && d.isa != kernel.Portable && d.code.N()-d.code.K() <= maxSingleChecks {
-		first = kernel.Single
-	}
+	first := firstTier[F](d)
 	narrow, isNarrow := any(llr).([]float32)
 	d.trusting = isNarrow && !d.maxLog && d.tier(first).allTotal(all) && d.erasures.takes(d.code, narrow)
 	if !d.trusting {
@@ -145,29 +138,37 @@ func (r *Tier) allTotal(wanted uint8) bool {
 // climb computes the wanted outputs, from the first tier upward.
 func climb[F Float](d *Decoder, first kernel.Arithmetic, all uint8, outputs [][]F, llr []F) error {
 	n := d.code.N()
-	d.pending, d.next = d.pending[:0], d.next[:0]
+	for a := range d.pending {
+		d.pending[a] = d.pending[a][:0]
+	}
 	done := 0
 	if r := d.tier(first); uintptr(r.Machine.LaneBytes()) == unsafe.Sizeof(F(0)) && int(r.Port.padded) == n && !d.maxLog {
 		done = inPlace(d, r, outputs, llr)
 	}
 	for f := done; f < len(llr)/n; f++ {
-		d.pending = append(d.pending, job{int32(f), all})
+		d.pending[first] = append(d.pending[first], job{int32(f), all})
 	}
-	for a := first; len(d.pending)+len(d.next) > 0; a++ {
+	for a := first; a <= kernel.MaxLog; a++ {
 		var err error
-		if d.interrupted.Load() {
-			return ErrInterrupted
-		} else if a == kernel.Single {
+		switch {
+		case len(d.pending[a]) == 0:
+		case a < kernel.Double:
 			err = staged[float32](d, d.tier(a), outputs, llr)
-		} else {
+		default:
 			err = staged[float64](d, d.tier(a), outputs, llr)
 		}
 		if err != nil {
 			return err
 		}
-		d.pending, d.next = d.next, d.pending[:0]
 	}
 	return nil
+}
+
+// promote hands a job that a tier has failed to a later one.
+func promote[F Float](d *Decoder, r *Tier, j job, llr []F) {
+	n := d.code.N()
+	next := nextTier(d, r.Machine.Arithmetic, llr[int(j.frame)*n:][:n])
+	d.pending[next] = append(d.pending[next], j)
 }
 
 func (d *Decoder) tier(a kernel.Arithmetic) *Tier {
@@ -229,7 +230,7 @@ func inPlace[F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) (done int) {
 			for k := range outputs {
 				j.wanted |= uint8(bad[k]>>lane&1) << k
 			}
-			d.next = append(d.next, j)
+			promote(d, r, j, llr)
 		}
 	}
 	return done
@@ -246,7 +247,7 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 	in, out := staging[:width*padded], staging[width*padded:]
 	top := r.Machine.Arithmetic >= kernel.Log
 
-	for batch := range slices.Chunk(d.pending, width) {
+	for batch := range slices.Chunk(d.pending[r.Machine.Arithmetic], width) {
 		if d.interrupted.Load() {
 			return ErrInterrupted
 		}
@@ -282,7 +283,7 @@ func staged[R, F Float](d *Decoder, r *Tier, outputs [][]F, llr []F) error {
 		}
 		for _, j := range batch {
 			if j.wanted != 0 {
-				d.next = append(d.next, j)
+				promote(d, r, j, llr)
 			}
 		}
 	}

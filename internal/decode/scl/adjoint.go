@@ -12,9 +12,10 @@ import (
 // leaves, for each array, the derivatives of Q* by its entries.
 type sweep struct {
 	*compiler
-	byLevel          []uint32 // the derivatives of the current array of each size
-	none             uint32   // a pair row of zero weights
-	rotations, links uint32   // the table that [op.Link] reads, and the one it writes
+	byLevel               []uint32 // the derivatives of the current array of each size
+	none                  uint32   // a pair row of zero weights
+	rotations, links      uint32   // the table that [op.Link] reads, and the one it writes
+	sums, places, scratch uint32   // for [op.BitBackScatter]: its sums, and the row of each path's place among them
 }
 
 // adjoint emits the sweep and returns the derivatives by the channel pairs.
@@ -25,14 +26,30 @@ func (k *compiler) adjoint(root *node) uint32 {
 	}
 	s.none = k.Constant(2*k.slots, func(_, _ uint32) uint64 { return k.Weight(math.Inf(-1)) })
 
-	s.rotations = k.Constant(2*k.span, func(vector, lane uint32) uint64 {
-		other := uint64(lane ^ vector/2)
-		return []uint64{other, 1 << other}[vector%2]
-	})
-	s.links = k.Alloc(k.rowBytes() * k.groups * uint32(k.pathBits+1))
+	if k.HasScatter() {
+		s.layOutSums()
+	} else {
+		s.layOutLinks()
+	}
 
 	s.back(root)
 	return s.derivatives(root).at
+}
+
+func (s *sweep) layOutLinks() {
+	s.rotations = s.Constant(2*s.span, func(vector, lane uint32) uint64 {
+		other := uint64(lane ^ vector/2)
+		return []uint64{other, 1 << other}[vector%2]
+	})
+	s.links = s.Alloc(s.rowBytes() * s.groups * uint32(s.pathBits+1))
+}
+
+func (s *sweep) layOutSums() {
+	s.sums, s.scratch = s.Alloc(4*s.rowBytes()), s.Alloc(3*s.v)
+	s.places = s.words(func(slot, lane uint32) uint32 {
+		place := lane%4*max(s.Lanes()/4, 1) + lane/4
+		return s.sums + 4*(slot*s.v+place*s.LaneBytes())
+	})
 }
 
 func (s *sweep) derivatives(nd *node) array {
@@ -98,8 +115,12 @@ func (s *sweep) bitBack(nd *node, a, b, byA uint32, back array, count uint32) {
 		// are simply vectors to add up.
 		o.Fan, o.Shift = s.paths, s.pathBits
 		words = s.sideways(back, count, words)
-	case s.groups == 1 && s.paths <= 8 && s.Arithmetic != kernel.Log:
+	case s.paths <= s.MaxBitBack():
 		o.Code, words = op.BitBack2+op.Code(s.pathBits-1), s.withAncestors(words)
+	case s.HasScatter():
+		o.Code, o.D, o.F, o.G = op.BitBackScatter, s.newRow(), s.sums, s.scratch
+		s.Emit(s.following(op.Op{Code: op.Join, Dst: o.D, A: s.places, B: s.identity, Shift: 64}, op.JoinWide, words[0]))
+		s.release(o.D)
 	default:
 		jumps := uint16(bits.TrailingZeros32(s.span))
 		if nd.live == s.paths { // with no spare lanes, a chain at most doubles at each leaf

@@ -58,6 +58,8 @@ func blocksFor(f kernel.Format, paths uint32, n int) uint32 {
 	vectors := uint32(8)
 	if f.ISA == kernel.Portable {
 		vectors = 32
+	} else if f.ISA == kernel.NEON {
+		vectors = 16
 	} else if n > 256 {
 		vectors = 4
 	}
@@ -102,13 +104,23 @@ func (l *layout) following(o op.Op, wide op.Code, words uint32) op.Op {
 	if l.groups > 1 {
 		o.Code = wide
 	}
+	return l.near(o)
+}
+
+// near returns the Near form of an op, if it has one and the list is short enough.
+func (l *layout) near(o op.Op) op.Op {
+	if near, found := nearForms[o.Code]; found && l.HasNear() && l.paths <= 4 {
+		o.Code = near
+	}
 	return o
 }
+
+var nearForms = map[op.Code]op.Code{op.Bit: op.BitNear, op.Join: op.JoinNear}
 
 // spreading completes an op whose source has one lane for each frame.
 func (l *layout) spreading(o op.Op) op.Op {
 	o.D, o.Size, o.Shift, o.Mask = l.frames, l.rowBytes(), l.pathBits, -l.v
-	return o
+	return l.near(o)
 }
 
 // arrangement returns the tiles of one group of rows whose vectors are `gap`

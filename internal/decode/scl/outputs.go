@@ -32,7 +32,7 @@ func (s *Search) compile(b *kernel.Builder) *precision.Tier {
 	k.listOutput(op.SoftSCL, r, least)
 	tier.Outputs[SoftSCL] = precision.Output{Program: b.Program(), Least: []uint32{least}, Total: true}
 
-	for rule, code := range []op.Code{ListSum: op.ListSum, ListMax: op.ListMax} {
+	for rule, code := range []op.Code{ListSum: op.ListSum, ListMax: op.ListMax, Hard: op.Best} {
 		if code != op.End {
 			least := k.leastMetric(r)
 			k.listOutput(code, r, least)
@@ -52,7 +52,7 @@ func (s *Search) compile(b *kernel.Builder) *precision.Tier {
 		list.Least = append(list.Least, k.mass)
 	}
 	tier.Machine = b.Machine()
-	if b.Arithmetic == kernel.Single {
+	if b.LaneBytes() == 4 {
 		list.Collect = collector[float32, uint32](&s.list, k, tier.Machine, r)
 	} else {
 		list.Collect = collector[float64, uint64](&s.list, k, tier.Machine, r)
@@ -107,7 +107,9 @@ func collector[F precision.Float, U uint32 | uint64](list *List, k *compiler, m 
 			}
 		}
 		rest, scale := float64(mass[lane]), 0.0
-		if m.Arithmetic == kernel.Log {
+		if m.Arithmetic == kernel.Scaled {
+			scale = -op.ScaleBits * math.Ln2
+		} else if m.Arithmetic.IsLog() {
 			scale = slices.Max(weights)
 			for p, w := range weights {
 				weights[p] = math.Exp(w - scale)

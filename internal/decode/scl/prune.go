@@ -3,7 +3,6 @@ package scl
 import (
 	"math"
 
-	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
@@ -20,7 +19,7 @@ type tags struct{ set, keep uint32 }
 // inversion returns the bits of a tag that are stored inverted. Logarithms are
 // negative, so for them a greater mantissa already ranks lower.
 func (k *compiler) inversion() uint32 {
-	if k.Arithmetic == kernel.Log {
+	if k.Arithmetic.IsLog() {
 		return 0
 	}
 	return math.MaxUint32
@@ -61,7 +60,7 @@ func (k *compiler) prune(nd *node) uint32 {
 		k.pruner.least = k.Alloc(k.blocks * k.v)
 	}
 	nd.prunes, nd.least = true, k.pruner.least
-	if k.ISA == kernel.Portable || k.Arithmetic == kernel.Log || k.list != k.span {
+	if k.list != k.paths || k.list > k.MaxPrune() {
 		return k.pruneInSteps(nd)
 	}
 	words := k.newRow()

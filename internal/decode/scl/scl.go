@@ -5,7 +5,7 @@ package scl
 
 import (
 	"fmt"
-	"math"
+	"math/bits"
 
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/decode/precision"
@@ -25,8 +25,8 @@ const (
 	Hard
 	Rules // how many there are
 
-	listOutput  = int(Hard) // the compiled output that collects the list, from which Hard is drawn
-	outputCount = int(Rules)
+	listOutput  = int(Rules) // the compiled output that collects the list
+	outputCount = listOutput + 1
 )
 
 // Limits on the list, once it is cut to the number of codewords.
@@ -59,7 +59,9 @@ func NewSearch(c *code.Code, size int, taped bool) (*Search, error) {
 	if s.size > maxVector {
 		isa = kernel.Portable
 	}
-	s.tiers = precision.New(c, isa, s.compile)
+	// A weight has been through the input, the tree, the pruned mass and the list, or back through every level.
+	sums := 3*c.N() + (s.size+2)*bits.Len(uint(c.N())) + s.size
+	s.tiers = precision.New(c, isa, sums, s.compile)
 	s.list = List{size: s.size, words: gf2.Words(c.N())}
 	return s, nil
 }
@@ -69,26 +71,12 @@ type Outputs[F precision.Float] [Rules][]F
 
 // Decode searches once and writes every output that is not nil.
 func Decode[F precision.Float](s *Search, outputs *Outputs[F], llr []F) error {
-	n, hard := s.code.N(), outputs[Hard]
-	if hard != nil {
-		s.list.resize(len(llr) / n)
-	}
-	if err := precision.Decode(s.tiers, outputs[:], llr); err != nil {
-		return err
-	}
-	certain := [2]F{F(math.Inf(1)), F(math.Inf(-1))}
-	for f := range len(hard) / n {
-		word := s.list.Word(f, s.list.Block(f).Path)
-		for j := range hard[f*n:][:n] {
-			hard[f*n+j] = certain[word.Bit(j)]
-		}
-	}
-	return nil
+	return precision.Decode(s.tiers, outputs[:], llr)
 }
 
 // DecodeList returns the lists of the frames, which last until the next call.
 func DecodeList[F precision.Float](s *Search, llr []F) (*List, error) {
-	var outputs Outputs[F]
+	var outputs [outputCount][]F
 	outputs[listOutput] = llr
 	s.list.resize(len(llr) / s.code.N())
 	return &s.list, precision.Decode(s.tiers, outputs[:], llr)

@@ -18,7 +18,7 @@ func (m machine) seed() {
 	weight, none := m.value(), m.zero()
 	sweep(m.field("Size"), m.bytes, func(i gp) {
 		j, keep := source(i, shift, groupMask), m.load(row(keeps, i))
-		cut := m.follow(m.load(row(frames, i)), j, groupMask, row(least, j))[0]
+		cut := m.follow(row(frames, i), j, groupMask, row(least, j))[0]
 		seed := m.blend(m.equal(keep, m.integer(0)), weight, none)
 		for u, key := range m.keys(pairs(src, i), pairs(tags, i), keep) {
 			m.store(m.next(pairs(dst, i), u), m.blend(m.less(key, cut), m.load(m.next(pairs(others, i), u)), seed))
@@ -33,10 +33,8 @@ func (m machine) checkBack() {
 		d := m.loadPair(pairs(back, i))
 		for _, side := range [][2]gp{{byA, b}, {byB, a}} {
 			sum, other := m.loadPair(pairs(side[0], i)), m.loadPair(pairs(side[1], i))
-			for x := range 2 {
-				m.timesPlusTo(sum[x], d[0], other[x])
-				m.timesPlusTo(sum[x], d[1], other[1-x])
-			}
+			m.timesPlusBothTo(sum, d[0], other)
+			m.timesPlusBothTo(sum, d[1], pair{other[1], other[0]})
 			m.storePair(pairs(side[0], i), sum[0], sum[1])
 		}
 	})
@@ -53,14 +51,17 @@ type descendants struct {
 type collector func(d descendants, i gp) [2]pair
 
 // bitBack sums over each path's descendants first, and then differentiates the
-// bit step once.
-func (m machine) bitBack(collect collector) {
+// bit step once. prepare, if set, runs before the collector on each row.
+func (m machine) bitBack(prepare func(d descendants, size gp), collect collector) {
 	d := descendants{back: m.pointer("C"), words: m.pointer("E"), bit: m.firstBit()}
 	a, byA, size := m.pointer("A"), m.pointer("Dst"), m.field("Size")
 	// Both halves of an array, and of its derivatives, are equally far apart.
 	half := m.field("B")
 	SUBQ(m.field("A"), half)
 	repeat(m.field("Count"), func() {
+		if prepare != nil {
+			prepare(d, size)
+		}
 		sweep(size, m.bytes, func(i gp) {
 			sums := collect(d, i)
 			y := m.loadPair(row(a, half))
@@ -97,6 +98,44 @@ func (m machine) collectInVector(n int) collector {
 		}
 		return sums
 	}
+}
+
+// scatter adds the two derivatives of each path to its ancestor's sums, one path at a time.
+// Its work for a path does not grow with the list.
+func (m machine) scatter(d descendants, size gp) {
+	places, scratch, inPiece := m.pointer("D"), m.pointer("G"), 16/m.size
+	sweep(size, m.bytes, func(i gp) {
+		back := m.loadPair(pairs(d.back, i))
+		m.storePair(at(scratch), m.binary(bySize(m.lanes, VUNPCKLPS, VUNPCKLPD), back[0], back[1]), m.binary(bySize(m.lanes, VUNPCKHPS, VUNPCKHPD), back[0], back[1]))
+		place := m.load(row(places, i))
+		m.applyWhere(bySize(m.lanes, VPADDD, VPADDQ), m.has(d.bit, row(d.words, i)), place, m.integer(uint64(2*m.size)))
+		m.store(m.next(at(scratch), 2), place)
+		for lane := range m.count() {
+			own := m.next(at(scratch), lane%inPiece/(inPiece/2)).Offset(lane/inPiece*16 + lane%(inPiece/2)*8)
+			j, sum, x, move := GP64(), XMM(), XMM(), bySize(m.lanes, VMOVSD, VMOVUPS)
+			MOVL(m.next(at(scratch), 2).Offset(lane*m.size), j.As32())
+			move(own, x)
+			move(row(m.memory, j), sum)
+			m.addTo(sum, x)
+			move(sum, row(m.memory, j))
+		}
+	})
+}
+
+// collectScattered reads what scatter has added up, and clears it for the next row.
+func (m machine) collectScattered(_ descendants, i gp) [2]pair {
+	sums, zero := Mem{Base: m.pointer("F"), Index: i, Scale: 4}, m.zero()
+	order := []int{0, 1, 2, 3}
+	if m.count() == 2 { // a path's four sums fill two vectors
+		order = []int{0, 2, 1, 3}
+	}
+	v := make([]vec, 4)
+	for k, vector := range order {
+		v[k] = m.load(m.next(sums, vector))
+		m.store(m.next(sums, vector), zero)
+	}
+	m.transposeEach(v)
+	return [2]pair{{v[0], v[1]}, {v[2], v[3]}}
 }
 
 func (l lanes) ancestorMask() vec { return l.integer(1<<op.AncestorBits - 1) }

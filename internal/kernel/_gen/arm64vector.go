@@ -144,6 +144,8 @@ func (a *arm64) transfer(opcode string, o []Op) bool {
 		a.loadOrStore("FMOVQ", o[0], o[1])
 	case "VMOVSS":
 		a.loadOrStore("FMOVS", o[0], o[1])
+	case "VMOVSD":
+		a.loadOrStore("FMOVD", o[0], o[1])
 	case "ld1r4":
 		a.broadcast(o[0].(Mem), a.in(o[1]), "FMOVS", "S4")
 	case "ld1r8":

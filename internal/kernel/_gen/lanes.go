@@ -18,6 +18,8 @@ type lanes struct {
 	size   int  // of a lane: 4 or 8
 	log    bool // weights are held as logarithms
 	maxLog bool // and the sum of two is the greater
+	rough  bool // or only as accurate as float32 needs
+	scaled bool // weights are probabilities times 2^op.ScaleBits
 	pool   *pool
 }
 
@@ -39,6 +41,9 @@ func (l lanes) registers() int {
 	}
 	return 16
 }
+
+// strands returns how many series the registers allow at once; see together.
+func (l lanes) strands() int { return l.registers() / 8 }
 
 func (l lanes) vec() vec {
 	switch {

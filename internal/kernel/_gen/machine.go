@@ -42,32 +42,43 @@ func (m machine) handlers() []handler {
 		{op.SoftSCL, "SoftSCL", m.softSCL},
 		{op.ListSum, "ListSum", func() { m.listOnly(m.sumEither) }},
 		{op.ListMax, "ListMax", func() { m.listOnly(m.maxEither) }},
+		{op.Best, "Best", m.best},
 		{op.Ratio, "Ratio", m.ratio},
 		{op.Seed, "Seed", m.seed},
 		{op.CheckBack, "CheckBack", m.checkBack},
-		{op.Link, "Link", m.link},
-		{op.BitBack, "BitBack", func() { m.bitBack(m.collectByLinks) }},
-		{op.BitBackSum, "BitBackSum", func() { m.bitBack(m.collectAll) }},
+		{op.BitBackSum, "BitBackSum", func() { m.bitBack(nil, m.collectAll) }},
 		{op.Forward, "Forward", m.forward},
 		{op.Backward, "Backward", m.backward},
 		{op.ForwardPairs, "ForwardPairs", m.forwardPairs},
 		{op.BackwardPairs, "BackwardPairs", m.backwardPairs},
 	}
-	for k := op.Code(0); 1<<k <= m.count(); k++ {
+	add := func(code op.Code, name string, emit func()) { list = append(list, handler{code, name, emit}) }
+	// Package kernel's Format tells the compilers which of these special forms a machine has.
+	if m.size == 4 && !m.neon() {
+		add(op.BitNear, "BitNear", func() { m.bit(m.followNear) })
+		add(op.JoinNear, "JoinNear", func() { m.join(m.followNear) })
+	}
+	scatters := !m.log && !m.avx512()
+	if scatters {
+		add(op.BitBackScatter, "BitBackScatter", func() { m.bitBack(m.scatter, m.collectScattered) })
+	} else {
+		add(op.Link, "Link", m.link)
+		add(op.BitBack, "BitBack", func() { m.bitBack(nil, m.collectByLinks) })
+	}
+	for k := range op.Code(5) {
 		n := 1 << k
-		sized := func(code op.Code, name string, emit func()) {
-			list = append(list, handler{code, fmt.Sprint(name, n), emit})
+		sized := func(code op.Code, name string, emit func()) { add(code, fmt.Sprint(name, n), emit) }
+		if n <= m.count() {
+			sized(op.Transpose1+k, "Transpose", func() { m.eachTile(n, m.transpose) })
 		}
-		sized(op.Transpose1+k, "Transpose", func() { m.eachTile(n, m.transpose) })
-		if n > 1 {
+		if n <= m.count() && n > 1 {
 			sized(op.Sort2+k-1, "Sort", func() { m.eachTile(n, m.sortLanes) })
 		}
-		// The log domain is the rare case, and does without the special forms.
-		if !m.log {
+		if (n <= 8 || m.avx512()) && (!m.log || m.rough) {
 			sized(op.Prune1+k, "Prune", func() { m.prune(n) })
 		}
-		if !m.log && n >= 2 && n <= 8 {
-			sized(op.BitBack2+k-1, "BitBack", func() { m.bitBack(m.collectInVector(n)) })
+		if !m.log && n >= 2 && n <= m.count() && (n <= 4 || n == 8 && !scatters) {
+			sized(op.BitBack2+k-1, "BitBack", func() { m.bitBack(nil, m.collectInVector(n)) })
 		}
 	}
 	if m.maxLog { // which serves trellises alone
@@ -162,16 +173,6 @@ func (m machine) advance(pointers ...gp) {
 	for _, p := range pointers {
 		ADDQ(stride, p)
 	}
-}
-
-// pair is the weights of bit values 0 and 1.
-type pair [2]vec
-
-func (l lanes) loadPair(from Mem) pair { return pair{l.load(from), l.load(l.next(from, 1))} }
-
-func (l lanes) storePair(to Mem, zero, one vec) {
-	l.store(to, zero)
-	l.store(l.next(to, 1), one)
 }
 
 // firstBit returns the bit of a word that holds its first partial sum.

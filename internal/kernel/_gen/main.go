@@ -31,7 +31,10 @@ func main() {
 	single := lanes{bytes: bytes, size: 4, pool: pool}
 	single.machine("runSingle" + *target)
 	double := lanes{bytes: bytes, size: 8, pool: pool}
-	logs, maxLog := double, double
+	scaled, rough, logs, maxLog := single, double, double, double
+	scaled.scaled, rough.log, rough.rough = true, true, true
+	scaled.machine("runScaled" + *target)
+	rough.machine("runRough" + *target)
 	logs.log, maxLog.log, maxLog.maxLog = true, true, true
 	for i, l := range []lanes{double, logs, maxLog} {
 		name := []string{"Double", "Log", "MaxLog"}[i] + *target
@@ -48,6 +51,7 @@ func main() {
 	double.logRatios("logRatios" + *target)
 	single.noise("noise" + *target)
 	single.loss("loss" + *target)
+	single.finiteLoss("finiteLoss" + *target)
 	single.scale("scale" + *target)
 	single.signs("signs" + *target)
 	single.magnitude("magnitude" + *target)
@@ -64,6 +68,7 @@ func main() {
 	if single.neon() {
 		pass.Compile = compileForArm64
 	}
+	pass.Compile = pass.Concat(pass.FunctionPass(interleave), pass.Compile)
 	if *dispatchers != "" {
 		pass.Compile = pass.Concat(pass.Compile, pass.Func(func(f *ir.File) error { return writeDispatchers(*dispatchers, f) }))
 	}

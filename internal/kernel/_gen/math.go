@@ -4,9 +4,6 @@ import (
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-
-	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
 // The elementary functions use only instructions that round alike in every
@@ -78,80 +75,4 @@ func (l lanes) logRatio(a, b vec) vec {
 	exponent := l.sub(l.or(biased, l.float(1<<52)), l.float(1<<52+1023))
 	l.mulAddTo(out, exponent, l.float(math.Ln2))
 	return out
-}
-
-// The arithmetic of weights: probabilities, or their logarithms.
-
-func (l lanes) zero() vec {
-	if l.log {
-		return l.float(op.LogZero)
-	}
-	return l.integer(0)
-}
-
-func (l lanes) times(a vec, b Op) vec {
-	if l.log {
-		return l.add(a, b)
-	}
-	return l.mul(a, b)
-}
-
-func (l lanes) plusTo(acc vec, x Op) {
-	if !l.log {
-		l.addTo(acc, x)
-		return
-	} else if l.maxLog {
-		VMAXPD(x, acc, acc)
-		return
-	}
-	// The log domain serves huge LLRs, where the lesser term seldom counts.
-	gap, done := l.abs(l.sub(acc, x)), newLabel("negligible")
-	VMAXPD(x, acc, acc)
-	counts := l.maskBits(l.less(gap, l.float(op.Negligible)))
-	TESTQ(counts, counts)
-	JZ(LabelRef(done))
-	correction := l.log1p(l.expNegAbs(gap))
-	l.applyWhere(VADDPD, l.less(gap, l.float(op.Negligible)), acc, correction)
-	Label(done)
-}
-
-// timesPlusTo adds the product of a and b to acc.
-func (l lanes) timesPlusTo(acc, a vec, b Op) {
-	if l.log {
-		l.plusTo(acc, l.add(a, b))
-	} else {
-		l.mulAddTo(acc, a, b)
-	}
-}
-
-// dot returns a·b + c·d.
-func (l lanes) dot(a vec, b Op, c vec, d Op) vec {
-	out := l.times(a, b)
-	l.timesPlusTo(out, c, d)
-	return out
-}
-
-func (l lanes) plusWhere(m mask, acc vec, x Op) {
-	if l.log {
-		l.plusTo(acc, l.blend(m, l.zero(), x))
-	} else {
-		l.applyWhere(bySize(l, VADDPS, VADDPD), m, acc, x)
-	}
-}
-
-// llr returns the logarithm of the ratio of two weights.
-func (l lanes) llr(a, b vec) vec {
-	if l.log {
-		return l.sub(a, b)
-	}
-	return l.logRatio(a, b)
-}
-
-// order returns the greater and the lesser of two weights. Probabilities
-// compare as integers, which more execution ports can do.
-func (l lanes) order(a vec, b Op) (greater, lesser vec) {
-	if l.size == 4 {
-		return l.binary(VPMAXSD, a, b), l.binary(VPMINSD, a, b)
-	}
-	return l.max(a, b), l.min(a, b)
 }

@@ -22,14 +22,14 @@ func (l lanes) noise(name string) {
 				l.broadcast(at(keys).Offset(80)),
 				l.broadcast(at(keys).Offset(84)),
 			})
-			for half := range 2 {
+			together(2, func(half int) {
 				for k, z := range l.boxMuller(x[2*half], x[2*half+1]) {
 					sample := 32*half + 16*k + first
 					llr := l.signed(l.broadcast(paramAddress("mean")), at(bits).Offset(sample/8), sample%8)
 					l.mulAddTo(llr, z, l.broadcast(paramAddress("deviation")))
 					l.store(at(dst).Offset(4*sample), llr)
 				}
-			}
+			})
 		}
 		ADDQ(U32(16), counter)
 		ADDQ(U32(8), bits)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math/bits"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -18,14 +19,24 @@ import (
 // element by element splits the top half from the bottom half.
 func (m machine) prune(n int) {
 	dst, src, mass, least := m.pointer("Dst"), m.pointer("A"), m.pointer("C"), m.pointer("D")
-	spill := 2*n+4 > m.registers()
+	spill, span := 2*n+4 > m.registers(), min(n, m.count())
+	// slot returns the vector of a row that is number v in the order of the transpositions. Those
+	// take the first vector of each frame's list, then the second, and so on.
+	slot := func(v int) int { return v%span*(n/span) + v/span }
+	inversion := -1
+	if m.log {
+		inversion = 0
+	}
 	repeat(m.field("Count"), func() {
 		better, worse := make([]vec, n), make([]vec, n)
 		keep := m.integer(-uint64(2 * n))
-		tags := pair{m.load(m.table(func(lane int) int { return ^lane&(2*n-1) | n }))}
-		tags[1] = m.xor(tags[0], m.integer(uint64(n)))
+		var tags pair
 		for v := range n {
-			x := m.loadPair(m.next(at(src), 2*v))
+			if v%span == 0 {
+				tags[0] = m.load(m.table(func(lane int) int { return ((v + lane%span) ^ inversion) & (2*n - 1) }))
+				tags[1] = m.xor(tags[0], m.integer(uint64(n)))
+			}
+			x := m.loadPair(m.next(at(src), 2*slot(v)))
 			better[v], worse[v] = m.order(m.andOr(x[0], keep, tags[0]), m.andOr(x[1], keep, tags[1]))
 			if spill {
 				m.store(m.next(at(dst), v), better[v])
@@ -41,17 +52,23 @@ func (m machine) prune(n int) {
 		m.sortLanes(better)
 
 		var dropped vec
-		for i := range n {
+		for step := range n {
+			i := step
+			if n > span { // add up in the order of Fold, so that rounding does not depend on the lanes
+				i = n - 1 - step
+			}
+			loser := worse[n-1-i]
 			if spill {
-				worse[n-1-i] = m.load(m.next(at(dst), n-1-i))
+				loser = m.load(m.next(at(dst), n-1-i))
 			}
-			if i == 0 { // the worst key of all cannot beat the best
-				dropped = worse[n-1]
-				continue
+			if i > 0 { // the worst key of all cannot beat the best
+				better[i], loser = m.order(better[i], loser)
 			}
-			var loser vec
-			better[i], loser = m.order(better[i], worse[n-1-i])
-			m.plusTo(dropped, loser)
+			if step == 0 {
+				dropped = loser
+			} else {
+				m.plusTo(dropped, loser)
+			}
 		}
 		total := m.load(at(mass))
 		m.timesPlusTo(total, dropped, m.value())
@@ -62,13 +79,13 @@ func (m machine) prune(n int) {
 		}
 		m.store(at(least), cut)
 
-		m.transpose(better)
+		m.transposeEach(better)
 		// Inverting the tag back also brings in the frame's first lane.
-		base := m.load(m.table(func(lane int) int { return lane | (n - 1) | 1<<op.AncestorBits }))
+		base := m.load(m.table(func(lane int) int { return lane&^(n-1) | inversion&(n-1|1<<op.AncestorBits) }))
 		path, bit := m.integer(uint64(n-1)), m.firstBit()
 		for v, key := range better {
 			u := m.and(m.shiftLeft(key, op.AncestorBits-bits.TrailingZeros(uint(n))), bit)
-			m.store(m.next(at(dst), v), m.xor(m.andOr(key, path, u), base))
+			m.store(m.next(at(dst), slot(v)), m.xor(m.andOr(key, path, u), base))
 		}
 		ADDQ(U32(2*n*m.bytes), src)
 		ADDQ(U32(n*m.bytes), dst)
@@ -77,9 +94,16 @@ func (m machine) prune(n int) {
 	})
 }
 
+// transposeEach transposes v in tiles of at most a vector's lanes.
+func (l lanes) transposeEach(v []vec) {
+	for tile := range slices.Chunk(v, l.count()) {
+		l.transpose(tile)
+	}
+}
+
 // sortLanes turns paths in lanes into frames in lanes, and sorts them down.
 func (l lanes) sortLanes(v []vec) {
-	l.transpose(v)
+	l.transposeEach(v)
 	for _, c := range op.Network(len(v), 1) {
 		v[c[0]], v[c[1]] = l.order(v[c[0]], v[c[1]])
 	}

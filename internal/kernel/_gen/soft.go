@@ -5,6 +5,8 @@ import (
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+
+	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
 // LLRs in and LLRs out, with a frame in each lane.
@@ -19,26 +21,46 @@ func (m machine) lowering(body func(least vec)) {
 func (m machine) input() {
 	dst, src := m.pointer("Dst"), m.pointer("A")
 	m.lowering(func(least vec) {
-		repeat(m.field("Count"), func() {
-			x := m.load(at(src))
-			var likely, unlikely vec
-			if m.maxLog { // a common factor changes no maximum, and leaving it out keeps whole numbers whole
-				likely = m.integer(0)
-				unlikely = m.sub(likely, m.abs(x))
-			} else if odds := m.expNegAbs(x); m.log {
-				likely = m.sub(m.integer(0), m.log1p(odds))
-				unlikely = m.sub(likely, m.abs(x))
-			} else {
-				likely = m.div(m.float(1), m.add(odds, m.float(1)))
-				unlikely = m.mul(likely, odds)
+		inGroups(m.field("Count"), m.strands(), func(n int) {
+			out := make([]pair, n)
+			together(n, func(k int) { out[k] = m.weights(m.next(at(src), k), least) })
+			for _, x := range out {
+				m.storePair(at(dst), x[0], x[1])
+				m.advance(dst)
 			}
-			m.minTo(least, unlikely)
-			one := m.less(x, m.integer(0))
-			m.storePair(at(dst), m.blend(one, likely, unlikely), m.blend(one, unlikely, likely))
-			ADDQ(U32(m.bytes), src)
-			m.advance(dst)
+			ADDQ(U32(n*m.bytes), src)
 		})
 	})
+}
+
+// weights returns the pair of an LLR, and lowers least to the smaller of the two.
+func (m machine) weights(llr Mem, least vec) pair {
+	var likely, unlikely vec
+	switch x := m.load(llr); {
+	case m.maxLog: // a common factor changes no maximum, and leaving it out keeps whole numbers whole
+		likely = m.integer(0)
+		unlikely = m.sub(likely, m.abs(x))
+	case m.rough:
+		size, sum := m.abs(x), m.integer(0)
+		m.addRoughTo(sum, size)
+		likely = m.sub(m.integer(0), sum)
+		unlikely = m.sub(likely, size)
+	case m.log:
+		sum := m.log1p(m.expNegAbs(x))
+		likely = m.sub(m.integer(0), sum)
+		unlikely = m.sub(likely, m.abs(m.load(llr)))
+	default:
+		odds := m.expNegAbs(x)
+		likely = m.div(m.float(1), m.add(odds, m.float(1)))
+		unlikely = m.mul(likely, odds)
+	}
+	// The least is not scaled, since the exponential has no more range for the scale.
+	if m.minTo(least, unlikely); m.scaled {
+		scale := m.float(math.Exp2(op.ScaleBits))
+		likely, unlikely = m.mul(likely, scale), m.mul(unlikely, scale)
+	}
+	one := m.less(m.load(llr), m.integer(0))
+	return pair{m.blend(one, likely, unlikely), m.blend(one, unlikely, likely)}
 }
 
 // A combiner takes a path's metric into sums[1] where its bit is 1, and into
@@ -72,14 +94,25 @@ func (m machine) combineEither(one mask, sums pair, update func(sum vec)) {
 // start() and takes in every path.
 func (m machine) listOutput(start func() pair, combine combiner, finish func(pair) vec) {
 	dst, metrics, words, input := m.pointer("Dst"), m.pointer("B"), m.pointer("D"), m.pointer("F")
-	size, bit := m.field("Size"), m.firstBit()
-	repeat(m.field("Count"), func() {
-		sums := start()
-		sweep(size, m.bytes, func(i gp) { combine(m.has(bit, row(words, i)), sums, m.load(row(metrics, i))) })
-		m.store(at(dst), m.sub(finish(sums), at(input)))
-		ADDQ(U32(m.bytes), dst)
-		ADDQ(U32(m.bytes), input)
-		m.nextBit(bit)
+	size, bit, group := m.field("Size"), m.firstBit(), m.strands()
+	if m.log { // which has no series here
+		group = 1
+	}
+	inGroups(m.field("Count"), group, func(n int) {
+		sums, bits := make([]pair, n), make([]vec, n)
+		for k := range sums {
+			sums[k], bits[k] = start(), m.load(bit)
+			m.nextBit(bit)
+		}
+		sweep(size, m.bytes, func(i gp) {
+			word, metric := m.load(row(words, i)), m.load(row(metrics, i))
+			for k := range sums {
+				combine(m.has(bits[k], word), sums[k], metric)
+			}
+		})
+		together(n, func(k int) { m.store(m.next(at(dst), k), m.sub(finish(sums[k]), m.next(at(input), k))) })
+		ADDQ(U32(n*m.bytes), dst)
+		ADDQ(U32(n*m.bytes), input)
 	})
 }
 
@@ -104,15 +137,35 @@ func (m machine) listOnly(combine combiner) {
 	})
 }
 
+func (m machine) best() {
+	dst, metrics, words := m.pointer("Dst"), m.pointer("B"), m.pointer("D")
+	best, word := m.load(at(metrics)), m.load(at(words))
+	sweep(m.field("Size"), m.bytes, func(i gp) {
+		metric := m.load(row(metrics, i))
+		m.store(word, m.blend(m.less(best, metric), word, m.load(row(words, i))))
+		m.store(best, m.max(best, metric))
+	})
+	bit, zero, one := m.firstBit(), m.float(math.Inf(1)), m.float(math.Inf(-1))
+	repeat(m.field("Count"), func() {
+		m.store(at(dst), m.blend(m.has(bit, word), zero, one))
+		ADDQ(U32(m.bytes), dst)
+		m.nextBit(bit)
+	})
+}
+
 func (m machine) ratio() {
 	dst, src, channel := m.pointer("Dst"), m.pointer("A"), m.pointer("B")
 	m.lowering(func(least vec) {
-		repeat(m.field("Count"), func() {
-			x := m.loadPair(at(src))
-			m.minTo(least, m.min(m.times(x[0], at(channel)), m.times(x[1], m.next(at(channel), 1))))
-			m.store(at(dst), m.llr(x[0], x[1]))
-			ADDQ(U32(m.bytes), dst)
-			m.advance(src, channel)
+		inGroups(m.field("Count"), m.strands(), func(n int) {
+			sums := make([]pair, n)
+			for k := range sums {
+				x := m.loadPair(at(src))
+				m.minTo(least, m.min(m.times(x[0], at(channel)), m.times(x[1], m.next(at(channel), 1))))
+				m.advance(src, channel)
+				sums[k] = x
+			}
+			together(n, func(k int) { m.store(m.next(at(dst), k), m.llr(sums[k][0], sums[k][1])) })
+			ADDQ(U32(n*m.bytes), dst)
 		})
 	})
 }

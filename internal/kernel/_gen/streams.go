@@ -95,12 +95,10 @@ func (l lanes) loss(name string) {
 			x := l.xor(flip, row(base, i))
 			parameter, direction := l.postprocess(e, isInfinite)
 			l.mulAddTo(x, parameter, direction)
-			odds := l.expNegAbs(x)
-			l.applyEither(VADDPS, isInfinite, loss[0], loss[1], l.sub(l.log1p(odds), l.min(x, l.integer(0))))
-			likely := l.div(direction, l.add(odds, l.float(1)))
-			unlikely := l.mul(likely, odds)
-			l.applyEither(VSUBPS, isInfinite, slope[0], slope[1], l.blend(l.less(x, l.integer(0)), unlikely, likely))
-			l.applyEither(VADDPS, isInfinite, curvature[0], curvature[1], l.mul(likely, unlikely))
+			l.lossTerms(x, direction, func(k int, i instruction, term vec) {
+				sums := []pair{loss, slope, curvature}[k]
+				l.applyEither(i, isInfinite, sums[0], sums[1], term)
+			})
 		})
 	})
 	sums, counts := param("sums"), param("counts")
@@ -110,6 +108,53 @@ func (l lanes) loss(name string) {
 	for k, count := range []gp{wrong, infinite, wrongInfinite} {
 		MOVQ(count, at(counts).Offset(8*k))
 	}
+	l.leave()
+}
+
+// lossTerms hands take the terms of the loss, its slope and its curvature at x, each with the instruction that adds it.
+func (l lanes) lossTerms(x, direction vec, take func(k int, i instruction, term vec)) {
+	odds := l.expNegAbs(x)
+	likely := l.div(direction, l.add(odds, l.float(1)))
+	unlikely := l.mul(likely, odds)
+	take(1, VSUBPS, l.blend(l.less(x, l.integer(0)), unlikely, likely))
+	take(2, VADDPS, l.mul(likely, unlikely))
+	take(0, VADDPS, l.sub(l.log1p(odds), l.min(x, l.integer(0))))
+}
+
+// finiteLoss has half as many sums as loss, which leaves registers for several strands.
+func (l lanes) finiteLoss(name string) {
+	stream(name, "lossLoop for finite extrinsic LLRs", "func(sums *[6]float32, counts *[3]int, base, ext *float32, bits *uint64, n int, delta float32) (allFinite int)")
+	base, ext, bits, size := param("base"), param("ext"), param("bits"), param("n")
+	totals, wrong, allFinite := []vec{l.integer(0), l.integer(0), l.integer(0)}, counter(), counter()
+	strands, done := l.strands(), newLabel("infinite")
+	SHLQ(U8(2), size)
+	l.flushToZero(func() {
+		sweep(size, strands*l.bytes, func(i gp) {
+			largest := l.abs(l.load(row(ext, i)))
+			for k := 1; k < strands; k++ {
+				largest = l.max(largest, l.abs(l.load(l.next(row(ext, i), k))))
+			}
+			infinite := l.maskBits(l.less(l.float(op.Certain), largest))
+			TESTQ(infinite, infinite)
+			JNZ(LabelRef(done))
+			together(strands, func(k int) {
+				flip := l.signed(l.integer(0), at(bits).Offset(k*l.count()/8), k*l.count()%8)
+				e, x := l.xor(flip, l.next(row(ext, i), k)), l.xor(flip, l.next(row(base, i), k))
+				l.countTo(wrong, l.maskBits(l.less(e, l.float(0x1p-126))))
+				l.mulAddTo(x, l.argument("delta"), e)
+				l.lossTerms(x, e, func(k int, i instruction, term vec) { i(term, totals[k], totals[k]) })
+			})
+			ADDQ(U32(strands*l.count()/8), bits)
+		})
+		sums := param("sums")
+		for k, sum := range totals {
+			l.storeSum(at(sums).Offset(8*k), sum)
+		}
+		MOVQ(wrong, at(param("counts")))
+		INCQ(allFinite)
+		Label(done)
+	})
+	Store(allFinite, ReturnIndex(0))
 	l.leave()
 }
 

@@ -2,63 +2,11 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
 
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
-// The steps of successive cancellation. The paths of a frame lie side by side
-// in the lanes, so following an ancestor is one permutation.
-
-// A follower returns each source as the ancestors in word see it. The sources
-// are indexed by j, which it destroys, and groupMask is the op's Mask.
-type follower func(word vec, j, groupMask gp, sources ...Mem) []vec
-
-func (m machine) follow(word vec, _, _ gp, sources ...Mem) []vec {
-	permutation := m.permutation(word)
-	out := make([]vec, len(sources))
-	for s, source := range sources {
-		out[s] = m.permute(permutation, source)
-	}
-	return out
-}
-
-// followWide tries every vector of the frame's list in turn.
-func (m machine) followWide(word vec, j, groupMask gp, sources ...Mem) []vec {
-	out := m.follow(word, j, groupMask, sources...)
-	permutation := m.permutation(word)
-	wanted := m.and(word, m.integer(uint64(1<<op.AncestorBits-m.count())))
-	step := m.integer(uint64(m.count()))
-	ADDQ(U32(m.bytes), j)
-	top, rest := newLabel("group"), GP64()
-	Label(top)
-	bySize(m.lanes, VPSUBD, VPSUBQ)(step, wanted, wanted)
-	here := m.equal(wanted, m.integer(0))
-	for s, source := range sources {
-		m.permuteWhere(here, out[s], permutation, source)
-	}
-	ADDQ(U32(m.bytes), j)
-	ANDNQ(j, groupMask, rest)
-	JNZ(LabelRef(top))
-	return out
-}
-
-// source returns (i>>shift)&mask. A nil shift is none.
-func source(i, shift, mask gp) gp {
-	j := GP64()
-	if shift == nil {
-		MOVQ(i, j)
-	} else {
-		SHRXQ(shift, i, j)
-	}
-	ANDQ(mask, j)
-	return j
-}
-
-// crossed returns the weights of the sum of two bits.
-func (l lanes) crossed(x, y pair) pair {
-	return pair{l.dot(x[0], y[0], x[1], y[1]), l.dot(x[1], y[0], x[0], y[1])}
-}
+// The steps of successive cancellation.
 
 func (m machine) check() {
 	dst, a, b := m.pointer("Dst"), m.pointer("A"), m.pointer("B")
@@ -76,7 +24,7 @@ func (m machine) bit(follow follower) {
 	repeat(m.field("Count"), func() {
 		sweep(size, m.bytes, func(i gp) {
 			j := source(i, shift, groupMask)
-			x := follow(m.load(row(ancestors, i)), j, groupMask,
+			x := follow(row(ancestors, i), j, groupMask,
 				pairs(a, j), m.next(pairs(a, j), 1), pairs(b, j), m.next(pairs(b, j), 1))
 			u := m.has(bit, row(words, i))
 			m.storePair(pairs(dst, i), m.times(m.blend(u, x[0], x[1]), x[2]), m.times(m.blend(u, x[1], x[0]), x[3]))
@@ -93,7 +41,7 @@ func (m machine) join(follow follower) {
 	sums := m.integer((1<<op.WordBits - 1) << op.AncestorBits)
 	sweep(m.field("Size"), m.bytes, func(i gp) {
 		j := source(i, nil, groupMask)
-		word := follow(m.load(row(ancestors, i)), j, groupMask, row(left, j))[0]
+		word := follow(row(ancestors, i), j, groupMask, row(left, j))[0]
 		r := m.and(sums, row(right, i))
 		m.store(row(dst, i), m.xor3(word, r, m.shiftLeftBy(r, shift)))
 	})
@@ -103,7 +51,7 @@ func (m machine) track(follow follower) {
 	dst, parities, words := m.pointer("Dst"), m.pointer("A"), m.pointer("D")
 	groupMask, column, bit := m.field("Mask"), m.value(), m.firstBit()
 	sweep(m.field("Size"), m.bytes, func(i gp) {
-		j, word := source(i, nil, groupMask), m.load(row(words, i))
+		j, word := source(i, nil, groupMask), row(words, i)
 		parity := follow(word, j, groupMask, row(parities, j))[0]
 		m.applyWhere(bySize(m.lanes, VXORPS, VXORPD), m.has(bit, word), parity, column)
 		m.store(row(dst, i), parity)

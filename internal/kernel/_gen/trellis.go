@@ -32,16 +32,14 @@ func (m machine) backward() {
 	sums := m.noSums()
 	m.layer(func(i gp, parity int, x pair) {
 		alpha := m.load(m.next(row(alphas, i), parity))
-		m.timesPlusTo(sums[parity][0], alpha, x[0])
-		m.timesPlusTo(sums[parity][1], alpha, x[1])
+		m.timesPlusBothTo(sums[parity], alpha, x)
 	})
 	m.storeSums(sums)
 }
 
 // storeSums merges two running sums, which were kept apart to hide latency.
 func (m machine) storeSums(sums [2]pair) {
-	m.plusTo(sums[0][0], sums[1][0])
-	m.plusTo(sums[0][1], sums[1][1])
+	m.plusEachTo(sums[0][:], sums[1][0], sums[1][1])
 	m.storePair(at(m.pointer("D")), sums[0][0], sums[0][1])
 }
 
@@ -59,13 +57,19 @@ func (m machine) backwardPairs() {
 	dst, alphas, table, later := m.pointer("Dst"), m.pointer("A"), m.pointer("B"), m.pointer("E")
 	channel, sums := m.loadPair(at(m.pointer("C"))), m.noSums()
 	m.eachEntry(table, func(i, j gp) {
+		if m.log { // whose sums need the registers
+			channel = m.loadPair(at(m.pointer("C")))
+		}
 		beta := m.loadPair(at(later))
 		earlier := m.crossed(beta, channel)
+		m.store(row(dst, i), earlier[0])
+		m.store(row(dst, j), earlier[1])
 		for k, state := range []gp{i, j} {
-			m.store(row(dst, state), earlier[k])
+			if m.log {
+				beta = m.loadPair(at(later))
+			}
 			alpha := m.load(row(alphas, state))
-			m.timesPlusTo(sums[k][0], alpha, beta[k])
-			m.timesPlusTo(sums[k][1], alpha, beta[1-k])
+			m.timesPlusBothTo(sums[k], alpha, pair{beta[k], beta[1-k]})
 		}
 		ADDQ(U32(2*m.bytes), later)
 	})

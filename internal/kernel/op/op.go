@@ -66,6 +66,9 @@ const (
 	// Join merges the words of two sibling nodes: with r the partial sums of
 	// row B, Dst = follow(A) ^ r ^ r<<Shift. Its ancestors are not shifted.
 	Join
+	// BitNear and JoinNear are Bit and Join where no path's ancestor lies outside its group of four lanes.
+	BitNear
+	JoinNear
 	// Prune1 to Prune16 keep the better half of the 2L extensions in pair row
 	// A, for Count blocks of frames. They write the survivors' words to Dst,
 	// add Value times the sum of the rest to C, and put the least survivor in D.
@@ -124,6 +127,8 @@ const (
 	SoftSCL
 	ListSum
 	ListMax
+	// Best writes Count bits of the word with the greatest metric, or the first of equals, as infinite LLRs.
+	Best
 	// Ratio writes the Count log-ratios of the pairs A, Stride apart. It lowers
 	// vector C to the least product of one of them with its channel weight in B.
 	Ratio
@@ -153,6 +158,11 @@ const (
 	// BitBackSum is BitBack where a source's descendants are Fan whole vectors,
 	// starting at i<<Shift.
 	BitBackSum
+	// BitBackScatter is BitBack that adds each path's derivatives to four sums of its ancestor: those of
+	// bit values 0 and 1, for the descendants that decided 0 and then for those that decided 1. Row D has
+	// the offset of those sums. They lie in four rows of zeros at F, so that transposing four vectors
+	// puts each path's in its lane. G has room for three vectors.
+	BitBackScatter
 	// BitBack2 to BitBack8 are BitBack for lists of that size, which need no
 	// links. They take the ancestors from the words E.
 	BitBack2
@@ -190,6 +200,10 @@ type Op struct {
 // LogZero stands for the logarithm of zero. Being finite, it survives the
 // subtractions and the tagging that would turn -Inf into NaN.
 const LogZero = -1e290
+
+// ScaleBits is the exponent of the power of two that multiplies scaled weights. It is the greatest
+// with which the product of two fits a float32.
+const ScaleBits = 63
 
 // Certain is the magnitude past which post-processing takes an LLR as infinite.
 const Certain = 1e15
