@@ -122,6 +122,91 @@ sweep4:
 	JB      sweep4
 	JMP     advance
 
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Y0
+	VBROADCASTSS constants<>+0(SB), Y1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPSLLVD      Y2, Y1, Y1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows5:
+	XORL R15, R15
+
+sweep6:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-32, BP
+	VMOVUPS     (R12)(R15*1), Y2
+	VPERMPS     (SI)(BP*2), Y2, Y3
+	VPERMPS     32(SI)(BP*2), Y2, Y4
+	VPERMPS     (R8)(BP*2), Y2, Y5
+	VPERMPS     32(R8)(BP*2), Y2, Y6
+	VPERMPS     (DI)(BP*2), Y2, Y7
+	VPERMPS     32(DI)(BP*2), Y2, Y8
+	VPERMPS     (R9)(BP*2), Y2, Y9
+	VPERMPS     32(R9)(BP*2), Y2, Y2
+	VMOVUPS     (R11)(R15*1), Y10
+	VANDPS      Y10, Y0, Y11
+	VPCMPEQD    Y0, Y11, Y11
+	VBLENDVPS   Y11, Y4, Y3, Y12
+	VMULPS      Y5, Y12, Y5
+	VBLENDVPS   Y11, Y3, Y4, Y3
+	VMULPS      Y6, Y3, Y3
+	VMOVUPS     Y5, (DX)(R15*2)
+	VMOVUPS     Y3, 32(DX)(R15*2)
+	VANDPS      Y10, Y1, Y4
+	VPCMPEQD    Y1, Y4, Y4
+	VBLENDVPS   Y4, Y8, Y7, Y6
+	VMULPS      Y9, Y6, Y6
+	VBLENDVPS   Y4, Y7, Y8, Y4
+	VMULPS      Y2, Y4, Y2
+	VMOVUPS     Y6, (BX)(R15*2)
+	VMOVUPS     Y2, 32(BX)(R15*2)
+	VMULPS      Y6, Y5, Y4
+	VFMADD231PS Y2, Y3, Y4
+	VMULPS      Y6, Y3, Y3
+	VFMADD231PS Y2, Y5, Y3
+	VMOVUPS     Y4, (R10)(R15*2)
+	VMOVUPS     Y3, 32(R10)(R15*2)
+	ADDQ        $0x00000020, R15
+	CMPQ        R15, R13
+	JB          sweep6
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Y0, Y0, Y0
+	VPADDD      Y1, Y1, Y1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows5
+	JMP         advance
+
 BitNear:
 	MOVL         4(AX), DX
 	ADDQ         CX, DX
@@ -139,10 +224,10 @@ BitNear:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat5:
+repeat7:
 	XORL R13, R13
 
-sweep6:
+sweep8:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -164,14 +249,14 @@ sweep6:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep6
+	JB        sweep8
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat5
+	JNZ       repeat7
 	JMP       advance
 
 JoinNear:
@@ -191,7 +276,7 @@ JoinNear:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep7:
+sweep9:
 	MOVQ      R10, R11
 	ANDQ      R8, R11
 	VMOVUPS   (DI)(R10*1), Y2
@@ -204,8 +289,101 @@ sweep7:
 	VMOVUPS   Y2, (DX)(R10*1)
 	ADDQ      $0x00000020, R10
 	CMPQ      R10, R9
-	JB        sweep7
+	JB        sweep9
 	JMP       advance
+
+BitCheckNear:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Y0
+	VBROADCASTSS constants<>+0(SB), Y1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPSLLVD      Y2, Y1, Y1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows10:
+	XORL R15, R15
+
+sweep11:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-32, BP
+	VMOVUPS     (R12)(R15*1), Y2
+	VMOVUPS     (SI)(BP*2), Y3
+	VPERMILPS   Y2, Y3, Y3
+	VMOVUPS     32(SI)(BP*2), Y4
+	VPERMILPS   Y2, Y4, Y4
+	VMOVUPS     (R8)(BP*2), Y5
+	VPERMILPS   Y2, Y5, Y5
+	VMOVUPS     32(R8)(BP*2), Y6
+	VPERMILPS   Y2, Y6, Y6
+	VMOVUPS     (DI)(BP*2), Y7
+	VPERMILPS   Y2, Y7, Y7
+	VMOVUPS     32(DI)(BP*2), Y8
+	VPERMILPS   Y2, Y8, Y8
+	VMOVUPS     (R9)(BP*2), Y9
+	VPERMILPS   Y2, Y9, Y9
+	VMOVUPS     32(R9)(BP*2), Y10
+	VPERMILPS   Y2, Y10, Y2
+	VMOVUPS     (R11)(R15*1), Y10
+	VANDPS      Y10, Y0, Y11
+	VPCMPEQD    Y0, Y11, Y11
+	VBLENDVPS   Y11, Y4, Y3, Y12
+	VMULPS      Y5, Y12, Y5
+	VBLENDVPS   Y11, Y3, Y4, Y3
+	VMULPS      Y6, Y3, Y3
+	VMOVUPS     Y5, (DX)(R15*2)
+	VMOVUPS     Y3, 32(DX)(R15*2)
+	VANDPS      Y10, Y1, Y4
+	VPCMPEQD    Y1, Y4, Y4
+	VBLENDVPS   Y4, Y8, Y7, Y6
+	VMULPS      Y9, Y6, Y6
+	VBLENDVPS   Y4, Y7, Y8, Y4
+	VMULPS      Y2, Y4, Y2
+	VMOVUPS     Y6, (BX)(R15*2)
+	VMOVUPS     Y2, 32(BX)(R15*2)
+	VMULPS      Y6, Y5, Y4
+	VFMADD231PS Y2, Y3, Y4
+	VMULPS      Y6, Y3, Y3
+	VFMADD231PS Y2, Y5, Y3
+	VMOVUPS     Y4, (R10)(R15*2)
+	VMOVUPS     Y3, 32(R10)(R15*2)
+	ADDQ        $0x00000020, R15
+	CMPQ        R15, R13
+	JB          sweep11
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Y0, Y0, Y0
+	VPADDD      Y1, Y1, Y1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows10
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -218,7 +396,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat8:
+repeat12:
 	VBROADCASTSS constants<>+16(SB), Y0
 	VMOVUPS      constants<>+32(SB), Y1
 	VBROADCASTSS constants<>+64(SB), Y2
@@ -250,7 +428,7 @@ repeat8:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat8
+	JNZ          repeat12
 	JMP          advance
 
 Prune2:
@@ -264,7 +442,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat9:
+repeat13:
 	VBROADCASTSS constants<>+136(SB), Y0
 	VMOVUPS      constants<>+160(SB), Y1
 	VBROADCASTSS constants<>+192(SB), Y2
@@ -329,7 +507,7 @@ repeat9:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat9
+	JNZ          repeat13
 	JMP          advance
 
 Prune4:
@@ -343,7 +521,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat10:
+repeat14:
 	VBROADCASTSS constants<>+256(SB), Y0
 	VMOVUPS      constants<>+288(SB), Y1
 	VBROADCASTSS constants<>+320(SB), Y2
@@ -472,7 +650,7 @@ repeat10:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat10
+	JNZ          repeat14
 	JMP          advance
 
 Prune8:
@@ -486,7 +664,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat11:
+repeat15:
 	VBROADCASTSS constants<>+392(SB), Y0
 	VMOVUPS      constants<>+416(SB), Y1
 	VBROADCASTSS constants<>+448(SB), Y2
@@ -823,7 +1001,7 @@ repeat11:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat11
+	JNZ          repeat15
 	JMP          advance
 
 Track:
@@ -839,7 +1017,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep12:
+sweep16:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -851,7 +1029,7 @@ sweep12:
 	VMOVUPS  Y2, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep12
+	JB       sweep16
 	JMP      advance
 
 Frozen:
@@ -868,7 +1046,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep13:
+sweep17:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVD Y0, Y2, Y2
 	VPSLLD  $0x10, Y2, Y2
@@ -877,7 +1055,7 @@ sweep13:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep13
+	JB      sweep17
 	JMP     advance
 
 BitWide:
@@ -897,10 +1075,10 @@ BitWide:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat14:
+repeat18:
 	XORL R13, R13
 
-sweep15:
+sweep19:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Y1
@@ -914,7 +1092,7 @@ sweep15:
 	VBROADCASTSS constants<>+448(SB), Y7
 	ADDQ         $0x00000020, R14
 
-group16:
+group20:
 	VPSUBD       Y7, Y6, Y6
 	VBROADCASTSS constants<>+128(SB), Y8
 	VPCMPEQD     Y8, Y6, Y8
@@ -928,7 +1106,7 @@ group16:
 	VBLENDVPS    Y8, Y9, Y1, Y1
 	ADDQ         $0x00000020, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group16
+	JNZ          group20
 	VANDPS       (DI)(R13*1), Y0, Y5
 	VPCMPEQD     Y0, Y5, Y5
 	VBLENDVPS    Y5, Y3, Y2, Y6
@@ -939,14 +1117,14 @@ group16:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep15
+	JB           sweep19
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDD       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat14
+	JNZ          repeat18
 	JMP          advance
 
 JoinWide:
@@ -966,7 +1144,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep17:
+sweep21:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Y2
@@ -977,7 +1155,7 @@ sweep17:
 	VBROADCASTSS constants<>+448(SB), Y5
 	ADDQ         $0x00000020, R11
 
-group18:
+group22:
 	VPSUBD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y6
 	VPCMPEQD     Y6, Y4, Y6
@@ -985,7 +1163,7 @@ group18:
 	VBLENDVPS    Y6, Y7, Y2, Y2
 	ADDQ         $0x00000020, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group18
+	JNZ          group22
 	VANDPS       (SI)(R10*1), Y1, Y3
 	VPSLLVD      Y0, Y3, Y4
 	VXORPS       Y3, Y2, Y2
@@ -993,7 +1171,7 @@ group18:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep17
+	JB           sweep21
 	JMP          advance
 
 TrackWide:
@@ -1009,7 +1187,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep19:
+sweep23:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Y2
@@ -1020,7 +1198,7 @@ sweep19:
 	VBROADCASTSS constants<>+448(SB), Y5
 	ADDQ         $0x00000020, R10
 
-group20:
+group24:
 	VPSUBD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y6
 	VPCMPEQD     Y6, Y4, Y6
@@ -1028,7 +1206,7 @@ group20:
 	VBLENDVPS    Y6, Y7, Y2, Y2
 	ADDQ         $0x00000020, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group20
+	JNZ          group24
 	VANDPS       (SI)(R9*1), Y1, Y3
 	VPCMPEQD     Y1, Y3, Y3
 	VANDPS       Y0, Y3, Y3
@@ -1036,7 +1214,7 @@ group20:
 	VMOVUPS      Y2, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep19
+	JB           sweep23
 	JMP          advance
 
 Tag:
@@ -1053,7 +1231,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep21:
+sweep25:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -1067,7 +1245,7 @@ sweep21:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep21
+	JB      sweep25
 	JMP     advance
 
 Sort:
@@ -1076,7 +1254,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat22:
+repeat26:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -1118,7 +1296,7 @@ repeat22:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat22
+	JNZ     repeat26
 	JMP     advance
 
 Fold:
@@ -1133,12 +1311,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep23:
+sweep27:
 	VADDPS       (BX)(R8*1), Y0, Y0
 	VMINPS       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep23
+	JB           sweep27
 	VMOVUPS      (SI), Y2
 	VBROADCASTSS 56(AX), Y3
 	VFMADD231PS  Y3, Y0, Y2
@@ -1168,7 +1346,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep24:
+sweep28:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVD Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -1178,7 +1356,7 @@ sweep24:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep24
+	JB      sweep28
 	JMP     advance
 
 Transpose1:
@@ -1196,7 +1374,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat25:
+repeat29:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -1208,7 +1386,7 @@ repeat25:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat25
+	JNZ     repeat29
 	JMP     advance
 
 Transpose2:
@@ -1226,7 +1404,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat26:
+repeat30:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -1246,7 +1424,7 @@ repeat26:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat26
+	JNZ       repeat30
 	JMP       advance
 
 Transpose4:
@@ -1264,7 +1442,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat27:
+repeat31:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -1296,7 +1474,7 @@ repeat27:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat27
+	JNZ       repeat31
 	JMP       advance
 
 Transpose8:
@@ -1314,7 +1492,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat28:
+repeat32:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -1378,7 +1556,7 @@ repeat28:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat28
+	JNZ        repeat32
 	JMP        advance
 
 Sort2:
@@ -1396,7 +1574,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat29:
+repeat33:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -1418,7 +1596,7 @@ repeat29:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat29
+	JNZ       repeat33
 	JMP       advance
 
 Sort4:
@@ -1436,7 +1614,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat30:
+repeat34:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -1478,7 +1656,7 @@ repeat30:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat30
+	JNZ       repeat34
 	JMP       advance
 
 Sort8:
@@ -1496,7 +1674,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat31:
+repeat35:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -1598,7 +1776,7 @@ repeat31:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat31
+	JNZ        repeat35
 	JMP        advance
 
 Fill:
@@ -1608,11 +1786,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep32:
+sweep36:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep32
+	JB      sweep36
 	JMP     advance
 
 Input:
@@ -1625,9 +1803,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped34
+	JB      grouped38
 
-group33:
+group37:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
 	VBROADCASTSS constants<>+536(SB), Y2
@@ -1701,13 +1879,13 @@ group33:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group33
+	JAE          group37
 
-grouped34:
+grouped38:
 	CMPQ SI, $0x00000001
-	JB   grouped36
+	JB   grouped40
 
-group35:
+group39:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VORPS        Y2, Y1, Y1
@@ -1753,9 +1931,9 @@ group35:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group35
+	JAE          group39
 
-grouped36:
+grouped40:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -1782,9 +1960,9 @@ SoftSCL:
 	VBROADCASTSS constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000002
-	JB           grouped38
+	JB           grouped42
 
-group37:
+group41:
 	VMULPS  (DX), Y0, Y3
 	VMULPS  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -1799,7 +1977,7 @@ group37:
 	VPADDD  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep39:
+sweep43:
 	VMOVUPS      (DI)(R11*1), Y9
 	VMOVUPS      (SI)(R11*1), Y10
 	VANDPS       Y9, Y5, Y11
@@ -1816,7 +1994,7 @@ sweep39:
 	VADDPS       Y9, Y6, Y6
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep39
+	JB           sweep43
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y7, Y6, Y8
 	VMINPS       Y5, Y1, Y1
@@ -1865,13 +2043,13 @@ sweep39:
 	ADDQ         $0x00000040, R8
 	SUBQ         $0x00000002, R10
 	CMPQ         R10, $0x00000002
-	JAE          group37
+	JAE          group41
 
-grouped38:
+grouped42:
 	CMPQ R10, $0x00000001
-	JB   grouped41
+	JB   grouped45
 
-group40:
+group44:
 	VMULPS  (DX), Y0, Y3
 	VMULPS  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -1880,7 +2058,7 @@ group40:
 	VPADDD  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep42:
+sweep46:
 	VMOVUPS      (DI)(R11*1), Y6
 	VMOVUPS      (SI)(R11*1), Y7
 	VANDPS       Y6, Y5, Y6
@@ -1891,7 +2069,7 @@ sweep42:
 	VADDPS       Y6, Y3, Y3
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep42
+	JB           sweep46
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y5, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
@@ -1921,9 +2099,9 @@ sweep42:
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JAE          group40
+	JAE          group44
 
-grouped41:
+grouped45:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y1, (DX)
@@ -1942,9 +2120,9 @@ ListSum:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped44
+	JB           grouped48
 
-group43:
+group47:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -1955,7 +2133,7 @@ group43:
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep45:
+sweep49:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -1972,7 +2150,7 @@ sweep45:
 	VADDPS       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep45
+	JB           sweep49
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y6
 	VPCMPEQD     Y3, Y4, Y8
@@ -2029,20 +2207,20 @@ sweep45:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group43
+	JAE          group47
 
-grouped44:
+grouped48:
 	CMPQ R9, $0x00000001
-	JB   grouped47
+	JB   grouped51
 
-group46:
+group50:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep48:
+sweep52:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -2053,7 +2231,7 @@ sweep48:
 	VADDPS       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep48
+	JB           sweep52
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
@@ -2089,9 +2267,9 @@ sweep48:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group46
+	JAE          group50
 
-grouped47:
+grouped51:
 	JMP advance
 
 ListMax:
@@ -2107,9 +2285,9 @@ ListMax:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped50
+	JB           grouped54
 
-group49:
+group53:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -2120,7 +2298,7 @@ group49:
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep51:
+sweep55:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -2137,7 +2315,7 @@ sweep51:
 	VMAXPS       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep51
+	JB           sweep55
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y6
 	VPCMPEQD     Y3, Y4, Y8
@@ -2194,20 +2372,20 @@ sweep51:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group49
+	JAE          group53
 
-grouped50:
+grouped54:
 	CMPQ R9, $0x00000001
-	JB   grouped53
+	JB   grouped57
 
-group52:
+group56:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep54:
+sweep58:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -2218,7 +2396,7 @@ sweep54:
 	VMAXPS       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep54
+	JB           sweep58
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
@@ -2254,9 +2432,9 @@ sweep54:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group52
+	JAE          group56
 
-grouped53:
+grouped57:
 	JMP advance
 
 Best:
@@ -2271,7 +2449,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep55:
+sweep59:
 	VMOVUPS      (BX)(R8*1), Y2
 	VCMPPS       $0x11, Y2, Y0, Y3
 	VMOVUPS      (SI)(R8*1), Y4
@@ -2281,13 +2459,13 @@ sweep55:
 	VMOVUPS      Y0, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep55
+	JB           sweep59
 	VBROADCASTSS constants<>+0(SB), Y0
 	VBROADCASTSS constants<>+680(SB), Y2
 	VBROADCASTSS constants<>+632(SB), Y3
 	MOVL         36(AX), BX
 
-repeat56:
+repeat60:
 	VANDPS    Y1, Y0, Y4
 	VPCMPEQD  Y0, Y4, Y4
 	VBLENDVPS Y4, Y3, Y2, Y4
@@ -2295,7 +2473,7 @@ repeat56:
 	ADDQ      $0x00000020, DX
 	VPADDD    Y0, Y0, Y0
 	DECQ      BX
-	JNZ       repeat56
+	JNZ       repeat60
 	JMP       advance
 
 Ratio:
@@ -2310,9 +2488,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped58
+	JB      grouped62
 
-group57:
+group61:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPS       (SI), Y1, Y3
@@ -2372,13 +2550,13 @@ group57:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000002, DI
 	CMPQ         DI, $0x00000002
-	JAE          group57
+	JAE          group61
 
-grouped58:
+grouped62:
 	CMPQ DI, $0x00000001
-	JB   grouped60
+	JB   grouped64
 
-group59:
+group63:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPS       (SI), Y1, Y3
@@ -2413,9 +2591,9 @@ group59:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JAE          group59
+	JAE          group63
 
-grouped60:
+grouped64:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -2443,7 +2621,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep61:
+sweep65:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -2468,7 +2646,7 @@ sweep61:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep61
+	JB           sweep65
 	JMP          advance
 
 CheckBack:
@@ -2485,7 +2663,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep62:
+sweep66:
 	VMOVUPS     (SI)(R10*2), Y0
 	VMOVUPS     32(SI)(R10*2), Y1
 	VMOVUPS     (DI)(R10*2), Y2
@@ -2510,7 +2688,7 @@ sweep62:
 	VMOVUPS     Y3, 32(R8)(R10*2)
 	ADDQ        $0x00000020, R10
 	CMPQ        R10, R9
-	JB          sweep62
+	JB          sweep66
 	JMP         advance
 
 BitBackSum:
@@ -2529,10 +2707,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat63:
+repeat67:
 	XORL R11, R11
 
-sweep64:
+sweep68:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -2541,7 +2719,7 @@ sweep64:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat65:
+repeat69:
 	VANDPS      (BX)(R12*1), Y0, Y5
 	VPCMPEQD    Y0, Y5, Y5
 	VMOVUPS     (DX)(R12*2), Y6
@@ -2556,7 +2734,7 @@ repeat65:
 	VADDPS      Y5, Y2, Y2
 	ADDQ        $0x00000020, R12
 	DECQ        R13
-	JNZ         repeat65
+	JNZ         repeat69
 	VMOVUPS     (SI)(R9*1), Y5
 	VMOVUPS     32(SI)(R9*1), Y6
 	VMULPS      Y5, Y1, Y7
@@ -2577,12 +2755,12 @@ repeat65:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, R8
-	JB          sweep64
+	JB          sweep68
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDD      Y0, Y0, Y0
 	DECQ        R10
-	JNZ         repeat63
+	JNZ         repeat67
 	JMP         advance
 
 BitBackScatter:
@@ -2601,14 +2779,14 @@ BitBackScatter:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat66:
+repeat70:
 	MOVL 20(AX), R11
 	ADDQ CX, R11
 	MOVL 32(AX), R12
 	ADDQ CX, R12
 	XORL R13, R13
 
-sweep67:
+sweep71:
 	VMOVUPS      (DX)(R13*2), Y1
 	VMOVUPS      32(DX)(R13*2), Y2
 	VUNPCKLPS    Y2, Y1, Y3
@@ -2621,53 +2799,53 @@ sweep67:
 	VBROADCASTSS constants<>+448(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDD       Y2, Y1, Y1
-	VMOVUPS      Y1, 64(R12)
-	MOVL         64(R12), R14
-	VMOVSD       (R12), X2
+	VEXTRACTI128 $0x01, Y1, X2
+	VPEXTRD      $0x00, X1, R14
+	VMOVSD       (R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x01, X1, R14
+	VMOVSD       8(R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x02, X1, R14
+	VMOVSD       32(R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x03, X1, R14
+	VMOVSD       40(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         68(R12), R14
-	VMOVSD       8(R12), X2
+	VPEXTRD      $0x00, X2, R14
+	VMOVSD       16(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         72(R12), R14
-	VMOVSD       32(R12), X2
+	VPEXTRD      $0x01, X2, R14
+	VMOVSD       24(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         76(R12), R14
-	VMOVSD       40(R12), X2
+	VPEXTRD      $0x02, X2, R14
+	VMOVSD       48(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         80(R12), R14
-	VMOVSD       16(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         84(R12), R14
-	VMOVSD       24(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         88(R12), R14
-	VMOVSD       48(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         92(R12), R14
+	VPEXTRD      $0x03, X2, R14
 	VMOVSD       56(R12), X2
 	VMOVSD       (CX)(R14*1), X1
 	VADDPS       X2, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R8
-	JB           sweep67
+	JB           sweep71
 	XORL         R11, R11
 
-sweep68:
+sweep72:
 	MOVL         28(AX), R12
 	ADDQ         CX, R12
 	VBROADCASTSS constants<>+128(SB), Y1
@@ -2707,12 +2885,12 @@ sweep68:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep68
+	JB           sweep72
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat66
+	JNZ          repeat70
 	JMP          advance
 
 BitBack2:
@@ -2731,10 +2909,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat69:
+repeat73:
 	XORL R11, R11
 
-sweep70:
+sweep74:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -2789,12 +2967,12 @@ sweep70:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep70
+	JB           sweep74
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat69
+	JNZ          repeat73
 	JMP          advance
 
 BitBack4:
@@ -2813,10 +2991,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat71:
+repeat75:
 	XORL R11, R11
 
-sweep72:
+sweep76:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -2897,12 +3075,12 @@ sweep72:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep72
+	JB           sweep76
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat71
+	JNZ          repeat75
 	JMP          advance
 
 Forward:
@@ -2918,27 +3096,27 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep73:
+sweep77:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Y2
 	VMOVUPS     (CX)(R9*1), Y3
+	VMOVUPS     (CX)(R10*1), Y4
+	VMOVUPS     (CX)(R11*1), Y5
 	VMULPS      Y0, Y2, Y2
 	VFMADD231PS Y1, Y3, Y2
+	VMULPS      Y0, Y4, Y3
+	VFMADD231PS Y1, Y5, Y3
 	VMOVUPS     Y2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Y2
-	VMOVUPS     (CX)(R9*1), Y3
-	VMULPS      Y0, Y2, Y2
-	VFMADD231PS Y1, Y3, Y2
-	VMOVUPS     Y2, 32(DX)(DI*1)
+	VMOVUPS     Y3, 32(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep73
+	JB          sweep77
 	JMP         advance
 
 Backward:
@@ -2960,33 +3138,33 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep74:
+sweep78:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Y6
 	VMOVUPS     (CX)(R10*1), Y7
-	VMULPS      Y4, Y6, Y8
-	VFMADD231PS Y5, Y7, Y8
-	VMOVUPS     Y8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Y8
-	VFMADD231PS Y6, Y8, Y0
-	VFMADD231PS Y7, Y8, Y1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Y6
-	VMOVUPS     (CX)(R10*1), Y7
-	VMULPS      Y4, Y6, Y8
-	VFMADD231PS Y5, Y7, Y8
-	VMOVUPS     Y8, 32(BX)(R8*1)
-	VMOVUPS     32(DX)(R8*1), Y8
-	VFMADD231PS Y6, Y8, Y2
-	VFMADD231PS Y7, Y8, Y3
+	VMOVUPS     (CX)(R11*1), Y8
+	VMOVUPS     (CX)(R12*1), Y9
+	VMULPS      Y4, Y6, Y10
+	VFMADD231PS Y5, Y7, Y10
+	VMULPS      Y4, Y8, Y11
+	VFMADD231PS Y5, Y9, Y11
+	VMOVUPS     Y10, (BX)(R8*1)
+	VMOVUPS     Y11, 32(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Y10
+	VMOVUPS     32(DX)(R8*1), Y11
+	VFMADD231PS Y6, Y10, Y0
+	VFMADD231PS Y7, Y10, Y1
+	VFMADD231PS Y8, Y11, Y2
+	VFMADD231PS Y9, Y11, Y3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep74
+	JB          sweep78
 	VADDPS      Y2, Y0, Y0
 	VADDPS      Y3, Y1, Y1
 	MOVL        20(AX), DX
@@ -3009,7 +3187,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat75:
+repeat79:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -3063,7 +3241,7 @@ repeat75:
 	ADDQ        $0x00000040, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat75
+	JNZ         repeat79
 	JMP         advance
 
 BackwardPairs:
@@ -3086,7 +3264,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat76:
+repeat80:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -3103,11 +3281,11 @@ repeat76:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R13*1), Y9
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	VMOVUPS     (BX)(R13*1), Y8
-	VFMADD231PS Y7, Y8, Y4
-	VFMADD231PS Y6, Y8, Y5
+	VFMADD231PS Y7, Y9, Y4
+	VFMADD231PS Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -3120,11 +3298,11 @@ repeat76:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PS Y7, Y8, Y4
-	VFMADD231PS Y6, Y8, Y5
+	VFMADD231PS Y7, Y9, Y4
+	VFMADD231PS Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R11, R10
 	MOVL        R10, R9
@@ -3138,11 +3316,11 @@ repeat76:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PS Y7, Y8, Y4
-	VFMADD231PS Y6, Y8, Y5
+	VFMADD231PS Y7, Y9, Y4
+	VFMADD231PS Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R12, R10
 	MOVL        R10, R9
@@ -3156,15 +3334,15 @@ repeat76:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PS Y7, Y8, Y4
-	VFMADD231PS Y6, Y8, Y5
+	VFMADD231PS Y7, Y9, Y4
+	VFMADD231PS Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat76
+	JNZ         repeat80
 	VADDPS      Y4, Y2, Y2
 	VADDPS      Y5, Y3, Y3
 	MOVL        20(AX), DX
@@ -3180,7 +3358,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000008
-	JAE     dispatch77
+	JAE     dispatch81
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -3188,93 +3366,100 @@ dispatch:
 	CMPQ    DX, $0x00000003
 	JE      Join
 	CMPQ    DX, $0x00000004
-	JE      BitNear
+	JE      BitCheck
 	CMPQ    DX, $0x00000005
-	JE      JoinNear
+	JE      BitNear
 	CMPQ    DX, $0x00000006
-	JE      Prune1
-	JMP     Prune2
-
-dispatch77:
-	CMPQ DX, $0x00000010
-	JAE  dispatch78
-	CMPQ DX, $0x00000008
-	JE   Prune4
-	CMPQ DX, $0x00000009
-	JE   Prune8
-	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
-	CMPQ DX, $0x0000000d
-	JE   BitWide
-	CMPQ DX, $0x0000000e
-	JE   JoinWide
-	JMP  TrackWide
-
-dispatch78:
-	CMPQ DX, $0x00000017
-	JAE  dispatch79
-	CMPQ DX, $0x00000010
-	JE   Tag
-	CMPQ DX, $0x00000011
-	JE   Sort
-	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
-	CMPQ DX, $0x00000014
-	JE   Transpose1
-	CMPQ DX, $0x00000015
-	JE   Transpose2
-	JMP  Transpose4
-
-dispatch79:
-	CMPQ DX, $0x00000020
-	JAE  dispatch80
-	CMPQ DX, $0x00000017
-	JE   Transpose8
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
-	CMPQ DX, $0x0000001b
-	JE   Sort8
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	JMP  SoftSCL
-
-dispatch80:
-	CMPQ DX, $0x00000029
-	JAE  dispatch81
-	CMPQ DX, $0x00000020
-	JE   ListSum
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
-	CMPQ DX, $0x00000023
-	JE   Ratio
-	CMPQ DX, $0x00000024
-	JE   Seed
-	CMPQ DX, $0x00000025
-	JE   CheckBack
-	JMP  BitBackSum
+	JE      JoinNear
+	JMP     BitCheckNear
 
 dispatch81:
-	CMPQ DX, $0x00000029
-	JE   BitBackScatter
-	CMPQ DX, $0x0000002a
-	JE   BitBack2
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
+	CMPQ DX, $0x00000010
+	JAE  dispatch82
+	CMPQ DX, $0x00000008
+	JE   Prune1
+	CMPQ DX, $0x00000009
+	JE   Prune2
+	CMPQ DX, $0x0000000a
+	JE   Prune4
+	CMPQ DX, $0x0000000b
+	JE   Prune8
+	CMPQ DX, $0x0000000d
+	JE   Track
+	CMPQ DX, $0x0000000e
+	JE   Frozen
+	JMP  BitWide
+
+dispatch82:
+	CMPQ DX, $0x00000017
+	JAE  dispatch83
+	CMPQ DX, $0x00000010
+	JE   JoinWide
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	CMPQ DX, $0x00000012
+	JE   Tag
+	CMPQ DX, $0x00000013
+	JE   Sort
+	CMPQ DX, $0x00000014
+	JE   Fold
+	CMPQ DX, $0x00000015
+	JE   Untag
+	JMP  Transpose1
+
+dispatch83:
+	CMPQ DX, $0x00000020
+	JAE  dispatch84
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	CMPQ DX, $0x00000018
+	JE   Transpose4
+	CMPQ DX, $0x00000019
+	JE   Transpose8
+	CMPQ DX, $0x0000001b
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
+	CMPQ DX, $0x0000001d
+	JE   Sort8
+	JMP  Fill
+
+dispatch84:
+	CMPQ DX, $0x00000027
+	JAE  dispatch85
+	CMPQ DX, $0x00000020
+	JE   Input
+	CMPQ DX, $0x00000021
+	JE   SoftSCL
+	CMPQ DX, $0x00000022
+	JE   ListSum
+	CMPQ DX, $0x00000023
+	JE   ListMax
+	CMPQ DX, $0x00000024
+	JE   Best
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	JMP  Seed
+
+dispatch85:
 	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
+	JAE  dispatch86
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	CMPQ DX, $0x0000002b
+	JE   BitBackScatter
+	JMP  BitBack2
+
+dispatch86:
+	CMPQ DX, $0x0000002d
+	JE   BitBack4
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -3305,7 +3490,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep82:
+sweep87:
 	VMOVUPS     (BX)(R8*2), Y0
 	VMOVUPS     32(BX)(R8*2), Y1
 	VMOVUPS     (SI)(R8*2), Y2
@@ -3320,7 +3505,7 @@ sweep82:
 	VMOVUPS     Y0, 32(DX)(R8*2)
 	ADDQ        $0x00000020, R8
 	CMPQ        R8, DI
-	JB          sweep82
+	JB          sweep87
 	JMP         advance
 
 Bit:
@@ -3340,10 +3525,10 @@ Bit:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat83:
+repeat88:
 	XORL R13, R13
 
-sweep84:
+sweep89:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -3363,14 +3548,14 @@ sweep84:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep84
+	JB        sweep89
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat83
+	JNZ       repeat88
 	JMP       advance
 
 Join:
@@ -3390,7 +3575,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep85:
+sweep90:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
@@ -3402,8 +3587,99 @@ sweep85:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep85
+	JB      sweep90
 	JMP     advance
+
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Y0
+	VBROADCASTSS constants<>+0(SB), Y1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPSLLVD      Y2, Y1, Y1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows91:
+	XORL R15, R15
+
+sweep92:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-32, BP
+	VMOVUPS     (R12)(R15*1), Y2
+	VPERMPS     (SI)(BP*2), Y2, Y3
+	VPERMPS     32(SI)(BP*2), Y2, Y4
+	VPERMPS     (R8)(BP*2), Y2, Y5
+	VPERMPS     32(R8)(BP*2), Y2, Y6
+	VPERMPS     (DI)(BP*2), Y2, Y7
+	VPERMPS     32(DI)(BP*2), Y2, Y8
+	VPERMPS     (R9)(BP*2), Y2, Y9
+	VPERMPS     32(R9)(BP*2), Y2, Y2
+	VMOVUPS     (R11)(R15*1), Y10
+	VANDPS      Y10, Y0, Y11
+	VPCMPEQD    Y0, Y11, Y11
+	VBLENDVPS   Y11, Y4, Y3, Y12
+	VMULPS      Y5, Y12, Y5
+	VMULPS      constants<>+768(SB), Y5, Y5
+	VBLENDVPS   Y11, Y3, Y4, Y3
+	VMULPS      Y6, Y3, Y3
+	VMULPS      constants<>+768(SB), Y3, Y3
+	VMOVUPS     Y5, (DX)(R15*2)
+	VMOVUPS     Y3, 32(DX)(R15*2)
+	VANDPS      Y10, Y1, Y4
+	VPCMPEQD    Y1, Y4, Y4
+	VBLENDVPS   Y4, Y8, Y7, Y6
+	VMULPS      Y9, Y6, Y6
+	VMULPS      constants<>+768(SB), Y6, Y6
+	VBLENDVPS   Y4, Y7, Y8, Y4
+	VMULPS      Y2, Y4, Y2
+	VMULPS      constants<>+768(SB), Y2, Y2
+	VMOVUPS     Y6, (BX)(R15*2)
+	VMOVUPS     Y2, 32(BX)(R15*2)
+	VMULPS      Y6, Y5, Y4
+	VFMADD231PS Y2, Y3, Y4
+	VMULPS      constants<>+768(SB), Y4, Y4
+	VMULPS      Y6, Y3, Y3
+	VFMADD231PS Y2, Y5, Y3
+	VMULPS      constants<>+768(SB), Y3, Y2
+	VMOVUPS     Y4, (R10)(R15*2)
+	VMOVUPS     Y2, 32(R10)(R15*2)
+	ADDQ        $0x00000020, R15
+	CMPQ        R15, R13
+	JB          sweep92
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Y0, Y0, Y0
+	VPADDD      Y1, Y1, Y1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows91
+	JMP         advance
 
 BitNear:
 	MOVL         4(AX), DX
@@ -3422,10 +3698,10 @@ BitNear:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat86:
+repeat93:
 	XORL R13, R13
 
-sweep87:
+sweep94:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -3449,14 +3725,14 @@ sweep87:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep87
+	JB        sweep94
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat86
+	JNZ       repeat93
 	JMP       advance
 
 JoinNear:
@@ -3476,7 +3752,7 @@ JoinNear:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep88:
+sweep95:
 	MOVQ      R10, R11
 	ANDQ      R8, R11
 	VMOVUPS   (DI)(R10*1), Y2
@@ -3489,8 +3765,107 @@ sweep88:
 	VMOVUPS   Y2, (DX)(R10*1)
 	ADDQ      $0x00000020, R10
 	CMPQ      R10, R9
-	JB        sweep88
+	JB        sweep95
 	JMP       advance
+
+BitCheckNear:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Y0
+	VBROADCASTSS constants<>+0(SB), Y1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPSLLVD      Y2, Y1, Y1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows96:
+	XORL R15, R15
+
+sweep97:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-32, BP
+	VMOVUPS     (R12)(R15*1), Y2
+	VMOVUPS     (SI)(BP*2), Y3
+	VPERMILPS   Y2, Y3, Y3
+	VMOVUPS     32(SI)(BP*2), Y4
+	VPERMILPS   Y2, Y4, Y4
+	VMOVUPS     (R8)(BP*2), Y5
+	VPERMILPS   Y2, Y5, Y5
+	VMOVUPS     32(R8)(BP*2), Y6
+	VPERMILPS   Y2, Y6, Y6
+	VMOVUPS     (DI)(BP*2), Y7
+	VPERMILPS   Y2, Y7, Y7
+	VMOVUPS     32(DI)(BP*2), Y8
+	VPERMILPS   Y2, Y8, Y8
+	VMOVUPS     (R9)(BP*2), Y9
+	VPERMILPS   Y2, Y9, Y9
+	VMOVUPS     32(R9)(BP*2), Y10
+	VPERMILPS   Y2, Y10, Y2
+	VMOVUPS     (R11)(R15*1), Y10
+	VANDPS      Y10, Y0, Y11
+	VPCMPEQD    Y0, Y11, Y11
+	VBLENDVPS   Y11, Y4, Y3, Y12
+	VMULPS      Y5, Y12, Y5
+	VMULPS      constants<>+768(SB), Y5, Y5
+	VBLENDVPS   Y11, Y3, Y4, Y3
+	VMULPS      Y6, Y3, Y3
+	VMULPS      constants<>+768(SB), Y3, Y3
+	VMOVUPS     Y5, (DX)(R15*2)
+	VMOVUPS     Y3, 32(DX)(R15*2)
+	VANDPS      Y10, Y1, Y4
+	VPCMPEQD    Y1, Y4, Y4
+	VBLENDVPS   Y4, Y8, Y7, Y6
+	VMULPS      Y9, Y6, Y6
+	VMULPS      constants<>+768(SB), Y6, Y6
+	VBLENDVPS   Y4, Y7, Y8, Y4
+	VMULPS      Y2, Y4, Y2
+	VMULPS      constants<>+768(SB), Y2, Y2
+	VMOVUPS     Y6, (BX)(R15*2)
+	VMOVUPS     Y2, 32(BX)(R15*2)
+	VMULPS      Y6, Y5, Y4
+	VFMADD231PS Y2, Y3, Y4
+	VMULPS      constants<>+768(SB), Y4, Y4
+	VMULPS      Y6, Y3, Y3
+	VFMADD231PS Y2, Y5, Y3
+	VMULPS      constants<>+768(SB), Y3, Y2
+	VMOVUPS     Y4, (R10)(R15*2)
+	VMOVUPS     Y2, 32(R10)(R15*2)
+	ADDQ        $0x00000020, R15
+	CMPQ        R15, R13
+	JB          sweep97
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Y0, Y0, Y0
+	VPADDD      Y1, Y1, Y1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows96
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -3503,7 +3878,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat89:
+repeat98:
 	VBROADCASTSS constants<>+16(SB), Y0
 	VMOVUPS      constants<>+32(SB), Y1
 	VBROADCASTSS constants<>+64(SB), Y2
@@ -3536,7 +3911,7 @@ repeat89:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat89
+	JNZ          repeat98
 	JMP          advance
 
 Prune2:
@@ -3550,7 +3925,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat90:
+repeat99:
 	VBROADCASTSS constants<>+136(SB), Y0
 	VMOVUPS      constants<>+160(SB), Y1
 	VBROADCASTSS constants<>+192(SB), Y2
@@ -3616,7 +3991,7 @@ repeat90:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat90
+	JNZ          repeat99
 	JMP          advance
 
 Prune4:
@@ -3630,7 +4005,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat91:
+repeat100:
 	VBROADCASTSS constants<>+256(SB), Y0
 	VMOVUPS      constants<>+288(SB), Y1
 	VBROADCASTSS constants<>+320(SB), Y2
@@ -3760,7 +4135,7 @@ repeat91:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat91
+	JNZ          repeat100
 	JMP          advance
 
 Prune8:
@@ -3774,7 +4149,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat92:
+repeat101:
 	VBROADCASTSS constants<>+392(SB), Y0
 	VMOVUPS      constants<>+416(SB), Y1
 	VBROADCASTSS constants<>+448(SB), Y2
@@ -4112,7 +4487,7 @@ repeat92:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat92
+	JNZ          repeat101
 	JMP          advance
 
 Track:
@@ -4128,7 +4503,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep93:
+sweep102:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -4140,7 +4515,7 @@ sweep93:
 	VMOVUPS  Y2, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep93
+	JB       sweep102
 	JMP      advance
 
 Frozen:
@@ -4157,7 +4532,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep94:
+sweep103:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVD Y0, Y2, Y2
 	VPSLLD  $0x10, Y2, Y2
@@ -4166,7 +4541,7 @@ sweep94:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep94
+	JB      sweep103
 	JMP     advance
 
 BitWide:
@@ -4186,10 +4561,10 @@ BitWide:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat95:
+repeat104:
 	XORL R13, R13
 
-sweep96:
+sweep105:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Y1
@@ -4203,7 +4578,7 @@ sweep96:
 	VBROADCASTSS constants<>+448(SB), Y7
 	ADDQ         $0x00000020, R14
 
-group97:
+group106:
 	VPSUBD       Y7, Y6, Y6
 	VBROADCASTSS constants<>+128(SB), Y8
 	VPCMPEQD     Y8, Y6, Y8
@@ -4217,7 +4592,7 @@ group97:
 	VBLENDVPS    Y8, Y9, Y1, Y1
 	ADDQ         $0x00000020, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group97
+	JNZ          group106
 	VANDPS       (DI)(R13*1), Y0, Y5
 	VPCMPEQD     Y0, Y5, Y5
 	VBLENDVPS    Y5, Y3, Y2, Y6
@@ -4230,14 +4605,14 @@ group97:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep96
+	JB           sweep105
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDD       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat95
+	JNZ          repeat104
 	JMP          advance
 
 JoinWide:
@@ -4257,7 +4632,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep98:
+sweep107:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Y2
@@ -4268,7 +4643,7 @@ sweep98:
 	VBROADCASTSS constants<>+448(SB), Y5
 	ADDQ         $0x00000020, R11
 
-group99:
+group108:
 	VPSUBD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y6
 	VPCMPEQD     Y6, Y4, Y6
@@ -4276,7 +4651,7 @@ group99:
 	VBLENDVPS    Y6, Y7, Y2, Y2
 	ADDQ         $0x00000020, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group99
+	JNZ          group108
 	VANDPS       (SI)(R10*1), Y1, Y3
 	VPSLLVD      Y0, Y3, Y4
 	VXORPS       Y3, Y2, Y2
@@ -4284,7 +4659,7 @@ group99:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep98
+	JB           sweep107
 	JMP          advance
 
 TrackWide:
@@ -4300,7 +4675,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep100:
+sweep109:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Y2
@@ -4311,7 +4686,7 @@ sweep100:
 	VBROADCASTSS constants<>+448(SB), Y5
 	ADDQ         $0x00000020, R10
 
-group101:
+group110:
 	VPSUBD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y6
 	VPCMPEQD     Y6, Y4, Y6
@@ -4319,7 +4694,7 @@ group101:
 	VBLENDVPS    Y6, Y7, Y2, Y2
 	ADDQ         $0x00000020, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group101
+	JNZ          group110
 	VANDPS       (SI)(R9*1), Y1, Y3
 	VPCMPEQD     Y1, Y3, Y3
 	VANDPS       Y0, Y3, Y3
@@ -4327,7 +4702,7 @@ group101:
 	VMOVUPS      Y2, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep100
+	JB           sweep109
 	JMP          advance
 
 Tag:
@@ -4344,7 +4719,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep102:
+sweep111:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -4358,7 +4733,7 @@ sweep102:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep102
+	JB      sweep111
 	JMP     advance
 
 Sort:
@@ -4367,7 +4742,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat103:
+repeat112:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -4409,7 +4784,7 @@ repeat103:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat103
+	JNZ     repeat112
 	JMP     advance
 
 Fold:
@@ -4424,12 +4799,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep104:
+sweep113:
 	VADDPS       (BX)(R8*1), Y0, Y0
 	VMINPS       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep104
+	JB           sweep113
 	VMOVUPS      (SI), Y2
 	VBROADCASTSS 56(AX), Y3
 	VMULPS       Y3, Y0, Y0
@@ -4460,7 +4835,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep105:
+sweep114:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVD Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -4470,7 +4845,7 @@ sweep105:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep105
+	JB      sweep114
 	JMP     advance
 
 Transpose1:
@@ -4488,7 +4863,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat106:
+repeat115:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -4500,7 +4875,7 @@ repeat106:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat106
+	JNZ     repeat115
 	JMP     advance
 
 Transpose2:
@@ -4518,7 +4893,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat107:
+repeat116:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -4538,7 +4913,7 @@ repeat107:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat107
+	JNZ       repeat116
 	JMP       advance
 
 Transpose4:
@@ -4556,7 +4931,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat108:
+repeat117:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -4588,7 +4963,7 @@ repeat108:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat108
+	JNZ       repeat117
 	JMP       advance
 
 Transpose8:
@@ -4606,7 +4981,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat109:
+repeat118:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -4670,7 +5045,7 @@ repeat109:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat109
+	JNZ        repeat118
 	JMP        advance
 
 Sort2:
@@ -4688,7 +5063,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat110:
+repeat119:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -4710,7 +5085,7 @@ repeat110:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat110
+	JNZ       repeat119
 	JMP       advance
 
 Sort4:
@@ -4728,7 +5103,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat111:
+repeat120:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -4770,7 +5145,7 @@ repeat111:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat111
+	JNZ       repeat120
 	JMP       advance
 
 Sort8:
@@ -4788,7 +5163,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat112:
+repeat121:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -4890,7 +5265,7 @@ repeat112:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat112
+	JNZ        repeat121
 	JMP        advance
 
 Fill:
@@ -4900,11 +5275,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep113:
+sweep122:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep113
+	JB      sweep122
 	JMP     advance
 
 Input:
@@ -4917,9 +5292,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped115
+	JB      grouped124
 
-group114:
+group123:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
 	VBROADCASTSS constants<>+536(SB), Y2
@@ -4998,13 +5373,13 @@ group114:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group114
+	JAE          group123
 
-grouped115:
+grouped124:
 	CMPQ SI, $0x00000001
-	JB   grouped117
+	JB   grouped126
 
-group116:
+group125:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VORPS        Y2, Y1, Y1
@@ -5053,9 +5428,9 @@ group116:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group116
+	JAE          group125
 
-grouped117:
+grouped126:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -5082,9 +5457,9 @@ SoftSCL:
 	VBROADCASTSS constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000002
-	JB           grouped119
+	JB           grouped128
 
-group118:
+group127:
 	VMULPS  (DX), Y0, Y3
 	VMULPS  constants<>+768(SB), Y3, Y3
 	VMULPS  32(DX), Y0, Y4
@@ -5103,7 +5478,7 @@ group118:
 	VPADDD  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep120:
+sweep129:
 	VMOVUPS      (DI)(R11*1), Y9
 	VMOVUPS      (SI)(R11*1), Y10
 	VANDPS       Y9, Y5, Y11
@@ -5120,7 +5495,7 @@ sweep120:
 	VADDPS       Y9, Y6, Y6
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep120
+	JB           sweep129
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y7, Y6, Y8
 	VMINPS       Y5, Y1, Y1
@@ -5169,13 +5544,13 @@ sweep120:
 	ADDQ         $0x00000040, R8
 	SUBQ         $0x00000002, R10
 	CMPQ         R10, $0x00000002
-	JAE          group118
+	JAE          group127
 
-grouped119:
+grouped128:
 	CMPQ R10, $0x00000001
-	JB   grouped122
+	JB   grouped131
 
-group121:
+group130:
 	VMULPS  (DX), Y0, Y3
 	VMULPS  constants<>+768(SB), Y3, Y3
 	VMULPS  32(DX), Y0, Y4
@@ -5186,7 +5561,7 @@ group121:
 	VPADDD  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep123:
+sweep132:
 	VMOVUPS      (DI)(R11*1), Y6
 	VMOVUPS      (SI)(R11*1), Y7
 	VANDPS       Y6, Y5, Y6
@@ -5197,7 +5572,7 @@ sweep123:
 	VADDPS       Y6, Y3, Y3
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep123
+	JB           sweep132
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y5, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
@@ -5227,9 +5602,9 @@ sweep123:
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JAE          group121
+	JAE          group130
 
-grouped122:
+grouped131:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y1, (DX)
@@ -5248,9 +5623,9 @@ ListSum:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped125
+	JB           grouped134
 
-group124:
+group133:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -5261,7 +5636,7 @@ group124:
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep126:
+sweep135:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -5278,7 +5653,7 @@ sweep126:
 	VADDPS       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep126
+	JB           sweep135
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y6
 	VPCMPEQD     Y3, Y4, Y8
@@ -5335,20 +5710,20 @@ sweep126:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group124
+	JAE          group133
 
-grouped125:
+grouped134:
 	CMPQ R9, $0x00000001
-	JB   grouped128
+	JB   grouped137
 
-group127:
+group136:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep129:
+sweep138:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -5359,7 +5734,7 @@ sweep129:
 	VADDPS       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep129
+	JB           sweep138
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
@@ -5395,9 +5770,9 @@ sweep129:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group127
+	JAE          group136
 
-grouped128:
+grouped137:
 	JMP advance
 
 ListMax:
@@ -5413,9 +5788,9 @@ ListMax:
 	VBROADCASTSS constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped131
+	JB           grouped140
 
-group130:
+group139:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -5426,7 +5801,7 @@ group130:
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep132:
+sweep141:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -5443,7 +5818,7 @@ sweep132:
 	VMAXPS       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep132
+	JB           sweep141
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y6
 	VPCMPEQD     Y3, Y4, Y8
@@ -5500,20 +5875,20 @@ sweep132:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group130
+	JAE          group139
 
-grouped131:
+grouped140:
 	CMPQ R9, $0x00000001
-	JB   grouped134
+	JB   grouped143
 
-group133:
+group142:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDD       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep135:
+sweep144:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -5524,7 +5899,7 @@ sweep135:
 	VMAXPS       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep135
+	JB           sweep144
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
@@ -5560,9 +5935,9 @@ sweep135:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group133
+	JAE          group142
 
-grouped134:
+grouped143:
 	JMP advance
 
 Best:
@@ -5577,7 +5952,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep136:
+sweep145:
 	VMOVUPS      (BX)(R8*1), Y2
 	VCMPPS       $0x11, Y2, Y0, Y3
 	VMOVUPS      (SI)(R8*1), Y4
@@ -5587,13 +5962,13 @@ sweep136:
 	VMOVUPS      Y0, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep136
+	JB           sweep145
 	VBROADCASTSS constants<>+0(SB), Y0
 	VBROADCASTSS constants<>+680(SB), Y2
 	VBROADCASTSS constants<>+632(SB), Y3
 	MOVL         36(AX), BX
 
-repeat137:
+repeat146:
 	VANDPS    Y1, Y0, Y4
 	VPCMPEQD  Y0, Y4, Y4
 	VBLENDVPS Y4, Y3, Y2, Y4
@@ -5601,7 +5976,7 @@ repeat137:
 	ADDQ      $0x00000020, DX
 	VPADDD    Y0, Y0, Y0
 	DECQ      BX
-	JNZ       repeat137
+	JNZ       repeat146
 	JMP       advance
 
 Ratio:
@@ -5616,9 +5991,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped139
+	JB      grouped148
 
-group138:
+group147:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPS       (SI), Y1, Y3
@@ -5682,13 +6057,13 @@ group138:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000002, DI
 	CMPQ         DI, $0x00000002
-	JAE          group138
+	JAE          group147
 
-grouped139:
+grouped148:
 	CMPQ DI, $0x00000001
-	JB   grouped141
+	JB   grouped150
 
-group140:
+group149:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPS       (SI), Y1, Y3
@@ -5725,9 +6100,9 @@ group140:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JAE          group140
+	JAE          group149
 
-grouped141:
+grouped150:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -5755,7 +6130,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep142:
+sweep151:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -5780,7 +6155,7 @@ sweep142:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep142
+	JB           sweep151
 	JMP          advance
 
 CheckBack:
@@ -5797,7 +6172,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep143:
+sweep152:
 	VMOVUPS     (SI)(R10*2), Y0
 	VMOVUPS     32(SI)(R10*2), Y1
 	VMOVUPS     (DI)(R10*2), Y2
@@ -5830,7 +6205,7 @@ sweep143:
 	VMOVUPS     Y3, 32(R8)(R10*2)
 	ADDQ        $0x00000020, R10
 	CMPQ        R10, R9
-	JB          sweep143
+	JB          sweep152
 	JMP         advance
 
 BitBackSum:
@@ -5849,10 +6224,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat144:
+repeat153:
 	XORL R11, R11
 
-sweep145:
+sweep154:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -5861,7 +6236,7 @@ sweep145:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat146:
+repeat155:
 	VANDPS      (BX)(R12*1), Y0, Y5
 	VPCMPEQD    Y0, Y5, Y5
 	VMOVUPS     (DX)(R12*2), Y6
@@ -5876,7 +6251,7 @@ repeat146:
 	VADDPS      Y5, Y2, Y2
 	ADDQ        $0x00000020, R12
 	DECQ        R13
-	JNZ         repeat146
+	JNZ         repeat155
 	VMOVUPS     (SI)(R9*1), Y5
 	VMOVUPS     32(SI)(R9*1), Y6
 	VMULPS      Y5, Y1, Y7
@@ -5901,12 +6276,12 @@ repeat146:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, R8
-	JB          sweep145
+	JB          sweep154
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDD      Y0, Y0, Y0
 	DECQ        R10
-	JNZ         repeat144
+	JNZ         repeat153
 	JMP         advance
 
 BitBackScatter:
@@ -5925,14 +6300,14 @@ BitBackScatter:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat147:
+repeat156:
 	MOVL 20(AX), R11
 	ADDQ CX, R11
 	MOVL 32(AX), R12
 	ADDQ CX, R12
 	XORL R13, R13
 
-sweep148:
+sweep157:
 	VMOVUPS      (DX)(R13*2), Y1
 	VMOVUPS      32(DX)(R13*2), Y2
 	VUNPCKLPS    Y2, Y1, Y3
@@ -5945,53 +6320,53 @@ sweep148:
 	VBROADCASTSS constants<>+448(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDD       Y2, Y1, Y1
-	VMOVUPS      Y1, 64(R12)
-	MOVL         64(R12), R14
-	VMOVSD       (R12), X2
+	VEXTRACTI128 $0x01, Y1, X2
+	VPEXTRD      $0x00, X1, R14
+	VMOVSD       (R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x01, X1, R14
+	VMOVSD       8(R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x02, X1, R14
+	VMOVSD       32(R12), X4
+	VMOVSD       (CX)(R14*1), X3
+	VADDPS       X4, X3, X3
+	VMOVSD       X3, (CX)(R14*1)
+	VPEXTRD      $0x03, X1, R14
+	VMOVSD       40(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         68(R12), R14
-	VMOVSD       8(R12), X2
+	VPEXTRD      $0x00, X2, R14
+	VMOVSD       16(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         72(R12), R14
-	VMOVSD       32(R12), X2
+	VPEXTRD      $0x01, X2, R14
+	VMOVSD       24(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         76(R12), R14
-	VMOVSD       40(R12), X2
+	VPEXTRD      $0x02, X2, R14
+	VMOVSD       48(R12), X3
 	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
+	VADDPS       X3, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
-	MOVL         80(R12), R14
-	VMOVSD       16(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         84(R12), R14
-	VMOVSD       24(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         88(R12), R14
-	VMOVSD       48(R12), X2
-	VMOVSD       (CX)(R14*1), X1
-	VADDPS       X2, X1, X1
-	VMOVSD       X1, (CX)(R14*1)
-	MOVL         92(R12), R14
+	VPEXTRD      $0x03, X2, R14
 	VMOVSD       56(R12), X2
 	VMOVSD       (CX)(R14*1), X1
 	VADDPS       X2, X1, X1
 	VMOVSD       X1, (CX)(R14*1)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R8
-	JB           sweep148
+	JB           sweep157
 	XORL         R11, R11
 
-sweep149:
+sweep158:
 	MOVL         28(AX), R12
 	ADDQ         CX, R12
 	VBROADCASTSS constants<>+128(SB), Y1
@@ -6035,12 +6410,12 @@ sweep149:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep149
+	JB           sweep158
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat147
+	JNZ          repeat156
 	JMP          advance
 
 BitBack2:
@@ -6059,10 +6434,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat150:
+repeat159:
 	XORL R11, R11
 
-sweep151:
+sweep160:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -6121,12 +6496,12 @@ sweep151:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep151
+	JB           sweep160
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat150
+	JNZ          repeat159
 	JMP          advance
 
 BitBack4:
@@ -6145,10 +6520,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat152:
+repeat161:
 	XORL R11, R11
 
-sweep153:
+sweep162:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	VBROADCASTSS constants<>+128(SB), Y3
@@ -6233,12 +6608,12 @@ sweep153:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep153
+	JB           sweep162
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat152
+	JNZ          repeat161
 	JMP          advance
 
 Forward:
@@ -6254,29 +6629,29 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep154:
+sweep163:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Y2
 	VMOVUPS     (CX)(R9*1), Y3
+	VMOVUPS     (CX)(R10*1), Y4
+	VMOVUPS     (CX)(R11*1), Y5
 	VMULPS      Y0, Y2, Y2
 	VFMADD231PS Y1, Y3, Y2
 	VMULPS      constants<>+768(SB), Y2, Y2
+	VMULPS      Y0, Y4, Y3
+	VFMADD231PS Y1, Y5, Y3
+	VMULPS      constants<>+768(SB), Y3, Y3
 	VMOVUPS     Y2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Y2
-	VMOVUPS     (CX)(R9*1), Y3
-	VMULPS      Y0, Y2, Y2
-	VFMADD231PS Y1, Y3, Y2
-	VMULPS      constants<>+768(SB), Y2, Y2
-	VMOVUPS     Y2, 32(DX)(DI*1)
+	VMOVUPS     Y3, 32(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep154
+	JB          sweep163
 	JMP         advance
 
 Backward:
@@ -6298,39 +6673,39 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep155:
+sweep164:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Y6
 	VMOVUPS     (CX)(R10*1), Y7
-	VMULPS      Y4, Y6, Y8
-	VFMADD231PS Y5, Y7, Y8
-	VMULPS      constants<>+768(SB), Y8, Y8
-	VMOVUPS     Y8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Y8
-	VMULPS      Y6, Y8, Y6
+	VMOVUPS     (CX)(R11*1), Y8
+	VMOVUPS     (CX)(R12*1), Y9
+	VMULPS      Y4, Y6, Y10
+	VFMADD231PS Y5, Y7, Y10
+	VMULPS      constants<>+768(SB), Y10, Y10
+	VMULPS      Y4, Y8, Y11
+	VFMADD231PS Y5, Y9, Y11
+	VMULPS      constants<>+768(SB), Y11, Y11
+	VMOVUPS     Y10, (BX)(R8*1)
+	VMOVUPS     Y11, 32(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Y10
+	VMOVUPS     32(DX)(R8*1), Y11
+	VMULPS      Y6, Y10, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y0
-	VMULPS      Y7, Y8, Y6
+	VMULPS      Y7, Y10, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Y6
-	VMOVUPS     (CX)(R10*1), Y7
-	VMULPS      Y4, Y6, Y8
-	VFMADD231PS Y5, Y7, Y8
-	VMULPS      constants<>+768(SB), Y8, Y8
-	VMOVUPS     Y8, 32(BX)(R8*1)
-	VMOVUPS     32(DX)(R8*1), Y8
-	VMULPS      Y6, Y8, Y6
+	VMULPS      Y8, Y11, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y2
-	VMULPS      Y7, Y8, Y6
+	VMULPS      Y9, Y11, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep155
+	JB          sweep164
 	VADDPS      Y2, Y0, Y0
 	VADDPS      Y3, Y1, Y1
 	MOVL        20(AX), DX
@@ -6353,7 +6728,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat156:
+repeat165:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -6415,7 +6790,7 @@ repeat156:
 	ADDQ        $0x00000040, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat156
+	JNZ         repeat165
 	JMP         advance
 
 BackwardPairs:
@@ -6438,7 +6813,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat157:
+repeat166:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -6457,14 +6832,14 @@ repeat157:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Y8
-	VMULPS      Y6, Y8, Y9
-	VFMADD231PS constants<>+768(SB), Y9, Y2
+	VMOVUPS     (BX)(R13*1), Y9
+	VMULPS      Y6, Y8, Y10
+	VFMADD231PS constants<>+768(SB), Y10, Y2
 	VMULPS      Y7, Y8, Y8
 	VFMADD231PS constants<>+768(SB), Y8, Y3
-	VMOVUPS     (BX)(R13*1), Y8
-	VMULPS      Y7, Y8, Y7
+	VMULPS      Y7, Y9, Y7
 	VFMADD231PS constants<>+768(SB), Y7, Y4
-	VMULPS      Y6, Y8, Y6
+	VMULPS      Y6, Y9, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y5
 	ADDQ        $0x00000040, DI
 	MOVL        R10, R9
@@ -6480,14 +6855,14 @@ repeat157:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
-	VMULPS      Y6, Y8, Y9
-	VFMADD231PS constants<>+768(SB), Y9, Y2
+	VMOVUPS     (BX)(R10*1), Y9
+	VMULPS      Y6, Y8, Y10
+	VFMADD231PS constants<>+768(SB), Y10, Y2
 	VMULPS      Y7, Y8, Y8
 	VFMADD231PS constants<>+768(SB), Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VMULPS      Y7, Y8, Y7
+	VMULPS      Y7, Y9, Y7
 	VFMADD231PS constants<>+768(SB), Y7, Y4
-	VMULPS      Y6, Y8, Y6
+	VMULPS      Y6, Y9, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R11, R10
@@ -6504,14 +6879,14 @@ repeat157:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
-	VMULPS      Y6, Y8, Y9
-	VFMADD231PS constants<>+768(SB), Y9, Y2
+	VMOVUPS     (BX)(R10*1), Y9
+	VMULPS      Y6, Y8, Y10
+	VFMADD231PS constants<>+768(SB), Y10, Y2
 	VMULPS      Y7, Y8, Y8
 	VFMADD231PS constants<>+768(SB), Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VMULPS      Y7, Y8, Y7
+	VMULPS      Y7, Y9, Y7
 	VFMADD231PS constants<>+768(SB), Y7, Y4
-	VMULPS      Y6, Y8, Y6
+	VMULPS      Y6, Y9, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R12, R10
@@ -6528,19 +6903,19 @@ repeat157:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
-	VMULPS      Y6, Y8, Y9
-	VFMADD231PS constants<>+768(SB), Y9, Y2
+	VMOVUPS     (BX)(R10*1), Y9
+	VMULPS      Y6, Y8, Y10
+	VFMADD231PS constants<>+768(SB), Y10, Y2
 	VMULPS      Y7, Y8, Y8
 	VFMADD231PS constants<>+768(SB), Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VMULPS      Y7, Y8, Y7
+	VMULPS      Y7, Y9, Y7
 	VFMADD231PS constants<>+768(SB), Y7, Y4
-	VMULPS      Y6, Y8, Y6
+	VMULPS      Y6, Y9, Y6
 	VFMADD231PS constants<>+768(SB), Y6, Y5
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat157
+	JNZ         repeat166
 	VADDPS      Y4, Y2, Y2
 	VADDPS      Y5, Y3, Y3
 	MOVL        20(AX), DX
@@ -6556,7 +6931,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000008
-	JAE     dispatch158
+	JAE     dispatch167
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -6564,93 +6939,100 @@ dispatch:
 	CMPQ    DX, $0x00000003
 	JE      Join
 	CMPQ    DX, $0x00000004
-	JE      BitNear
+	JE      BitCheck
 	CMPQ    DX, $0x00000005
-	JE      JoinNear
+	JE      BitNear
 	CMPQ    DX, $0x00000006
-	JE      Prune1
-	JMP     Prune2
+	JE      JoinNear
+	JMP     BitCheckNear
 
-dispatch158:
+dispatch167:
 	CMPQ DX, $0x00000010
-	JAE  dispatch159
+	JAE  dispatch168
 	CMPQ DX, $0x00000008
-	JE   Prune4
+	JE   Prune1
 	CMPQ DX, $0x00000009
-	JE   Prune8
+	JE   Prune2
+	CMPQ DX, $0x0000000a
+	JE   Prune4
 	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
+	JE   Prune8
 	CMPQ DX, $0x0000000d
-	JE   BitWide
+	JE   Track
 	CMPQ DX, $0x0000000e
-	JE   JoinWide
-	JMP  TrackWide
+	JE   Frozen
+	JMP  BitWide
 
-dispatch159:
+dispatch168:
 	CMPQ DX, $0x00000017
-	JAE  dispatch160
+	JAE  dispatch169
 	CMPQ DX, $0x00000010
-	JE   Tag
+	JE   JoinWide
 	CMPQ DX, $0x00000011
-	JE   Sort
+	JE   TrackWide
 	CMPQ DX, $0x00000012
-	JE   Fold
+	JE   Tag
 	CMPQ DX, $0x00000013
-	JE   Untag
+	JE   Sort
 	CMPQ DX, $0x00000014
-	JE   Transpose1
+	JE   Fold
 	CMPQ DX, $0x00000015
-	JE   Transpose2
-	JMP  Transpose4
+	JE   Untag
+	JMP  Transpose1
 
-dispatch160:
+dispatch169:
 	CMPQ DX, $0x00000020
-	JAE  dispatch161
+	JAE  dispatch170
 	CMPQ DX, $0x00000017
-	JE   Transpose8
+	JE   Transpose2
+	CMPQ DX, $0x00000018
+	JE   Transpose4
 	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
+	JE   Transpose8
 	CMPQ DX, $0x0000001b
-	JE   Sort8
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
 	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	JMP  SoftSCL
+	JE   Sort8
+	JMP  Fill
 
-dispatch161:
-	CMPQ DX, $0x00000029
-	JAE  dispatch162
+dispatch170:
+	CMPQ DX, $0x00000027
+	JAE  dispatch171
 	CMPQ DX, $0x00000020
-	JE   ListSum
+	JE   Input
 	CMPQ DX, $0x00000021
-	JE   ListMax
+	JE   SoftSCL
 	CMPQ DX, $0x00000022
-	JE   Best
+	JE   ListSum
 	CMPQ DX, $0x00000023
-	JE   Ratio
+	JE   ListMax
 	CMPQ DX, $0x00000024
-	JE   Seed
+	JE   Best
 	CMPQ DX, $0x00000025
-	JE   CheckBack
-	JMP  BitBackSum
+	JE   Ratio
+	JMP  Seed
 
-dispatch162:
-	CMPQ DX, $0x00000029
-	JE   BitBackScatter
-	CMPQ DX, $0x0000002a
-	JE   BitBack2
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
+dispatch171:
 	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
+	JAE  dispatch172
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	CMPQ DX, $0x0000002b
+	JE   BitBackScatter
+	JMP  BitBack2
+
+dispatch172:
+	CMPQ DX, $0x0000002d
+	JE   BitBack4
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -6681,7 +7063,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep163:
+sweep173:
 	VMOVUPS      (BX)(R8*2), Y0
 	VMOVUPS      32(BX)(R8*2), Y1
 	VMOVUPS      (SI)(R8*2), Y2
@@ -6702,7 +7084,7 @@ sweep163:
 	VCMPPD       $0x11, Y1, Y0, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible164
+	JZ           negligible174
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y3, Y0, Y1
 	VSUBPD       Y5, Y0, Y3
@@ -6746,12 +7128,12 @@ sweep163:
 	VFMADD231PD  Y0, Y0, Y4
 	VFMADD231PD  Y1, Y1, Y2
 
-negligible164:
+negligible174:
 	VMOVUPS Y4, (DX)(R8*2)
 	VMOVUPS Y2, 32(DX)(R8*2)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep163
+	JB      sweep173
 	JMP     advance
 
 Bit:
@@ -6771,10 +7153,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat165:
+repeat175:
 	XORL R13, R13
 
-sweep166:
+sweep176:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -6795,14 +7177,14 @@ sweep166:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep166
+	JB        sweep176
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat165
+	JNZ       repeat175
 	JMP       advance
 
 Join:
@@ -6822,7 +7204,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep167:
+sweep177:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
@@ -6837,7 +7219,7 @@ sweep167:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep167
+	JB      sweep177
 	JMP     advance
 
 Prune1:
@@ -6851,7 +7233,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat168:
+repeat178:
 	VBROADCASTSD constants<>+928(SB), Y0
 	VMOVUPS      constants<>+960(SB), Y1
 	VBROADCASTSD constants<>+64(SB), Y2
@@ -6875,7 +7257,7 @@ repeat168:
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible169
+	JZ           negligible179
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y3, Y0, Y0
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -6903,7 +7285,7 @@ repeat168:
 	VMULPD       Y0, Y0, Y0
 	VFMADD231PD  Y0, Y0, Y1
 
-negligible169:
+negligible179:
 	VMOVUPS      Y1, (SI)
 	VMOVUPS      Y2, (DI)
 	VMOVUPS      constants<>+992(SB), Y0
@@ -6920,7 +7302,7 @@ negligible169:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat168
+	JNZ          repeat178
 	JMP          advance
 
 Prune2:
@@ -6934,7 +7316,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat170:
+repeat180:
 	VBROADCASTSD constants<>+1024(SB), Y0
 	VMOVUPS      constants<>+1056(SB), Y1
 	VBROADCASTSD constants<>+192(SB), Y2
@@ -6973,7 +7355,7 @@ repeat170:
 	VCMPPD       $0x11, Y1, Y3, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible171
+	JZ           negligible181
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y3, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -7001,7 +7383,7 @@ repeat170:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible171:
+negligible181:
 	VMOVUPS      (SI), Y1
 	VBROADCASTSD 56(AX), Y3
 	VADDPD       Y3, Y0, Y0
@@ -7013,7 +7395,7 @@ negligible171:
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible172
+	JZ           negligible182
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y3, Y0, Y0
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -7041,7 +7423,7 @@ negligible171:
 	VMULPD       Y0, Y0, Y0
 	VFMADD231PD  Y0, Y0, Y1
 
-negligible172:
+negligible182:
 	VMOVUPS      Y1, (SI)
 	VMOVUPS      Y2, (DI)
 	VUNPCKLPD    Y2, Y4, Y0
@@ -7066,7 +7448,7 @@ negligible172:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat170
+	JNZ          repeat180
 	JMP          advance
 
 Prune4:
@@ -7080,7 +7462,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat173:
+repeat183:
 	VBROADCASTSD constants<>+1120(SB), Y0
 	VMOVUPS      constants<>+992(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -7163,7 +7545,7 @@ repeat173:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JZ           negligible174
+	JZ           negligible184
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y7, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y7
@@ -7191,7 +7573,7 @@ repeat173:
 	VMULPD       Y3, Y3, Y3
 	VFMADD231PD  Y3, Y3, Y0
 
-negligible174:
+negligible184:
 	VMAXPD       Y4, Y5, Y3
 	VMINPD       Y4, Y5, Y4
 	VSUBPD       Y4, Y0, Y5
@@ -7202,7 +7584,7 @@ negligible174:
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
-	JZ           negligible175
+	JZ           negligible185
 	VBROADCASTSD constants<>+816(SB), Y4
 	VSUBPD       Y5, Y4, Y4
 	VBROADCASTSD constants<>+128(SB), Y5
@@ -7230,7 +7612,7 @@ negligible174:
 	VMULPD       Y4, Y4, Y4
 	VFMADD231PD  Y4, Y4, Y0
 
-negligible175:
+negligible185:
 	VMAXPD       Y1, Y2, Y4
 	VMINPD       Y1, Y2, Y1
 	VSUBPD       Y1, Y0, Y2
@@ -7241,7 +7623,7 @@ negligible175:
 	VCMPPD       $0x11, Y1, Y2, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible176
+	JZ           negligible186
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -7269,7 +7651,7 @@ negligible175:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible176:
+negligible186:
 	VMOVUPS      (SI), Y1
 	VBROADCASTSD 56(AX), Y2
 	VADDPD       Y2, Y0, Y0
@@ -7281,7 +7663,7 @@ negligible176:
 	VCMPPD       $0x11, Y0, Y2, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible177
+	JZ           negligible187
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y2, Y0, Y0
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -7309,7 +7691,7 @@ negligible176:
 	VMULPD       Y0, Y0, Y0
 	VFMADD231PD  Y0, Y0, Y1
 
-negligible177:
+negligible187:
 	VMOVUPS      Y1, (SI)
 	VMINPD       Y8, Y4, Y0
 	VMINPD       Y3, Y0, Y0
@@ -7354,7 +7736,7 @@ negligible177:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat173
+	JNZ          repeat183
 	JMP          advance
 
 Prune8:
@@ -7368,7 +7750,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat178:
+repeat188:
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VMOVUPS      constants<>+992(SB), Y1
 	VBROADCASTSD constants<>+448(SB), Y2
@@ -7586,7 +7968,7 @@ repeat178:
 	VCMPPD       $0x11, Y1, Y3, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible179
+	JZ           negligible189
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y3, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -7614,7 +7996,7 @@ repeat178:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible179:
+negligible189:
 	VMOVUPS      64(DX), Y1
 	VMAXPD       Y1, Y8, Y3
 	VMINPD       Y1, Y8, Y1
@@ -7626,7 +8008,7 @@ negligible179:
 	VCMPPD       $0x11, Y1, Y8, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible180
+	JZ           negligible190
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y8, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -7654,7 +8036,7 @@ negligible179:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible180:
+negligible190:
 	VMOVUPS      96(DX), Y1
 	VMAXPD       Y1, Y4, Y8
 	VMINPD       Y1, Y4, Y1
@@ -7666,7 +8048,7 @@ negligible180:
 	VCMPPD       $0x11, Y1, Y4, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible181
+	JZ           negligible191
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y4, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y4
@@ -7694,7 +8076,7 @@ negligible180:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible181:
+negligible191:
 	VMOVUPS      128(DX), Y1
 	VMAXPD       Y1, Y6, Y4
 	VMINPD       Y1, Y6, Y1
@@ -7706,7 +8088,7 @@ negligible181:
 	VCMPPD       $0x11, Y1, Y6, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible182
+	JZ           negligible192
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y6, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y6
@@ -7734,7 +8116,7 @@ negligible181:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible182:
+negligible192:
 	VMOVUPS      160(DX), Y1
 	VMAXPD       Y1, Y2, Y6
 	VMINPD       Y1, Y2, Y1
@@ -7746,7 +8128,7 @@ negligible182:
 	VCMPPD       $0x11, Y1, Y2, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible183
+	JZ           negligible193
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -7774,7 +8156,7 @@ negligible182:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible183:
+negligible193:
 	VMOVUPS      192(DX), Y1
 	VMAXPD       Y1, Y5, Y2
 	VMINPD       Y1, Y5, Y1
@@ -7786,7 +8168,7 @@ negligible183:
 	VCMPPD       $0x11, Y1, Y5, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible184
+	JZ           negligible194
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y5, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y5
@@ -7814,7 +8196,7 @@ negligible183:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible184:
+negligible194:
 	VMOVUPS      224(DX), Y1
 	VSUBPD       Y1, Y0, Y5
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -7824,7 +8206,7 @@ negligible184:
 	VCMPPD       $0x11, Y1, Y5, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
-	JZ           negligible185
+	JZ           negligible195
 	VBROADCASTSD constants<>+816(SB), Y1
 	VSUBPD       Y5, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y5
@@ -7852,7 +8234,7 @@ negligible184:
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y1, Y1, Y0
 
-negligible185:
+negligible195:
 	VMOVUPS      (SI), Y1
 	VBROADCASTSD 56(AX), Y5
 	VADDPD       Y5, Y0, Y0
@@ -7864,7 +8246,7 @@ negligible185:
 	VCMPPD       $0x11, Y0, Y5, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible186
+	JZ           negligible196
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y5, Y0, Y0
 	VBROADCASTSD constants<>+128(SB), Y5
@@ -7892,7 +8274,7 @@ negligible185:
 	VMULPD       Y0, Y0, Y0
 	VFMADD231PD  Y0, Y0, Y1
 
-negligible186:
+negligible196:
 	VMOVUPS      Y1, (SI)
 	VMINPD       Y2, Y9, Y0
 	VMINPD       Y6, Y0, Y0
@@ -7973,7 +8355,7 @@ negligible186:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat178
+	JNZ          repeat188
 	JMP          advance
 
 Track:
@@ -7989,7 +8371,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep187:
+sweep197:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -8004,7 +8386,7 @@ sweep187:
 	VMOVUPS  Y2, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep187
+	JB       sweep197
 	JMP      advance
 
 Frozen:
@@ -8021,7 +8403,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep188:
+sweep198:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -8030,7 +8412,7 @@ sweep188:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep188
+	JB      sweep198
 	JMP     advance
 
 BitWide:
@@ -8050,10 +8432,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat189:
+repeat199:
 	XORL R13, R13
 
-sweep190:
+sweep200:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	MOVWLZX      (R8)(R13*1), R15
@@ -8114,14 +8496,14 @@ sweep190:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep190
+	JB           sweep200
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat189
+	JNZ          repeat199
 	JMP          advance
 
 JoinWide:
@@ -8141,7 +8523,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep191:
+sweep201:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	MOVWLZX      (DI)(R10*1), R12
@@ -8166,7 +8548,7 @@ sweep191:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep191
+	JB           sweep201
 	JMP          advance
 
 TrackWide:
@@ -8182,7 +8564,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep192:
+sweep202:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	MOVWLZX      (SI)(R9*1), R11
@@ -8207,7 +8589,7 @@ sweep192:
 	VMOVUPS      Y2, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep192
+	JB           sweep202
 	JMP          advance
 
 Tag:
@@ -8224,7 +8606,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep193:
+sweep203:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -8238,7 +8620,7 @@ sweep193:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep193
+	JB      sweep203
 	JMP     advance
 
 Sort:
@@ -8246,7 +8628,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat194:
+repeat204:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -8259,7 +8641,7 @@ repeat194:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat194
+	JNZ     repeat204
 	JMP     advance
 
 Fold:
@@ -8274,7 +8656,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep195:
+sweep205:
 	VSUBPD       (BX)(R8*1), Y0, Y2
 	VBROADCASTSD constants<>+808(SB), Y3
 	VANDPS       Y3, Y2, Y2
@@ -8283,7 +8665,7 @@ sweep195:
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JZ           negligible196
+	JZ           negligible206
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y2, Y3, Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -8311,11 +8693,11 @@ sweep195:
 	VMULPD       Y2, Y2, Y2
 	VFMADD231PD  Y2, Y2, Y0
 
-negligible196:
+negligible206:
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep195
+	JB           sweep205
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VADDPD       Y3, Y0, Y0
@@ -8327,7 +8709,7 @@ negligible196:
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, DX
 	TESTQ        DX, DX
-	JZ           negligible197
+	JZ           negligible207
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y3, Y0, Y0
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -8355,7 +8737,7 @@ negligible196:
 	VMULPD       Y0, Y0, Y0
 	VFMADD231PD  Y0, Y0, Y2
 
-negligible197:
+negligible207:
 	VMOVUPS Y2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -8382,7 +8764,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep198:
+sweep208:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -8392,7 +8774,7 @@ sweep198:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep198
+	JB      sweep208
 	JMP     advance
 
 Transpose1:
@@ -8410,7 +8792,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat199:
+repeat209:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -8422,7 +8804,7 @@ repeat199:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat199
+	JNZ     repeat209
 	JMP     advance
 
 Transpose2:
@@ -8440,7 +8822,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat200:
+repeat210:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -8458,7 +8840,7 @@ repeat200:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat200
+	JNZ       repeat210
 	JMP       advance
 
 Transpose4:
@@ -8476,7 +8858,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat201:
+repeat211:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -8508,7 +8890,7 @@ repeat201:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat201
+	JNZ        repeat211
 	JMP        advance
 
 Sort2:
@@ -8526,7 +8908,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat202:
+repeat212:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -8546,7 +8928,7 @@ repeat202:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat202
+	JNZ       repeat212
 	JMP       advance
 
 Sort4:
@@ -8564,7 +8946,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat203:
+repeat213:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -8606,7 +8988,7 @@ repeat203:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat203
+	JNZ        repeat213
 	JMP        advance
 
 Fill:
@@ -8616,11 +8998,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep204:
+sweep214:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep204
+	JB      sweep214
 	JMP     advance
 
 Input:
@@ -8633,9 +9015,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped206
+	JB      grouped216
 
-group205:
+group215:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
 	VBROADCASTSD constants<>+808(SB), Y2
@@ -8712,13 +9094,13 @@ group205:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group205
+	JAE          group215
 
-grouped206:
+grouped216:
 	CMPQ SI, $0x00000001
-	JB   grouped208
+	JB   grouped218
 
-group207:
+group217:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSD constants<>+808(SB), Y2
 	VANDPS       Y2, Y1, Y1
@@ -8765,9 +9147,9 @@ group207:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group207
+	JAE          group217
 
-grouped208:
+grouped218:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -8794,9 +9176,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000001
-	JB           grouped210
+	JB           grouped220
 
-group209:
+group219:
 	VADDPD  (DX), Y0, Y3
 	VADDPD  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -8805,7 +9187,7 @@ group209:
 	VPADDQ  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep211:
+sweep221:
 	VMOVUPS      (DI)(R11*1), Y6
 	VMOVUPS      (SI)(R11*1), Y7
 	VANDPS       Y6, Y5, Y6
@@ -8819,7 +9201,7 @@ sweep211:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R12
 	TESTQ        R12, R12
-	JZ           negligible212
+	JZ           negligible222
 	VBROADCASTSD constants<>+816(SB), Y7
 	VSUBPD       Y9, Y7, Y7
 	VBROADCASTSD constants<>+128(SB), Y9
@@ -8847,14 +9229,14 @@ sweep211:
 	VMULPD       Y7, Y7, Y7
 	VFMADD231PD  Y7, Y7, Y8
 
-negligible212:
+negligible222:
 	VBLENDVPS Y6, Y3, Y8, Y3
 	VMOVUPS   Y3, Y3
 	VBLENDVPS Y6, Y8, Y4, Y4
 	VMOVUPS   Y4, Y4
 	ADDQ      $0x00000020, R11
 	CMPQ      R11, R9
-	JB        sweep211
+	JB        sweep221
 	VMINPD    Y4, Y3, Y5
 	VMINPD    Y5, Y1, Y1
 	VSUBPD    Y4, Y3, Y3
@@ -8864,9 +9246,9 @@ negligible212:
 	ADDQ      $0x00000020, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group209
+	JAE       group219
 
-grouped210:
+grouped220:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y1, (DX)
@@ -8885,16 +9267,16 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped214
+	JB           grouped224
 
-group213:
+group223:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep215:
+sweep225:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -8908,7 +9290,7 @@ sweep215:
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
-	JZ           negligible216
+	JZ           negligible226
 	VBROADCASTSD constants<>+816(SB), Y5
 	VSUBPD       Y7, Y5, Y5
 	VBROADCASTSD constants<>+128(SB), Y7
@@ -8936,14 +9318,14 @@ sweep215:
 	VMULPD       Y5, Y5, Y5
 	VFMADD231PD  Y5, Y5, Y6
 
-negligible216:
+negligible226:
 	VBLENDVPS    Y4, Y1, Y6, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y4, Y6, Y2, Y2
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep215
+	JB           sweep225
 	VBROADCASTSD constants<>+1184(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -8959,9 +9341,9 @@ negligible216:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group213
+	JAE          group223
 
-grouped214:
+grouped224:
 	JMP advance
 
 ListMax:
@@ -8977,16 +9359,16 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped218
+	JB           grouped228
 
-group217:
+group227:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep219:
+sweep229:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -8999,7 +9381,7 @@ sweep219:
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep219
+	JB           sweep229
 	VBROADCASTSD constants<>+1184(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -9015,9 +9397,9 @@ sweep219:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group217
+	JAE          group227
 
-grouped218:
+grouped228:
 	JMP advance
 
 Best:
@@ -9032,7 +9414,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep220:
+sweep230:
 	VMOVUPS      (BX)(R8*1), Y2
 	VCMPPD       $0x11, Y2, Y0, Y3
 	VMOVUPS      (SI)(R8*1), Y4
@@ -9042,13 +9424,13 @@ sweep220:
 	VMOVUPS      Y0, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep220
+	JB           sweep230
 	VBROADCASTSD constants<>+0(SB), Y0
 	VBROADCASTSD constants<>+1200(SB), Y2
 	VBROADCASTSD constants<>+1192(SB), Y3
 	MOVL         36(AX), BX
 
-repeat221:
+repeat231:
 	VANDPS    Y1, Y0, Y4
 	VPCMPEQQ  Y0, Y4, Y4
 	VBLENDVPS Y4, Y3, Y2, Y4
@@ -9056,7 +9438,7 @@ repeat221:
 	ADDQ      $0x00000020, DX
 	VPADDQ    Y0, Y0, Y0
 	DECQ      BX
-	JNZ       repeat221
+	JNZ       repeat231
 	JMP       advance
 
 Ratio:
@@ -9071,9 +9453,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped223
+	JB      grouped233
 
-group222:
+group232:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -9099,13 +9481,13 @@ group222:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000002, DI
 	CMPQ    DI, $0x00000002
-	JAE     group222
+	JAE     group232
 
-grouped223:
+grouped233:
 	CMPQ DI, $0x00000001
-	JB   grouped225
+	JB   grouped235
 
-group224:
+group234:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -9120,9 +9502,9 @@ group224:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group224
+	JAE     group234
 
-grouped225:
+grouped235:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -9150,7 +9532,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep226:
+sweep236:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -9178,7 +9560,7 @@ sweep226:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep226
+	JB           sweep236
 	JMP          advance
 
 CheckBack:
@@ -9195,7 +9577,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep227:
+sweep237:
 	VMOVUPS      (SI)(R10*2), Y0
 	VMOVUPS      32(SI)(R10*2), Y1
 	VMOVUPS      (DI)(R10*2), Y2
@@ -9216,7 +9598,7 @@ sweep227:
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible228
+	JZ           negligible238
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y7
 	VSUBPD       Y9, Y6, Y8
@@ -9260,7 +9642,7 @@ sweep227:
 	VFMADD231PD  Y6, Y6, Y2
 	VFMADD231PD  Y7, Y7, Y3
 
-negligible228:
+negligible238:
 	VADDPD       Y5, Y1, Y5
 	VADDPD       Y4, Y1, Y4
 	VSUBPD       Y5, Y2, Y6
@@ -9275,7 +9657,7 @@ negligible228:
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible229
+	JZ           negligible239
 	VBROADCASTSD constants<>+816(SB), Y4
 	VSUBPD       Y6, Y4, Y5
 	VSUBPD       Y7, Y4, Y6
@@ -9319,7 +9701,7 @@ negligible228:
 	VFMADD231PD  Y4, Y4, Y2
 	VFMADD231PD  Y5, Y5, Y3
 
-negligible229:
+negligible239:
 	VMOVUPS      Y2, (DI)(R10*2)
 	VMOVUPS      Y3, 32(DI)(R10*2)
 	VMOVUPS      (R8)(R10*2), Y2
@@ -9340,7 +9722,7 @@ negligible229:
 	VCMPPD       $0x11, Y6, Y0, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible230
+	JZ           negligible240
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y7, Y0, Y6
 	VSUBPD       Y8, Y0, Y7
@@ -9384,7 +9766,7 @@ negligible229:
 	VFMADD231PD  Y0, Y0, Y2
 	VFMADD231PD  Y6, Y6, Y3
 
-negligible230:
+negligible240:
 	VADDPD       Y5, Y1, Y0
 	VADDPD       Y4, Y1, Y1
 	VSUBPD       Y0, Y2, Y4
@@ -9399,7 +9781,7 @@ negligible230:
 	VCMPPD       $0x11, Y1, Y0, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible231
+	JZ           negligible241
 	VBROADCASTSD constants<>+816(SB), Y0
 	VSUBPD       Y4, Y0, Y1
 	VSUBPD       Y5, Y0, Y4
@@ -9443,12 +9825,12 @@ negligible230:
 	VFMADD231PD  Y0, Y0, Y2
 	VFMADD231PD  Y1, Y1, Y3
 
-negligible231:
+negligible241:
 	VMOVUPS Y2, (R8)(R10*2)
 	VMOVUPS Y3, 32(R8)(R10*2)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep227
+	JB      sweep237
 	JMP     advance
 
 Link:
@@ -9461,14 +9843,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep232:
+sweep242:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Y0
 	MOVL    52(AX), R9
 
-repeat233:
+repeat243:
 	VBROADCASTSD constants<>+736(SB), Y1
 	VANDPS       (BX)(R10*1), Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -9476,7 +9858,7 @@ repeat233:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat234:
+repeat244:
 	VMOVUPS      (R11), Y3
 	VPADDQ       Y3, Y3, Y3
 	VPSHUFD      $0xa0, Y3, Y3
@@ -9487,7 +9869,7 @@ repeat234:
 	VORPD        Y3, Y2, Y2
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JNZ          repeat234
+	JNZ          repeat244
 	VPADDQ       Y1, Y1, Y1
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
@@ -9504,7 +9886,7 @@ repeat234:
 	VBLENDVPS    Y4, Y1, Y3, Y1
 	MOVWLZX      2(AX), R11
 
-repeat235:
+repeat245:
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
 	VPADDQ       Y1, Y1, Y3
@@ -9517,7 +9899,7 @@ repeat235:
 	VBLENDVPS    Y4, Y3, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R11
-	JNZ          repeat235
+	JNZ          repeat245
 	VBROADCASTSD constants<>+1248(SB), Y1
 	VORPS        Y1, Y2, Y3
 	VSUBPD       Y1, Y3, Y1
@@ -9531,10 +9913,10 @@ repeat235:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, R10
 	DECQ         R9
-	JNZ          repeat233
+	JNZ          repeat243
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep232
+	JB           sweep242
 	JMP          advance
 
 BitBack:
@@ -9553,10 +9935,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat236:
+repeat246:
 	XORL R11, R11
 
-sweep237:
+sweep247:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
@@ -9574,7 +9956,7 @@ sweep237:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat238:
+repeat248:
 	VANDPS       (BX)(R13*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
@@ -9586,7 +9968,7 @@ repeat238:
 	VBLENDVPS    Y5, Y8, Y6, Y5
 	MOVWLZX      2(AX), R15
 
-repeat239:
+repeat249:
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -9605,7 +9987,7 @@ repeat239:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible240
+	JZ           negligible250
 	VBROADCASTSD constants<>+816(SB), Y11
 	VSUBPD       Y12, Y11, Y11
 	VBROADCASTSD constants<>+128(SB), Y12
@@ -9633,7 +10015,7 @@ repeat239:
 	VMULPD       Y11, Y11, Y11
 	VFMADD231PD  Y11, Y11, Y9
 
-negligible240:
+negligible250:
 	VPERMPS      Y10, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -9645,7 +10027,7 @@ negligible240:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible241
+	JZ           negligible251
 	VBROADCASTSD constants<>+816(SB), Y11
 	VSUBPD       Y12, Y11, Y11
 	VBROADCASTSD constants<>+128(SB), Y12
@@ -9673,7 +10055,7 @@ negligible240:
 	VMULPD       Y11, Y11, Y11
 	VFMADD231PD  Y11, Y11, Y10
 
-negligible241:
+negligible251:
 	VPERMPS      Y7, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -9685,7 +10067,7 @@ negligible241:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible242
+	JZ           negligible252
 	VBROADCASTSD constants<>+816(SB), Y11
 	VSUBPD       Y12, Y11, Y11
 	VBROADCASTSD constants<>+128(SB), Y12
@@ -9713,7 +10095,7 @@ negligible241:
 	VMULPD       Y11, Y11, Y11
 	VFMADD231PD  Y11, Y11, Y7
 
-negligible242:
+negligible252:
 	VPERMPS      Y5, Y6, Y6
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VBLENDVPS    Y8, Y6, Y11, Y6
@@ -9725,7 +10107,7 @@ negligible242:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, BP
 	TESTQ        BP, BP
-	JZ           negligible243
+	JZ           negligible253
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y6
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -9753,10 +10135,10 @@ negligible242:
 	VMULPD       Y6, Y6, Y6
 	VFMADD231PD  Y6, Y6, Y5
 
-negligible243:
+negligible253:
 	ADDQ         $0x00000020, R12
 	DECQ         R15
-	JNZ          repeat239
+	JNZ          repeat249
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -9775,7 +10157,7 @@ negligible243:
 	VCMPPD       $0x11, Y9, Y11, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible244
+	JZ           negligible254
 	VBROADCASTSD constants<>+816(SB), Y9
 	VSUBPD       Y11, Y9, Y9
 	VBROADCASTSD constants<>+128(SB), Y11
@@ -9803,7 +10185,7 @@ negligible243:
 	VMULPD       Y9, Y9, Y9
 	VFMADD231PD  Y9, Y9, Y1
 
-negligible244:
+negligible254:
 	VPERMPS      Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VBLENDVPS    Y8, Y9, Y10, Y9
@@ -9815,7 +10197,7 @@ negligible244:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible245
+	JZ           negligible255
 	VBROADCASTSD constants<>+816(SB), Y9
 	VSUBPD       Y10, Y9, Y9
 	VBROADCASTSD constants<>+128(SB), Y10
@@ -9843,7 +10225,7 @@ negligible244:
 	VMULPD       Y9, Y9, Y9
 	VFMADD231PD  Y9, Y9, Y2
 
-negligible245:
+negligible255:
 	VPERMPS      Y7, Y6, Y7
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VBLENDVPS    Y8, Y7, Y9, Y7
@@ -9855,7 +10237,7 @@ negligible245:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R15
 	TESTQ        R15, R15
-	JZ           negligible246
+	JZ           negligible256
 	VBROADCASTSD constants<>+816(SB), Y7
 	VSUBPD       Y9, Y7, Y7
 	VBROADCASTSD constants<>+128(SB), Y9
@@ -9883,7 +10265,7 @@ negligible245:
 	VMULPD       Y7, Y7, Y7
 	VFMADD231PD  Y7, Y7, Y3
 
-negligible246:
+negligible256:
 	VPERMPS      Y5, Y6, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VBLENDVPS    Y8, Y5, Y6, Y5
@@ -9895,7 +10277,7 @@ negligible246:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R15
 	TESTQ        R15, R15
-	JZ           negligible247
+	JZ           negligible257
 	VBROADCASTSD constants<>+816(SB), Y5
 	VSUBPD       Y6, Y5, Y5
 	VBROADCASTSD constants<>+128(SB), Y6
@@ -9923,11 +10305,11 @@ negligible246:
 	VMULPD       Y5, Y5, Y5
 	VFMADD231PD  Y5, Y5, Y4
 
-negligible247:
+negligible257:
 	ADDQ         $0x00000020, R12
 	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat238
+	JNZ          repeat248
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -9940,7 +10322,7 @@ negligible247:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible248
+	JZ           negligible258
 	VBROADCASTSD constants<>+816(SB), Y8
 	VSUBPD       Y9, Y8, Y8
 	VBROADCASTSD constants<>+128(SB), Y9
@@ -9968,7 +10350,7 @@ negligible247:
 	VMULPD       Y8, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y7
 
-negligible248:
+negligible258:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -9979,7 +10361,7 @@ negligible248:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible249
+	JZ           negligible259
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y6
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -10007,7 +10389,7 @@ negligible248:
 	VMULPD       Y6, Y6, Y6
 	VFMADD231PD  Y6, Y6, Y5
 
-negligible249:
+negligible259:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -10022,7 +10404,7 @@ negligible249:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible250
+	JZ           negligible260
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y7, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y7
@@ -10050,7 +10432,7 @@ negligible249:
 	VMULPD       Y3, Y3, Y3
 	VFMADD231PD  Y3, Y3, Y1
 
-negligible250:
+negligible260:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -10061,7 +10443,7 @@ negligible250:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible251
+	JZ           negligible261
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y4, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
@@ -10089,19 +10471,19 @@ negligible250:
 	VMULPD       Y3, Y3, Y3
 	VFMADD231PD  Y3, Y3, Y2
 
-negligible251:
+negligible261:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep237
+	JB      sweep247
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat236
+	JNZ     repeat246
 	JMP     advance
 
 BitBackSum:
@@ -10120,10 +10502,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat252:
+repeat262:
 	XORL R11, R11
 
-sweep253:
+sweep263:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
@@ -10132,7 +10514,7 @@ sweep253:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat254:
+repeat264:
 	VANDPS       (BX)(R12*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VMOVUPS      (DX)(R12*2), Y6
@@ -10145,7 +10527,7 @@ repeat254:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible255
+	JZ           negligible265
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y6
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -10173,7 +10555,7 @@ repeat254:
 	VMULPD       Y6, Y6, Y6
 	VFMADD231PD  Y6, Y6, Y7
 
-negligible255:
+negligible265:
 	VBLENDVPS    Y5, Y1, Y7, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y5, Y7, Y3, Y3
@@ -10188,7 +10570,7 @@ negligible255:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible256
+	JZ           negligible266
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y6
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -10216,14 +10598,14 @@ negligible255:
 	VMULPD       Y6, Y6, Y6
 	VFMADD231PD  Y6, Y6, Y7
 
-negligible256:
+negligible266:
 	VBLENDVPS    Y5, Y2, Y7, Y2
 	VMOVUPS      Y2, Y2
 	VBLENDVPS    Y5, Y7, Y4, Y4
 	VMOVUPS      Y4, Y4
 	ADDQ         $0x00000020, R12
 	DECQ         R13
-	JNZ          repeat254
+	JNZ          repeat264
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -10236,7 +10618,7 @@ negligible256:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible257
+	JZ           negligible267
 	VBROADCASTSD constants<>+816(SB), Y8
 	VSUBPD       Y9, Y8, Y8
 	VBROADCASTSD constants<>+128(SB), Y9
@@ -10264,7 +10646,7 @@ negligible256:
 	VMULPD       Y8, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y7
 
-negligible257:
+negligible267:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -10275,7 +10657,7 @@ negligible257:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible258
+	JZ           negligible268
 	VBROADCASTSD constants<>+816(SB), Y6
 	VSUBPD       Y8, Y6, Y6
 	VBROADCASTSD constants<>+128(SB), Y8
@@ -10303,7 +10685,7 @@ negligible257:
 	VMULPD       Y6, Y6, Y6
 	VFMADD231PD  Y6, Y6, Y5
 
-negligible258:
+negligible268:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -10318,7 +10700,7 @@ negligible258:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible259
+	JZ           negligible269
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y7, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y7
@@ -10346,7 +10728,7 @@ negligible258:
 	VMULPD       Y3, Y3, Y3
 	VFMADD231PD  Y3, Y3, Y1
 
-negligible259:
+negligible269:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -10357,7 +10739,7 @@ negligible259:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible260
+	JZ           negligible270
 	VBROADCASTSD constants<>+816(SB), Y3
 	VSUBPD       Y4, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
@@ -10385,129 +10767,112 @@ negligible259:
 	VMULPD       Y3, Y3, Y3
 	VFMADD231PD  Y3, Y3, Y2
 
-negligible260:
+negligible270:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep253
+	JB      sweep263
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat252
+	JNZ     repeat262
 	JMP     advance
 
 Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000020, SI, SI
-	XORL    DI, DI
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000020, SI, SI
+	XORL   DI, DI
 
-sweep261:
+sweep271:
 	MOVQ         (BX), R9
 	MOVL         R9, R8
 	SHRQ         $0x20, R9
-	VMOVUPS      (CX)(R8*1), Y2
-	VMOVUPS      (CX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y1, Y3, Y3
-	VSUBPD       Y3, Y2, Y4
+	MOVQ         8(BX), R11
+	MOVL         R11, R10
+	SHRQ         $0x20, R11
+	VMOVUPS      (CX)(R8*1), Y0
+	VMOVUPS      (CX)(R9*1), Y1
+	VMOVUPS      (CX)(R10*1), Y2
+	VMOVUPS      (CX)(R11*1), Y3
+	MOVL         16(AX), R8
+	ADDQ         CX, R8
+	VMOVUPS      (R8), Y4
+	VMOVUPS      32(R8), Y5
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y1, Y5, Y1
+	VADDPD       Y3, Y5, Y3
+	VSUBPD       Y1, Y0, Y4
+	VSUBPD       Y3, Y2, Y6
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
+	VANDPS       Y5, Y6, Y5
+	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y5, Y4, Y1
 	VBROADCASTSD constants<>+816(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y3
-	VMOVMSKPS    Y3, R8
+	VCMPPD       $0x11, Y3, Y1, Y1
+	VMOVMSKPS    Y1, R8
 	TESTQ        R8, R8
-	JZ           negligible262
-	VBROADCASTSD constants<>+816(SB), Y3
-	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+128(SB), Y4
-	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+824(SB), Y4
-	VBROADCASTSD constants<>+832(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+840(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+848(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+856(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+864(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+872(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+880(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+888(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VMULPD       Y4, Y3, Y3
+	JZ           negligible272
+	VBROADCASTSD constants<>+816(SB), Y1
+	VSUBPD       Y4, Y1, Y3
+	VSUBPD       Y5, Y1, Y4
+	VBROADCASTSD constants<>+128(SB), Y1
+	VMAXPD       Y1, Y3, Y3
+	VMAXPD       Y1, Y4, Y5
+	VBROADCASTSD constants<>+824(SB), Y1
+	VBROADCASTSD constants<>+824(SB), Y6
+	VBROADCASTSD constants<>+832(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+840(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+848(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+856(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+864(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+872(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+880(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+888(SB), Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VFMADD213PD  Y4, Y5, Y6
+	VMULPD       Y1, Y3, Y1
+	VMULPD       Y6, Y5, Y3
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y3, Y3, Y3
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y3, Y3, Y3
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y1, Y1, Y0
 	VFMADD231PD  Y3, Y3, Y2
 
-negligible262:
-	VMOVUPS      Y2, (DX)(DI*1)
-	MOVQ         8(BX), R9
-	MOVL         R9, R8
-	SHRQ         $0x20, R9
-	VMOVUPS      (CX)(R8*1), Y2
-	VMOVUPS      (CX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y1, Y3, Y3
-	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+808(SB), Y5
-	VANDPS       Y5, Y4, Y4
-	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+816(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y3
-	VMOVMSKPS    Y3, R8
-	TESTQ        R8, R8
-	JZ           negligible263
-	VBROADCASTSD constants<>+816(SB), Y3
-	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+128(SB), Y4
-	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+824(SB), Y4
-	VBROADCASTSD constants<>+832(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+840(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+848(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+856(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+864(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+872(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+880(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+888(SB), Y5
-	VFMADD213PD  Y5, Y3, Y4
-	VMULPD       Y4, Y3, Y3
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y3, Y3, Y3
-	VFMADD231PD  Y3, Y3, Y2
-
-negligible263:
+negligible272:
+	VMOVUPS Y0, (DX)(DI*1)
 	VMOVUPS Y2, 32(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep261
+	JB      sweep271
 	JMP     advance
 
 Backward:
@@ -10521,602 +10886,199 @@ Backward:
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
-	ADDQ         CX, DI
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
 	MOVL         36(AX), DI
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep264:
+sweep273:
 	MOVQ         (SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
-	VMOVUPS      (CX)(R9*1), Y6
-	VMOVUPS      (CX)(R10*1), Y7
-	VADDPD       Y4, Y6, Y8
-	VADDPD       Y5, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+808(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+816(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R9
-	TESTQ        R9, R9
-	JZ           negligible265
-	VBROADCASTSD constants<>+816(SB), Y9
-	VSUBPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+128(SB), Y10
-	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+824(SB), Y10
-	VBROADCASTSD constants<>+832(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+840(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+848(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+856(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+872(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+880(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+888(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VMULPD       Y10, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VFMADD231PD  Y9, Y9, Y8
-
-negligible265:
-	VMOVUPS      Y8, (BX)(R8*1)
-	VMOVUPS      (DX)(R8*1), Y8
-	VADDPD       Y6, Y8, Y6
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y6, Y0, Y8
-	VSUBPD       Y7, Y1, Y10
+	MOVQ         8(SI), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVUPS      (CX)(R9*1), Y4
+	VMOVUPS      (CX)(R10*1), Y5
+	VMOVUPS      (CX)(R11*1), Y6
+	VMOVUPS      (CX)(R12*1), Y7
+	MOVL         16(AX), R13
+	ADDQ         CX, R13
+	VMOVUPS      (R13), Y8
+	VMOVUPS      32(R13), Y9
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y7, Y9, Y7
+	VSUBPD       Y5, Y4, Y8
+	VSUBPD       Y7, Y6, Y10
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y6, Y0, Y0
-	VMAXPD       Y7, Y1, Y1
-	VMINPD       Y9, Y8, Y6
-	VBROADCASTSD constants<>+816(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible266
-	VBROADCASTSD constants<>+816(SB), Y6
-	VSUBPD       Y8, Y6, Y7
-	VSUBPD       Y9, Y6, Y8
-	VBROADCASTSD constants<>+128(SB), Y6
-	VMAXPD       Y6, Y7, Y7
-	VMAXPD       Y6, Y8, Y9
-	VBROADCASTSD constants<>+824(SB), Y6
-	VBROADCASTSD constants<>+824(SB), Y10
-	VBROADCASTSD constants<>+832(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+840(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+848(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+856(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+872(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+880(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+888(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VMULPD       Y6, Y7, Y6
-	VMULPD       Y10, Y9, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VFMADD231PD  Y6, Y6, Y0
-	VFMADD231PD  Y7, Y7, Y1
-
-negligible266:
-	MOVQ         8(SI), R10
-	MOVL         R10, R9
-	SHRQ         $0x20, R10
-	VMOVUPS      (CX)(R9*1), Y6
-	VMOVUPS      (CX)(R10*1), Y7
-	VADDPD       Y4, Y6, Y8
-	VADDPD       Y5, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+808(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+816(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R9
-	TESTQ        R9, R9
-	JZ           negligible267
-	VBROADCASTSD constants<>+816(SB), Y9
-	VSUBPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+128(SB), Y10
-	VMAXPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+824(SB), Y10
-	VBROADCASTSD constants<>+832(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+840(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+848(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+856(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+872(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+880(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+888(SB), Y11
-	VFMADD213PD  Y11, Y9, Y10
-	VMULPD       Y10, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y9, Y9, Y9
-	VFMADD231PD  Y9, Y9, Y8
-
-negligible267:
-	VMOVUPS      Y8, 32(BX)(R8*1)
-	VMOVUPS      32(DX)(R8*1), Y8
-	VADDPD       Y6, Y8, Y6
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y6, Y2, Y8
-	VSUBPD       Y7, Y3, Y10
-	VBROADCASTSD constants<>+808(SB), Y9
-	VANDPS       Y9, Y8, Y8
-	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y6, Y2, Y2
-	VMAXPD       Y7, Y3, Y3
-	VMINPD       Y9, Y8, Y6
-	VBROADCASTSD constants<>+816(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible268
-	VBROADCASTSD constants<>+816(SB), Y6
-	VSUBPD       Y8, Y6, Y7
-	VSUBPD       Y9, Y6, Y8
-	VBROADCASTSD constants<>+128(SB), Y6
-	VMAXPD       Y6, Y7, Y7
-	VMAXPD       Y6, Y8, Y9
-	VBROADCASTSD constants<>+824(SB), Y6
-	VBROADCASTSD constants<>+824(SB), Y10
-	VBROADCASTSD constants<>+832(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+840(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+848(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+856(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+872(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+880(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+888(SB), Y8
-	VFMADD213PD  Y8, Y7, Y6
-	VFMADD213PD  Y8, Y9, Y10
-	VMULPD       Y6, Y7, Y6
-	VMULPD       Y10, Y9, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VFMADD231PD  Y6, Y6, Y2
-	VFMADD231PD  Y7, Y7, Y3
-
-negligible268:
-	ADDQ         $0x00000010, SI
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, DI
-	JB           sweep264
-	VSUBPD       Y2, Y0, Y4
-	VSUBPD       Y3, Y1, Y6
-	VBROADCASTSD constants<>+808(SB), Y5
-	VANDPS       Y5, Y4, Y4
-	VANDPS       Y5, Y6, Y5
-	VMAXPD       Y2, Y0, Y0
-	VMAXPD       Y3, Y1, Y1
-	VMINPD       Y5, Y4, Y2
-	VBROADCASTSD constants<>+816(SB), Y3
-	VCMPPD       $0x11, Y3, Y2, Y2
-	VMOVMSKPS    Y2, DX
-	TESTQ        DX, DX
-	JZ           negligible269
-	VBROADCASTSD constants<>+816(SB), Y2
-	VSUBPD       Y4, Y2, Y3
-	VSUBPD       Y5, Y2, Y4
-	VBROADCASTSD constants<>+128(SB), Y2
-	VMAXPD       Y2, Y3, Y3
-	VMAXPD       Y2, Y4, Y5
-	VBROADCASTSD constants<>+824(SB), Y2
-	VBROADCASTSD constants<>+824(SB), Y6
-	VBROADCASTSD constants<>+832(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+840(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+848(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+856(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+864(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+872(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+880(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+888(SB), Y4
-	VFMADD213PD  Y4, Y3, Y2
-	VFMADD213PD  Y4, Y5, Y6
-	VMULPD       Y2, Y3, Y2
-	VMULPD       Y6, Y5, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VFMADD231PD  Y2, Y2, Y0
-	VFMADD231PD  Y3, Y3, Y1
-
-negligible269:
-	MOVL    20(AX), DX
-	ADDQ    CX, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-	JMP     advance
-
-ForwardPairs:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    8(AX), BX
-	ADDQ    CX, BX
-	MOVL    12(AX), SI
-	ADDQ    CX, SI
-	MOVL    16(AX), DI
-	ADDQ    CX, DI
-	VMOVUPS (DI), Y0
-	VMOVUPS 32(DI), Y1
-	MOVL    36(AX), DI
-
-repeat270:
-	MOVQ         (SI), R8
-	MOVQ         R8, R9
-	MOVL         R9, R8
-	SHRQ         $0x20, R9
-	VMOVUPS      (BX)(R8*1), Y2
-	VMOVUPS      (BX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y4
-	VADDPD       Y0, Y3, Y5
-	VADDPD       Y3, Y1, Y3
-	VADDPD       Y2, Y1, Y2
-	VSUBPD       Y3, Y4, Y6
-	VSUBPD       Y2, Y5, Y8
-	VBROADCASTSD constants<>+808(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
-	VMAXPD       Y3, Y4, Y4
-	VMAXPD       Y2, Y5, Y5
-	VMINPD       Y7, Y6, Y2
-	VBROADCASTSD constants<>+816(SB), Y3
-	VCMPPD       $0x11, Y3, Y2, Y2
-	VMOVMSKPS    Y2, R8
-	TESTQ        R8, R8
-	JZ           negligible271
-	VBROADCASTSD constants<>+816(SB), Y2
-	VSUBPD       Y6, Y2, Y3
-	VSUBPD       Y7, Y2, Y6
-	VBROADCASTSD constants<>+128(SB), Y2
-	VMAXPD       Y2, Y3, Y3
-	VMAXPD       Y2, Y6, Y7
-	VBROADCASTSD constants<>+824(SB), Y2
-	VBROADCASTSD constants<>+824(SB), Y8
-	VBROADCASTSD constants<>+832(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+840(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+848(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+856(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+872(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+880(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+888(SB), Y6
-	VFMADD213PD  Y6, Y3, Y2
-	VFMADD213PD  Y6, Y7, Y8
-	VMULPD       Y2, Y3, Y2
-	VMULPD       Y8, Y7, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y3, Y3, Y3
-	VFMADD231PD  Y2, Y2, Y4
-	VFMADD231PD  Y3, Y3, Y5
-
-negligible271:
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, 32(DX)
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000008, SI
-	DECQ    DI
-	JNZ     repeat270
-	JMP     advance
-
-BackwardPairs:
-	MOVL         4(AX), DX
-	ADDQ         CX, DX
-	MOVL         8(AX), BX
-	ADDQ         CX, BX
-	MOVL         12(AX), SI
-	ADDQ         CX, SI
-	MOVL         24(AX), DI
-	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Y0
-	VMOVUPS      32(R8), Y0
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
-	MOVL         36(AX), R8
-
-repeat272:
-	MOVQ         (SI), R9
-	MOVQ         R9, R10
-	MOVL         R10, R9
-	SHRQ         $0x20, R10
-	MOVL         16(AX), R11
-	ADDQ         CX, R11
-	VMOVUPS      (R11), Y4
-	VMOVUPS      32(R11), Y5
-	VMOVUPS      (DI), Y6
-	VMOVUPS      32(DI), Y7
-	VADDPD       Y4, Y6, Y8
-	VADDPD       Y4, Y7, Y4
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y6, Y5, Y5
-	VSUBPD       Y7, Y8, Y6
-	VSUBPD       Y5, Y4, Y10
-	VBROADCASTSD constants<>+808(SB), Y9
-	VANDPS       Y9, Y6, Y6
-	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y7, Y8, Y8
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y9, Y6, Y5
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y9, Y8, Y5
 	VBROADCASTSD constants<>+816(SB), Y7
 	VCMPPD       $0x11, Y7, Y5, Y5
-	VMOVMSKPS    Y5, R11
-	TESTQ        R11, R11
-	JZ           negligible273
+	VMOVMSKPS    Y5, R13
+	TESTQ        R13, R13
+	JZ           negligible274
 	VBROADCASTSD constants<>+816(SB), Y5
-	VSUBPD       Y6, Y5, Y6
-	VSUBPD       Y9, Y5, Y7
+	VSUBPD       Y8, Y5, Y7
+	VSUBPD       Y9, Y5, Y8
 	VBROADCASTSD constants<>+128(SB), Y5
-	VMAXPD       Y5, Y6, Y6
-	VMAXPD       Y5, Y7, Y9
+	VMAXPD       Y5, Y7, Y7
+	VMAXPD       Y5, Y8, Y9
 	VBROADCASTSD constants<>+824(SB), Y5
 	VBROADCASTSD constants<>+824(SB), Y10
-	VBROADCASTSD constants<>+832(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+840(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+848(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+856(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+872(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+880(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+888(SB), Y7
-	VFMADD213PD  Y7, Y6, Y5
-	VFMADD213PD  Y7, Y9, Y10
-	VMULPD       Y5, Y6, Y5
-	VMULPD       Y10, Y9, Y6
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+840(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+848(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+856(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+864(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+872(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+880(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VBROADCASTSD constants<>+888(SB), Y8
+	VFMADD213PD  Y8, Y7, Y5
+	VFMADD213PD  Y8, Y9, Y10
+	VMULPD       Y5, Y7, Y5
+	VMULPD       Y10, Y9, Y7
 	VMULPD       Y5, Y5, Y5
-	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y5, Y5, Y5
-	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y5, Y5, Y5
-	VMULPD       Y6, Y6, Y6
-	VFMADD231PD  Y5, Y5, Y8
-	VFMADD231PD  Y6, Y6, Y4
-
-negligible273:
-	VMOVUPS      Y8, (DX)(R9*1)
-	VMOVUPS      Y4, (DX)(R10*1)
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
-	VMOVUPS      (BX)(R9*1), Y6
-	VADDPD       Y4, Y6, Y4
-	VADDPD       Y5, Y6, Y5
-	VSUBPD       Y4, Y0, Y6
-	VSUBPD       Y5, Y1, Y8
-	VBROADCASTSD constants<>+808(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
-	VMAXPD       Y4, Y0, Y0
-	VMAXPD       Y5, Y1, Y1
-	VMINPD       Y7, Y6, Y4
-	VBROADCASTSD constants<>+816(SB), Y5
-	VCMPPD       $0x11, Y5, Y4, Y4
-	VMOVMSKPS    Y4, R9
-	TESTQ        R9, R9
-	JZ           negligible274
-	VBROADCASTSD constants<>+816(SB), Y4
-	VSUBPD       Y6, Y4, Y5
-	VSUBPD       Y7, Y4, Y6
-	VBROADCASTSD constants<>+128(SB), Y4
-	VMAXPD       Y4, Y5, Y5
-	VMAXPD       Y4, Y6, Y7
-	VBROADCASTSD constants<>+824(SB), Y4
-	VBROADCASTSD constants<>+824(SB), Y8
-	VBROADCASTSD constants<>+832(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+840(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+848(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+856(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+872(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+880(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+888(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y8, Y7, Y5
-	VMULPD       Y4, Y4, Y4
-	VMULPD       Y5, Y5, Y5
-	VMULPD       Y4, Y4, Y4
-	VMULPD       Y5, Y5, Y5
-	VMULPD       Y4, Y4, Y4
-	VMULPD       Y5, Y5, Y5
-	VFMADD231PD  Y4, Y4, Y0
-	VFMADD231PD  Y5, Y5, Y1
+	VMULPD       Y7, Y7, Y7
+	VFMADD231PD  Y5, Y5, Y4
+	VFMADD231PD  Y7, Y7, Y6
 
 negligible274:
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
-	VMOVUPS      (BX)(R10*1), Y6
-	VADDPD       Y5, Y6, Y5
-	VADDPD       Y4, Y6, Y4
-	VSUBPD       Y5, Y2, Y6
-	VSUBPD       Y4, Y3, Y8
-	VBROADCASTSD constants<>+808(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
-	VMAXPD       Y5, Y2, Y2
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y7, Y6, Y4
+	VMOVUPS      Y4, (BX)(R8*1)
+	VMOVUPS      Y6, 32(BX)(R8*1)
+	VMOVUPS      (CX)(R9*1), Y4
+	VMOVUPS      (CX)(R10*1), Y5
+	VMOVUPS      (CX)(R11*1), Y6
+	VMOVUPS      (CX)(R12*1), Y7
+	VMOVUPS      (DX)(R8*1), Y8
+	VMOVUPS      32(DX)(R8*1), Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y8, Y5
+	VADDPD       Y6, Y9, Y6
+	VADDPD       Y7, Y9, Y7
+	VSUBPD       Y4, Y0, Y8
+	VSUBPD       Y5, Y1, Y10
+	VSUBPD       Y6, Y2, Y11
+	VSUBPD       Y7, Y3, Y12
+	VBROADCASTSD constants<>+808(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VANDPS       Y9, Y10, Y10
+	VANDPS       Y9, Y11, Y11
+	VANDPS       Y9, Y12, Y9
+	VMAXPD       Y4, Y0, Y0
+	VMAXPD       Y5, Y1, Y1
+	VMAXPD       Y6, Y2, Y2
+	VMAXPD       Y7, Y3, Y3
+	VMINPD       Y10, Y8, Y4
+	VMINPD       Y11, Y4, Y4
+	VMINPD       Y9, Y4, Y4
 	VBROADCASTSD constants<>+816(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
 	JZ           negligible275
 	VBROADCASTSD constants<>+816(SB), Y4
-	VSUBPD       Y6, Y4, Y5
-	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y8, Y4, Y5
+	VSUBPD       Y10, Y4, Y6
+	VSUBPD       Y11, Y4, Y7
+	VSUBPD       Y9, Y4, Y8
 	VBROADCASTSD constants<>+128(SB), Y4
 	VMAXPD       Y4, Y5, Y5
-	VMAXPD       Y4, Y6, Y7
+	VMAXPD       Y4, Y6, Y6
+	VMAXPD       Y4, Y7, Y7
+	VMAXPD       Y4, Y8, Y11
 	VBROADCASTSD constants<>+824(SB), Y4
-	VBROADCASTSD constants<>+824(SB), Y8
-	VBROADCASTSD constants<>+832(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+840(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+848(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+856(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+872(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+880(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+888(SB), Y6
-	VFMADD213PD  Y6, Y5, Y4
-	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+824(SB), Y9
+	VBROADCASTSD constants<>+824(SB), Y10
+	VBROADCASTSD constants<>+824(SB), Y12
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+840(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+848(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+856(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+864(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+872(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+880(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+888(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
 	VMULPD       Y4, Y5, Y4
-	VMULPD       Y8, Y7, Y5
+	VMULPD       Y9, Y6, Y5
+	VMULPD       Y10, Y7, Y6
+	VMULPD       Y12, Y11, Y7
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y5, Y5, Y5
-	VFMADD231PD  Y4, Y4, Y2
-	VFMADD231PD  Y5, Y5, Y3
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VFMADD231PD  Y4, Y4, Y0
+	VFMADD231PD  Y5, Y5, Y1
+	VFMADD231PD  Y6, Y6, Y2
+	VFMADD231PD  Y7, Y7, Y3
 
 negligible275:
-	ADDQ         $0x00000040, DI
-	ADDQ         $0x00000008, SI
-	DECQ         R8
-	JNZ          repeat272
+	ADDQ         $0x00000010, SI
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JB           sweep273
 	VSUBPD       Y2, Y0, Y4
 	VSUBPD       Y3, Y1, Y6
 	VBROADCASTSD constants<>+808(SB), Y5
@@ -11178,6 +11140,356 @@ negligible276:
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
 	VMOVUPS Y1, 32(DX)
+	JMP     advance
+
+ForwardPairs:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	MOVL    36(AX), DI
+
+repeat277:
+	MOVQ         (SI), R8
+	MOVQ         R8, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VMOVUPS      (BX)(R8*1), Y2
+	VMOVUPS      (BX)(R9*1), Y3
+	VADDPD       Y0, Y2, Y4
+	VADDPD       Y0, Y3, Y5
+	VADDPD       Y3, Y1, Y3
+	VADDPD       Y2, Y1, Y2
+	VSUBPD       Y3, Y4, Y6
+	VSUBPD       Y2, Y5, Y8
+	VBROADCASTSD constants<>+808(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VANDPS       Y7, Y8, Y7
+	VMAXPD       Y3, Y4, Y4
+	VMAXPD       Y2, Y5, Y5
+	VMINPD       Y7, Y6, Y2
+	VBROADCASTSD constants<>+816(SB), Y3
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VMOVMSKPS    Y2, R8
+	TESTQ        R8, R8
+	JZ           negligible278
+	VBROADCASTSD constants<>+816(SB), Y2
+	VSUBPD       Y6, Y2, Y3
+	VSUBPD       Y7, Y2, Y6
+	VBROADCASTSD constants<>+128(SB), Y2
+	VMAXPD       Y2, Y3, Y3
+	VMAXPD       Y2, Y6, Y7
+	VBROADCASTSD constants<>+824(SB), Y2
+	VBROADCASTSD constants<>+824(SB), Y8
+	VBROADCASTSD constants<>+832(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+840(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+848(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+856(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+864(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+872(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+880(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+888(SB), Y6
+	VFMADD213PD  Y6, Y3, Y2
+	VFMADD213PD  Y6, Y7, Y8
+	VMULPD       Y2, Y3, Y2
+	VMULPD       Y8, Y7, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y2, Y2, Y4
+	VFMADD231PD  Y3, Y3, Y5
+
+negligible278:
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y5, 32(DX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000008, SI
+	DECQ    DI
+	JNZ     repeat277
+	JMP     advance
+
+BackwardPairs:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         8(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         24(AX), DI
+	ADDQ         CX, DI
+	VBROADCASTSD constants<>+1184(SB), Y0
+	VBROADCASTSD constants<>+1184(SB), Y1
+	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1184(SB), Y3
+	MOVL         36(AX), R8
+
+repeat279:
+	MOVQ         (SI), R9
+	MOVQ         R9, R10
+	MOVL         R10, R9
+	SHRQ         $0x20, R10
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VADDPD       Y6, Y4, Y8
+	VADDPD       Y6, Y5, Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y4, Y7, Y4
+	VSUBPD       Y5, Y8, Y7
+	VSUBPD       Y4, Y6, Y10
+	VBROADCASTSD constants<>+808(SB), Y9
+	VANDPS       Y9, Y7, Y7
+	VANDPS       Y9, Y10, Y9
+	VMAXPD       Y5, Y8, Y8
+	VMAXPD       Y4, Y6, Y6
+	VMINPD       Y9, Y7, Y4
+	VBROADCASTSD constants<>+816(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VMOVMSKPS    Y4, R11
+	TESTQ        R11, R11
+	JZ           negligible280
+	VBROADCASTSD constants<>+816(SB), Y4
+	VSUBPD       Y7, Y4, Y5
+	VSUBPD       Y9, Y4, Y7
+	VBROADCASTSD constants<>+128(SB), Y4
+	VMAXPD       Y4, Y5, Y5
+	VMAXPD       Y4, Y7, Y9
+	VBROADCASTSD constants<>+824(SB), Y4
+	VBROADCASTSD constants<>+824(SB), Y10
+	VBROADCASTSD constants<>+832(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+840(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+848(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+856(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+864(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+872(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+880(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+888(SB), Y7
+	VFMADD213PD  Y7, Y5, Y4
+	VFMADD213PD  Y7, Y9, Y10
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y10, Y9, Y5
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VFMADD231PD  Y4, Y4, Y8
+	VFMADD231PD  Y5, Y5, Y6
+
+negligible280:
+	VMOVUPS      Y8, (DX)(R9*1)
+	VMOVUPS      Y6, (DX)(R10*1)
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
+	VMOVUPS      (BX)(R9*1), Y6
+	VMOVUPS      (BX)(R10*1), Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y5, Y6, Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y4, Y7, Y4
+	VSUBPD       Y8, Y0, Y7
+	VSUBPD       Y6, Y1, Y10
+	VSUBPD       Y5, Y2, Y11
+	VSUBPD       Y4, Y3, Y12
+	VBROADCASTSD constants<>+808(SB), Y9
+	VANDPS       Y9, Y7, Y7
+	VANDPS       Y9, Y10, Y10
+	VANDPS       Y9, Y11, Y11
+	VANDPS       Y9, Y12, Y9
+	VMAXPD       Y8, Y0, Y0
+	VMAXPD       Y6, Y1, Y1
+	VMAXPD       Y5, Y2, Y2
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y10, Y7, Y4
+	VMINPD       Y11, Y4, Y4
+	VMINPD       Y9, Y4, Y4
+	VBROADCASTSD constants<>+816(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VMOVMSKPS    Y4, R9
+	TESTQ        R9, R9
+	JZ           negligible281
+	VBROADCASTSD constants<>+816(SB), Y4
+	VSUBPD       Y7, Y4, Y5
+	VSUBPD       Y10, Y4, Y6
+	VSUBPD       Y11, Y4, Y7
+	VSUBPD       Y9, Y4, Y8
+	VBROADCASTSD constants<>+128(SB), Y4
+	VMAXPD       Y4, Y5, Y5
+	VMAXPD       Y4, Y6, Y6
+	VMAXPD       Y4, Y7, Y7
+	VMAXPD       Y4, Y8, Y11
+	VBROADCASTSD constants<>+824(SB), Y4
+	VBROADCASTSD constants<>+824(SB), Y9
+	VBROADCASTSD constants<>+824(SB), Y10
+	VBROADCASTSD constants<>+824(SB), Y12
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+840(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+848(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+856(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+864(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+872(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+880(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+888(SB), Y8
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y7, Y10
+	VFMADD213PD  Y8, Y11, Y12
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y9, Y6, Y5
+	VMULPD       Y10, Y7, Y6
+	VMULPD       Y12, Y11, Y7
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VFMADD231PD  Y4, Y4, Y0
+	VFMADD231PD  Y5, Y5, Y1
+	VFMADD231PD  Y6, Y6, Y2
+	VFMADD231PD  Y7, Y7, Y3
+
+negligible281:
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000008, SI
+	DECQ         R8
+	JNZ          repeat279
+	VSUBPD       Y2, Y0, Y4
+	VSUBPD       Y3, Y1, Y6
+	VBROADCASTSD constants<>+808(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VANDPS       Y5, Y6, Y5
+	VMAXPD       Y2, Y0, Y0
+	VMAXPD       Y3, Y1, Y1
+	VMINPD       Y5, Y4, Y2
+	VBROADCASTSD constants<>+816(SB), Y3
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VMOVMSKPS    Y2, DX
+	TESTQ        DX, DX
+	JZ           negligible282
+	VBROADCASTSD constants<>+816(SB), Y2
+	VSUBPD       Y4, Y2, Y3
+	VSUBPD       Y5, Y2, Y4
+	VBROADCASTSD constants<>+128(SB), Y2
+	VMAXPD       Y2, Y3, Y3
+	VMAXPD       Y2, Y4, Y5
+	VBROADCASTSD constants<>+824(SB), Y2
+	VBROADCASTSD constants<>+824(SB), Y6
+	VBROADCASTSD constants<>+832(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+840(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+848(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+856(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+864(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+872(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+880(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+888(SB), Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VFMADD213PD  Y4, Y5, Y6
+	VMULPD       Y2, Y3, Y2
+	VMULPD       Y6, Y5, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y2, Y2, Y0
+	VFMADD231PD  Y3, Y3, Y1
+
+negligible282:
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
 
 advance:
 	ADDQ $0x00000040, AX
@@ -11186,92 +11498,92 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x0000000b
-	JAE     dispatch277
+	CMPQ    DX, $0x0000000d
+	JAE     dispatch283
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
 	JE      Bit
 	CMPQ    DX, $0x00000003
 	JE      Join
-	CMPQ    DX, $0x00000006
-	JE      Prune1
-	CMPQ    DX, $0x00000007
-	JE      Prune2
 	CMPQ    DX, $0x00000008
+	JE      Prune1
+	CMPQ    DX, $0x00000009
+	JE      Prune2
+	CMPQ    DX, $0x0000000a
 	JE      Prune4
 	JMP     Prune8
 
-dispatch277:
-	CMPQ DX, $0x00000012
-	JAE  dispatch278
-	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
+dispatch283:
+	CMPQ DX, $0x00000014
+	JAE  dispatch284
 	CMPQ DX, $0x0000000d
-	JE   BitWide
+	JE   Track
 	CMPQ DX, $0x0000000e
-	JE   JoinWide
+	JE   Frozen
 	CMPQ DX, $0x0000000f
-	JE   TrackWide
+	JE   BitWide
 	CMPQ DX, $0x00000010
+	JE   JoinWide
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	CMPQ DX, $0x00000012
 	JE   Tag
 	JMP  Sort
 
-dispatch278:
-	CMPQ DX, $0x0000001d
-	JAE  dispatch279
-	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
+dispatch284:
+	CMPQ DX, $0x0000001f
+	JAE  dispatch285
 	CMPQ DX, $0x00000014
-	JE   Transpose1
+	JE   Fold
 	CMPQ DX, $0x00000015
-	JE   Transpose2
+	JE   Untag
 	CMPQ DX, $0x00000016
+	JE   Transpose1
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	CMPQ DX, $0x00000018
 	JE   Transpose4
-	CMPQ DX, $0x00000019
+	CMPQ DX, $0x0000001b
 	JE   Sort2
 	JMP  Sort4
 
-dispatch279:
-	CMPQ DX, $0x00000024
-	JAE  dispatch280
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
+dispatch285:
+	CMPQ DX, $0x00000026
+	JAE  dispatch286
 	CMPQ DX, $0x0000001f
-	JE   SoftSCL
+	JE   Fill
 	CMPQ DX, $0x00000020
-	JE   ListSum
+	JE   Input
 	CMPQ DX, $0x00000021
-	JE   ListMax
+	JE   SoftSCL
 	CMPQ DX, $0x00000022
+	JE   ListSum
+	CMPQ DX, $0x00000023
+	JE   ListMax
+	CMPQ DX, $0x00000024
 	JE   Best
 	JMP  Ratio
 
-dispatch280:
-	CMPQ DX, $0x00000028
-	JAE  dispatch281
-	CMPQ DX, $0x00000024
-	JE   Seed
-	CMPQ DX, $0x00000025
-	JE   CheckBack
+dispatch286:
+	CMPQ DX, $0x0000002a
+	JAE  dispatch287
 	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x00000028
 	JE   Link
 	JMP  BitBack
 
-dispatch281:
-	CMPQ DX, $0x00000028
+dispatch287:
+	CMPQ DX, $0x0000002a
 	JE   BitBackSum
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -11302,7 +11614,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep282:
+sweep288:
 	VMOVUPS     (BX)(R8*2), Y0
 	VMOVUPS     32(BX)(R8*2), Y1
 	VMOVUPS     (SI)(R8*2), Y2
@@ -11315,7 +11627,7 @@ sweep282:
 	VMOVUPS     Y1, 32(DX)(R8*2)
 	ADDQ        $0x00000020, R8
 	CMPQ        R8, DI
-	JB          sweep282
+	JB          sweep288
 	JMP         advance
 
 Bit:
@@ -11335,10 +11647,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat283:
+repeat289:
 	XORL R13, R13
 
-sweep284:
+sweep290:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -11359,14 +11671,14 @@ sweep284:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep284
+	JB        sweep290
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat283
+	JNZ       repeat289
 	JMP       advance
 
 Join:
@@ -11386,7 +11698,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep285:
+sweep291:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
@@ -11401,8 +11713,96 @@ sweep285:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep285
+	JB      sweep291
 	JMP     advance
+
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSD constants<>+0(SB), Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTQ X2, Y2
+	VPSLLVQ      Y2, Y1, Y1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows292:
+	XORL R15, R15
+
+sweep293:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-32, BP
+	VMOVUPS     (R12)(R15*1), Y2
+	VPADDQ      Y2, Y2, Y2
+	VPSHUFD     $0xa0, Y2, Y2
+	VORPS       constants<>+896(SB), Y2, Y2
+	VPERMPS     (SI)(BP*2), Y2, Y3
+	VPERMPS     32(SI)(BP*2), Y2, Y4
+	VPERMPS     (R8)(BP*2), Y2, Y5
+	VPERMPS     32(R8)(BP*2), Y2, Y6
+	VPERMPS     (DI)(BP*2), Y2, Y7
+	VPERMPS     32(DI)(BP*2), Y2, Y8
+	VPERMPS     (R9)(BP*2), Y2, Y9
+	VPERMPS     32(R9)(BP*2), Y2, Y2
+	VMOVUPS     (R11)(R15*1), Y10
+	VANDPS      Y10, Y0, Y11
+	VPCMPEQQ    Y0, Y11, Y11
+	VBLENDVPS   Y11, Y4, Y3, Y12
+	VMULPD      Y5, Y12, Y5
+	VBLENDVPS   Y11, Y3, Y4, Y3
+	VMULPD      Y6, Y3, Y3
+	VMOVUPS     Y5, (DX)(R15*2)
+	VMOVUPS     Y3, 32(DX)(R15*2)
+	VANDPS      Y10, Y1, Y4
+	VPCMPEQQ    Y1, Y4, Y4
+	VBLENDVPS   Y4, Y8, Y7, Y6
+	VMULPD      Y9, Y6, Y6
+	VBLENDVPS   Y4, Y7, Y8, Y4
+	VMULPD      Y2, Y4, Y2
+	VMOVUPS     Y6, (BX)(R15*2)
+	VMOVUPS     Y2, 32(BX)(R15*2)
+	VMULPD      Y6, Y5, Y4
+	VFMADD231PD Y2, Y3, Y4
+	VMULPD      Y6, Y3, Y3
+	VFMADD231PD Y2, Y5, Y3
+	VMOVUPS     Y4, (R10)(R15*2)
+	VMOVUPS     Y3, 32(R10)(R15*2)
+	ADDQ        $0x00000020, R15
+	CMPQ        R15, R13
+	JB          sweep293
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDQ      Y0, Y0, Y0
+	VPADDQ      Y1, Y1, Y1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows292
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -11415,7 +11815,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat286:
+repeat294:
 	VBROADCASTSD constants<>+928(SB), Y0
 	VMOVUPS      constants<>+1280(SB), Y1
 	VBROADCASTSD constants<>+64(SB), Y2
@@ -11447,7 +11847,7 @@ repeat286:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat286
+	JNZ          repeat294
 	JMP          advance
 
 Prune2:
@@ -11461,7 +11861,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat287:
+repeat295:
 	VBROADCASTSD constants<>+1024(SB), Y0
 	VMOVUPS      constants<>+1344(SB), Y1
 	VBROADCASTSD constants<>+192(SB), Y2
@@ -11520,7 +11920,7 @@ repeat287:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat287
+	JNZ          repeat295
 	JMP          advance
 
 Prune4:
@@ -11534,7 +11934,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat288:
+repeat296:
 	VBROADCASTSD constants<>+1120(SB), Y0
 	VMOVUPS      constants<>+1408(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -11663,7 +12063,7 @@ repeat288:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat288
+	JNZ          repeat296
 	JMP          advance
 
 Prune8:
@@ -11677,7 +12077,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat289:
+repeat297:
 	VBROADCASTSD constants<>+1128(SB), Y0
 	VMOVUPS      constants<>+1472(SB), Y1
 	VBROADCASTSD constants<>+448(SB), Y2
@@ -11993,7 +12393,7 @@ repeat289:
 	ADDQ         $0x00000020, SI
 	ADDQ         $0x00000020, DI
 	DECQ         R8
-	JNZ          repeat289
+	JNZ          repeat297
 	JMP          advance
 
 Track:
@@ -12009,7 +12409,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep290:
+sweep298:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -12024,7 +12424,7 @@ sweep290:
 	VMOVUPS  Y2, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep290
+	JB       sweep298
 	JMP      advance
 
 Frozen:
@@ -12041,7 +12441,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep291:
+sweep299:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -12050,7 +12450,7 @@ sweep291:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep291
+	JB      sweep299
 	JMP     advance
 
 BitWide:
@@ -12070,10 +12470,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat292:
+repeat300:
 	XORL R13, R13
 
-sweep293:
+sweep301:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	MOVWLZX      (R8)(R13*1), R15
@@ -12134,14 +12534,14 @@ sweep293:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep293
+	JB           sweep301
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat292
+	JNZ          repeat300
 	JMP          advance
 
 JoinWide:
@@ -12161,7 +12561,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep294:
+sweep302:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	MOVWLZX      (DI)(R10*1), R12
@@ -12186,7 +12586,7 @@ sweep294:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep294
+	JB           sweep302
 	JMP          advance
 
 TrackWide:
@@ -12202,7 +12602,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep295:
+sweep303:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	MOVWLZX      (SI)(R9*1), R11
@@ -12227,7 +12627,7 @@ sweep295:
 	VMOVUPS      Y2, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep295
+	JB           sweep303
 	JMP          advance
 
 Tag:
@@ -12244,7 +12644,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep296:
+sweep304:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -12258,7 +12658,7 @@ sweep296:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep296
+	JB      sweep304
 	JMP     advance
 
 Sort:
@@ -12267,7 +12667,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat297:
+repeat305:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -12309,7 +12709,7 @@ repeat297:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat297
+	JNZ     repeat305
 	JMP     advance
 
 Fold:
@@ -12324,12 +12724,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep298:
+sweep306:
 	VADDPD       (BX)(R8*1), Y0, Y0
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep298
+	JB           sweep306
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -12359,7 +12759,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep299:
+sweep307:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -12369,7 +12769,7 @@ sweep299:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep299
+	JB      sweep307
 	JMP     advance
 
 Transpose1:
@@ -12387,7 +12787,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat300:
+repeat308:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -12399,7 +12799,7 @@ repeat300:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat300
+	JNZ     repeat308
 	JMP     advance
 
 Transpose2:
@@ -12417,7 +12817,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat301:
+repeat309:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -12435,7 +12835,7 @@ repeat301:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat301
+	JNZ       repeat309
 	JMP       advance
 
 Transpose4:
@@ -12453,7 +12853,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat302:
+repeat310:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -12485,7 +12885,7 @@ repeat302:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat302
+	JNZ        repeat310
 	JMP        advance
 
 Sort2:
@@ -12503,7 +12903,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat303:
+repeat311:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -12523,7 +12923,7 @@ repeat303:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat303
+	JNZ       repeat311
 	JMP       advance
 
 Sort4:
@@ -12541,7 +12941,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat304:
+repeat312:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -12583,7 +12983,7 @@ repeat304:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat304
+	JNZ        repeat312
 	JMP        advance
 
 Fill:
@@ -12593,11 +12993,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep305:
+sweep313:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep305
+	JB      sweep313
 	JMP     advance
 
 Input:
@@ -12610,9 +13010,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped307
+	JB      grouped315
 
-group306:
+group314:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
 	VBROADCASTSD constants<>+1568(SB), Y2
@@ -12704,13 +13104,13 @@ group306:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group306
+	JAE          group314
 
-grouped307:
+grouped315:
 	CMPQ SI, $0x00000001
-	JB   grouped309
+	JB   grouped317
 
-group308:
+group316:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSD constants<>+1568(SB), Y2
 	VORPS        Y2, Y1, Y1
@@ -12768,9 +13168,9 @@ group308:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group308
+	JAE          group316
 
-grouped309:
+grouped317:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -12797,9 +13197,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000002
-	JB           grouped311
+	JB           grouped319
 
-group310:
+group318:
 	VMULPD  (DX), Y0, Y3
 	VMULPD  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -12814,7 +13214,7 @@ group310:
 	VPADDQ  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep312:
+sweep320:
 	VMOVUPS      (DI)(R11*1), Y9
 	VMOVUPS      (SI)(R11*1), Y10
 	VANDPS       Y9, Y5, Y11
@@ -12831,7 +13231,7 @@ sweep312:
 	VADDPD       Y9, Y6, Y6
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep312
+	JB           sweep320
 	VMINPD       Y4, Y3, Y5
 	VMINPD       Y7, Y6, Y8
 	VMINPD       Y5, Y1, Y1
@@ -12907,13 +13307,13 @@ sweep312:
 	ADDQ         $0x00000040, R8
 	SUBQ         $0x00000002, R10
 	CMPQ         R10, $0x00000002
-	JAE          group310
+	JAE          group318
 
-grouped311:
+grouped319:
 	CMPQ R10, $0x00000001
-	JB   grouped314
+	JB   grouped322
 
-group313:
+group321:
 	VMULPD  (DX), Y0, Y3
 	VMULPD  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -12922,7 +13322,7 @@ group313:
 	VPADDQ  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep315:
+sweep323:
 	VMOVUPS      (DI)(R11*1), Y6
 	VMOVUPS      (SI)(R11*1), Y7
 	VANDPS       Y6, Y5, Y6
@@ -12933,7 +13333,7 @@ sweep315:
 	VADDPD       Y6, Y3, Y3
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R9
-	JB           sweep315
+	JB           sweep323
 	VMINPD       Y4, Y3, Y5
 	VMINPD       Y5, Y1, Y1
 	VPSUBQ       Y4, Y3, Y5
@@ -12981,9 +13381,9 @@ sweep315:
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JAE          group313
+	JAE          group321
 
-grouped314:
+grouped322:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y1, (DX)
@@ -13002,9 +13402,9 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped317
+	JB           grouped325
 
-group316:
+group324:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -13015,7 +13415,7 @@ group316:
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep318:
+sweep326:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -13032,7 +13432,7 @@ sweep318:
 	VADDPD       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep318
+	JB           sweep326
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y6
 	VPCMPEQQ     Y3, Y4, Y8
@@ -13116,20 +13516,20 @@ sweep318:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group316
+	JAE          group324
 
-grouped317:
+grouped325:
 	CMPQ R9, $0x00000001
-	JB   grouped320
+	JB   grouped328
 
-group319:
+group327:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep321:
+sweep329:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -13140,7 +13540,7 @@ sweep321:
 	VADDPD       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep321
+	JB           sweep329
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
@@ -13194,9 +13594,9 @@ sweep321:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group319
+	JAE          group327
 
-grouped320:
+grouped328:
 	JMP advance
 
 ListMax:
@@ -13212,9 +13612,9 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000002
-	JB           grouped323
+	JB           grouped331
 
-group322:
+group330:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
@@ -13225,7 +13625,7 @@ group322:
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep324:
+sweep332:
 	VMOVUPS      (SI)(R10*1), Y7
 	VMOVUPS      (BX)(R10*1), Y8
 	VANDPS       Y7, Y3, Y9
@@ -13242,7 +13642,7 @@ sweep324:
 	VMAXPD       Y7, Y4, Y4
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep324
+	JB           sweep332
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y6
 	VPCMPEQQ     Y3, Y4, Y8
@@ -13326,20 +13726,20 @@ sweep324:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000002, R9
 	CMPQ         R9, $0x00000002
-	JAE          group322
+	JAE          group330
 
-grouped323:
+grouped331:
 	CMPQ R9, $0x00000001
-	JB   grouped326
+	JB   grouped334
 
-group325:
+group333:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep327:
+sweep335:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -13350,7 +13750,7 @@ sweep327:
 	VMAXPD       Y4, Y1, Y1
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep327
+	JB           sweep335
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
@@ -13404,9 +13804,9 @@ sweep327:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group325
+	JAE          group333
 
-grouped326:
+grouped334:
 	JMP advance
 
 Best:
@@ -13421,7 +13821,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep328:
+sweep336:
 	VMOVUPS      (BX)(R8*1), Y2
 	VCMPPD       $0x11, Y2, Y0, Y3
 	VMOVUPS      (SI)(R8*1), Y4
@@ -13431,13 +13831,13 @@ sweep328:
 	VMOVUPS      Y0, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep328
+	JB           sweep336
 	VBROADCASTSD constants<>+0(SB), Y0
 	VBROADCASTSD constants<>+1200(SB), Y2
 	VBROADCASTSD constants<>+1192(SB), Y3
 	MOVL         36(AX), BX
 
-repeat329:
+repeat337:
 	VANDPS    Y1, Y0, Y4
 	VPCMPEQQ  Y0, Y4, Y4
 	VBLENDVPS Y4, Y3, Y2, Y4
@@ -13445,7 +13845,7 @@ repeat329:
 	ADDQ      $0x00000020, DX
 	VPADDQ    Y0, Y0, Y0
 	DECQ      BX
-	JNZ       repeat329
+	JNZ       repeat337
 	JMP       advance
 
 Ratio:
@@ -13460,9 +13860,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped331
+	JB      grouped339
 
-group330:
+group338:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPD       (SI), Y1, Y3
@@ -13549,13 +13949,13 @@ group330:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000002, DI
 	CMPQ         DI, $0x00000002
-	JAE          group330
+	JAE          group338
 
-grouped331:
+grouped339:
 	CMPQ DI, $0x00000001
-	JB   grouped333
+	JB   grouped341
 
-group332:
+group340:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y2
 	VMULPD       (SI), Y1, Y3
@@ -13608,9 +14008,9 @@ group332:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JAE          group332
+	JAE          group340
 
-grouped333:
+grouped341:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -13638,7 +14038,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep334:
+sweep342:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -13666,7 +14066,7 @@ sweep334:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep334
+	JB           sweep342
 	JMP          advance
 
 CheckBack:
@@ -13683,7 +14083,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep335:
+sweep343:
 	VMOVUPS     (SI)(R10*2), Y0
 	VMOVUPS     32(SI)(R10*2), Y1
 	VMOVUPS     (DI)(R10*2), Y2
@@ -13708,7 +14108,7 @@ sweep335:
 	VMOVUPS     Y3, 32(R8)(R10*2)
 	ADDQ        $0x00000020, R10
 	CMPQ        R10, R9
-	JB          sweep335
+	JB          sweep343
 	JMP         advance
 
 BitBackSum:
@@ -13727,10 +14127,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat336:
+repeat344:
 	XORL R11, R11
 
-sweep337:
+sweep345:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -13739,7 +14139,7 @@ sweep337:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat338:
+repeat346:
 	VANDPS      (BX)(R12*1), Y0, Y5
 	VPCMPEQQ    Y0, Y5, Y5
 	VMOVUPS     (DX)(R12*2), Y6
@@ -13754,7 +14154,7 @@ repeat338:
 	VADDPD      Y5, Y2, Y2
 	ADDQ        $0x00000020, R12
 	DECQ        R13
-	JNZ         repeat338
+	JNZ         repeat346
 	VMOVUPS     (SI)(R9*1), Y5
 	VMOVUPS     32(SI)(R9*1), Y6
 	VMULPD      Y5, Y1, Y7
@@ -13775,12 +14175,12 @@ repeat338:
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, R8
-	JB          sweep337
+	JB          sweep345
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDQ      Y0, Y0, Y0
 	DECQ        R10
-	JNZ         repeat336
+	JNZ         repeat344
 	JMP         advance
 
 BitBackScatter:
@@ -13799,14 +14199,14 @@ BitBackScatter:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat339:
+repeat347:
 	MOVL 20(AX), R11
 	ADDQ CX, R11
 	MOVL 32(AX), R12
 	ADDQ CX, R12
 	XORL R13, R13
 
-sweep340:
+sweep348:
 	VMOVUPS      (DX)(R13*2), Y1
 	VMOVUPS      32(DX)(R13*2), Y2
 	VUNPCKLPD    Y2, Y1, Y3
@@ -13819,33 +14219,33 @@ sweep340:
 	VBROADCASTSD constants<>+528(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDQ       Y2, Y1, Y1
-	VMOVUPS      Y1, 64(R12)
-	MOVL         64(R12), R14
-	VMOVUPS      (R12), X2
+	VEXTRACTI128 $0x01, Y1, X2
+	VPEXTRD      $0x00, X1, R14
+	VMOVUPS      (R12), X4
+	VMOVUPS      (CX)(R14*1), X3
+	VADDPD       X4, X3, X3
+	VMOVUPS      X3, (CX)(R14*1)
+	VPEXTRD      $0x02, X1, R14
+	VMOVUPS      32(R12), X3
 	VMOVUPS      (CX)(R14*1), X1
-	VADDPD       X2, X1, X1
+	VADDPD       X3, X1, X1
 	VMOVUPS      X1, (CX)(R14*1)
-	MOVL         72(R12), R14
-	VMOVUPS      32(R12), X2
+	VPEXTRD      $0x00, X2, R14
+	VMOVUPS      16(R12), X3
 	VMOVUPS      (CX)(R14*1), X1
-	VADDPD       X2, X1, X1
+	VADDPD       X3, X1, X1
 	VMOVUPS      X1, (CX)(R14*1)
-	MOVL         80(R12), R14
-	VMOVUPS      16(R12), X2
-	VMOVUPS      (CX)(R14*1), X1
-	VADDPD       X2, X1, X1
-	VMOVUPS      X1, (CX)(R14*1)
-	MOVL         88(R12), R14
+	VPEXTRD      $0x02, X2, R14
 	VMOVUPS      48(R12), X2
 	VMOVUPS      (CX)(R14*1), X1
 	VADDPD       X2, X1, X1
 	VMOVUPS      X1, (CX)(R14*1)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R8
-	JB           sweep340
+	JB           sweep348
 	XORL         R11, R11
 
-sweep341:
+sweep349:
 	MOVL         28(AX), R12
 	ADDQ         CX, R12
 	VBROADCASTSD constants<>+128(SB), Y1
@@ -13885,12 +14285,12 @@ sweep341:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep341
+	JB           sweep349
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat339
+	JNZ          repeat347
 	JMP          advance
 
 BitBack2:
@@ -13909,10 +14309,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat342:
+repeat350:
 	XORL R11, R11
 
-sweep343:
+sweep351:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -13967,12 +14367,12 @@ sweep343:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep343
+	JB           sweep351
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat342
+	JNZ          repeat350
 	JMP          advance
 
 BitBack4:
@@ -13991,10 +14391,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat344:
+repeat352:
 	XORL R11, R11
 
-sweep345:
+sweep353:
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -14075,12 +14475,12 @@ sweep345:
 	ADDQ         $0x00000040, DI
 	ADDQ         $0x00000020, R11
 	CMPQ         R11, R8
-	JB           sweep345
+	JB           sweep353
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R10
-	JNZ          repeat344
+	JNZ          repeat352
 	JMP          advance
 
 Forward:
@@ -14096,27 +14496,27 @@ Forward:
 	IMUL3Q  $0x00000020, SI, SI
 	XORL    DI, DI
 
-sweep346:
+sweep354:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Y2
 	VMOVUPS     (CX)(R9*1), Y3
+	VMOVUPS     (CX)(R10*1), Y4
+	VMOVUPS     (CX)(R11*1), Y5
 	VMULPD      Y0, Y2, Y2
 	VFMADD231PD Y1, Y3, Y2
+	VMULPD      Y0, Y4, Y3
+	VFMADD231PD Y1, Y5, Y3
 	VMOVUPS     Y2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Y2
-	VMOVUPS     (CX)(R9*1), Y3
-	VMULPD      Y0, Y2, Y2
-	VFMADD231PD Y1, Y3, Y2
-	VMOVUPS     Y2, 32(DX)(DI*1)
+	VMOVUPS     Y3, 32(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep346
+	JB          sweep354
 	JMP         advance
 
 Backward:
@@ -14138,33 +14538,33 @@ Backward:
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep347:
+sweep355:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Y6
 	VMOVUPS     (CX)(R10*1), Y7
-	VMULPD      Y4, Y6, Y8
-	VFMADD231PD Y5, Y7, Y8
-	VMOVUPS     Y8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Y8
-	VFMADD231PD Y6, Y8, Y0
-	VFMADD231PD Y7, Y8, Y1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Y6
-	VMOVUPS     (CX)(R10*1), Y7
-	VMULPD      Y4, Y6, Y8
-	VFMADD231PD Y5, Y7, Y8
-	VMOVUPS     Y8, 32(BX)(R8*1)
-	VMOVUPS     32(DX)(R8*1), Y8
-	VFMADD231PD Y6, Y8, Y2
-	VFMADD231PD Y7, Y8, Y3
+	VMOVUPS     (CX)(R11*1), Y8
+	VMOVUPS     (CX)(R12*1), Y9
+	VMULPD      Y4, Y6, Y10
+	VFMADD231PD Y5, Y7, Y10
+	VMULPD      Y4, Y8, Y11
+	VFMADD231PD Y5, Y9, Y11
+	VMOVUPS     Y10, (BX)(R8*1)
+	VMOVUPS     Y11, 32(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Y10
+	VMOVUPS     32(DX)(R8*1), Y11
+	VFMADD231PD Y6, Y10, Y0
+	VFMADD231PD Y7, Y10, Y1
+	VFMADD231PD Y8, Y11, Y2
+	VFMADD231PD Y9, Y11, Y3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep347
+	JB          sweep355
 	VADDPD      Y2, Y0, Y0
 	VADDPD      Y3, Y1, Y1
 	MOVL        20(AX), DX
@@ -14187,7 +14587,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat348:
+repeat356:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -14241,7 +14641,7 @@ repeat348:
 	ADDQ        $0x00000040, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat348
+	JNZ         repeat356
 	JMP         advance
 
 BackwardPairs:
@@ -14264,7 +14664,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat349:
+repeat357:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -14281,11 +14681,11 @@ repeat349:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R13*1), Y9
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
-	VMOVUPS     (BX)(R13*1), Y8
-	VFMADD231PD Y7, Y8, Y4
-	VFMADD231PD Y6, Y8, Y5
+	VFMADD231PD Y7, Y9, Y4
+	VFMADD231PD Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -14298,11 +14698,11 @@ repeat349:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PD Y7, Y8, Y4
-	VFMADD231PD Y6, Y8, Y5
+	VFMADD231PD Y7, Y9, Y4
+	VFMADD231PD Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R11, R10
 	MOVL        R10, R9
@@ -14316,11 +14716,11 @@ repeat349:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PD Y7, Y8, Y4
-	VFMADD231PD Y6, Y8, Y5
+	VFMADD231PD Y7, Y9, Y4
+	VFMADD231PD Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	MOVQ        R12, R10
 	MOVL        R10, R9
@@ -14334,15 +14734,15 @@ repeat349:
 	VMOVUPS     Y8, (DX)(R9*1)
 	VMOVUPS     Y9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Y8
+	VMOVUPS     (BX)(R10*1), Y9
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
-	VMOVUPS     (BX)(R10*1), Y8
-	VFMADD231PD Y7, Y8, Y4
-	VFMADD231PD Y6, Y8, Y5
+	VFMADD231PD Y7, Y9, Y4
+	VFMADD231PD Y6, Y9, Y5
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat349
+	JNZ         repeat357
 	VADDPD      Y4, Y2, Y2
 	VADDPD      Y5, Y3, Y3
 	MOVL        20(AX), DX
@@ -14358,93 +14758,95 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000b
-	JAE     dispatch350
+	JAE     dispatch358
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
 	JE      Bit
 	CMPQ    DX, $0x00000003
 	JE      Join
-	CMPQ    DX, $0x00000006
-	JE      Prune1
-	CMPQ    DX, $0x00000007
-	JE      Prune2
+	CMPQ    DX, $0x00000004
+	JE      BitCheck
 	CMPQ    DX, $0x00000008
-	JE      Prune4
-	JMP     Prune8
+	JE      Prune1
+	CMPQ    DX, $0x00000009
+	JE      Prune2
+	JMP     Prune4
 
-dispatch350:
-	CMPQ DX, $0x00000012
-	JAE  dispatch351
-	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
-	CMPQ DX, $0x0000000d
-	JE   BitWide
-	CMPQ DX, $0x0000000e
-	JE   JoinWide
-	CMPQ DX, $0x0000000f
-	JE   TrackWide
-	CMPQ DX, $0x00000010
-	JE   Tag
-	JMP  Sort
-
-dispatch351:
-	CMPQ DX, $0x0000001d
-	JAE  dispatch352
-	CMPQ DX, $0x00000012
-	JE   Fold
+dispatch358:
 	CMPQ DX, $0x00000013
-	JE   Untag
+	JAE  dispatch359
+	CMPQ DX, $0x0000000b
+	JE   Prune8
+	CMPQ DX, $0x0000000d
+	JE   Track
+	CMPQ DX, $0x0000000e
+	JE   Frozen
+	CMPQ DX, $0x0000000f
+	JE   BitWide
+	CMPQ DX, $0x00000010
+	JE   JoinWide
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	JMP  Tag
+
+dispatch359:
+	CMPQ DX, $0x0000001c
+	JAE  dispatch360
+	CMPQ DX, $0x00000013
+	JE   Sort
 	CMPQ DX, $0x00000014
-	JE   Transpose1
+	JE   Fold
 	CMPQ DX, $0x00000015
-	JE   Transpose2
+	JE   Untag
 	CMPQ DX, $0x00000016
+	JE   Transpose1
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	CMPQ DX, $0x00000018
 	JE   Transpose4
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	JMP  Sort4
+	JMP  Sort2
 
-dispatch352:
-	CMPQ DX, $0x00000024
-	JAE  dispatch353
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	CMPQ DX, $0x0000001f
-	JE   SoftSCL
-	CMPQ DX, $0x00000020
-	JE   ListSum
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
-	JMP  Ratio
-
-dispatch353:
-	CMPQ DX, $0x0000002b
-	JAE  dispatch354
-	CMPQ DX, $0x00000024
-	JE   Seed
+dispatch360:
 	CMPQ DX, $0x00000025
-	JE   CheckBack
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	CMPQ DX, $0x00000029
-	JE   BitBackScatter
-	JMP  BitBack2
+	JAE  dispatch361
+	CMPQ DX, $0x0000001c
+	JE   Sort4
+	CMPQ DX, $0x0000001f
+	JE   Fill
+	CMPQ DX, $0x00000020
+	JE   Input
+	CMPQ DX, $0x00000021
+	JE   SoftSCL
+	CMPQ DX, $0x00000022
+	JE   ListSum
+	CMPQ DX, $0x00000023
+	JE   ListMax
+	JMP  Best
 
-dispatch354:
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
+dispatch361:
+	CMPQ DX, $0x0000002c
+	JAE  dispatch362
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	JMP  BitBackScatter
+
+dispatch362:
+	CMPQ DX, $0x0000002c
+	JE   BitBack2
 	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
+	JE   BitBack4
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -14483,7 +14885,7 @@ TEXT ·syndromeStepDoubleAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep355:
+sweep363:
 	MOVQ        SI, DI
 	XORQ        DX, DI
 	VMOVUPS     (CX)(SI*1), Y3
@@ -14493,7 +14895,7 @@ sweep355:
 	VMOVUPS     Y3, (AX)(SI*1)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, BX
-	JB          sweep355
+	JB          sweep363
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -14528,7 +14930,7 @@ TEXT ·syndromeSumsDoubleAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep356:
+sweep364:
 	MOVQ        DI, R8
 	XORQ        BX, R8
 	VMOVUPS     (CX)(DI*1), Y5
@@ -14540,7 +14942,7 @@ sweep356:
 	VFMADD231PD (DX)(DI*1), Y6, Y3
 	ADDQ        $0x00000020, DI
 	CMPQ        DI, SI
-	JB          sweep356
+	JB          sweep364
 	VLDMXCSR    (SP)
 	MOVQ        sums+24(FP), AX
 	VMOVUPS     Y2, (AX)
@@ -14558,7 +14960,7 @@ TEXT ·countForwardDoubleAVX2(SB), NOSPLIT, $8-32
 	MOVL     CX, 4(SP)
 	VLDMXCSR 4(SP)
 	CMPQ     AX, $0x00000003
-	JNE      states358
+	JNE      states366
 	MOVQ     alphas+0(FP), AX
 	MOVQ     odds+8(FP), CX
 	VMOVUPS  (AX), Y0
@@ -14566,7 +14968,7 @@ TEXT ·countForwardDoubleAVX2(SB), NOSPLIT, $8-32
 	VMOVUPS  64(AX), Y2
 	MOVQ     steps+16(FP), DX
 
-repeat359:
+repeat367:
 	VMOVUPS     (CX), Y3
 	VMOVUPS     Y2, Y4
 	VFMADD231PD Y1, Y3, Y2
@@ -14578,12 +14980,12 @@ repeat359:
 	VMOVUPS     Y1, 32(AX)
 	VMOVUPS     Y2, 64(AX)
 	DECQ        DX
-	JNZ         repeat359
-	JMP         counted357
+	JNZ         repeat367
+	JMP         counted365
 
-states358:
+states366:
 	CMPQ    AX, $0x00000004
-	JNE     states360
+	JNE     states368
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -14592,7 +14994,7 @@ states358:
 	VMOVUPS 96(AX), Y3
 	MOVQ    steps+16(FP), DX
 
-repeat361:
+repeat369:
 	VMOVUPS     (CX), Y4
 	VMOVUPS     Y3, Y5
 	VFMADD231PD Y2, Y4, Y3
@@ -14606,12 +15008,12 @@ repeat361:
 	VMOVUPS     Y2, 64(AX)
 	VMOVUPS     Y3, 96(AX)
 	DECQ        DX
-	JNZ         repeat361
-	JMP         counted357
+	JNZ         repeat369
+	JMP         counted365
 
-states360:
+states368:
 	CMPQ    AX, $0x00000005
-	JNE     states362
+	JNE     states370
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -14621,7 +15023,7 @@ states360:
 	VMOVUPS 128(AX), Y4
 	MOVQ    steps+16(FP), DX
 
-repeat363:
+repeat371:
 	VMOVUPS     (CX), Y5
 	VMOVUPS     Y4, Y6
 	VFMADD231PD Y3, Y5, Y4
@@ -14637,12 +15039,12 @@ repeat363:
 	VMOVUPS     Y3, 96(AX)
 	VMOVUPS     Y4, 128(AX)
 	DECQ        DX
-	JNZ         repeat363
-	JMP         counted357
+	JNZ         repeat371
+	JMP         counted365
 
-states362:
+states370:
 	CMPQ    AX, $0x00000006
-	JNE     states364
+	JNE     states372
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -14653,7 +15055,7 @@ states362:
 	VMOVUPS 160(AX), Y5
 	MOVQ    steps+16(FP), DX
 
-repeat365:
+repeat373:
 	VMOVUPS     (CX), Y6
 	VMOVUPS     Y5, Y7
 	VFMADD231PD Y4, Y6, Y5
@@ -14671,11 +15073,11 @@ repeat365:
 	VMOVUPS     Y4, 128(AX)
 	VMOVUPS     Y5, 160(AX)
 	DECQ        DX
-	JNZ         repeat365
-	JMP         counted357
+	JNZ         repeat373
+	JMP         counted365
 
-states364:
-counted357:
+states372:
+counted365:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -14690,7 +15092,7 @@ TEXT ·countBackwardDoubleAVX2(SB), NOSPLIT, $8-64
 	MOVL         CX, 4(SP)
 	VLDMXCSR     4(SP)
 	CMPQ         AX, $0x00000003
-	JNE          states367
+	JNE          states375
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -14707,7 +15109,7 @@ TEXT ·countBackwardDoubleAVX2(SB), NOSPLIT, $8-64
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat368:
+repeat376:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000060, CX
 	VMOVUPS      (SI)(R8*1), Y4
@@ -14768,13 +15170,13 @@ repeat368:
 	VFMADD231PD  Y2, Y6, Y1
 	VFMADD231PD  Y4, Y6, Y2
 	DECQ         R9
-	JNZ          repeat368
+	JNZ          repeat376
 	VMOVUPS      Y3, (DI)
-	JMP          counted366
+	JMP          counted374
 
-states367:
+states375:
 	CMPQ         AX, $0x00000004
-	JNE          states369
+	JNE          states377
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -14792,7 +15194,7 @@ states367:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat370:
+repeat378:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000080, CX
 	VMOVUPS      (SI)(R8*1), Y5
@@ -14856,13 +15258,13 @@ repeat370:
 	VFMADD231PD  Y3, Y7, Y2
 	VFMADD231PD  Y5, Y7, Y3
 	DECQ         R9
-	JNZ          repeat370
+	JNZ          repeat378
 	VMOVUPS      Y4, (DI)
-	JMP          counted366
+	JMP          counted374
 
-states369:
+states377:
 	CMPQ         AX, $0x00000005
-	JNE          states371
+	JNE          states379
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -14881,7 +15283,7 @@ states369:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat372:
+repeat380:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000a0, CX
 	VMOVUPS      (SI)(R8*1), Y6
@@ -14948,13 +15350,13 @@ repeat372:
 	VFMADD231PD  Y4, Y8, Y3
 	VFMADD231PD  Y6, Y8, Y4
 	DECQ         R9
-	JNZ          repeat372
+	JNZ          repeat380
 	VMOVUPS      Y5, (DI)
-	JMP          counted366
+	JMP          counted374
 
-states371:
+states379:
 	CMPQ         AX, $0x00000006
-	JNE          states373
+	JNE          states381
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -14974,7 +15376,7 @@ states371:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat374:
+repeat382:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000c0, CX
 	VMOVUPS      (SI)(R8*1), Y7
@@ -15044,12 +15446,12 @@ repeat374:
 	VFMADD231PD  Y5, Y9, Y4
 	VFMADD231PD  Y7, Y9, Y5
 	DECQ         R9
-	JNZ          repeat374
+	JNZ          repeat382
 	VMOVUPS      Y6, (DI)
-	JMP          counted366
+	JMP          counted374
 
-states373:
-counted366:
+states381:
+counted374:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -15076,7 +15478,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep375:
+sweep383:
 	VMOVUPS      (BX)(R8*2), Y0
 	VMOVUPS      32(BX)(R8*2), Y1
 	VMOVUPS      (SI)(R8*2), Y2
@@ -15086,138 +15488,176 @@ sweep375:
 	VADDPD       Y1, Y3, Y1
 	VADDPD       Y0, Y3, Y0
 	VSUBPD       Y1, Y4, Y3
-	VSUBPD       Y0, Y2, Y6
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y3, Y3
-	VANDPS       Y5, Y6, Y5
 	VMAXPD       Y1, Y4, Y4
-	VMAXPD       Y0, Y2, Y2
-	VMINPD       Y5, Y3, Y0
 	VBROADCASTSD constants<>+1808(SB), Y1
-	VCMPPD       $0x11, Y1, Y0, Y0
+	VCMPPD       $0x11, Y1, Y3, Y1
+	VMOVMSKPS    Y1, R9
+	TESTQ        R9, R9
+	JZ           negligible384
+	VBROADCASTSD constants<>+1568(SB), Y1
+	VORPS        Y1, Y3, Y1
+	VBROADCASTSD constants<>+1576(SB), Y5
+	VMAXPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1592(SB), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+1600(SB), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD constants<>+1608(SB), Y6
+	VBROADCASTSD constants<>+1616(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1624(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1632(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1640(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1648(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1656(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1664(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1672(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1680(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1688(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VPSLLQ       $0x34, Y5, Y1
+	VPADDQ       Y1, Y6, Y1
+	VBROADCASTSD constants<>+1784(SB), Y5
+	VADDPD       Y5, Y1, Y5
+	VDIVPD       Y5, Y1, Y1
+	VMULPD       Y1, Y1, Y5
+	VBROADCASTSD constants<>+1816(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1832(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1728(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1752(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1760(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1768(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1776(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y3, Y3
+	VANDPS       Y1, Y3, Y1
+	VADDPD       Y1, Y4, Y4
+
+negligible384:
+	VSUBPD       Y0, Y2, Y1
+	VBROADCASTSD constants<>+808(SB), Y3
+	VANDPS       Y3, Y1, Y1
+	VMAXPD       Y0, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y0
+	VCMPPD       $0x11, Y0, Y1, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
-	JZ           negligible376
+	JZ           negligible385
 	VBROADCASTSD constants<>+1568(SB), Y0
-	VORPS        Y0, Y3, Y1
-	VORPS        Y0, Y5, Y6
-	VBROADCASTSD constants<>+1576(SB), Y0
-	VMAXPD       Y0, Y1, Y1
-	VMAXPD       Y0, Y6, Y7
-	VBROADCASTSD constants<>+1584(SB), Y0
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y1, Y0
-	VFMADD231PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VSUBPD       Y6, Y0, Y9
-	VSUBPD       Y6, Y8, Y10
+	VORPS        Y0, Y1, Y0
+	VBROADCASTSD constants<>+1576(SB), Y3
+	VMAXPD       Y3, Y0, Y0
+	VBROADCASTSD constants<>+1584(SB), Y3
+	VBROADCASTSD constants<>+1592(SB), Y5
+	VFMADD231PD  Y5, Y0, Y3
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VSUBPD       Y5, Y3, Y5
 	VBROADCASTSD constants<>+1600(SB), Y6
-	VFMADD231PD  Y6, Y9, Y1
-	VFMADD231PD  Y6, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VPSLLQ       $0x34, Y0, Y0
-	VPSLLQ       $0x34, Y8, Y1
-	VPADDQ       Y0, Y6, Y0
-	VPADDQ       Y1, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y1
-	VADDPD       Y1, Y0, Y6
-	VADDPD       Y1, Y7, Y1
-	VDIVPD       Y6, Y0, Y0
-	VDIVPD       Y1, Y7, Y8
-	VMULPD       Y0, Y0, Y1
-	VMULPD       Y8, Y8, Y9
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y10, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y1
-	VCMPPD       $0x11, Y1, Y3, Y3
-	VCMPPD       $0x11, Y1, Y5, Y1
-	VANDPS       Y0, Y3, Y0
-	VANDPS       Y6, Y1, Y1
-	VADDPD       Y0, Y4, Y4
-	VADDPD       Y1, Y2, Y2
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1608(SB), Y5
+	VBROADCASTSD constants<>+1616(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1624(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1632(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1640(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1648(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1656(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1664(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1672(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1680(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1688(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y0, Y5
+	VPSLLQ       $0x34, Y3, Y0
+	VPADDQ       Y0, Y5, Y0
+	VBROADCASTSD constants<>+1784(SB), Y3
+	VADDPD       Y3, Y0, Y3
+	VDIVPD       Y3, Y0, Y0
+	VMULPD       Y0, Y0, Y3
+	VBROADCASTSD constants<>+1816(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1832(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1728(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1752(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1760(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1768(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1776(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMULPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y3
+	VCMPPD       $0x11, Y3, Y1, Y1
+	VANDPS       Y0, Y1, Y0
+	VADDPD       Y0, Y2, Y2
 
-negligible376:
+negligible385:
 	VMOVUPS Y4, (DX)(R8*2)
 	VMOVUPS Y2, 32(DX)(R8*2)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep375
+	JB      sweep383
 	JMP     advance
 
 Bit:
@@ -15237,10 +15677,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat377:
+repeat386:
 	XORL R13, R13
 
-sweep378:
+sweep387:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Y1
@@ -15261,14 +15701,14 @@ sweep378:
 	VMOVUPS   Y1, 32(DX)(R13*2)
 	ADDQ      $0x00000020, R13
 	CMPQ      R13, R9
-	JB        sweep378
+	JB        sweep387
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Y0, Y0, Y0
 	DECQ      R12
-	JNZ       repeat377
+	JNZ       repeat386
 	JMP       advance
 
 Join:
@@ -15288,7 +15728,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep379:
+sweep388:
 	MOVQ    R10, R11
 	ANDQ    R8, R11
 	VMOVUPS (DI)(R10*1), Y2
@@ -15303,7 +15743,7 @@ sweep379:
 	VMOVUPS Y2, (DX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep379
+	JB      sweep388
 	JMP     advance
 
 Track:
@@ -15319,7 +15759,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep380:
+sweep389:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Y2
@@ -15334,7 +15774,7 @@ sweep380:
 	VMOVUPS  Y2, (DX)(R9*1)
 	ADDQ     $0x00000020, R9
 	CMPQ     R9, R8
-	JB       sweep380
+	JB       sweep389
 	JMP      advance
 
 Frozen:
@@ -15351,7 +15791,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep381:
+sweep390:
 	VMOVUPS (BX)(R8*1), Y2
 	VPSRLVQ Y0, Y2, Y2
 	VPSLLQ  $0x10, Y2, Y2
@@ -15360,7 +15800,7 @@ sweep381:
 	VMOVUPS Y2, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep381
+	JB      sweep390
 	JMP     advance
 
 BitWide:
@@ -15380,10 +15820,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R12
 
-repeat382:
+repeat391:
 	XORL R13, R13
 
-sweep383:
+sweep392:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	MOVWLZX      (R8)(R13*1), R15
@@ -15444,14 +15884,14 @@ sweep383:
 	VMOVUPS      Y1, 32(DX)(R13*2)
 	ADDQ         $0x00000020, R13
 	CMPQ         R13, R9
-	JB           sweep383
+	JB           sweep392
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Y0, Y0, Y0
 	DECQ         R12
-	JNZ          repeat382
+	JNZ          repeat391
 	JMP          advance
 
 JoinWide:
@@ -15471,7 +15911,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep384:
+sweep393:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	MOVWLZX      (DI)(R10*1), R12
@@ -15496,7 +15936,7 @@ sweep384:
 	VMOVUPS      Y2, (DX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JB           sweep384
+	JB           sweep393
 	JMP          advance
 
 TrackWide:
@@ -15512,7 +15952,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep385:
+sweep394:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	MOVWLZX      (SI)(R9*1), R11
@@ -15537,7 +15977,7 @@ sweep385:
 	VMOVUPS      Y2, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep385
+	JB           sweep394
 	JMP          advance
 
 Tag:
@@ -15554,7 +15994,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep386:
+sweep395:
 	VMOVUPS (R8)(R10*1), Y0
 	VMOVUPS (SI)(R10*2), Y1
 	VANDPS  Y0, Y1, Y1
@@ -15568,7 +16008,7 @@ sweep386:
 	VMOVUPS Y0, (BX)(R10*1)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep386
+	JB      sweep395
 	JMP     advance
 
 Sort:
@@ -15576,7 +16016,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat387:
+repeat396:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -15589,7 +16029,7 @@ repeat387:
 	VMOVUPS Y0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat387
+	JNZ     repeat396
 	JMP     advance
 
 Fold:
@@ -15604,7 +16044,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep388:
+sweep397:
 	VSUBPD       (BX)(R8*1), Y0, Y2
 	VBROADCASTSD constants<>+808(SB), Y3
 	VANDPS       Y3, Y2, Y2
@@ -15613,7 +16053,7 @@ sweep388:
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JZ           negligible389
+	JZ           negligible398
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y2, Y3
 	VBROADCASTSD constants<>+1576(SB), Y4
@@ -15687,11 +16127,11 @@ sweep388:
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 
-negligible389:
+negligible398:
 	VMINPD       (DX)(R8*1), Y1, Y1
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep388
+	JB           sweep397
 	VMOVUPS      (SI), Y2
 	VBROADCASTSD 56(AX), Y3
 	VADDPD       Y3, Y0, Y0
@@ -15703,7 +16143,7 @@ negligible389:
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, DX
 	TESTQ        DX, DX
-	JZ           negligible390
+	JZ           negligible399
 	VBROADCASTSD constants<>+1568(SB), Y0
 	VORPS        Y0, Y3, Y0
 	VBROADCASTSD constants<>+1576(SB), Y4
@@ -15777,7 +16217,7 @@ negligible389:
 	VANDPS       Y0, Y3, Y0
 	VADDPD       Y0, Y2, Y2
 
-negligible390:
+negligible399:
 	VMOVUPS Y2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -15804,7 +16244,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep391:
+sweep400:
 	VMOVUPS (BX)(R8*1), Y3
 	VPSLLVQ Y0, Y3, Y4
 	VANDPS  Y1, Y4, Y4
@@ -15814,7 +16254,7 @@ sweep391:
 	VMOVUPS Y3, (DX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, DI
-	JB      sweep391
+	JB      sweep400
 	JMP     advance
 
 Transpose1:
@@ -15832,7 +16272,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat392:
+repeat401:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -15844,7 +16284,7 @@ repeat392:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat392
+	JNZ     repeat401
 	JMP     advance
 
 Transpose2:
@@ -15862,7 +16302,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat393:
+repeat402:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -15880,7 +16320,7 @@ repeat393:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat393
+	JNZ       repeat402
 	JMP       advance
 
 Transpose4:
@@ -15898,7 +16338,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat394:
+repeat403:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -15930,7 +16370,7 @@ repeat394:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat394
+	JNZ        repeat403
 	JMP        advance
 
 Sort2:
@@ -15948,7 +16388,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat395:
+repeat404:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -15968,7 +16408,7 @@ repeat395:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat395
+	JNZ       repeat404
 	JMP       advance
 
 Sort4:
@@ -15986,7 +16426,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat396:
+repeat405:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -16028,7 +16468,7 @@ repeat396:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat396
+	JNZ        repeat405
 	JMP        advance
 
 Fill:
@@ -16038,11 +16478,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep397:
+sweep406:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep397
+	JB      sweep406
 	JMP     advance
 
 Input:
@@ -16055,9 +16495,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped399
+	JB      grouped408
 
-group398:
+group407:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
 	VBROADCASTSD constants<>+1568(SB), Y2
@@ -16198,13 +16638,13 @@ group398:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group398
+	JAE          group407
 
-grouped399:
+grouped408:
 	CMPQ SI, $0x00000001
-	JB   grouped401
+	JB   grouped410
 
-group400:
+group409:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSD constants<>+1568(SB), Y2
 	VORPS        Y2, Y1, Y1
@@ -16293,9 +16733,9 @@ group400:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group400
+	JAE          group409
 
-grouped401:
+grouped410:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -16322,9 +16762,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Y2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000001
-	JB           grouped403
+	JB           grouped412
 
-group402:
+group411:
 	VADDPD  (DX), Y0, Y3
 	VADDPD  32(DX), Y0, Y4
 	MOVL    44(AX), R11
@@ -16333,7 +16773,7 @@ group402:
 	VPADDQ  Y2, Y2, Y2
 	XORL    R11, R11
 
-sweep404:
+sweep413:
 	VMOVUPS      (DI)(R11*1), Y6
 	VMOVUPS      (SI)(R11*1), Y7
 	VANDPS       Y6, Y5, Y6
@@ -16347,7 +16787,7 @@ sweep404:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R12
 	TESTQ        R12, R12
-	JZ           negligible405
+	JZ           negligible414
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -16421,14 +16861,14 @@ sweep404:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y8, Y8
 
-negligible405:
+negligible414:
 	VBLENDVPS Y6, Y3, Y8, Y3
 	VMOVUPS   Y3, Y3
 	VBLENDVPS Y6, Y8, Y4, Y4
 	VMOVUPS   Y4, Y4
 	ADDQ      $0x00000020, R11
 	CMPQ      R11, R9
-	JB        sweep404
+	JB        sweep413
 	VMINPD    Y4, Y3, Y5
 	VMINPD    Y5, Y1, Y1
 	VSUBPD    Y4, Y3, Y3
@@ -16438,9 +16878,9 @@ negligible405:
 	ADDQ      $0x00000020, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group402
+	JAE       group411
 
-grouped403:
+grouped412:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y1, (DX)
@@ -16459,16 +16899,16 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped407
+	JB           grouped416
 
-group406:
+group415:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep408:
+sweep417:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -16482,7 +16922,7 @@ sweep408:
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
-	JZ           negligible409
+	JZ           negligible418
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y7, Y5
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -16556,14 +16996,14 @@ sweep408:
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y6, Y6
 
-negligible409:
+negligible418:
 	VBLENDVPS    Y4, Y1, Y6, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y4, Y6, Y2, Y2
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep408
+	JB           sweep417
 	VBROADCASTSD constants<>+1184(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -16579,9 +17019,9 @@ negligible409:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group406
+	JAE          group415
 
-grouped407:
+grouped416:
 	JMP advance
 
 ListMax:
@@ -16597,16 +17037,16 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Y0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped411
+	JB           grouped420
 
-group410:
+group419:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
 
-sweep412:
+sweep421:
 	VMOVUPS      (SI)(R10*1), Y4
 	VMOVUPS      (BX)(R10*1), Y5
 	VANDPS       Y4, Y3, Y4
@@ -16619,7 +17059,7 @@ sweep412:
 	VMOVUPS      Y2, Y2
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
-	JB           sweep412
+	JB           sweep421
 	VBROADCASTSD constants<>+1184(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
@@ -16635,9 +17075,9 @@ sweep412:
 	ADDQ         $0x00000020, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group410
+	JAE          group419
 
-grouped411:
+grouped420:
 	JMP advance
 
 Best:
@@ -16652,7 +17092,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep413:
+sweep422:
 	VMOVUPS      (BX)(R8*1), Y2
 	VCMPPD       $0x11, Y2, Y0, Y3
 	VMOVUPS      (SI)(R8*1), Y4
@@ -16662,13 +17102,13 @@ sweep413:
 	VMOVUPS      Y0, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep413
+	JB           sweep422
 	VBROADCASTSD constants<>+0(SB), Y0
 	VBROADCASTSD constants<>+1200(SB), Y2
 	VBROADCASTSD constants<>+1192(SB), Y3
 	MOVL         36(AX), BX
 
-repeat414:
+repeat423:
 	VANDPS    Y1, Y0, Y4
 	VPCMPEQQ  Y0, Y4, Y4
 	VBLENDVPS Y4, Y3, Y2, Y4
@@ -16676,7 +17116,7 @@ repeat414:
 	ADDQ      $0x00000020, DX
 	VPADDQ    Y0, Y0, Y0
 	DECQ      BX
-	JNZ       repeat414
+	JNZ       repeat423
 	JMP       advance
 
 Ratio:
@@ -16691,9 +17131,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped416
+	JB      grouped425
 
-group415:
+group424:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -16719,13 +17159,13 @@ group415:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000002, DI
 	CMPQ    DI, $0x00000002
-	JAE     group415
+	JAE     group424
 
-grouped416:
+grouped425:
 	CMPQ DI, $0x00000001
-	JB   grouped418
+	JB   grouped427
 
-group417:
+group426:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -16740,9 +17180,9 @@ group417:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group417
+	JAE     group426
 
-grouped418:
+grouped427:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -16770,7 +17210,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep419:
+sweep428:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Y2
@@ -16798,7 +17238,7 @@ sweep419:
 	VMOVUPS      Y2, 32(DX)(R14*2)
 	ADDQ         $0x00000020, R14
 	CMPQ         R14, R13
-	JB           sweep419
+	JB           sweep428
 	JMP          advance
 
 CheckBack:
@@ -16815,7 +17255,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep420:
+sweep429:
 	VMOVUPS      (SI)(R10*2), Y0
 	VMOVUPS      32(SI)(R10*2), Y1
 	VMOVUPS      (DI)(R10*2), Y2
@@ -16825,263 +17265,339 @@ sweep420:
 	VADDPD       Y4, Y0, Y6
 	VADDPD       Y5, Y0, Y7
 	VSUBPD       Y6, Y2, Y8
-	VSUBPD       Y7, Y3, Y10
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
-	VANDPS       Y9, Y10, Y9
 	VMAXPD       Y6, Y2, Y2
-	VMAXPD       Y7, Y3, Y3
-	VMINPD       Y9, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
-	JZ           negligible421
+	JZ           negligible430
 	VBROADCASTSD constants<>+1568(SB), Y6
-	VORPS        Y6, Y8, Y7
-	VORPS        Y6, Y9, Y10
-	VBROADCASTSD constants<>+1576(SB), Y6
-	VMAXPD       Y6, Y7, Y7
-	VMAXPD       Y6, Y10, Y11
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1576(SB), Y9
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1584(SB), Y9
 	VBROADCASTSD constants<>+1592(SB), Y10
-	VFMADD231PD  Y10, Y7, Y6
-	VFMADD231PD  Y10, Y11, Y12
+	VFMADD231PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1584(SB), Y10
-	VSUBPD       Y10, Y6, Y13
-	VSUBPD       Y10, Y12, Y14
-	VBROADCASTSD constants<>+1600(SB), Y10
-	VFMADD231PD  Y10, Y13, Y7
-	VFMADD231PD  Y10, Y14, Y11
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1600(SB), Y11
+	VFMADD231PD  Y11, Y10, Y6
 	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VPSLLQ       $0x34, Y6, Y6
-	VPSLLQ       $0x34, Y12, Y7
+	VBROADCASTSD constants<>+1616(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1624(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1632(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1640(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1648(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1656(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1664(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1672(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1680(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1688(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VPADDQ       Y7, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VADDPD       Y7, Y6, Y10
-	VADDPD       Y7, Y11, Y7
-	VDIVPD       Y10, Y6, Y6
-	VDIVPD       Y7, Y11, Y12
-	VMULPD       Y6, Y6, Y7
-	VMULPD       Y12, Y12, Y13
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VDIVPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y9
 	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1816(SB), Y14
 	VBROADCASTSD constants<>+1824(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1832(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1712(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1720(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1728(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1736(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1744(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1752(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1760(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1768(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1776(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1784(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VMULPD       Y14, Y12, Y10
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y8, Y8
-	VCMPPD       $0x11, Y7, Y9, Y7
+	VBROADCASTSD constants<>+1808(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
-	VANDPS       Y10, Y7, Y7
 	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
 
-negligible421:
+negligible430:
+	VSUBPD       Y7, Y3, Y6
+	VBROADCASTSD constants<>+808(SB), Y8
+	VANDPS       Y8, Y6, Y6
+	VMAXPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y7
+	VMOVMSKPS    Y7, R11
+	TESTQ        R11, R11
+	JZ           negligible431
+	VBROADCASTSD constants<>+1568(SB), Y7
+	VORPS        Y7, Y6, Y7
+	VBROADCASTSD constants<>+1576(SB), Y8
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1592(SB), Y9
+	VFMADD231PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1600(SB), Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VBROADCASTSD constants<>+1608(SB), Y9
+	VBROADCASTSD constants<>+1616(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1624(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1632(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1640(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1648(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1656(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1664(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1672(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1680(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1688(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VPSLLQ       $0x34, Y8, Y7
+	VPADDQ       Y7, Y9, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VADDPD       Y8, Y7, Y8
+	VDIVPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y8
+	VBROADCASTSD constants<>+1816(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1832(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1728(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1752(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1760(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1768(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1776(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1808(SB), Y8
+	VCMPPD       $0x11, Y8, Y6, Y6
+	VANDPS       Y7, Y6, Y6
+	VADDPD       Y6, Y3, Y3
+
+negligible431:
 	VADDPD       Y5, Y1, Y5
 	VADDPD       Y4, Y1, Y4
 	VSUBPD       Y5, Y2, Y6
-	VSUBPD       Y4, Y3, Y8
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
 	VMAXPD       Y5, Y2, Y2
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y7, Y6, Y4
 	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y4, Y4
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, R11
+	TESTQ        R11, R11
+	JZ           negligible432
+	VBROADCASTSD constants<>+1568(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1600(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1608(SB), Y8
+	VBROADCASTSD constants<>+1616(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1624(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1632(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1640(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1648(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1656(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1664(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1672(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1680(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1688(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1816(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1832(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1728(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1752(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1760(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1768(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1776(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y2, Y2
+
+negligible432:
+	VSUBPD       Y4, Y3, Y5
+	VBROADCASTSD constants<>+808(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
-	JZ           negligible422
+	JZ           negligible433
 	VBROADCASTSD constants<>+1568(SB), Y4
-	VORPS        Y4, Y6, Y5
-	VORPS        Y4, Y7, Y8
-	VBROADCASTSD constants<>+1576(SB), Y4
-	VMAXPD       Y4, Y5, Y5
-	VMAXPD       Y4, Y8, Y9
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y8
-	VFMADD231PD  Y8, Y5, Y4
-	VFMADD231PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VSUBPD       Y8, Y4, Y11
-	VSUBPD       Y8, Y10, Y12
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1576(SB), Y6
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1592(SB), Y7
+	VFMADD231PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VSUBPD       Y7, Y6, Y7
 	VBROADCASTSD constants<>+1600(SB), Y8
-	VFMADD231PD  Y8, Y11, Y5
-	VFMADD231PD  Y8, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VPSLLQ       $0x34, Y4, Y4
-	VPSLLQ       $0x34, Y10, Y5
-	VPADDQ       Y4, Y8, Y4
-	VPADDQ       Y5, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y5
-	VADDPD       Y5, Y4, Y8
-	VADDPD       Y5, Y9, Y5
-	VDIVPD       Y8, Y4, Y4
-	VDIVPD       Y5, Y9, Y10
-	VMULPD       Y4, Y4, Y5
-	VMULPD       Y10, Y10, Y11
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y6
-	VCMPPD       $0x11, Y5, Y7, Y5
-	VANDPS       Y4, Y6, Y4
-	VANDPS       Y8, Y5, Y5
-	VADDPD       Y4, Y2, Y2
-	VADDPD       Y5, Y3, Y3
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1608(SB), Y7
+	VBROADCASTSD constants<>+1616(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1624(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1632(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1640(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1648(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1656(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1664(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1672(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1680(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1688(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VPSLLQ       $0x34, Y6, Y4
+	VPADDQ       Y4, Y7, Y4
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VDIVPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+1816(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1832(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1728(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1752(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1760(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1768(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1776(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y3, Y3
 
-negligible422:
+negligible433:
 	VMOVUPS      Y2, (DI)(R10*2)
 	VMOVUPS      Y3, 32(DI)(R10*2)
 	VMOVUPS      (R8)(R10*2), Y2
@@ -17091,268 +17607,344 @@ negligible422:
 	VADDPD       Y4, Y0, Y6
 	VADDPD       Y5, Y0, Y0
 	VSUBPD       Y6, Y2, Y7
-	VSUBPD       Y0, Y3, Y9
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
-	VANDPS       Y8, Y9, Y8
 	VMAXPD       Y6, Y2, Y2
-	VMAXPD       Y0, Y3, Y3
-	VMINPD       Y8, Y7, Y0
 	VBROADCASTSD constants<>+1808(SB), Y6
-	VCMPPD       $0x11, Y6, Y0, Y0
+	VCMPPD       $0x11, Y6, Y7, Y6
+	VMOVMSKPS    Y6, R11
+	TESTQ        R11, R11
+	JZ           negligible434
+	VBROADCASTSD constants<>+1568(SB), Y6
+	VORPS        Y6, Y7, Y6
+	VBROADCASTSD constants<>+1576(SB), Y8
+	VMAXPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1592(SB), Y9
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1600(SB), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD constants<>+1608(SB), Y9
+	VBROADCASTSD constants<>+1616(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1624(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1632(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1640(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1648(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1656(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1664(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1672(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1680(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1688(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y6, Y9
+	VPSLLQ       $0x34, Y8, Y6
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VADDPD       Y8, Y6, Y8
+	VDIVPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y8
+	VBROADCASTSD constants<>+1816(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1832(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1728(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1752(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1760(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1768(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1776(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1808(SB), Y8
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VANDPS       Y6, Y7, Y6
+	VADDPD       Y6, Y2, Y2
+
+negligible434:
+	VSUBPD       Y0, Y3, Y6
+	VBROADCASTSD constants<>+808(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y0, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y0
+	VCMPPD       $0x11, Y0, Y6, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible423
+	JZ           negligible435
 	VBROADCASTSD constants<>+1568(SB), Y0
-	VORPS        Y0, Y7, Y6
-	VORPS        Y0, Y8, Y9
-	VBROADCASTSD constants<>+1576(SB), Y0
-	VMAXPD       Y0, Y6, Y6
-	VMAXPD       Y0, Y9, Y10
-	VBROADCASTSD constants<>+1584(SB), Y0
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y9
-	VFMADD231PD  Y9, Y6, Y0
-	VFMADD231PD  Y9, Y10, Y11
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VSUBPD       Y9, Y0, Y12
-	VSUBPD       Y9, Y11, Y13
+	VORPS        Y0, Y6, Y0
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y0, Y0
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VSUBPD       Y8, Y7, Y8
 	VBROADCASTSD constants<>+1600(SB), Y9
-	VFMADD231PD  Y9, Y12, Y6
-	VFMADD231PD  Y9, Y13, Y10
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1608(SB), Y13
-	VBROADCASTSD constants<>+1616(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1624(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1632(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1640(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1648(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1656(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1664(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1672(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1680(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1688(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1696(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VBROADCASTSD constants<>+1696(SB), Y12
-	VFMADD213PD  Y12, Y6, Y9
-	VFMADD213PD  Y12, Y10, Y13
-	VPSLLQ       $0x34, Y0, Y0
-	VPSLLQ       $0x34, Y11, Y6
-	VPADDQ       Y0, Y9, Y0
-	VPADDQ       Y6, Y13, Y10
-	VBROADCASTSD constants<>+1784(SB), Y6
-	VADDPD       Y6, Y0, Y9
-	VADDPD       Y6, Y10, Y6
-	VDIVPD       Y9, Y0, Y0
-	VDIVPD       Y6, Y10, Y11
-	VMULPD       Y0, Y0, Y6
-	VMULPD       Y11, Y11, Y12
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1816(SB), Y13
-	VBROADCASTSD constants<>+1824(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1832(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1712(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1720(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1728(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1736(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1744(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1752(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1760(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1768(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1776(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VBROADCASTSD constants<>+1784(SB), Y10
-	VFMADD213PD  Y10, Y6, Y9
-	VFMADD213PD  Y10, Y12, Y13
-	VMULPD       Y9, Y0, Y0
-	VMULPD       Y13, Y11, Y9
-	VBROADCASTSD constants<>+1808(SB), Y6
-	VCMPPD       $0x11, Y6, Y7, Y7
-	VCMPPD       $0x11, Y6, Y8, Y6
-	VANDPS       Y0, Y7, Y0
-	VANDPS       Y9, Y6, Y6
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y6, Y3, Y3
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD constants<>+1608(SB), Y8
+	VBROADCASTSD constants<>+1616(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1624(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1632(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1640(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1648(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1656(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1664(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1672(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1680(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1688(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VPSLLQ       $0x34, Y7, Y0
+	VPADDQ       Y0, Y8, Y0
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VADDPD       Y7, Y0, Y7
+	VDIVPD       Y7, Y0, Y0
+	VMULPD       Y0, Y0, Y7
+	VBROADCASTSD constants<>+1816(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1832(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1728(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1752(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1760(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1768(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1776(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y0, Y6, Y0
+	VADDPD       Y0, Y3, Y3
 
-negligible423:
+negligible435:
 	VADDPD       Y5, Y1, Y0
 	VADDPD       Y4, Y1, Y1
 	VSUBPD       Y0, Y2, Y4
-	VSUBPD       Y1, Y3, Y6
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VANDPS       Y5, Y6, Y5
 	VMAXPD       Y0, Y2, Y2
-	VMAXPD       Y1, Y3, Y3
-	VMINPD       Y5, Y4, Y0
-	VBROADCASTSD constants<>+1808(SB), Y1
-	VCMPPD       $0x11, Y1, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y0
+	VCMPPD       $0x11, Y0, Y4, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
-	JZ           negligible424
+	JZ           negligible436
 	VBROADCASTSD constants<>+1568(SB), Y0
-	VORPS        Y0, Y4, Y1
-	VORPS        Y0, Y5, Y6
-	VBROADCASTSD constants<>+1576(SB), Y0
-	VMAXPD       Y0, Y1, Y1
-	VMAXPD       Y0, Y6, Y7
-	VBROADCASTSD constants<>+1584(SB), Y0
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VORPS        Y0, Y4, Y0
+	VBROADCASTSD constants<>+1576(SB), Y5
+	VMAXPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+1584(SB), Y5
 	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y1, Y0
-	VFMADD231PD  Y6, Y7, Y8
+	VFMADD231PD  Y6, Y0, Y5
 	VBROADCASTSD constants<>+1584(SB), Y6
-	VSUBPD       Y6, Y0, Y9
-	VSUBPD       Y6, Y8, Y10
-	VBROADCASTSD constants<>+1600(SB), Y6
-	VFMADD231PD  Y6, Y9, Y1
-	VFMADD231PD  Y6, Y10, Y7
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+1600(SB), Y7
+	VFMADD231PD  Y7, Y6, Y0
 	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y1, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VPSLLQ       $0x34, Y0, Y0
-	VPSLLQ       $0x34, Y8, Y1
+	VBROADCASTSD constants<>+1616(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1624(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1632(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1640(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1648(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1656(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1664(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1672(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1680(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1688(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y0, Y6
+	VPSLLQ       $0x34, Y5, Y0
 	VPADDQ       Y0, Y6, Y0
-	VPADDQ       Y1, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y1
-	VADDPD       Y1, Y0, Y6
-	VADDPD       Y1, Y7, Y1
-	VDIVPD       Y6, Y0, Y0
-	VDIVPD       Y1, Y7, Y8
-	VMULPD       Y0, Y0, Y1
-	VMULPD       Y8, Y8, Y9
+	VBROADCASTSD constants<>+1784(SB), Y5
+	VADDPD       Y5, Y0, Y5
+	VDIVPD       Y5, Y0, Y0
+	VMULPD       Y0, Y0, Y5
 	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1816(SB), Y10
 	VBROADCASTSD constants<>+1824(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1832(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1712(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1720(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1728(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1736(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1744(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1752(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1760(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1768(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1776(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1784(SB), Y7
-	VFMADD213PD  Y7, Y1, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y0, Y0
-	VMULPD       Y10, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y1
-	VCMPPD       $0x11, Y1, Y4, Y4
-	VCMPPD       $0x11, Y1, Y5, Y1
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y0, Y4, Y0
-	VANDPS       Y6, Y1, Y1
 	VADDPD       Y0, Y2, Y2
-	VADDPD       Y1, Y3, Y3
 
-negligible424:
+negligible436:
+	VSUBPD       Y1, Y3, Y0
+	VBROADCASTSD constants<>+808(SB), Y4
+	VANDPS       Y4, Y0, Y0
+	VMAXPD       Y1, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y1
+	VCMPPD       $0x11, Y1, Y0, Y1
+	VMOVMSKPS    Y1, R11
+	TESTQ        R11, R11
+	JZ           negligible437
+	VBROADCASTSD constants<>+1568(SB), Y1
+	VORPS        Y1, Y0, Y1
+	VBROADCASTSD constants<>+1576(SB), Y4
+	VMAXPD       Y4, Y1, Y1
+	VBROADCASTSD constants<>+1584(SB), Y4
+	VBROADCASTSD constants<>+1592(SB), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VSUBPD       Y5, Y4, Y5
+	VBROADCASTSD constants<>+1600(SB), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD constants<>+1608(SB), Y5
+	VBROADCASTSD constants<>+1616(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1624(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1632(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1640(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1648(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1656(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1664(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1672(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1680(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1688(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y1, Y5
+	VPSLLQ       $0x34, Y4, Y1
+	VPADDQ       Y1, Y5, Y1
+	VBROADCASTSD constants<>+1784(SB), Y4
+	VADDPD       Y4, Y1, Y4
+	VDIVPD       Y4, Y1, Y1
+	VMULPD       Y1, Y1, Y4
+	VBROADCASTSD constants<>+1816(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1832(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1728(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1752(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1760(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1768(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1776(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y0, Y0
+	VANDPS       Y1, Y0, Y0
+	VADDPD       Y0, Y3, Y3
+
+negligible437:
 	VMOVUPS Y2, (R8)(R10*2)
 	VMOVUPS Y3, 32(R8)(R10*2)
 	ADDQ    $0x00000020, R10
 	CMPQ    R10, R9
-	JB      sweep420
+	JB      sweep429
 	JMP     advance
 
 Link:
@@ -17365,14 +17957,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep425:
+sweep438:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Y0
 	MOVL    52(AX), R9
 
-repeat426:
+repeat439:
 	VBROADCASTSD constants<>+736(SB), Y1
 	VANDPS       (BX)(R10*1), Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -17380,7 +17972,7 @@ repeat426:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat427:
+repeat440:
 	VMOVUPS      (R11), Y3
 	VPADDQ       Y3, Y3, Y3
 	VPSHUFD      $0xa0, Y3, Y3
@@ -17391,7 +17983,7 @@ repeat427:
 	VORPD        Y3, Y2, Y2
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JNZ          repeat427
+	JNZ          repeat440
 	VPADDQ       Y1, Y1, Y1
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
@@ -17408,7 +18000,7 @@ repeat427:
 	VBLENDVPS    Y4, Y1, Y3, Y1
 	MOVWLZX      2(AX), R11
 
-repeat428:
+repeat441:
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
 	VPADDQ       Y1, Y1, Y3
@@ -17421,7 +18013,7 @@ repeat428:
 	VBLENDVPS    Y4, Y3, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R11
-	JNZ          repeat428
+	JNZ          repeat441
 	VBROADCASTSD constants<>+1248(SB), Y1
 	VORPS        Y1, Y2, Y3
 	VSUBPD       Y1, Y3, Y1
@@ -17435,10 +18027,10 @@ repeat428:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, R10
 	DECQ         R9
-	JNZ          repeat426
+	JNZ          repeat439
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JB           sweep425
+	JB           sweep438
 	JMP          advance
 
 BitBack:
@@ -17457,10 +18049,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat429:
+repeat442:
 	XORL R11, R11
 
-sweep430:
+sweep443:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
@@ -17478,7 +18070,7 @@ sweep430:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat431:
+repeat444:
 	VANDPS       (BX)(R13*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
@@ -17490,7 +18082,7 @@ repeat431:
 	VBLENDVPS    Y5, Y8, Y6, Y5
 	MOVWLZX      2(AX), R15
 
-repeat432:
+repeat445:
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -17509,7 +18101,7 @@ repeat432:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible433
+	JZ           negligible446
 	VBROADCASTSD constants<>+1568(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1576(SB), Y13
@@ -17583,7 +18175,7 @@ repeat432:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y9, Y9
 
-negligible433:
+negligible446:
 	VPERMPS      Y10, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -17595,7 +18187,7 @@ negligible433:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible434
+	JZ           negligible447
 	VBROADCASTSD constants<>+1568(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1576(SB), Y13
@@ -17669,7 +18261,7 @@ negligible433:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y10, Y10
 
-negligible434:
+negligible447:
 	VPERMPS      Y7, Y6, Y11
 	VBROADCASTSD constants<>+1184(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
@@ -17681,7 +18273,7 @@ negligible434:
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
-	JZ           negligible435
+	JZ           negligible448
 	VBROADCASTSD constants<>+1568(SB), Y11
 	VORPS        Y11, Y12, Y11
 	VBROADCASTSD constants<>+1576(SB), Y13
@@ -17755,7 +18347,7 @@ negligible434:
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y7, Y7
 
-negligible435:
+negligible448:
 	VPERMPS      Y5, Y6, Y6
 	VBROADCASTSD constants<>+1184(SB), Y11
 	VBLENDVPS    Y8, Y6, Y11, Y6
@@ -17767,7 +18359,7 @@ negligible435:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, BP
 	TESTQ        BP, BP
-	JZ           negligible436
+	JZ           negligible449
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -17841,10 +18433,10 @@ negligible435:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible436:
+negligible449:
 	ADDQ         $0x00000020, R12
 	DECQ         R15
-	JNZ          repeat432
+	JNZ          repeat445
 	VMOVUPS      (R12), Y6
 	VBROADCASTSD constants<>+0(SB), Y8
 	VANDPS       Y6, Y8, Y11
@@ -17863,7 +18455,7 @@ negligible436:
 	VCMPPD       $0x11, Y9, Y11, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible437
+	JZ           negligible450
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y11, Y9
 	VBROADCASTSD constants<>+1576(SB), Y12
@@ -17937,7 +18529,7 @@ negligible436:
 	VANDPS       Y9, Y11, Y9
 	VADDPD       Y9, Y1, Y1
 
-negligible437:
+negligible450:
 	VPERMPS      Y10, Y6, Y9
 	VBROADCASTSD constants<>+1184(SB), Y10
 	VBLENDVPS    Y8, Y9, Y10, Y9
@@ -17949,7 +18541,7 @@ negligible437:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
-	JZ           negligible438
+	JZ           negligible451
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -18023,7 +18615,7 @@ negligible437:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y2, Y2
 
-negligible438:
+negligible451:
 	VPERMPS      Y7, Y6, Y7
 	VBROADCASTSD constants<>+1184(SB), Y9
 	VBLENDVPS    Y8, Y7, Y9, Y7
@@ -18035,7 +18627,7 @@ negligible438:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R15
 	TESTQ        R15, R15
-	JZ           negligible439
+	JZ           negligible452
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -18109,7 +18701,7 @@ negligible438:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y3, Y3
 
-negligible439:
+negligible452:
 	VPERMPS      Y5, Y6, Y5
 	VBROADCASTSD constants<>+1184(SB), Y6
 	VBLENDVPS    Y8, Y5, Y6, Y5
@@ -18121,7 +18713,7 @@ negligible439:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R15
 	TESTQ        R15, R15
-	JZ           negligible440
+	JZ           negligible453
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -18195,11 +18787,11 @@ negligible439:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
 
-negligible440:
+negligible453:
 	ADDQ         $0x00000020, R12
 	ADDQ         $0x00000020, R13
 	DECQ         R14
-	JNZ          repeat431
+	JNZ          repeat444
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -18212,7 +18804,7 @@ negligible440:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible441
+	JZ           negligible454
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -18286,7 +18878,7 @@ negligible440:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible441:
+negligible454:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -18297,7 +18889,7 @@ negligible441:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible442
+	JZ           negligible455
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -18371,7 +18963,7 @@ negligible441:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible442:
+negligible455:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -18386,7 +18978,7 @@ negligible442:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible443
+	JZ           negligible456
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y7, Y3
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -18460,7 +19052,7 @@ negligible442:
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible443:
+negligible456:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -18471,7 +19063,7 @@ negligible443:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible444
+	JZ           negligible457
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1576(SB), Y5
@@ -18545,19 +19137,19 @@ negligible443:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible444:
+negligible457:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep430
+	JB      sweep443
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat429
+	JNZ     repeat442
 	JMP     advance
 
 BitBackSum:
@@ -18576,10 +19168,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat445:
+repeat458:
 	XORL R11, R11
 
-sweep446:
+sweep459:
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
@@ -18588,7 +19180,7 @@ sweep446:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat447:
+repeat460:
 	VANDPS       (BX)(R12*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
 	VMOVUPS      (DX)(R12*2), Y6
@@ -18601,7 +19193,7 @@ repeat447:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible448
+	JZ           negligible461
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -18675,7 +19267,7 @@ repeat447:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible448:
+negligible461:
 	VBLENDVPS    Y5, Y1, Y7, Y1
 	VMOVUPS      Y1, Y1
 	VBLENDVPS    Y5, Y7, Y3, Y3
@@ -18690,7 +19282,7 @@ negligible448:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
-	JZ           negligible449
+	JZ           negligible462
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -18764,14 +19356,14 @@ negligible448:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
 
-negligible449:
+negligible462:
 	VBLENDVPS    Y5, Y2, Y7, Y2
 	VMOVUPS      Y2, Y2
 	VBLENDVPS    Y5, Y7, Y4, Y4
 	VMOVUPS      Y4, Y4
 	ADDQ         $0x00000020, R12
 	DECQ         R13
-	JNZ          repeat447
+	JNZ          repeat460
 	VMOVUPS      (SI)(R9*1), Y5
 	VMOVUPS      32(SI)(R9*1), Y6
 	VADDPD       Y5, Y1, Y7
@@ -18784,7 +19376,7 @@ negligible449:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
-	JZ           negligible450
+	JZ           negligible463
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -18858,7 +19450,7 @@ negligible449:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible450:
+negligible463:
 	VADDPD       Y5, Y3, Y5
 	VADDPD       Y6, Y2, Y6
 	VSUBPD       Y6, Y5, Y8
@@ -18869,7 +19461,7 @@ negligible450:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
-	JZ           negligible451
+	JZ           negligible464
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -18943,7 +19535,7 @@ negligible450:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible451:
+negligible464:
 	VMOVUPS      Y7, (DI)
 	VMOVUPS      Y5, 32(DI)
 	VMOVUPS      (SI), Y5
@@ -18958,7 +19550,7 @@ negligible451:
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible452
+	JZ           negligible465
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y7, Y3
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -19032,7 +19624,7 @@ negligible451:
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible452:
+negligible465:
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y5, Y4, Y3
 	VSUBPD       Y3, Y2, Y4
@@ -19043,7 +19635,7 @@ negligible452:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
-	JZ           negligible453
+	JZ           negligible466
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1576(SB), Y5
@@ -19117,93 +19709,100 @@ negligible452:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
 
-negligible453:
+negligible466:
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000020, R11
 	CMPQ    R11, R8
-	JB      sweep446
+	JB      sweep459
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Y0, Y0, Y0
 	DECQ    R10
-	JNZ     repeat445
+	JNZ     repeat458
 	JMP     advance
 
 Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000020, SI, SI
-	XORL    DI, DI
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000020, SI, SI
+	XORL   DI, DI
 
-sweep454:
+sweep467:
 	MOVQ         (BX), R9
 	MOVL         R9, R8
 	SHRQ         $0x20, R9
-	VMOVUPS      (CX)(R8*1), Y2
-	VMOVUPS      (CX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y1, Y3, Y3
-	VSUBPD       Y3, Y2, Y4
+	MOVQ         8(BX), R11
+	MOVL         R11, R10
+	SHRQ         $0x20, R11
+	VMOVUPS      (CX)(R8*1), Y0
+	VMOVUPS      (CX)(R9*1), Y1
+	VMOVUPS      (CX)(R10*1), Y2
+	VMOVUPS      (CX)(R11*1), Y3
+	MOVL         16(AX), R8
+	ADDQ         CX, R8
+	VMOVUPS      (R8), Y4
+	VMOVUPS      32(R8), Y5
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y1, Y5, Y1
+	VADDPD       Y3, Y5, Y3
+	VSUBPD       Y1, Y0, Y4
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y3
-	VMOVMSKPS    Y3, R8
+	VMAXPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y1
+	VCMPPD       $0x11, Y1, Y4, Y1
+	VMOVMSKPS    Y1, R8
 	TESTQ        R8, R8
-	JZ           negligible455
-	VBROADCASTSD constants<>+1568(SB), Y3
-	VORPS        Y3, Y4, Y3
+	JZ           negligible468
+	VBROADCASTSD constants<>+1568(SB), Y1
+	VORPS        Y1, Y4, Y1
 	VBROADCASTSD constants<>+1576(SB), Y5
-	VMAXPD       Y5, Y3, Y3
+	VMAXPD       Y5, Y1, Y1
 	VBROADCASTSD constants<>+1584(SB), Y5
 	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y3, Y5
+	VFMADD231PD  Y6, Y1, Y5
 	VBROADCASTSD constants<>+1584(SB), Y6
 	VSUBPD       Y6, Y5, Y6
 	VBROADCASTSD constants<>+1600(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
+	VFMADD231PD  Y7, Y6, Y1
 	VBROADCASTSD constants<>+1608(SB), Y6
 	VBROADCASTSD constants<>+1616(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1624(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1632(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1640(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1648(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1656(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1664(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1672(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1680(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1688(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1696(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
+	VFMADD213PD  Y7, Y1, Y6
 	VBROADCASTSD constants<>+1696(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VPSLLQ       $0x34, Y5, Y3
-	VPADDQ       Y3, Y6, Y3
+	VFMADD213PD  Y7, Y1, Y6
+	VPSLLQ       $0x34, Y5, Y1
+	VPADDQ       Y1, Y6, Y1
 	VBROADCASTSD constants<>+1784(SB), Y5
-	VADDPD       Y5, Y3, Y5
-	VDIVPD       Y5, Y3, Y3
-	VMULPD       Y3, Y3, Y5
+	VADDPD       Y5, Y1, Y5
+	VDIVPD       Y5, Y1, Y1
+	VMULPD       Y1, Y1, Y5
 	VBROADCASTSD constants<>+1816(SB), Y6
 	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
@@ -19229,109 +19828,102 @@ sweep454:
 	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y1, Y1
 	VBROADCASTSD constants<>+1808(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
-	VANDPS       Y3, Y4, Y3
-	VADDPD       Y3, Y2, Y2
+	VANDPS       Y1, Y4, Y1
+	VADDPD       Y1, Y0, Y0
 
-negligible455:
-	VMOVUPS      Y2, (DX)(DI*1)
-	MOVQ         8(BX), R9
-	MOVL         R9, R8
-	SHRQ         $0x20, R9
-	VMOVUPS      (CX)(R8*1), Y2
-	VMOVUPS      (CX)(R9*1), Y3
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y1, Y3, Y3
-	VSUBPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+808(SB), Y5
-	VANDPS       Y5, Y4, Y4
+negligible468:
+	VSUBPD       Y3, Y2, Y1
+	VBROADCASTSD constants<>+808(SB), Y4
+	VANDPS       Y4, Y1, Y1
 	VMAXPD       Y3, Y2, Y2
 	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y3
+	VCMPPD       $0x11, Y3, Y1, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
-	JZ           negligible456
+	JZ           negligible469
 	VBROADCASTSD constants<>+1568(SB), Y3
-	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1576(SB), Y5
-	VMAXPD       Y5, Y3, Y3
+	VORPS        Y3, Y1, Y3
+	VBROADCASTSD constants<>+1576(SB), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1584(SB), Y4
+	VBROADCASTSD constants<>+1592(SB), Y5
+	VFMADD231PD  Y5, Y3, Y4
 	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
-	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VPSLLQ       $0x34, Y5, Y3
-	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1784(SB), Y5
-	VADDPD       Y5, Y3, Y5
-	VDIVPD       Y5, Y3, Y3
-	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y4, Y4
-	VANDPS       Y3, Y4, Y3
-	VADDPD       Y3, Y2, Y2
+	VSUBPD       Y5, Y4, Y5
+	VBROADCASTSD constants<>+1600(SB), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD constants<>+1608(SB), Y5
+	VBROADCASTSD constants<>+1616(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1624(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1632(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1640(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1648(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1656(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1664(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1672(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1680(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1688(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VPSLLQ       $0x34, Y4, Y3
+	VPADDQ       Y3, Y5, Y3
+	VBROADCASTSD constants<>+1784(SB), Y4
+	VADDPD       Y4, Y3, Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y3, Y4
+	VBROADCASTSD constants<>+1816(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1832(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1728(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1752(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1760(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1768(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1776(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VANDPS       Y3, Y1, Y1
+	VADDPD       Y1, Y2, Y2
 
-negligible456:
+negligible469:
+	VMOVUPS Y0, (DX)(DI*1)
 	VMOVUPS Y2, 32(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep454
+	JB      sweep467
 	JMP     advance
 
 Backward:
@@ -19345,591 +19937,709 @@ Backward:
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
-	ADDQ         CX, DI
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
 	MOVL         36(AX), DI
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep457:
+sweep470:
 	MOVQ         (SI), R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
-	VMOVUPS      (CX)(R9*1), Y6
-	VMOVUPS      (CX)(R10*1), Y7
-	VADDPD       Y4, Y6, Y8
-	VADDPD       Y5, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+808(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R9
-	TESTQ        R9, R9
-	JZ           negligible458
-	VBROADCASTSD constants<>+1568(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
-	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VPSLLQ       $0x34, Y11, Y9
-	VPADDQ       Y9, Y12, Y9
+	MOVQ         8(SI), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVUPS      (CX)(R9*1), Y4
+	VMOVUPS      (CX)(R10*1), Y5
+	VMOVUPS      (CX)(R11*1), Y6
+	VMOVUPS      (CX)(R12*1), Y7
+	MOVL         16(AX), R13
+	ADDQ         CX, R13
+	VMOVUPS      (R13), Y8
+	VMOVUPS      32(R13), Y9
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y7, Y9, Y7
+	VSUBPD       Y5, Y4, Y8
+	VBROADCASTSD constants<>+808(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y5, Y4, Y4
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y8, Y5
+	VMOVMSKPS    Y5, R13
+	TESTQ        R13, R13
+	JZ           negligible471
+	VBROADCASTSD constants<>+1568(SB), Y5
+	VORPS        Y5, Y8, Y5
+	VBROADCASTSD constants<>+1576(SB), Y9
+	VMAXPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1592(SB), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD constants<>+1584(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1600(SB), Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VBROADCASTSD constants<>+1608(SB), Y10
+	VBROADCASTSD constants<>+1616(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1624(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1632(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1640(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1648(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1656(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1664(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1672(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1680(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1688(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VPSLLQ       $0x34, Y9, Y5
+	VPADDQ       Y5, Y10, Y5
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VADDPD       Y9, Y5, Y9
+	VDIVPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y9
+	VBROADCASTSD constants<>+1816(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1832(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1728(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1752(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1760(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1768(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1776(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1784(SB), Y11
-	VADDPD       Y11, Y9, Y11
-	VDIVPD       Y11, Y9, Y9
-	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y8, Y8
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y5, Y8, Y5
+	VADDPD       Y5, Y4, Y4
 
-negligible458:
-	VMOVUPS      Y8, (BX)(R8*1)
+negligible471:
+	VSUBPD       Y7, Y6, Y5
+	VBROADCASTSD constants<>+808(SB), Y8
+	VANDPS       Y8, Y5, Y5
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y5, Y7
+	VMOVMSKPS    Y7, R13
+	TESTQ        R13, R13
+	JZ           negligible472
+	VBROADCASTSD constants<>+1568(SB), Y7
+	VORPS        Y7, Y5, Y7
+	VBROADCASTSD constants<>+1576(SB), Y8
+	VMAXPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1592(SB), Y9
+	VFMADD231PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VSUBPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+1600(SB), Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VBROADCASTSD constants<>+1608(SB), Y9
+	VBROADCASTSD constants<>+1616(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1624(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1632(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1640(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1648(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1656(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1664(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1672(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1680(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1688(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VPSLLQ       $0x34, Y8, Y7
+	VPADDQ       Y7, Y9, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VADDPD       Y8, Y7, Y8
+	VDIVPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y8
+	VBROADCASTSD constants<>+1816(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1832(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1728(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1752(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1760(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1768(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1776(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VFMADD213PD  Y10, Y8, Y9
+	VMULPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+1808(SB), Y8
+	VCMPPD       $0x11, Y8, Y5, Y5
+	VANDPS       Y7, Y5, Y5
+	VADDPD       Y5, Y6, Y6
+
+negligible472:
+	VMOVUPS      Y4, (BX)(R8*1)
+	VMOVUPS      Y6, 32(BX)(R8*1)
+	VMOVUPS      (CX)(R9*1), Y4
+	VMOVUPS      (CX)(R10*1), Y5
+	VMOVUPS      (CX)(R11*1), Y6
+	VMOVUPS      (CX)(R12*1), Y7
 	VMOVUPS      (DX)(R8*1), Y8
-	VADDPD       Y6, Y8, Y6
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y6, Y0, Y8
-	VSUBPD       Y7, Y1, Y10
-	VBROADCASTSD constants<>+808(SB), Y9
-	VANDPS       Y9, Y8, Y8
-	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y6, Y0, Y0
-	VMAXPD       Y7, Y1, Y1
-	VMINPD       Y9, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VMOVMSKPS    Y6, R9
+	VMOVUPS      32(DX)(R8*1), Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y8, Y5
+	VSUBPD       Y4, Y0, Y8
+	VBROADCASTSD constants<>+808(SB), Y10
+	VANDPS       Y10, Y8, Y8
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y8, Y4
+	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
-	JZ           negligible459
-	VBROADCASTSD constants<>+1568(SB), Y6
-	VORPS        Y6, Y8, Y7
-	VORPS        Y6, Y9, Y10
-	VBROADCASTSD constants<>+1576(SB), Y6
-	VMAXPD       Y6, Y7, Y7
-	VMAXPD       Y6, Y10, Y11
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VBROADCASTSD constants<>+1592(SB), Y10
-	VFMADD231PD  Y10, Y7, Y6
-	VFMADD231PD  Y10, Y11, Y12
+	JZ           negligible473
+	VBROADCASTSD constants<>+1568(SB), Y4
+	VORPS        Y4, Y8, Y4
+	VBROADCASTSD constants<>+1576(SB), Y10
+	VMAXPD       Y10, Y4, Y4
 	VBROADCASTSD constants<>+1584(SB), Y10
-	VSUBPD       Y10, Y6, Y13
-	VSUBPD       Y10, Y12, Y14
-	VBROADCASTSD constants<>+1600(SB), Y10
-	VFMADD231PD  Y10, Y13, Y7
-	VFMADD231PD  Y10, Y14, Y11
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VPSLLQ       $0x34, Y6, Y6
-	VPSLLQ       $0x34, Y12, Y7
-	VPADDQ       Y6, Y10, Y6
-	VPADDQ       Y7, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VADDPD       Y7, Y6, Y10
-	VADDPD       Y7, Y11, Y7
-	VDIVPD       Y10, Y6, Y6
-	VDIVPD       Y7, Y11, Y12
-	VMULPD       Y6, Y6, Y7
-	VMULPD       Y12, Y12, Y13
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1816(SB), Y14
-	VBROADCASTSD constants<>+1824(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1832(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1712(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1720(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1728(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1736(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1744(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1752(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1760(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1768(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1776(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1784(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VMULPD       Y10, Y6, Y6
-	VMULPD       Y14, Y12, Y10
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y8, Y8
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VANDPS       Y6, Y8, Y6
-	VANDPS       Y10, Y7, Y7
-	VADDPD       Y6, Y0, Y0
-	VADDPD       Y7, Y1, Y1
-
-negligible459:
-	MOVQ         8(SI), R10
-	MOVL         R10, R9
-	SHRQ         $0x20, R10
-	VMOVUPS      (CX)(R9*1), Y6
-	VMOVUPS      (CX)(R10*1), Y7
-	VADDPD       Y4, Y6, Y8
-	VADDPD       Y5, Y7, Y9
-	VSUBPD       Y9, Y8, Y10
-	VBROADCASTSD constants<>+808(SB), Y11
-	VANDPS       Y11, Y10, Y10
-	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
-	VCMPPD       $0x11, Y9, Y10, Y9
-	VMOVMSKPS    Y9, R9
-	TESTQ        R9, R9
-	JZ           negligible460
-	VBROADCASTSD constants<>+1568(SB), Y9
-	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
-	VMAXPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+1592(SB), Y11
+	VFMADD231PD  Y11, Y4, Y10
 	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
-	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
-	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y9, Y12
-	VPSLLQ       $0x34, Y11, Y9
-	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
-	VADDPD       Y11, Y9, Y11
-	VDIVPD       Y11, Y9, Y9
-	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
-	VFMADD213PD  Y13, Y11, Y12
-	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
-	VCMPPD       $0x11, Y11, Y10, Y10
-	VANDPS       Y9, Y10, Y9
-	VADDPD       Y9, Y8, Y8
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1600(SB), Y12
+	VFMADD231PD  Y12, Y11, Y4
+	VBROADCASTSD constants<>+1608(SB), Y11
+	VBROADCASTSD constants<>+1616(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1624(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1632(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1640(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1648(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1656(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1664(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1672(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1680(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1688(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1696(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VBROADCASTSD constants<>+1696(SB), Y12
+	VFMADD213PD  Y12, Y4, Y11
+	VPSLLQ       $0x34, Y10, Y4
+	VPADDQ       Y4, Y11, Y4
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VADDPD       Y10, Y4, Y10
+	VDIVPD       Y10, Y4, Y4
+	VMULPD       Y4, Y4, Y10
+	VBROADCASTSD constants<>+1816(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1832(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1712(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1728(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1752(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1760(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1768(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1776(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1784(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y4, Y4
+	VBROADCASTSD constants<>+1808(SB), Y10
+	VCMPPD       $0x11, Y10, Y8, Y8
+	VANDPS       Y4, Y8, Y4
+	VADDPD       Y4, Y0, Y0
 
-negligible460:
-	VMOVUPS      Y8, 32(BX)(R8*1)
-	VMOVUPS      32(DX)(R8*1), Y8
-	VADDPD       Y6, Y8, Y6
-	VADDPD       Y7, Y8, Y7
-	VSUBPD       Y6, Y2, Y8
-	VSUBPD       Y7, Y3, Y10
-	VBROADCASTSD constants<>+808(SB), Y9
-	VANDPS       Y9, Y8, Y8
-	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y6, Y2, Y2
-	VMAXPD       Y7, Y3, Y3
-	VMINPD       Y9, Y8, Y6
+negligible473:
+	VSUBPD       Y5, Y1, Y4
+	VBROADCASTSD constants<>+808(SB), Y8
+	VANDPS       Y8, Y4, Y4
+	VMAXPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y5
+	VMOVMSKPS    Y5, R9
+	TESTQ        R9, R9
+	JZ           negligible474
+	VBROADCASTSD constants<>+1568(SB), Y5
+	VORPS        Y5, Y4, Y5
+	VBROADCASTSD constants<>+1576(SB), Y8
+	VMAXPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1592(SB), Y10
+	VFMADD231PD  Y10, Y5, Y8
+	VBROADCASTSD constants<>+1584(SB), Y10
+	VSUBPD       Y10, Y8, Y10
+	VBROADCASTSD constants<>+1600(SB), Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VBROADCASTSD constants<>+1608(SB), Y10
+	VBROADCASTSD constants<>+1616(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1624(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1632(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1640(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1648(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1656(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1664(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1672(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1680(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1688(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VPSLLQ       $0x34, Y8, Y5
+	VPADDQ       Y5, Y10, Y5
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VADDPD       Y8, Y5, Y8
+	VDIVPD       Y8, Y5, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+1816(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1832(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1728(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1752(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1760(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1768(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1776(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1784(SB), Y11
+	VFMADD213PD  Y11, Y8, Y10
+	VMULPD       Y10, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y8
+	VCMPPD       $0x11, Y8, Y4, Y4
+	VANDPS       Y5, Y4, Y4
+	VADDPD       Y4, Y1, Y1
+
+negligible474:
+	VADDPD       Y6, Y9, Y4
+	VADDPD       Y7, Y9, Y5
+	VSUBPD       Y4, Y2, Y6
+	VBROADCASTSD constants<>+808(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y4, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y6, Y4
+	VMOVMSKPS    Y4, R9
+	TESTQ        R9, R9
+	JZ           negligible475
+	VBROADCASTSD constants<>+1568(SB), Y4
+	VORPS        Y4, Y6, Y4
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y8
+	VFMADD231PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1600(SB), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD constants<>+1608(SB), Y8
+	VBROADCASTSD constants<>+1616(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1624(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1632(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1640(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1648(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1656(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1664(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1672(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1680(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1688(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y4, Y8
+	VPSLLQ       $0x34, Y7, Y4
+	VPADDQ       Y4, Y8, Y4
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VADDPD       Y7, Y4, Y7
+	VDIVPD       Y7, Y4, Y4
+	VMULPD       Y4, Y4, Y7
+	VBROADCASTSD constants<>+1816(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1832(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1728(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1752(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1760(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1768(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1776(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y4, Y4
 	VBROADCASTSD constants<>+1808(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
-	VMOVMSKPS    Y6, R9
-	TESTQ        R9, R9
-	JZ           negligible461
-	VBROADCASTSD constants<>+1568(SB), Y6
-	VORPS        Y6, Y8, Y7
-	VORPS        Y6, Y9, Y10
-	VBROADCASTSD constants<>+1576(SB), Y6
-	VMAXPD       Y6, Y7, Y7
-	VMAXPD       Y6, Y10, Y11
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VBROADCASTSD constants<>+1592(SB), Y10
-	VFMADD231PD  Y10, Y7, Y6
-	VFMADD231PD  Y10, Y11, Y12
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VSUBPD       Y10, Y6, Y13
-	VSUBPD       Y10, Y12, Y14
-	VBROADCASTSD constants<>+1600(SB), Y10
-	VFMADD231PD  Y10, Y13, Y7
-	VFMADD231PD  Y10, Y14, Y11
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VPSLLQ       $0x34, Y6, Y6
-	VPSLLQ       $0x34, Y12, Y7
-	VPADDQ       Y6, Y10, Y6
-	VPADDQ       Y7, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VADDPD       Y7, Y6, Y10
-	VADDPD       Y7, Y11, Y7
-	VDIVPD       Y10, Y6, Y6
-	VDIVPD       Y7, Y11, Y12
-	VMULPD       Y6, Y6, Y7
-	VMULPD       Y12, Y12, Y13
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1816(SB), Y14
-	VBROADCASTSD constants<>+1824(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1832(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1712(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1720(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1728(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1736(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1744(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1752(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1760(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1768(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1776(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VBROADCASTSD constants<>+1784(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
-	VMULPD       Y10, Y6, Y6
-	VMULPD       Y14, Y12, Y10
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y8, Y8
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VANDPS       Y6, Y8, Y6
-	VANDPS       Y10, Y7, Y7
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
+	VANDPS       Y4, Y6, Y4
+	VADDPD       Y4, Y2, Y2
 
-negligible461:
+negligible475:
+	VSUBPD       Y5, Y3, Y4
+	VBROADCASTSD constants<>+808(SB), Y6
+	VANDPS       Y6, Y4, Y4
+	VMAXPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y5
+	VMOVMSKPS    Y5, R9
+	TESTQ        R9, R9
+	JZ           negligible476
+	VBROADCASTSD constants<>+1568(SB), Y5
+	VORPS        Y5, Y4, Y5
+	VBROADCASTSD constants<>+1576(SB), Y6
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1592(SB), Y7
+	VFMADD231PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+1600(SB), Y8
+	VFMADD231PD  Y8, Y7, Y5
+	VBROADCASTSD constants<>+1608(SB), Y7
+	VBROADCASTSD constants<>+1616(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1624(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1632(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1640(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1648(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1656(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1664(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1672(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1680(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1688(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VPSLLQ       $0x34, Y6, Y5
+	VPADDQ       Y5, Y7, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VADDPD       Y6, Y5, Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y6
+	VBROADCASTSD constants<>+1816(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1832(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1728(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1752(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1760(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1768(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1776(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y4, Y4
+	VANDPS       Y5, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+
+negligible476:
 	ADDQ         $0x00000010, SI
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep457
+	JB           sweep470
 	VSUBPD       Y2, Y0, Y4
-	VSUBPD       Y3, Y1, Y6
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VANDPS       Y5, Y6, Y5
 	VMAXPD       Y2, Y0, Y0
-	VMAXPD       Y3, Y1, Y1
-	VMINPD       Y5, Y4, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y2
+	VCMPPD       $0x11, Y2, Y4, Y2
 	VMOVMSKPS    Y2, DX
 	TESTQ        DX, DX
-	JZ           negligible462
+	JZ           negligible477
 	VBROADCASTSD constants<>+1568(SB), Y2
-	VORPS        Y2, Y4, Y3
-	VORPS        Y2, Y5, Y6
-	VBROADCASTSD constants<>+1576(SB), Y2
-	VMAXPD       Y2, Y3, Y3
-	VMAXPD       Y2, Y6, Y7
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VORPS        Y2, Y4, Y2
+	VBROADCASTSD constants<>+1576(SB), Y5
+	VMAXPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+1584(SB), Y5
 	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y3, Y2
-	VFMADD231PD  Y6, Y7, Y8
+	VFMADD231PD  Y6, Y2, Y5
 	VBROADCASTSD constants<>+1584(SB), Y6
-	VSUBPD       Y6, Y2, Y9
-	VSUBPD       Y6, Y8, Y10
-	VBROADCASTSD constants<>+1600(SB), Y6
-	VFMADD231PD  Y6, Y9, Y3
-	VFMADD231PD  Y6, Y10, Y7
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+1600(SB), Y7
+	VFMADD231PD  Y7, Y6, Y2
 	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VPSLLQ       $0x34, Y2, Y2
-	VPSLLQ       $0x34, Y8, Y3
+	VBROADCASTSD constants<>+1616(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1624(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1632(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1640(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1648(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1656(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1664(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1672(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1680(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1688(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y2, Y6, Y2
-	VPADDQ       Y3, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y3
-	VADDPD       Y3, Y2, Y6
-	VADDPD       Y3, Y7, Y3
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y3, Y7, Y8
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y8, Y8, Y9
+	VBROADCASTSD constants<>+1784(SB), Y5
+	VADDPD       Y5, Y2, Y5
+	VDIVPD       Y5, Y2, Y2
+	VMULPD       Y2, Y2, Y5
 	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1816(SB), Y10
 	VBROADCASTSD constants<>+1824(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1832(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1712(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1720(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1728(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1736(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1744(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1752(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1760(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1768(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1776(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VBROADCASTSD constants<>+1784(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y2, Y2
-	VMULPD       Y10, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y4
-	VCMPPD       $0x11, Y3, Y5, Y3
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y2, Y4, Y2
-	VANDPS       Y6, Y3, Y3
 	VADDPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y1
 
-negligible462:
+negligible477:
+	VSUBPD       Y3, Y1, Y2
+	VBROADCASTSD constants<>+808(SB), Y4
+	VANDPS       Y4, Y2, Y2
+	VMAXPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y3
+	VCMPPD       $0x11, Y3, Y2, Y3
+	VMOVMSKPS    Y3, DX
+	TESTQ        DX, DX
+	JZ           negligible478
+	VBROADCASTSD constants<>+1568(SB), Y3
+	VORPS        Y3, Y2, Y3
+	VBROADCASTSD constants<>+1576(SB), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1584(SB), Y4
+	VBROADCASTSD constants<>+1592(SB), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VSUBPD       Y5, Y4, Y5
+	VBROADCASTSD constants<>+1600(SB), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD constants<>+1608(SB), Y5
+	VBROADCASTSD constants<>+1616(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1624(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1632(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1640(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1648(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1656(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1664(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1672(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1680(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1688(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VPSLLQ       $0x34, Y4, Y3
+	VPADDQ       Y3, Y5, Y3
+	VBROADCASTSD constants<>+1784(SB), Y4
+	VADDPD       Y4, Y3, Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y3, Y4
+	VBROADCASTSD constants<>+1816(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1832(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1728(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1752(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1760(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1768(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1776(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y2, Y2
+	VANDPS       Y3, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+
+negligible478:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -19949,7 +20659,7 @@ ForwardPairs:
 	VMOVUPS 32(DI), Y1
 	MOVL    36(AX), DI
 
-repeat463:
+repeat479:
 	MOVQ         (SI), R8
 	MOVQ         R8, R9
 	MOVL         R9, R8
@@ -19961,139 +20671,177 @@ repeat463:
 	VADDPD       Y3, Y1, Y3
 	VADDPD       Y2, Y1, Y2
 	VSUBPD       Y3, Y4, Y6
-	VSUBPD       Y2, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
 	VMAXPD       Y3, Y4, Y4
-	VMAXPD       Y2, Y5, Y5
-	VMINPD       Y7, Y6, Y2
 	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y2, Y2
+	VCMPPD       $0x11, Y3, Y6, Y3
+	VMOVMSKPS    Y3, R8
+	TESTQ        R8, R8
+	JZ           negligible480
+	VBROADCASTSD constants<>+1568(SB), Y3
+	VORPS        Y3, Y6, Y3
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1600(SB), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD constants<>+1608(SB), Y8
+	VBROADCASTSD constants<>+1616(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1624(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1632(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1640(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1648(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1656(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1664(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1672(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1680(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1688(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y3, Y8
+	VPSLLQ       $0x34, Y7, Y3
+	VPADDQ       Y3, Y8, Y3
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VADDPD       Y7, Y3, Y7
+	VDIVPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VBROADCASTSD constants<>+1816(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1832(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1728(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1752(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1760(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1768(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1776(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y3, Y6, Y3
+	VADDPD       Y3, Y4, Y4
+
+negligible480:
+	VSUBPD       Y2, Y5, Y3
+	VBROADCASTSD constants<>+808(SB), Y6
+	VANDPS       Y6, Y3, Y3
+	VMAXPD       Y2, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y2
+	VCMPPD       $0x11, Y2, Y3, Y2
 	VMOVMSKPS    Y2, R8
 	TESTQ        R8, R8
-	JZ           negligible464
+	JZ           negligible481
 	VBROADCASTSD constants<>+1568(SB), Y2
-	VORPS        Y2, Y6, Y3
-	VORPS        Y2, Y7, Y8
-	VBROADCASTSD constants<>+1576(SB), Y2
-	VMAXPD       Y2, Y3, Y3
-	VMAXPD       Y2, Y8, Y9
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y8
-	VFMADD231PD  Y8, Y3, Y2
-	VFMADD231PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VSUBPD       Y8, Y2, Y11
-	VSUBPD       Y8, Y10, Y12
+	VORPS        Y2, Y3, Y2
+	VBROADCASTSD constants<>+1576(SB), Y6
+	VMAXPD       Y6, Y2, Y2
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1592(SB), Y7
+	VFMADD231PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VSUBPD       Y7, Y6, Y7
 	VBROADCASTSD constants<>+1600(SB), Y8
-	VFMADD231PD  Y8, Y11, Y3
-	VFMADD231PD  Y8, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y3, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VPSLLQ       $0x34, Y2, Y2
-	VPSLLQ       $0x34, Y10, Y3
-	VPADDQ       Y2, Y8, Y2
-	VPADDQ       Y3, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y3
-	VADDPD       Y3, Y2, Y8
-	VADDPD       Y3, Y9, Y3
-	VDIVPD       Y8, Y2, Y2
-	VDIVPD       Y3, Y9, Y10
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y10, Y10, Y11
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y9
-	VFMADD213PD  Y9, Y3, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y6, Y6
-	VCMPPD       $0x11, Y3, Y7, Y3
-	VANDPS       Y2, Y6, Y2
-	VANDPS       Y8, Y3, Y3
-	VADDPD       Y2, Y4, Y4
-	VADDPD       Y3, Y5, Y5
+	VFMADD231PD  Y8, Y7, Y2
+	VBROADCASTSD constants<>+1608(SB), Y7
+	VBROADCASTSD constants<>+1616(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1624(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1632(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1640(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1648(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1656(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1664(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1672(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1680(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1688(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y2, Y7
+	VPSLLQ       $0x34, Y6, Y2
+	VPADDQ       Y2, Y7, Y2
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VADDPD       Y6, Y2, Y6
+	VDIVPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VBROADCASTSD constants<>+1816(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1832(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1728(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1752(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1760(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1768(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1776(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y3, Y3
+	VANDPS       Y2, Y3, Y2
+	VADDPD       Y2, Y5, Y5
 
-negligible464:
+negligible481:
 	VMOVUPS Y4, (DX)
 	VMOVUPS Y5, 32(DX)
 	ADDQ    $0x00000040, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat463
+	JNZ     repeat479
 	JMP     advance
 
 BackwardPairs:
@@ -20105,700 +20853,461 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Y0
-	VMOVUPS      32(R8), Y0
 	VBROADCASTSD constants<>+1184(SB), Y0
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
 	MOVL         36(AX), R8
 
-repeat465:
+repeat482:
 	MOVQ         (SI), R9
 	MOVQ         R9, R10
 	MOVL         R10, R9
 	SHRQ         $0x20, R10
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
 	MOVL         16(AX), R11
 	ADDQ         CX, R11
-	VMOVUPS      (R11), Y4
-	VMOVUPS      32(R11), Y5
-	VMOVUPS      (DI), Y6
-	VMOVUPS      32(DI), Y7
-	VADDPD       Y4, Y6, Y8
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VADDPD       Y6, Y4, Y8
+	VADDPD       Y6, Y5, Y6
+	VADDPD       Y5, Y7, Y5
 	VADDPD       Y4, Y7, Y4
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y6, Y5, Y5
-	VSUBPD       Y7, Y8, Y6
-	VSUBPD       Y5, Y4, Y10
+	VSUBPD       Y5, Y8, Y7
 	VBROADCASTSD constants<>+808(SB), Y9
-	VANDPS       Y9, Y6, Y6
-	VANDPS       Y9, Y10, Y9
-	VMAXPD       Y7, Y8, Y8
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y9, Y6, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y5, Y5
+	VANDPS       Y9, Y7, Y7
+	VMAXPD       Y5, Y8, Y8
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
-	JZ           negligible466
+	JZ           negligible483
 	VBROADCASTSD constants<>+1568(SB), Y5
-	VORPS        Y5, Y6, Y7
-	VORPS        Y5, Y9, Y10
-	VBROADCASTSD constants<>+1576(SB), Y5
-	VMAXPD       Y5, Y7, Y7
-	VMAXPD       Y5, Y10, Y11
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VORPS        Y5, Y7, Y5
+	VBROADCASTSD constants<>+1576(SB), Y9
+	VMAXPD       Y9, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y9
 	VBROADCASTSD constants<>+1592(SB), Y10
-	VFMADD231PD  Y10, Y7, Y5
-	VFMADD231PD  Y10, Y11, Y12
+	VFMADD231PD  Y10, Y5, Y9
 	VBROADCASTSD constants<>+1584(SB), Y10
-	VSUBPD       Y10, Y5, Y13
-	VSUBPD       Y10, Y12, Y14
-	VBROADCASTSD constants<>+1600(SB), Y10
-	VFMADD231PD  Y10, Y13, Y7
-	VFMADD231PD  Y10, Y14, Y11
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1600(SB), Y11
+	VFMADD231PD  Y11, Y10, Y5
 	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y13
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y11, Y14
-	VPSLLQ       $0x34, Y5, Y5
-	VPSLLQ       $0x34, Y12, Y7
+	VBROADCASTSD constants<>+1616(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1624(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1632(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1640(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1648(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1656(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1664(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1672(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1680(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1688(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y5, Y10
+	VPSLLQ       $0x34, Y9, Y5
 	VPADDQ       Y5, Y10, Y5
-	VPADDQ       Y7, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y7
-	VADDPD       Y7, Y5, Y10
-	VADDPD       Y7, Y11, Y7
-	VDIVPD       Y10, Y5, Y5
-	VDIVPD       Y7, Y11, Y12
-	VMULPD       Y5, Y5, Y7
-	VMULPD       Y12, Y12, Y13
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VADDPD       Y9, Y5, Y9
+	VDIVPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y9
 	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1816(SB), Y14
 	VBROADCASTSD constants<>+1824(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1832(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1712(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1720(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1728(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1736(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1744(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1752(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1760(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1768(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1776(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VBROADCASTSD constants<>+1784(SB), Y11
-	VFMADD213PD  Y11, Y7, Y10
-	VFMADD213PD  Y11, Y13, Y14
+	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y5, Y5
-	VMULPD       Y14, Y12, Y10
-	VBROADCASTSD constants<>+1808(SB), Y7
-	VCMPPD       $0x11, Y7, Y6, Y6
-	VCMPPD       $0x11, Y7, Y9, Y7
-	VANDPS       Y5, Y6, Y5
-	VANDPS       Y10, Y7, Y6
+	VBROADCASTSD constants<>+1808(SB), Y9
+	VCMPPD       $0x11, Y9, Y7, Y7
+	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y8, Y8
-	VADDPD       Y6, Y4, Y4
 
-negligible466:
+negligible483:
+	VSUBPD       Y4, Y6, Y5
+	VBROADCASTSD constants<>+808(SB), Y7
+	VANDPS       Y7, Y5, Y5
+	VMAXPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
+	VMOVMSKPS    Y4, R11
+	TESTQ        R11, R11
+	JZ           negligible484
+	VBROADCASTSD constants<>+1568(SB), Y4
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y9
+	VFMADD231PD  Y9, Y4, Y7
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VSUBPD       Y9, Y7, Y9
+	VBROADCASTSD constants<>+1600(SB), Y10
+	VFMADD231PD  Y10, Y9, Y4
+	VBROADCASTSD constants<>+1608(SB), Y9
+	VBROADCASTSD constants<>+1616(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1624(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1632(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1640(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1648(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1656(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1664(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1672(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1680(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1688(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VBROADCASTSD constants<>+1696(SB), Y10
+	VFMADD213PD  Y10, Y4, Y9
+	VPSLLQ       $0x34, Y7, Y4
+	VPADDQ       Y4, Y9, Y4
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VADDPD       Y7, Y4, Y7
+	VDIVPD       Y7, Y4, Y4
+	VMULPD       Y4, Y4, Y7
+	VBROADCASTSD constants<>+1816(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1832(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1728(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1752(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1760(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1768(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1776(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y9, Y4, Y4
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y6, Y6
+
+negligible484:
 	VMOVUPS      Y8, (DX)(R9*1)
-	VMOVUPS      Y4, (DX)(R10*1)
+	VMOVUPS      Y6, (DX)(R10*1)
 	VMOVUPS      (DI), Y4
 	VMOVUPS      32(DI), Y5
 	VMOVUPS      (BX)(R9*1), Y6
-	VADDPD       Y4, Y6, Y4
-	VADDPD       Y5, Y6, Y5
-	VSUBPD       Y4, Y0, Y6
-	VSUBPD       Y5, Y1, Y8
-	VBROADCASTSD constants<>+808(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
-	VMAXPD       Y4, Y0, Y0
-	VMAXPD       Y5, Y1, Y1
-	VMINPD       Y7, Y6, Y4
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y4, Y4
-	VMOVMSKPS    Y4, R9
+	VMOVUPS      (BX)(R10*1), Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       Y8, Y0, Y9
+	VBROADCASTSD constants<>+808(SB), Y10
+	VANDPS       Y10, Y9, Y9
+	VMAXPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y8
+	VCMPPD       $0x11, Y8, Y9, Y8
+	VMOVMSKPS    Y8, R9
 	TESTQ        R9, R9
-	JZ           negligible467
-	VBROADCASTSD constants<>+1568(SB), Y4
-	VORPS        Y4, Y6, Y5
-	VORPS        Y4, Y7, Y8
-	VBROADCASTSD constants<>+1576(SB), Y4
-	VMAXPD       Y4, Y5, Y5
-	VMAXPD       Y4, Y8, Y9
-	VBROADCASTSD constants<>+1584(SB), Y4
+	JZ           negligible485
+	VBROADCASTSD constants<>+1568(SB), Y8
+	VORPS        Y8, Y9, Y8
+	VBROADCASTSD constants<>+1576(SB), Y10
+	VMAXPD       Y10, Y8, Y8
 	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y8
-	VFMADD231PD  Y8, Y5, Y4
-	VFMADD231PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VSUBPD       Y8, Y4, Y11
-	VSUBPD       Y8, Y10, Y12
-	VBROADCASTSD constants<>+1600(SB), Y8
-	VFMADD231PD  Y8, Y11, Y5
-	VFMADD231PD  Y8, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VPSLLQ       $0x34, Y4, Y4
-	VPSLLQ       $0x34, Y10, Y5
-	VPADDQ       Y4, Y8, Y4
-	VPADDQ       Y5, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y5
-	VADDPD       Y5, Y4, Y8
-	VADDPD       Y5, Y9, Y5
-	VDIVPD       Y8, Y4, Y4
-	VDIVPD       Y5, Y9, Y10
-	VMULPD       Y4, Y4, Y5
-	VMULPD       Y10, Y10, Y11
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y6
-	VCMPPD       $0x11, Y5, Y7, Y5
-	VANDPS       Y4, Y6, Y4
-	VANDPS       Y8, Y5, Y5
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+1592(SB), Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VBROADCASTSD constants<>+1584(SB), Y11
+	VSUBPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1600(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+1608(SB), Y11
+	VBROADCASTSD constants<>+1616(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1624(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1632(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1640(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1648(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1656(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1664(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1672(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1680(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1688(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1696(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD constants<>+1696(SB), Y12
+	VFMADD213PD  Y12, Y8, Y11
+	VPSLLQ       $0x34, Y10, Y8
+	VPADDQ       Y8, Y11, Y8
+	VBROADCASTSD constants<>+1784(SB), Y10
+	VADDPD       Y10, Y8, Y10
+	VDIVPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y10
+	VBROADCASTSD constants<>+1816(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1832(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1712(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1728(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1752(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1760(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1768(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1776(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+1784(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y8, Y8
+	VBROADCASTSD constants<>+1808(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VANDPS       Y8, Y9, Y8
+	VADDPD       Y8, Y0, Y0
 
-negligible467:
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
-	VMOVUPS      (BX)(R10*1), Y6
-	VADDPD       Y5, Y6, Y5
-	VADDPD       Y4, Y6, Y4
-	VSUBPD       Y5, Y2, Y6
-	VSUBPD       Y4, Y3, Y8
-	VBROADCASTSD constants<>+808(SB), Y7
-	VANDPS       Y7, Y6, Y6
-	VANDPS       Y7, Y8, Y7
-	VMAXPD       Y5, Y2, Y2
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y7, Y6, Y4
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y4, Y4
-	VMOVMSKPS    Y4, R9
+negligible485:
+	VSUBPD       Y6, Y1, Y8
+	VBROADCASTSD constants<>+808(SB), Y9
+	VANDPS       Y9, Y8, Y8
+	VMAXPD       Y6, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y8, Y6
+	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
-	JZ           negligible468
-	VBROADCASTSD constants<>+1568(SB), Y4
-	VORPS        Y4, Y6, Y5
-	VORPS        Y4, Y7, Y8
-	VBROADCASTSD constants<>+1576(SB), Y4
-	VMAXPD       Y4, Y5, Y5
-	VMAXPD       Y4, Y8, Y9
-	VBROADCASTSD constants<>+1584(SB), Y4
+	JZ           negligible486
+	VBROADCASTSD constants<>+1568(SB), Y6
+	VORPS        Y6, Y8, Y6
+	VBROADCASTSD constants<>+1576(SB), Y9
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1592(SB), Y10
+	VFMADD231PD  Y10, Y6, Y9
 	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y8
-	VFMADD231PD  Y8, Y5, Y4
-	VFMADD231PD  Y8, Y9, Y10
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VSUBPD       Y8, Y4, Y11
-	VSUBPD       Y8, Y10, Y12
-	VBROADCASTSD constants<>+1600(SB), Y8
-	VFMADD231PD  Y8, Y11, Y5
-	VFMADD231PD  Y8, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y11
-	VFMADD213PD  Y11, Y5, Y8
-	VFMADD213PD  Y11, Y9, Y12
-	VPSLLQ       $0x34, Y4, Y4
-	VPSLLQ       $0x34, Y10, Y5
-	VPADDQ       Y4, Y8, Y4
-	VPADDQ       Y5, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y5
-	VADDPD       Y5, Y4, Y8
-	VADDPD       Y5, Y9, Y5
-	VDIVPD       Y8, Y4, Y4
-	VDIVPD       Y5, Y9, Y10
-	VMULPD       Y4, Y4, Y5
-	VMULPD       Y10, Y10, Y11
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VFMADD213PD  Y9, Y11, Y12
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+1808(SB), Y5
-	VCMPPD       $0x11, Y5, Y6, Y6
-	VCMPPD       $0x11, Y5, Y7, Y5
-	VANDPS       Y4, Y6, Y4
-	VANDPS       Y8, Y5, Y5
-	VADDPD       Y4, Y2, Y2
-	VADDPD       Y5, Y3, Y3
-
-negligible468:
-	ADDQ         $0x00000040, DI
-	ADDQ         $0x00000008, SI
-	DECQ         R8
-	JNZ          repeat465
-	VSUBPD       Y2, Y0, Y4
-	VSUBPD       Y3, Y1, Y6
-	VBROADCASTSD constants<>+808(SB), Y5
-	VANDPS       Y5, Y4, Y4
-	VANDPS       Y5, Y6, Y5
-	VMAXPD       Y2, Y0, Y0
-	VMAXPD       Y3, Y1, Y1
-	VMINPD       Y5, Y4, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y2, Y2
-	VMOVMSKPS    Y2, DX
-	TESTQ        DX, DX
-	JZ           negligible469
-	VBROADCASTSD constants<>+1568(SB), Y2
-	VORPS        Y2, Y4, Y3
-	VORPS        Y2, Y5, Y6
-	VBROADCASTSD constants<>+1576(SB), Y2
-	VMAXPD       Y2, Y3, Y3
-	VMAXPD       Y2, Y6, Y7
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y6
-	VFMADD231PD  Y6, Y3, Y2
-	VFMADD231PD  Y6, Y7, Y8
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VSUBPD       Y6, Y2, Y9
-	VSUBPD       Y6, Y8, Y10
-	VBROADCASTSD constants<>+1600(SB), Y6
-	VFMADD231PD  Y6, Y9, Y3
-	VFMADD231PD  Y6, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y6
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+1600(SB), Y11
+	VFMADD231PD  Y11, Y10, Y6
 	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y9
-	VFMADD213PD  Y9, Y3, Y6
-	VFMADD213PD  Y9, Y7, Y10
-	VPSLLQ       $0x34, Y2, Y2
-	VPSLLQ       $0x34, Y8, Y3
-	VPADDQ       Y2, Y6, Y2
-	VPADDQ       Y3, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y3
-	VADDPD       Y3, Y2, Y6
-	VADDPD       Y3, Y7, Y3
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y3, Y7, Y8
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y8, Y8, Y9
-	VBROADCASTSD constants<>+1816(SB), Y6
+	VBROADCASTSD constants<>+1616(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1624(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1632(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1640(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1648(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1656(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1664(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1672(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1680(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1688(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD constants<>+1696(SB), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VPSLLQ       $0x34, Y9, Y6
+	VPADDQ       Y6, Y10, Y6
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VDIVPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y9
 	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+1824(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1832(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1728(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1752(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1760(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1768(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1776(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VBROADCASTSD constants<>+1784(SB), Y11
+	VFMADD213PD  Y11, Y9, Y10
+	VMULPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+1808(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y8
+	VANDPS       Y6, Y8, Y6
+	VADDPD       Y6, Y1, Y1
+
+negligible486:
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y4, Y7, Y4
+	VSUBPD       Y5, Y2, Y6
+	VBROADCASTSD constants<>+808(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VMAXPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y6, Y5
+	VMOVMSKPS    Y5, R9
+	TESTQ        R9, R9
+	JZ           negligible487
+	VBROADCASTSD constants<>+1568(SB), Y5
+	VORPS        Y5, Y6, Y5
+	VBROADCASTSD constants<>+1576(SB), Y7
+	VMAXPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1592(SB), Y8
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+1584(SB), Y8
+	VSUBPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+1600(SB), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD constants<>+1608(SB), Y8
+	VBROADCASTSD constants<>+1616(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1624(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1632(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1640(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1648(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1656(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1664(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1672(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1680(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1688(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constants<>+1696(SB), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VPSLLQ       $0x34, Y7, Y5
+	VPADDQ       Y5, Y8, Y5
 	VBROADCASTSD constants<>+1784(SB), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VFMADD213PD  Y7, Y9, Y10
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y10, Y8, Y6
-	VBROADCASTSD constants<>+1808(SB), Y3
-	VCMPPD       $0x11, Y3, Y4, Y4
-	VCMPPD       $0x11, Y3, Y5, Y3
-	VANDPS       Y2, Y4, Y2
-	VANDPS       Y6, Y3, Y3
-	VADDPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y1
+	VADDPD       Y7, Y5, Y7
+	VDIVPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD constants<>+1816(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1832(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1728(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1752(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1760(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1768(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1776(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VBROADCASTSD constants<>+1784(SB), Y9
+	VFMADD213PD  Y9, Y7, Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+1808(SB), Y7
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VANDPS       Y5, Y6, Y5
+	VADDPD       Y5, Y2, Y2
 
-negligible469:
-	MOVL    20(AX), DX
-	ADDQ    CX, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-
-advance:
-	ADDQ $0x00000040, AX
-
-dispatch:
-	MOVWLZX (AX), DX
-	TESTQ   DX, DX
-	JZ      End
-	CMPQ    DX, $0x0000000f
-	JAE     dispatch470
-	CMPQ    DX, $0x00000001
-	JE      Check
-	CMPQ    DX, $0x00000002
-	JE      Bit
-	CMPQ    DX, $0x00000003
-	JE      Join
-	CMPQ    DX, $0x0000000b
-	JE      Track
-	CMPQ    DX, $0x0000000c
-	JE      Frozen
-	CMPQ    DX, $0x0000000d
-	JE      BitWide
-	JMP     JoinWide
-
-dispatch470:
-	CMPQ DX, $0x00000016
-	JAE  dispatch471
-	CMPQ DX, $0x0000000f
-	JE   TrackWide
-	CMPQ DX, $0x00000010
-	JE   Tag
-	CMPQ DX, $0x00000011
-	JE   Sort
-	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
-	CMPQ DX, $0x00000014
-	JE   Transpose1
-	JMP  Transpose2
-
-dispatch471:
-	CMPQ DX, $0x00000021
-	JAE  dispatch472
-	CMPQ DX, $0x00000016
-	JE   Transpose4
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	CMPQ DX, $0x0000001f
-	JE   SoftSCL
-	JMP  ListSum
-
-dispatch472:
-	CMPQ DX, $0x00000027
-	JAE  dispatch473
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
-	CMPQ DX, $0x00000023
-	JE   Ratio
-	CMPQ DX, $0x00000024
-	JE   Seed
-	CMPQ DX, $0x00000025
-	JE   CheckBack
-	JMP  Link
-
-dispatch473:
-	CMPQ DX, $0x00000027
-	JE   BitBack
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
-	CMPQ DX, $0x0000002f
-	JE   ForwardPairs
-	JMP  BackwardPairs
-
-End:
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func syndromeStepLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·syndromeStepLogAVX2(SB), NOSPLIT, $8-64
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         alpha+16(FP), DX
-	MOVQ         column+40(FP), DX
-	VBROADCASTSD keep+48(FP), Y0
-	VBROADCASTSD flip+56(FP), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VMOVQ        DX, X2
-	VPBROADCASTQ X2, Y2
-	VBROADCASTSD constants<>+384(SB), Y3
-	VANDPS       Y3, Y2, Y2
-	VXORPS       constants<>+992(SB), Y2, Y2
-	VPADDQ       Y2, Y2, Y2
-	VPSHUFD      $0xa0, Y2, Y2
-	VORPS        constants<>+896(SB), Y2, Y2
-	SHLQ         $0x03, DX
-	ANDQ         $-32, DX
-	MOVQ         n+32(FP), BX
-	SHLQ         $0x03, BX
-	VSTMXCSR     (SP)
-	MOVL         (SP), SI
-	ORL          $0x00008000, SI
-	MOVL         SI, 4(SP)
-	VLDMXCSR     4(SP)
-	XORL         SI, SI
-
-sweep474:
-	MOVQ         SI, DI
-	XORQ         DX, DI
-	VMOVUPS      (CX)(SI*1), Y3
-	VPERMPS      (CX)(DI*1), Y2, Y4
-	VADDPD       Y0, Y3, Y3
-	VADDPD       Y1, Y4, Y4
+negligible487:
 	VSUBPD       Y4, Y3, Y5
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y3, Y3
 	VBROADCASTSD constants<>+1808(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
-	VMOVMSKPS    Y4, DI
-	TESTQ        DI, DI
-	JZ           negligible475
+	VMOVMSKPS    Y4, R9
+	TESTQ        R9, R9
+	JZ           negligible488
 	VBROADCASTSD constants<>+1568(SB), Y4
 	VORPS        Y4, Y5, Y4
 	VBROADCASTSD constants<>+1576(SB), Y6
@@ -20872,11 +21381,396 @@ sweep474:
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
 
-negligible475:
+negligible488:
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000008, SI
+	DECQ         R8
+	JNZ          repeat482
+	VSUBPD       Y2, Y0, Y4
+	VBROADCASTSD constants<>+808(SB), Y5
+	VANDPS       Y5, Y4, Y4
+	VMAXPD       Y2, Y0, Y0
+	VBROADCASTSD constants<>+1808(SB), Y2
+	VCMPPD       $0x11, Y2, Y4, Y2
+	VMOVMSKPS    Y2, DX
+	TESTQ        DX, DX
+	JZ           negligible489
+	VBROADCASTSD constants<>+1568(SB), Y2
+	VORPS        Y2, Y4, Y2
+	VBROADCASTSD constants<>+1576(SB), Y5
+	VMAXPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1592(SB), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+1600(SB), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD constants<>+1608(SB), Y6
+	VBROADCASTSD constants<>+1616(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1624(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1632(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1640(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1648(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1656(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1664(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1672(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1680(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1688(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD constants<>+1696(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VPSLLQ       $0x34, Y5, Y2
+	VPADDQ       Y2, Y6, Y2
+	VBROADCASTSD constants<>+1784(SB), Y5
+	VADDPD       Y5, Y2, Y5
+	VDIVPD       Y5, Y2, Y2
+	VMULPD       Y2, Y2, Y5
+	VBROADCASTSD constants<>+1816(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1832(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1728(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1752(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1760(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1768(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1776(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+1784(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y2, Y2
+	VBROADCASTSD constants<>+1808(SB), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VANDPS       Y2, Y4, Y2
+	VADDPD       Y2, Y0, Y0
+
+negligible489:
+	VSUBPD       Y3, Y1, Y2
+	VBROADCASTSD constants<>+808(SB), Y4
+	VANDPS       Y4, Y2, Y2
+	VMAXPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+1808(SB), Y3
+	VCMPPD       $0x11, Y3, Y2, Y3
+	VMOVMSKPS    Y3, DX
+	TESTQ        DX, DX
+	JZ           negligible490
+	VBROADCASTSD constants<>+1568(SB), Y3
+	VORPS        Y3, Y2, Y3
+	VBROADCASTSD constants<>+1576(SB), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1584(SB), Y4
+	VBROADCASTSD constants<>+1592(SB), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD constants<>+1584(SB), Y5
+	VSUBPD       Y5, Y4, Y5
+	VBROADCASTSD constants<>+1600(SB), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD constants<>+1608(SB), Y5
+	VBROADCASTSD constants<>+1616(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1624(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1632(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1640(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1648(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1656(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1664(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1672(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1680(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1688(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD constants<>+1696(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VPSLLQ       $0x34, Y4, Y3
+	VPADDQ       Y3, Y5, Y3
+	VBROADCASTSD constants<>+1784(SB), Y4
+	VADDPD       Y4, Y3, Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y3, Y4
+	VBROADCASTSD constants<>+1816(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1832(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1728(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1752(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1760(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1768(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1776(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y2, Y2
+	VANDPS       Y3, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+
+negligible490:
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+
+advance:
+	ADDQ $0x00000040, AX
+
+dispatch:
+	MOVWLZX (AX), DX
+	TESTQ   DX, DX
+	JZ      End
+	CMPQ    DX, $0x00000011
+	JAE     dispatch491
+	CMPQ    DX, $0x00000001
+	JE      Check
+	CMPQ    DX, $0x00000002
+	JE      Bit
+	CMPQ    DX, $0x00000003
+	JE      Join
+	CMPQ    DX, $0x0000000d
+	JE      Track
+	CMPQ    DX, $0x0000000e
+	JE      Frozen
+	CMPQ    DX, $0x0000000f
+	JE      BitWide
+	JMP     JoinWide
+
+dispatch491:
+	CMPQ DX, $0x00000018
+	JAE  dispatch492
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	CMPQ DX, $0x00000012
+	JE   Tag
+	CMPQ DX, $0x00000013
+	JE   Sort
+	CMPQ DX, $0x00000014
+	JE   Fold
+	CMPQ DX, $0x00000015
+	JE   Untag
+	CMPQ DX, $0x00000016
+	JE   Transpose1
+	JMP  Transpose2
+
+dispatch492:
+	CMPQ DX, $0x00000023
+	JAE  dispatch493
+	CMPQ DX, $0x00000018
+	JE   Transpose4
+	CMPQ DX, $0x0000001b
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
+	CMPQ DX, $0x0000001f
+	JE   Fill
+	CMPQ DX, $0x00000020
+	JE   Input
+	CMPQ DX, $0x00000021
+	JE   SoftSCL
+	JMP  ListSum
+
+dispatch493:
+	CMPQ DX, $0x00000029
+	JAE  dispatch494
+	CMPQ DX, $0x00000023
+	JE   ListMax
+	CMPQ DX, $0x00000024
+	JE   Best
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	JMP  Link
+
+dispatch494:
+	CMPQ DX, $0x00000029
+	JE   BitBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
+	JE   ForwardPairs
+	JMP  BackwardPairs
+
+End:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeStepLogAVX2(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·syndromeStepLogAVX2(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD flip+56(FP), Y1
+	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1184(SB), Y2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VBROADCASTSD constants<>+384(SB), Y3
+	VANDPS       Y3, Y2, Y2
+	VXORPS       constants<>+992(SB), Y2, Y2
+	VPADDQ       Y2, Y2, Y2
+	VPSHUFD      $0xa0, Y2, Y2
+	VORPS        constants<>+896(SB), Y2, Y2
+	SHLQ         $0x03, DX
+	ANDQ         $-32, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep495:
+	MOVQ         SI, DI
+	XORQ         DX, DI
+	VMOVUPS      (CX)(SI*1), Y3
+	VPERMPS      (CX)(DI*1), Y2, Y4
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y1, Y4, Y4
+	VSUBPD       Y4, Y3, Y5
+	VBROADCASTSD constants<>+808(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+1808(SB), Y4
+	VCMPPD       $0x11, Y4, Y5, Y4
+	VMOVMSKPS    Y4, DI
+	TESTQ        DI, DI
+	JZ           negligible496
+	VBROADCASTSD constants<>+1568(SB), Y4
+	VORPS        Y4, Y5, Y4
+	VBROADCASTSD constants<>+1576(SB), Y6
+	VMAXPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1592(SB), Y7
+	VFMADD231PD  Y7, Y4, Y6
+	VBROADCASTSD constants<>+1584(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+1600(SB), Y8
+	VFMADD231PD  Y8, Y7, Y4
+	VBROADCASTSD constants<>+1608(SB), Y7
+	VBROADCASTSD constants<>+1616(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1624(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1632(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1640(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1648(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1656(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1664(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1672(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1680(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1688(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VBROADCASTSD constants<>+1696(SB), Y8
+	VFMADD213PD  Y8, Y4, Y7
+	VPSLLQ       $0x34, Y6, Y4
+	VPADDQ       Y4, Y7, Y4
+	VBROADCASTSD constants<>+1784(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VDIVPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+1816(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1832(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1728(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1752(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1760(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1768(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1776(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+1784(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+1808(SB), Y6
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VANDPS       Y4, Y5, Y4
+	VADDPD       Y4, Y3, Y3
+
+negligible496:
 	VMOVUPS  Y3, (AX)(SI*1)
 	ADDQ     $0x00000020, SI
 	CMPQ     SI, BX
-	JB       sweep474
+	JB       sweep495
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -20911,7 +21805,7 @@ TEXT ·syndromeSumsLogAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep476:
+sweep497:
 	MOVQ         DI, R8
 	XORQ         BX, R8
 	VMOVUPS      (CX)(DI*1), Y5
@@ -20926,7 +21820,7 @@ sweep476:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R8
 	TESTQ        R8, R8
-	JZ           negligible477
+	JZ           negligible498
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -21000,7 +21894,7 @@ sweep476:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible477:
+negligible498:
 	VMOVUPS      Y7, (AX)(DI*1)
 	VADDPD       (DX)(DI*1), Y5, Y5
 	VSUBPD       Y5, Y2, Y7
@@ -21011,7 +21905,7 @@ negligible477:
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
-	JZ           negligible478
+	JZ           negligible499
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y7, Y5
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -21085,7 +21979,7 @@ negligible477:
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y2, Y2
 
-negligible478:
+negligible499:
 	VADDPD       (DX)(DI*1), Y6, Y5
 	VSUBPD       Y5, Y3, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
@@ -21095,7 +21989,7 @@ negligible478:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
-	JZ           negligible479
+	JZ           negligible500
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -21169,10 +22063,10 @@ negligible478:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
 
-negligible479:
+negligible500:
 	ADDQ     $0x00000020, DI
 	CMPQ     DI, SI
-	JB       sweep476
+	JB       sweep497
 	VLDMXCSR (SP)
 	MOVQ     sums+24(FP), AX
 	VMOVUPS  Y2, (AX)
@@ -21190,7 +22084,7 @@ TEXT ·countForwardLogAVX2(SB), NOSPLIT, $8-32
 	MOVL     CX, 4(SP)
 	VLDMXCSR 4(SP)
 	CMPQ     AX, $0x00000003
-	JNE      states481
+	JNE      states502
 	MOVQ     alphas+0(FP), AX
 	MOVQ     odds+8(FP), CX
 	VMOVUPS  (AX), Y0
@@ -21198,7 +22092,7 @@ TEXT ·countForwardLogAVX2(SB), NOSPLIT, $8-32
 	VMOVUPS  64(AX), Y2
 	MOVQ     steps+16(FP), DX
 
-repeat482:
+repeat503:
 	VMOVUPS      (CX), Y3
 	VMOVUPS      Y2, Y4
 	VADDPD       Y1, Y3, Y5
@@ -21210,7 +22104,7 @@ repeat482:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
-	JZ           negligible483
+	JZ           negligible504
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -21284,7 +22178,7 @@ repeat482:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y2, Y2
 
-negligible483:
+negligible504:
 	VADDPD       Y0, Y3, Y5
 	VSUBPD       Y5, Y1, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
@@ -21294,7 +22188,7 @@ negligible483:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
-	JZ           negligible484
+	JZ           negligible505
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -21368,7 +22262,7 @@ negligible483:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y1, Y1
 
-negligible484:
+negligible505:
 	VADDPD       Y4, Y3, Y3
 	VSUBPD       Y3, Y1, Y4
 	VBROADCASTSD constants<>+808(SB), Y5
@@ -21378,7 +22272,7 @@ negligible484:
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, BX
 	TESTQ        BX, BX
-	JZ           negligible485
+	JZ           negligible506
 	VBROADCASTSD constants<>+1568(SB), Y3
 	VORPS        Y3, Y4, Y3
 	VBROADCASTSD constants<>+1576(SB), Y5
@@ -21452,19 +22346,19 @@ negligible484:
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y1, Y1
 
-negligible485:
+negligible506:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000060, AX
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
 	VMOVUPS Y2, 64(AX)
 	DECQ    DX
-	JNZ     repeat482
-	JMP     counted480
+	JNZ     repeat503
+	JMP     counted501
 
-states481:
+states502:
 	CMPQ    AX, $0x00000004
-	JNE     states486
+	JNE     states507
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -21473,7 +22367,7 @@ states481:
 	VMOVUPS 96(AX), Y3
 	MOVQ    steps+16(FP), DX
 
-repeat487:
+repeat508:
 	VMOVUPS      (CX), Y4
 	VMOVUPS      Y3, Y5
 	VADDPD       Y2, Y4, Y6
@@ -21485,7 +22379,7 @@ repeat487:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
-	JZ           negligible488
+	JZ           negligible509
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -21559,7 +22453,7 @@ repeat487:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y3, Y3
 
-negligible488:
+negligible509:
 	VADDPD       Y1, Y4, Y6
 	VSUBPD       Y6, Y2, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -21569,7 +22463,7 @@ negligible488:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
-	JZ           negligible489
+	JZ           negligible510
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -21643,7 +22537,7 @@ negligible488:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible489:
+negligible510:
 	VADDPD       Y0, Y4, Y6
 	VSUBPD       Y6, Y1, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -21653,7 +22547,7 @@ negligible489:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
-	JZ           negligible490
+	JZ           negligible511
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -21727,7 +22621,7 @@ negligible489:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y1, Y1
 
-negligible490:
+negligible511:
 	VADDPD       Y5, Y4, Y4
 	VSUBPD       Y4, Y2, Y5
 	VBROADCASTSD constants<>+808(SB), Y6
@@ -21737,7 +22631,7 @@ negligible490:
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, BX
 	TESTQ        BX, BX
-	JZ           negligible491
+	JZ           negligible512
 	VBROADCASTSD constants<>+1568(SB), Y4
 	VORPS        Y4, Y5, Y4
 	VBROADCASTSD constants<>+1576(SB), Y6
@@ -21811,7 +22705,7 @@ negligible490:
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y2, Y2
 
-negligible491:
+negligible512:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000080, AX
 	VMOVUPS Y0, (AX)
@@ -21819,12 +22713,12 @@ negligible491:
 	VMOVUPS Y2, 64(AX)
 	VMOVUPS Y3, 96(AX)
 	DECQ    DX
-	JNZ     repeat487
-	JMP     counted480
+	JNZ     repeat508
+	JMP     counted501
 
-states486:
+states507:
 	CMPQ    AX, $0x00000005
-	JNE     states492
+	JNE     states513
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -21834,7 +22728,7 @@ states486:
 	VMOVUPS 128(AX), Y4
 	MOVQ    steps+16(FP), DX
 
-repeat493:
+repeat514:
 	VMOVUPS      (CX), Y5
 	VMOVUPS      Y4, Y6
 	VADDPD       Y3, Y5, Y7
@@ -21846,7 +22740,7 @@ repeat493:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
-	JZ           negligible494
+	JZ           negligible515
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -21920,7 +22814,7 @@ repeat493:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y4, Y4
 
-negligible494:
+negligible515:
 	VADDPD       Y2, Y5, Y7
 	VSUBPD       Y7, Y3, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -21930,7 +22824,7 @@ negligible494:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
-	JZ           negligible495
+	JZ           negligible516
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -22004,7 +22898,7 @@ negligible494:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y3, Y3
 
-negligible495:
+negligible516:
 	VADDPD       Y1, Y5, Y7
 	VSUBPD       Y7, Y2, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -22014,7 +22908,7 @@ negligible495:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
-	JZ           negligible496
+	JZ           negligible517
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -22088,7 +22982,7 @@ negligible495:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y2, Y2
 
-negligible496:
+negligible517:
 	VADDPD       Y0, Y5, Y7
 	VSUBPD       Y7, Y1, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -22098,7 +22992,7 @@ negligible496:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
-	JZ           negligible497
+	JZ           negligible518
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -22172,7 +23066,7 @@ negligible496:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y1, Y1
 
-negligible497:
+negligible518:
 	VADDPD       Y6, Y5, Y5
 	VSUBPD       Y5, Y3, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
@@ -22182,7 +23076,7 @@ negligible497:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
-	JZ           negligible498
+	JZ           negligible519
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -22256,7 +23150,7 @@ negligible497:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
 
-negligible498:
+negligible519:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x000000a0, AX
 	VMOVUPS Y0, (AX)
@@ -22265,12 +23159,12 @@ negligible498:
 	VMOVUPS Y3, 96(AX)
 	VMOVUPS Y4, 128(AX)
 	DECQ    DX
-	JNZ     repeat493
-	JMP     counted480
+	JNZ     repeat514
+	JMP     counted501
 
-states492:
+states513:
 	CMPQ    AX, $0x00000006
-	JNE     states499
+	JNE     states520
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Y0
@@ -22281,7 +23175,7 @@ states492:
 	VMOVUPS 160(AX), Y5
 	MOVQ    steps+16(FP), DX
 
-repeat500:
+repeat521:
 	VMOVUPS      (CX), Y6
 	VMOVUPS      Y5, Y7
 	VADDPD       Y4, Y6, Y8
@@ -22293,7 +23187,7 @@ repeat500:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
-	JZ           negligible501
+	JZ           negligible522
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -22367,7 +23261,7 @@ repeat500:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y5, Y5
 
-negligible501:
+negligible522:
 	VADDPD       Y3, Y6, Y8
 	VSUBPD       Y8, Y4, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -22377,7 +23271,7 @@ negligible501:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
-	JZ           negligible502
+	JZ           negligible523
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -22451,7 +23345,7 @@ negligible501:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y4, Y4
 
-negligible502:
+negligible523:
 	VADDPD       Y2, Y6, Y8
 	VSUBPD       Y8, Y3, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -22461,7 +23355,7 @@ negligible502:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
-	JZ           negligible503
+	JZ           negligible524
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -22535,7 +23429,7 @@ negligible502:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y3, Y3
 
-negligible503:
+negligible524:
 	VADDPD       Y1, Y6, Y8
 	VSUBPD       Y8, Y2, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -22545,7 +23439,7 @@ negligible503:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
-	JZ           negligible504
+	JZ           negligible525
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -22619,7 +23513,7 @@ negligible503:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y2, Y2
 
-negligible504:
+negligible525:
 	VADDPD       Y0, Y6, Y8
 	VSUBPD       Y8, Y1, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -22629,7 +23523,7 @@ negligible504:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
-	JZ           negligible505
+	JZ           negligible526
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -22703,7 +23597,7 @@ negligible504:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y1, Y1
 
-negligible505:
+negligible526:
 	VADDPD       Y7, Y6, Y6
 	VSUBPD       Y6, Y4, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -22713,7 +23607,7 @@ negligible505:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
-	JZ           negligible506
+	JZ           negligible527
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -22787,7 +23681,7 @@ negligible505:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
 
-negligible506:
+negligible527:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x000000c0, AX
 	VMOVUPS Y0, (AX)
@@ -22797,11 +23691,11 @@ negligible506:
 	VMOVUPS Y4, 128(AX)
 	VMOVUPS Y5, 160(AX)
 	DECQ    DX
-	JNZ     repeat500
-	JMP     counted480
+	JNZ     repeat521
+	JMP     counted501
 
-states499:
-counted480:
+states520:
+counted501:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22816,7 +23710,7 @@ TEXT ·countBackwardLogAVX2(SB), NOSPLIT, $8-64
 	MOVL         CX, 4(SP)
 	VLDMXCSR     4(SP)
 	CMPQ         AX, $0x00000003
-	JNE          states508
+	JNE          states529
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -22833,7 +23727,7 @@ TEXT ·countBackwardLogAVX2(SB), NOSPLIT, $8-64
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat509:
+repeat530:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000060, CX
 	VMOVUPS      (SI)(R8*1), Y4
@@ -22847,7 +23741,7 @@ repeat509:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible510
+	JZ           negligible531
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -22921,7 +23815,7 @@ repeat509:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
 
-negligible510:
+negligible531:
 	VADDPD       (CX), Y1, Y6
 	VSUBPD       Y6, Y5, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -22931,7 +23825,7 @@ negligible510:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible511
+	JZ           negligible532
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23005,7 +23899,7 @@ negligible510:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible511:
+negligible532:
 	VADDPD       32(CX), Y1, Y6
 	VSUBPD       Y6, Y4, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -23015,7 +23909,7 @@ negligible511:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible512
+	JZ           negligible533
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23089,7 +23983,7 @@ negligible511:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
 
-negligible512:
+negligible533:
 	VADDPD       32(CX), Y2, Y6
 	VSUBPD       Y6, Y5, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -23099,7 +23993,7 @@ negligible512:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible513
+	JZ           negligible534
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23173,7 +24067,7 @@ negligible512:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible513:
+negligible534:
 	VADDPD       64(CX), Y2, Y6
 	VSUBPD       Y6, Y4, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -23183,7 +24077,7 @@ negligible513:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible514
+	JZ           negligible535
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23257,7 +24151,7 @@ negligible513:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
 
-negligible514:
+negligible535:
 	VADDPD       64(CX), Y1, Y6
 	VSUBPD       Y6, Y5, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -23267,7 +24161,7 @@ negligible514:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible515
+	JZ           negligible536
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23341,7 +24235,7 @@ negligible514:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
 
-negligible515:
+negligible536:
 	VMOVUPS      (DX)(R8*1), Y6
 	VMOVUPS      (BX)(R8*1), Y7
 	VADDPD       Y5, Y6, Y5
@@ -23353,7 +24247,7 @@ negligible515:
 	VCMPPD       $0x11, Y5, Y8, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
-	JZ           negligible516
+	JZ           negligible537
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y8, Y5
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -23427,7 +24321,7 @@ negligible515:
 	VANDPS       Y5, Y8, Y5
 	VADDPD       Y5, Y7, Y7
 
-negligible516:
+negligible537:
 	VMINPD       Y7, Y4, Y5
 	VMINPD       Y5, Y3, Y3
 	VSUBPD       Y7, Y4, Y4
@@ -23442,7 +24336,7 @@ negligible516:
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
-	JZ           negligible517
+	JZ           negligible538
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y7, Y5
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23516,7 +24410,7 @@ negligible516:
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y0, Y0
 
-negligible517:
+negligible538:
 	VADDPD       Y2, Y6, Y5
 	VSUBPD       Y5, Y1, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -23526,7 +24420,7 @@ negligible517:
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
-	JZ           negligible518
+	JZ           negligible539
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y7, Y5
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -23600,7 +24494,7 @@ negligible517:
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y1, Y1
 
-negligible518:
+negligible539:
 	VADDPD       Y4, Y6, Y4
 	VSUBPD       Y4, Y2, Y5
 	VBROADCASTSD constants<>+808(SB), Y6
@@ -23610,7 +24504,7 @@ negligible518:
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R10
 	TESTQ        R10, R10
-	JZ           negligible519
+	JZ           negligible540
 	VBROADCASTSD constants<>+1568(SB), Y4
 	VORPS        Y4, Y5, Y4
 	VBROADCASTSD constants<>+1576(SB), Y6
@@ -23684,15 +24578,15 @@ negligible518:
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y2, Y2
 
-negligible519:
+negligible540:
 	DECQ    R9
-	JNZ     repeat509
+	JNZ     repeat530
 	VMOVUPS Y3, (DI)
-	JMP     counted507
+	JMP     counted528
 
-states508:
+states529:
 	CMPQ         AX, $0x00000004
-	JNE          states520
+	JNE          states541
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -23710,7 +24604,7 @@ states508:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat521:
+repeat542:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000080, CX
 	VMOVUPS      (SI)(R8*1), Y5
@@ -23724,7 +24618,7 @@ repeat521:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible522
+	JZ           negligible543
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -23798,7 +24692,7 @@ repeat521:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
 
-negligible522:
+negligible543:
 	VADDPD       (CX), Y1, Y7
 	VSUBPD       Y7, Y6, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -23808,7 +24702,7 @@ negligible522:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible523
+	JZ           negligible544
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -23882,7 +24776,7 @@ negligible522:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
 
-negligible523:
+negligible544:
 	VADDPD       32(CX), Y1, Y7
 	VSUBPD       Y7, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -23892,7 +24786,7 @@ negligible523:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible524
+	JZ           negligible545
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -23966,7 +24860,7 @@ negligible523:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
 
-negligible524:
+negligible545:
 	VADDPD       32(CX), Y2, Y7
 	VSUBPD       Y7, Y6, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -23976,7 +24870,7 @@ negligible524:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible525
+	JZ           negligible546
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24050,7 +24944,7 @@ negligible524:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
 
-negligible525:
+negligible546:
 	VADDPD       64(CX), Y2, Y7
 	VSUBPD       Y7, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24060,7 +24954,7 @@ negligible525:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible526
+	JZ           negligible547
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24134,7 +25028,7 @@ negligible525:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
 
-negligible526:
+negligible547:
 	VADDPD       64(CX), Y3, Y7
 	VSUBPD       Y7, Y6, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24144,7 +25038,7 @@ negligible526:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible527
+	JZ           negligible548
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24218,7 +25112,7 @@ negligible526:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
 
-negligible527:
+negligible548:
 	VADDPD       96(CX), Y3, Y7
 	VSUBPD       Y7, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24228,7 +25122,7 @@ negligible527:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible528
+	JZ           negligible549
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24302,7 +25196,7 @@ negligible527:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
 
-negligible528:
+negligible549:
 	VADDPD       96(CX), Y2, Y7
 	VSUBPD       Y7, Y6, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24312,7 +25206,7 @@ negligible528:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible529
+	JZ           negligible550
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24386,7 +25280,7 @@ negligible528:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
 
-negligible529:
+negligible550:
 	VMOVUPS      (DX)(R8*1), Y7
 	VMOVUPS      (BX)(R8*1), Y8
 	VADDPD       Y6, Y7, Y6
@@ -24398,7 +25292,7 @@ negligible529:
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible530
+	JZ           negligible551
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y9, Y6
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -24472,7 +25366,7 @@ negligible529:
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y8, Y8
 
-negligible530:
+negligible551:
 	VMINPD       Y8, Y5, Y6
 	VMINPD       Y6, Y4, Y4
 	VSUBPD       Y8, Y5, Y5
@@ -24487,7 +25381,7 @@ negligible530:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible531
+	JZ           negligible552
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24561,7 +25455,7 @@ negligible530:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y0, Y0
 
-negligible531:
+negligible552:
 	VADDPD       Y2, Y7, Y6
 	VSUBPD       Y6, Y1, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24571,7 +25465,7 @@ negligible531:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible532
+	JZ           negligible553
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24645,7 +25539,7 @@ negligible531:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y1, Y1
 
-negligible532:
+negligible553:
 	VADDPD       Y3, Y7, Y6
 	VSUBPD       Y6, Y2, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -24655,7 +25549,7 @@ negligible532:
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible533
+	JZ           negligible554
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y8, Y6
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -24729,7 +25623,7 @@ negligible532:
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y2, Y2
 
-negligible533:
+negligible554:
 	VADDPD       Y5, Y7, Y5
 	VSUBPD       Y5, Y3, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
@@ -24739,7 +25633,7 @@ negligible533:
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
-	JZ           negligible534
+	JZ           negligible555
 	VBROADCASTSD constants<>+1568(SB), Y5
 	VORPS        Y5, Y6, Y5
 	VBROADCASTSD constants<>+1576(SB), Y7
@@ -24813,15 +25707,15 @@ negligible533:
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
 
-negligible534:
+negligible555:
 	DECQ    R9
-	JNZ     repeat521
+	JNZ     repeat542
 	VMOVUPS Y4, (DI)
-	JMP     counted507
+	JMP     counted528
 
-states520:
+states541:
 	CMPQ         AX, $0x00000005
-	JNE          states535
+	JNE          states556
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -24840,7 +25734,7 @@ states520:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat536:
+repeat557:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000a0, CX
 	VMOVUPS      (SI)(R8*1), Y6
@@ -24854,7 +25748,7 @@ repeat536:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible537
+	JZ           negligible558
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -24928,7 +25822,7 @@ repeat536:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
 
-negligible537:
+negligible558:
 	VADDPD       (CX), Y1, Y8
 	VSUBPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -24938,7 +25832,7 @@ negligible537:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible538
+	JZ           negligible559
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25012,7 +25906,7 @@ negligible537:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible538:
+negligible559:
 	VADDPD       32(CX), Y1, Y8
 	VSUBPD       Y8, Y6, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25022,7 +25916,7 @@ negligible538:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible539
+	JZ           negligible560
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25096,7 +25990,7 @@ negligible538:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
 
-negligible539:
+negligible560:
 	VADDPD       32(CX), Y2, Y8
 	VSUBPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25106,7 +26000,7 @@ negligible539:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible540
+	JZ           negligible561
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25180,7 +26074,7 @@ negligible539:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible540:
+negligible561:
 	VADDPD       64(CX), Y2, Y8
 	VSUBPD       Y8, Y6, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25190,7 +26084,7 @@ negligible540:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible541
+	JZ           negligible562
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25264,7 +26158,7 @@ negligible540:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
 
-negligible541:
+negligible562:
 	VADDPD       64(CX), Y3, Y8
 	VSUBPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25274,7 +26168,7 @@ negligible541:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible542
+	JZ           negligible563
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25348,7 +26242,7 @@ negligible541:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible542:
+negligible563:
 	VADDPD       96(CX), Y3, Y8
 	VSUBPD       Y8, Y6, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25358,7 +26252,7 @@ negligible542:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible543
+	JZ           negligible564
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25432,7 +26326,7 @@ negligible542:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
 
-negligible543:
+negligible564:
 	VADDPD       96(CX), Y4, Y8
 	VSUBPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25442,7 +26336,7 @@ negligible543:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible544
+	JZ           negligible565
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25516,7 +26410,7 @@ negligible543:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible544:
+negligible565:
 	VADDPD       128(CX), Y4, Y8
 	VSUBPD       Y8, Y6, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25526,7 +26420,7 @@ negligible544:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible545
+	JZ           negligible566
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25600,7 +26494,7 @@ negligible544:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
 
-negligible545:
+negligible566:
 	VADDPD       128(CX), Y3, Y8
 	VSUBPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25610,7 +26504,7 @@ negligible545:
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible546
+	JZ           negligible567
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y9, Y8
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25684,7 +26578,7 @@ negligible545:
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
 
-negligible546:
+negligible567:
 	VMOVUPS      (DX)(R8*1), Y8
 	VMOVUPS      (BX)(R8*1), Y9
 	VADDPD       Y7, Y8, Y7
@@ -25696,7 +26590,7 @@ negligible546:
 	VCMPPD       $0x11, Y7, Y10, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible547
+	JZ           negligible568
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y10, Y7
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -25770,7 +26664,7 @@ negligible546:
 	VANDPS       Y7, Y10, Y7
 	VADDPD       Y7, Y9, Y9
 
-negligible547:
+negligible568:
 	VMINPD       Y9, Y6, Y7
 	VMINPD       Y7, Y5, Y5
 	VSUBPD       Y9, Y6, Y6
@@ -25785,7 +26679,7 @@ negligible547:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible548
+	JZ           negligible569
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25859,7 +26753,7 @@ negligible547:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y0, Y0
 
-negligible548:
+negligible569:
 	VADDPD       Y2, Y8, Y7
 	VSUBPD       Y7, Y1, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25869,7 +26763,7 @@ negligible548:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible549
+	JZ           negligible570
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -25943,7 +26837,7 @@ negligible548:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y1, Y1
 
-negligible549:
+negligible570:
 	VADDPD       Y3, Y8, Y7
 	VSUBPD       Y7, Y2, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -25953,7 +26847,7 @@ negligible549:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible550
+	JZ           negligible571
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -26027,7 +26921,7 @@ negligible549:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y2, Y2
 
-negligible550:
+negligible571:
 	VADDPD       Y4, Y8, Y7
 	VSUBPD       Y7, Y3, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -26037,7 +26931,7 @@ negligible550:
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible551
+	JZ           negligible572
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y9, Y7
 	VBROADCASTSD constants<>+1576(SB), Y10
@@ -26111,7 +27005,7 @@ negligible550:
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y3, Y3
 
-negligible551:
+negligible572:
 	VADDPD       Y6, Y8, Y6
 	VSUBPD       Y6, Y4, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
@@ -26121,7 +27015,7 @@ negligible551:
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
-	JZ           negligible552
+	JZ           negligible573
 	VBROADCASTSD constants<>+1568(SB), Y6
 	VORPS        Y6, Y7, Y6
 	VBROADCASTSD constants<>+1576(SB), Y8
@@ -26195,15 +27089,15 @@ negligible551:
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
 
-negligible552:
+negligible573:
 	DECQ    R9
-	JNZ     repeat536
+	JNZ     repeat557
 	VMOVUPS Y5, (DI)
-	JMP     counted507
+	JMP     counted528
 
-states535:
+states556:
 	CMPQ         AX, $0x00000006
-	JNE          states553
+	JNE          states574
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -26223,7 +27117,7 @@ states535:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat554:
+repeat575:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000c0, CX
 	VMOVUPS      (SI)(R8*1), Y7
@@ -26237,7 +27131,7 @@ repeat554:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible555
+	JZ           negligible576
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26311,7 +27205,7 @@ repeat554:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible555:
+negligible576:
 	VADDPD       (CX), Y1, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26321,7 +27215,7 @@ negligible555:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible556
+	JZ           negligible577
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26395,7 +27289,7 @@ negligible555:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible556:
+negligible577:
 	VADDPD       32(CX), Y1, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26405,7 +27299,7 @@ negligible556:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible557
+	JZ           negligible578
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26479,7 +27373,7 @@ negligible556:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible557:
+negligible578:
 	VADDPD       32(CX), Y2, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26489,7 +27383,7 @@ negligible557:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible558
+	JZ           negligible579
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26563,7 +27457,7 @@ negligible557:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible558:
+negligible579:
 	VADDPD       64(CX), Y2, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26573,7 +27467,7 @@ negligible558:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible559
+	JZ           negligible580
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26647,7 +27541,7 @@ negligible558:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible559:
+negligible580:
 	VADDPD       64(CX), Y3, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26657,7 +27551,7 @@ negligible559:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible560
+	JZ           negligible581
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26731,7 +27625,7 @@ negligible559:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible560:
+negligible581:
 	VADDPD       96(CX), Y3, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26741,7 +27635,7 @@ negligible560:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible561
+	JZ           negligible582
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26815,7 +27709,7 @@ negligible560:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible561:
+negligible582:
 	VADDPD       96(CX), Y4, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26825,7 +27719,7 @@ negligible561:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible562
+	JZ           negligible583
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26899,7 +27793,7 @@ negligible561:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible562:
+negligible583:
 	VADDPD       128(CX), Y4, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26909,7 +27803,7 @@ negligible562:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible563
+	JZ           negligible584
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -26983,7 +27877,7 @@ negligible562:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible563:
+negligible584:
 	VADDPD       128(CX), Y5, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -26993,7 +27887,7 @@ negligible563:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible564
+	JZ           negligible585
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27067,7 +27961,7 @@ negligible563:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible564:
+negligible585:
 	VADDPD       160(CX), Y5, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27077,7 +27971,7 @@ negligible564:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible565
+	JZ           negligible586
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27151,7 +28045,7 @@ negligible564:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
 
-negligible565:
+negligible586:
 	VADDPD       160(CX), Y4, Y9
 	VSUBPD       Y9, Y8, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27161,7 +28055,7 @@ negligible565:
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
-	JZ           negligible566
+	JZ           negligible587
 	VBROADCASTSD constants<>+1568(SB), Y9
 	VORPS        Y9, Y10, Y9
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27235,7 +28129,7 @@ negligible565:
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
 
-negligible566:
+negligible587:
 	VMOVUPS      (DX)(R8*1), Y9
 	VMOVUPS      (BX)(R8*1), Y10
 	VADDPD       Y8, Y9, Y8
@@ -27247,7 +28141,7 @@ negligible566:
 	VCMPPD       $0x11, Y8, Y11, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible567
+	JZ           negligible588
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y11, Y8
 	VBROADCASTSD constants<>+1576(SB), Y12
@@ -27321,7 +28215,7 @@ negligible566:
 	VANDPS       Y8, Y11, Y8
 	VADDPD       Y8, Y10, Y10
 
-negligible567:
+negligible588:
 	VMINPD       Y10, Y7, Y8
 	VMINPD       Y8, Y6, Y6
 	VSUBPD       Y10, Y7, Y7
@@ -27336,7 +28230,7 @@ negligible567:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible568
+	JZ           negligible589
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27410,7 +28304,7 @@ negligible567:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y0, Y0
 
-negligible568:
+negligible589:
 	VADDPD       Y2, Y9, Y8
 	VSUBPD       Y8, Y1, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27420,7 +28314,7 @@ negligible568:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible569
+	JZ           negligible590
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27494,7 +28388,7 @@ negligible568:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y1, Y1
 
-negligible569:
+negligible590:
 	VADDPD       Y3, Y9, Y8
 	VSUBPD       Y8, Y2, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27504,7 +28398,7 @@ negligible569:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible570
+	JZ           negligible591
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27578,7 +28472,7 @@ negligible569:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y2, Y2
 
-negligible570:
+negligible591:
 	VADDPD       Y4, Y9, Y8
 	VSUBPD       Y8, Y3, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27588,7 +28482,7 @@ negligible570:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible571
+	JZ           negligible592
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27662,7 +28556,7 @@ negligible570:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y3, Y3
 
-negligible571:
+negligible592:
 	VADDPD       Y5, Y9, Y8
 	VSUBPD       Y8, Y4, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -27672,7 +28566,7 @@ negligible571:
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
-	JZ           negligible572
+	JZ           negligible593
 	VBROADCASTSD constants<>+1568(SB), Y8
 	VORPS        Y8, Y10, Y8
 	VBROADCASTSD constants<>+1576(SB), Y11
@@ -27746,7 +28640,7 @@ negligible571:
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y4, Y4
 
-negligible572:
+negligible593:
 	VADDPD       Y7, Y9, Y7
 	VSUBPD       Y7, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
@@ -27756,7 +28650,7 @@ negligible572:
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
-	JZ           negligible573
+	JZ           negligible594
 	VBROADCASTSD constants<>+1568(SB), Y7
 	VORPS        Y7, Y8, Y7
 	VBROADCASTSD constants<>+1576(SB), Y9
@@ -27830,14 +28724,14 @@ negligible572:
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
 
-negligible573:
+negligible594:
 	DECQ    R9
-	JNZ     repeat554
+	JNZ     repeat575
 	VMOVUPS Y6, (DI)
-	JMP     counted507
+	JMP     counted528
 
-states553:
-counted507:
+states574:
+counted528:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -27869,7 +28763,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat574:
+repeat595:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Y0
@@ -27881,7 +28775,7 @@ repeat574:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat574
+	JNZ     repeat595
 	JMP     advance
 
 Transpose2:
@@ -27899,7 +28793,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat575:
+repeat596:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Y0
@@ -27917,7 +28811,7 @@ repeat575:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat575
+	JNZ       repeat596
 	JMP       advance
 
 Transpose4:
@@ -27935,7 +28829,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat576:
+repeat597:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Y0
@@ -27967,7 +28861,7 @@ repeat576:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat576
+	JNZ        repeat597
 	JMP        advance
 
 Fill:
@@ -27977,11 +28871,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep577:
+sweep598:
 	VMOVUPS Y0, (DX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep577
+	JB      sweep598
 	JMP     advance
 
 Input:
@@ -27994,9 +28888,9 @@ Input:
 	VMOVUPS (SI), Y0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000002
-	JB      grouped579
+	JB      grouped600
 
-group578:
+group599:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y4
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -28027,13 +28921,13 @@ group578:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JAE          group578
+	JAE          group599
 
-grouped579:
+grouped600:
 	CMPQ SI, $0x00000001
-	JB   grouped581
+	JB   grouped602
 
-group580:
+group601:
 	VMOVUPS      (BX), Y1
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+808(SB), Y3
@@ -28052,9 +28946,9 @@ group580:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group580
+	JAE          group601
 
-grouped581:
+grouped602:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
@@ -28072,9 +28966,9 @@ Ratio:
 	VMOVUPS (DI), Y0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000002
-	JB      grouped583
+	JB      grouped604
 
-group582:
+group603:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -28100,13 +28994,13 @@ group582:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000002, DI
 	CMPQ    DI, $0x00000002
-	JAE     group582
+	JAE     group603
 
-grouped583:
+grouped604:
 	CMPQ DI, $0x00000001
-	JB   grouped585
+	JB   grouped606
 
-group584:
+group605:
 	VMOVUPS (BX), Y1
 	VMOVUPS 32(BX), Y2
 	VADDPD  (SI), Y1, Y3
@@ -28121,50 +29015,50 @@ group584:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group584
+	JAE     group605
 
-grouped585:
+grouped606:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Y0, (DX)
 	JMP     advance
 
 Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000020, SI, SI
-	XORL    DI, DI
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000020, SI, SI
+	XORL   DI, DI
 
-sweep586:
+sweep607:
 	MOVQ    (BX), R9
 	MOVL    R9, R8
 	SHRQ    $0x20, R9
-	VMOVUPS (CX)(R8*1), Y2
-	VMOVUPS (CX)(R9*1), Y3
-	VADDPD  Y0, Y2, Y2
-	VADDPD  Y1, Y3, Y3
+	MOVQ    8(BX), R11
+	MOVL    R11, R10
+	SHRQ    $0x20, R11
+	VMOVUPS (CX)(R8*1), Y0
+	VMOVUPS (CX)(R9*1), Y1
+	VMOVUPS (CX)(R10*1), Y2
+	VMOVUPS (CX)(R11*1), Y3
+	MOVL    16(AX), R8
+	ADDQ    CX, R8
+	VMOVUPS (R8), Y4
+	VMOVUPS 32(R8), Y5
+	VADDPD  Y4, Y0, Y0
+	VADDPD  Y4, Y2, Y2
+	VADDPD  Y1, Y5, Y1
+	VADDPD  Y3, Y5, Y3
+	VMAXPD  Y1, Y0, Y0
 	VMAXPD  Y3, Y2, Y2
-	VMOVUPS Y2, (DX)(DI*1)
-	MOVQ    8(BX), R9
-	MOVL    R9, R8
-	SHRQ    $0x20, R9
-	VMOVUPS (CX)(R8*1), Y2
-	VMOVUPS (CX)(R9*1), Y3
-	VADDPD  Y0, Y2, Y2
-	VADDPD  Y1, Y3, Y3
-	VMAXPD  Y3, Y2, Y2
+	VMOVUPS Y0, (DX)(DI*1)
 	VMOVUPS Y2, 32(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep586
+	JB      sweep607
 	JMP     advance
 
 Backward:
@@ -28178,47 +29072,51 @@ Backward:
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
-	ADDQ         CX, DI
-	VMOVUPS      (DI), Y4
-	VMOVUPS      32(DI), Y5
 	MOVL         36(AX), DI
 	IMUL3Q       $0x00000020, DI, DI
 	XORL         R8, R8
 
-sweep587:
+sweep608:
 	MOVQ    (SI), R10
 	MOVL    R10, R9
 	SHRQ    $0x20, R10
-	VMOVUPS (CX)(R9*1), Y6
-	VMOVUPS (CX)(R10*1), Y7
-	VADDPD  Y4, Y6, Y8
-	VADDPD  Y5, Y7, Y9
-	VMAXPD  Y9, Y8, Y8
-	VMOVUPS Y8, (BX)(R8*1)
+	MOVQ    8(SI), R12
+	MOVL    R12, R11
+	SHRQ    $0x20, R12
+	VMOVUPS (CX)(R9*1), Y4
+	VMOVUPS (CX)(R10*1), Y5
+	VMOVUPS (CX)(R11*1), Y6
+	VMOVUPS (CX)(R12*1), Y7
+	MOVL    16(AX), R13
+	ADDQ    CX, R13
+	VMOVUPS (R13), Y8
+	VMOVUPS 32(R13), Y9
+	VADDPD  Y8, Y4, Y4
+	VADDPD  Y8, Y6, Y6
+	VADDPD  Y5, Y9, Y5
+	VADDPD  Y7, Y9, Y7
+	VMAXPD  Y5, Y4, Y4
+	VMAXPD  Y7, Y6, Y6
+	VMOVUPS Y4, (BX)(R8*1)
+	VMOVUPS Y6, 32(BX)(R8*1)
+	VMOVUPS (CX)(R9*1), Y4
+	VMOVUPS (CX)(R10*1), Y5
+	VMOVUPS (CX)(R11*1), Y6
+	VMOVUPS (CX)(R12*1), Y7
 	VMOVUPS (DX)(R8*1), Y8
-	VADDPD  Y6, Y8, Y6
-	VADDPD  Y7, Y8, Y7
-	VMAXPD  Y6, Y0, Y0
-	VMAXPD  Y7, Y1, Y1
-	MOVQ    8(SI), R10
-	MOVL    R10, R9
-	SHRQ    $0x20, R10
-	VMOVUPS (CX)(R9*1), Y6
-	VMOVUPS (CX)(R10*1), Y7
-	VADDPD  Y4, Y6, Y8
-	VADDPD  Y5, Y7, Y9
-	VMAXPD  Y9, Y8, Y8
-	VMOVUPS Y8, 32(BX)(R8*1)
-	VMOVUPS 32(DX)(R8*1), Y8
-	VADDPD  Y6, Y8, Y6
-	VADDPD  Y7, Y8, Y7
-	VMAXPD  Y6, Y2, Y2
-	VMAXPD  Y7, Y3, Y3
+	VMOVUPS 32(DX)(R8*1), Y9
+	VADDPD  Y4, Y8, Y4
+	VADDPD  Y5, Y8, Y5
+	VMAXPD  Y4, Y0, Y0
+	VMAXPD  Y5, Y1, Y1
+	VADDPD  Y6, Y9, Y4
+	VADDPD  Y7, Y9, Y5
+	VMAXPD  Y4, Y2, Y2
+	VMAXPD  Y5, Y3, Y3
 	ADDQ    $0x00000010, SI
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep587
+	JB      sweep608
 	VMAXPD  Y2, Y0, Y0
 	VMAXPD  Y3, Y1, Y1
 	MOVL    20(AX), DX
@@ -28240,7 +29138,7 @@ ForwardPairs:
 	VMOVUPS 32(DI), Y1
 	MOVL    36(AX), DI
 
-repeat588:
+repeat609:
 	MOVQ    (SI), R8
 	MOVQ    R8, R9
 	MOVL    R9, R8
@@ -28258,7 +29156,7 @@ repeat588:
 	ADDQ    $0x00000040, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat588
+	JNZ     repeat609
 	JMP     advance
 
 BackwardPairs:
@@ -28270,53 +29168,47 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Y0
-	VMOVUPS      32(R8), Y0
 	VBROADCASTSD constants<>+1184(SB), Y0
 	VBROADCASTSD constants<>+1184(SB), Y1
 	VBROADCASTSD constants<>+1184(SB), Y2
 	VBROADCASTSD constants<>+1184(SB), Y3
 	MOVL         36(AX), R8
 
-repeat589:
+repeat610:
 	MOVQ    (SI), R9
 	MOVQ    R9, R10
 	MOVL    R10, R9
 	SHRQ    $0x20, R10
+	VMOVUPS (DI), Y4
+	VMOVUPS 32(DI), Y5
 	MOVL    16(AX), R11
 	ADDQ    CX, R11
-	VMOVUPS (R11), Y4
-	VMOVUPS 32(R11), Y5
-	VMOVUPS (DI), Y6
-	VMOVUPS 32(DI), Y7
-	VADDPD  Y4, Y6, Y8
+	VMOVUPS (R11), Y6
+	VMOVUPS 32(R11), Y7
+	VADDPD  Y6, Y4, Y8
+	VADDPD  Y6, Y5, Y6
+	VADDPD  Y5, Y7, Y5
 	VADDPD  Y4, Y7, Y4
-	VADDPD  Y7, Y5, Y7
-	VADDPD  Y6, Y5, Y5
-	VMAXPD  Y7, Y8, Y8
-	VMAXPD  Y5, Y4, Y4
+	VMAXPD  Y5, Y8, Y8
+	VMAXPD  Y4, Y6, Y6
 	VMOVUPS Y8, (DX)(R9*1)
-	VMOVUPS Y4, (DX)(R10*1)
+	VMOVUPS Y6, (DX)(R10*1)
 	VMOVUPS (DI), Y4
 	VMOVUPS 32(DI), Y5
 	VMOVUPS (BX)(R9*1), Y6
-	VADDPD  Y4, Y6, Y4
-	VADDPD  Y5, Y6, Y5
-	VMAXPD  Y4, Y0, Y0
-	VMAXPD  Y5, Y1, Y1
-	VMOVUPS (DI), Y4
-	VMOVUPS 32(DI), Y5
-	VMOVUPS (BX)(R10*1), Y6
-	VADDPD  Y5, Y6, Y5
-	VADDPD  Y4, Y6, Y4
+	VMOVUPS (BX)(R10*1), Y7
+	VADDPD  Y4, Y6, Y8
+	VADDPD  Y5, Y6, Y6
+	VMAXPD  Y8, Y0, Y0
+	VMAXPD  Y6, Y1, Y1
+	VADDPD  Y5, Y7, Y5
+	VADDPD  Y4, Y7, Y4
 	VMAXPD  Y5, Y2, Y2
 	VMAXPD  Y4, Y3, Y3
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000008, SI
 	DECQ    R8
-	JNZ     repeat589
+	JNZ     repeat610
 	VMAXPD  Y2, Y0, Y0
 	VMAXPD  Y3, Y1, Y1
 	MOVL    20(AX), DX
@@ -28331,26 +29223,26 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x00000023
-	JAE     dispatch590
-	CMPQ    DX, $0x00000014
-	JE      Transpose1
-	CMPQ    DX, $0x00000015
-	JE      Transpose2
+	CMPQ    DX, $0x00000025
+	JAE     dispatch611
 	CMPQ    DX, $0x00000016
+	JE      Transpose1
+	CMPQ    DX, $0x00000017
+	JE      Transpose2
+	CMPQ    DX, $0x00000018
 	JE      Transpose4
-	CMPQ    DX, $0x0000001d
+	CMPQ    DX, $0x0000001f
 	JE      Fill
 	JMP     Input
 
-dispatch590:
-	CMPQ DX, $0x00000023
+dispatch611:
+	CMPQ DX, $0x00000025
 	JE   Ratio
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -28389,7 +29281,7 @@ TEXT ·syndromeStepMaxLogAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep591:
+sweep612:
 	MOVQ     SI, DI
 	XORQ     DX, DI
 	VMOVUPS  (CX)(SI*1), Y3
@@ -28400,7 +29292,7 @@ sweep591:
 	VMOVUPS  Y3, (AX)(SI*1)
 	ADDQ     $0x00000020, SI
 	CMPQ     SI, BX
-	JB       sweep591
+	JB       sweep612
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -28435,7 +29327,7 @@ TEXT ·syndromeSumsMaxLogAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep592:
+sweep613:
 	MOVQ     DI, R8
 	XORQ     BX, R8
 	VMOVUPS  (CX)(DI*1), Y5
@@ -28450,7 +29342,7 @@ sweep592:
 	VMAXPD   Y5, Y3, Y3
 	ADDQ     $0x00000020, DI
 	CMPQ     DI, SI
-	JB       sweep592
+	JB       sweep613
 	VLDMXCSR (SP)
 	MOVQ     sums+24(FP), AX
 	VMOVUPS  Y2, (AX)
@@ -28471,7 +29363,7 @@ TEXT ·dualSumAVX2(SB), NOSPLIT, $8-80
 	VLDMXCSR 4(SP)
 	MOVQ     rounds+72(FP), BX
 
-repeat593:
+repeat614:
 	MOVQ         slots+32(FP), SI
 	MOVQ         DX, DI
 	MOVQ         t+16(FP), R8
@@ -28479,9 +29371,9 @@ repeat593:
 	VBROADCASTSD constants<>+128(SB), Y1
 	MOVQ         firsts+48(FP), R9
 	TESTQ        R9, R9
-	JZ           none594
+	JZ           none615
 
-repeat595:
+repeat616:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x05, R11
@@ -28496,14 +29388,14 @@ repeat595:
 	VMOVUPS      Y4, (AX)(R10*1)
 	VMOVUPS      Y2, 32(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat595
+	JNZ          repeat616
 
-none594:
+none615:
 	MOVQ  others+56(FP), R9
 	TESTQ R9, R9
-	JZ    none596
+	JZ    none617
 
-repeat597:
+repeat618:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x05, R11
@@ -28520,14 +29412,14 @@ repeat597:
 	VMOVUPS      Y3, (AX)(R10*1)
 	VMOVUPS      Y2, 32(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat597
+	JNZ          repeat618
 
-none596:
+none617:
 	MOVQ  empties+64(FP), R8
 	TESTQ R8, R8
-	JZ    none598
+	JZ    none619
 
-repeat599:
+repeat620:
 	MOVL    (SI), R9
 	MOVBLZX (DI), R10
 	SHLQ    $0x05, R10
@@ -28536,13 +29428,13 @@ repeat599:
 	VMOVUPS Y0, (AX)(R9*1)
 	VMOVUPS Y0, 32(AX)(R9*1)
 	DECQ    R8
-	JNZ     repeat599
+	JNZ     repeat620
 
-none598:
+none619:
 	MOVQ AX, SI
 	MOVQ $0x00000040, DI
 
-repeat600:
+repeat621:
 	VMOVUPS (SI), Y0
 	VMOVUPS 32(SI), Y1
 	VMOVUPS 64(SI), Y2
@@ -28578,14 +29470,14 @@ repeat600:
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x000000c0, SI
 	DECQ    DI
-	JNZ     repeat600
+	JNZ     repeat621
 	MOVQ    AX, SI
 	MOVQ    $0x00000010, DI
 
-repeat601:
+repeat622:
 	MOVQ $0x00000004, R8
 
-repeat602:
+repeat623:
 	VMOVUPS (SI), Y0
 	VMOVUPS 32(SI), Y1
 	VMOVUPS 256(SI), Y2
@@ -28620,17 +29512,17 @@ repeat602:
 	VMOVUPS Y1, 800(SI)
 	ADDQ    $0x00000040, SI
 	DECQ    R8
-	JNZ     repeat602
+	JNZ     repeat623
 	ADDQ    $0x00000300, SI
 	DECQ    DI
-	JNZ     repeat601
+	JNZ     repeat622
 	MOVQ    AX, SI
 	MOVQ    $0x00000004, DI
 
-repeat603:
+repeat624:
 	MOVQ $0x00000010, R8
 
-repeat604:
+repeat625:
 	VMOVUPS      (SI), Y0
 	VMOVUPS      32(SI), Y1
 	VMOVUPS      1024(SI), Y2
@@ -28665,19 +29557,19 @@ repeat604:
 	VMOVUPS      Y1, 3104(SI)
 	ADDQ         $0x00000040, SI
 	DECQ         R8
-	JNZ          repeat604
+	JNZ          repeat625
 	ADDQ         $0x00000c00, SI
 	DECQ         DI
-	JNZ          repeat603
+	JNZ          repeat624
 	VBROADCASTSD constants<>+128(SB), Y0
 	VBROADCASTSD constants<>+128(SB), Y1
 	MOVQ         AX, SI
 	MOVQ         $0x00000001, DI
 
-repeat605:
+repeat626:
 	MOVQ $0x00000040, R8
 
-repeat606:
+repeat627:
 	VMOVUPS      (SI), Y2
 	VMOVUPS      32(SI), Y3
 	VMOVUPS      4096(SI), Y4
@@ -28752,10 +29644,10 @@ repeat606:
 	VMOVUPS      Y3, 12288(SI)
 	ADDQ         $0x00000040, SI
 	DECQ         R8
-	JNZ          repeat606
+	JNZ          repeat627
 	ADDQ         $0x00003000, SI
 	DECQ         DI
-	JNZ          repeat605
+	JNZ          repeat626
 	MOVQ         sums+8(FP), SI
 	VADDPD       (SI), Y0, Y0
 	VADDPD       32(SI), Y1, Y1
@@ -28764,7 +29656,7 @@ repeat606:
 	MOVQ         AX, DI
 	MOVQ         $0x00000040, R8
 
-repeat607:
+repeat628:
 	VMOVUPS (DI), Y0
 	VMOVUPS 64(DI), Y1
 	VADDPD  Y1, Y0, Y2
@@ -28784,14 +29676,14 @@ repeat607:
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x000000c0, DI
 	DECQ    R8
-	JNZ     repeat607
+	JNZ     repeat628
 	MOVQ    AX, DI
 	MOVQ    $0x00000010, R8
 
-repeat608:
+repeat629:
 	MOVQ $0x00000004, R9
 
-repeat609:
+repeat630:
 	VMOVUPS (DI), Y0
 	VMOVUPS 256(DI), Y1
 	VADDPD  Y1, Y0, Y2
@@ -28810,17 +29702,17 @@ repeat609:
 	VMOVUPS Y0, 768(DI)
 	ADDQ    $0x00000040, DI
 	DECQ    R9
-	JNZ     repeat609
+	JNZ     repeat630
 	ADDQ    $0x00000300, DI
 	DECQ    R8
-	JNZ     repeat608
+	JNZ     repeat629
 	MOVQ    AX, DI
 	MOVQ    $0x00000004, R8
 
-repeat610:
+repeat631:
 	MOVQ $0x00000010, R9
 
-repeat611:
+repeat632:
 	VMOVUPS (DI), Y0
 	VMOVUPS 1024(DI), Y1
 	VADDPD  Y1, Y0, Y2
@@ -28839,16 +29731,16 @@ repeat611:
 	VMOVUPS Y0, 3072(DI)
 	ADDQ    $0x00000040, DI
 	DECQ    R9
-	JNZ     repeat611
+	JNZ     repeat632
 	ADDQ    $0x00000c00, DI
 	DECQ    R8
-	JNZ     repeat610
+	JNZ     repeat631
 	MOVQ    firsts+48(FP), DI
 	MOVQ    others+56(FP), R8
 	ADDQ    R8, DI
 	MOVQ    slots+32(FP), R8
 
-repeat612:
+repeat633:
 	MOVL        (R8), R9
 	MOVBLZX     (DX), R10
 	SHLQ        $0x05, R10
@@ -28860,9 +29752,9 @@ repeat612:
 	VMOVUPS     Y0, 64(SI)
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat612
+	JNZ         repeat633
 	DECQ        BX
-	JNZ         repeat593
+	JNZ         repeat614
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -28881,7 +29773,7 @@ TEXT ·oddsAVX2(SB), NOSPLIT, $8-24
 	VLDMXCSR 4(SP)
 	XORL     BX, BX
 
-sweep613:
+sweep634:
 	VMOVUPS      (CX)(BX*1), Y0
 	VBROADCASTSD constants<>+1568(SB), Y1
 	VORPS        Y1, Y0, Y0
@@ -28924,7 +29816,7 @@ sweep613:
 	VMOVUPS      Y0, (AX)(BX*1)
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep613
+	JB           sweep634
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -28944,7 +29836,7 @@ TEXT ·logRatiosAVX2(SB), NOSPLIT, $8-32
 	VLDMXCSR 4(SP)
 	XORL     SI, SI
 
-sweep614:
+sweep635:
 	VMOVUPS      (CX)(SI*1), Y0
 	VMOVUPS      (DX)(SI*1), Y1
 	VPSUBQ       Y1, Y0, Y2
@@ -28989,7 +29881,7 @@ sweep614:
 	VMOVUPS      Y0, (AX)(SI*1)
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JB           sweep614
+	JB           sweep635
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -29003,7 +29895,7 @@ TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat615:
+repeat636:
 	MOVQ         DX, DI
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
@@ -29726,7 +30618,7 @@ repeat615:
 	ADDQ         $0x00000008, CX
 	ADDQ         $0x00000100, AX
 	DECQ         SI
-	JNZ          repeat615
+	JNZ          repeat636
 	VZEROUPPER
 	RET
 
@@ -29754,7 +30646,7 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep616:
+sweep637:
 	VBROADCASTSS constants<>+128(SB), Y6
 	VBROADCASTSS constants<>+536(SB), Y7
 	VPBROADCASTB (DX), Y8
@@ -29856,7 +30748,7 @@ sweep616:
 	ADDQ         $0x00000001, DX
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep616
+	JB           sweep637
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
@@ -29946,7 +30838,7 @@ TEXT ·finiteLossAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         R8, R8
 
-sweep618:
+sweep639:
 	VMOVUPS      (CX)(R8*1), Y3
 	VBROADCASTSS constants<>+2056(SB), Y4
 	VANDPS       Y4, Y3, Y3
@@ -29958,7 +30850,7 @@ sweep618:
 	VCMPPS       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JNZ          infinite617
+	JNZ          infinite638
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB (DX), Y5
@@ -30081,7 +30973,7 @@ sweep618:
 	ADDQ         $0x00000002, DX
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, BX
-	JB           sweep618
+	JB           sweep639
 	MOVQ         sums+0(FP), AX
 	VMOVUPS      constants<>+2112(SB), Y3
 	VPERMPS      Y0, Y3, Y3
@@ -30117,7 +31009,7 @@ sweep618:
 	MOVQ         SI, (AX)
 	INCQ         DI
 
-infinite617:
+infinite638:
 	VLDMXCSR (SP)
 	MOVQ     DI, allFinite+56(FP)
 	VZEROUPPER
@@ -30132,7 +31024,7 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep619:
+sweep640:
 	VMOVUPS      (CX)(BX*1), Y0
 	VBROADCASTSS constants<>+2048(SB), Y1
 	VBROADCASTSS constants<>+2056(SB), Y2
@@ -30150,7 +31042,7 @@ sweep619:
 	VMOVUPS      Y0, (AX)(BX*1)
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep619
+	JB           sweep640
 	VZEROUPPER
 	RET
 
@@ -30165,7 +31057,7 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep620:
+sweep641:
 	VMOVUPS   (CX)(SI*1), Y1
 	VADDPS    (DX)(SI*1), Y1, Y1
 	VCMPPS    $0x11, Y0, Y1, Y1
@@ -30174,7 +31066,7 @@ sweep620:
 	ADDQ      $0x00000001, AX
 	ADDQ      $0x00000020, SI
 	CMPQ      SI, BX
-	JB        sweep620
+	JB        sweep641
 	VZEROUPPER
 	RET
 
@@ -30188,7 +31080,7 @@ TEXT ·magnitudeAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep621:
+sweep642:
 	VMOVUPS      (AX)(BX*1), Y1
 	VBROADCASTSS constants<>+2048(SB), Y2
 	VBROADCASTSS constants<>+2056(SB), Y3
@@ -30204,7 +31096,7 @@ sweep621:
 	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep621
+	JB           sweep642
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+2112(SB), Y1
 	VPERMPS      Y0, Y1, Y1
@@ -30231,21 +31123,21 @@ TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep622:
+sweep643:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VPMOVZXWD    (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone623
+	JZ           alone644
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone623:
+alone644:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep622
+	JB      sweep643
 	VZEROUPPER
 	RET
 
@@ -30260,21 +31152,21 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep624:
+sweep645:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      (BX), Y0
 	VPCMPEQD     Y0, Y0, Y2
 	VGATHERDPS   Y2, (DX)(Y0*4), Y1
 	TESTQ        CX, CX
-	JZ           alone625
+	JZ           alone646
 	VADDPS       (CX)(DI*1), Y1, Y1
 
-alone625:
+alone646:
 	VMOVUPS Y1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000020, DI
 	CMPQ    DI, SI
-	JB      sweep624
+	JB      sweep645
 	VZEROUPPER
 	RET
 
@@ -30290,7 +31182,7 @@ TEXT ·twoLevelsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep626:
+sweep647:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB (CX), Y5
@@ -30308,7 +31200,7 @@ sweep626:
 	ADDQ         $0x00000001, CX
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep626
+	JB           sweep647
 	VZEROUPPER
 	RET
 
@@ -30326,7 +31218,7 @@ TEXT ·quantizeAVX2(SB), NOSPLIT, $0-40
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep627:
+sweep648:
 	VMULPS       (AX)(DX*1), Y1, Y6
 	VANDPS       Y2, Y6, Y7
 	VXORPS       Y7, Y6, Y6
@@ -30341,7 +31233,7 @@ sweep627:
 	VMOVUPS      Y6, (AX)(DX*1)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, CX
-	JB           sweep627
+	JB           sweep648
 	VZEROUPPER
 	RET
 
@@ -30355,7 +31247,7 @@ TEXT ·snapAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep628:
+sweep649:
 	VMOVUPS      (AX)(DX*1), Y2
 	VBROADCASTSS constants<>+2208(SB), Y3
 	VMAXPS       Y3, Y2, Y2
@@ -30375,7 +31267,7 @@ sweep628:
 	VMOVUPS      Y2, (AX)(DX*1)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, CX
-	JB           sweep628
+	JB           sweep649
 	VZEROUPPER
 	RET
 
@@ -30389,14 +31281,14 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, BX
 	XORL SI, SI
 
-sweep629:
+sweep650:
 	VMOVUPS (CX)(SI*1), Y0
 	VMOVUPS (DX)(SI*1), Y1
 	VADDPS  Y1, Y0, Y0
 	VMOVUPS Y0, (AX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep629
+	JB      sweep650
 	VZEROUPPER
 	RET
 
@@ -30416,13 +31308,13 @@ TEXT ·parityChecksAVX2(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep630:
+sweep651:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	MOVQ         rows+24(FP), R8
 
-repeat631:
+repeat652:
 	VMOVUPS      (CX)(DI*1), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VANDPS       Y4, Y3, Y4
@@ -30469,12 +31361,12 @@ repeat631:
 	VMOVUPS      Y1, Y1
 	ADDQ         DX, DI
 	DECQ         R8
-	JNZ          repeat631
+	JNZ          repeat652
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      Y1, Y1
 	MOVQ         rows+24(FP), R8
 
-repeat632:
+repeat653:
 	SUBQ         DX, DI
 	VMOVUPS      (CX)(DI*1), Y3
 	VMOVUPS      (AX)(DI*1), Y4
@@ -30521,10 +31413,10 @@ repeat632:
 	VDIVPS       Y4, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R8
-	JNZ          repeat632
+	JNZ          repeat653
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JB           sweep630
+	JB           sweep651
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -30553,7 +31445,7 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep633:
+sweep654:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB (DI), Y3
@@ -30595,7 +31487,7 @@ sweep633:
 	VBROADCASTSS constants<>+128(SB), Y7
 	MOVQ         SI, R10
 
-repeat634:
+repeat655:
 	VPADDD       Y7, Y7, Y8
 	VPSUBD       Y0, Y8, Y8
 	VCVTDQ2PS    Y8, Y8
@@ -30616,19 +31508,19 @@ repeat634:
 	VBROADCASTSS constants<>+64(SB), Y8
 	VPADDD       Y8, Y7, Y7
 	DECQ         R10
-	JNZ          repeat634
+	JNZ          repeat655
 	VBROADCASTSS constants<>+616(SB), Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped635
+	JE           demapped656
 	VBROADCASTSS constants<>+128(SB), Y7
 	VMOVUPS      Y7, Y7
 	VMOVUPS      Y7, Y8
 	VBROADCASTSS constants<>+128(SB), Y9
 	MOVQ         SI, R10
 
-repeat636:
+repeat657:
 	VPADDD       Y9, Y9, Y10
 	VPSUBD       Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -30675,9 +31567,9 @@ repeat636:
 	VBROADCASTSS constants<>+64(SB), Y10
 	VPADDD       Y10, Y9, Y9
 	DECQ         R10
-	JNZ          repeat636
+	JNZ          repeat657
 
-demapped635:
+demapped656:
 	VSUBPS       Y5, Y1, Y1
 	VPSUBD       Y8, Y7, Y2
 	VBROADCASTSS constants<>+624(SB), Y3
@@ -30706,7 +31598,7 @@ demapped635:
 	ADDQ         $0x00000001, DI
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep633
+	JB           sweep654
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -30729,7 +31621,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat637:
+repeat658:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -30743,7 +31635,7 @@ repeat637:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat637
+	JNZ         repeat658
 	VZEROUPPER
 	RET
 

@@ -120,6 +120,89 @@ sweep4:
 	JB         sweep4
 	JMP        advance
 
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Z0
+	VBROADCASTSS constants<>+0(SB), Z1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Z2
+	VPSLLVD      Z2, Z1, Z1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows5:
+	XORL R15, R15
+
+sweep6:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-64, BP
+	VMOVUPS     (R12)(R15*1), Z2
+	VPERMPS     (SI)(BP*2), Z2, Z3
+	VPERMPS     64(SI)(BP*2), Z2, Z4
+	VPERMPS     (R8)(BP*2), Z2, Z5
+	VPERMPS     64(R8)(BP*2), Z2, Z6
+	VPERMPS     (DI)(BP*2), Z2, Z7
+	VPERMPS     64(DI)(BP*2), Z2, Z8
+	VPERMPS     (R9)(BP*2), Z2, Z9
+	VPERMPS     64(R9)(BP*2), Z2, Z2
+	VMOVUPS     (R11)(R15*1), Z10
+	VPTESTMD    Z10, Z0, K1
+	VBLENDMPS   Z4, Z3, K1, Z11
+	VMULPS      Z5, Z11, Z5
+	VBLENDMPS   Z3, Z4, K1, Z3
+	VMULPS      Z6, Z3, Z3
+	VMOVUPS     Z5, (DX)(R15*2)
+	VMOVUPS     Z3, 64(DX)(R15*2)
+	VPTESTMD    Z10, Z1, K1
+	VBLENDMPS   Z8, Z7, K1, Z4
+	VMULPS      Z9, Z4, Z4
+	VBLENDMPS   Z7, Z8, K1, Z6
+	VMULPS      Z2, Z6, Z2
+	VMOVUPS     Z4, (BX)(R15*2)
+	VMOVUPS     Z2, 64(BX)(R15*2)
+	VMULPS      Z4, Z5, Z6
+	VFMADD231PS Z2, Z3, Z6
+	VMULPS      Z4, Z3, Z3
+	VFMADD231PS Z2, Z5, Z3
+	VMOVUPS     Z6, (R10)(R15*2)
+	VMOVUPS     Z3, 64(R10)(R15*2)
+	ADDQ        $0x00000040, R15
+	CMPQ        R15, R13
+	JB          sweep6
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Z0, Z0, Z0
+	VPADDD      Z1, Z1, Z1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows5
+	JMP         advance
+
 BitNear:
 	MOVL         4(AX), DX
 	ADDQ         CX, DX
@@ -137,10 +220,10 @@ BitNear:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat5:
+repeat7:
 	XORL R13, R13
 
-sweep6:
+sweep8:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -161,14 +244,14 @@ sweep6:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep6
+	JB        sweep8
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat5
+	JNZ       repeat7
 	JMP       advance
 
 JoinNear:
@@ -188,7 +271,7 @@ JoinNear:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep7:
+sweep9:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -200,8 +283,99 @@ sweep7:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep7
+	JB         sweep9
 	JMP        advance
+
+BitCheckNear:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Z0
+	VBROADCASTSS constants<>+0(SB), Z1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Z2
+	VPSLLVD      Z2, Z1, Z1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows10:
+	XORL R15, R15
+
+sweep11:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-64, BP
+	VMOVUPS     (R12)(R15*1), Z2
+	VMOVUPS     (SI)(BP*2), Z3
+	VPERMILPS   Z2, Z3, Z3
+	VMOVUPS     64(SI)(BP*2), Z4
+	VPERMILPS   Z2, Z4, Z4
+	VMOVUPS     (R8)(BP*2), Z5
+	VPERMILPS   Z2, Z5, Z5
+	VMOVUPS     64(R8)(BP*2), Z6
+	VPERMILPS   Z2, Z6, Z6
+	VMOVUPS     (DI)(BP*2), Z7
+	VPERMILPS   Z2, Z7, Z7
+	VMOVUPS     64(DI)(BP*2), Z8
+	VPERMILPS   Z2, Z8, Z8
+	VMOVUPS     (R9)(BP*2), Z9
+	VPERMILPS   Z2, Z9, Z9
+	VMOVUPS     64(R9)(BP*2), Z10
+	VPERMILPS   Z2, Z10, Z2
+	VMOVUPS     (R11)(R15*1), Z10
+	VPTESTMD    Z10, Z0, K1
+	VBLENDMPS   Z4, Z3, K1, Z11
+	VMULPS      Z5, Z11, Z5
+	VBLENDMPS   Z3, Z4, K1, Z3
+	VMULPS      Z6, Z3, Z3
+	VMOVUPS     Z5, (DX)(R15*2)
+	VMOVUPS     Z3, 64(DX)(R15*2)
+	VPTESTMD    Z10, Z1, K1
+	VBLENDMPS   Z8, Z7, K1, Z4
+	VMULPS      Z9, Z4, Z4
+	VBLENDMPS   Z7, Z8, K1, Z6
+	VMULPS      Z2, Z6, Z2
+	VMOVUPS     Z4, (BX)(R15*2)
+	VMOVUPS     Z2, 64(BX)(R15*2)
+	VMULPS      Z4, Z5, Z6
+	VFMADD231PS Z2, Z3, Z6
+	VMULPS      Z4, Z3, Z3
+	VFMADD231PS Z2, Z5, Z3
+	VMOVUPS     Z6, (R10)(R15*2)
+	VMOVUPS     Z3, 64(R10)(R15*2)
+	ADDQ        $0x00000040, R15
+	CMPQ        R15, R13
+	JB          sweep11
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Z0, Z0, Z0
+	VPADDD      Z1, Z1, Z1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows10
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -214,7 +388,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat8:
+repeat12:
 	VBROADCASTSS constants<>+16(SB), Z0
 	VMOVUPS      constants<>+64(SB), Z1
 	VBROADCASTSS constants<>+128(SB), Z2
@@ -243,7 +417,7 @@ repeat8:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat8
+	JNZ          repeat12
 	JMP          advance
 
 Prune2:
@@ -257,7 +431,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat9:
+repeat13:
 	VBROADCASTSS constants<>+264(SB), Z0
 	VMOVUPS      constants<>+320(SB), Z1
 	VBROADCASTSS constants<>+384(SB), Z2
@@ -316,7 +490,7 @@ repeat9:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat9
+	JNZ          repeat13
 	JMP          advance
 
 Prune4:
@@ -330,7 +504,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat10:
+repeat14:
 	VBROADCASTSS constants<>+512(SB), Z0
 	VMOVUPS      constants<>+576(SB), Z1
 	VBROADCASTSS constants<>+640(SB), Z2
@@ -447,7 +621,7 @@ repeat10:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat10
+	JNZ          repeat14
 	JMP          advance
 
 Prune8:
@@ -461,7 +635,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat11:
+repeat15:
 	VBROADCASTSS constants<>+776(SB), Z0
 	VMOVUPS      constants<>+832(SB), Z1
 	VBROADCASTSS constants<>+896(SB), Z2
@@ -766,7 +940,7 @@ repeat11:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat11
+	JNZ          repeat15
 	JMP          advance
 
 Prune16:
@@ -780,7 +954,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat12:
+repeat16:
 	VBROADCASTSS constants<>+1160(SB), Z0
 	VMOVUPS      constants<>+1216(SB), Z1
 	VBROADCASTSS constants<>+1280(SB), Z2
@@ -1589,7 +1763,7 @@ repeat12:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat12
+	JNZ          repeat16
 	JMP          advance
 
 Track:
@@ -1605,7 +1779,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep13:
+sweep17:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -1615,7 +1789,7 @@ sweep13:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep13
+	JB       sweep17
 	JMP      advance
 
 Frozen:
@@ -1632,7 +1806,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep14:
+sweep18:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVD    Z0, Z2, Z2
 	VPSLLD     $0x10, Z2, Z2
@@ -1640,7 +1814,7 @@ sweep14:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep14
+	JB         sweep18
 	JMP        advance
 
 BitWide:
@@ -1660,10 +1834,10 @@ BitWide:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat15:
+repeat19:
 	XORL R13, R13
 
-sweep16:
+sweep20:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -1677,7 +1851,7 @@ sweep16:
 	VBROADCASTSS constants<>+1280(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group17:
+group21:
 	VPSUBD       Z7, Z6, Z6
 	VBROADCASTSS constants<>+256(SB), Z8
 	VPCMPEQD     Z8, Z6, K1
@@ -1687,7 +1861,7 @@ group17:
 	VPERMPS      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group17
+	JNZ          group21
 	VPTESTMD     (DI)(R13*1), Z0, K1
 	VBLENDMPS    Z3, Z2, K1, Z5
 	VMULPS       Z4, Z5, Z4
@@ -1697,14 +1871,14 @@ group17:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep16
+	JB           sweep20
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDD       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat15
+	JNZ          repeat19
 	JMP          advance
 
 JoinWide:
@@ -1724,7 +1898,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep18:
+sweep22:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -1735,21 +1909,21 @@ sweep18:
 	VBROADCASTSS constants<>+1280(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group19:
+group23:
 	VPSUBD       Z5, Z4, Z4
 	VBROADCASTSS constants<>+256(SB), Z6
 	VPCMPEQD     Z6, Z4, K1
 	VPERMPS      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group19
+	JNZ          group23
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVD      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep18
+	JB           sweep22
 	JMP          advance
 
 TrackWide:
@@ -1765,7 +1939,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep20:
+sweep24:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -1776,20 +1950,20 @@ sweep20:
 	VBROADCASTSS constants<>+1280(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group21:
+group25:
 	VPSUBD       Z5, Z4, Z4
 	VBROADCASTSS constants<>+256(SB), Z6
 	VPCMPEQD     Z6, Z4, K1
 	VPERMPS      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group21
+	JNZ          group25
 	VPTESTMD     (SI)(R9*1), Z1, K1
 	VXORPS       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep20
+	JB           sweep24
 	JMP          advance
 
 Tag:
@@ -1806,7 +1980,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep22:
+sweep26:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -1818,7 +1992,7 @@ sweep22:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep22
+	JB         sweep26
 	JMP        advance
 
 Sort:
@@ -1827,7 +2001,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat23:
+repeat27:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -1869,7 +2043,7 @@ repeat23:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat23
+	JNZ     repeat27
 	JMP     advance
 
 Fold:
@@ -1884,12 +2058,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep24:
+sweep28:
 	VADDPS       (BX)(R8*1), Z0, Z0
 	VMINPS       (DX)(R8*1), Z1, Z1
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep24
+	JB           sweep28
 	VMOVUPS      (SI), Z2
 	VBROADCASTSS 56(AX), Z3
 	VFMADD231PS  Z3, Z0, Z2
@@ -1919,7 +2093,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep25:
+sweep29:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVD    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -1928,7 +2102,7 @@ sweep25:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep25
+	JB         sweep29
 	JMP        advance
 
 Transpose1:
@@ -1946,7 +2120,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat26:
+repeat30:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -1958,7 +2132,7 @@ repeat26:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat26
+	JNZ     repeat30
 	JMP     advance
 
 Transpose2:
@@ -1976,7 +2150,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat27:
+repeat31:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -1996,7 +2170,7 @@ repeat27:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat27
+	JNZ       repeat31
 	JMP       advance
 
 Transpose4:
@@ -2014,7 +2188,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat28:
+repeat32:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -2046,7 +2220,7 @@ repeat28:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat28
+	JNZ       repeat32
 	JMP       advance
 
 Transpose8:
@@ -2064,7 +2238,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat29:
+repeat33:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -2136,7 +2310,7 @@ repeat29:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat29
+	JNZ       repeat33
 	JMP       advance
 
 Transpose16:
@@ -2154,7 +2328,7 @@ Transpose16:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat30:
+repeat34:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -2306,7 +2480,7 @@ repeat30:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat30
+	JNZ        repeat34
 	JMP        advance
 
 Sort2:
@@ -2324,7 +2498,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat31:
+repeat35:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -2346,7 +2520,7 @@ repeat31:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat31
+	JNZ       repeat35
 	JMP       advance
 
 Sort4:
@@ -2364,7 +2538,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat32:
+repeat36:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -2406,7 +2580,7 @@ repeat32:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat32
+	JNZ       repeat36
 	JMP       advance
 
 Sort8:
@@ -2424,7 +2598,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat33:
+repeat37:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -2534,7 +2708,7 @@ repeat33:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat33
+	JNZ       repeat37
 	JMP       advance
 
 Sort16:
@@ -2552,7 +2726,7 @@ Sort16:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat34:
+repeat38:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -2830,7 +3004,7 @@ repeat34:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat34
+	JNZ        repeat38
 	JMP        advance
 
 Fill:
@@ -2840,11 +3014,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep35:
+sweep39:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep35
+	JB      sweep39
 	JMP     advance
 
 Input:
@@ -2857,9 +3031,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped37
+	JB      grouped41
 
-group36:
+group40:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -2983,13 +3157,13 @@ group36:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group36
+	JAE              group40
 
-grouped37:
+grouped41:
 	CMPQ SI, $0x00000001
-	JB   grouped39
+	JB   grouped43
 
-group38:
+group42:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSS     constants<>+1424(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -3029,9 +3203,9 @@ group38:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group38
+	JAE              group42
 
-grouped39:
+grouped43:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -3058,9 +3232,9 @@ SoftSCL:
 	VBROADCASTSS constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000004
-	JB           grouped41
+	JB           grouped45
 
-group40:
+group44:
 	VMULPS  (DX), Z0, Z3
 	VMULPS  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -3087,7 +3261,7 @@ group40:
 	VPADDD  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep42:
+sweep46:
 	VMOVUPS          (DI)(R11*1), Z15
 	VMOVUPS          (SI)(R11*1), Z16
 	VPTESTMD         Z15, Z5, K1
@@ -3108,7 +3282,7 @@ sweep42:
 	VADDPS           Z16, Z12, K1, Z12
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep42
+	JB               sweep46
 	VMINPS           Z4, Z3, Z5
 	VMINPS           Z7, Z6, Z8
 	VMINPS           Z10, Z9, Z11
@@ -3192,13 +3366,13 @@ sweep42:
 	ADDQ             $0x00000100, R8
 	SUBQ             $0x00000004, R10
 	CMPQ             R10, $0x00000004
-	JAE              group40
+	JAE              group44
 
-grouped41:
+grouped45:
 	CMPQ R10, $0x00000001
-	JB   grouped44
+	JB   grouped48
 
-group43:
+group47:
 	VMULPS  (DX), Z0, Z3
 	VMULPS  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -3207,7 +3381,7 @@ group43:
 	VPADDD  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep45:
+sweep49:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMD         Z6, Z5, K1
@@ -3216,7 +3390,7 @@ sweep45:
 	VADDPS           Z7, Z3, K1, Z3
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep45
+	JB               sweep49
 	VMINPS           Z4, Z3, Z5
 	VMINPS           Z5, Z1, Z1
 	VPSUBD           Z4, Z3, Z5
@@ -3243,9 +3417,9 @@ sweep45:
 	ADDQ             $0x00000040, R8
 	SUBQ             $0x00000001, R10
 	CMPQ             R10, $0x00000001
-	JAE              group43
+	JAE              group47
 
-grouped44:
+grouped48:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -3264,9 +3438,9 @@ ListSum:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped47
+	JB           grouped51
 
-group46:
+group50:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -3285,7 +3459,7 @@ group46:
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep48:
+sweep52:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMD         Z13, Z3, K1
@@ -3306,7 +3480,7 @@ sweep48:
 	VADDPS           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep48
+	JB               sweep52
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPCMPEQD         Z3, Z4, K2
@@ -3402,20 +3576,20 @@ sweep48:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group46
+	JAE              group50
 
-grouped47:
+grouped51:
 	CMPQ R9, $0x00000001
-	JB   grouped50
+	JB   grouped54
 
-group49:
+group53:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep51:
+sweep55:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMD         Z4, Z3, K1
@@ -3424,7 +3598,7 @@ sweep51:
 	VADDPS           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep51
+	JB               sweep55
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPSUBD           Z2, Z1, Z3
@@ -3457,9 +3631,9 @@ sweep51:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group49
+	JAE              group53
 
-grouped50:
+grouped54:
 	JMP advance
 
 ListMax:
@@ -3475,9 +3649,9 @@ ListMax:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped53
+	JB           grouped57
 
-group52:
+group56:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -3496,7 +3670,7 @@ group52:
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep54:
+sweep58:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMD         Z13, Z3, K1
@@ -3517,7 +3691,7 @@ sweep54:
 	VMAXPS           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep54
+	JB               sweep58
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPCMPEQD         Z3, Z4, K2
@@ -3613,20 +3787,20 @@ sweep54:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group52
+	JAE              group56
 
-grouped53:
+grouped57:
 	CMPQ R9, $0x00000001
-	JB   grouped56
+	JB   grouped60
 
-group55:
+group59:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep57:
+sweep61:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMD         Z4, Z3, K1
@@ -3635,7 +3809,7 @@ sweep57:
 	VMAXPS           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep57
+	JB               sweep61
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPSUBD           Z2, Z1, Z3
@@ -3668,9 +3842,9 @@ sweep57:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group55
+	JAE              group59
 
-grouped56:
+grouped60:
 	JMP advance
 
 Best:
@@ -3685,7 +3859,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep58:
+sweep62:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPS       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -3695,20 +3869,20 @@ sweep58:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep58
+	JB           sweep62
 	VBROADCASTSS constants<>+0(SB), Z0
 	VBROADCASTSS constants<>+1568(SB), Z2
 	VBROADCASTSS constants<>+1520(SB), Z3
 	MOVL         36(AX), BX
 
-repeat59:
+repeat63:
 	VPTESTMD  Z1, Z0, K1
 	VBLENDMPS Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDD    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat59
+	JNZ       repeat63
 	JMP       advance
 
 Ratio:
@@ -3723,9 +3897,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped61
+	JB      grouped65
 
-group60:
+group64:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPS           (SI), Z1, Z3
@@ -3832,13 +4006,13 @@ group60:
 	ADDQ             $0x00000100, DX
 	SUBQ             $0x00000004, DI
 	CMPQ             DI, $0x00000004
-	JAE              group60
+	JAE              group64
 
-grouped61:
+grouped65:
 	CMPQ DI, $0x00000001
-	JB   grouped63
+	JB   grouped67
 
-group62:
+group66:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPS           (SI), Z1, Z3
@@ -3870,9 +4044,9 @@ group62:
 	ADDQ             $0x00000040, DX
 	SUBQ             $0x00000001, DI
 	CMPQ             DI, $0x00000001
-	JAE              group62
+	JAE              group66
 
-grouped63:
+grouped67:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -3900,7 +4074,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep64:
+sweep68:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -3923,7 +4097,7 @@ sweep64:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep64
+	JB           sweep68
 	JMP          advance
 
 CheckBack:
@@ -3940,7 +4114,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep65:
+sweep69:
 	VMOVUPS     (SI)(R10*2), Z0
 	VMOVUPS     64(SI)(R10*2), Z1
 	VMOVUPS     (DI)(R10*2), Z2
@@ -3965,7 +4139,7 @@ sweep65:
 	VMOVUPS     Z3, 64(R8)(R10*2)
 	ADDQ        $0x00000040, R10
 	CMPQ        R10, R9
-	JB          sweep65
+	JB          sweep69
 	JMP         advance
 
 Link:
@@ -3978,14 +4152,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep66:
+sweep70:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat67:
+repeat71:
 	VBROADCASTSS constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSS constants<>+256(SB), Z2
@@ -3993,14 +4167,14 @@ repeat67:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat68:
+repeat72:
 	VMOVUPS      (R11), Z3
 	VPERMPS      Z1, Z3, Z3
 	VPCMPEQD     Z0, Z3, K1
 	VORPS        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat68
+	JNZ          repeat72
 	VPERMPS      Z2, Z1, Z1
 	VANDPS       constants<>+1600(SB), Z1, Z1
 	VBROADCASTSS constants<>+1664(SB), Z3
@@ -4014,7 +4188,7 @@ repeat68:
 	VBLENDMPS    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat69:
+repeat73:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPS      Z1, Z1, Z3
@@ -4023,7 +4197,7 @@ repeat69:
 	VBLENDMPS    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat69
+	JNZ          repeat73
 	VBROADCASTSS constants<>+1664(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPS       Z1, Z3, Z1
@@ -4037,119 +4211,13 @@ repeat69:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat67
+	JNZ          repeat71
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep66
+	JB           sweep70
 	JMP          advance
 
 BitBack:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSS constants<>+0(SB), Z0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat70:
-	XORL R11, R11
-
-sweep71:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	VBROADCASTSS constants<>+256(SB), Z3
-	VBROADCASTSS constants<>+256(SB), Z4
-	MOVL         48(AX), R12
-	MOVQ         R11, R13
-	ANDQ         R12, R13
-	MOVWLZX      2(AX), R12
-	INCQ         R12
-	MOVL         52(AX), R14
-	IMULQ        R14, R12
-	IMULQ        R11, R12
-	MOVL         28(AX), R14
-	ADDQ         CX, R14
-	ADDQ         R14, R12
-	MOVL         52(AX), R14
-
-repeat72:
-	VPTESTMD     (BX)(R13*1), Z0, K1
-	VBROADCASTSS constants<>+256(SB), Z5
-	VMOVUPS      (DX)(R13*2), Z6
-	VMOVUPS      64(DX)(R13*2), Z7
-	VBLENDMPS    Z5, Z6, K1, Z8
-	VBLENDMPS    Z6, Z5, K1, Z6
-	VBLENDMPS    Z5, Z7, K1, Z9
-	VBLENDMPS    Z7, Z5, K1, Z5
-	MOVWLZX      2(AX), R15
-
-repeat73:
-	VMOVUPS      (R12), Z7
-	VBROADCASTSS constants<>+0(SB), Z10
-	VPTESTMD     Z7, Z10, K1
-	VPERMPS      Z8, Z7, Z10
-	VADDPS       Z10, Z8, K1, Z8
-	VPERMPS      Z9, Z7, Z10
-	VADDPS       Z10, Z9, K1, Z9
-	VPERMPS      Z6, Z7, Z10
-	VADDPS       Z10, Z6, K1, Z6
-	VPERMPS      Z5, Z7, Z7
-	VADDPS       Z7, Z5, K1, Z5
-	ADDQ         $0x00000040, R12
-	DECQ         R15
-	JNZ          repeat73
-	VMOVUPS      (R12), Z7
-	VBROADCASTSS constants<>+0(SB), Z10
-	VPTESTMD     Z7, Z10, K1
-	VPERMPS      Z8, Z7, Z8
-	VADDPS       Z8, Z1, K1, Z1
-	VPERMPS      Z9, Z7, Z8
-	VADDPS       Z8, Z2, K1, Z2
-	VPERMPS      Z6, Z7, Z6
-	VADDPS       Z6, Z3, K1, Z3
-	VPERMPS      Z5, Z7, Z5
-	VADDPS       Z5, Z4, K1, Z4
-	ADDQ         $0x00000040, R12
-	ADDQ         $0x00000040, R13
-	DECQ         R14
-	JNZ          repeat72
-	VMOVUPS      (SI)(R9*1), Z5
-	VMOVUPS      64(SI)(R9*1), Z6
-	VMULPS       Z5, Z1, Z7
-	VFMADD231PS  Z6, Z4, Z7
-	VMULPS       Z5, Z3, Z5
-	VFMADD231PS  Z6, Z2, Z5
-	VMOVUPS      Z7, (DI)
-	VMOVUPS      Z5, 64(DI)
-	VMOVUPS      (SI), Z5
-	VMOVUPS      64(SI), Z6
-	VMULPS       Z5, Z1, Z1
-	VFMADD231PS  Z6, Z3, Z1
-	VMULPS       Z6, Z2, Z2
-	VFMADD231PS  Z5, Z4, Z2
-	VMOVUPS      Z1, (DI)(R9*1)
-	VMOVUPS      Z2, 64(DI)(R9*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000040, R11
-	CMPQ         R11, R8
-	JB           sweep71
-	MOVL         44(AX), R11
-	ADDQ         R11, DX
-	VPADDD       Z0, Z0, Z0
-	DECQ         R10
-	JNZ          repeat70
-	JMP          advance
-
-BitBackSum:
 	MOVL         16(AX), DX
 	ADDQ         CX, DX
 	MOVL         24(AX), BX
@@ -4173,11 +4241,117 @@ sweep75:
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+256(SB), Z4
+	MOVL         48(AX), R12
+	MOVQ         R11, R13
+	ANDQ         R12, R13
+	MOVWLZX      2(AX), R12
+	INCQ         R12
+	MOVL         52(AX), R14
+	IMULQ        R14, R12
+	IMULQ        R11, R12
+	MOVL         28(AX), R14
+	ADDQ         CX, R14
+	ADDQ         R14, R12
+	MOVL         52(AX), R14
+
+repeat76:
+	VPTESTMD     (BX)(R13*1), Z0, K1
+	VBROADCASTSS constants<>+256(SB), Z5
+	VMOVUPS      (DX)(R13*2), Z6
+	VMOVUPS      64(DX)(R13*2), Z7
+	VBLENDMPS    Z5, Z6, K1, Z8
+	VBLENDMPS    Z6, Z5, K1, Z6
+	VBLENDMPS    Z5, Z7, K1, Z9
+	VBLENDMPS    Z7, Z5, K1, Z5
+	MOVWLZX      2(AX), R15
+
+repeat77:
+	VMOVUPS      (R12), Z7
+	VBROADCASTSS constants<>+0(SB), Z10
+	VPTESTMD     Z7, Z10, K1
+	VPERMPS      Z8, Z7, Z10
+	VADDPS       Z10, Z8, K1, Z8
+	VPERMPS      Z9, Z7, Z10
+	VADDPS       Z10, Z9, K1, Z9
+	VPERMPS      Z6, Z7, Z10
+	VADDPS       Z10, Z6, K1, Z6
+	VPERMPS      Z5, Z7, Z7
+	VADDPS       Z7, Z5, K1, Z5
+	ADDQ         $0x00000040, R12
+	DECQ         R15
+	JNZ          repeat77
+	VMOVUPS      (R12), Z7
+	VBROADCASTSS constants<>+0(SB), Z10
+	VPTESTMD     Z7, Z10, K1
+	VPERMPS      Z8, Z7, Z8
+	VADDPS       Z8, Z1, K1, Z1
+	VPERMPS      Z9, Z7, Z8
+	VADDPS       Z8, Z2, K1, Z2
+	VPERMPS      Z6, Z7, Z6
+	VADDPS       Z6, Z3, K1, Z3
+	VPERMPS      Z5, Z7, Z5
+	VADDPS       Z5, Z4, K1, Z4
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
+	DECQ         R14
+	JNZ          repeat76
+	VMOVUPS      (SI)(R9*1), Z5
+	VMOVUPS      64(SI)(R9*1), Z6
+	VMULPS       Z5, Z1, Z7
+	VFMADD231PS  Z6, Z4, Z7
+	VMULPS       Z5, Z3, Z5
+	VFMADD231PS  Z6, Z2, Z5
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z5, 64(DI)
+	VMOVUPS      (SI), Z5
+	VMOVUPS      64(SI), Z6
+	VMULPS       Z5, Z1, Z1
+	VFMADD231PS  Z6, Z3, Z1
+	VMULPS       Z6, Z2, Z2
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z1, (DI)(R9*1)
+	VMOVUPS      Z2, 64(DI)(R9*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000040, R11
+	CMPQ         R11, R8
+	JB           sweep75
+	MOVL         44(AX), R11
+	ADDQ         R11, DX
+	VPADDD       Z0, Z0, Z0
+	DECQ         R10
+	JNZ          repeat74
+	JMP          advance
+
+BitBackSum:
+	MOVL         16(AX), DX
+	ADDQ         CX, DX
+	MOVL         24(AX), BX
+	ADDQ         CX, BX
+	VBROADCASTSS constants<>+0(SB), Z0
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         4(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat78:
+	XORL R11, R11
+
+sweep79:
+	VBROADCASTSS constants<>+256(SB), Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+256(SB), Z4
 	MOVWLZX      2(AX), R12
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat76:
+repeat80:
 	VPTESTMD    (BX)(R12*1), Z0, K1
 	VMOVUPS     (DX)(R12*2), Z5
 	VADDPS      Z5, Z3, K1, Z3
@@ -4189,7 +4363,7 @@ repeat76:
 	VADDPS      Z5, Z2, K1, Z2
 	ADDQ        $0x00000040, R12
 	DECQ        R13
-	JNZ         repeat76
+	JNZ         repeat80
 	VMOVUPS     (SI)(R9*1), Z5
 	VMOVUPS     64(SI)(R9*1), Z6
 	VMULPS      Z5, Z1, Z7
@@ -4210,12 +4384,12 @@ repeat76:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, R8
-	JB          sweep75
+	JB          sweep79
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDD      Z0, Z0, Z0
 	DECQ        R10
-	JNZ         repeat74
+	JNZ         repeat78
 	JMP         advance
 
 BitBack2:
@@ -4234,10 +4408,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat77:
+repeat81:
 	XORL R11, R11
 
-sweep78:
+sweep82:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -4284,12 +4458,12 @@ sweep78:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep78
+	JB           sweep82
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat77
+	JNZ          repeat81
 	JMP          advance
 
 BitBack4:
@@ -4308,10 +4482,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat79:
+repeat83:
 	XORL R11, R11
 
-sweep80:
+sweep84:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -4376,12 +4550,12 @@ sweep80:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep80
+	JB           sweep84
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat79
+	JNZ          repeat83
 	JMP          advance
 
 BitBack8:
@@ -4400,10 +4574,10 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat81:
+repeat85:
 	XORL R11, R11
 
-sweep82:
+sweep86:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -4504,12 +4678,12 @@ sweep82:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep82
+	JB           sweep86
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat81
+	JNZ          repeat85
 	JMP          advance
 
 Forward:
@@ -4525,27 +4699,27 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep83:
+sweep87:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Z2
 	VMOVUPS     (CX)(R9*1), Z3
+	VMOVUPS     (CX)(R10*1), Z4
+	VMOVUPS     (CX)(R11*1), Z5
 	VMULPS      Z0, Z2, Z2
 	VFMADD231PS Z1, Z3, Z2
+	VMULPS      Z0, Z4, Z3
+	VFMADD231PS Z1, Z5, Z3
 	VMOVUPS     Z2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Z2
-	VMOVUPS     (CX)(R9*1), Z3
-	VMULPS      Z0, Z2, Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS     Z2, 64(DX)(DI*1)
+	VMOVUPS     Z3, 64(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep83
+	JB          sweep87
 	JMP         advance
 
 Backward:
@@ -4567,33 +4741,33 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep84:
+sweep88:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Z6
 	VMOVUPS     (CX)(R10*1), Z7
-	VMULPS      Z4, Z6, Z8
-	VFMADD231PS Z5, Z7, Z8
-	VMOVUPS     Z8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Z8
-	VFMADD231PS Z6, Z8, Z0
-	VFMADD231PS Z7, Z8, Z1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Z6
-	VMOVUPS     (CX)(R10*1), Z7
-	VMULPS      Z4, Z6, Z8
-	VFMADD231PS Z5, Z7, Z8
-	VMOVUPS     Z8, 64(BX)(R8*1)
-	VMOVUPS     64(DX)(R8*1), Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
+	VMOVUPS     (CX)(R11*1), Z8
+	VMOVUPS     (CX)(R12*1), Z9
+	VMULPS      Z4, Z6, Z10
+	VFMADD231PS Z5, Z7, Z10
+	VMULPS      Z4, Z8, Z11
+	VFMADD231PS Z5, Z9, Z11
+	VMOVUPS     Z10, (BX)(R8*1)
+	VMOVUPS     Z11, 64(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Z10
+	VMOVUPS     64(DX)(R8*1), Z11
+	VFMADD231PS Z6, Z10, Z0
+	VFMADD231PS Z7, Z10, Z1
+	VFMADD231PS Z8, Z11, Z2
+	VFMADD231PS Z9, Z11, Z3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep84
+	JB          sweep88
 	VADDPS      Z2, Z0, Z0
 	VADDPS      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -4616,7 +4790,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat85:
+repeat89:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -4670,7 +4844,7 @@ repeat85:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat85
+	JNZ         repeat89
 	JMP         advance
 
 BackwardPairs:
@@ -4693,7 +4867,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat86:
+repeat90:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -4710,11 +4884,11 @@ repeat86:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R13*1), Z9
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	VMOVUPS     (BX)(R13*1), Z8
-	VFMADD231PS Z7, Z8, Z4
-	VFMADD231PS Z6, Z8, Z5
+	VFMADD231PS Z7, Z9, Z4
+	VFMADD231PS Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -4727,11 +4901,11 @@ repeat86:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PS Z7, Z8, Z4
-	VFMADD231PS Z6, Z8, Z5
+	VFMADD231PS Z7, Z9, Z4
+	VFMADD231PS Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R11, R10
 	MOVL        R10, R9
@@ -4745,11 +4919,11 @@ repeat86:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PS Z7, Z8, Z4
-	VFMADD231PS Z6, Z8, Z5
+	VFMADD231PS Z7, Z9, Z4
+	VFMADD231PS Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R12, R10
 	MOVL        R10, R9
@@ -4763,15 +4937,15 @@ repeat86:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PS Z7, Z8, Z4
-	VFMADD231PS Z6, Z8, Z5
+	VFMADD231PS Z7, Z9, Z4
+	VFMADD231PS Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat86
+	JNZ         repeat90
 	VADDPS      Z4, Z2, Z2
 	VADDPS      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -4787,7 +4961,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000008
-	JAE     dispatch87
+	JAE     dispatch91
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -4795,106 +4969,110 @@ dispatch:
 	CMPQ    DX, $0x00000003
 	JE      Join
 	CMPQ    DX, $0x00000004
-	JE      BitNear
+	JE      BitCheck
 	CMPQ    DX, $0x00000005
-	JE      JoinNear
+	JE      BitNear
 	CMPQ    DX, $0x00000006
-	JE      Prune1
-	JMP     Prune2
-
-dispatch87:
-	CMPQ DX, $0x0000000f
-	JAE  dispatch88
-	CMPQ DX, $0x00000008
-	JE   Prune4
-	CMPQ DX, $0x00000009
-	JE   Prune8
-	CMPQ DX, $0x0000000a
-	JE   Prune16
-	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
-	CMPQ DX, $0x0000000d
-	JE   BitWide
-	JMP  JoinWide
-
-dispatch88:
-	CMPQ DX, $0x00000016
-	JAE  dispatch89
-	CMPQ DX, $0x0000000f
-	JE   TrackWide
-	CMPQ DX, $0x00000010
-	JE   Tag
-	CMPQ DX, $0x00000011
-	JE   Sort
-	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
-	CMPQ DX, $0x00000014
-	JE   Transpose1
-	JMP  Transpose2
-
-dispatch89:
-	CMPQ DX, $0x0000001d
-	JAE  dispatch90
-	CMPQ DX, $0x00000016
-	JE   Transpose4
-	CMPQ DX, $0x00000017
-	JE   Transpose8
-	CMPQ DX, $0x00000018
-	JE   Transpose16
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
-	CMPQ DX, $0x0000001b
-	JE   Sort8
-	JMP  Sort16
-
-dispatch90:
-	CMPQ DX, $0x00000024
-	JAE  dispatch91
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	CMPQ DX, $0x0000001f
-	JE   SoftSCL
-	CMPQ DX, $0x00000020
-	JE   ListSum
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
-	JMP  Ratio
+	JE      JoinNear
+	JMP     BitCheckNear
 
 dispatch91:
-	CMPQ DX, $0x0000002b
+	CMPQ DX, $0x0000000f
 	JAE  dispatch92
-	CMPQ DX, $0x00000024
-	JE   Seed
-	CMPQ DX, $0x00000025
-	JE   CheckBack
-	CMPQ DX, $0x00000026
-	JE   Link
-	CMPQ DX, $0x00000027
-	JE   BitBack
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	JMP  BitBack2
+	CMPQ DX, $0x00000008
+	JE   Prune1
+	CMPQ DX, $0x00000009
+	JE   Prune2
+	CMPQ DX, $0x0000000a
+	JE   Prune4
+	CMPQ DX, $0x0000000b
+	JE   Prune8
+	CMPQ DX, $0x0000000c
+	JE   Prune16
+	CMPQ DX, $0x0000000d
+	JE   Track
+	JMP  Frozen
 
 dispatch92:
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
+	CMPQ DX, $0x00000016
+	JAE  dispatch93
+	CMPQ DX, $0x0000000f
+	JE   BitWide
+	CMPQ DX, $0x00000010
+	JE   JoinWide
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	CMPQ DX, $0x00000012
+	JE   Tag
+	CMPQ DX, $0x00000013
+	JE   Sort
+	CMPQ DX, $0x00000014
+	JE   Fold
+	JMP  Untag
+
+dispatch93:
+	CMPQ DX, $0x0000001d
+	JAE  dispatch94
+	CMPQ DX, $0x00000016
+	JE   Transpose1
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	CMPQ DX, $0x00000018
+	JE   Transpose4
+	CMPQ DX, $0x00000019
+	JE   Transpose8
+	CMPQ DX, $0x0000001a
+	JE   Transpose16
+	CMPQ DX, $0x0000001b
+	JE   Sort2
+	JMP  Sort4
+
+dispatch94:
+	CMPQ DX, $0x00000024
+	JAE  dispatch95
+	CMPQ DX, $0x0000001d
+	JE   Sort8
+	CMPQ DX, $0x0000001e
+	JE   Sort16
+	CMPQ DX, $0x0000001f
+	JE   Fill
+	CMPQ DX, $0x00000020
+	JE   Input
+	CMPQ DX, $0x00000021
+	JE   SoftSCL
+	CMPQ DX, $0x00000022
+	JE   ListSum
+	JMP  ListMax
+
+dispatch95:
 	CMPQ DX, $0x0000002c
-	JE   BitBack8
+	JAE  dispatch96
+	CMPQ DX, $0x00000024
+	JE   Best
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x00000028
+	JE   Link
+	CMPQ DX, $0x00000029
+	JE   BitBack
+	JMP  BitBackSum
+
+dispatch96:
+	CMPQ DX, $0x0000002c
+	JE   BitBack2
 	CMPQ DX, $0x0000002d
-	JE   Forward
+	JE   BitBack4
 	CMPQ DX, $0x0000002e
-	JE   Backward
+	JE   BitBack8
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -4925,7 +5103,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep93:
+sweep97:
 	VMOVUPS     (BX)(R8*2), Z0
 	VMOVUPS     64(BX)(R8*2), Z1
 	VMOVUPS     (SI)(R8*2), Z2
@@ -4940,7 +5118,7 @@ sweep93:
 	VMOVUPS     Z0, 64(DX)(R8*2)
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep93
+	JB          sweep97
 	JMP         advance
 
 Bit:
@@ -4960,10 +5138,10 @@ Bit:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat94:
+repeat98:
 	XORL R13, R13
 
-sweep95:
+sweep99:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -4982,14 +5160,14 @@ sweep95:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep95
+	JB        sweep99
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat94
+	JNZ       repeat98
 	JMP       advance
 
 Join:
@@ -5009,7 +5187,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep96:
+sweep100:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -5020,8 +5198,97 @@ sweep96:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep96
+	JB         sweep100
 	JMP        advance
+
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Z0
+	VBROADCASTSS constants<>+0(SB), Z1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Z2
+	VPSLLVD      Z2, Z1, Z1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows101:
+	XORL R15, R15
+
+sweep102:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-64, BP
+	VMOVUPS     (R12)(R15*1), Z2
+	VPERMPS     (SI)(BP*2), Z2, Z3
+	VPERMPS     64(SI)(BP*2), Z2, Z4
+	VPERMPS     (R8)(BP*2), Z2, Z5
+	VPERMPS     64(R8)(BP*2), Z2, Z6
+	VPERMPS     (DI)(BP*2), Z2, Z7
+	VPERMPS     64(DI)(BP*2), Z2, Z8
+	VPERMPS     (R9)(BP*2), Z2, Z9
+	VPERMPS     64(R9)(BP*2), Z2, Z2
+	VMOVUPS     (R11)(R15*1), Z10
+	VPTESTMD    Z10, Z0, K1
+	VBLENDMPS   Z4, Z3, K1, Z11
+	VMULPS      Z5, Z11, Z5
+	VMULPS      constants<>+1792(SB), Z5, Z5
+	VBLENDMPS   Z3, Z4, K1, Z3
+	VMULPS      Z6, Z3, Z3
+	VMULPS      constants<>+1792(SB), Z3, Z3
+	VMOVUPS     Z5, (DX)(R15*2)
+	VMOVUPS     Z3, 64(DX)(R15*2)
+	VPTESTMD    Z10, Z1, K1
+	VBLENDMPS   Z8, Z7, K1, Z4
+	VMULPS      Z9, Z4, Z4
+	VMULPS      constants<>+1792(SB), Z4, Z4
+	VBLENDMPS   Z7, Z8, K1, Z6
+	VMULPS      Z2, Z6, Z2
+	VMULPS      constants<>+1792(SB), Z2, Z2
+	VMOVUPS     Z4, (BX)(R15*2)
+	VMOVUPS     Z2, 64(BX)(R15*2)
+	VMULPS      Z4, Z5, Z6
+	VFMADD231PS Z2, Z3, Z6
+	VMULPS      constants<>+1792(SB), Z6, Z6
+	VMULPS      Z4, Z3, Z3
+	VFMADD231PS Z2, Z5, Z3
+	VMULPS      constants<>+1792(SB), Z3, Z2
+	VMOVUPS     Z6, (R10)(R15*2)
+	VMOVUPS     Z2, 64(R10)(R15*2)
+	ADDQ        $0x00000040, R15
+	CMPQ        R15, R13
+	JB          sweep102
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Z0, Z0, Z0
+	VPADDD      Z1, Z1, Z1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows101
+	JMP         advance
 
 BitNear:
 	MOVL         4(AX), DX
@@ -5040,10 +5307,10 @@ BitNear:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat97:
+repeat103:
 	XORL R13, R13
 
-sweep98:
+sweep104:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -5066,14 +5333,14 @@ sweep98:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep98
+	JB        sweep104
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDD    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat97
+	JNZ       repeat103
 	JMP       advance
 
 JoinNear:
@@ -5093,7 +5360,7 @@ JoinNear:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep99:
+sweep105:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -5105,8 +5372,105 @@ sweep99:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep99
+	JB         sweep105
 	JMP        advance
+
+BitCheckNear:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSS constants<>+0(SB), Z0
+	VBROADCASTSS constants<>+0(SB), Z1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Z2
+	VPSLLVD      Z2, Z1, Z1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows106:
+	XORL R15, R15
+
+sweep107:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-64, BP
+	VMOVUPS     (R12)(R15*1), Z2
+	VMOVUPS     (SI)(BP*2), Z3
+	VPERMILPS   Z2, Z3, Z3
+	VMOVUPS     64(SI)(BP*2), Z4
+	VPERMILPS   Z2, Z4, Z4
+	VMOVUPS     (R8)(BP*2), Z5
+	VPERMILPS   Z2, Z5, Z5
+	VMOVUPS     64(R8)(BP*2), Z6
+	VPERMILPS   Z2, Z6, Z6
+	VMOVUPS     (DI)(BP*2), Z7
+	VPERMILPS   Z2, Z7, Z7
+	VMOVUPS     64(DI)(BP*2), Z8
+	VPERMILPS   Z2, Z8, Z8
+	VMOVUPS     (R9)(BP*2), Z9
+	VPERMILPS   Z2, Z9, Z9
+	VMOVUPS     64(R9)(BP*2), Z10
+	VPERMILPS   Z2, Z10, Z2
+	VMOVUPS     (R11)(R15*1), Z10
+	VPTESTMD    Z10, Z0, K1
+	VBLENDMPS   Z4, Z3, K1, Z11
+	VMULPS      Z5, Z11, Z5
+	VMULPS      constants<>+1792(SB), Z5, Z5
+	VBLENDMPS   Z3, Z4, K1, Z3
+	VMULPS      Z6, Z3, Z3
+	VMULPS      constants<>+1792(SB), Z3, Z3
+	VMOVUPS     Z5, (DX)(R15*2)
+	VMOVUPS     Z3, 64(DX)(R15*2)
+	VPTESTMD    Z10, Z1, K1
+	VBLENDMPS   Z8, Z7, K1, Z4
+	VMULPS      Z9, Z4, Z4
+	VMULPS      constants<>+1792(SB), Z4, Z4
+	VBLENDMPS   Z7, Z8, K1, Z6
+	VMULPS      Z2, Z6, Z2
+	VMULPS      constants<>+1792(SB), Z2, Z2
+	VMOVUPS     Z4, (BX)(R15*2)
+	VMOVUPS     Z2, 64(BX)(R15*2)
+	VMULPS      Z4, Z5, Z6
+	VFMADD231PS Z2, Z3, Z6
+	VMULPS      constants<>+1792(SB), Z6, Z6
+	VMULPS      Z4, Z3, Z3
+	VFMADD231PS Z2, Z5, Z3
+	VMULPS      constants<>+1792(SB), Z3, Z2
+	VMOVUPS     Z6, (R10)(R15*2)
+	VMOVUPS     Z2, 64(R10)(R15*2)
+	ADDQ        $0x00000040, R15
+	CMPQ        R15, R13
+	JB          sweep107
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDD      Z0, Z0, Z0
+	VPADDD      Z1, Z1, Z1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows106
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -5119,7 +5483,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat100:
+repeat108:
 	VBROADCASTSS constants<>+16(SB), Z0
 	VMOVUPS      constants<>+64(SB), Z1
 	VBROADCASTSS constants<>+128(SB), Z2
@@ -5149,7 +5513,7 @@ repeat100:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat100
+	JNZ          repeat108
 	JMP          advance
 
 Prune2:
@@ -5163,7 +5527,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat101:
+repeat109:
 	VBROADCASTSS constants<>+264(SB), Z0
 	VMOVUPS      constants<>+320(SB), Z1
 	VBROADCASTSS constants<>+384(SB), Z2
@@ -5223,7 +5587,7 @@ repeat101:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat101
+	JNZ          repeat109
 	JMP          advance
 
 Prune4:
@@ -5237,7 +5601,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat102:
+repeat110:
 	VBROADCASTSS constants<>+512(SB), Z0
 	VMOVUPS      constants<>+576(SB), Z1
 	VBROADCASTSS constants<>+640(SB), Z2
@@ -5355,7 +5719,7 @@ repeat102:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat102
+	JNZ          repeat110
 	JMP          advance
 
 Prune8:
@@ -5369,7 +5733,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat103:
+repeat111:
 	VBROADCASTSS constants<>+776(SB), Z0
 	VMOVUPS      constants<>+832(SB), Z1
 	VBROADCASTSS constants<>+896(SB), Z2
@@ -5675,7 +6039,7 @@ repeat103:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat103
+	JNZ          repeat111
 	JMP          advance
 
 Prune16:
@@ -5689,7 +6053,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat104:
+repeat112:
 	VBROADCASTSS constants<>+1160(SB), Z0
 	VMOVUPS      constants<>+1216(SB), Z1
 	VBROADCASTSS constants<>+1280(SB), Z2
@@ -6499,7 +6863,7 @@ repeat104:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat104
+	JNZ          repeat112
 	JMP          advance
 
 Track:
@@ -6515,7 +6879,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep105:
+sweep113:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -6525,7 +6889,7 @@ sweep105:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep105
+	JB       sweep113
 	JMP      advance
 
 Frozen:
@@ -6542,7 +6906,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep106:
+sweep114:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVD    Z0, Z2, Z2
 	VPSLLD     $0x10, Z2, Z2
@@ -6550,7 +6914,7 @@ sweep106:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep106
+	JB         sweep114
 	JMP        advance
 
 BitWide:
@@ -6570,10 +6934,10 @@ BitWide:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat107:
+repeat115:
 	XORL R13, R13
 
-sweep108:
+sweep116:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -6587,7 +6951,7 @@ sweep108:
 	VBROADCASTSS constants<>+1280(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group109:
+group117:
 	VPSUBD       Z7, Z6, Z6
 	VBROADCASTSS constants<>+256(SB), Z8
 	VPCMPEQD     Z8, Z6, K1
@@ -6597,7 +6961,7 @@ group109:
 	VPERMPS      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group109
+	JNZ          group117
 	VPTESTMD     (DI)(R13*1), Z0, K1
 	VBLENDMPS    Z3, Z2, K1, Z5
 	VMULPS       Z4, Z5, Z4
@@ -6609,14 +6973,14 @@ group109:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep108
+	JB           sweep116
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDD       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat107
+	JNZ          repeat115
 	JMP          advance
 
 JoinWide:
@@ -6636,7 +7000,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep110:
+sweep118:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -6647,21 +7011,21 @@ sweep110:
 	VBROADCASTSS constants<>+1280(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group111:
+group119:
 	VPSUBD       Z5, Z4, Z4
 	VBROADCASTSS constants<>+256(SB), Z6
 	VPCMPEQD     Z6, Z4, K1
 	VPERMPS      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group111
+	JNZ          group119
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVD      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep110
+	JB           sweep118
 	JMP          advance
 
 TrackWide:
@@ -6677,7 +7041,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep112:
+sweep120:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -6688,20 +7052,20 @@ sweep112:
 	VBROADCASTSS constants<>+1280(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group113:
+group121:
 	VPSUBD       Z5, Z4, Z4
 	VBROADCASTSS constants<>+256(SB), Z6
 	VPCMPEQD     Z6, Z4, K1
 	VPERMPS      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group113
+	JNZ          group121
 	VPTESTMD     (SI)(R9*1), Z1, K1
 	VXORPS       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep112
+	JB           sweep120
 	JMP          advance
 
 Tag:
@@ -6718,7 +7082,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep114:
+sweep122:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -6730,7 +7094,7 @@ sweep114:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep114
+	JB         sweep122
 	JMP        advance
 
 Sort:
@@ -6739,7 +7103,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat115:
+repeat123:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -6781,7 +7145,7 @@ repeat115:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat115
+	JNZ     repeat123
 	JMP     advance
 
 Fold:
@@ -6796,12 +7160,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep116:
+sweep124:
 	VADDPS       (BX)(R8*1), Z0, Z0
 	VMINPS       (DX)(R8*1), Z1, Z1
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep116
+	JB           sweep124
 	VMOVUPS      (SI), Z2
 	VBROADCASTSS 56(AX), Z3
 	VMULPS       Z3, Z0, Z0
@@ -6832,7 +7196,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep117:
+sweep125:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVD    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -6841,7 +7205,7 @@ sweep117:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep117
+	JB         sweep125
 	JMP        advance
 
 Transpose1:
@@ -6859,7 +7223,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat118:
+repeat126:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -6871,7 +7235,7 @@ repeat118:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat118
+	JNZ     repeat126
 	JMP     advance
 
 Transpose2:
@@ -6889,7 +7253,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat119:
+repeat127:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -6909,7 +7273,7 @@ repeat119:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat119
+	JNZ       repeat127
 	JMP       advance
 
 Transpose4:
@@ -6927,7 +7291,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat120:
+repeat128:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -6959,7 +7323,7 @@ repeat120:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat120
+	JNZ       repeat128
 	JMP       advance
 
 Transpose8:
@@ -6977,7 +7341,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat121:
+repeat129:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7049,7 +7413,7 @@ repeat121:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat121
+	JNZ       repeat129
 	JMP       advance
 
 Transpose16:
@@ -7067,7 +7431,7 @@ Transpose16:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat122:
+repeat130:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -7219,7 +7583,7 @@ repeat122:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat122
+	JNZ        repeat130
 	JMP        advance
 
 Sort2:
@@ -7237,7 +7601,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat123:
+repeat131:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7259,7 +7623,7 @@ repeat123:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat123
+	JNZ       repeat131
 	JMP       advance
 
 Sort4:
@@ -7277,7 +7641,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat124:
+repeat132:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7319,7 +7683,7 @@ repeat124:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat124
+	JNZ       repeat132
 	JMP       advance
 
 Sort8:
@@ -7337,7 +7701,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat125:
+repeat133:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -7447,7 +7811,7 @@ repeat125:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat125
+	JNZ       repeat133
 	JMP       advance
 
 Sort16:
@@ -7465,7 +7829,7 @@ Sort16:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat126:
+repeat134:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -7743,7 +8107,7 @@ repeat126:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat126
+	JNZ        repeat134
 	JMP        advance
 
 Fill:
@@ -7753,11 +8117,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep127:
+sweep135:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep127
+	JB      sweep135
 	JMP     advance
 
 Input:
@@ -7770,9 +8134,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped129
+	JB      grouped137
 
-group128:
+group136:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -7905,13 +8269,13 @@ group128:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group128
+	JAE              group136
 
-grouped129:
+grouped137:
 	CMPQ SI, $0x00000001
-	JB   grouped131
+	JB   grouped139
 
-group130:
+group138:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSS     constants<>+1424(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -7954,9 +8318,9 @@ group130:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group130
+	JAE              group138
 
-grouped131:
+grouped139:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -7983,9 +8347,9 @@ SoftSCL:
 	VBROADCASTSS constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000004
-	JB           grouped133
+	JB           grouped141
 
-group132:
+group140:
 	VMULPS  (DX), Z0, Z3
 	VMULPS  constants<>+1792(SB), Z3, Z3
 	VMULPS  64(DX), Z0, Z4
@@ -8020,7 +8384,7 @@ group132:
 	VPADDD  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep134:
+sweep142:
 	VMOVUPS          (DI)(R11*1), Z15
 	VMOVUPS          (SI)(R11*1), Z16
 	VPTESTMD         Z15, Z5, K1
@@ -8041,7 +8405,7 @@ sweep134:
 	VADDPS           Z16, Z12, K1, Z12
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep134
+	JB               sweep142
 	VMINPS           Z4, Z3, Z5
 	VMINPS           Z7, Z6, Z8
 	VMINPS           Z10, Z9, Z11
@@ -8125,13 +8489,13 @@ sweep134:
 	ADDQ             $0x00000100, R8
 	SUBQ             $0x00000004, R10
 	CMPQ             R10, $0x00000004
-	JAE              group132
+	JAE              group140
 
-grouped133:
+grouped141:
 	CMPQ R10, $0x00000001
-	JB   grouped136
+	JB   grouped144
 
-group135:
+group143:
 	VMULPS  (DX), Z0, Z3
 	VMULPS  constants<>+1792(SB), Z3, Z3
 	VMULPS  64(DX), Z0, Z4
@@ -8142,7 +8506,7 @@ group135:
 	VPADDD  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep137:
+sweep145:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMD         Z6, Z5, K1
@@ -8151,7 +8515,7 @@ sweep137:
 	VADDPS           Z7, Z3, K1, Z3
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep137
+	JB               sweep145
 	VMINPS           Z4, Z3, Z5
 	VMINPS           Z5, Z1, Z1
 	VPSUBD           Z4, Z3, Z5
@@ -8178,9 +8542,9 @@ sweep137:
 	ADDQ             $0x00000040, R8
 	SUBQ             $0x00000001, R10
 	CMPQ             R10, $0x00000001
-	JAE              group135
+	JAE              group143
 
-grouped136:
+grouped144:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -8199,9 +8563,9 @@ ListSum:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped139
+	JB           grouped147
 
-group138:
+group146:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -8220,7 +8584,7 @@ group138:
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep140:
+sweep148:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMD         Z13, Z3, K1
@@ -8241,7 +8605,7 @@ sweep140:
 	VADDPS           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep140
+	JB               sweep148
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPCMPEQD         Z3, Z4, K2
@@ -8337,20 +8701,20 @@ sweep140:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group138
+	JAE              group146
 
-grouped139:
+grouped147:
 	CMPQ R9, $0x00000001
-	JB   grouped142
+	JB   grouped150
 
-group141:
+group149:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep143:
+sweep151:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMD         Z4, Z3, K1
@@ -8359,7 +8723,7 @@ sweep143:
 	VADDPS           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep143
+	JB               sweep151
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPSUBD           Z2, Z1, Z3
@@ -8392,9 +8756,9 @@ sweep143:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group141
+	JAE              group149
 
-grouped142:
+grouped150:
 	JMP advance
 
 ListMax:
@@ -8410,9 +8774,9 @@ ListMax:
 	VBROADCASTSS constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped145
+	JB           grouped153
 
-group144:
+group152:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -8431,7 +8795,7 @@ group144:
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep146:
+sweep154:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMD         Z13, Z3, K1
@@ -8452,7 +8816,7 @@ sweep146:
 	VMAXPS           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep146
+	JB               sweep154
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPCMPEQD         Z3, Z4, K2
@@ -8548,20 +8912,20 @@ sweep146:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group144
+	JAE              group152
 
-grouped145:
+grouped153:
 	CMPQ R9, $0x00000001
-	JB   grouped148
+	JB   grouped156
 
-group147:
+group155:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDD       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep149:
+sweep157:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMD         Z4, Z3, K1
@@ -8570,7 +8934,7 @@ sweep149:
 	VMAXPS           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep149
+	JB               sweep157
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VPCMPEQD         Z3, Z1, K1
 	VPSUBD           Z2, Z1, Z3
@@ -8603,9 +8967,9 @@ sweep149:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group147
+	JAE              group155
 
-grouped148:
+grouped156:
 	JMP advance
 
 Best:
@@ -8620,7 +8984,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep150:
+sweep158:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPS       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -8630,20 +8994,20 @@ sweep150:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep150
+	JB           sweep158
 	VBROADCASTSS constants<>+0(SB), Z0
 	VBROADCASTSS constants<>+1568(SB), Z2
 	VBROADCASTSS constants<>+1520(SB), Z3
 	MOVL         36(AX), BX
 
-repeat151:
+repeat159:
 	VPTESTMD  Z1, Z0, K1
 	VBLENDMPS Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDD    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat151
+	JNZ       repeat159
 	JMP       advance
 
 Ratio:
@@ -8658,9 +9022,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped153
+	JB      grouped161
 
-group152:
+group160:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPS           (SI), Z1, Z3
@@ -8775,13 +9139,13 @@ group152:
 	ADDQ             $0x00000100, DX
 	SUBQ             $0x00000004, DI
 	CMPQ             DI, $0x00000004
-	JAE              group152
+	JAE              group160
 
-grouped153:
+grouped161:
 	CMPQ DI, $0x00000001
-	JB   grouped155
+	JB   grouped163
 
-group154:
+group162:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPS           (SI), Z1, Z3
@@ -8815,9 +9179,9 @@ group154:
 	ADDQ             $0x00000040, DX
 	SUBQ             $0x00000001, DI
 	CMPQ             DI, $0x00000001
-	JAE              group154
+	JAE              group162
 
-grouped155:
+grouped163:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -8845,7 +9209,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep156:
+sweep164:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -8868,7 +9232,7 @@ sweep156:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep156
+	JB           sweep164
 	JMP          advance
 
 CheckBack:
@@ -8885,7 +9249,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep157:
+sweep165:
 	VMOVUPS     (SI)(R10*2), Z0
 	VMOVUPS     64(SI)(R10*2), Z1
 	VMOVUPS     (DI)(R10*2), Z2
@@ -8918,7 +9282,7 @@ sweep157:
 	VMOVUPS     Z3, 64(R8)(R10*2)
 	ADDQ        $0x00000040, R10
 	CMPQ        R10, R9
-	JB          sweep157
+	JB          sweep165
 	JMP         advance
 
 Link:
@@ -8931,14 +9295,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep158:
+sweep166:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat159:
+repeat167:
 	VBROADCASTSS constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSS constants<>+256(SB), Z2
@@ -8946,14 +9310,14 @@ repeat159:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat160:
+repeat168:
 	VMOVUPS      (R11), Z3
 	VPERMPS      Z1, Z3, Z3
 	VPCMPEQD     Z0, Z3, K1
 	VORPS        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat160
+	JNZ          repeat168
 	VPERMPS      Z2, Z1, Z1
 	VANDPS       constants<>+1600(SB), Z1, Z1
 	VBROADCASTSS constants<>+1664(SB), Z3
@@ -8967,7 +9331,7 @@ repeat160:
 	VBLENDMPS    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat161:
+repeat169:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPS      Z1, Z1, Z3
@@ -8976,7 +9340,7 @@ repeat161:
 	VBLENDMPS    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat161
+	JNZ          repeat169
 	VBROADCASTSS constants<>+1664(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPS       Z1, Z3, Z1
@@ -8990,10 +9354,10 @@ repeat161:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat159
+	JNZ          repeat167
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep158
+	JB           sweep166
 	JMP          advance
 
 BitBack:
@@ -9012,10 +9376,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat162:
+repeat170:
 	XORL R11, R11
 
-sweep163:
+sweep171:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -9033,7 +9397,7 @@ sweep163:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat164:
+repeat172:
 	VPTESTMD     (BX)(R13*1), Z0, K1
 	VBROADCASTSS constants<>+256(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -9044,7 +9408,7 @@ repeat164:
 	VBLENDMPS    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat165:
+repeat173:
 	VMOVUPS      (R12), Z7
 	VBROADCASTSS constants<>+0(SB), Z10
 	VPTESTMD     Z7, Z10, K1
@@ -9058,7 +9422,7 @@ repeat165:
 	VADDPS       Z7, Z5, K1, Z5
 	ADDQ         $0x00000040, R12
 	DECQ         R15
-	JNZ          repeat165
+	JNZ          repeat173
 	VMOVUPS      (R12), Z7
 	VBROADCASTSS constants<>+0(SB), Z10
 	VPTESTMD     Z7, Z10, K1
@@ -9073,7 +9437,7 @@ repeat165:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000040, R13
 	DECQ         R14
-	JNZ          repeat164
+	JNZ          repeat172
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPS       Z5, Z1, Z7
@@ -9098,12 +9462,12 @@ repeat165:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep163
+	JB           sweep171
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat162
+	JNZ          repeat170
 	JMP          advance
 
 BitBackSum:
@@ -9122,10 +9486,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat166:
+repeat174:
 	XORL R11, R11
 
-sweep167:
+sweep175:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -9134,7 +9498,7 @@ sweep167:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat168:
+repeat176:
 	VPTESTMD    (BX)(R12*1), Z0, K1
 	VMOVUPS     (DX)(R12*2), Z5
 	VADDPS      Z5, Z3, K1, Z3
@@ -9146,7 +9510,7 @@ repeat168:
 	VADDPS      Z5, Z2, K1, Z2
 	ADDQ        $0x00000040, R12
 	DECQ        R13
-	JNZ         repeat168
+	JNZ         repeat176
 	VMOVUPS     (SI)(R9*1), Z5
 	VMOVUPS     64(SI)(R9*1), Z6
 	VMULPS      Z5, Z1, Z7
@@ -9171,12 +9535,12 @@ repeat168:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, R8
-	JB          sweep167
+	JB          sweep175
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDD      Z0, Z0, Z0
 	DECQ        R10
-	JNZ         repeat166
+	JNZ         repeat174
 	JMP         advance
 
 BitBack2:
@@ -9195,10 +9559,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat169:
+repeat177:
 	XORL R11, R11
 
-sweep170:
+sweep178:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -9249,12 +9613,12 @@ sweep170:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep170
+	JB           sweep178
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat169
+	JNZ          repeat177
 	JMP          advance
 
 BitBack4:
@@ -9273,10 +9637,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat171:
+repeat179:
 	XORL R11, R11
 
-sweep172:
+sweep180:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -9345,12 +9709,12 @@ sweep172:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep172
+	JB           sweep180
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat171
+	JNZ          repeat179
 	JMP          advance
 
 BitBack8:
@@ -9369,10 +9733,10 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat173:
+repeat181:
 	XORL R11, R11
 
-sweep174:
+sweep182:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	VBROADCASTSS constants<>+256(SB), Z3
@@ -9477,12 +9841,12 @@ sweep174:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep174
+	JB           sweep182
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDD       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat173
+	JNZ          repeat181
 	JMP          advance
 
 Forward:
@@ -9498,29 +9862,29 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep175:
+sweep183:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Z2
 	VMOVUPS     (CX)(R9*1), Z3
+	VMOVUPS     (CX)(R10*1), Z4
+	VMOVUPS     (CX)(R11*1), Z5
 	VMULPS      Z0, Z2, Z2
 	VFMADD231PS Z1, Z3, Z2
 	VMULPS      constants<>+1792(SB), Z2, Z2
+	VMULPS      Z0, Z4, Z3
+	VFMADD231PS Z1, Z5, Z3
+	VMULPS      constants<>+1792(SB), Z3, Z3
 	VMOVUPS     Z2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Z2
-	VMOVUPS     (CX)(R9*1), Z3
-	VMULPS      Z0, Z2, Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS      constants<>+1792(SB), Z2, Z2
-	VMOVUPS     Z2, 64(DX)(DI*1)
+	VMOVUPS     Z3, 64(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep175
+	JB          sweep183
 	JMP         advance
 
 Backward:
@@ -9542,39 +9906,39 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep176:
+sweep184:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Z6
 	VMOVUPS     (CX)(R10*1), Z7
-	VMULPS      Z4, Z6, Z8
-	VFMADD231PS Z5, Z7, Z8
-	VMULPS      constants<>+1792(SB), Z8, Z8
-	VMOVUPS     Z8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Z8
-	VMULPS      Z6, Z8, Z6
+	VMOVUPS     (CX)(R11*1), Z8
+	VMOVUPS     (CX)(R12*1), Z9
+	VMULPS      Z4, Z6, Z10
+	VFMADD231PS Z5, Z7, Z10
+	VMULPS      constants<>+1792(SB), Z10, Z10
+	VMULPS      Z4, Z8, Z11
+	VFMADD231PS Z5, Z9, Z11
+	VMULPS      constants<>+1792(SB), Z11, Z11
+	VMOVUPS     Z10, (BX)(R8*1)
+	VMOVUPS     Z11, 64(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Z10
+	VMOVUPS     64(DX)(R8*1), Z11
+	VMULPS      Z6, Z10, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z0
-	VMULPS      Z7, Z8, Z6
+	VMULPS      Z7, Z10, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Z6
-	VMOVUPS     (CX)(R10*1), Z7
-	VMULPS      Z4, Z6, Z8
-	VFMADD231PS Z5, Z7, Z8
-	VMULPS      constants<>+1792(SB), Z8, Z8
-	VMOVUPS     Z8, 64(BX)(R8*1)
-	VMOVUPS     64(DX)(R8*1), Z8
-	VMULPS      Z6, Z8, Z6
+	VMULPS      Z8, Z11, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z2
-	VMULPS      Z7, Z8, Z6
+	VMULPS      Z9, Z11, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep176
+	JB          sweep184
 	VADDPS      Z2, Z0, Z0
 	VADDPS      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -9597,7 +9961,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat177:
+repeat185:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -9659,7 +10023,7 @@ repeat177:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat177
+	JNZ         repeat185
 	JMP         advance
 
 BackwardPairs:
@@ -9682,7 +10046,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat178:
+repeat186:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -9701,14 +10065,14 @@ repeat178:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Z8
-	VMULPS      Z6, Z8, Z9
-	VFMADD231PS constants<>+1792(SB), Z9, Z2
+	VMOVUPS     (BX)(R13*1), Z9
+	VMULPS      Z6, Z8, Z10
+	VFMADD231PS constants<>+1792(SB), Z10, Z2
 	VMULPS      Z7, Z8, Z8
 	VFMADD231PS constants<>+1792(SB), Z8, Z3
-	VMOVUPS     (BX)(R13*1), Z8
-	VMULPS      Z7, Z8, Z7
+	VMULPS      Z7, Z9, Z7
 	VFMADD231PS constants<>+1792(SB), Z7, Z4
-	VMULPS      Z6, Z8, Z6
+	VMULPS      Z6, Z9, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z5
 	ADDQ        $0x00000080, DI
 	MOVL        R10, R9
@@ -9724,14 +10088,14 @@ repeat178:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
-	VMULPS      Z6, Z8, Z9
-	VFMADD231PS constants<>+1792(SB), Z9, Z2
+	VMOVUPS     (BX)(R10*1), Z9
+	VMULPS      Z6, Z8, Z10
+	VFMADD231PS constants<>+1792(SB), Z10, Z2
 	VMULPS      Z7, Z8, Z8
 	VFMADD231PS constants<>+1792(SB), Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VMULPS      Z7, Z8, Z7
+	VMULPS      Z7, Z9, Z7
 	VFMADD231PS constants<>+1792(SB), Z7, Z4
-	VMULPS      Z6, Z8, Z6
+	VMULPS      Z6, Z9, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R11, R10
@@ -9748,14 +10112,14 @@ repeat178:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
-	VMULPS      Z6, Z8, Z9
-	VFMADD231PS constants<>+1792(SB), Z9, Z2
+	VMOVUPS     (BX)(R10*1), Z9
+	VMULPS      Z6, Z8, Z10
+	VFMADD231PS constants<>+1792(SB), Z10, Z2
 	VMULPS      Z7, Z8, Z8
 	VFMADD231PS constants<>+1792(SB), Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VMULPS      Z7, Z8, Z7
+	VMULPS      Z7, Z9, Z7
 	VFMADD231PS constants<>+1792(SB), Z7, Z4
-	VMULPS      Z6, Z8, Z6
+	VMULPS      Z6, Z9, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R12, R10
@@ -9772,19 +10136,19 @@ repeat178:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
-	VMULPS      Z6, Z8, Z9
-	VFMADD231PS constants<>+1792(SB), Z9, Z2
+	VMOVUPS     (BX)(R10*1), Z9
+	VMULPS      Z6, Z8, Z10
+	VFMADD231PS constants<>+1792(SB), Z10, Z2
 	VMULPS      Z7, Z8, Z8
 	VFMADD231PS constants<>+1792(SB), Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VMULPS      Z7, Z8, Z7
+	VMULPS      Z7, Z9, Z7
 	VFMADD231PS constants<>+1792(SB), Z7, Z4
-	VMULPS      Z6, Z8, Z6
+	VMULPS      Z6, Z9, Z6
 	VFMADD231PS constants<>+1792(SB), Z6, Z5
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat178
+	JNZ         repeat186
 	VADDPS      Z4, Z2, Z2
 	VADDPS      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -9800,7 +10164,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000008
-	JAE     dispatch179
+	JAE     dispatch187
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -9808,106 +10172,110 @@ dispatch:
 	CMPQ    DX, $0x00000003
 	JE      Join
 	CMPQ    DX, $0x00000004
-	JE      BitNear
+	JE      BitCheck
 	CMPQ    DX, $0x00000005
-	JE      JoinNear
+	JE      BitNear
 	CMPQ    DX, $0x00000006
-	JE      Prune1
-	JMP     Prune2
+	JE      JoinNear
+	JMP     BitCheckNear
 
-dispatch179:
+dispatch187:
 	CMPQ DX, $0x0000000f
-	JAE  dispatch180
+	JAE  dispatch188
 	CMPQ DX, $0x00000008
-	JE   Prune4
+	JE   Prune1
 	CMPQ DX, $0x00000009
-	JE   Prune8
+	JE   Prune2
 	CMPQ DX, $0x0000000a
-	JE   Prune16
+	JE   Prune4
 	CMPQ DX, $0x0000000b
-	JE   Track
+	JE   Prune8
 	CMPQ DX, $0x0000000c
-	JE   Frozen
+	JE   Prune16
 	CMPQ DX, $0x0000000d
-	JE   BitWide
-	JMP  JoinWide
+	JE   Track
+	JMP  Frozen
 
-dispatch180:
+dispatch188:
 	CMPQ DX, $0x00000016
-	JAE  dispatch181
+	JAE  dispatch189
 	CMPQ DX, $0x0000000f
-	JE   TrackWide
+	JE   BitWide
 	CMPQ DX, $0x00000010
-	JE   Tag
+	JE   JoinWide
 	CMPQ DX, $0x00000011
-	JE   Sort
+	JE   TrackWide
 	CMPQ DX, $0x00000012
-	JE   Fold
+	JE   Tag
 	CMPQ DX, $0x00000013
-	JE   Untag
+	JE   Sort
 	CMPQ DX, $0x00000014
-	JE   Transpose1
-	JMP  Transpose2
+	JE   Fold
+	JMP  Untag
 
-dispatch181:
+dispatch189:
 	CMPQ DX, $0x0000001d
-	JAE  dispatch182
+	JAE  dispatch190
 	CMPQ DX, $0x00000016
-	JE   Transpose4
+	JE   Transpose1
 	CMPQ DX, $0x00000017
-	JE   Transpose8
+	JE   Transpose2
 	CMPQ DX, $0x00000018
-	JE   Transpose16
+	JE   Transpose4
 	CMPQ DX, $0x00000019
-	JE   Sort2
+	JE   Transpose8
 	CMPQ DX, $0x0000001a
-	JE   Sort4
+	JE   Transpose16
 	CMPQ DX, $0x0000001b
-	JE   Sort8
-	JMP  Sort16
+	JE   Sort2
+	JMP  Sort4
 
-dispatch182:
+dispatch190:
 	CMPQ DX, $0x00000024
-	JAE  dispatch183
+	JAE  dispatch191
 	CMPQ DX, $0x0000001d
-	JE   Fill
+	JE   Sort8
 	CMPQ DX, $0x0000001e
-	JE   Input
+	JE   Sort16
 	CMPQ DX, $0x0000001f
-	JE   SoftSCL
+	JE   Fill
 	CMPQ DX, $0x00000020
-	JE   ListSum
+	JE   Input
 	CMPQ DX, $0x00000021
-	JE   ListMax
+	JE   SoftSCL
 	CMPQ DX, $0x00000022
-	JE   Best
-	JMP  Ratio
+	JE   ListSum
+	JMP  ListMax
 
-dispatch183:
-	CMPQ DX, $0x0000002b
-	JAE  dispatch184
-	CMPQ DX, $0x00000024
-	JE   Seed
-	CMPQ DX, $0x00000025
-	JE   CheckBack
-	CMPQ DX, $0x00000026
-	JE   Link
-	CMPQ DX, $0x00000027
-	JE   BitBack
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	JMP  BitBack2
-
-dispatch184:
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
+dispatch191:
 	CMPQ DX, $0x0000002c
-	JE   BitBack8
+	JAE  dispatch192
+	CMPQ DX, $0x00000024
+	JE   Best
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	CMPQ DX, $0x00000028
+	JE   Link
+	CMPQ DX, $0x00000029
+	JE   BitBack
+	JMP  BitBackSum
+
+dispatch192:
+	CMPQ DX, $0x0000002c
+	JE   BitBack2
 	CMPQ DX, $0x0000002d
-	JE   Forward
+	JE   BitBack4
 	CMPQ DX, $0x0000002e
-	JE   Backward
+	JE   BitBack8
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -9938,7 +10306,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep185:
+sweep193:
 	VMOVUPS          (BX)(R8*2), Z0
 	VMOVUPS          64(BX)(R8*2), Z1
 	VMOVUPS          (SI)(R8*2), Z2
@@ -9959,7 +10327,7 @@ sweep185:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible186
+	JZ               negligible194
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z3, Z0, Z1
 	VSUBPD           Z5, Z0, Z3
@@ -9995,12 +10363,12 @@ sweep185:
 	VFMADD231PD      Z0, Z0, Z4
 	VFMADD231PD      Z1, Z1, Z2
 
-negligible186:
+negligible194:
 	VMOVUPS Z4, (DX)(R8*2)
 	VMOVUPS Z2, 64(DX)(R8*2)
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep185
+	JB      sweep193
 	JMP     advance
 
 Bit:
@@ -10020,10 +10388,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat187:
+repeat195:
 	XORL R13, R13
 
-sweep188:
+sweep196:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -10040,14 +10408,14 @@ sweep188:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep188
+	JB        sweep196
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat187
+	JNZ       repeat195
 	JMP       advance
 
 Join:
@@ -10067,7 +10435,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep189:
+sweep197:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -10078,7 +10446,7 @@ sweep189:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep189
+	JB         sweep197
 	JMP        advance
 
 Prune1:
@@ -10092,7 +10460,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat190:
+repeat198:
 	VBROADCASTSD     constants<>+1952(SB), Z0
 	VMOVUPS          constants<>+1984(SB), Z1
 	VBROADCASTSD     constants<>+128(SB), Z2
@@ -10114,7 +10482,7 @@ repeat190:
 	VCMPPD           $0x11, Z1, Z3, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible191
+	JZ               negligible199
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z3, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -10134,7 +10502,7 @@ repeat190:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z2
 
-negligible191:
+negligible199:
 	VMOVUPS      Z2, (SI)
 	VMOVUPS      Z0, (DI)
 	VMOVUPS      constants<>+2048(SB), Z1
@@ -10150,7 +10518,7 @@ negligible191:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat190
+	JNZ          repeat198
 	JMP          advance
 
 Prune2:
@@ -10164,7 +10532,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat192:
+repeat200:
 	VBROADCASTSD     constants<>+2112(SB), Z0
 	VMOVUPS          constants<>+2176(SB), Z1
 	VBROADCASTSD     constants<>+384(SB), Z2
@@ -10199,7 +10567,7 @@ repeat192:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible193
+	JZ               negligible201
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z3, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -10219,7 +10587,7 @@ repeat192:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z1
 
-negligible193:
+negligible201:
 	VMOVUPS          (SI), Z0
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z1, Z1
@@ -10231,7 +10599,7 @@ negligible193:
 	VCMPPD           $0x11, Z1, Z3, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible194
+	JZ               negligible202
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z3, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -10251,7 +10619,7 @@ negligible193:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible194:
+negligible202:
 	VMOVUPS      Z0, (SI)
 	VMOVUPS      Z2, (DI)
 	VUNPCKLPD    Z2, Z4, Z0
@@ -10274,7 +10642,7 @@ negligible194:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat192
+	JNZ          repeat200
 	JMP          advance
 
 Prune4:
@@ -10288,7 +10656,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat195:
+repeat203:
 	VBROADCASTSD     constants<>+2304(SB), Z0
 	VMOVUPS          constants<>+2368(SB), Z1
 	VBROADCASTSD     constants<>+640(SB), Z2
@@ -10371,7 +10739,7 @@ repeat195:
 	VCMPPD           $0x11, Z1, Z7, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible196
+	JZ               negligible204
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z7, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -10391,7 +10759,7 @@ repeat195:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z2
 
-negligible196:
+negligible204:
 	VMAXPD           Z4, Z0, Z1
 	VMINPD           Z4, Z0, Z0
 	VSUBPD           Z0, Z2, Z4
@@ -10402,7 +10770,7 @@ negligible196:
 	VCMPPD           $0x11, Z0, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible197
+	JZ               negligible205
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z4, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -10422,7 +10790,7 @@ negligible196:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z2
 
-negligible197:
+negligible205:
 	VMAXPD           Z6, Z3, Z0
 	VMINPD           Z6, Z3, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -10433,7 +10801,7 @@ negligible197:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible198
+	JZ               negligible206
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -10453,7 +10821,7 @@ negligible197:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible198:
+negligible206:
 	VMOVUPS          (SI), Z3
 	VBROADCASTSD     56(AX), Z4
 	VADDPD           Z4, Z2, Z2
@@ -10465,7 +10833,7 @@ negligible198:
 	VCMPPD           $0x11, Z2, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible199
+	JZ               negligible207
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z4, Z2, Z2
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -10485,7 +10853,7 @@ negligible198:
 	VMULPD           Z2, Z2, Z2
 	VFMADD231PD      Z2, Z2, Z3
 
-negligible199:
+negligible207:
 	VMOVUPS      Z3, (SI)
 	VMINPD       Z5, Z0, Z2
 	VMINPD       Z1, Z2, Z2
@@ -10530,7 +10898,7 @@ negligible199:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat195
+	JNZ          repeat203
 	JMP          advance
 
 Prune8:
@@ -10544,7 +10912,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat200:
+repeat208:
 	VBROADCASTSD     constants<>+2496(SB), Z0
 	VMOVUPS          constants<>+2048(SB), Z1
 	VBROADCASTSD     constants<>+896(SB), Z2
@@ -10747,7 +11115,7 @@ repeat200:
 	VCMPPD           $0x11, Z3, Z13, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible201
+	JZ               negligible209
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z13, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z13
@@ -10767,7 +11135,7 @@ repeat200:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible201:
+negligible209:
 	VMAXPD           Z12, Z4, Z3
 	VMINPD           Z12, Z4, Z4
 	VSUBPD           Z4, Z1, Z12
@@ -10778,7 +11146,7 @@ negligible201:
 	VCMPPD           $0x11, Z4, Z12, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible202
+	JZ               negligible210
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z12, Z4, Z4
 	VBROADCASTSD     constants<>+256(SB), Z12
@@ -10798,7 +11166,7 @@ negligible201:
 	VMULPD           Z4, Z4, Z4
 	VFMADD231PD      Z4, Z4, Z1
 
-negligible202:
+negligible210:
 	VMAXPD           Z6, Z11, Z4
 	VMINPD           Z6, Z11, Z6
 	VSUBPD           Z6, Z1, Z11
@@ -10809,7 +11177,7 @@ negligible202:
 	VCMPPD           $0x11, Z6, Z11, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible203
+	JZ               negligible211
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z11, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -10829,7 +11197,7 @@ negligible202:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z1
 
-negligible203:
+negligible211:
 	VMAXPD           Z8, Z9, Z6
 	VMINPD           Z8, Z9, Z8
 	VSUBPD           Z8, Z1, Z9
@@ -10840,7 +11208,7 @@ negligible203:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible204
+	JZ               negligible212
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -10860,7 +11228,7 @@ negligible203:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z1
 
-negligible204:
+negligible212:
 	VMAXPD           Z2, Z15, Z8
 	VMINPD           Z2, Z15, Z2
 	VSUBPD           Z2, Z1, Z9
@@ -10871,7 +11239,7 @@ negligible204:
 	VCMPPD           $0x11, Z2, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible205
+	JZ               negligible213
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z9, Z2, Z2
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -10891,7 +11259,7 @@ negligible204:
 	VMULPD           Z2, Z2, Z2
 	VFMADD231PD      Z2, Z2, Z1
 
-negligible205:
+negligible213:
 	VMAXPD           Z10, Z5, Z2
 	VMINPD           Z10, Z5, Z5
 	VSUBPD           Z5, Z1, Z9
@@ -10902,7 +11270,7 @@ negligible205:
 	VCMPPD           $0x11, Z5, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible206
+	JZ               negligible214
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z9, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -10922,7 +11290,7 @@ negligible205:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z1
 
-negligible206:
+negligible214:
 	VMAXPD           Z14, Z0, Z5
 	VMINPD           Z14, Z0, Z0
 	VSUBPD           Z0, Z1, Z9
@@ -10933,7 +11301,7 @@ negligible206:
 	VCMPPD           $0x11, Z0, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible207
+	JZ               negligible215
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z9, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -10953,7 +11321,7 @@ negligible206:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z1
 
-negligible207:
+negligible215:
 	VMOVUPS          (SI), Z0
 	VBROADCASTSD     56(AX), Z9
 	VADDPD           Z9, Z1, Z1
@@ -10965,7 +11333,7 @@ negligible207:
 	VCMPPD           $0x11, Z1, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible208
+	JZ               negligible216
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z9, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -10985,7 +11353,7 @@ negligible207:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible208:
+negligible216:
 	VMOVUPS      Z0, (SI)
 	VMINPD       Z7, Z5, Z0
 	VMINPD       Z3, Z0, Z0
@@ -11074,7 +11442,7 @@ negligible208:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat200
+	JNZ          repeat208
 	JMP          advance
 
 Prune16:
@@ -11088,7 +11456,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat209:
+repeat217:
 	VBROADCASTSD     constants<>+2504(SB), Z0
 	VMOVUPS          constants<>+2048(SB), Z1
 	VBROADCASTSD     constants<>+1280(SB), Z2
@@ -11634,7 +12002,7 @@ repeat209:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible210
+	JZ               negligible218
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z5, Z4, Z4
 	VBROADCASTSD     constants<>+256(SB), Z5
@@ -11654,7 +12022,7 @@ repeat209:
 	VMULPD           Z4, Z4, Z4
 	VFMADD231PD      Z4, Z4, Z0
 
-negligible210:
+negligible218:
 	VMOVUPS          128(DX), Z4
 	VMAXPD           Z4, Z8, Z5
 	VMINPD           Z4, Z8, Z4
@@ -11666,7 +12034,7 @@ negligible210:
 	VCMPPD           $0x11, Z4, Z8, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible211
+	JZ               negligible219
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z8, Z4, Z4
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -11686,7 +12054,7 @@ negligible210:
 	VMULPD           Z4, Z4, Z4
 	VFMADD231PD      Z4, Z4, Z0
 
-negligible211:
+negligible219:
 	VMOVUPS          192(DX), Z4
 	VMAXPD           Z4, Z3, Z8
 	VMINPD           Z4, Z3, Z3
@@ -11698,7 +12066,7 @@ negligible211:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible212
+	JZ               negligible220
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -11718,7 +12086,7 @@ negligible211:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z0
 
-negligible212:
+negligible220:
 	VMOVUPS          256(DX), Z3
 	VMAXPD           Z3, Z16, Z4
 	VMINPD           Z3, Z16, Z3
@@ -11730,7 +12098,7 @@ negligible212:
 	VCMPPD           $0x11, Z3, Z16, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible213
+	JZ               negligible221
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z16, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z16
@@ -11750,7 +12118,7 @@ negligible212:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z0
 
-negligible213:
+negligible221:
 	VMOVUPS          320(DX), Z3
 	VMAXPD           Z3, Z6, Z16
 	VMINPD           Z3, Z6, Z3
@@ -11762,7 +12130,7 @@ negligible213:
 	VCMPPD           $0x11, Z3, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible214
+	JZ               negligible222
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z6, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z6
@@ -11782,7 +12150,7 @@ negligible213:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z0
 
-negligible214:
+negligible222:
 	VMOVUPS          384(DX), Z3
 	VMAXPD           Z3, Z11, Z6
 	VMINPD           Z3, Z11, Z3
@@ -11794,7 +12162,7 @@ negligible214:
 	VCMPPD           $0x11, Z3, Z11, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible215
+	JZ               negligible223
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z11, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -11814,7 +12182,7 @@ negligible214:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z0
 
-negligible215:
+negligible223:
 	VMOVUPS          448(DX), Z3
 	VMAXPD           Z3, Z1, Z11
 	VMINPD           Z3, Z1, Z1
@@ -11826,7 +12194,7 @@ negligible215:
 	VCMPPD           $0x11, Z1, Z3, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible216
+	JZ               negligible224
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z3, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -11846,7 +12214,7 @@ negligible215:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible216:
+negligible224:
 	VMOVUPS          512(DX), Z1
 	VMAXPD           Z1, Z15, Z3
 	VMINPD           Z1, Z15, Z1
@@ -11858,7 +12226,7 @@ negligible216:
 	VCMPPD           $0x11, Z1, Z15, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible217
+	JZ               negligible225
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z15, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z15
@@ -11878,7 +12246,7 @@ negligible216:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible217:
+negligible225:
 	VMOVUPS          576(DX), Z1
 	VMAXPD           Z1, Z9, Z15
 	VMINPD           Z1, Z9, Z1
@@ -11890,7 +12258,7 @@ negligible217:
 	VCMPPD           $0x11, Z1, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible218
+	JZ               negligible226
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z9, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -11910,7 +12278,7 @@ negligible217:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible218:
+negligible226:
 	VMOVUPS          640(DX), Z1
 	VMAXPD           Z1, Z12, Z9
 	VMINPD           Z1, Z12, Z1
@@ -11922,7 +12290,7 @@ negligible218:
 	VCMPPD           $0x11, Z1, Z12, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible219
+	JZ               negligible227
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z12, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z12
@@ -11942,7 +12310,7 @@ negligible218:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible219:
+negligible227:
 	VMOVUPS          704(DX), Z1
 	VMAXPD           Z1, Z2, Z12
 	VMINPD           Z1, Z2, Z1
@@ -11954,7 +12322,7 @@ negligible219:
 	VCMPPD           $0x11, Z1, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible220
+	JZ               negligible228
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z2, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z2
@@ -11974,7 +12342,7 @@ negligible219:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible220:
+negligible228:
 	VMOVUPS          768(DX), Z1
 	VMAXPD           Z1, Z13, Z2
 	VMINPD           Z1, Z13, Z1
@@ -11986,7 +12354,7 @@ negligible220:
 	VCMPPD           $0x11, Z1, Z13, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible221
+	JZ               negligible229
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z13, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z13
@@ -12006,7 +12374,7 @@ negligible220:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible221:
+negligible229:
 	VMOVUPS          832(DX), Z1
 	VMAXPD           Z1, Z10, Z13
 	VMINPD           Z1, Z10, Z1
@@ -12018,7 +12386,7 @@ negligible221:
 	VCMPPD           $0x11, Z1, Z10, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible222
+	JZ               negligible230
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z10, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z10
@@ -12038,7 +12406,7 @@ negligible221:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible222:
+negligible230:
 	VMOVUPS          896(DX), Z1
 	VMAXPD           Z1, Z14, Z10
 	VMINPD           Z1, Z14, Z1
@@ -12050,7 +12418,7 @@ negligible222:
 	VCMPPD           $0x11, Z1, Z14, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible223
+	JZ               negligible231
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z14, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z14
@@ -12070,7 +12438,7 @@ negligible222:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible223:
+negligible231:
 	VMOVUPS          960(DX), Z1
 	VSUBPD           Z1, Z0, Z14
 	VBROADCASTSD     constants<>+1864(SB), Z19
@@ -12080,7 +12448,7 @@ negligible223:
 	VCMPPD           $0x11, Z1, Z14, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible224
+	JZ               negligible232
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z14, Z1, Z1
 	VBROADCASTSD     constants<>+256(SB), Z14
@@ -12100,7 +12468,7 @@ negligible223:
 	VMULPD           Z1, Z1, Z1
 	VFMADD231PD      Z1, Z1, Z0
 
-negligible224:
+negligible232:
 	VMOVUPS          (SI), Z1
 	VBROADCASTSD     56(AX), Z14
 	VADDPD           Z14, Z0, Z0
@@ -12112,7 +12480,7 @@ negligible224:
 	VCMPPD           $0x11, Z0, Z14, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible225
+	JZ               negligible233
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z14, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z14
@@ -12132,7 +12500,7 @@ negligible224:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z1
 
-negligible225:
+negligible233:
 	VMOVUPS      Z1, (SI)
 	VMINPD       Z10, Z17, Z0
 	VMINPD       Z13, Z0, Z0
@@ -12301,7 +12669,7 @@ negligible225:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat209
+	JNZ          repeat217
 	JMP          advance
 
 Track:
@@ -12317,7 +12685,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep226:
+sweep234:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -12327,7 +12695,7 @@ sweep226:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep226
+	JB       sweep234
 	JMP      advance
 
 Frozen:
@@ -12344,7 +12712,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep227:
+sweep235:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -12352,7 +12720,7 @@ sweep227:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep227
+	JB         sweep235
 	JMP        advance
 
 BitWide:
@@ -12372,10 +12740,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat228:
+repeat236:
 	XORL R13, R13
 
-sweep229:
+sweep237:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -12389,7 +12757,7 @@ sweep229:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group230:
+group238:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -12399,7 +12767,7 @@ group230:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group230
+	JNZ          group238
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VADDPD       Z4, Z5, Z4
@@ -12409,14 +12777,14 @@ group230:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep229
+	JB           sweep237
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat228
+	JNZ          repeat236
 	JMP          advance
 
 JoinWide:
@@ -12436,7 +12804,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep231:
+sweep239:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -12447,21 +12815,21 @@ sweep231:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group232:
+group240:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group232
+	JNZ          group240
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep231
+	JB           sweep239
 	JMP          advance
 
 TrackWide:
@@ -12477,7 +12845,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep233:
+sweep241:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -12488,20 +12856,20 @@ sweep233:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group234:
+group242:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group234
+	JNZ          group242
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep233
+	JB           sweep241
 	JMP          advance
 
 Tag:
@@ -12518,7 +12886,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep235:
+sweep243:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -12530,7 +12898,7 @@ sweep235:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep235
+	JB         sweep243
 	JMP        advance
 
 Sort:
@@ -12538,7 +12906,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat236:
+repeat244:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -12551,7 +12919,7 @@ repeat236:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat236
+	JNZ     repeat244
 	JMP     advance
 
 Fold:
@@ -12566,7 +12934,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep237:
+sweep245:
 	VSUBPD           (BX)(R8*1), Z0, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z3
 	VANDPS           Z3, Z2, Z2
@@ -12575,7 +12943,7 @@ sweep237:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible238
+	JZ               negligible246
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z2, Z3, Z2
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -12595,11 +12963,11 @@ sweep237:
 	VMULPD           Z2, Z2, Z2
 	VFMADD231PD      Z2, Z2, Z0
 
-negligible238:
+negligible246:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep237
+	JB               sweep245
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
@@ -12611,7 +12979,7 @@ negligible238:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible239
+	JZ               negligible247
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z3, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -12631,7 +12999,7 @@ negligible238:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z2
 
-negligible239:
+negligible247:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -12658,7 +13026,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep240:
+sweep248:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -12667,7 +13035,7 @@ sweep240:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep240
+	JB         sweep248
 	JMP        advance
 
 Transpose1:
@@ -12685,7 +13053,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat241:
+repeat249:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -12697,7 +13065,7 @@ repeat241:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat241
+	JNZ     repeat249
 	JMP     advance
 
 Transpose2:
@@ -12715,7 +13083,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat242:
+repeat250:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -12733,7 +13101,7 @@ repeat242:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat242
+	JNZ       repeat250
 	JMP       advance
 
 Transpose4:
@@ -12751,7 +13119,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat243:
+repeat251:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -12787,7 +13155,7 @@ repeat243:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat243
+	JNZ       repeat251
 	JMP       advance
 
 Transpose8:
@@ -12805,7 +13173,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat244:
+repeat252:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -12877,7 +13245,7 @@ repeat244:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat244
+	JNZ        repeat252
 	JMP        advance
 
 Sort2:
@@ -12895,7 +13263,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat245:
+repeat253:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -12915,7 +13283,7 @@ repeat245:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat245
+	JNZ       repeat253
 	JMP       advance
 
 Sort4:
@@ -12933,7 +13301,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat246:
+repeat254:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -12979,7 +13347,7 @@ repeat246:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat246
+	JNZ       repeat254
 	JMP       advance
 
 Sort8:
@@ -12997,7 +13365,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat247:
+repeat255:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -13107,7 +13475,7 @@ repeat247:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat247
+	JNZ        repeat255
 	JMP        advance
 
 Fill:
@@ -13117,11 +13485,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep248:
+sweep256:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep248
+	JB      sweep256
 	JMP     advance
 
 Input:
@@ -13134,9 +13502,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped250
+	JB      grouped258
 
-group249:
+group257:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -13265,13 +13633,13 @@ group249:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group249
+	JAE              group257
 
-grouped250:
+grouped258:
 	CMPQ SI, $0x00000001
-	JB   grouped252
+	JB   grouped260
 
-group251:
+group259:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+1864(SB), Z2
 	VANDPS           Z2, Z1, Z1
@@ -13310,9 +13678,9 @@ group251:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group251
+	JAE              group259
 
-grouped252:
+grouped260:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -13339,9 +13707,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000001
-	JB           grouped254
+	JB           grouped262
 
-group253:
+group261:
 	VADDPD  (DX), Z0, Z3
 	VADDPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -13350,7 +13718,7 @@ group253:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep255:
+sweep263:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -13363,7 +13731,7 @@ sweep255:
 	VCMPPD           $0x11, Z7, Z8, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible256
+	JZ               negligible264
 	VBROADCASTSD     constants<>+1872(SB), Z7
 	VSUBPD           Z8, Z7, Z7
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -13383,14 +13751,14 @@ sweep255:
 	VMULPD           Z7, Z7, Z7
 	VFMADD231PD      Z7, Z7, Z6
 
-negligible256:
+negligible264:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep255
+	JB        sweep263
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -13400,9 +13768,9 @@ negligible256:
 	ADDQ      $0x00000040, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group253
+	JAE       group261
 
-grouped254:
+grouped262:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -13421,16 +13789,16 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped258
+	JB           grouped266
 
-group257:
+group265:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep259:
+sweep267:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -13443,7 +13811,7 @@ sweep259:
 	VCMPPD           $0x11, Z5, Z6, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible260
+	JZ               negligible268
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z6, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z6
@@ -13463,14 +13831,14 @@ sweep259:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z4
 
-negligible260:
+negligible268:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep259
+	JB           sweep267
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -13486,9 +13854,9 @@ negligible260:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group257
+	JAE          group265
 
-grouped258:
+grouped266:
 	JMP advance
 
 ListMax:
@@ -13504,16 +13872,16 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped262
+	JB           grouped270
 
-group261:
+group269:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep263:
+sweep271:
 	VMOVUPS      (SI)(R10*1), Z4
 	VMOVUPS      (BX)(R10*1), Z5
 	VPTESTMQ     Z4, Z3, K1
@@ -13525,7 +13893,7 @@ sweep263:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep263
+	JB           sweep271
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -13541,9 +13909,9 @@ sweep263:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group261
+	JAE          group269
 
-grouped262:
+grouped270:
 	JMP advance
 
 Best:
@@ -13558,7 +13926,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep264:
+sweep272:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -13568,20 +13936,20 @@ sweep264:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep264
+	JB           sweep272
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat265:
+repeat273:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat265
+	JNZ       repeat273
 	JMP       advance
 
 Ratio:
@@ -13596,9 +13964,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped267
+	JB      grouped275
 
-group266:
+group274:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -13646,13 +14014,13 @@ group266:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group266
+	JAE     group274
 
-grouped267:
+grouped275:
 	CMPQ DI, $0x00000001
-	JB   grouped269
+	JB   grouped277
 
-group268:
+group276:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -13667,9 +14035,9 @@ group268:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group268
+	JAE     group276
 
-grouped269:
+grouped277:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -13697,7 +14065,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep270:
+sweep278:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -13720,7 +14088,7 @@ sweep270:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep270
+	JB           sweep278
 	JMP          advance
 
 CheckBack:
@@ -13737,7 +14105,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep271:
+sweep279:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -13758,7 +14126,7 @@ sweep271:
 	VCMPPD           $0x11, Z7, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible272
+	JZ               negligible280
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z7
 	VSUBPD           Z9, Z6, Z8
@@ -13794,7 +14162,7 @@ sweep271:
 	VFMADD231PD      Z6, Z6, Z2
 	VFMADD231PD      Z7, Z7, Z3
 
-negligible272:
+negligible280:
 	VADDPD           Z5, Z1, Z5
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z5, Z2, Z6
@@ -13809,7 +14177,7 @@ negligible272:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible273
+	JZ               negligible281
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z6, Z4, Z5
 	VSUBPD           Z7, Z4, Z6
@@ -13845,7 +14213,7 @@ negligible272:
 	VFMADD231PD      Z4, Z4, Z2
 	VFMADD231PD      Z5, Z5, Z3
 
-negligible273:
+negligible281:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -13866,7 +14234,7 @@ negligible273:
 	VCMPPD           $0x11, Z6, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible274
+	JZ               negligible282
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z7, Z0, Z6
 	VSUBPD           Z8, Z0, Z7
@@ -13902,7 +14270,7 @@ negligible273:
 	VFMADD231PD      Z0, Z0, Z2
 	VFMADD231PD      Z6, Z6, Z3
 
-negligible274:
+negligible282:
 	VADDPD           Z5, Z1, Z0
 	VADDPD           Z4, Z1, Z1
 	VSUBPD           Z0, Z2, Z4
@@ -13917,7 +14285,7 @@ negligible274:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible275
+	JZ               negligible283
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z4, Z0, Z1
 	VSUBPD           Z5, Z0, Z4
@@ -13953,12 +14321,12 @@ negligible274:
 	VFMADD231PD      Z0, Z0, Z2
 	VFMADD231PD      Z1, Z1, Z3
 
-negligible275:
+negligible283:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep271
+	JB      sweep279
 	JMP     advance
 
 Link:
@@ -13971,14 +14339,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep276:
+sweep284:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat277:
+repeat285:
 	VBROADCASTSD constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSD constants<>+256(SB), Z2
@@ -13986,14 +14354,14 @@ repeat277:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat278:
+repeat286:
 	VMOVUPS      (R11), Z3
 	VPERMPD      Z1, Z3, Z3
 	VPCMPEQQ     Z0, Z3, K1
 	VORPD        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat278
+	JNZ          repeat286
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -14007,7 +14375,7 @@ repeat278:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat279:
+repeat287:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -14016,7 +14384,7 @@ repeat279:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat279
+	JNZ          repeat287
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -14030,10 +14398,10 @@ repeat279:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat277
+	JNZ          repeat285
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep276
+	JB           sweep284
 	JMP          advance
 
 BitBack:
@@ -14052,10 +14420,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat280:
+repeat288:
 	XORL R11, R11
 
-sweep281:
+sweep289:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -14073,7 +14441,7 @@ sweep281:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat282:
+repeat290:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+2632(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -14084,7 +14452,7 @@ repeat282:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat283:
+repeat291:
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -14099,7 +14467,7 @@ repeat283:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible284
+	JZ               negligible292
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14119,7 +14487,7 @@ repeat283:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z8
 
-negligible284:
+negligible292:
 	VPERMPD          Z9, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -14131,7 +14499,7 @@ negligible284:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible285
+	JZ               negligible293
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14151,7 +14519,7 @@ negligible284:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z9
 
-negligible285:
+negligible293:
 	VPERMPD          Z6, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -14163,7 +14531,7 @@ negligible285:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible286
+	JZ               negligible294
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14183,7 +14551,7 @@ negligible285:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z6
 
-negligible286:
+negligible294:
 	VPERMPD          Z5, Z7, Z7
 	VBROADCASTSD     constants<>+2632(SB), Z10
 	VBLENDMPD        Z7, Z10, K1, Z7
@@ -14195,7 +14563,7 @@ negligible286:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, BP
 	TESTQ            BP, BP
-	JZ               negligible287
+	JZ               negligible295
 	VBROADCASTSD     constants<>+1872(SB), Z7
 	VSUBPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+256(SB), Z10
@@ -14215,10 +14583,10 @@ negligible286:
 	VMULPD           Z7, Z7, Z7
 	VFMADD231PD      Z7, Z7, Z5
 
-negligible287:
+negligible295:
 	ADDQ             $0x00000040, R12
 	DECQ             R15
-	JNZ              repeat283
+	JNZ              repeat291
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -14233,7 +14601,7 @@ negligible287:
 	VCMPPD           $0x11, Z8, Z10, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible288
+	JZ               negligible296
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z10, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z10
@@ -14253,7 +14621,7 @@ negligible287:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z1
 
-negligible288:
+negligible296:
 	VPERMPD          Z9, Z7, Z8
 	VBROADCASTSD     constants<>+2632(SB), Z9
 	VBLENDMPD        Z8, Z9, K1, Z8
@@ -14265,7 +14633,7 @@ negligible288:
 	VCMPPD           $0x11, Z8, Z9, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible289
+	JZ               negligible297
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -14285,7 +14653,7 @@ negligible288:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z2
 
-negligible289:
+negligible297:
 	VPERMPD          Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2632(SB), Z8
 	VBLENDMPD        Z6, Z8, K1, Z6
@@ -14297,7 +14665,7 @@ negligible289:
 	VCMPPD           $0x11, Z6, Z8, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible290
+	JZ               negligible298
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -14317,7 +14685,7 @@ negligible289:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z3
 
-negligible290:
+negligible298:
 	VPERMPD          Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2632(SB), Z6
 	VBLENDMPD        Z5, Z6, K1, Z5
@@ -14329,7 +14697,7 @@ negligible290:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible291
+	JZ               negligible299
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z6, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z6
@@ -14349,11 +14717,11 @@ negligible290:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z4
 
-negligible291:
+negligible299:
 	ADDQ             $0x00000040, R12
 	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat282
+	JNZ              repeat290
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -14366,7 +14734,7 @@ negligible291:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible292
+	JZ               negligible300
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -14386,7 +14754,7 @@ negligible291:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z7
 
-negligible292:
+negligible300:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -14397,7 +14765,7 @@ negligible292:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible293
+	JZ               negligible301
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -14417,7 +14785,7 @@ negligible292:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z5
 
-negligible293:
+negligible301:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -14432,7 +14800,7 @@ negligible293:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible294
+	JZ               negligible302
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z7, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14452,7 +14820,7 @@ negligible293:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible294:
+negligible302:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -14463,7 +14831,7 @@ negligible294:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible295
+	JZ               negligible303
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -14483,19 +14851,19 @@ negligible294:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible295:
+negligible303:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep281
+	JB      sweep289
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat280
+	JNZ     repeat288
 	JMP     advance
 
 BitBackSum:
@@ -14514,10 +14882,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat296:
+repeat304:
 	XORL R11, R11
 
-sweep297:
+sweep305:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -14526,7 +14894,7 @@ sweep297:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat298:
+repeat306:
 	VPTESTMQ         (BX)(R12*1), Z0, K1
 	VMOVUPS          (DX)(R12*2), Z5
 	VBLENDMPD        Z3, Z1, K1, Z6
@@ -14538,7 +14906,7 @@ repeat298:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible299
+	JZ               negligible307
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z7, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14558,7 +14926,7 @@ repeat298:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z6
 
-negligible299:
+negligible307:
 	VBLENDMPD        Z1, Z6, K1, Z1
 	VMOVUPS          Z1, Z1
 	VBLENDMPD        Z6, Z3, K1, Z3
@@ -14573,7 +14941,7 @@ negligible299:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible300
+	JZ               negligible308
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z7, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14593,14 +14961,14 @@ negligible299:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z6
 
-negligible300:
+negligible308:
 	VBLENDMPD        Z2, Z6, K1, Z2
 	VMOVUPS          Z2, Z2
 	VBLENDMPD        Z6, Z4, K1, Z4
 	VMOVUPS          Z4, Z4
 	ADDQ             $0x00000040, R12
 	DECQ             R13
-	JNZ              repeat298
+	JNZ              repeat306
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -14613,7 +14981,7 @@ negligible300:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible301
+	JZ               negligible309
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -14633,7 +15001,7 @@ negligible300:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z7
 
-negligible301:
+negligible309:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -14644,7 +15012,7 @@ negligible301:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible302
+	JZ               negligible310
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -14664,7 +15032,7 @@ negligible301:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z5
 
-negligible302:
+negligible310:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -14679,7 +15047,7 @@ negligible302:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible303
+	JZ               negligible311
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z7, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14699,7 +15067,7 @@ negligible302:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible303:
+negligible311:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -14710,7 +15078,7 @@ negligible303:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible304
+	JZ               negligible312
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -14730,113 +15098,104 @@ negligible303:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible304:
+negligible312:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep297
+	JB      sweep305
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat296
+	JNZ     repeat304
 	JMP     advance
 
 Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000040, SI, SI
-	XORL    DI, DI
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000040, SI, SI
+	XORL   DI, DI
 
-sweep305:
+sweep313:
 	MOVQ             (BX), R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
-	VMOVUPS          (CX)(R8*1), Z2
-	VMOVUPS          (CX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z2
-	VADDPD           Z1, Z3, Z3
-	VSUBPD           Z3, Z2, Z4
+	MOVQ             8(BX), R11
+	MOVL             R11, R10
+	SHRQ             $0x20, R11
+	VMOVUPS          (CX)(R8*1), Z0
+	VMOVUPS          (CX)(R9*1), Z1
+	VMOVUPS          (CX)(R10*1), Z2
+	VMOVUPS          (CX)(R11*1), Z3
+	MOVL             16(AX), R8
+	ADDQ             CX, R8
+	VMOVUPS          (R8), Z4
+	VMOVUPS          64(R8), Z5
+	VADDPD           Z4, Z0, Z0
+	VADDPD           Z4, Z2, Z2
+	VADDPD           Z1, Z5, Z1
+	VADDPD           Z3, Z5, Z3
+	VSUBPD           Z1, Z0, Z4
+	VSUBPD           Z3, Z2, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z4, Z4
+	VANDPS           Z5, Z6, Z5
+	VMAXPD           Z1, Z0, Z0
 	VMAXPD           Z3, Z2, Z2
+	VMINPD           Z5, Z4, Z1
 	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
+	VCMPPD           $0x11, Z3, Z1, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible306
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z4
-	VMULPD           Z4, Z3, Z3
+	JZ               negligible314
+	VBROADCASTSD     constants<>+1872(SB), Z1
+	VSUBPD           Z4, Z1, Z3
+	VSUBPD           Z5, Z1, Z4
+	VBROADCASTSD     constants<>+256(SB), Z1
+	VMAXPD           Z1, Z3, Z3
+	VMAXPD           Z1, Z4, Z4
+	VBROADCASTSD     constants<>+1880(SB), Z1
+	VBROADCASTSD     constants<>+1880(SB), Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1896(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1904(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1912(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1928(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1936(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z1
+	VFMADD213PD.BCST constants<>+1944(SB), Z4, Z5
+	VMULPD           Z1, Z3, Z1
+	VMULPD           Z5, Z4, Z3
+	VMULPD           Z1, Z1, Z1
 	VMULPD           Z3, Z3, Z3
+	VMULPD           Z1, Z1, Z1
 	VMULPD           Z3, Z3, Z3
+	VMULPD           Z1, Z1, Z1
 	VMULPD           Z3, Z3, Z3
+	VFMADD231PD      Z1, Z1, Z0
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible306:
-	VMOVUPS          Z2, (DX)(DI*1)
-	MOVQ             8(BX), R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (CX)(R8*1), Z2
-	VMOVUPS          (CX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z2
-	VADDPD           Z1, Z3, Z3
-	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible307
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z4
-	VMULPD           Z4, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z2
-
-negligible307:
+negligible314:
+	VMOVUPS Z0, (DX)(DI*1)
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep305
+	JB      sweep313
 	JMP     advance
 
 Backward:
@@ -14850,197 +15209,183 @@ Backward:
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
-	ADDQ         CX, DI
-	VMOVUPS      (DI), Z4
-	VMOVUPS      64(DI), Z5
 	MOVL         36(AX), DI
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep308:
+sweep315:
 	MOVQ             (SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
-	VMOVUPS          (CX)(R9*1), Z6
-	VMOVUPS          (CX)(R10*1), Z7
-	VADDPD           Z4, Z6, Z8
-	VADDPD           Z5, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+1872(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible309
-	VBROADCASTSD     constants<>+1872(SB), Z9
-	VSUBPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+256(SB), Z10
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+1880(SB), Z10
-	VFMADD213PD.BCST constants<>+1888(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1896(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1904(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1912(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1928(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1936(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1944(SB), Z9, Z10
-	VMULPD           Z10, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VFMADD231PD      Z9, Z9, Z8
-
-negligible309:
-	VMOVUPS          Z8, (BX)(R8*1)
-	VMOVUPS          (DX)(R8*1), Z8
-	VADDPD           Z6, Z8, Z6
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z6, Z0, Z8
-	VSUBPD           Z7, Z1, Z10
+	MOVQ             8(SI), R12
+	MOVL             R12, R11
+	SHRQ             $0x20, R12
+	VMOVUPS          (CX)(R9*1), Z4
+	VMOVUPS          (CX)(R10*1), Z5
+	VMOVUPS          (CX)(R11*1), Z6
+	VMOVUPS          (CX)(R12*1), Z7
+	MOVL             16(AX), R13
+	ADDQ             CX, R13
+	VMOVUPS          (R13), Z8
+	VMOVUPS          64(R13), Z9
+	VADDPD           Z8, Z4, Z4
+	VADDPD           Z8, Z6, Z6
+	VADDPD           Z5, Z9, Z5
+	VADDPD           Z7, Z9, Z7
+	VSUBPD           Z5, Z4, Z8
+	VSUBPD           Z7, Z6, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
 	VANDPS           Z9, Z10, Z9
-	VMAXPD           Z6, Z0, Z0
-	VMAXPD           Z7, Z1, Z1
-	VMINPD           Z9, Z8, Z6
+	VMAXPD           Z5, Z4, Z4
+	VMAXPD           Z7, Z6, Z6
+	VMINPD           Z9, Z8, Z5
 	VBROADCASTSD     constants<>+1872(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible310
-	VBROADCASTSD     constants<>+1872(SB), Z6
-	VSUBPD           Z8, Z6, Z7
-	VSUBPD           Z9, Z6, Z8
-	VBROADCASTSD     constants<>+256(SB), Z6
-	VMAXPD           Z6, Z7, Z7
-	VMAXPD           Z6, Z8, Z8
-	VBROADCASTSD     constants<>+1880(SB), Z6
+	VCMPPD           $0x11, Z7, Z5, K1
+	KMOVW            K1, R13
+	TESTQ            R13, R13
+	JZ               negligible316
+	VBROADCASTSD     constants<>+1872(SB), Z5
+	VSUBPD           Z8, Z5, Z7
+	VSUBPD           Z9, Z5, Z8
+	VBROADCASTSD     constants<>+256(SB), Z5
+	VMAXPD           Z5, Z7, Z7
+	VMAXPD           Z5, Z8, Z8
+	VBROADCASTSD     constants<>+1880(SB), Z5
 	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1896(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1904(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1912(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1928(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1936(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z6
+	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z5
 	VFMADD213PD.BCST constants<>+1944(SB), Z8, Z9
-	VMULPD           Z6, Z7, Z6
+	VMULPD           Z5, Z7, Z5
 	VMULPD           Z9, Z8, Z7
-	VMULPD           Z6, Z6, Z6
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z7, Z7, Z7
-	VMULPD           Z6, Z6, Z6
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z7, Z7, Z7
-	VMULPD           Z6, Z6, Z6
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z7, Z7, Z7
-	VFMADD231PD      Z6, Z6, Z0
-	VFMADD231PD      Z7, Z7, Z1
+	VFMADD231PD      Z5, Z5, Z4
+	VFMADD231PD      Z7, Z7, Z6
 
-negligible310:
-	MOVQ             8(SI), R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	VMOVUPS          (CX)(R9*1), Z6
-	VMOVUPS          (CX)(R10*1), Z7
-	VADDPD           Z4, Z6, Z8
-	VADDPD           Z5, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+1872(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible311
-	VBROADCASTSD     constants<>+1872(SB), Z9
-	VSUBPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+256(SB), Z10
-	VMAXPD           Z10, Z9, Z9
-	VBROADCASTSD     constants<>+1880(SB), Z10
-	VFMADD213PD.BCST constants<>+1888(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1896(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1904(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1912(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1928(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1936(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1944(SB), Z9, Z10
-	VMULPD           Z10, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VMULPD           Z9, Z9, Z9
-	VFMADD231PD      Z9, Z9, Z8
-
-negligible311:
-	VMOVUPS          Z8, 64(BX)(R8*1)
-	VMOVUPS          64(DX)(R8*1), Z8
-	VADDPD           Z6, Z8, Z6
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z6, Z2, Z8
-	VSUBPD           Z7, Z3, Z10
+negligible316:
+	VMOVUPS          Z4, (BX)(R8*1)
+	VMOVUPS          Z6, 64(BX)(R8*1)
+	VMOVUPS          (CX)(R9*1), Z4
+	VMOVUPS          (CX)(R10*1), Z5
+	VMOVUPS          (CX)(R11*1), Z6
+	VMOVUPS          (CX)(R12*1), Z7
+	VMOVUPS          (DX)(R8*1), Z8
+	VMOVUPS          64(DX)(R8*1), Z9
+	VADDPD           Z4, Z8, Z4
+	VADDPD           Z5, Z8, Z5
+	VADDPD           Z6, Z9, Z6
+	VADDPD           Z7, Z9, Z7
+	VSUBPD           Z4, Z0, Z8
+	VSUBPD           Z5, Z1, Z10
+	VSUBPD           Z6, Z2, Z11
+	VSUBPD           Z7, Z3, Z12
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VANDPS           Z9, Z10, Z9
+	VANDPS           Z9, Z10, Z10
+	VANDPS           Z9, Z11, Z11
+	VANDPS           Z9, Z12, Z9
+	VMAXPD           Z4, Z0, Z0
+	VMAXPD           Z5, Z1, Z1
 	VMAXPD           Z6, Z2, Z2
 	VMAXPD           Z7, Z3, Z3
-	VMINPD           Z9, Z8, Z6
-	VBROADCASTSD     constants<>+1872(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
+	VMINPD           Z10, Z8, Z4
+	VMINPD           Z11, Z4, Z4
+	VMINPD           Z9, Z4, Z4
+	VBROADCASTSD     constants<>+1872(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible312
-	VBROADCASTSD     constants<>+1872(SB), Z6
-	VSUBPD           Z8, Z6, Z7
-	VSUBPD           Z9, Z6, Z8
-	VBROADCASTSD     constants<>+256(SB), Z6
-	VMAXPD           Z6, Z7, Z7
-	VMAXPD           Z6, Z8, Z8
-	VBROADCASTSD     constants<>+1880(SB), Z6
+	JZ               negligible317
+	VBROADCASTSD     constants<>+1872(SB), Z4
+	VSUBPD           Z8, Z4, Z5
+	VSUBPD           Z10, Z4, Z6
+	VSUBPD           Z11, Z4, Z7
+	VSUBPD           Z9, Z4, Z8
+	VBROADCASTSD     constants<>+256(SB), Z4
+	VMAXPD           Z4, Z5, Z5
+	VMAXPD           Z4, Z6, Z6
+	VMAXPD           Z4, Z7, Z7
+	VMAXPD           Z4, Z8, Z10
+	VBROADCASTSD     constants<>+1880(SB), Z4
+	VBROADCASTSD     constants<>+1880(SB), Z8
 	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1896(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1904(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1912(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1928(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1936(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z6
-	VFMADD213PD.BCST constants<>+1944(SB), Z8, Z9
-	VMULPD           Z6, Z7, Z6
-	VMULPD           Z9, Z8, Z7
+	VBROADCASTSD     constants<>+1880(SB), Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1896(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1896(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1904(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1904(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1912(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1912(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1920(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1928(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1928(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1936(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1936(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+1944(SB), Z5, Z4
+	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1944(SB), Z10, Z11
+	VMULPD           Z4, Z5, Z4
+	VMULPD           Z8, Z6, Z5
+	VMULPD           Z9, Z7, Z6
+	VMULPD           Z11, Z10, Z7
+	VMULPD           Z4, Z4, Z4
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z6, Z6, Z6
 	VMULPD           Z7, Z7, Z7
+	VMULPD           Z4, Z4, Z4
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z6, Z6, Z6
 	VMULPD           Z7, Z7, Z7
+	VMULPD           Z4, Z4, Z4
+	VMULPD           Z5, Z5, Z5
 	VMULPD           Z6, Z6, Z6
 	VMULPD           Z7, Z7, Z7
+	VFMADD231PD      Z4, Z4, Z0
+	VFMADD231PD      Z5, Z5, Z1
 	VFMADD231PD      Z6, Z6, Z2
 	VFMADD231PD      Z7, Z7, Z3
 
-negligible312:
+negligible317:
 	ADDQ             $0x00000010, SI
 	ADDQ             $0x00000080, R8
 	CMPQ             R8, DI
-	JB               sweep308
+	JB               sweep315
 	VSUBPD           Z2, Z0, Z4
 	VSUBPD           Z3, Z1, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
@@ -15053,7 +15398,7 @@ negligible312:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible313
+	JZ               negligible318
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z4, Z2, Z3
 	VSUBPD           Z5, Z2, Z4
@@ -15089,7 +15434,7 @@ negligible312:
 	VFMADD231PD      Z2, Z2, Z0
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible313:
+negligible318:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -15109,7 +15454,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat314:
+repeat319:
 	MOVQ             (SI), R8
 	MOVQ             R8, R9
 	MOVL             R9, R8
@@ -15132,7 +15477,7 @@ repeat314:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible315
+	JZ               negligible320
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z6, Z2, Z3
 	VSUBPD           Z7, Z2, Z6
@@ -15168,13 +15513,13 @@ repeat314:
 	VFMADD231PD      Z2, Z2, Z4
 	VFMADD231PD      Z3, Z3, Z5
 
-negligible315:
+negligible320:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z5, 64(DX)
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat314
+	JNZ     repeat319
 	JMP     advance
 
 BackwardPairs:
@@ -15186,194 +15531,179 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Z0
-	VMOVUPS      64(R8), Z0
 	VBROADCASTSD constants<>+2632(SB), Z0
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
 	MOVL         36(AX), R8
 
-repeat316:
+repeat321:
 	MOVQ             (SI), R9
 	MOVQ             R9, R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
+	VMOVUPS          (DI), Z4
+	VMOVUPS          64(DI), Z5
 	MOVL             16(AX), R11
 	ADDQ             CX, R11
-	VMOVUPS          (R11), Z4
-	VMOVUPS          64(R11), Z5
-	VMOVUPS          (DI), Z6
-	VMOVUPS          64(DI), Z7
-	VADDPD           Z4, Z6, Z8
+	VMOVUPS          (R11), Z6
+	VMOVUPS          64(R11), Z7
+	VADDPD           Z6, Z4, Z8
+	VADDPD           Z6, Z5, Z6
+	VADDPD           Z5, Z7, Z5
 	VADDPD           Z4, Z7, Z4
-	VADDPD           Z7, Z5, Z7
-	VADDPD           Z6, Z5, Z5
-	VSUBPD           Z7, Z8, Z6
-	VSUBPD           Z5, Z4, Z10
+	VSUBPD           Z5, Z8, Z7
+	VSUBPD           Z4, Z6, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z6, Z6
+	VANDPS           Z9, Z7, Z7
 	VANDPS           Z9, Z10, Z9
-	VMAXPD           Z7, Z8, Z8
-	VMAXPD           Z5, Z4, Z4
-	VMINPD           Z9, Z6, Z5
-	VBROADCASTSD     constants<>+1872(SB), Z7
-	VCMPPD           $0x11, Z7, Z5, K1
+	VMAXPD           Z5, Z8, Z8
+	VMAXPD           Z4, Z6, Z6
+	VMINPD           Z9, Z7, Z4
+	VBROADCASTSD     constants<>+1872(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible317
-	VBROADCASTSD     constants<>+1872(SB), Z5
-	VSUBPD           Z6, Z5, Z6
-	VSUBPD           Z9, Z5, Z7
-	VBROADCASTSD     constants<>+256(SB), Z5
-	VMAXPD           Z5, Z6, Z6
-	VMAXPD           Z5, Z7, Z7
-	VBROADCASTSD     constants<>+1880(SB), Z5
+	JZ               negligible322
+	VBROADCASTSD     constants<>+1872(SB), Z4
+	VSUBPD           Z7, Z4, Z5
+	VSUBPD           Z9, Z4, Z7
+	VBROADCASTSD     constants<>+256(SB), Z4
+	VMAXPD           Z4, Z5, Z5
+	VMAXPD           Z4, Z7, Z7
+	VBROADCASTSD     constants<>+1880(SB), Z4
 	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1896(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1904(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1912(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1920(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1928(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1936(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z5
+	VFMADD213PD.BCST constants<>+1944(SB), Z5, Z4
 	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z9
-	VMULPD           Z5, Z6, Z5
-	VMULPD           Z9, Z7, Z6
+	VMULPD           Z4, Z5, Z4
+	VMULPD           Z9, Z7, Z5
+	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
-	VMULPD           Z6, Z6, Z6
+	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
-	VMULPD           Z6, Z6, Z6
+	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
-	VMULPD           Z6, Z6, Z6
-	VFMADD231PD      Z5, Z5, Z8
-	VFMADD231PD      Z6, Z6, Z4
+	VFMADD231PD      Z4, Z4, Z8
+	VFMADD231PD      Z5, Z5, Z6
 
-negligible317:
+negligible322:
 	VMOVUPS          Z8, (DX)(R9*1)
-	VMOVUPS          Z4, (DX)(R10*1)
+	VMOVUPS          Z6, (DX)(R10*1)
 	VMOVUPS          (DI), Z4
 	VMOVUPS          64(DI), Z5
 	VMOVUPS          (BX)(R9*1), Z6
-	VADDPD           Z4, Z6, Z4
-	VADDPD           Z5, Z6, Z5
-	VSUBPD           Z4, Z0, Z6
-	VSUBPD           Z5, Z1, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
-	VMAXPD           Z4, Z0, Z0
-	VMAXPD           Z5, Z1, Z1
-	VMINPD           Z7, Z6, Z4
-	VBROADCASTSD     constants<>+1872(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible318
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VSUBPD           Z6, Z4, Z5
-	VSUBPD           Z7, Z4, Z6
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z5, Z5
-	VMAXPD           Z4, Z6, Z6
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VBROADCASTSD     constants<>+1880(SB), Z7
-	VFMADD213PD.BCST constants<>+1888(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1896(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1904(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1912(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1920(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1928(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1936(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1944(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z7
-	VMULPD           Z4, Z5, Z4
-	VMULPD           Z7, Z6, Z5
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z5, Z5, Z5
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z5, Z5, Z5
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z5, Z5, Z5
-	VFMADD231PD      Z4, Z4, Z0
-	VFMADD231PD      Z5, Z5, Z1
-
-negligible318:
-	VMOVUPS          (DI), Z4
-	VMOVUPS          64(DI), Z5
-	VMOVUPS          (BX)(R10*1), Z6
-	VADDPD           Z5, Z6, Z5
-	VADDPD           Z4, Z6, Z4
-	VSUBPD           Z5, Z2, Z6
-	VSUBPD           Z4, Z3, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
+	VMOVUPS          (BX)(R10*1), Z7
+	VADDPD           Z4, Z6, Z8
+	VADDPD           Z5, Z6, Z6
+	VADDPD           Z5, Z7, Z5
+	VADDPD           Z4, Z7, Z4
+	VSUBPD           Z8, Z0, Z7
+	VSUBPD           Z6, Z1, Z10
+	VSUBPD           Z5, Z2, Z11
+	VSUBPD           Z4, Z3, Z12
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z7, Z7
+	VANDPS           Z9, Z10, Z10
+	VANDPS           Z9, Z11, Z11
+	VANDPS           Z9, Z12, Z9
+	VMAXPD           Z8, Z0, Z0
+	VMAXPD           Z6, Z1, Z1
 	VMAXPD           Z5, Z2, Z2
 	VMAXPD           Z4, Z3, Z3
-	VMINPD           Z7, Z6, Z4
+	VMINPD           Z10, Z7, Z4
+	VMINPD           Z11, Z4, Z4
+	VMINPD           Z9, Z4, Z4
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible319
+	JZ               negligible323
 	VBROADCASTSD     constants<>+1872(SB), Z4
-	VSUBPD           Z6, Z4, Z5
-	VSUBPD           Z7, Z4, Z6
+	VSUBPD           Z7, Z4, Z5
+	VSUBPD           Z10, Z4, Z6
+	VSUBPD           Z11, Z4, Z7
+	VSUBPD           Z9, Z4, Z8
 	VBROADCASTSD     constants<>+256(SB), Z4
 	VMAXPD           Z4, Z5, Z5
 	VMAXPD           Z4, Z6, Z6
+	VMAXPD           Z4, Z7, Z7
+	VMAXPD           Z4, Z8, Z10
 	VBROADCASTSD     constants<>+1880(SB), Z4
-	VBROADCASTSD     constants<>+1880(SB), Z7
+	VBROADCASTSD     constants<>+1880(SB), Z8
+	VBROADCASTSD     constants<>+1880(SB), Z9
+	VBROADCASTSD     constants<>+1880(SB), Z11
 	VFMADD213PD.BCST constants<>+1888(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1896(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1896(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1896(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1904(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1904(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1904(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1912(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1912(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1912(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1920(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1928(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1928(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1928(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1936(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1936(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1936(SB), Z10, Z11
 	VFMADD213PD.BCST constants<>+1944(SB), Z5, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1944(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1944(SB), Z10, Z11
 	VMULPD           Z4, Z5, Z4
-	VMULPD           Z7, Z6, Z5
+	VMULPD           Z8, Z6, Z5
+	VMULPD           Z9, Z7, Z6
+	VMULPD           Z11, Z10, Z7
 	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z7, Z7, Z7
 	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z7, Z7, Z7
 	VMULPD           Z4, Z4, Z4
 	VMULPD           Z5, Z5, Z5
-	VFMADD231PD      Z4, Z4, Z2
-	VFMADD231PD      Z5, Z5, Z3
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z7, Z7, Z7
+	VFMADD231PD      Z4, Z4, Z0
+	VFMADD231PD      Z5, Z5, Z1
+	VFMADD231PD      Z6, Z6, Z2
+	VFMADD231PD      Z7, Z7, Z3
 
-negligible319:
+negligible323:
 	ADDQ             $0x00000080, DI
 	ADDQ             $0x00000008, SI
 	DECQ             R8
-	JNZ              repeat316
+	JNZ              repeat321
 	VSUBPD           Z2, Z0, Z4
 	VSUBPD           Z3, Z1, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
@@ -15386,7 +15716,7 @@ negligible319:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible320
+	JZ               negligible324
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z4, Z2, Z3
 	VSUBPD           Z5, Z2, Z4
@@ -15422,7 +15752,7 @@ negligible319:
 	VFMADD231PD      Z2, Z2, Z0
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible320:
+negligible324:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -15435,98 +15765,98 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x0000000a
-	JAE     dispatch321
+	CMPQ    DX, $0x0000000c
+	JAE     dispatch325
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
 	JE      Bit
 	CMPQ    DX, $0x00000003
 	JE      Join
-	CMPQ    DX, $0x00000006
-	JE      Prune1
-	CMPQ    DX, $0x00000007
-	JE      Prune2
 	CMPQ    DX, $0x00000008
+	JE      Prune1
+	CMPQ    DX, $0x00000009
+	JE      Prune2
+	CMPQ    DX, $0x0000000a
 	JE      Prune4
 	JMP     Prune8
 
-dispatch321:
-	CMPQ DX, $0x00000011
-	JAE  dispatch322
-	CMPQ DX, $0x0000000a
-	JE   Prune16
-	CMPQ DX, $0x0000000b
-	JE   Track
+dispatch325:
+	CMPQ DX, $0x00000013
+	JAE  dispatch326
 	CMPQ DX, $0x0000000c
-	JE   Frozen
+	JE   Prune16
 	CMPQ DX, $0x0000000d
-	JE   BitWide
+	JE   Track
 	CMPQ DX, $0x0000000e
-	JE   JoinWide
+	JE   Frozen
 	CMPQ DX, $0x0000000f
+	JE   BitWide
+	CMPQ DX, $0x00000010
+	JE   JoinWide
+	CMPQ DX, $0x00000011
 	JE   TrackWide
 	JMP  Tag
 
-dispatch322:
-	CMPQ DX, $0x00000019
-	JAE  dispatch323
-	CMPQ DX, $0x00000011
-	JE   Sort
-	CMPQ DX, $0x00000012
-	JE   Fold
+dispatch326:
+	CMPQ DX, $0x0000001b
+	JAE  dispatch327
 	CMPQ DX, $0x00000013
-	JE   Untag
+	JE   Sort
 	CMPQ DX, $0x00000014
-	JE   Transpose1
+	JE   Fold
 	CMPQ DX, $0x00000015
-	JE   Transpose2
+	JE   Untag
 	CMPQ DX, $0x00000016
+	JE   Transpose1
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	CMPQ DX, $0x00000018
 	JE   Transpose4
 	JMP  Transpose8
 
-dispatch323:
-	CMPQ DX, $0x00000021
-	JAE  dispatch324
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
+dispatch327:
+	CMPQ DX, $0x00000023
+	JAE  dispatch328
 	CMPQ DX, $0x0000001b
-	JE   Sort8
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
 	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
+	JE   Sort8
 	CMPQ DX, $0x0000001f
+	JE   Fill
+	CMPQ DX, $0x00000020
+	JE   Input
+	CMPQ DX, $0x00000021
 	JE   SoftSCL
 	JMP  ListSum
 
-dispatch324:
-	CMPQ DX, $0x00000027
-	JAE  dispatch325
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
+dispatch328:
+	CMPQ DX, $0x00000029
+	JAE  dispatch329
 	CMPQ DX, $0x00000023
-	JE   Ratio
+	JE   ListMax
 	CMPQ DX, $0x00000024
-	JE   Seed
+	JE   Best
 	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	CMPQ DX, $0x00000027
 	JE   CheckBack
 	JMP  Link
 
-dispatch325:
-	CMPQ DX, $0x00000027
+dispatch329:
+	CMPQ DX, $0x00000029
 	JE   BitBack
-	CMPQ DX, $0x00000028
+	CMPQ DX, $0x0000002a
 	JE   BitBackSum
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -15557,7 +15887,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep326:
+sweep330:
 	VMOVUPS     (BX)(R8*2), Z0
 	VMOVUPS     64(BX)(R8*2), Z1
 	VMOVUPS     (SI)(R8*2), Z2
@@ -15570,7 +15900,7 @@ sweep326:
 	VMOVUPS     Z1, 64(DX)(R8*2)
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep326
+	JB          sweep330
 	JMP         advance
 
 Bit:
@@ -15590,10 +15920,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat327:
+repeat331:
 	XORL R13, R13
 
-sweep328:
+sweep332:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -15610,14 +15940,14 @@ sweep328:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep328
+	JB        sweep332
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat327
+	JNZ       repeat331
 	JMP       advance
 
 Join:
@@ -15637,7 +15967,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep329:
+sweep333:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -15648,8 +15978,91 @@ sweep329:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep329
+	JB         sweep333
 	JMP        advance
+
+BitCheck:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         28(AX), BX
+	ADDQ         CX, BX
+	MOVL         8(AX), SI
+	ADDQ         CX, SI
+	MOVL         32(AX), DI
+	MOVL         12(AX), R8
+	ADDQ         CX, R8
+	MOVL         32(AX), R9
+	ADDQ         SI, DI
+	ADDQ         R8, R9
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+0(SB), Z1
+	MOVL         36(AX), R10
+	VMOVQ        R10, X2
+	VPBROADCASTQ X2, Z2
+	VPSLLVQ      Z2, Z1, Z1
+	MOVL         24(AX), R10
+	ADDQ         CX, R10
+	MOVL         16(AX), R11
+	ADDQ         CX, R11
+	MOVL         20(AX), R12
+	ADDQ         CX, R12
+	MOVL         40(AX), R13
+	MOVWLZX      2(AX), R14
+
+rows334:
+	XORL R15, R15
+
+sweep335:
+	SHRXQ       R14, R15, BP
+	ANDQ        $-64, BP
+	VMOVUPS     (R12)(R15*1), Z2
+	VPERMPD     (SI)(BP*2), Z2, Z3
+	VPERMPD     64(SI)(BP*2), Z2, Z4
+	VPERMPD     (R8)(BP*2), Z2, Z5
+	VPERMPD     64(R8)(BP*2), Z2, Z6
+	VPERMPD     (DI)(BP*2), Z2, Z7
+	VPERMPD     64(DI)(BP*2), Z2, Z8
+	VPERMPD     (R9)(BP*2), Z2, Z9
+	VPERMPD     64(R9)(BP*2), Z2, Z2
+	VMOVUPS     (R11)(R15*1), Z10
+	VPTESTMQ    Z10, Z0, K1
+	VBLENDMPD   Z4, Z3, K1, Z11
+	VMULPD      Z5, Z11, Z5
+	VBLENDMPD   Z3, Z4, K1, Z3
+	VMULPD      Z6, Z3, Z3
+	VMOVUPS     Z5, (DX)(R15*2)
+	VMOVUPS     Z3, 64(DX)(R15*2)
+	VPTESTMQ    Z10, Z1, K1
+	VBLENDMPD   Z8, Z7, K1, Z4
+	VMULPD      Z9, Z4, Z4
+	VBLENDMPD   Z7, Z8, K1, Z6
+	VMULPD      Z2, Z6, Z2
+	VMOVUPS     Z4, (BX)(R15*2)
+	VMOVUPS     Z2, 64(BX)(R15*2)
+	VMULPD      Z4, Z5, Z6
+	VFMADD231PD Z2, Z3, Z6
+	VMULPD      Z4, Z3, Z3
+	VFMADD231PD Z2, Z5, Z3
+	VMOVUPS     Z6, (R10)(R15*2)
+	VMOVUPS     Z3, 64(R10)(R15*2)
+	ADDQ        $0x00000040, R15
+	CMPQ        R15, R13
+	JB          sweep335
+	LEAQ        (DX)(R13*2), DX
+	LEAQ        (BX)(R13*2), BX
+	LEAQ        (R10)(R13*2), R10
+	MOVL        44(AX), R15
+	ADDQ        R15, SI
+	ADDQ        R15, DI
+	ADDQ        R15, R8
+	ADDQ        R15, R9
+	VPADDQ      Z0, Z0, Z0
+	VPADDQ      Z1, Z1, Z1
+	MOVL        28(AX), R15
+	ADDQ        CX, R15
+	CMPQ        DX, R15
+	JB          rows334
+	JMP         advance
 
 Prune1:
 	MOVL 4(AX), DX
@@ -15662,7 +16075,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat330:
+repeat336:
 	VBROADCASTSD constants<>+1952(SB), Z0
 	VMOVUPS      constants<>+2816(SB), Z1
 	VBROADCASTSD constants<>+128(SB), Z2
@@ -15691,7 +16104,7 @@ repeat330:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat330
+	JNZ          repeat336
 	JMP          advance
 
 Prune2:
@@ -15705,7 +16118,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat331:
+repeat337:
 	VBROADCASTSD constants<>+2112(SB), Z0
 	VMOVUPS      constants<>+2944(SB), Z1
 	VBROADCASTSD constants<>+384(SB), Z2
@@ -15758,7 +16171,7 @@ repeat331:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat331
+	JNZ          repeat337
 	JMP          advance
 
 Prune4:
@@ -15772,7 +16185,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat332:
+repeat338:
 	VBROADCASTSD constants<>+2304(SB), Z0
 	VMOVUPS      constants<>+3072(SB), Z1
 	VBROADCASTSD constants<>+640(SB), Z2
@@ -15901,7 +16314,7 @@ repeat332:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat332
+	JNZ          repeat338
 	JMP          advance
 
 Prune8:
@@ -15915,7 +16328,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat333:
+repeat339:
 	VBROADCASTSD constants<>+2496(SB), Z0
 	VMOVUPS      constants<>+3200(SB), Z1
 	VBROADCASTSD constants<>+896(SB), Z2
@@ -16220,7 +16633,7 @@ repeat333:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat333
+	JNZ          repeat339
 	JMP          advance
 
 Prune16:
@@ -16234,7 +16647,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat334:
+repeat340:
 	VBROADCASTSD constants<>+2504(SB), Z0
 	VMOVUPS      constants<>+3328(SB), Z1
 	VBROADCASTSD constants<>+1280(SB), Z2
@@ -16998,7 +17411,7 @@ repeat334:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat334
+	JNZ          repeat340
 	JMP          advance
 
 Track:
@@ -17014,7 +17427,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep335:
+sweep341:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -17024,7 +17437,7 @@ sweep335:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep335
+	JB       sweep341
 	JMP      advance
 
 Frozen:
@@ -17041,7 +17454,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep336:
+sweep342:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -17049,7 +17462,7 @@ sweep336:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep336
+	JB         sweep342
 	JMP        advance
 
 BitWide:
@@ -17069,10 +17482,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat337:
+repeat343:
 	XORL R13, R13
 
-sweep338:
+sweep344:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -17086,7 +17499,7 @@ sweep338:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group339:
+group345:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -17096,7 +17509,7 @@ group339:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group339
+	JNZ          group345
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VMULPD       Z4, Z5, Z4
@@ -17106,14 +17519,14 @@ group339:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep338
+	JB           sweep344
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat337
+	JNZ          repeat343
 	JMP          advance
 
 JoinWide:
@@ -17133,7 +17546,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep340:
+sweep346:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -17144,21 +17557,21 @@ sweep340:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group341:
+group347:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group341
+	JNZ          group347
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep340
+	JB           sweep346
 	JMP          advance
 
 TrackWide:
@@ -17174,7 +17587,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep342:
+sweep348:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -17185,20 +17598,20 @@ sweep342:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group343:
+group349:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group343
+	JNZ          group349
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep342
+	JB           sweep348
 	JMP          advance
 
 Tag:
@@ -17215,7 +17628,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep344:
+sweep350:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -17227,7 +17640,7 @@ sweep344:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep344
+	JB         sweep350
 	JMP        advance
 
 Sort:
@@ -17236,7 +17649,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat345:
+repeat351:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -17278,7 +17691,7 @@ repeat345:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat345
+	JNZ     repeat351
 	JMP     advance
 
 Fold:
@@ -17293,12 +17706,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep346:
+sweep352:
 	VADDPD       (BX)(R8*1), Z0, Z0
 	VMINPD       (DX)(R8*1), Z1, Z1
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep346
+	JB           sweep352
 	VMOVUPS      (SI), Z2
 	VBROADCASTSD 56(AX), Z3
 	VFMADD231PD  Z3, Z0, Z2
@@ -17328,7 +17741,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep347:
+sweep353:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -17337,7 +17750,7 @@ sweep347:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep347
+	JB         sweep353
 	JMP        advance
 
 Transpose1:
@@ -17355,7 +17768,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat348:
+repeat354:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -17367,7 +17780,7 @@ repeat348:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat348
+	JNZ     repeat354
 	JMP     advance
 
 Transpose2:
@@ -17385,7 +17798,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat349:
+repeat355:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17403,7 +17816,7 @@ repeat349:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat349
+	JNZ       repeat355
 	JMP       advance
 
 Transpose4:
@@ -17421,7 +17834,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat350:
+repeat356:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17457,7 +17870,7 @@ repeat350:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat350
+	JNZ       repeat356
 	JMP       advance
 
 Transpose8:
@@ -17475,7 +17888,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat351:
+repeat357:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -17547,7 +17960,7 @@ repeat351:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat351
+	JNZ        repeat357
 	JMP        advance
 
 Sort2:
@@ -17565,7 +17978,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat352:
+repeat358:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17585,7 +17998,7 @@ repeat352:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat352
+	JNZ       repeat358
 	JMP       advance
 
 Sort4:
@@ -17603,7 +18016,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat353:
+repeat359:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17649,7 +18062,7 @@ repeat353:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat353
+	JNZ       repeat359
 	JMP       advance
 
 Sort8:
@@ -17667,7 +18080,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat354:
+repeat360:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -17777,7 +18190,7 @@ repeat354:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat354
+	JNZ        repeat360
 	JMP        advance
 
 Fill:
@@ -17787,11 +18200,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep355:
+sweep361:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep355
+	JB      sweep361
 	JMP     advance
 
 Input:
@@ -17804,9 +18217,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped357
+	JB      grouped363
 
-group356:
+group362:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -17954,13 +18367,13 @@ group356:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group356
+	JAE              group362
 
-grouped357:
+grouped363:
 	CMPQ SI, $0x00000001
-	JB   grouped359
+	JB   grouped365
 
-group358:
+group364:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -18006,9 +18419,9 @@ group358:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group358
+	JAE              group364
 
-grouped359:
+grouped365:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -18035,9 +18448,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000004
-	JB           grouped361
+	JB           grouped367
 
-group360:
+group366:
 	VMULPD  (DX), Z0, Z3
 	VMULPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -18064,7 +18477,7 @@ group360:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep362:
+sweep368:
 	VMOVUPS          (DI)(R11*1), Z15
 	VMOVUPS          (SI)(R11*1), Z16
 	VPTESTMQ         Z15, Z5, K1
@@ -18085,7 +18498,7 @@ sweep362:
 	VADDPD           Z16, Z12, K1, Z12
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep362
+	JB               sweep368
 	VMINPD           Z4, Z3, Z5
 	VMINPD           Z7, Z6, Z8
 	VMINPD           Z10, Z9, Z11
@@ -18208,13 +18621,13 @@ sweep362:
 	ADDQ             $0x00000100, R8
 	SUBQ             $0x00000004, R10
 	CMPQ             R10, $0x00000004
-	JAE              group360
+	JAE              group366
 
-grouped361:
+grouped367:
 	CMPQ R10, $0x00000001
-	JB   grouped364
+	JB   grouped370
 
-group363:
+group369:
 	VMULPD  (DX), Z0, Z3
 	VMULPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -18223,7 +18636,7 @@ group363:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep365:
+sweep371:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -18232,7 +18645,7 @@ sweep365:
 	VADDPD           Z7, Z3, K1, Z3
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep365
+	JB               sweep371
 	VMINPD           Z4, Z3, Z5
 	VMINPD           Z5, Z1, Z1
 	VPSUBQ           Z4, Z3, Z5
@@ -18271,277 +18684,15 @@ sweep365:
 	ADDQ             $0x00000040, R8
 	SUBQ             $0x00000001, R10
 	CMPQ             R10, $0x00000001
-	JAE              group363
+	JAE              group369
 
-grouped364:
+grouped370:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
 	JMP     advance
 
 ListSum:
-	MOVL         4(AX), DX
-	ADDQ         CX, DX
-	MOVL         12(AX), BX
-	ADDQ         CX, BX
-	MOVL         20(AX), SI
-	ADDQ         CX, SI
-	MOVL         28(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	MOVL         36(AX), R9
-	CMPQ         R9, $0x00000004
-	JB           grouped367
-
-group366:
-	VBROADCASTSD constants<>+256(SB), Z1
-	VBROADCASTSD constants<>+256(SB), Z2
-	VMOVUPS      Z0, Z3
-	VPADDQ       Z0, Z0, Z0
-	VBROADCASTSD constants<>+256(SB), Z4
-	VBROADCASTSD constants<>+256(SB), Z5
-	VMOVUPS      Z0, Z6
-	VPADDQ       Z0, Z0, Z0
-	VBROADCASTSD constants<>+256(SB), Z7
-	VBROADCASTSD constants<>+256(SB), Z8
-	VMOVUPS      Z0, Z9
-	VPADDQ       Z0, Z0, Z0
-	VBROADCASTSD constants<>+256(SB), Z10
-	VBROADCASTSD constants<>+256(SB), Z11
-	VMOVUPS      Z0, Z12
-	VPADDQ       Z0, Z0, Z0
-	XORL         R10, R10
-
-sweep368:
-	VMOVUPS          (SI)(R10*1), Z13
-	VMOVUPS          (BX)(R10*1), Z14
-	VPTESTMQ         Z13, Z3, K1
-	VADDPD           Z14, Z2, K1, Z2
-	KNOTW            K1, K1
-	VADDPD           Z14, Z1, K1, Z1
-	VPTESTMQ         Z13, Z6, K1
-	VADDPD           Z14, Z5, K1, Z5
-	KNOTW            K1, K1
-	VADDPD           Z14, Z4, K1, Z4
-	VPTESTMQ         Z13, Z9, K1
-	VADDPD           Z14, Z8, K1, Z8
-	KNOTW            K1, K1
-	VADDPD           Z14, Z7, K1, Z7
-	VPTESTMQ         Z13, Z12, K1
-	VADDPD           Z14, Z11, K1, Z11
-	KNOTW            K1, K1
-	VADDPD           Z14, Z10, K1, Z10
-	ADDQ             $0x00000040, R10
-	CMPQ             R10, R8
-	JB               sweep368
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VPCMPEQQ         Z3, Z1, K1
-	VPCMPEQQ         Z3, Z4, K2
-	VPCMPEQQ         Z3, Z7, K3
-	VPCMPEQQ         Z3, Z10, K4
-	VPSUBQ           Z2, Z1, Z3
-	VPSUBQ           Z5, Z4, Z9
-	VPSUBQ           Z8, Z7, Z12
-	VPSUBQ           Z11, Z10, Z13
-	VBROADCASTSD     constants<>+3656(SB), Z6
-	VPADDQ           Z6, Z3, Z3
-	VPADDQ           Z6, Z9, Z9
-	VPADDQ           Z6, Z12, Z12
-	VPADDQ           Z6, Z13, Z13
-	VBROADCASTSD     constants<>+2640(SB), Z6
-	VANDPS           Z6, Z3, Z3
-	VANDPS           Z6, Z9, Z9
-	VANDPS           Z6, Z12, Z12
-	VANDPS           Z6, Z13, Z18
-	VPADDQ           Z3, Z2, Z6
-	VPADDQ           Z9, Z5, Z14
-	VPADDQ           Z12, Z8, Z16
-	VPADDQ           Z18, Z11, Z19
-	VSUBPD           Z6, Z1, Z13
-	VSUBPD           Z14, Z4, Z15
-	VSUBPD           Z16, Z7, Z17
-	VSUBPD           Z19, Z10, Z20
-	VADDPD           Z6, Z1, Z1
-	VADDPD           Z14, Z4, Z4
-	VADDPD           Z16, Z7, Z6
-	VADDPD           Z19, Z10, Z7
-	VDIVPD           Z1, Z13, Z1
-	VDIVPD           Z4, Z15, Z4
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z20, Z17
-	VMULPD           Z1, Z1, Z7
-	VMULPD           Z4, Z4, Z13
-	VMULPD           Z6, Z6, Z15
-	VMULPD           Z17, Z17, Z19
-	VBROADCASTSD     constants<>+3664(SB), Z10
-	VBROADCASTSD     constants<>+3664(SB), Z14
-	VBROADCASTSD     constants<>+3664(SB), Z16
-	VBROADCASTSD     constants<>+3664(SB), Z20
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3672(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3672(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3680(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3680(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3688(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3688(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3696(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3696(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3704(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3704(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3712(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3712(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3720(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3720(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3728(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3728(SB), Z19, Z20
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z13, Z14
-	VFMADD213PD.BCST constants<>+3736(SB), Z15, Z16
-	VFMADD213PD.BCST constants<>+3736(SB), Z19, Z20
-	VMULPD           Z10, Z1, Z1
-	VMULPD           Z14, Z4, Z4
-	VMULPD           Z16, Z6, Z6
-	VMULPD           Z20, Z17, Z10
-	VBROADCASTSD     constants<>+3648(SB), Z7
-	VPADDQ           Z7, Z3, Z3
-	VPADDQ           Z7, Z9, Z9
-	VPADDQ           Z7, Z12, Z12
-	VPADDQ           Z7, Z18, Z7
-	VPSRLQ           $0x34, Z3, Z3
-	VPSRLQ           $0x34, Z9, Z9
-	VPSRLQ           $0x34, Z12, Z12
-	VPSRLQ           $0x34, Z7, Z13
-	VBROADCASTSD     constants<>+2752(SB), Z7
-	VORPS            Z7, Z3, Z3
-	VORPS            Z7, Z9, Z9
-	VORPS            Z7, Z12, Z12
-	VORPS            Z7, Z13, Z13
-	VBROADCASTSD     constants<>+3744(SB), Z7
-	VSUBPD           Z7, Z3, Z3
-	VSUBPD           Z7, Z9, Z9
-	VSUBPD           Z7, Z12, Z12
-	VSUBPD           Z7, Z13, Z13
-	VBROADCASTSD     constants<>+3752(SB), Z7
-	VFMADD231PD      Z7, Z3, Z1
-	VFMADD231PD      Z7, Z9, Z4
-	VFMADD231PD      Z7, Z12, Z6
-	VFMADD231PD      Z7, Z13, Z10
-	VBROADCASTSD     constants<>+2640(SB), Z3
-	VBLENDMPD        Z3, Z1, K1, Z1
-	VBLENDMPD        Z3, Z4, K2, Z4
-	VBLENDMPD        Z3, Z6, K3, Z6
-	VBLENDMPD        Z3, Z10, K4, Z7
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VPCMPEQQ         Z3, Z2, K1
-	VPCMPEQQ         Z3, Z5, K2
-	VPCMPEQQ         Z3, Z8, K3
-	VPCMPEQQ         Z3, Z11, K4
-	VBROADCASTSD     constants<>+2648(SB), Z2
-	VBLENDMPD        Z2, Z1, K1, Z1
-	VBLENDMPD        Z2, Z4, K2, Z3
-	VBLENDMPD        Z2, Z6, K3, Z4
-	VBLENDMPD        Z2, Z7, K4, Z2
-	VSUBPD           (DI), Z1, Z1
-	VSUBPD           64(DI), Z3, Z3
-	VSUBPD           128(DI), Z4, Z4
-	VSUBPD           192(DI), Z2, Z2
-	VMOVUPS          Z1, (DX)
-	VMOVUPS          Z3, 64(DX)
-	VMOVUPS          Z4, 128(DX)
-	VMOVUPS          Z2, 192(DX)
-	ADDQ             $0x00000100, DX
-	ADDQ             $0x00000100, DI
-	SUBQ             $0x00000004, R9
-	CMPQ             R9, $0x00000004
-	JAE              group366
-
-grouped367:
-	CMPQ R9, $0x00000001
-	JB   grouped370
-
-group369:
-	VBROADCASTSD constants<>+256(SB), Z1
-	VBROADCASTSD constants<>+256(SB), Z2
-	VMOVUPS      Z0, Z3
-	VPADDQ       Z0, Z0, Z0
-	XORL         R10, R10
-
-sweep371:
-	VMOVUPS          (SI)(R10*1), Z4
-	VMOVUPS          (BX)(R10*1), Z5
-	VPTESTMQ         Z4, Z3, K1
-	VADDPD           Z5, Z2, K1, Z2
-	KNOTW            K1, K1
-	VADDPD           Z5, Z1, K1, Z1
-	ADDQ             $0x00000040, R10
-	CMPQ             R10, R8
-	JB               sweep371
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VPCMPEQQ         Z3, Z1, K1
-	VPSUBQ           Z2, Z1, Z3
-	VBROADCASTSD     constants<>+3656(SB), Z4
-	VPADDQ           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+2640(SB), Z4
-	VANDPS           Z4, Z3, Z3
-	VPADDQ           Z3, Z2, Z4
-	VSUBPD           Z4, Z1, Z5
-	VADDPD           Z4, Z1, Z1
-	VDIVPD           Z1, Z5, Z1
-	VMULPD           Z1, Z1, Z4
-	VBROADCASTSD     constants<>+3664(SB), Z5
-	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
-	VMULPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+3648(SB), Z4
-	VPADDQ           Z4, Z3, Z3
-	VPSRLQ           $0x34, Z3, Z3
-	VBROADCASTSD     constants<>+2752(SB), Z4
-	VORPS            Z4, Z3, Z3
-	VBROADCASTSD     constants<>+3744(SB), Z4
-	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+3752(SB), Z4
-	VFMADD231PD      Z4, Z3, Z1
-	VBROADCASTSD     constants<>+2640(SB), Z3
-	VBLENDMPD        Z3, Z1, K1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VPCMPEQQ         Z3, Z2, K1
-	VBROADCASTSD     constants<>+2648(SB), Z2
-	VBLENDMPD        Z2, Z1, K1, Z1
-	VSUBPD           (DI), Z1, Z1
-	VMOVUPS          Z1, (DX)
-	ADDQ             $0x00000040, DX
-	ADDQ             $0x00000040, DI
-	SUBQ             $0x00000001, R9
-	CMPQ             R9, $0x00000001
-	JAE              group369
-
-grouped370:
-	JMP advance
-
-ListMax:
 	MOVL         4(AX), DX
 	ADDQ         CX, DX
 	MOVL         12(AX), BX
@@ -18579,21 +18730,21 @@ sweep374:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMQ         Z13, Z3, K1
-	VMAXPD           Z14, Z2, K1, Z2
+	VADDPD           Z14, Z2, K1, Z2
 	KNOTW            K1, K1
-	VMAXPD           Z14, Z1, K1, Z1
+	VADDPD           Z14, Z1, K1, Z1
 	VPTESTMQ         Z13, Z6, K1
-	VMAXPD           Z14, Z5, K1, Z5
+	VADDPD           Z14, Z5, K1, Z5
 	KNOTW            K1, K1
-	VMAXPD           Z14, Z4, K1, Z4
+	VADDPD           Z14, Z4, K1, Z4
 	VPTESTMQ         Z13, Z9, K1
-	VMAXPD           Z14, Z8, K1, Z8
+	VADDPD           Z14, Z8, K1, Z8
 	KNOTW            K1, K1
-	VMAXPD           Z14, Z7, K1, Z7
+	VADDPD           Z14, Z7, K1, Z7
 	VPTESTMQ         Z13, Z12, K1
-	VMAXPD           Z14, Z11, K1, Z11
+	VADDPD           Z14, Z11, K1, Z11
 	KNOTW            K1, K1
-	VMAXPD           Z14, Z10, K1, Z10
+	VADDPD           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
 	JB               sweep374
@@ -18748,9 +18899,9 @@ sweep377:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
-	VMAXPD           Z5, Z2, K1, Z2
+	VADDPD           Z5, Z2, K1, Z2
 	KNOTW            K1, K1
-	VMAXPD           Z5, Z1, K1, Z1
+	VADDPD           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
 	JB               sweep377
@@ -18803,6 +18954,268 @@ sweep377:
 grouped376:
 	JMP advance
 
+ListMax:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         12(AX), BX
+	ADDQ         CX, BX
+	MOVL         20(AX), SI
+	ADDQ         CX, SI
+	MOVL         28(AX), DI
+	ADDQ         CX, DI
+	MOVL         40(AX), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	MOVL         36(AX), R9
+	CMPQ         R9, $0x00000004
+	JB           grouped379
+
+group378:
+	VBROADCASTSD constants<>+256(SB), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VMOVUPS      Z0, Z3
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+256(SB), Z4
+	VBROADCASTSD constants<>+256(SB), Z5
+	VMOVUPS      Z0, Z6
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+256(SB), Z7
+	VBROADCASTSD constants<>+256(SB), Z8
+	VMOVUPS      Z0, Z9
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+256(SB), Z10
+	VBROADCASTSD constants<>+256(SB), Z11
+	VMOVUPS      Z0, Z12
+	VPADDQ       Z0, Z0, Z0
+	XORL         R10, R10
+
+sweep380:
+	VMOVUPS          (SI)(R10*1), Z13
+	VMOVUPS          (BX)(R10*1), Z14
+	VPTESTMQ         Z13, Z3, K1
+	VMAXPD           Z14, Z2, K1, Z2
+	KNOTW            K1, K1
+	VMAXPD           Z14, Z1, K1, Z1
+	VPTESTMQ         Z13, Z6, K1
+	VMAXPD           Z14, Z5, K1, Z5
+	KNOTW            K1, K1
+	VMAXPD           Z14, Z4, K1, Z4
+	VPTESTMQ         Z13, Z9, K1
+	VMAXPD           Z14, Z8, K1, Z8
+	KNOTW            K1, K1
+	VMAXPD           Z14, Z7, K1, Z7
+	VPTESTMQ         Z13, Z12, K1
+	VMAXPD           Z14, Z11, K1, Z11
+	KNOTW            K1, K1
+	VMAXPD           Z14, Z10, K1, Z10
+	ADDQ             $0x00000040, R10
+	CMPQ             R10, R8
+	JB               sweep380
+	VBROADCASTSD     constants<>+256(SB), Z3
+	VPCMPEQQ         Z3, Z1, K1
+	VPCMPEQQ         Z3, Z4, K2
+	VPCMPEQQ         Z3, Z7, K3
+	VPCMPEQQ         Z3, Z10, K4
+	VPSUBQ           Z2, Z1, Z3
+	VPSUBQ           Z5, Z4, Z9
+	VPSUBQ           Z8, Z7, Z12
+	VPSUBQ           Z11, Z10, Z13
+	VBROADCASTSD     constants<>+3656(SB), Z6
+	VPADDQ           Z6, Z3, Z3
+	VPADDQ           Z6, Z9, Z9
+	VPADDQ           Z6, Z12, Z12
+	VPADDQ           Z6, Z13, Z13
+	VBROADCASTSD     constants<>+2640(SB), Z6
+	VANDPS           Z6, Z3, Z3
+	VANDPS           Z6, Z9, Z9
+	VANDPS           Z6, Z12, Z12
+	VANDPS           Z6, Z13, Z18
+	VPADDQ           Z3, Z2, Z6
+	VPADDQ           Z9, Z5, Z14
+	VPADDQ           Z12, Z8, Z16
+	VPADDQ           Z18, Z11, Z19
+	VSUBPD           Z6, Z1, Z13
+	VSUBPD           Z14, Z4, Z15
+	VSUBPD           Z16, Z7, Z17
+	VSUBPD           Z19, Z10, Z20
+	VADDPD           Z6, Z1, Z1
+	VADDPD           Z14, Z4, Z4
+	VADDPD           Z16, Z7, Z6
+	VADDPD           Z19, Z10, Z7
+	VDIVPD           Z1, Z13, Z1
+	VDIVPD           Z4, Z15, Z4
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z20, Z17
+	VMULPD           Z1, Z1, Z7
+	VMULPD           Z4, Z4, Z13
+	VMULPD           Z6, Z6, Z15
+	VMULPD           Z17, Z17, Z19
+	VBROADCASTSD     constants<>+3664(SB), Z10
+	VBROADCASTSD     constants<>+3664(SB), Z14
+	VBROADCASTSD     constants<>+3664(SB), Z16
+	VBROADCASTSD     constants<>+3664(SB), Z20
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3672(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3672(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3680(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3680(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3688(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3688(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3696(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3696(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3704(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3704(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3712(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3712(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3720(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3720(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3728(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3728(SB), Z19, Z20
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z13, Z14
+	VFMADD213PD.BCST constants<>+3736(SB), Z15, Z16
+	VFMADD213PD.BCST constants<>+3736(SB), Z19, Z20
+	VMULPD           Z10, Z1, Z1
+	VMULPD           Z14, Z4, Z4
+	VMULPD           Z16, Z6, Z6
+	VMULPD           Z20, Z17, Z10
+	VBROADCASTSD     constants<>+3648(SB), Z7
+	VPADDQ           Z7, Z3, Z3
+	VPADDQ           Z7, Z9, Z9
+	VPADDQ           Z7, Z12, Z12
+	VPADDQ           Z7, Z18, Z7
+	VPSRLQ           $0x34, Z3, Z3
+	VPSRLQ           $0x34, Z9, Z9
+	VPSRLQ           $0x34, Z12, Z12
+	VPSRLQ           $0x34, Z7, Z13
+	VBROADCASTSD     constants<>+2752(SB), Z7
+	VORPS            Z7, Z3, Z3
+	VORPS            Z7, Z9, Z9
+	VORPS            Z7, Z12, Z12
+	VORPS            Z7, Z13, Z13
+	VBROADCASTSD     constants<>+3744(SB), Z7
+	VSUBPD           Z7, Z3, Z3
+	VSUBPD           Z7, Z9, Z9
+	VSUBPD           Z7, Z12, Z12
+	VSUBPD           Z7, Z13, Z13
+	VBROADCASTSD     constants<>+3752(SB), Z7
+	VFMADD231PD      Z7, Z3, Z1
+	VFMADD231PD      Z7, Z9, Z4
+	VFMADD231PD      Z7, Z12, Z6
+	VFMADD231PD      Z7, Z13, Z10
+	VBROADCASTSD     constants<>+2640(SB), Z3
+	VBLENDMPD        Z3, Z1, K1, Z1
+	VBLENDMPD        Z3, Z4, K2, Z4
+	VBLENDMPD        Z3, Z6, K3, Z6
+	VBLENDMPD        Z3, Z10, K4, Z7
+	VBROADCASTSD     constants<>+256(SB), Z3
+	VPCMPEQQ         Z3, Z2, K1
+	VPCMPEQQ         Z3, Z5, K2
+	VPCMPEQQ         Z3, Z8, K3
+	VPCMPEQQ         Z3, Z11, K4
+	VBROADCASTSD     constants<>+2648(SB), Z2
+	VBLENDMPD        Z2, Z1, K1, Z1
+	VBLENDMPD        Z2, Z4, K2, Z3
+	VBLENDMPD        Z2, Z6, K3, Z4
+	VBLENDMPD        Z2, Z7, K4, Z2
+	VSUBPD           (DI), Z1, Z1
+	VSUBPD           64(DI), Z3, Z3
+	VSUBPD           128(DI), Z4, Z4
+	VSUBPD           192(DI), Z2, Z2
+	VMOVUPS          Z1, (DX)
+	VMOVUPS          Z3, 64(DX)
+	VMOVUPS          Z4, 128(DX)
+	VMOVUPS          Z2, 192(DX)
+	ADDQ             $0x00000100, DX
+	ADDQ             $0x00000100, DI
+	SUBQ             $0x00000004, R9
+	CMPQ             R9, $0x00000004
+	JAE              group378
+
+grouped379:
+	CMPQ R9, $0x00000001
+	JB   grouped382
+
+group381:
+	VBROADCASTSD constants<>+256(SB), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VMOVUPS      Z0, Z3
+	VPADDQ       Z0, Z0, Z0
+	XORL         R10, R10
+
+sweep383:
+	VMOVUPS          (SI)(R10*1), Z4
+	VMOVUPS          (BX)(R10*1), Z5
+	VPTESTMQ         Z4, Z3, K1
+	VMAXPD           Z5, Z2, K1, Z2
+	KNOTW            K1, K1
+	VMAXPD           Z5, Z1, K1, Z1
+	ADDQ             $0x00000040, R10
+	CMPQ             R10, R8
+	JB               sweep383
+	VBROADCASTSD     constants<>+256(SB), Z3
+	VPCMPEQQ         Z3, Z1, K1
+	VPSUBQ           Z2, Z1, Z3
+	VBROADCASTSD     constants<>+3656(SB), Z4
+	VPADDQ           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+2640(SB), Z4
+	VANDPS           Z4, Z3, Z3
+	VPADDQ           Z3, Z2, Z4
+	VSUBPD           Z4, Z1, Z5
+	VADDPD           Z4, Z1, Z1
+	VDIVPD           Z1, Z5, Z1
+	VMULPD           Z1, Z1, Z4
+	VBROADCASTSD     constants<>+3664(SB), Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
+	VMULPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3648(SB), Z4
+	VPADDQ           Z4, Z3, Z3
+	VPSRLQ           $0x34, Z3, Z3
+	VBROADCASTSD     constants<>+2752(SB), Z4
+	VORPS            Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3744(SB), Z4
+	VSUBPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3752(SB), Z4
+	VFMADD231PD      Z4, Z3, Z1
+	VBROADCASTSD     constants<>+2640(SB), Z3
+	VBLENDMPD        Z3, Z1, K1, Z1
+	VBROADCASTSD     constants<>+256(SB), Z3
+	VPCMPEQQ         Z3, Z2, K1
+	VBROADCASTSD     constants<>+2648(SB), Z2
+	VBLENDMPD        Z2, Z1, K1, Z1
+	VSUBPD           (DI), Z1, Z1
+	VMOVUPS          Z1, (DX)
+	ADDQ             $0x00000040, DX
+	ADDQ             $0x00000040, DI
+	SUBQ             $0x00000001, R9
+	CMPQ             R9, $0x00000001
+	JAE              group381
+
+grouped382:
+	JMP advance
+
 Best:
 	MOVL    4(AX), DX
 	ADDQ    CX, DX
@@ -18815,7 +19228,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep378:
+sweep384:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -18825,20 +19238,20 @@ sweep378:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep378
+	JB           sweep384
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat379:
+repeat385:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat379
+	JNZ       repeat385
 	JMP       advance
 
 Ratio:
@@ -18853,9 +19266,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped381
+	JB      grouped387
 
-group380:
+group386:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPD           (SI), Z1, Z3
@@ -19001,13 +19414,13 @@ group380:
 	ADDQ             $0x00000100, DX
 	SUBQ             $0x00000004, DI
 	CMPQ             DI, $0x00000004
-	JAE              group380
+	JAE              group386
 
-grouped381:
+grouped387:
 	CMPQ DI, $0x00000001
-	JB   grouped383
+	JB   grouped389
 
-group382:
+group388:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPD           (SI), Z1, Z3
@@ -19051,9 +19464,9 @@ group382:
 	ADDQ             $0x00000040, DX
 	SUBQ             $0x00000001, DI
 	CMPQ             DI, $0x00000001
-	JAE              group382
+	JAE              group388
 
-grouped383:
+grouped389:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -19081,7 +19494,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep384:
+sweep390:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -19104,7 +19517,7 @@ sweep384:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep384
+	JB           sweep390
 	JMP          advance
 
 CheckBack:
@@ -19121,7 +19534,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep385:
+sweep391:
 	VMOVUPS     (SI)(R10*2), Z0
 	VMOVUPS     64(SI)(R10*2), Z1
 	VMOVUPS     (DI)(R10*2), Z2
@@ -19146,7 +19559,7 @@ sweep385:
 	VMOVUPS     Z3, 64(R8)(R10*2)
 	ADDQ        $0x00000040, R10
 	CMPQ        R10, R9
-	JB          sweep385
+	JB          sweep391
 	JMP         advance
 
 Link:
@@ -19159,14 +19572,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep386:
+sweep392:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat387:
+repeat393:
 	VBROADCASTSD constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSD constants<>+256(SB), Z2
@@ -19174,14 +19587,14 @@ repeat387:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat388:
+repeat394:
 	VMOVUPS      (R11), Z3
 	VPERMPD      Z1, Z3, Z3
 	VPCMPEQQ     Z0, Z3, K1
 	VORPD        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat388
+	JNZ          repeat394
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -19195,7 +19608,7 @@ repeat388:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat389:
+repeat395:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -19204,7 +19617,7 @@ repeat389:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat389
+	JNZ          repeat395
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -19218,10 +19631,10 @@ repeat389:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat387
+	JNZ          repeat393
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep386
+	JB           sweep392
 	JMP          advance
 
 BitBack:
@@ -19240,10 +19653,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat390:
+repeat396:
 	XORL R11, R11
 
-sweep391:
+sweep397:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19261,7 +19674,7 @@ sweep391:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat392:
+repeat398:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+256(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -19272,7 +19685,7 @@ repeat392:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat393:
+repeat399:
 	VMOVUPS      (R12), Z7
 	VBROADCASTSD constants<>+0(SB), Z10
 	VPTESTMQ     Z7, Z10, K1
@@ -19286,7 +19699,7 @@ repeat393:
 	VADDPD       Z7, Z5, K1, Z5
 	ADDQ         $0x00000040, R12
 	DECQ         R15
-	JNZ          repeat393
+	JNZ          repeat399
 	VMOVUPS      (R12), Z7
 	VBROADCASTSD constants<>+0(SB), Z10
 	VPTESTMQ     Z7, Z10, K1
@@ -19301,7 +19714,7 @@ repeat393:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000040, R13
 	DECQ         R14
-	JNZ          repeat392
+	JNZ          repeat398
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -19322,12 +19735,12 @@ repeat393:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep391
+	JB           sweep397
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat390
+	JNZ          repeat396
 	JMP          advance
 
 BitBackSum:
@@ -19346,10 +19759,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat394:
+repeat400:
 	XORL R11, R11
 
-sweep395:
+sweep401:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19358,7 +19771,7 @@ sweep395:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat396:
+repeat402:
 	VPTESTMQ    (BX)(R12*1), Z0, K1
 	VMOVUPS     (DX)(R12*2), Z5
 	VADDPD      Z5, Z3, K1, Z3
@@ -19370,7 +19783,7 @@ repeat396:
 	VADDPD      Z5, Z2, K1, Z2
 	ADDQ        $0x00000040, R12
 	DECQ        R13
-	JNZ         repeat396
+	JNZ         repeat402
 	VMOVUPS     (SI)(R9*1), Z5
 	VMOVUPS     64(SI)(R9*1), Z6
 	VMULPD      Z5, Z1, Z7
@@ -19391,12 +19804,12 @@ repeat396:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, R8
-	JB          sweep395
+	JB          sweep401
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDQ      Z0, Z0, Z0
 	DECQ        R10
-	JNZ         repeat394
+	JNZ         repeat400
 	JMP         advance
 
 BitBack2:
@@ -19415,10 +19828,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat397:
+repeat403:
 	XORL R11, R11
 
-sweep398:
+sweep404:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19465,12 +19878,12 @@ sweep398:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep398
+	JB           sweep404
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat397
+	JNZ          repeat403
 	JMP          advance
 
 BitBack4:
@@ -19489,10 +19902,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat399:
+repeat405:
 	XORL R11, R11
 
-sweep400:
+sweep406:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19557,12 +19970,12 @@ sweep400:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep400
+	JB           sweep406
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat399
+	JNZ          repeat405
 	JMP          advance
 
 BitBack8:
@@ -19581,10 +19994,10 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat401:
+repeat407:
 	XORL R11, R11
 
-sweep402:
+sweep408:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19685,12 +20098,12 @@ sweep402:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep402
+	JB           sweep408
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat401
+	JNZ          repeat407
 	JMP          advance
 
 Forward:
@@ -19706,27 +20119,27 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep403:
+sweep409:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
+	MOVQ        8(BX), R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
 	VMOVUPS     (CX)(R8*1), Z2
 	VMOVUPS     (CX)(R9*1), Z3
+	VMOVUPS     (CX)(R10*1), Z4
+	VMOVUPS     (CX)(R11*1), Z5
 	VMULPD      Z0, Z2, Z2
 	VFMADD231PD Z1, Z3, Z2
+	VMULPD      Z0, Z4, Z3
+	VFMADD231PD Z1, Z5, Z3
 	VMOVUPS     Z2, (DX)(DI*1)
-	MOVQ        8(BX), R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPS     (CX)(R8*1), Z2
-	VMOVUPS     (CX)(R9*1), Z3
-	VMULPD      Z0, Z2, Z2
-	VFMADD231PD Z1, Z3, Z2
-	VMOVUPS     Z2, 64(DX)(DI*1)
+	VMOVUPS     Z3, 64(DX)(DI*1)
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep403
+	JB          sweep409
 	JMP         advance
 
 Backward:
@@ -19748,33 +20161,33 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep404:
+sweep410:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
+	MOVQ        8(SI), R12
+	MOVL        R12, R11
+	SHRQ        $0x20, R12
 	VMOVUPS     (CX)(R9*1), Z6
 	VMOVUPS     (CX)(R10*1), Z7
-	VMULPD      Z4, Z6, Z8
-	VFMADD231PD Z5, Z7, Z8
-	VMOVUPS     Z8, (BX)(R8*1)
-	VMOVUPS     (DX)(R8*1), Z8
-	VFMADD231PD Z6, Z8, Z0
-	VFMADD231PD Z7, Z8, Z1
-	MOVQ        8(SI), R10
-	MOVL        R10, R9
-	SHRQ        $0x20, R10
-	VMOVUPS     (CX)(R9*1), Z6
-	VMOVUPS     (CX)(R10*1), Z7
-	VMULPD      Z4, Z6, Z8
-	VFMADD231PD Z5, Z7, Z8
-	VMOVUPS     Z8, 64(BX)(R8*1)
-	VMOVUPS     64(DX)(R8*1), Z8
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
+	VMOVUPS     (CX)(R11*1), Z8
+	VMOVUPS     (CX)(R12*1), Z9
+	VMULPD      Z4, Z6, Z10
+	VFMADD231PD Z5, Z7, Z10
+	VMULPD      Z4, Z8, Z11
+	VFMADD231PD Z5, Z9, Z11
+	VMOVUPS     Z10, (BX)(R8*1)
+	VMOVUPS     Z11, 64(BX)(R8*1)
+	VMOVUPS     (DX)(R8*1), Z10
+	VMOVUPS     64(DX)(R8*1), Z11
+	VFMADD231PD Z6, Z10, Z0
+	VFMADD231PD Z7, Z10, Z1
+	VFMADD231PD Z8, Z11, Z2
+	VFMADD231PD Z9, Z11, Z3
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep404
+	JB          sweep410
 	VADDPD      Z2, Z0, Z0
 	VADDPD      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -19797,7 +20210,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat405:
+repeat411:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -19851,7 +20264,7 @@ repeat405:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat405
+	JNZ         repeat411
 	JMP         advance
 
 BackwardPairs:
@@ -19874,7 +20287,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat406:
+repeat412:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -19891,11 +20304,11 @@ repeat406:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R13*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R13*1), Z9
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	VMOVUPS     (BX)(R13*1), Z8
-	VFMADD231PD Z7, Z8, Z4
-	VFMADD231PD Z6, Z8, Z5
+	VFMADD231PD Z7, Z9, Z4
+	VFMADD231PD Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -19908,11 +20321,11 @@ repeat406:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PD Z7, Z8, Z4
-	VFMADD231PD Z6, Z8, Z5
+	VFMADD231PD Z7, Z9, Z4
+	VFMADD231PD Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R11, R10
 	MOVL        R10, R9
@@ -19926,11 +20339,11 @@ repeat406:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PD Z7, Z8, Z4
-	VFMADD231PD Z6, Z8, Z5
+	VFMADD231PD Z7, Z9, Z4
+	VFMADD231PD Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	MOVQ        R12, R10
 	MOVL        R10, R9
@@ -19944,15 +20357,15 @@ repeat406:
 	VMOVUPS     Z8, (DX)(R9*1)
 	VMOVUPS     Z9, (DX)(R10*1)
 	VMOVUPS     (BX)(R9*1), Z8
+	VMOVUPS     (BX)(R10*1), Z9
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	VMOVUPS     (BX)(R10*1), Z8
-	VFMADD231PD Z7, Z8, Z4
-	VFMADD231PD Z6, Z8, Z5
+	VFMADD231PD Z7, Z9, Z4
+	VFMADD231PD Z6, Z9, Z5
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat406
+	JNZ         repeat412
 	VADDPD      Z4, Z2, Z2
 	VADDPD      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -19967,107 +20380,109 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x0000000a
-	JAE     dispatch407
+	CMPQ    DX, $0x0000000b
+	JAE     dispatch413
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
 	JE      Bit
 	CMPQ    DX, $0x00000003
 	JE      Join
-	CMPQ    DX, $0x00000006
-	JE      Prune1
-	CMPQ    DX, $0x00000007
-	JE      Prune2
+	CMPQ    DX, $0x00000004
+	JE      BitCheck
 	CMPQ    DX, $0x00000008
-	JE      Prune4
-	JMP     Prune8
+	JE      Prune1
+	CMPQ    DX, $0x00000009
+	JE      Prune2
+	JMP     Prune4
 
-dispatch407:
-	CMPQ DX, $0x00000011
-	JAE  dispatch408
-	CMPQ DX, $0x0000000a
-	JE   Prune16
-	CMPQ DX, $0x0000000b
-	JE   Track
-	CMPQ DX, $0x0000000c
-	JE   Frozen
-	CMPQ DX, $0x0000000d
-	JE   BitWide
-	CMPQ DX, $0x0000000e
-	JE   JoinWide
-	CMPQ DX, $0x0000000f
-	JE   TrackWide
-	JMP  Tag
-
-dispatch408:
-	CMPQ DX, $0x00000019
-	JAE  dispatch409
-	CMPQ DX, $0x00000011
-	JE   Sort
+dispatch413:
 	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
-	CMPQ DX, $0x00000014
-	JE   Transpose1
-	CMPQ DX, $0x00000015
-	JE   Transpose2
-	CMPQ DX, $0x00000016
-	JE   Transpose4
-	JMP  Transpose8
+	JAE  dispatch414
+	CMPQ DX, $0x0000000b
+	JE   Prune8
+	CMPQ DX, $0x0000000c
+	JE   Prune16
+	CMPQ DX, $0x0000000d
+	JE   Track
+	CMPQ DX, $0x0000000e
+	JE   Frozen
+	CMPQ DX, $0x0000000f
+	JE   BitWide
+	CMPQ DX, $0x00000010
+	JE   JoinWide
+	JMP  TrackWide
 
-dispatch409:
-	CMPQ DX, $0x00000021
-	JAE  dispatch410
+dispatch414:
 	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
-	CMPQ DX, $0x0000001b
-	JE   Sort8
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	CMPQ DX, $0x0000001e
-	JE   Input
-	CMPQ DX, $0x0000001f
-	JE   SoftSCL
-	JMP  ListSum
+	JAE  dispatch415
+	CMPQ DX, $0x00000012
+	JE   Tag
+	CMPQ DX, $0x00000013
+	JE   Sort
+	CMPQ DX, $0x00000014
+	JE   Fold
+	CMPQ DX, $0x00000015
+	JE   Untag
+	CMPQ DX, $0x00000016
+	JE   Transpose1
+	CMPQ DX, $0x00000017
+	JE   Transpose2
+	JMP  Transpose4
 
-dispatch410:
-	CMPQ DX, $0x00000028
-	JAE  dispatch411
-	CMPQ DX, $0x00000021
-	JE   ListMax
+dispatch415:
 	CMPQ DX, $0x00000022
-	JE   Best
+	JAE  dispatch416
+	CMPQ DX, $0x00000019
+	JE   Transpose8
+	CMPQ DX, $0x0000001b
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
+	CMPQ DX, $0x0000001d
+	JE   Sort8
+	CMPQ DX, $0x0000001f
+	JE   Fill
+	CMPQ DX, $0x00000020
+	JE   Input
+	JMP  SoftSCL
+
+dispatch416:
+	CMPQ DX, $0x00000029
+	JAE  dispatch417
+	CMPQ DX, $0x00000022
+	JE   ListSum
 	CMPQ DX, $0x00000023
-	JE   Ratio
+	JE   ListMax
 	CMPQ DX, $0x00000024
-	JE   Seed
+	JE   Best
 	CMPQ DX, $0x00000025
-	JE   CheckBack
+	JE   Ratio
 	CMPQ DX, $0x00000026
-	JE   Link
-	JMP  BitBack
+	JE   Seed
+	CMPQ DX, $0x00000027
+	JE   CheckBack
+	JMP  Link
 
-dispatch411:
-	CMPQ DX, $0x0000002d
-	JAE  dispatch412
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	CMPQ DX, $0x0000002a
-	JE   BitBack2
-	CMPQ DX, $0x0000002b
-	JE   BitBack4
-	JMP  BitBack8
-
-dispatch412:
-	CMPQ DX, $0x0000002d
-	JE   Forward
+dispatch417:
 	CMPQ DX, $0x0000002e
-	JE   Backward
+	JAE  dispatch418
+	CMPQ DX, $0x00000029
+	JE   BitBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	CMPQ DX, $0x0000002c
+	JE   BitBack2
+	JMP  BitBack4
+
+dispatch418:
+	CMPQ DX, $0x0000002e
+	JE   BitBack8
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -20103,7 +20518,7 @@ TEXT ·syndromeStepDoubleAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep413:
+sweep419:
 	MOVQ        SI, DI
 	XORQ        DX, DI
 	VMOVUPS     (CX)(SI*1), Z3
@@ -20113,7 +20528,7 @@ sweep413:
 	VMOVUPS     Z3, (AX)(SI*1)
 	ADDQ        $0x00000040, SI
 	CMPQ        SI, BX
-	JB          sweep413
+	JB          sweep419
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -20145,7 +20560,7 @@ TEXT ·syndromeSumsDoubleAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep414:
+sweep420:
 	MOVQ        DI, R8
 	XORQ        BX, R8
 	VMOVUPS     (CX)(DI*1), Z5
@@ -20157,7 +20572,7 @@ sweep414:
 	VFMADD231PD (DX)(DI*1), Z6, Z3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep414
+	JB          sweep420
 	VLDMXCSR    (SP)
 	MOVQ        sums+24(FP), AX
 	VMOVUPS     Z2, (AX)
@@ -20175,7 +20590,7 @@ TEXT ·countForwardDoubleAVX512(SB), NOSPLIT, $8-32
 	MOVL     CX, 4(SP)
 	VLDMXCSR 4(SP)
 	CMPQ     AX, $0x00000003
-	JNE      states416
+	JNE      states422
 	MOVQ     alphas+0(FP), AX
 	MOVQ     odds+8(FP), CX
 	VMOVUPS  (AX), Z0
@@ -20183,7 +20598,7 @@ TEXT ·countForwardDoubleAVX512(SB), NOSPLIT, $8-32
 	VMOVUPS  128(AX), Z2
 	MOVQ     steps+16(FP), DX
 
-repeat417:
+repeat423:
 	VMOVUPS     (CX), Z3
 	VMOVUPS     Z2, Z4
 	VFMADD231PD Z1, Z3, Z2
@@ -20195,12 +20610,12 @@ repeat417:
 	VMOVUPS     Z1, 64(AX)
 	VMOVUPS     Z2, 128(AX)
 	DECQ        DX
-	JNZ         repeat417
-	JMP         counted415
+	JNZ         repeat423
+	JMP         counted421
 
-states416:
+states422:
 	CMPQ    AX, $0x00000004
-	JNE     states418
+	JNE     states424
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20209,7 +20624,7 @@ states416:
 	VMOVUPS 192(AX), Z3
 	MOVQ    steps+16(FP), DX
 
-repeat419:
+repeat425:
 	VMOVUPS     (CX), Z4
 	VMOVUPS     Z3, Z5
 	VFMADD231PD Z2, Z4, Z3
@@ -20223,12 +20638,12 @@ repeat419:
 	VMOVUPS     Z2, 128(AX)
 	VMOVUPS     Z3, 192(AX)
 	DECQ        DX
-	JNZ         repeat419
-	JMP         counted415
+	JNZ         repeat425
+	JMP         counted421
 
-states418:
+states424:
 	CMPQ    AX, $0x00000005
-	JNE     states420
+	JNE     states426
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20238,7 +20653,7 @@ states418:
 	VMOVUPS 256(AX), Z4
 	MOVQ    steps+16(FP), DX
 
-repeat421:
+repeat427:
 	VMOVUPS     (CX), Z5
 	VMOVUPS     Z4, Z6
 	VFMADD231PD Z3, Z5, Z4
@@ -20254,12 +20669,12 @@ repeat421:
 	VMOVUPS     Z3, 192(AX)
 	VMOVUPS     Z4, 256(AX)
 	DECQ        DX
-	JNZ         repeat421
-	JMP         counted415
+	JNZ         repeat427
+	JMP         counted421
 
-states420:
+states426:
 	CMPQ    AX, $0x00000006
-	JNE     states422
+	JNE     states428
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20270,7 +20685,7 @@ states420:
 	VMOVUPS 320(AX), Z5
 	MOVQ    steps+16(FP), DX
 
-repeat423:
+repeat429:
 	VMOVUPS     (CX), Z6
 	VMOVUPS     Z5, Z7
 	VFMADD231PD Z4, Z6, Z5
@@ -20288,11 +20703,11 @@ repeat423:
 	VMOVUPS     Z4, 256(AX)
 	VMOVUPS     Z5, 320(AX)
 	DECQ        DX
-	JNZ         repeat423
-	JMP         counted415
+	JNZ         repeat429
+	JMP         counted421
 
-states422:
-counted415:
+states428:
+counted421:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -20307,7 +20722,7 @@ TEXT ·countBackwardDoubleAVX512(SB), NOSPLIT, $8-64
 	MOVL         CX, 4(SP)
 	VLDMXCSR     4(SP)
 	CMPQ         AX, $0x00000003
-	JNE          states425
+	JNE          states431
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20324,7 +20739,7 @@ TEXT ·countBackwardDoubleAVX512(SB), NOSPLIT, $8-64
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat426:
+repeat432:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x000000c0, CX
 	VMOVUPS          (SI)(R8*1), Z4
@@ -20376,13 +20791,13 @@ repeat426:
 	VFMADD231PD      Z2, Z6, Z1
 	VFMADD231PD      Z4, Z6, Z2
 	DECQ             R9
-	JNZ              repeat426
+	JNZ              repeat432
 	VMOVUPS          Z3, (DI)
-	JMP              counted424
+	JMP              counted430
 
-states425:
+states431:
 	CMPQ         AX, $0x00000004
-	JNE          states427
+	JNE          states433
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20400,7 +20815,7 @@ states425:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat428:
+repeat434:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000100, CX
 	VMOVUPS          (SI)(R8*1), Z5
@@ -20455,13 +20870,13 @@ repeat428:
 	VFMADD231PD      Z3, Z7, Z2
 	VFMADD231PD      Z5, Z7, Z3
 	DECQ             R9
-	JNZ              repeat428
+	JNZ              repeat434
 	VMOVUPS          Z4, (DI)
-	JMP              counted424
+	JMP              counted430
 
-states427:
+states433:
 	CMPQ         AX, $0x00000005
-	JNE          states429
+	JNE          states435
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20480,7 +20895,7 @@ states427:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat430:
+repeat436:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000140, CX
 	VMOVUPS          (SI)(R8*1), Z6
@@ -20538,13 +20953,13 @@ repeat430:
 	VFMADD231PD      Z4, Z8, Z3
 	VFMADD231PD      Z6, Z8, Z4
 	DECQ             R9
-	JNZ              repeat430
+	JNZ              repeat436
 	VMOVUPS          Z5, (DI)
-	JMP              counted424
+	JMP              counted430
 
-states429:
+states435:
 	CMPQ         AX, $0x00000006
-	JNE          states431
+	JNE          states437
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20564,7 +20979,7 @@ states429:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat432:
+repeat438:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000180, CX
 	VMOVUPS          (SI)(R8*1), Z7
@@ -20625,12 +21040,12 @@ repeat432:
 	VFMADD231PD      Z5, Z9, Z4
 	VFMADD231PD      Z7, Z9, Z5
 	DECQ             R9
-	JNZ              repeat432
+	JNZ              repeat438
 	VMOVUPS          Z6, (DI)
-	JMP              counted424
+	JMP              counted430
 
-states431:
-counted424:
+states437:
+counted430:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -20657,7 +21072,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep433:
+sweep439:
 	VMOVUPS          (BX)(R8*2), Z0
 	VMOVUPS          64(BX)(R8*2), Z1
 	VMOVUPS          (SI)(R8*2), Z2
@@ -20667,112 +21082,126 @@ sweep433:
 	VADDPD           Z1, Z3, Z1
 	VADDPD           Z0, Z3, Z0
 	VSUBPD           Z1, Z4, Z3
-	VSUBPD           Z0, Z2, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z3, Z3
-	VANDPS           Z5, Z6, Z5
 	VMAXPD           Z1, Z4, Z4
-	VMAXPD           Z0, Z2, Z2
-	VMINPD           Z5, Z3, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z1
-	VCMPPD           $0x11, Z1, Z0, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible434
-	VBROADCASTSD     constants<>+3520(SB), Z0
-	VORPS            Z0, Z3, Z1
-	VORPS            Z0, Z5, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z0
-	VMAXPD           Z0, Z1, Z1
-	VMAXPD           Z0, Z6, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z0
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z1, Z0
-	VFMADD231PD      Z6, Z7, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z0, Z9
-	VSUBPD           Z6, Z8, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z6
-	VFMADD231PD      Z6, Z9, Z1
-	VFMADD231PD      Z6, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VPSLLQ           $0x34, Z0, Z0
-	VPSLLQ           $0x34, Z8, Z1
-	VPADDQ           Z0, Z6, Z0
-	VPADDQ           Z1, Z9, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z1
-	VADDPD           Z1, Z0, Z6
-	VADDPD           Z1, Z7, Z1
-	VDIVPD           Z6, Z0, Z0
-	VDIVPD           Z1, Z7, Z7
-	VMULPD           Z0, Z0, Z1
-	VMULPD           Z7, Z7, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z6, Z0, Z0
-	VMULPD           Z9, Z7, Z6
 	VBROADCASTSD     constants<>+3760(SB), Z1
 	VCMPPD           $0x11, Z1, Z3, K1
-	VCMPPD           $0x11, Z1, Z5, K2
-	VADDPD           Z0, Z4, K1, Z4
-	VADDPD           Z6, Z2, K2, Z2
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible440
+	VBROADCASTSD     constants<>+3520(SB), Z1
+	VORPS            Z1, Z3, Z1
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z1, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z1
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
+	VPSLLQ           $0x34, Z5, Z1
+	VPADDQ           Z1, Z6, Z1
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z1, Z5
+	VDIVPD           Z5, Z1, Z1
+	VMULPD           Z1, Z1, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z3, K1
+	VADDPD           Z1, Z4, K1, Z4
 
-negligible434:
+negligible440:
+	VSUBPD           Z0, Z2, Z1
+	VBROADCASTSD     constants<>+1864(SB), Z3
+	VANDPS           Z3, Z1, Z1
+	VMAXPD           Z0, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z0
+	VCMPPD           $0x11, Z0, Z1, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible441
+	VBROADCASTSD     constants<>+3520(SB), Z0
+	VORPS            Z0, Z1, Z0
+	VBROADCASTSD     constants<>+3528(SB), Z3
+	VMAXPD           Z3, Z0, Z0
+	VBROADCASTSD     constants<>+3536(SB), Z3
+	VBROADCASTSD     constants<>+3544(SB), Z5
+	VFMADD231PD      Z5, Z0, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VSUBPD           Z5, Z3, Z5
+	VBROADCASTSD     constants<>+3552(SB), Z6
+	VFMADD231PD      Z6, Z5, Z0
+	VBROADCASTSD     constants<>+3560(SB), Z5
+	VFMADD213PD.BCST constants<>+3568(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3576(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3584(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3592(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3600(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3608(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3616(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3624(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3632(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3640(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z5
+	VPSLLQ           $0x34, Z3, Z0
+	VPADDQ           Z0, Z5, Z0
+	VBROADCASTSD     constants<>+3736(SB), Z3
+	VADDPD           Z3, Z0, Z3
+	VDIVPD           Z3, Z0, Z0
+	VMULPD           Z0, Z0, Z3
+	VBROADCASTSD     constants<>+3768(SB), Z5
+	VFMADD213PD.BCST constants<>+3776(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3784(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3664(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z3, Z5
+	VMULPD           Z5, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z1, K1
+	VADDPD           Z0, Z2, K1, Z2
+
+negligible441:
 	VMOVUPS Z4, (DX)(R8*2)
 	VMOVUPS Z2, 64(DX)(R8*2)
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep433
+	JB      sweep439
 	JMP     advance
 
 Bit:
@@ -20792,10 +21221,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat435:
+repeat442:
 	XORL R13, R13
 
-sweep436:
+sweep443:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -20812,14 +21241,14 @@ sweep436:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep436
+	JB        sweep443
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat435
+	JNZ       repeat442
 	JMP       advance
 
 Join:
@@ -20839,7 +21268,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep437:
+sweep444:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -20850,7 +21279,7 @@ sweep437:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep437
+	JB         sweep444
 	JMP        advance
 
 Track:
@@ -20866,7 +21295,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep438:
+sweep445:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -20876,7 +21305,7 @@ sweep438:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep438
+	JB       sweep445
 	JMP      advance
 
 Frozen:
@@ -20893,7 +21322,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep439:
+sweep446:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -20901,7 +21330,7 @@ sweep439:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep439
+	JB         sweep446
 	JMP        advance
 
 BitWide:
@@ -20921,10 +21350,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat440:
+repeat447:
 	XORL R13, R13
 
-sweep441:
+sweep448:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -20938,7 +21367,7 @@ sweep441:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group442:
+group449:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -20948,7 +21377,7 @@ group442:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group442
+	JNZ          group449
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VADDPD       Z4, Z5, Z4
@@ -20958,14 +21387,14 @@ group442:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep441
+	JB           sweep448
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat440
+	JNZ          repeat447
 	JMP          advance
 
 JoinWide:
@@ -20985,7 +21414,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep443:
+sweep450:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -20996,21 +21425,21 @@ sweep443:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group444:
+group451:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group444
+	JNZ          group451
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep443
+	JB           sweep450
 	JMP          advance
 
 TrackWide:
@@ -21026,7 +21455,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep445:
+sweep452:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -21037,20 +21466,20 @@ sweep445:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group446:
+group453:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group446
+	JNZ          group453
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep445
+	JB           sweep452
 	JMP          advance
 
 Tag:
@@ -21067,7 +21496,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep447:
+sweep454:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -21079,7 +21508,7 @@ sweep447:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep447
+	JB         sweep454
 	JMP        advance
 
 Sort:
@@ -21087,7 +21516,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat448:
+repeat455:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -21100,7 +21529,7 @@ repeat448:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat448
+	JNZ     repeat455
 	JMP     advance
 
 Fold:
@@ -21115,7 +21544,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep449:
+sweep456:
 	VSUBPD           (BX)(R8*1), Z0, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z3
 	VANDPS           Z3, Z2, Z2
@@ -21124,7 +21553,7 @@ sweep449:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible450
+	JZ               negligible457
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -21173,11 +21602,11 @@ sweep449:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z0, K1, Z0
 
-negligible450:
+negligible457:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep449
+	JB               sweep456
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
@@ -21189,7 +21618,7 @@ negligible450:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible451
+	JZ               negligible458
 	VBROADCASTSD     constants<>+3520(SB), Z0
 	VORPS            Z0, Z3, Z0
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -21238,7 +21667,7 @@ negligible450:
 	VCMPPD           $0x11, Z4, Z3, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible451:
+negligible458:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -21265,7 +21694,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep452:
+sweep459:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -21274,7 +21703,7 @@ sweep452:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep452
+	JB         sweep459
 	JMP        advance
 
 Transpose1:
@@ -21292,7 +21721,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat453:
+repeat460:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -21304,7 +21733,7 @@ repeat453:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat453
+	JNZ     repeat460
 	JMP     advance
 
 Transpose2:
@@ -21322,7 +21751,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat454:
+repeat461:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21340,7 +21769,7 @@ repeat454:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat454
+	JNZ       repeat461
 	JMP       advance
 
 Transpose4:
@@ -21358,7 +21787,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat455:
+repeat462:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21394,7 +21823,7 @@ repeat455:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat455
+	JNZ       repeat462
 	JMP       advance
 
 Transpose8:
@@ -21412,7 +21841,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat456:
+repeat463:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -21484,7 +21913,7 @@ repeat456:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat456
+	JNZ        repeat463
 	JMP        advance
 
 Sort2:
@@ -21502,7 +21931,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat457:
+repeat464:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21522,7 +21951,7 @@ repeat457:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat457
+	JNZ       repeat464
 	JMP       advance
 
 Sort4:
@@ -21540,7 +21969,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat458:
+repeat465:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21586,7 +22015,7 @@ repeat458:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat458
+	JNZ       repeat465
 	JMP       advance
 
 Sort8:
@@ -21604,7 +22033,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat459:
+repeat466:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -21714,7 +22143,7 @@ repeat459:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat459
+	JNZ        repeat466
 	JMP        advance
 
 Fill:
@@ -21724,11 +22153,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep460:
+sweep467:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep460
+	JB      sweep467
 	JMP     advance
 
 Input:
@@ -21741,9 +22170,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped462
+	JB      grouped469
 
-group461:
+group468:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -21964,13 +22393,13 @@ group461:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group461
+	JAE              group468
 
-grouped462:
+grouped469:
 	CMPQ SI, $0x00000001
-	JB   grouped464
+	JB   grouped471
 
-group463:
+group470:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -22035,9 +22464,9 @@ group463:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group463
+	JAE              group470
 
-grouped464:
+grouped471:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -22064,9 +22493,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000001
-	JB           grouped466
+	JB           grouped473
 
-group465:
+group472:
 	VADDPD  (DX), Z0, Z3
 	VADDPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -22075,7 +22504,7 @@ group465:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep467:
+sweep474:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -22088,7 +22517,7 @@ sweep467:
 	VCMPPD           $0x11, Z7, Z8, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible468
+	JZ               negligible475
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -22137,14 +22566,14 @@ sweep467:
 	VCMPPD           $0x11, Z9, Z8, K2
 	VADDPD           Z7, Z6, K2, Z6
 
-negligible468:
+negligible475:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep467
+	JB        sweep474
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -22154,9 +22583,9 @@ negligible468:
 	ADDQ      $0x00000040, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group465
+	JAE       group472
 
-grouped466:
+grouped473:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -22175,16 +22604,16 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped470
+	JB           grouped477
 
-group469:
+group476:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep471:
+sweep478:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -22197,7 +22626,7 @@ sweep471:
 	VCMPPD           $0x11, Z5, Z6, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible472
+	JZ               negligible479
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -22246,14 +22675,14 @@ sweep471:
 	VCMPPD           $0x11, Z7, Z6, K2
 	VADDPD           Z5, Z4, K2, Z4
 
-negligible472:
+negligible479:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep471
+	JB           sweep478
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -22269,9 +22698,9 @@ negligible472:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group469
+	JAE          group476
 
-grouped470:
+grouped477:
 	JMP advance
 
 ListMax:
@@ -22287,16 +22716,16 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped474
+	JB           grouped481
 
-group473:
+group480:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep475:
+sweep482:
 	VMOVUPS      (SI)(R10*1), Z4
 	VMOVUPS      (BX)(R10*1), Z5
 	VPTESTMQ     Z4, Z3, K1
@@ -22308,7 +22737,7 @@ sweep475:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep475
+	JB           sweep482
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -22324,9 +22753,9 @@ sweep475:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group473
+	JAE          group480
 
-grouped474:
+grouped481:
 	JMP advance
 
 Best:
@@ -22341,7 +22770,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep476:
+sweep483:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -22351,20 +22780,20 @@ sweep476:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep476
+	JB           sweep483
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat477:
+repeat484:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat477
+	JNZ       repeat484
 	JMP       advance
 
 Ratio:
@@ -22379,9 +22808,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped479
+	JB      grouped486
 
-group478:
+group485:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -22429,13 +22858,13 @@ group478:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group478
+	JAE     group485
 
-grouped479:
+grouped486:
 	CMPQ DI, $0x00000001
-	JB   grouped481
+	JB   grouped488
 
-group480:
+group487:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -22450,9 +22879,9 @@ group480:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group480
+	JAE     group487
 
-grouped481:
+grouped488:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -22480,7 +22909,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep482:
+sweep489:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -22503,7 +22932,7 @@ sweep482:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep482
+	JB           sweep489
 	JMP          advance
 
 CheckBack:
@@ -22520,7 +22949,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep483:
+sweep490:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -22530,211 +22959,239 @@ sweep483:
 	VADDPD           Z4, Z0, Z6
 	VADDPD           Z5, Z0, Z7
 	VSUBPD           Z6, Z2, Z8
-	VSUBPD           Z7, Z3, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VANDPS           Z9, Z10, Z9
 	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible491
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z2, K1, Z2
+
+negligible491:
+	VSUBPD           Z7, Z3, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z6, Z6
 	VMAXPD           Z7, Z3, Z3
-	VMINPD           Z9, Z8, Z6
 	VBROADCASTSD     constants<>+3760(SB), Z7
 	VCMPPD           $0x11, Z7, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible484
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z7
-	VORPS            Z6, Z9, Z10
-	VBROADCASTSD     constants<>+3528(SB), Z6
-	VMAXPD           Z6, Z7, Z7
-	VMAXPD           Z6, Z10, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z6
-	VFMADD231PD      Z10, Z11, Z12
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z6, Z13
-	VSUBPD           Z10, Z12, Z14
+	JZ               negligible492
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z7, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
 	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z13, Z7
-	VFMADD231PD      Z10, Z14, Z11
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VBROADCASTSD     constants<>+3560(SB), Z13
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VPSLLQ           $0x34, Z6, Z6
-	VPSLLQ           $0x34, Z12, Z7
-	VPADDQ           Z6, Z10, Z6
-	VPADDQ           Z7, Z13, Z11
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z6, Z10
-	VADDPD           Z7, Z11, Z7
-	VDIVPD           Z10, Z6, Z6
-	VDIVPD           Z7, Z11, Z11
-	VMULPD           Z6, Z6, Z7
-	VMULPD           Z11, Z11, Z12
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VBROADCASTSD     constants<>+3768(SB), Z13
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
-	VMULPD           Z10, Z6, Z6
-	VMULPD           Z13, Z11, Z10
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	VCMPPD           $0x11, Z7, Z9, K2
-	VADDPD           Z6, Z2, K1, Z2
-	VADDPD           Z10, Z3, K2, Z3
+	VFMADD231PD      Z10, Z9, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
+	VPSLLQ           $0x34, Z8, Z7
+	VPADDQ           Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z7, Z8
+	VDIVPD           Z8, Z7, Z7
+	VMULPD           Z7, Z7, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z6, K1
+	VADDPD           Z7, Z3, K1, Z3
 
-negligible484:
+negligible492:
 	VADDPD           Z5, Z1, Z5
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z5, Z2, Z6
-	VSUBPD           Z4, Z3, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z7
 	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
 	VMAXPD           Z5, Z2, Z2
-	VMAXPD           Z4, Z3, Z3
-	VMINPD           Z7, Z6, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible485
-	VBROADCASTSD     constants<>+3520(SB), Z4
-	VORPS            Z4, Z6, Z5
-	VORPS            Z4, Z7, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z4
-	VMAXPD           Z4, Z5, Z5
-	VMAXPD           Z4, Z8, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z4
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z4
-	VFMADD231PD      Z8, Z9, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z4, Z11
-	VSUBPD           Z8, Z10, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z11, Z5
-	VFMADD231PD      Z8, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VPSLLQ           $0x34, Z4, Z4
-	VPSLLQ           $0x34, Z10, Z5
-	VPADDQ           Z4, Z8, Z4
-	VPADDQ           Z5, Z11, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z4, Z8
-	VADDPD           Z5, Z9, Z5
-	VDIVPD           Z8, Z4, Z4
-	VDIVPD           Z5, Z9, Z9
-	VMULPD           Z4, Z4, Z5
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z8, Z4, Z4
-	VMULPD           Z11, Z9, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
-	VCMPPD           $0x11, Z5, Z7, K2
-	VADDPD           Z4, Z2, K1, Z2
-	VADDPD           Z8, Z3, K2, Z3
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible493
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z2, K1, Z2
 
-negligible485:
+negligible493:
+	VSUBPD           Z4, Z3, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible494
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z3, K1, Z3
+
+negligible494:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -22744,216 +23201,244 @@ negligible485:
 	VADDPD           Z4, Z0, Z6
 	VADDPD           Z5, Z0, Z0
 	VSUBPD           Z6, Z2, Z7
-	VSUBPD           Z0, Z3, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z7, Z7
-	VANDPS           Z8, Z9, Z8
 	VMAXPD           Z6, Z2, Z2
-	VMAXPD           Z0, Z3, Z3
-	VMINPD           Z8, Z7, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z0, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible486
-	VBROADCASTSD     constants<>+3520(SB), Z0
-	VORPS            Z0, Z7, Z6
-	VORPS            Z0, Z8, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z0
-	VMAXPD           Z0, Z6, Z6
-	VMAXPD           Z0, Z9, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z0
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z0
-	VFMADD231PD      Z9, Z10, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z0, Z12
-	VSUBPD           Z9, Z11, Z13
-	VBROADCASTSD     constants<>+3552(SB), Z9
-	VFMADD231PD      Z9, Z12, Z6
-	VFMADD231PD      Z9, Z13, Z10
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z10, Z12
-	VPSLLQ           $0x34, Z0, Z0
-	VPSLLQ           $0x34, Z11, Z6
-	VPADDQ           Z0, Z9, Z0
-	VPADDQ           Z6, Z12, Z10
-	VBROADCASTSD     constants<>+3736(SB), Z6
-	VADDPD           Z6, Z0, Z9
-	VADDPD           Z6, Z10, Z6
-	VDIVPD           Z9, Z0, Z0
-	VDIVPD           Z6, Z10, Z10
-	VMULPD           Z0, Z0, Z6
-	VMULPD           Z10, Z10, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z9, Z0, Z0
-	VMULPD           Z12, Z10, Z9
 	VBROADCASTSD     constants<>+3760(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
-	VCMPPD           $0x11, Z6, Z8, K2
-	VADDPD           Z0, Z2, K1, Z2
-	VADDPD           Z9, Z3, K2, Z3
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible495
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z2, K1, Z2
 
-negligible486:
+negligible495:
+	VSUBPD           Z0, Z3, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z0, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z0
+	VCMPPD           $0x11, Z0, Z6, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible496
+	VBROADCASTSD     constants<>+3520(SB), Z0
+	VORPS            Z0, Z6, Z0
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z0, Z0
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z0, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z0
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z8
+	VPSLLQ           $0x34, Z7, Z0
+	VPADDQ           Z0, Z8, Z0
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z0, Z7
+	VDIVPD           Z7, Z0, Z0
+	VMULPD           Z0, Z0, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z0, Z3, K1, Z3
+
+negligible496:
 	VADDPD           Z5, Z1, Z0
 	VADDPD           Z4, Z1, Z1
 	VSUBPD           Z0, Z2, Z4
-	VSUBPD           Z1, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z4, Z4
-	VANDPS           Z5, Z6, Z5
 	VMAXPD           Z0, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z0
+	VCMPPD           $0x11, Z0, Z4, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible497
+	VBROADCASTSD     constants<>+3520(SB), Z0
+	VORPS            Z0, Z4, Z0
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z0, Z0
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z0, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z0
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z0, Z6
+	VPSLLQ           $0x34, Z5, Z0
+	VPADDQ           Z0, Z6, Z0
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z0, Z5
+	VDIVPD           Z5, Z0, Z0
+	VMULPD           Z0, Z0, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z0, Z2, K1, Z2
+
+negligible497:
+	VSUBPD           Z1, Z3, Z0
+	VBROADCASTSD     constants<>+1864(SB), Z4
+	VANDPS           Z4, Z0, Z0
 	VMAXPD           Z1, Z3, Z3
-	VMINPD           Z5, Z4, Z0
 	VBROADCASTSD     constants<>+3760(SB), Z1
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible487
-	VBROADCASTSD     constants<>+3520(SB), Z0
-	VORPS            Z0, Z4, Z1
-	VORPS            Z0, Z5, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z0
-	VMAXPD           Z0, Z1, Z1
-	VMAXPD           Z0, Z6, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z0
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z1, Z0
-	VFMADD231PD      Z6, Z7, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z0, Z9
-	VSUBPD           Z6, Z8, Z10
+	JZ               negligible498
+	VBROADCASTSD     constants<>+3520(SB), Z1
+	VORPS            Z1, Z0, Z1
+	VBROADCASTSD     constants<>+3528(SB), Z4
+	VMAXPD           Z4, Z1, Z1
+	VBROADCASTSD     constants<>+3536(SB), Z4
+	VBROADCASTSD     constants<>+3544(SB), Z5
+	VFMADD231PD      Z5, Z1, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VSUBPD           Z5, Z4, Z5
 	VBROADCASTSD     constants<>+3552(SB), Z6
-	VFMADD231PD      Z6, Z9, Z1
-	VFMADD231PD      Z6, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VPSLLQ           $0x34, Z0, Z0
-	VPSLLQ           $0x34, Z8, Z1
-	VPADDQ           Z0, Z6, Z0
-	VPADDQ           Z1, Z9, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z1
-	VADDPD           Z1, Z0, Z6
-	VADDPD           Z1, Z7, Z1
-	VDIVPD           Z6, Z0, Z0
-	VDIVPD           Z1, Z7, Z7
-	VMULPD           Z0, Z0, Z1
-	VMULPD           Z7, Z7, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z1, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z6, Z0, Z0
-	VMULPD           Z9, Z7, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z1
-	VCMPPD           $0x11, Z1, Z4, K1
-	VCMPPD           $0x11, Z1, Z5, K2
-	VADDPD           Z0, Z2, K1, Z2
-	VADDPD           Z6, Z3, K2, Z3
+	VFMADD231PD      Z6, Z5, Z1
+	VBROADCASTSD     constants<>+3560(SB), Z5
+	VFMADD213PD.BCST constants<>+3568(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3576(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3584(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3592(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3600(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3608(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3616(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3624(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3632(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3640(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z5
+	VPSLLQ           $0x34, Z4, Z1
+	VPADDQ           Z1, Z5, Z1
+	VBROADCASTSD     constants<>+3736(SB), Z4
+	VADDPD           Z4, Z1, Z4
+	VDIVPD           Z4, Z1, Z1
+	VMULPD           Z1, Z1, Z4
+	VBROADCASTSD     constants<>+3768(SB), Z5
+	VFMADD213PD.BCST constants<>+3776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
+	VMULPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z0, K1
+	VADDPD           Z1, Z3, K1, Z3
 
-negligible487:
+negligible498:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep483
+	JB      sweep490
 	JMP     advance
 
 Link:
@@ -22966,14 +23451,14 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep488:
+sweep499:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat489:
+repeat500:
 	VBROADCASTSD constants<>+1576(SB), Z1
 	VANDPS       (BX)(R10*1), Z1, Z1
 	VBROADCASTSD constants<>+256(SB), Z2
@@ -22981,14 +23466,14 @@ repeat489:
 	ADDQ         CX, R11
 	MOVL         36(AX), R12
 
-repeat490:
+repeat501:
 	VMOVUPS      (R11), Z3
 	VPERMPD      Z1, Z3, Z3
 	VPCMPEQQ     Z0, Z3, K1
 	VORPD        64(R11), Z2, K1, Z2
 	ADDQ         $0x00000080, R11
 	DECQ         R12
-	JNZ          repeat490
+	JNZ          repeat501
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -23002,7 +23487,7 @@ repeat490:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat491:
+repeat502:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -23011,7 +23496,7 @@ repeat491:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat491
+	JNZ          repeat502
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -23025,10 +23510,10 @@ repeat491:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat489
+	JNZ          repeat500
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep488
+	JB           sweep499
 	JMP          advance
 
 BitBack:
@@ -23047,10 +23532,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat492:
+repeat503:
 	XORL R11, R11
 
-sweep493:
+sweep504:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -23068,7 +23553,7 @@ sweep493:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat494:
+repeat505:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+2632(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -23079,7 +23564,7 @@ repeat494:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat495:
+repeat506:
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -23094,7 +23579,7 @@ repeat495:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible496
+	JZ               negligible507
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23143,7 +23628,7 @@ repeat495:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z8, K2, Z8
 
-negligible496:
+negligible507:
 	VPERMPD          Z9, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -23155,7 +23640,7 @@ negligible496:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible497
+	JZ               negligible508
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23204,7 +23689,7 @@ negligible496:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z9, K2, Z9
 
-negligible497:
+negligible508:
 	VPERMPD          Z6, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -23216,7 +23701,7 @@ negligible497:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible498
+	JZ               negligible509
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23265,7 +23750,7 @@ negligible497:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z6, K2, Z6
 
-negligible498:
+negligible509:
 	VPERMPD          Z5, Z7, Z7
 	VBROADCASTSD     constants<>+2632(SB), Z10
 	VBLENDMPD        Z7, Z10, K1, Z7
@@ -23277,7 +23762,7 @@ negligible498:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, BP
 	TESTQ            BP, BP
-	JZ               negligible499
+	JZ               negligible510
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z10, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -23326,10 +23811,10 @@ negligible498:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible499:
+negligible510:
 	ADDQ             $0x00000040, R12
 	DECQ             R15
-	JNZ              repeat495
+	JNZ              repeat506
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -23344,7 +23829,7 @@ negligible499:
 	VCMPPD           $0x11, Z8, Z10, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible500
+	JZ               negligible511
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -23393,7 +23878,7 @@ negligible499:
 	VCMPPD           $0x11, Z11, Z10, K2
 	VADDPD           Z8, Z1, K2, Z1
 
-negligible500:
+negligible511:
 	VPERMPD          Z9, Z7, Z8
 	VBROADCASTSD     constants<>+2632(SB), Z9
 	VBLENDMPD        Z8, Z9, K1, Z8
@@ -23405,7 +23890,7 @@ negligible500:
 	VCMPPD           $0x11, Z8, Z9, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible501
+	JZ               negligible512
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -23454,7 +23939,7 @@ negligible500:
 	VCMPPD           $0x11, Z10, Z9, K2
 	VADDPD           Z8, Z2, K2, Z2
 
-negligible501:
+negligible512:
 	VPERMPD          Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2632(SB), Z8
 	VBLENDMPD        Z6, Z8, K1, Z6
@@ -23466,7 +23951,7 @@ negligible501:
 	VCMPPD           $0x11, Z6, Z8, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible502
+	JZ               negligible513
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -23515,7 +24000,7 @@ negligible501:
 	VCMPPD           $0x11, Z9, Z8, K2
 	VADDPD           Z6, Z3, K2, Z3
 
-negligible502:
+negligible513:
 	VPERMPD          Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2632(SB), Z6
 	VBLENDMPD        Z5, Z6, K1, Z5
@@ -23527,7 +24012,7 @@ negligible502:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible503
+	JZ               negligible514
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -23576,11 +24061,11 @@ negligible502:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible503:
+negligible514:
 	ADDQ             $0x00000040, R12
 	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat494
+	JNZ              repeat505
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -23591,554 +24076,133 @@ negligible503:
 	VMAXPD           Z8, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible504
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
-
-negligible504:
-	VADDPD           Z5, Z3, Z5
-	VADDPD           Z6, Z2, Z6
-	VSUBPD           Z6, Z5, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z8, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible505
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VPSLLQ           $0x34, Z9, Z6
-	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z6, Z9
-	VDIVPD           Z9, Z6, Z6
-	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible505:
-	VMOVUPS          Z7, (DI)
-	VMOVUPS          Z5, 64(DI)
-	VMOVUPS          (SI), Z5
-	VMOVUPS          64(SI), Z6
-	VADDPD           Z5, Z1, Z1
-	VADDPD           Z6, Z3, Z3
-	VSUBPD           Z3, Z1, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z7, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible506
-	VBROADCASTSD     constants<>+3520(SB), Z3
-	VORPS            Z3, Z7, Z3
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z3, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z3
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z9
-	VPSLLQ           $0x34, Z8, Z3
-	VPADDQ           Z3, Z9, Z3
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z3, Z8
-	VDIVPD           Z8, Z3, Z3
-	VMULPD           Z3, Z3, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z3, Z1, K1, Z1
-
-negligible506:
-	VADDPD           Z6, Z2, Z2
-	VADDPD           Z5, Z4, Z3
-	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible507
-	VBROADCASTSD     constants<>+3520(SB), Z3
-	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+3528(SB), Z5
-	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+3536(SB), Z5
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+3552(SB), Z7
-	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VPSLLQ           $0x34, Z5, Z3
-	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z3, Z5
-	VDIVPD           Z5, Z3, Z3
-	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
-	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	VADDPD           Z3, Z2, K1, Z2
-
-negligible507:
-	VMOVUPS Z1, (DI)(R9*1)
-	VMOVUPS Z2, 64(DI)(R9*1)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x00000080, DI
-	ADDQ    $0x00000040, R11
-	CMPQ    R11, R8
-	JB      sweep493
-	MOVL    44(AX), R11
-	ADDQ    R11, DX
-	VPADDQ  Z0, Z0, Z0
-	DECQ    R10
-	JNZ     repeat492
-	JMP     advance
-
-BitBackSum:
-	MOVL         16(AX), DX
-	ADDQ         CX, DX
-	MOVL         24(AX), BX
-	ADDQ         CX, BX
-	VBROADCASTSD constants<>+0(SB), Z0
-	MOVL         8(AX), SI
-	ADDQ         CX, SI
-	MOVL         4(AX), DI
-	ADDQ         CX, DI
-	MOVL         40(AX), R8
-	MOVL         12(AX), R9
-	MOVL         8(AX), R10
-	SUBQ         R10, R9
-	MOVL         36(AX), R10
-
-repeat508:
-	XORL R11, R11
-
-sweep509:
-	VBROADCASTSD constants<>+2632(SB), Z1
-	VBROADCASTSD constants<>+2632(SB), Z2
-	VBROADCASTSD constants<>+2632(SB), Z3
-	VBROADCASTSD constants<>+2632(SB), Z4
-	MOVWLZX      2(AX), R12
-	SHLXQ        R12, R11, R12
-	MOVL         52(AX), R13
-
-repeat510:
-	VPTESTMQ         (BX)(R12*1), Z0, K1
-	VMOVUPS          (DX)(R12*2), Z5
-	VBLENDMPD        Z3, Z1, K1, Z6
-	VSUBPD           Z5, Z6, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z5, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z7, K2
-	KMOVW            K2, R14
-	TESTQ            R14, R14
-	JZ               negligible511
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VPSLLQ           $0x34, Z8, Z5
-	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z5, Z8
-	VDIVPD           Z8, Z5, Z5
-	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K2
-	VADDPD           Z5, Z6, K2, Z6
-
-negligible511:
-	VBLENDMPD        Z1, Z6, K1, Z1
-	VMOVUPS          Z1, Z1
-	VBLENDMPD        Z6, Z3, K1, Z3
-	VMOVUPS          Z3, Z3
-	VMOVUPS          64(DX)(R12*2), Z5
-	VBLENDMPD        Z4, Z2, K1, Z6
-	VSUBPD           Z5, Z6, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z5, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z7, K2
-	KMOVW            K2, R14
-	TESTQ            R14, R14
-	JZ               negligible512
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VPSLLQ           $0x34, Z8, Z5
-	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z5, Z8
-	VDIVPD           Z8, Z5, Z5
-	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K2
-	VADDPD           Z5, Z6, K2, Z6
-
-negligible512:
-	VBLENDMPD        Z2, Z6, K1, Z2
-	VMOVUPS          Z2, Z2
-	VBLENDMPD        Z6, Z4, K1, Z4
-	VMOVUPS          Z4, Z4
-	ADDQ             $0x00000040, R12
-	DECQ             R13
-	JNZ              repeat510
-	VMOVUPS          (SI)(R9*1), Z5
-	VMOVUPS          64(SI)(R9*1), Z6
-	VADDPD           Z5, Z1, Z7
-	VADDPD           Z6, Z4, Z8
-	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible513
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
-
-negligible513:
-	VADDPD           Z5, Z3, Z5
-	VADDPD           Z6, Z2, Z6
-	VSUBPD           Z6, Z5, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z8, K1
-	KMOVW            K1, R12
-	TESTQ            R12, R12
-	JZ               negligible514
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VPSLLQ           $0x34, Z9, Z6
-	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z6, Z9
-	VDIVPD           Z9, Z6, Z6
-	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible514:
-	VMOVUPS          Z7, (DI)
-	VMOVUPS          Z5, 64(DI)
-	VMOVUPS          (SI), Z5
-	VMOVUPS          64(SI), Z6
-	VADDPD           Z5, Z1, Z1
-	VADDPD           Z6, Z3, Z3
-	VSUBPD           Z3, Z1, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
 	JZ               negligible515
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible515:
+	VADDPD           Z5, Z3, Z5
+	VADDPD           Z6, Z2, Z6
+	VSUBPD           Z6, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible516
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible516:
+	VMOVUPS          Z7, (DI)
+	VMOVUPS          Z5, 64(DI)
+	VMOVUPS          (SI), Z5
+	VMOVUPS          64(SI), Z6
+	VADDPD           Z5, Z1, Z1
+	VADDPD           Z6, Z3, Z3
+	VSUBPD           Z3, Z1, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z7, K1
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible517
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z7, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -24187,7 +24251,7 @@ negligible514:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible515:
+negligible517:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -24198,99 +24262,6 @@ negligible515:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible516
-	VBROADCASTSD     constants<>+3520(SB), Z3
-	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+3528(SB), Z5
-	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+3536(SB), Z5
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+3552(SB), Z7
-	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VPSLLQ           $0x34, Z5, Z3
-	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z3, Z5
-	VDIVPD           Z5, Z3, Z3
-	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
-	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	VADDPD           Z3, Z2, K1, Z2
-
-negligible516:
-	VMOVUPS Z1, (DI)(R9*1)
-	VMOVUPS Z2, 64(DI)(R9*1)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x00000080, DI
-	ADDQ    $0x00000040, R11
-	CMPQ    R11, R8
-	JB      sweep509
-	MOVL    44(AX), R11
-	ADDQ    R11, DX
-	VPADDQ  Z0, Z0, Z0
-	DECQ    R10
-	JNZ     repeat508
-	JMP     advance
-
-Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000040, SI, SI
-	XORL    DI, DI
-
-sweep517:
-	MOVQ             (BX), R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (CX)(R8*1), Z2
-	VMOVUPS          (CX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z2
-	VADDPD           Z1, Z3, Z3
-	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
 	JZ               negligible518
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z4, Z3
@@ -24341,1387 +24312,194 @@ sweep517:
 	VADDPD           Z3, Z2, K1, Z2
 
 negligible518:
-	VMOVUPS          Z2, (DX)(DI*1)
-	MOVQ             8(BX), R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (CX)(R8*1), Z2
-	VMOVUPS          (CX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z2
-	VADDPD           Z1, Z3, Z3
-	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible519
-	VBROADCASTSD     constants<>+3520(SB), Z3
-	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+3528(SB), Z5
-	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+3536(SB), Z5
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+3552(SB), Z7
-	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VPSLLQ           $0x34, Z5, Z3
-	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z3, Z5
-	VDIVPD           Z5, Z3, Z3
-	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
-	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	VADDPD           Z3, Z2, K1, Z2
-
-negligible519:
-	VMOVUPS Z2, 64(DX)(DI*1)
-	ADDQ    $0x00000010, BX
+	VMOVUPS Z1, (DI)(R9*1)
+	VMOVUPS Z2, 64(DI)(R9*1)
+	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
-	CMPQ    DI, SI
-	JB      sweep517
+	ADDQ    $0x00000040, R11
+	CMPQ    R11, R8
+	JB      sweep504
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VPADDQ  Z0, Z0, Z0
+	DECQ    R10
+	JNZ     repeat503
 	JMP     advance
 
-Backward:
-	MOVL         8(AX), DX
+BitBackSum:
+	MOVL         16(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+2632(SB), Z0
-	VBROADCASTSD constants<>+2632(SB), Z1
-	VBROADCASTSD constants<>+2632(SB), Z2
-	VBROADCASTSD constants<>+2632(SB), Z3
-	MOVL         4(AX), BX
+	MOVL         24(AX), BX
 	ADDQ         CX, BX
-	MOVL         12(AX), SI
+	VBROADCASTSD constants<>+0(SB), Z0
+	MOVL         8(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
+	MOVL         4(AX), DI
 	ADDQ         CX, DI
-	VMOVUPS      (DI), Z4
-	VMOVUPS      64(DI), Z5
-	MOVL         36(AX), DI
-	IMUL3Q       $0x00000040, DI, DI
-	XORL         R8, R8
+	MOVL         40(AX), R8
+	MOVL         12(AX), R9
+	MOVL         8(AX), R10
+	SUBQ         R10, R9
+	MOVL         36(AX), R10
+
+repeat519:
+	XORL R11, R11
 
 sweep520:
-	MOVQ             (SI), R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	VMOVUPS          (CX)(R9*1), Z6
-	VMOVUPS          (CX)(R10*1), Z7
-	VADDPD           Z4, Z6, Z8
-	VADDPD           Z5, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible521
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible521:
-	VMOVUPS          Z8, (BX)(R8*1)
-	VMOVUPS          (DX)(R8*1), Z8
-	VADDPD           Z6, Z8, Z6
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z6, Z0, Z8
-	VSUBPD           Z7, Z1, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VANDPS           Z9, Z10, Z9
-	VMAXPD           Z6, Z0, Z0
-	VMAXPD           Z7, Z1, Z1
-	VMINPD           Z9, Z8, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible522
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z7
-	VORPS            Z6, Z9, Z10
-	VBROADCASTSD     constants<>+3528(SB), Z6
-	VMAXPD           Z6, Z7, Z7
-	VMAXPD           Z6, Z10, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z6
-	VFMADD231PD      Z10, Z11, Z12
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z6, Z13
-	VSUBPD           Z10, Z12, Z14
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z13, Z7
-	VFMADD231PD      Z10, Z14, Z11
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VBROADCASTSD     constants<>+3560(SB), Z13
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VPSLLQ           $0x34, Z6, Z6
-	VPSLLQ           $0x34, Z12, Z7
-	VPADDQ           Z6, Z10, Z6
-	VPADDQ           Z7, Z13, Z11
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z6, Z10
-	VADDPD           Z7, Z11, Z7
-	VDIVPD           Z10, Z6, Z6
-	VDIVPD           Z7, Z11, Z11
-	VMULPD           Z6, Z6, Z7
-	VMULPD           Z11, Z11, Z12
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VBROADCASTSD     constants<>+3768(SB), Z13
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
-	VMULPD           Z10, Z6, Z6
-	VMULPD           Z13, Z11, Z10
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	VCMPPD           $0x11, Z7, Z9, K2
-	VADDPD           Z6, Z0, K1, Z0
-	VADDPD           Z10, Z1, K2, Z1
-
-negligible522:
-	MOVQ             8(SI), R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	VMOVUPS          (CX)(R9*1), Z6
-	VMOVUPS          (CX)(R10*1), Z7
-	VADDPD           Z4, Z6, Z8
-	VADDPD           Z5, Z7, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible523
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible523:
-	VMOVUPS          Z8, 64(BX)(R8*1)
-	VMOVUPS          64(DX)(R8*1), Z8
-	VADDPD           Z6, Z8, Z6
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z6, Z2, Z8
-	VSUBPD           Z7, Z3, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VANDPS           Z9, Z10, Z9
-	VMAXPD           Z6, Z2, Z2
-	VMAXPD           Z7, Z3, Z3
-	VMINPD           Z9, Z8, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible524
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z7
-	VORPS            Z6, Z9, Z10
-	VBROADCASTSD     constants<>+3528(SB), Z6
-	VMAXPD           Z6, Z7, Z7
-	VMAXPD           Z6, Z10, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z6
-	VFMADD231PD      Z10, Z11, Z12
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z6, Z13
-	VSUBPD           Z10, Z12, Z14
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z13, Z7
-	VFMADD231PD      Z10, Z14, Z11
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VBROADCASTSD     constants<>+3560(SB), Z13
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VPSLLQ           $0x34, Z6, Z6
-	VPSLLQ           $0x34, Z12, Z7
-	VPADDQ           Z6, Z10, Z6
-	VPADDQ           Z7, Z13, Z11
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z6, Z10
-	VADDPD           Z7, Z11, Z7
-	VDIVPD           Z10, Z6, Z6
-	VDIVPD           Z7, Z11, Z11
-	VMULPD           Z6, Z6, Z7
-	VMULPD           Z11, Z11, Z12
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VBROADCASTSD     constants<>+3768(SB), Z13
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
-	VMULPD           Z10, Z6, Z6
-	VMULPD           Z13, Z11, Z10
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	VCMPPD           $0x11, Z7, Z9, K2
-	VADDPD           Z6, Z2, K1, Z2
-	VADDPD           Z10, Z3, K2, Z3
-
-negligible524:
-	ADDQ             $0x00000010, SI
-	ADDQ             $0x00000080, R8
-	CMPQ             R8, DI
-	JB               sweep520
-	VSUBPD           Z2, Z0, Z4
-	VSUBPD           Z3, Z1, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VANDPS           Z5, Z6, Z5
-	VMAXPD           Z2, Z0, Z0
-	VMAXPD           Z3, Z1, Z1
-	VMINPD           Z5, Z4, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z2, K1
-	KMOVW            K1, DX
-	TESTQ            DX, DX
-	JZ               negligible525
-	VBROADCASTSD     constants<>+3520(SB), Z2
-	VORPS            Z2, Z4, Z3
-	VORPS            Z2, Z5, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z2
-	VMAXPD           Z2, Z3, Z3
-	VMAXPD           Z2, Z6, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z2
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z2
-	VFMADD231PD      Z6, Z7, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z2, Z9
-	VSUBPD           Z6, Z8, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z6
-	VFMADD231PD      Z6, Z9, Z3
-	VFMADD231PD      Z6, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VPSLLQ           $0x34, Z2, Z2
-	VPSLLQ           $0x34, Z8, Z3
-	VPADDQ           Z2, Z6, Z2
-	VPADDQ           Z3, Z9, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z3
-	VADDPD           Z3, Z2, Z6
-	VADDPD           Z3, Z7, Z3
-	VDIVPD           Z6, Z2, Z2
-	VDIVPD           Z3, Z7, Z7
-	VMULPD           Z2, Z2, Z3
-	VMULPD           Z7, Z7, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z6, Z2, Z2
-	VMULPD           Z9, Z7, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	VCMPPD           $0x11, Z3, Z5, K2
-	VADDPD           Z2, Z0, K1, Z0
-	VADDPD           Z6, Z1, K2, Z1
-
-negligible525:
-	MOVL    20(AX), DX
-	ADDQ    CX, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, 64(DX)
-	JMP     advance
-
-ForwardPairs:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    8(AX), BX
-	ADDQ    CX, BX
-	MOVL    12(AX), SI
-	ADDQ    CX, SI
-	MOVL    16(AX), DI
-	ADDQ    CX, DI
-	VMOVUPS (DI), Z0
-	VMOVUPS 64(DI), Z1
-	MOVL    36(AX), DI
-
-repeat526:
-	MOVQ             (SI), R8
-	MOVQ             R8, R9
-	MOVL             R9, R8
-	SHRQ             $0x20, R9
-	VMOVUPS          (BX)(R8*1), Z2
-	VMOVUPS          (BX)(R9*1), Z3
-	VADDPD           Z0, Z2, Z4
-	VADDPD           Z0, Z3, Z5
-	VADDPD           Z3, Z1, Z3
-	VADDPD           Z2, Z1, Z2
-	VSUBPD           Z3, Z4, Z6
-	VSUBPD           Z2, Z5, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
-	VMAXPD           Z3, Z4, Z4
-	VMAXPD           Z2, Z5, Z5
-	VMINPD           Z7, Z6, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z2, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible527
-	VBROADCASTSD     constants<>+3520(SB), Z2
-	VORPS            Z2, Z6, Z3
-	VORPS            Z2, Z7, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z2
-	VMAXPD           Z2, Z3, Z3
-	VMAXPD           Z2, Z8, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z2
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z3, Z2
-	VFMADD231PD      Z8, Z9, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z2, Z11
-	VSUBPD           Z8, Z10, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z11, Z3
-	VFMADD231PD      Z8, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VPSLLQ           $0x34, Z2, Z2
-	VPSLLQ           $0x34, Z10, Z3
-	VPADDQ           Z2, Z8, Z2
-	VPADDQ           Z3, Z11, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z3
-	VADDPD           Z3, Z2, Z8
-	VADDPD           Z3, Z9, Z3
-	VDIVPD           Z8, Z2, Z2
-	VDIVPD           Z3, Z9, Z9
-	VMULPD           Z2, Z2, Z3
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z3, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z8, Z2, Z2
-	VMULPD           Z11, Z9, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z6, K1
-	VCMPPD           $0x11, Z3, Z7, K2
-	VADDPD           Z2, Z4, K1, Z4
-	VADDPD           Z8, Z5, K2, Z5
-
-negligible527:
-	VMOVUPS Z4, (DX)
-	VMOVUPS Z5, 64(DX)
-	ADDQ    $0x00000080, DX
-	ADDQ    $0x00000008, SI
-	DECQ    DI
-	JNZ     repeat526
-	JMP     advance
-
-BackwardPairs:
-	MOVL         4(AX), DX
-	ADDQ         CX, DX
-	MOVL         8(AX), BX
-	ADDQ         CX, BX
-	MOVL         12(AX), SI
-	ADDQ         CX, SI
-	MOVL         24(AX), DI
-	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Z0
-	VMOVUPS      64(R8), Z0
-	VBROADCASTSD constants<>+2632(SB), Z0
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
-	MOVL         36(AX), R8
+	VBROADCASTSD constants<>+2632(SB), Z4
+	MOVWLZX      2(AX), R12
+	SHLXQ        R12, R11, R12
+	MOVL         52(AX), R13
 
-repeat528:
-	MOVQ             (SI), R9
-	MOVQ             R9, R10
-	MOVL             R10, R9
-	SHRQ             $0x20, R10
-	MOVL             16(AX), R11
-	ADDQ             CX, R11
-	VMOVUPS          (R11), Z4
-	VMOVUPS          64(R11), Z5
-	VMOVUPS          (DI), Z6
-	VMOVUPS          64(DI), Z7
-	VADDPD           Z4, Z6, Z8
-	VADDPD           Z4, Z7, Z4
-	VADDPD           Z7, Z5, Z7
-	VADDPD           Z6, Z5, Z5
-	VSUBPD           Z7, Z8, Z6
-	VSUBPD           Z5, Z4, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z6, Z6
-	VANDPS           Z9, Z10, Z9
-	VMAXPD           Z7, Z8, Z8
-	VMAXPD           Z5, Z4, Z4
-	VMINPD           Z9, Z6, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z5, K1
-	KMOVW            K1, R11
-	TESTQ            R11, R11
-	JZ               negligible529
+repeat521:
+	VPTESTMQ         (BX)(R12*1), Z0, K1
+	VMOVUPS          (DX)(R12*2), Z5
+	VBLENDMPD        Z3, Z1, K1, Z6
+	VSUBPD           Z5, Z6, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K2
+	KMOVW            K2, R14
+	TESTQ            R14, R14
+	JZ               negligible522
 	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z6, Z7
-	VORPS            Z5, Z9, Z10
-	VBROADCASTSD     constants<>+3528(SB), Z5
-	VMAXPD           Z5, Z7, Z7
-	VMAXPD           Z5, Z10, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z5
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z5
-	VFMADD231PD      Z10, Z11, Z12
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z5, Z13
-	VSUBPD           Z10, Z12, Z14
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
 	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z13, Z7
-	VFMADD231PD      Z10, Z14, Z11
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VBROADCASTSD     constants<>+3560(SB), Z13
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z11, Z13
-	VPSLLQ           $0x34, Z5, Z5
-	VPSLLQ           $0x34, Z12, Z7
-	VPADDQ           Z5, Z10, Z5
-	VPADDQ           Z7, Z13, Z11
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z5, Z10
-	VADDPD           Z7, Z11, Z7
-	VDIVPD           Z10, Z5, Z5
-	VDIVPD           Z7, Z11, Z11
-	VMULPD           Z5, Z5, Z7
-	VMULPD           Z11, Z11, Z12
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VBROADCASTSD     constants<>+3768(SB), Z13
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
-	VMULPD           Z10, Z5, Z5
-	VMULPD           Z13, Z11, Z10
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VCMPPD           $0x11, Z7, Z9, K2
-	VADDPD           Z5, Z8, K1, Z8
-	VADDPD           Z10, Z4, K2, Z4
-
-negligible529:
-	VMOVUPS          Z8, (DX)(R9*1)
-	VMOVUPS          Z4, (DX)(R10*1)
-	VMOVUPS          (DI), Z4
-	VMOVUPS          64(DI), Z5
-	VMOVUPS          (BX)(R9*1), Z6
-	VADDPD           Z4, Z6, Z4
-	VADDPD           Z5, Z6, Z5
-	VSUBPD           Z4, Z0, Z6
-	VSUBPD           Z5, Z1, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
-	VMAXPD           Z4, Z0, Z0
-	VMAXPD           Z5, Z1, Z1
-	VMINPD           Z7, Z6, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible530
-	VBROADCASTSD     constants<>+3520(SB), Z4
-	VORPS            Z4, Z6, Z5
-	VORPS            Z4, Z7, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z4
-	VMAXPD           Z4, Z5, Z5
-	VMAXPD           Z4, Z8, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z4
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z4
-	VFMADD231PD      Z8, Z9, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z4, Z11
-	VSUBPD           Z8, Z10, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z11, Z5
-	VFMADD231PD      Z8, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VPSLLQ           $0x34, Z4, Z4
-	VPSLLQ           $0x34, Z10, Z5
-	VPADDQ           Z4, Z8, Z4
-	VPADDQ           Z5, Z11, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z4, Z8
-	VADDPD           Z5, Z9, Z5
-	VDIVPD           Z8, Z4, Z4
-	VDIVPD           Z5, Z9, Z9
-	VMULPD           Z4, Z4, Z5
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z8, Z4, Z4
-	VMULPD           Z11, Z9, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	VCMPPD           $0x11, Z5, Z7, K2
-	VADDPD           Z4, Z0, K1, Z0
-	VADDPD           Z8, Z1, K2, Z1
-
-negligible530:
-	VMOVUPS          (DI), Z4
-	VMOVUPS          64(DI), Z5
-	VMOVUPS          (BX)(R10*1), Z6
-	VADDPD           Z5, Z6, Z5
-	VADDPD           Z4, Z6, Z4
-	VSUBPD           Z5, Z2, Z6
-	VSUBPD           Z4, Z3, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VANDPS           Z7, Z8, Z7
-	VMAXPD           Z5, Z2, Z2
-	VMAXPD           Z4, Z3, Z3
-	VMINPD           Z7, Z6, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible531
-	VBROADCASTSD     constants<>+3520(SB), Z4
-	VORPS            Z4, Z6, Z5
-	VORPS            Z4, Z7, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z4
-	VMAXPD           Z4, Z5, Z5
-	VMAXPD           Z4, Z8, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z4
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z4
-	VFMADD231PD      Z8, Z9, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z4, Z11
-	VSUBPD           Z8, Z10, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z11, Z5
-	VFMADD231PD      Z8, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z11
-	VPSLLQ           $0x34, Z4, Z4
-	VPSLLQ           $0x34, Z10, Z5
-	VPADDQ           Z4, Z8, Z4
-	VPADDQ           Z5, Z11, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z4, Z8
-	VADDPD           Z5, Z9, Z5
-	VDIVPD           Z8, Z4, Z4
-	VDIVPD           Z5, Z9, Z9
-	VMULPD           Z4, Z4, Z5
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z8, Z4, Z4
-	VMULPD           Z11, Z9, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	VCMPPD           $0x11, Z5, Z7, K2
-	VADDPD           Z4, Z2, K1, Z2
-	VADDPD           Z8, Z3, K2, Z3
-
-negligible531:
-	ADDQ             $0x00000080, DI
-	ADDQ             $0x00000008, SI
-	DECQ             R8
-	JNZ              repeat528
-	VSUBPD           Z2, Z0, Z4
-	VSUBPD           Z3, Z1, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VANDPS           Z5, Z6, Z5
-	VMAXPD           Z2, Z0, Z0
-	VMAXPD           Z3, Z1, Z1
-	VMINPD           Z5, Z4, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z2, K1
-	KMOVW            K1, DX
-	TESTQ            DX, DX
-	JZ               negligible532
-	VBROADCASTSD     constants<>+3520(SB), Z2
-	VORPS            Z2, Z4, Z3
-	VORPS            Z2, Z5, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z2
-	VMAXPD           Z2, Z3, Z3
-	VMAXPD           Z2, Z6, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z2
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z2
-	VFMADD231PD      Z6, Z7, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z2, Z9
-	VSUBPD           Z6, Z8, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z6
-	VFMADD231PD      Z6, Z9, Z3
-	VFMADD231PD      Z6, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD231PD      Z10, Z9, Z5
 	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
-	VPSLLQ           $0x34, Z2, Z2
-	VPSLLQ           $0x34, Z8, Z3
-	VPADDQ           Z2, Z6, Z2
-	VPADDQ           Z3, Z9, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z3
-	VADDPD           Z3, Z2, Z6
-	VADDPD           Z3, Z7, Z3
-	VDIVPD           Z6, Z2, Z2
-	VDIVPD           Z3, Z7, Z7
-	VMULPD           Z2, Z2, Z3
-	VMULPD           Z7, Z7, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
 	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z3, Z6
 	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z6, Z2, Z2
-	VMULPD           Z9, Z7, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	VCMPPD           $0x11, Z3, Z5, K2
-	VADDPD           Z2, Z0, K1, Z0
-	VADDPD           Z6, Z1, K2, Z1
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K2
+	VADDPD           Z5, Z6, K2, Z6
 
-negligible532:
-	MOVL    20(AX), DX
-	ADDQ    CX, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, 64(DX)
+negligible522:
+	VBLENDMPD        Z1, Z6, K1, Z1
+	VMOVUPS          Z1, Z1
+	VBLENDMPD        Z6, Z3, K1, Z3
+	VMOVUPS          Z3, Z3
+	VMOVUPS          64(DX)(R12*2), Z5
+	VBLENDMPD        Z4, Z2, K1, Z6
+	VSUBPD           Z5, Z6, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K2
+	KMOVW            K2, R14
+	TESTQ            R14, R14
+	JZ               negligible523
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K2
+	VADDPD           Z5, Z6, K2, Z6
 
-advance:
-	ADDQ $0x00000040, AX
-
-dispatch:
-	MOVWLZX (AX), DX
-	TESTQ   DX, DX
-	JZ      End
-	CMPQ    DX, $0x0000000f
-	JAE     dispatch533
-	CMPQ    DX, $0x00000001
-	JE      Check
-	CMPQ    DX, $0x00000002
-	JE      Bit
-	CMPQ    DX, $0x00000003
-	JE      Join
-	CMPQ    DX, $0x0000000b
-	JE      Track
-	CMPQ    DX, $0x0000000c
-	JE      Frozen
-	CMPQ    DX, $0x0000000d
-	JE      BitWide
-	JMP     JoinWide
-
-dispatch533:
-	CMPQ DX, $0x00000016
-	JAE  dispatch534
-	CMPQ DX, $0x0000000f
-	JE   TrackWide
-	CMPQ DX, $0x00000010
-	JE   Tag
-	CMPQ DX, $0x00000011
-	JE   Sort
-	CMPQ DX, $0x00000012
-	JE   Fold
-	CMPQ DX, $0x00000013
-	JE   Untag
-	CMPQ DX, $0x00000014
-	JE   Transpose1
-	JMP  Transpose2
-
-dispatch534:
-	CMPQ DX, $0x0000001f
-	JAE  dispatch535
-	CMPQ DX, $0x00000016
-	JE   Transpose4
-	CMPQ DX, $0x00000017
-	JE   Transpose8
-	CMPQ DX, $0x00000019
-	JE   Sort2
-	CMPQ DX, $0x0000001a
-	JE   Sort4
-	CMPQ DX, $0x0000001b
-	JE   Sort8
-	CMPQ DX, $0x0000001d
-	JE   Fill
-	JMP  Input
-
-dispatch535:
-	CMPQ DX, $0x00000026
-	JAE  dispatch536
-	CMPQ DX, $0x0000001f
-	JE   SoftSCL
-	CMPQ DX, $0x00000020
-	JE   ListSum
-	CMPQ DX, $0x00000021
-	JE   ListMax
-	CMPQ DX, $0x00000022
-	JE   Best
-	CMPQ DX, $0x00000023
-	JE   Ratio
-	CMPQ DX, $0x00000024
-	JE   Seed
-	JMP  CheckBack
-
-dispatch536:
-	CMPQ DX, $0x00000026
-	JE   Link
-	CMPQ DX, $0x00000027
-	JE   BitBack
-	CMPQ DX, $0x00000028
-	JE   BitBackSum
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
-	CMPQ DX, $0x0000002f
-	JE   ForwardPairs
-	JMP  BackwardPairs
-
-End:
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func syndromeStepLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·syndromeStepLogAVX512(SB), NOSPLIT, $8-64
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         alpha+16(FP), DX
-	MOVQ         column+40(FP), DX
-	VBROADCASTSD keep+48(FP), Z0
-	VBROADCASTSD flip+56(FP), Z1
-	VBROADCASTSD constants<>+2632(SB), Z2
-	VBROADCASTSD constants<>+2632(SB), Z2
-	VMOVQ        DX, X2
-	VPBROADCASTQ X2, Z2
-	VBROADCASTSD constants<>+1152(SB), Z3
-	VANDPS       Z3, Z2, Z2
-	VXORPS       constants<>+2048(SB), Z2, Z2
-	SHLQ         $0x03, DX
-	ANDQ         $-64, DX
-	MOVQ         n+32(FP), BX
-	SHLQ         $0x03, BX
-	VSTMXCSR     (SP)
-	MOVL         (SP), SI
-	ORL          $0x00008000, SI
-	MOVL         SI, 4(SP)
-	VLDMXCSR     4(SP)
-	XORL         SI, SI
-
-sweep537:
-	MOVQ             SI, DI
-	XORQ             DX, DI
-	VMOVUPS          (CX)(SI*1), Z3
-	VPERMPD          (CX)(DI*1), Z2, Z4
-	VADDPD           Z0, Z3, Z3
-	VADDPD           Z1, Z4, Z4
-	VSUBPD           Z4, Z3, Z5
-	VBROADCASTSD     constants<>+1864(SB), Z6
-	VANDPS           Z6, Z5, Z5
-	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z4
-	VCMPPD           $0x11, Z4, Z5, K1
-	KMOVW            K1, DI
-	TESTQ            DI, DI
-	JZ               negligible538
-	VBROADCASTSD     constants<>+3520(SB), Z4
-	VORPS            Z4, Z5, Z4
-	VBROADCASTSD     constants<>+3528(SB), Z6
-	VMAXPD           Z6, Z4, Z4
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VBROADCASTSD     constants<>+3544(SB), Z7
-	VFMADD231PD      Z7, Z4, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z7
-	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z7, Z4
-	VBROADCASTSD     constants<>+3560(SB), Z7
-	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
-	VPSLLQ           $0x34, Z6, Z4
-	VPADDQ           Z4, Z7, Z4
-	VBROADCASTSD     constants<>+3736(SB), Z6
-	VADDPD           Z6, Z4, Z6
-	VDIVPD           Z6, Z4, Z4
-	VMULPD           Z4, Z4, Z6
-	VBROADCASTSD     constants<>+3768(SB), Z7
-	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
-	VMULPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z5, K1
-	VADDPD           Z4, Z3, K1, Z3
-
-negligible538:
-	VMOVUPS  Z3, (AX)(SI*1)
-	ADDQ     $0x00000040, SI
-	CMPQ     SI, BX
-	JB       sweep537
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func syndromeSumsLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·syndromeSumsLogAVX512(SB), NOSPLIT, $8-64
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         alpha+16(FP), DX
-	MOVQ         column+40(FP), BX
-	VBROADCASTSD keep+48(FP), Z0
-	VBROADCASTSD flip+56(FP), Z1
-	VBROADCASTSD constants<>+2632(SB), Z2
-	VBROADCASTSD constants<>+2632(SB), Z3
-	VMOVQ        BX, X4
-	VPBROADCASTQ X4, Z4
-	VBROADCASTSD constants<>+1152(SB), Z5
-	VANDPS       Z5, Z4, Z4
-	VXORPS       constants<>+2048(SB), Z4, Z4
-	SHLQ         $0x03, BX
-	ANDQ         $-64, BX
-	MOVQ         n+32(FP), SI
-	SHLQ         $0x03, SI
-	VSTMXCSR     (SP)
-	MOVL         (SP), DI
-	ORL          $0x00008000, DI
-	MOVL         DI, 4(SP)
-	VLDMXCSR     4(SP)
-	XORL         DI, DI
-
-sweep539:
-	MOVQ             DI, R8
-	XORQ             BX, R8
-	VMOVUPS          (CX)(DI*1), Z5
-	VPERMPD          (CX)(R8*1), Z4, Z6
-	VADDPD           Z0, Z5, Z7
-	VADDPD           Z1, Z6, Z8
+negligible523:
+	VBLENDMPD        Z2, Z6, K1, Z2
+	VMOVUPS          Z2, Z2
+	VBLENDMPD        Z6, Z4, K1, Z4
+	VMOVUPS          Z4, Z4
+	ADDQ             $0x00000040, R12
+	DECQ             R13
+	JNZ              repeat521
+	VMOVUPS          (SI)(R9*1), Z5
+	VMOVUPS          64(SI)(R9*1), Z6
+	VADDPD           Z5, Z1, Z7
+	VADDPD           Z6, Z4, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
 	VMAXPD           Z8, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R8
-	TESTQ            R8, R8
-	JZ               negligible540
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible524
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -25770,7 +24548,1824 @@ sweep539:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible540:
+negligible524:
+	VADDPD           Z5, Z3, Z5
+	VADDPD           Z6, Z2, Z6
+	VSUBPD           Z6, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible525
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible525:
+	VMOVUPS          Z7, (DI)
+	VMOVUPS          Z5, 64(DI)
+	VMOVUPS          (SI), Z5
+	VMOVUPS          64(SI), Z6
+	VADDPD           Z5, Z1, Z1
+	VADDPD           Z6, Z3, Z3
+	VSUBPD           Z3, Z1, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z7, K1
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible526
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z7, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z3, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z9
+	VPSLLQ           $0x34, Z8, Z3
+	VPADDQ           Z3, Z9, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z3, Z8
+	VDIVPD           Z8, Z3, Z3
+	VMULPD           Z3, Z3, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z3, Z1, K1, Z1
+
+negligible526:
+	VADDPD           Z6, Z2, Z2
+	VADDPD           Z5, Z4, Z3
+	VSUBPD           Z3, Z2, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z3, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z4, K1
+	KMOVW            K1, R12
+	TESTQ            R12, R12
+	JZ               negligible527
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z4, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z3, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
+	VPSLLQ           $0x34, Z5, Z3
+	VPADDQ           Z3, Z6, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z3, Z5
+	VDIVPD           Z5, Z3, Z3
+	VMULPD           Z3, Z3, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z3, Z2, K1, Z2
+
+negligible527:
+	VMOVUPS Z1, (DI)(R9*1)
+	VMOVUPS Z2, 64(DI)(R9*1)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000040, R11
+	CMPQ    R11, R8
+	JB      sweep520
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VPADDQ  Z0, Z0, Z0
+	DECQ    R10
+	JNZ     repeat519
+	JMP     advance
+
+Forward:
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000040, SI, SI
+	XORL   DI, DI
+
+sweep528:
+	MOVQ             (BX), R9
+	MOVL             R9, R8
+	SHRQ             $0x20, R9
+	MOVQ             8(BX), R11
+	MOVL             R11, R10
+	SHRQ             $0x20, R11
+	VMOVUPS          (CX)(R8*1), Z0
+	VMOVUPS          (CX)(R9*1), Z1
+	VMOVUPS          (CX)(R10*1), Z2
+	VMOVUPS          (CX)(R11*1), Z3
+	MOVL             16(AX), R8
+	ADDQ             CX, R8
+	VMOVUPS          (R8), Z4
+	VMOVUPS          64(R8), Z5
+	VADDPD           Z4, Z0, Z0
+	VADDPD           Z4, Z2, Z2
+	VADDPD           Z1, Z5, Z1
+	VADDPD           Z3, Z5, Z3
+	VSUBPD           Z1, Z0, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z1, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z1
+	VCMPPD           $0x11, Z1, Z4, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible529
+	VBROADCASTSD     constants<>+3520(SB), Z1
+	VORPS            Z1, Z4, Z1
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z1, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z1
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z1, Z6
+	VPSLLQ           $0x34, Z5, Z1
+	VPADDQ           Z1, Z6, Z1
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z1, Z5
+	VDIVPD           Z5, Z1, Z1
+	VMULPD           Z1, Z1, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z1, Z0, K1, Z0
+
+negligible529:
+	VSUBPD           Z3, Z2, Z1
+	VBROADCASTSD     constants<>+1864(SB), Z4
+	VANDPS           Z4, Z1, Z1
+	VMAXPD           Z3, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z1, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible530
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z1, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z4
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z4
+	VBROADCASTSD     constants<>+3544(SB), Z5
+	VFMADD231PD      Z5, Z3, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VSUBPD           Z5, Z4, Z5
+	VBROADCASTSD     constants<>+3552(SB), Z6
+	VFMADD231PD      Z6, Z5, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z5
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VPSLLQ           $0x34, Z4, Z3
+	VPADDQ           Z3, Z5, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z4
+	VADDPD           Z4, Z3, Z4
+	VDIVPD           Z4, Z3, Z3
+	VMULPD           Z3, Z3, Z4
+	VBROADCASTSD     constants<>+3768(SB), Z5
+	VFMADD213PD.BCST constants<>+3776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
+	VMULPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z1, K1
+	VADDPD           Z3, Z2, K1, Z2
+
+negligible530:
+	VMOVUPS Z0, (DX)(DI*1)
+	VMOVUPS Z2, 64(DX)(DI*1)
+	ADDQ    $0x00000010, BX
+	ADDQ    $0x00000080, DI
+	CMPQ    DI, SI
+	JB      sweep528
+	JMP     advance
+
+Backward:
+	MOVL         8(AX), DX
+	ADDQ         CX, DX
+	VBROADCASTSD constants<>+2632(SB), Z0
+	VBROADCASTSD constants<>+2632(SB), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VBROADCASTSD constants<>+2632(SB), Z3
+	MOVL         4(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         36(AX), DI
+	IMUL3Q       $0x00000040, DI, DI
+	XORL         R8, R8
+
+sweep531:
+	MOVQ             (SI), R10
+	MOVL             R10, R9
+	SHRQ             $0x20, R10
+	MOVQ             8(SI), R12
+	MOVL             R12, R11
+	SHRQ             $0x20, R12
+	VMOVUPS          (CX)(R9*1), Z4
+	VMOVUPS          (CX)(R10*1), Z5
+	VMOVUPS          (CX)(R11*1), Z6
+	VMOVUPS          (CX)(R12*1), Z7
+	MOVL             16(AX), R13
+	ADDQ             CX, R13
+	VMOVUPS          (R13), Z8
+	VMOVUPS          64(R13), Z9
+	VADDPD           Z8, Z4, Z4
+	VADDPD           Z8, Z6, Z6
+	VADDPD           Z5, Z9, Z5
+	VADDPD           Z7, Z9, Z7
+	VSUBPD           Z5, Z4, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z5, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z8, K1
+	KMOVW            K1, R13
+	TESTQ            R13, R13
+	JZ               negligible532
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z5, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VPSLLQ           $0x34, Z9, Z5
+	VPADDQ           Z5, Z10, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z5, Z9
+	VDIVPD           Z9, Z5, Z5
+	VMULPD           Z5, Z5, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z5, Z4, K1, Z4
+
+negligible532:
+	VSUBPD           Z7, Z6, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z5, Z5
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z5, K1
+	KMOVW            K1, R13
+	TESTQ            R13, R13
+	JZ               negligible533
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z5, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z7, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z9
+	VPSLLQ           $0x34, Z8, Z7
+	VPADDQ           Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z7, Z8
+	VDIVPD           Z8, Z7, Z7
+	VMULPD           Z7, Z7, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z5, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible533:
+	VMOVUPS          Z4, (BX)(R8*1)
+	VMOVUPS          Z6, 64(BX)(R8*1)
+	VMOVUPS          (CX)(R9*1), Z4
+	VMOVUPS          (CX)(R10*1), Z5
+	VMOVUPS          (CX)(R11*1), Z6
+	VMOVUPS          (CX)(R12*1), Z7
+	VMOVUPS          (DX)(R8*1), Z8
+	VMOVUPS          64(DX)(R8*1), Z9
+	VADDPD           Z4, Z8, Z4
+	VADDPD           Z5, Z8, Z5
+	VSUBPD           Z4, Z0, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z8, Z8
+	VMAXPD           Z4, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z8, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible534
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z8, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z4, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z11
+	VPSLLQ           $0x34, Z10, Z4
+	VPADDQ           Z4, Z11, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z4, Z10
+	VDIVPD           Z10, Z4, Z4
+	VMULPD           Z4, Z4, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z8, K1
+	VADDPD           Z4, Z0, K1, Z0
+
+negligible534:
+	VSUBPD           Z5, Z1, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z4, Z4
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible535
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z4, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z5, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z8, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z10, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z10
+	VMULPD           Z10, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z4, K1
+	VADDPD           Z5, Z1, K1, Z1
+
+negligible535:
+	VADDPD           Z6, Z9, Z4
+	VADDPD           Z7, Z9, Z5
+	VSUBPD           Z4, Z2, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z4, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z6, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible536
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z6, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z4, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z8
+	VPSLLQ           $0x34, Z7, Z4
+	VPADDQ           Z4, Z8, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z4, Z7
+	VDIVPD           Z7, Z4, Z4
+	VMULPD           Z4, Z4, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z4, Z2, K1, Z2
+
+negligible536:
+	VSUBPD           Z5, Z3, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z4, Z4
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible537
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z4, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z5, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z7
+	VPSLLQ           $0x34, Z6, Z5
+	VPADDQ           Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z5, Z6
+	VDIVPD           Z6, Z5, Z5
+	VMULPD           Z5, Z5, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z4, K1
+	VADDPD           Z5, Z3, K1, Z3
+
+negligible537:
+	ADDQ             $0x00000010, SI
+	ADDQ             $0x00000080, R8
+	CMPQ             R8, DI
+	JB               sweep531
+	VSUBPD           Z2, Z0, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z2, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z2
+	VCMPPD           $0x11, Z2, Z4, K1
+	KMOVW            K1, DX
+	TESTQ            DX, DX
+	JZ               negligible538
+	VBROADCASTSD     constants<>+3520(SB), Z2
+	VORPS            Z2, Z4, Z2
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z2, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z2
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z6
+	VPSLLQ           $0x34, Z5, Z2
+	VPADDQ           Z2, Z6, Z2
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z2, Z5
+	VDIVPD           Z5, Z2, Z2
+	VMULPD           Z2, Z2, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z2, Z0, K1, Z0
+
+negligible538:
+	VSUBPD           Z3, Z1, Z2
+	VBROADCASTSD     constants<>+1864(SB), Z4
+	VANDPS           Z4, Z2, Z2
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z2, K1
+	KMOVW            K1, DX
+	TESTQ            DX, DX
+	JZ               negligible539
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z2, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z4
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z4
+	VBROADCASTSD     constants<>+3544(SB), Z5
+	VFMADD231PD      Z5, Z3, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VSUBPD           Z5, Z4, Z5
+	VBROADCASTSD     constants<>+3552(SB), Z6
+	VFMADD231PD      Z6, Z5, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z5
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VPSLLQ           $0x34, Z4, Z3
+	VPADDQ           Z3, Z5, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z4
+	VADDPD           Z4, Z3, Z4
+	VDIVPD           Z4, Z3, Z3
+	VMULPD           Z3, Z3, Z4
+	VBROADCASTSD     constants<>+3768(SB), Z5
+	VFMADD213PD.BCST constants<>+3776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
+	VMULPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z2, K1
+	VADDPD           Z3, Z1, K1, Z1
+
+negligible539:
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Z0, (DX)
+	VMOVUPS Z1, 64(DX)
+	JMP     advance
+
+ForwardPairs:
+	MOVL    4(AX), DX
+	ADDQ    CX, DX
+	MOVL    8(AX), BX
+	ADDQ    CX, BX
+	MOVL    12(AX), SI
+	ADDQ    CX, SI
+	MOVL    16(AX), DI
+	ADDQ    CX, DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	MOVL    36(AX), DI
+
+repeat540:
+	MOVQ             (SI), R8
+	MOVQ             R8, R9
+	MOVL             R9, R8
+	SHRQ             $0x20, R9
+	VMOVUPS          (BX)(R8*1), Z2
+	VMOVUPS          (BX)(R9*1), Z3
+	VADDPD           Z0, Z2, Z4
+	VADDPD           Z0, Z3, Z5
+	VADDPD           Z3, Z1, Z3
+	VADDPD           Z2, Z1, Z2
+	VSUBPD           Z3, Z4, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z3, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z6, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible541
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z6, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z3, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z8
+	VPSLLQ           $0x34, Z7, Z3
+	VPADDQ           Z3, Z8, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z3, Z7
+	VDIVPD           Z7, Z3, Z3
+	VMULPD           Z3, Z3, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z3, Z4, K1, Z4
+
+negligible541:
+	VSUBPD           Z2, Z5, Z3
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z3, Z3
+	VMAXPD           Z2, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z2
+	VCMPPD           $0x11, Z2, Z3, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible542
+	VBROADCASTSD     constants<>+3520(SB), Z2
+	VORPS            Z2, Z3, Z2
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z2, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z2
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z7
+	VPSLLQ           $0x34, Z6, Z2
+	VPADDQ           Z2, Z7, Z2
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z2, Z6
+	VDIVPD           Z6, Z2, Z2
+	VMULPD           Z2, Z2, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z3, K1
+	VADDPD           Z2, Z5, K1, Z5
+
+negligible542:
+	VMOVUPS Z4, (DX)
+	VMOVUPS Z5, 64(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000008, SI
+	DECQ    DI
+	JNZ     repeat540
+	JMP     advance
+
+BackwardPairs:
+	MOVL         4(AX), DX
+	ADDQ         CX, DX
+	MOVL         8(AX), BX
+	ADDQ         CX, BX
+	MOVL         12(AX), SI
+	ADDQ         CX, SI
+	MOVL         24(AX), DI
+	ADDQ         CX, DI
+	VBROADCASTSD constants<>+2632(SB), Z0
+	VBROADCASTSD constants<>+2632(SB), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VBROADCASTSD constants<>+2632(SB), Z3
+	MOVL         36(AX), R8
+
+repeat543:
+	MOVQ             (SI), R9
+	MOVQ             R9, R10
+	MOVL             R10, R9
+	SHRQ             $0x20, R10
+	VMOVUPS          (DI), Z4
+	VMOVUPS          64(DI), Z5
+	MOVL             16(AX), R11
+	ADDQ             CX, R11
+	VMOVUPS          (R11), Z6
+	VMOVUPS          64(R11), Z7
+	VADDPD           Z6, Z4, Z8
+	VADDPD           Z6, Z5, Z6
+	VADDPD           Z5, Z7, Z5
+	VADDPD           Z4, Z7, Z4
+	VSUBPD           Z5, Z8, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z7, Z7
+	VMAXPD           Z5, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible544
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z5, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VPSLLQ           $0x34, Z9, Z5
+	VPADDQ           Z5, Z10, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z5, Z9
+	VDIVPD           Z9, Z5, Z5
+	VMULPD           Z5, Z5, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z7, K1
+	VADDPD           Z5, Z8, K1, Z8
+
+negligible544:
+	VSUBPD           Z4, Z6, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z5, Z5
+	VMAXPD           Z4, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, R11
+	TESTQ            R11, R11
+	JZ               negligible545
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z4, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z7, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z9
+	VPSLLQ           $0x34, Z7, Z4
+	VPADDQ           Z4, Z9, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z4, Z7
+	VDIVPD           Z7, Z4, Z4
+	VMULPD           Z4, Z4, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z9
+	VMULPD           Z9, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z5, K1
+	VADDPD           Z4, Z6, K1, Z6
+
+negligible545:
+	VMOVUPS          Z8, (DX)(R9*1)
+	VMOVUPS          Z6, (DX)(R10*1)
+	VMOVUPS          (DI), Z4
+	VMOVUPS          64(DI), Z5
+	VMOVUPS          (BX)(R9*1), Z6
+	VMOVUPS          (BX)(R10*1), Z7
+	VADDPD           Z4, Z6, Z8
+	VADDPD           Z5, Z6, Z6
+	VSUBPD           Z8, Z0, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible546
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z0, K1, Z0
+
+negligible546:
+	VSUBPD           Z6, Z1, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible547
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z1, K1, Z1
+
+negligible547:
+	VADDPD           Z5, Z7, Z5
+	VADDPD           Z4, Z7, Z4
+	VSUBPD           Z5, Z2, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible548
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z2, K1, Z2
+
+negligible548:
+	VSUBPD           Z4, Z3, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, R9
+	TESTQ            R9, R9
+	JZ               negligible549
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z3, K1, Z3
+
+negligible549:
+	ADDQ             $0x00000080, DI
+	ADDQ             $0x00000008, SI
+	DECQ             R8
+	JNZ              repeat543
+	VSUBPD           Z2, Z0, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z2, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z2
+	VCMPPD           $0x11, Z2, Z4, K1
+	KMOVW            K1, DX
+	TESTQ            DX, DX
+	JZ               negligible550
+	VBROADCASTSD     constants<>+3520(SB), Z2
+	VORPS            Z2, Z4, Z2
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z2, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z2
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z2, Z6
+	VPSLLQ           $0x34, Z5, Z2
+	VPADDQ           Z2, Z6, Z2
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z2, Z5
+	VDIVPD           Z5, Z2, Z2
+	VMULPD           Z2, Z2, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z2, Z0, K1, Z0
+
+negligible550:
+	VSUBPD           Z3, Z1, Z2
+	VBROADCASTSD     constants<>+1864(SB), Z4
+	VANDPS           Z4, Z2, Z2
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z2, K1
+	KMOVW            K1, DX
+	TESTQ            DX, DX
+	JZ               negligible551
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z2, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z4
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z4
+	VBROADCASTSD     constants<>+3544(SB), Z5
+	VFMADD231PD      Z5, Z3, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VSUBPD           Z5, Z4, Z5
+	VBROADCASTSD     constants<>+3552(SB), Z6
+	VFMADD231PD      Z6, Z5, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z5
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z5
+	VPSLLQ           $0x34, Z4, Z3
+	VPADDQ           Z3, Z5, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z4
+	VADDPD           Z4, Z3, Z4
+	VDIVPD           Z4, Z3, Z3
+	VMULPD           Z3, Z3, Z4
+	VBROADCASTSD     constants<>+3768(SB), Z5
+	VFMADD213PD.BCST constants<>+3776(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3784(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3672(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3680(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3688(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3696(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3704(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3712(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3720(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+3736(SB), Z4, Z5
+	VMULPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z2, K1
+	VADDPD           Z3, Z1, K1, Z1
+
+negligible551:
+	MOVL    20(AX), DX
+	ADDQ    CX, DX
+	VMOVUPS Z0, (DX)
+	VMOVUPS Z1, 64(DX)
+
+advance:
+	ADDQ $0x00000040, AX
+
+dispatch:
+	MOVWLZX (AX), DX
+	TESTQ   DX, DX
+	JZ      End
+	CMPQ    DX, $0x00000011
+	JAE     dispatch552
+	CMPQ    DX, $0x00000001
+	JE      Check
+	CMPQ    DX, $0x00000002
+	JE      Bit
+	CMPQ    DX, $0x00000003
+	JE      Join
+	CMPQ    DX, $0x0000000d
+	JE      Track
+	CMPQ    DX, $0x0000000e
+	JE      Frozen
+	CMPQ    DX, $0x0000000f
+	JE      BitWide
+	JMP     JoinWide
+
+dispatch552:
+	CMPQ DX, $0x00000018
+	JAE  dispatch553
+	CMPQ DX, $0x00000011
+	JE   TrackWide
+	CMPQ DX, $0x00000012
+	JE   Tag
+	CMPQ DX, $0x00000013
+	JE   Sort
+	CMPQ DX, $0x00000014
+	JE   Fold
+	CMPQ DX, $0x00000015
+	JE   Untag
+	CMPQ DX, $0x00000016
+	JE   Transpose1
+	JMP  Transpose2
+
+dispatch553:
+	CMPQ DX, $0x00000021
+	JAE  dispatch554
+	CMPQ DX, $0x00000018
+	JE   Transpose4
+	CMPQ DX, $0x00000019
+	JE   Transpose8
+	CMPQ DX, $0x0000001b
+	JE   Sort2
+	CMPQ DX, $0x0000001c
+	JE   Sort4
+	CMPQ DX, $0x0000001d
+	JE   Sort8
+	CMPQ DX, $0x0000001f
+	JE   Fill
+	JMP  Input
+
+dispatch554:
+	CMPQ DX, $0x00000028
+	JAE  dispatch555
+	CMPQ DX, $0x00000021
+	JE   SoftSCL
+	CMPQ DX, $0x00000022
+	JE   ListSum
+	CMPQ DX, $0x00000023
+	JE   ListMax
+	CMPQ DX, $0x00000024
+	JE   Best
+	CMPQ DX, $0x00000025
+	JE   Ratio
+	CMPQ DX, $0x00000026
+	JE   Seed
+	JMP  CheckBack
+
+dispatch555:
+	CMPQ DX, $0x00000028
+	JE   Link
+	CMPQ DX, $0x00000029
+	JE   BitBack
+	CMPQ DX, $0x0000002a
+	JE   BitBackSum
+	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
+	JE   ForwardPairs
+	JMP  BackwardPairs
+
+End:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeStepLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeStepLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), DX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Z2
+	VBROADCASTSD constants<>+1152(SB), Z3
+	VANDPS       Z3, Z2, Z2
+	VXORPS       constants<>+2048(SB), Z2, Z2
+	SHLQ         $0x03, DX
+	ANDQ         $-64, DX
+	MOVQ         n+32(FP), BX
+	SHLQ         $0x03, BX
+	VSTMXCSR     (SP)
+	MOVL         (SP), SI
+	ORL          $0x00008000, SI
+	MOVL         SI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         SI, SI
+
+sweep556:
+	MOVQ             SI, DI
+	XORQ             DX, DI
+	VMOVUPS          (CX)(SI*1), Z3
+	VPERMPD          (CX)(DI*1), Z2, Z4
+	VADDPD           Z0, Z3, Z3
+	VADDPD           Z1, Z4, Z4
+	VSUBPD           Z4, Z3, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, DI
+	TESTQ            DI, DI
+	JZ               negligible557
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z3, K1, Z3
+
+negligible557:
+	VMOVUPS  Z3, (AX)(SI*1)
+	ADDQ     $0x00000040, SI
+	CMPQ     SI, BX
+	JB       sweep556
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func syndromeSumsLogAVX512(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·syndromeSumsLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         alpha+16(FP), DX
+	MOVQ         column+40(FP), BX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD flip+56(FP), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VBROADCASTSD constants<>+2632(SB), Z3
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Z4
+	VBROADCASTSD constants<>+1152(SB), Z5
+	VANDPS       Z5, Z4, Z4
+	VXORPS       constants<>+2048(SB), Z4, Z4
+	SHLQ         $0x03, BX
+	ANDQ         $-64, BX
+	MOVQ         n+32(FP), SI
+	SHLQ         $0x03, SI
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008000, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	XORL         DI, DI
+
+sweep558:
+	MOVQ             DI, R8
+	XORQ             BX, R8
+	VMOVUPS          (CX)(DI*1), Z5
+	VPERMPD          (CX)(R8*1), Z4, Z6
+	VADDPD           Z0, Z5, Z7
+	VADDPD           Z1, Z6, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R8
+	TESTQ            R8, R8
+	JZ               negligible559
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible559:
 	VMOVUPS          Z7, (AX)(DI*1)
 	VADDPD           (DX)(DI*1), Z5, Z5
 	VSUBPD           Z5, Z2, Z7
@@ -25781,7 +26376,7 @@ negligible540:
 	VCMPPD           $0x11, Z5, Z7, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible541
+	JZ               negligible560
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -25830,7 +26425,7 @@ negligible540:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z5, Z2, K1, Z2
 
-negligible541:
+negligible560:
 	VADDPD           (DX)(DI*1), Z6, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
@@ -25840,793 +26435,6 @@ negligible541:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible542
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z7
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+3552(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z3, K1, Z3
-
-negligible542:
-	ADDQ     $0x00000040, DI
-	CMPQ     DI, SI
-	JB       sweep539
-	VLDMXCSR (SP)
-	MOVQ     sums+24(FP), AX
-	VMOVUPS  Z2, (AX)
-	VMOVUPS  Z3, 64(AX)
-	VZEROUPPER
-	RET
-
-// func countForwardLogAVX512(alphas *float64, odds *float64, steps int, states int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·countForwardLogAVX512(SB), NOSPLIT, $8-32
-	MOVQ     states+24(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008000, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	CMPQ     AX, $0x00000003
-	JNE      states544
-	MOVQ     alphas+0(FP), AX
-	MOVQ     odds+8(FP), CX
-	VMOVUPS  (AX), Z0
-	VMOVUPS  64(AX), Z1
-	VMOVUPS  128(AX), Z2
-	MOVQ     steps+16(FP), DX
-
-repeat545:
-	VMOVUPS          (CX), Z3
-	VMOVUPS          Z2, Z4
-	VADDPD           Z1, Z3, Z5
-	VSUBPD           Z5, Z2, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible546
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z7
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+3552(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z2, K1, Z2
-
-negligible546:
-	VADDPD           Z0, Z3, Z5
-	VSUBPD           Z5, Z1, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible547
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z6, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z7
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z7
-	VBROADCASTSD     constants<>+3544(SB), Z8
-	VFMADD231PD      Z8, Z5, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VSUBPD           Z8, Z7, Z8
-	VBROADCASTSD     constants<>+3552(SB), Z9
-	VFMADD231PD      Z9, Z8, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z8
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
-	VPSLLQ           $0x34, Z7, Z5
-	VPADDQ           Z5, Z8, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z7
-	VADDPD           Z7, Z5, Z7
-	VDIVPD           Z7, Z5, Z5
-	VMULPD           Z5, Z5, Z7
-	VBROADCASTSD     constants<>+3768(SB), Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
-	VMULPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z6, K1
-	VADDPD           Z5, Z1, K1, Z1
-
-negligible547:
-	VADDPD           Z4, Z3, Z3
-	VSUBPD           Z3, Z1, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z4, Z4
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible548
-	VBROADCASTSD     constants<>+3520(SB), Z3
-	VORPS            Z3, Z4, Z3
-	VBROADCASTSD     constants<>+3528(SB), Z5
-	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+3536(SB), Z5
-	VBROADCASTSD     constants<>+3544(SB), Z6
-	VFMADD231PD      Z6, Z3, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VSUBPD           Z6, Z5, Z6
-	VBROADCASTSD     constants<>+3552(SB), Z7
-	VFMADD231PD      Z7, Z6, Z3
-	VBROADCASTSD     constants<>+3560(SB), Z6
-	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
-	VPSLLQ           $0x34, Z5, Z3
-	VPADDQ           Z3, Z6, Z3
-	VBROADCASTSD     constants<>+3736(SB), Z5
-	VADDPD           Z5, Z3, Z5
-	VDIVPD           Z5, Z3, Z3
-	VMULPD           Z3, Z3, Z5
-	VBROADCASTSD     constants<>+3768(SB), Z6
-	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
-	VMULPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z4, K1
-	VADDPD           Z3, Z1, K1, Z1
-
-negligible548:
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x000000c0, AX
-	VMOVUPS Z0, (AX)
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS Z2, 128(AX)
-	DECQ    DX
-	JNZ     repeat545
-	JMP     counted543
-
-states544:
-	CMPQ    AX, $0x00000004
-	JNE     states549
-	MOVQ    alphas+0(FP), AX
-	MOVQ    odds+8(FP), CX
-	VMOVUPS (AX), Z0
-	VMOVUPS 64(AX), Z1
-	VMOVUPS 128(AX), Z2
-	VMOVUPS 192(AX), Z3
-	MOVQ    steps+16(FP), DX
-
-repeat550:
-	VMOVUPS          (CX), Z4
-	VMOVUPS          Z3, Z5
-	VADDPD           Z2, Z4, Z6
-	VSUBPD           Z6, Z3, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible551
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z3, K1, Z3
-
-negligible551:
-	VADDPD           Z1, Z4, Z6
-	VSUBPD           Z6, Z2, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible552
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z2, K1, Z2
-
-negligible552:
-	VADDPD           Z0, Z4, Z6
-	VSUBPD           Z6, Z1, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible553
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z1, K1, Z1
-
-negligible553:
-	VADDPD           Z5, Z4, Z4
-	VSUBPD           Z4, Z2, Z5
-	VBROADCASTSD     constants<>+1864(SB), Z6
-	VANDPS           Z6, Z5, Z5
-	VMAXPD           Z4, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z4
-	VCMPPD           $0x11, Z4, Z5, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible554
-	VBROADCASTSD     constants<>+3520(SB), Z4
-	VORPS            Z4, Z5, Z4
-	VBROADCASTSD     constants<>+3528(SB), Z6
-	VMAXPD           Z6, Z4, Z4
-	VBROADCASTSD     constants<>+3536(SB), Z6
-	VBROADCASTSD     constants<>+3544(SB), Z7
-	VFMADD231PD      Z7, Z4, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z7
-	VSUBPD           Z7, Z6, Z7
-	VBROADCASTSD     constants<>+3552(SB), Z8
-	VFMADD231PD      Z8, Z7, Z4
-	VBROADCASTSD     constants<>+3560(SB), Z7
-	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
-	VPSLLQ           $0x34, Z6, Z4
-	VPADDQ           Z4, Z7, Z4
-	VBROADCASTSD     constants<>+3736(SB), Z6
-	VADDPD           Z6, Z4, Z6
-	VDIVPD           Z6, Z4, Z4
-	VMULPD           Z4, Z4, Z6
-	VBROADCASTSD     constants<>+3768(SB), Z7
-	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
-	VMULPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z5, K1
-	VADDPD           Z4, Z2, K1, Z2
-
-negligible554:
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000100, AX
-	VMOVUPS Z0, (AX)
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS Z2, 128(AX)
-	VMOVUPS Z3, 192(AX)
-	DECQ    DX
-	JNZ     repeat550
-	JMP     counted543
-
-states549:
-	CMPQ    AX, $0x00000005
-	JNE     states555
-	MOVQ    alphas+0(FP), AX
-	MOVQ    odds+8(FP), CX
-	VMOVUPS (AX), Z0
-	VMOVUPS 64(AX), Z1
-	VMOVUPS 128(AX), Z2
-	VMOVUPS 192(AX), Z3
-	VMOVUPS 256(AX), Z4
-	MOVQ    steps+16(FP), DX
-
-repeat556:
-	VMOVUPS          (CX), Z5
-	VMOVUPS          Z4, Z6
-	VADDPD           Z3, Z5, Z7
-	VSUBPD           Z7, Z4, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible557
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z4, K1, Z4
-
-negligible557:
-	VADDPD           Z2, Z5, Z7
-	VSUBPD           Z7, Z3, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible558
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z3, K1, Z3
-
-negligible558:
-	VADDPD           Z1, Z5, Z7
-	VSUBPD           Z7, Z2, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible559
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z2, K1, Z2
-
-negligible559:
-	VADDPD           Z0, Z5, Z7
-	VSUBPD           Z7, Z1, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible560
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z1, K1, Z1
-
-negligible560:
-	VADDPD           Z6, Z5, Z5
-	VSUBPD           Z5, Z3, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z6, Z6
-	VMAXPD           Z5, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
 	JZ               negligible561
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
@@ -26677,338 +26485,247 @@ negligible560:
 	VADDPD           Z5, Z3, K1, Z3
 
 negligible561:
+	ADDQ     $0x00000040, DI
+	CMPQ     DI, SI
+	JB       sweep558
+	VLDMXCSR (SP)
+	MOVQ     sums+24(FP), AX
+	VMOVUPS  Z2, (AX)
+	VMOVUPS  Z3, 64(AX)
+	VZEROUPPER
+	RET
+
+// func countForwardLogAVX512(alphas *float64, odds *float64, steps int, states int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·countForwardLogAVX512(SB), NOSPLIT, $8-32
+	MOVQ     states+24(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008000, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	CMPQ     AX, $0x00000003
+	JNE      states563
+	MOVQ     alphas+0(FP), AX
+	MOVQ     odds+8(FP), CX
+	VMOVUPS  (AX), Z0
+	VMOVUPS  64(AX), Z1
+	VMOVUPS  128(AX), Z2
+	MOVQ     steps+16(FP), DX
+
+repeat564:
+	VMOVUPS          (CX), Z3
+	VMOVUPS          Z2, Z4
+	VADDPD           Z1, Z3, Z5
+	VSUBPD           Z5, Z2, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible565
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z2, K1, Z2
+
+negligible565:
+	VADDPD           Z0, Z3, Z5
+	VSUBPD           Z5, Z1, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible566
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z1, K1, Z1
+
+negligible566:
+	VADDPD           Z4, Z3, Z3
+	VSUBPD           Z3, Z1, Z4
+	VBROADCASTSD     constants<>+1864(SB), Z5
+	VANDPS           Z5, Z4, Z4
+	VMAXPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z3
+	VCMPPD           $0x11, Z3, Z4, K1
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible567
+	VBROADCASTSD     constants<>+3520(SB), Z3
+	VORPS            Z3, Z4, Z3
+	VBROADCASTSD     constants<>+3528(SB), Z5
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3536(SB), Z5
+	VBROADCASTSD     constants<>+3544(SB), Z6
+	VFMADD231PD      Z6, Z3, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VSUBPD           Z6, Z5, Z6
+	VBROADCASTSD     constants<>+3552(SB), Z7
+	VFMADD231PD      Z7, Z6, Z3
+	VBROADCASTSD     constants<>+3560(SB), Z6
+	VFMADD213PD.BCST constants<>+3568(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3576(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3584(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3592(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3600(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3608(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3616(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3624(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3632(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3640(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
+	VFMADD213PD.BCST constants<>+3648(SB), Z3, Z6
+	VPSLLQ           $0x34, Z5, Z3
+	VPADDQ           Z3, Z6, Z3
+	VBROADCASTSD     constants<>+3736(SB), Z5
+	VADDPD           Z5, Z3, Z5
+	VDIVPD           Z5, Z3, Z3
+	VMULPD           Z3, Z3, Z5
+	VBROADCASTSD     constants<>+3768(SB), Z6
+	VFMADD213PD.BCST constants<>+3776(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3784(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3664(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3672(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3680(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3688(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3696(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3704(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3712(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3720(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3728(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3736(SB), Z5, Z6
+	VMULPD           Z6, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z4, K1
+	VADDPD           Z3, Z1, K1, Z1
+
+negligible567:
 	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000140, AX
+	ADDQ    $0x000000c0, AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
-	VMOVUPS Z3, 192(AX)
-	VMOVUPS Z4, 256(AX)
 	DECQ    DX
-	JNZ     repeat556
-	JMP     counted543
+	JNZ     repeat564
+	JMP     counted562
 
-states555:
-	CMPQ    AX, $0x00000006
-	JNE     states562
+states563:
+	CMPQ    AX, $0x00000004
+	JNE     states568
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
 	VMOVUPS 64(AX), Z1
 	VMOVUPS 128(AX), Z2
 	VMOVUPS 192(AX), Z3
-	VMOVUPS 256(AX), Z4
-	VMOVUPS 320(AX), Z5
 	MOVQ    steps+16(FP), DX
 
-repeat563:
-	VMOVUPS          (CX), Z6
-	VMOVUPS          Z5, Z7
-	VADDPD           Z4, Z6, Z8
-	VSUBPD           Z8, Z5, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible564
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z5, K1, Z5
-
-negligible564:
-	VADDPD           Z3, Z6, Z8
-	VSUBPD           Z8, Z4, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible565
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z4, K1, Z4
-
-negligible565:
-	VADDPD           Z2, Z6, Z8
-	VSUBPD           Z8, Z3, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible566
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z3, K1, Z3
-
-negligible566:
-	VADDPD           Z1, Z6, Z8
-	VSUBPD           Z8, Z2, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible567
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z2, K1, Z2
-
-negligible567:
-	VADDPD           Z0, Z6, Z8
-	VSUBPD           Z8, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, BX
-	TESTQ            BX, BX
-	JZ               negligible568
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z1, K1, Z1
-
-negligible568:
-	VADDPD           Z7, Z6, Z6
-	VSUBPD           Z6, Z4, Z7
+repeat569:
+	VMOVUPS          (CX), Z4
+	VMOVUPS          Z3, Z5
+	VADDPD           Z2, Z4, Z6
+	VSUBPD           Z6, Z3, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z4, Z4
+	VMAXPD           Z6, Z3, Z3
 	VBROADCASTSD     constants<>+3760(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible569
+	JZ               negligible570
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27055,69 +26772,19 @@ negligible568:
 	VMULPD           Z9, Z6, Z6
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z4, K1, Z4
+	VADDPD           Z6, Z3, K1, Z3
 
-negligible569:
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000180, AX
-	VMOVUPS Z0, (AX)
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS Z2, 128(AX)
-	VMOVUPS Z3, 192(AX)
-	VMOVUPS Z4, 256(AX)
-	VMOVUPS Z5, 320(AX)
-	DECQ    DX
-	JNZ     repeat563
-	JMP     counted543
-
-states562:
-counted543:
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func countBackwardLogAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·countBackwardLogAVX512(SB), NOSPLIT, $8-64
-	MOVQ         states+56(FP), AX
-	VSTMXCSR     (SP)
-	MOVL         (SP), CX
-	ORL          $0x00008000, CX
-	MOVL         CX, 4(SP)
-	VLDMXCSR     4(SP)
-	CMPQ         AX, $0x00000003
-	JNE          states571
-	MOVQ         out+0(FP), AX
-	MOVQ         alphas+8(FP), CX
-	MOVQ         odds+16(FP), DX
-	MOVQ         with+24(FP), BX
-	MOVQ         without+32(FP), SI
-	MOVQ         betas+40(FP), DI
-	VMOVUPS      (DI), Z0
-	VMOVUPS      64(DI), Z1
-	VMOVUPS      128(DI), Z2
-	VBROADCASTSD constants<>+3648(SB), Z3
-	MOVQ         steps+48(FP), R8
-	IMUL3Q       $0x00000040, R8, R8
-	IMUL3Q       $0x00000003, R8, R9
-	ADDQ         R9, CX
-	MOVQ         steps+48(FP), R9
-
-repeat572:
-	SUBQ             $0x00000040, R8
-	SUBQ             $0x000000c0, CX
-	VMOVUPS          (SI)(R8*1), Z4
-	VBROADCASTSD     constants<>+2632(SB), Z5
-	VADDPD           (CX), Z0, Z6
-	VSUBPD           Z6, Z4, Z7
+negligible570:
+	VADDPD           Z1, Z4, Z6
+	VSUBPD           Z6, Z2, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z4, Z4
+	VMAXPD           Z6, Z2, Z2
 	VBROADCASTSD     constants<>+3760(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible573
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible571
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27164,19 +26831,19 @@ repeat572:
 	VMULPD           Z9, Z6, Z6
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z4, K1, Z4
+	VADDPD           Z6, Z2, K1, Z2
 
-negligible573:
-	VADDPD           (CX), Z1, Z6
-	VSUBPD           Z6, Z5, Z7
+negligible571:
+	VADDPD           Z0, Z4, Z6
+	VSUBPD           Z6, Z1, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
+	VMAXPD           Z6, Z1, Z1
 	VBROADCASTSD     constants<>+3760(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible574
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible572
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27223,439 +26890,19 @@ negligible573:
 	VMULPD           Z9, Z6, Z6
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
+	VADDPD           Z6, Z1, K1, Z1
 
-negligible574:
-	VADDPD           64(CX), Z1, Z6
-	VSUBPD           Z6, Z4, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible575
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z4, K1, Z4
-
-negligible575:
-	VADDPD           64(CX), Z2, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible576
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible576:
-	VADDPD           128(CX), Z2, Z6
-	VSUBPD           Z6, Z4, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible577
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z4, K1, Z4
-
-negligible577:
-	VADDPD           128(CX), Z1, Z6
-	VSUBPD           Z6, Z5, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z6, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible578
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z7, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z6, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
-	VPSLLQ           $0x34, Z8, Z6
-	VPADDQ           Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z6, Z8
-	VDIVPD           Z8, Z6, Z6
-	VMULPD           Z6, Z6, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z6, Z5, K1, Z5
-
-negligible578:
-	VMOVUPS          (DX)(R8*1), Z6
-	VMOVUPS          (BX)(R8*1), Z7
-	VADDPD           Z5, Z6, Z5
-	VSUBPD           Z5, Z7, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z5, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible579
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z8, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z5, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
-	VPSLLQ           $0x34, Z9, Z5
-	VPADDQ           Z5, Z10, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z5, Z9
-	VDIVPD           Z9, Z5, Z5
-	VMULPD           Z5, Z5, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z5, Z7, K1, Z7
-
-negligible579:
-	VMINPD           Z7, Z4, Z5
-	VMINPD           Z5, Z3, Z3
-	VSUBPD           Z7, Z4, Z4
-	VMOVUPS          Z4, (AX)(R8*1)
-	VMOVUPS          Z1, Z4
-	VADDPD           Z1, Z6, Z5
-	VSUBPD           Z5, Z0, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z5, Z0, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible580
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VPSLLQ           $0x34, Z8, Z5
-	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z5, Z8
-	VDIVPD           Z8, Z5, Z5
-	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z5, Z0, K1, Z0
-
-negligible580:
-	VADDPD           Z2, Z6, Z5
-	VSUBPD           Z5, Z1, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z8
-	VANDPS           Z8, Z7, Z7
-	VMAXPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z5
-	VCMPPD           $0x11, Z5, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible581
-	VBROADCASTSD     constants<>+3520(SB), Z5
-	VORPS            Z5, Z7, Z5
-	VBROADCASTSD     constants<>+3528(SB), Z8
-	VMAXPD           Z8, Z5, Z5
-	VBROADCASTSD     constants<>+3536(SB), Z8
-	VBROADCASTSD     constants<>+3544(SB), Z9
-	VFMADD231PD      Z9, Z5, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VSUBPD           Z9, Z8, Z9
-	VBROADCASTSD     constants<>+3552(SB), Z10
-	VFMADD231PD      Z10, Z9, Z5
-	VBROADCASTSD     constants<>+3560(SB), Z9
-	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
-	VPSLLQ           $0x34, Z8, Z5
-	VPADDQ           Z5, Z9, Z5
-	VBROADCASTSD     constants<>+3736(SB), Z8
-	VADDPD           Z8, Z5, Z8
-	VDIVPD           Z8, Z5, Z5
-	VMULPD           Z5, Z5, Z8
-	VBROADCASTSD     constants<>+3768(SB), Z9
-	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
-	VMULPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z7, K1
-	VADDPD           Z5, Z1, K1, Z1
-
-negligible581:
-	VADDPD           Z4, Z6, Z4
+negligible572:
+	VADDPD           Z5, Z4, Z4
 	VSUBPD           Z4, Z2, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z6
 	VANDPS           Z6, Z5, Z5
 	VMAXPD           Z4, Z2, Z2
 	VBROADCASTSD     constants<>+3760(SB), Z4
 	VCMPPD           $0x11, Z4, Z5, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible582
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible573
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -27704,47 +26951,42 @@ negligible581:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z2, K1, Z2
 
-negligible582:
-	DECQ    R9
-	JNZ     repeat572
-	VMOVUPS Z3, (DI)
-	JMP     counted570
+negligible573:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000100, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	DECQ    DX
+	JNZ     repeat569
+	JMP     counted562
 
-states571:
-	CMPQ         AX, $0x00000004
-	JNE          states583
-	MOVQ         out+0(FP), AX
-	MOVQ         alphas+8(FP), CX
-	MOVQ         odds+16(FP), DX
-	MOVQ         with+24(FP), BX
-	MOVQ         without+32(FP), SI
-	MOVQ         betas+40(FP), DI
-	VMOVUPS      (DI), Z0
-	VMOVUPS      64(DI), Z1
-	VMOVUPS      128(DI), Z2
-	VMOVUPS      192(DI), Z3
-	VBROADCASTSD constants<>+3648(SB), Z4
-	MOVQ         steps+48(FP), R8
-	IMUL3Q       $0x00000040, R8, R8
-	IMUL3Q       $0x00000004, R8, R9
-	ADDQ         R9, CX
-	MOVQ         steps+48(FP), R9
+states568:
+	CMPQ    AX, $0x00000005
+	JNE     states574
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	MOVQ    steps+16(FP), DX
 
-repeat584:
-	SUBQ             $0x00000040, R8
-	SUBQ             $0x00000100, CX
-	VMOVUPS          (SI)(R8*1), Z5
-	VBROADCASTSD     constants<>+2632(SB), Z6
-	VADDPD           (CX), Z0, Z7
-	VSUBPD           Z7, Z5, Z8
+repeat575:
+	VMOVUPS          (CX), Z5
+	VMOVUPS          Z4, Z6
+	VADDPD           Z3, Z5, Z7
+	VSUBPD           Z7, Z4, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z5, Z5
+	VMAXPD           Z7, Z4, Z4
 	VBROADCASTSD     constants<>+3760(SB), Z7
 	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible585
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible576
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27791,19 +27033,19 @@ repeat584:
 	VMULPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z5, K1, Z5
+	VADDPD           Z7, Z4, K1, Z4
 
-negligible585:
-	VADDPD           (CX), Z1, Z7
-	VSUBPD           Z7, Z6, Z8
+negligible576:
+	VADDPD           Z2, Z5, Z7
+	VSUBPD           Z7, Z3, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z6, Z6
+	VMAXPD           Z7, Z3, Z3
 	VBROADCASTSD     constants<>+3760(SB), Z7
 	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible586
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible577
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27850,19 +27092,19 @@ negligible585:
 	VMULPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z6, K1, Z6
+	VADDPD           Z7, Z3, K1, Z3
 
-negligible586:
-	VADDPD           64(CX), Z1, Z7
-	VSUBPD           Z7, Z5, Z8
+negligible577:
+	VADDPD           Z1, Z5, Z7
+	VSUBPD           Z7, Z2, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z5, Z5
+	VMAXPD           Z7, Z2, Z2
 	VBROADCASTSD     constants<>+3760(SB), Z7
 	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible587
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible578
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27909,19 +27151,19 @@ negligible586:
 	VMULPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z5, K1, Z5
+	VADDPD           Z7, Z2, K1, Z2
 
-negligible587:
-	VADDPD           64(CX), Z2, Z7
-	VSUBPD           Z7, Z6, Z8
+negligible578:
+	VADDPD           Z0, Z5, Z7
+	VSUBPD           Z7, Z1, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z6, Z6
+	VMAXPD           Z7, Z1, Z1
 	VBROADCASTSD     constants<>+3760(SB), Z7
 	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible588
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible579
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27968,498 +27210,19 @@ negligible587:
 	VMULPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+3760(SB), Z9
 	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z6, K1, Z6
+	VADDPD           Z7, Z1, K1, Z1
 
-negligible588:
-	VADDPD           128(CX), Z2, Z7
-	VSUBPD           Z7, Z5, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible589
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z5, K1, Z5
-
-negligible589:
-	VADDPD           128(CX), Z3, Z7
-	VSUBPD           Z7, Z6, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible590
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z6, K1, Z6
-
-negligible590:
-	VADDPD           192(CX), Z3, Z7
-	VSUBPD           Z7, Z5, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z5, Z5
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible591
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z5, K1, Z5
-
-negligible591:
-	VADDPD           192(CX), Z2, Z7
-	VSUBPD           Z7, Z6, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z7, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible592
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z8, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z7, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
-	VPSLLQ           $0x34, Z9, Z7
-	VPADDQ           Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z7, Z9
-	VDIVPD           Z9, Z7, Z7
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z7, Z6, K1, Z6
-
-negligible592:
-	VMOVUPS          (DX)(R8*1), Z7
-	VMOVUPS          (BX)(R8*1), Z8
-	VADDPD           Z6, Z7, Z6
-	VSUBPD           Z6, Z8, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z6, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible593
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z9, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z6, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z11
-	VPSLLQ           $0x34, Z10, Z6
-	VPADDQ           Z6, Z11, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z6, Z10
-	VDIVPD           Z10, Z6, Z6
-	VMULPD           Z6, Z6, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z6, Z8, K1, Z8
-
-negligible593:
-	VMINPD           Z8, Z5, Z6
-	VMINPD           Z6, Z4, Z4
-	VSUBPD           Z8, Z5, Z5
-	VMOVUPS          Z5, (AX)(R8*1)
-	VMOVUPS          Z2, Z5
-	VADDPD           Z1, Z7, Z6
-	VSUBPD           Z6, Z0, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z6, Z0, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible594
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VPSLLQ           $0x34, Z9, Z6
-	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z6, Z9
-	VDIVPD           Z9, Z6, Z6
-	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z6, Z0, K1, Z0
-
-negligible594:
-	VADDPD           Z2, Z7, Z6
-	VSUBPD           Z6, Z1, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z6, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible595
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VPSLLQ           $0x34, Z9, Z6
-	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z6, Z9
-	VDIVPD           Z9, Z6, Z6
-	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z6, Z1, K1, Z1
-
-negligible595:
-	VADDPD           Z3, Z7, Z6
-	VSUBPD           Z6, Z2, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z8, Z8
-	VMAXPD           Z6, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z6
-	VCMPPD           $0x11, Z6, Z8, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible596
-	VBROADCASTSD     constants<>+3520(SB), Z6
-	VORPS            Z6, Z8, Z6
-	VBROADCASTSD     constants<>+3528(SB), Z9
-	VMAXPD           Z9, Z6, Z6
-	VBROADCASTSD     constants<>+3536(SB), Z9
-	VBROADCASTSD     constants<>+3544(SB), Z10
-	VFMADD231PD      Z10, Z6, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VSUBPD           Z10, Z9, Z10
-	VBROADCASTSD     constants<>+3552(SB), Z11
-	VFMADD231PD      Z11, Z10, Z6
-	VBROADCASTSD     constants<>+3560(SB), Z10
-	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
-	VPSLLQ           $0x34, Z9, Z6
-	VPADDQ           Z6, Z10, Z6
-	VBROADCASTSD     constants<>+3736(SB), Z9
-	VADDPD           Z9, Z6, Z9
-	VDIVPD           Z9, Z6, Z6
-	VMULPD           Z6, Z6, Z9
-	VBROADCASTSD     constants<>+3768(SB), Z10
-	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
-	VMULPD           Z10, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z8, K1
-	VADDPD           Z6, Z2, K1, Z2
-
-negligible596:
-	VADDPD           Z5, Z7, Z5
+negligible579:
+	VADDPD           Z6, Z5, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
 	VANDPS           Z7, Z6, Z6
 	VMAXPD           Z5, Z3, Z3
 	VBROADCASTSD     constants<>+3760(SB), Z5
 	VCMPPD           $0x11, Z5, Z6, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible597
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible580
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -28508,48 +27271,44 @@ negligible596:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible597:
-	DECQ    R9
-	JNZ     repeat584
-	VMOVUPS Z4, (DI)
-	JMP     counted570
+negligible580:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000140, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	VMOVUPS Z4, 256(AX)
+	DECQ    DX
+	JNZ     repeat575
+	JMP     counted562
 
-states583:
-	CMPQ         AX, $0x00000005
-	JNE          states598
-	MOVQ         out+0(FP), AX
-	MOVQ         alphas+8(FP), CX
-	MOVQ         odds+16(FP), DX
-	MOVQ         with+24(FP), BX
-	MOVQ         without+32(FP), SI
-	MOVQ         betas+40(FP), DI
-	VMOVUPS      (DI), Z0
-	VMOVUPS      64(DI), Z1
-	VMOVUPS      128(DI), Z2
-	VMOVUPS      192(DI), Z3
-	VMOVUPS      256(DI), Z4
-	VBROADCASTSD constants<>+3648(SB), Z5
-	MOVQ         steps+48(FP), R8
-	IMUL3Q       $0x00000040, R8, R8
-	IMUL3Q       $0x00000005, R8, R9
-	ADDQ         R9, CX
-	MOVQ         steps+48(FP), R9
+states574:
+	CMPQ    AX, $0x00000006
+	JNE     states581
+	MOVQ    alphas+0(FP), AX
+	MOVQ    odds+8(FP), CX
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	VMOVUPS 256(AX), Z4
+	VMOVUPS 320(AX), Z5
+	MOVQ    steps+16(FP), DX
 
-repeat599:
-	SUBQ             $0x00000040, R8
-	SUBQ             $0x00000140, CX
-	VMOVUPS          (SI)(R8*1), Z6
-	VBROADCASTSD     constants<>+2632(SB), Z7
-	VADDPD           (CX), Z0, Z8
-	VSUBPD           Z8, Z6, Z9
+repeat582:
+	VMOVUPS          (CX), Z6
+	VMOVUPS          Z5, Z7
+	VADDPD           Z4, Z6, Z8
+	VSUBPD           Z8, Z5, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z6, Z6
+	VMAXPD           Z8, Z5, Z5
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible600
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible583
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28596,19 +27355,19 @@ repeat599:
 	VMULPD           Z11, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z6, K1, Z6
+	VADDPD           Z8, Z5, K1, Z5
 
-negligible600:
-	VADDPD           (CX), Z1, Z8
-	VSUBPD           Z8, Z7, Z9
+negligible583:
+	VADDPD           Z3, Z6, Z8
+	VSUBPD           Z8, Z4, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
+	VMAXPD           Z8, Z4, Z4
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible601
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible584
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28655,19 +27414,19 @@ negligible600:
 	VMULPD           Z11, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
+	VADDPD           Z8, Z4, K1, Z4
 
-negligible601:
-	VADDPD           64(CX), Z1, Z8
-	VSUBPD           Z8, Z6, Z9
+negligible584:
+	VADDPD           Z2, Z6, Z8
+	VSUBPD           Z8, Z3, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z6, Z6
+	VMAXPD           Z8, Z3, Z3
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible602
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible585
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28714,19 +27473,19 @@ negligible601:
 	VMULPD           Z11, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z6, K1, Z6
+	VADDPD           Z8, Z3, K1, Z3
 
-negligible602:
-	VADDPD           64(CX), Z2, Z8
-	VSUBPD           Z8, Z7, Z9
+negligible585:
+	VADDPD           Z1, Z6, Z8
+	VSUBPD           Z8, Z2, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
+	VMAXPD           Z8, Z2, Z2
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible603
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible586
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28773,19 +27532,19 @@ negligible602:
 	VMULPD           Z11, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
+	VADDPD           Z8, Z2, K1, Z2
 
-negligible603:
-	VADDPD           128(CX), Z2, Z8
-	VSUBPD           Z8, Z6, Z9
+negligible586:
+	VADDPD           Z0, Z6, Z8
+	VSUBPD           Z8, Z1, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z6, Z6
+	VMAXPD           Z8, Z1, Z1
 	VBROADCASTSD     constants<>+3760(SB), Z8
 	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible604
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible587
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28832,616 +27591,19 @@ negligible603:
 	VMULPD           Z11, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z10
 	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z6, K1, Z6
+	VADDPD           Z8, Z1, K1, Z1
 
-negligible604:
-	VADDPD           128(CX), Z3, Z8
-	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible605
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
-
-negligible605:
-	VADDPD           192(CX), Z3, Z8
-	VSUBPD           Z8, Z6, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible606
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z6, K1, Z6
-
-negligible606:
-	VADDPD           192(CX), Z4, Z8
-	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible607
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
-
-negligible607:
-	VADDPD           256(CX), Z4, Z8
-	VSUBPD           Z8, Z6, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z6, Z6
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible608
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z6, K1, Z6
-
-negligible608:
-	VADDPD           256(CX), Z3, Z8
-	VSUBPD           Z8, Z7, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z8, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible609
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z9, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z8, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
-	VPSLLQ           $0x34, Z10, Z8
-	VPADDQ           Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z8, Z10
-	VDIVPD           Z10, Z8, Z8
-	VMULPD           Z8, Z8, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z8, Z7, K1, Z7
-
-negligible609:
-	VMOVUPS          (DX)(R8*1), Z8
-	VMOVUPS          (BX)(R8*1), Z9
-	VADDPD           Z7, Z8, Z7
-	VSUBPD           Z7, Z9, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z7, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible610
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z10, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z7, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z12
-	VPSLLQ           $0x34, Z11, Z7
-	VPADDQ           Z7, Z12, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z7, Z11
-	VDIVPD           Z11, Z7, Z7
-	VMULPD           Z7, Z7, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z7, Z9, K1, Z9
-
-negligible610:
-	VMINPD           Z9, Z6, Z7
-	VMINPD           Z7, Z5, Z5
-	VSUBPD           Z9, Z6, Z6
-	VMOVUPS          Z6, (AX)(R8*1)
-	VMOVUPS          Z3, Z6
-	VADDPD           Z1, Z8, Z7
-	VSUBPD           Z7, Z0, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z0, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible611
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z0, K1, Z0
-
-negligible611:
-	VADDPD           Z2, Z8, Z7
-	VSUBPD           Z7, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible612
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z1, K1, Z1
-
-negligible612:
-	VADDPD           Z3, Z8, Z7
-	VSUBPD           Z7, Z2, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible613
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z2, K1, Z2
-
-negligible613:
-	VADDPD           Z4, Z8, Z7
-	VSUBPD           Z7, Z3, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z7, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z7
-	VCMPPD           $0x11, Z7, Z9, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible614
-	VBROADCASTSD     constants<>+3520(SB), Z7
-	VORPS            Z7, Z9, Z7
-	VBROADCASTSD     constants<>+3528(SB), Z10
-	VMAXPD           Z10, Z7, Z7
-	VBROADCASTSD     constants<>+3536(SB), Z10
-	VBROADCASTSD     constants<>+3544(SB), Z11
-	VFMADD231PD      Z11, Z7, Z10
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VSUBPD           Z11, Z10, Z11
-	VBROADCASTSD     constants<>+3552(SB), Z12
-	VFMADD231PD      Z12, Z11, Z7
-	VBROADCASTSD     constants<>+3560(SB), Z11
-	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
-	VPSLLQ           $0x34, Z10, Z7
-	VPADDQ           Z7, Z11, Z7
-	VBROADCASTSD     constants<>+3736(SB), Z10
-	VADDPD           Z10, Z7, Z10
-	VDIVPD           Z10, Z7, Z7
-	VMULPD           Z7, Z7, Z10
-	VBROADCASTSD     constants<>+3768(SB), Z11
-	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
-	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
-	VMULPD           Z11, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z10
-	VCMPPD           $0x11, Z10, Z9, K1
-	VADDPD           Z7, Z3, K1, Z3
-
-negligible614:
-	VADDPD           Z6, Z8, Z6
+negligible587:
+	VADDPD           Z7, Z6, Z6
 	VSUBPD           Z6, Z4, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z7, Z7
 	VMAXPD           Z6, Z4, Z4
 	VBROADCASTSD     constants<>+3760(SB), Z6
 	VCMPPD           $0x11, Z6, Z7, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible615
+	KMOVW            K1, BX
+	TESTQ            BX, BX
+	JZ               negligible588
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -29490,15 +27652,662 @@ negligible614:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible615:
-	DECQ    R9
-	JNZ     repeat599
-	VMOVUPS Z5, (DI)
-	JMP     counted570
+negligible588:
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000180, AX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	VMOVUPS Z4, 256(AX)
+	VMOVUPS Z5, 320(AX)
+	DECQ    DX
+	JNZ     repeat582
+	JMP     counted562
 
-states598:
-	CMPQ         AX, $0x00000006
-	JNE          states616
+states581:
+counted562:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func countBackwardLogAVX512(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·countBackwardLogAVX512(SB), NOSPLIT, $8-64
+	MOVQ         states+56(FP), AX
+	VSTMXCSR     (SP)
+	MOVL         (SP), CX
+	ORL          $0x00008000, CX
+	MOVL         CX, 4(SP)
+	VLDMXCSR     4(SP)
+	CMPQ         AX, $0x00000003
+	JNE          states590
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VBROADCASTSD constants<>+3648(SB), Z3
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000003, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat591:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x000000c0, CX
+	VMOVUPS          (SI)(R8*1), Z4
+	VBROADCASTSD     constants<>+2632(SB), Z5
+	VADDPD           (CX), Z0, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible592
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible592:
+	VADDPD           (CX), Z1, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible593
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible593:
+	VADDPD           64(CX), Z1, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible594
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible594:
+	VADDPD           64(CX), Z2, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible595
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible595:
+	VADDPD           128(CX), Z2, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible596
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible596:
+	VADDPD           128(CX), Z1, Z6
+	VSUBPD           Z6, Z5, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible597
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z5, K1, Z5
+
+negligible597:
+	VMOVUPS          (DX)(R8*1), Z6
+	VMOVUPS          (BX)(R8*1), Z7
+	VADDPD           Z5, Z6, Z5
+	VSUBPD           Z5, Z7, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z5, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible598
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z5, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z10
+	VPSLLQ           $0x34, Z9, Z5
+	VPADDQ           Z5, Z10, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z5, Z9
+	VDIVPD           Z9, Z5, Z5
+	VMULPD           Z5, Z5, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z5, Z7, K1, Z7
+
+negligible598:
+	VMINPD           Z7, Z4, Z5
+	VMINPD           Z5, Z3, Z3
+	VSUBPD           Z7, Z4, Z4
+	VMOVUPS          Z4, (AX)(R8*1)
+	VMOVUPS          Z1, Z4
+	VADDPD           Z1, Z6, Z5
+	VSUBPD           Z5, Z0, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible599
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z5, Z0, K1, Z0
+
+negligible599:
+	VADDPD           Z2, Z6, Z5
+	VSUBPD           Z5, Z1, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z5, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible600
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z7, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z5, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z9
+	VPSLLQ           $0x34, Z8, Z5
+	VPADDQ           Z5, Z9, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z5, Z8
+	VDIVPD           Z8, Z5, Z5
+	VMULPD           Z5, Z5, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z5, Z1, K1, Z1
+
+negligible600:
+	VADDPD           Z4, Z6, Z4
+	VSUBPD           Z4, Z2, Z5
+	VBROADCASTSD     constants<>+1864(SB), Z6
+	VANDPS           Z6, Z5, Z5
+	VMAXPD           Z4, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z4
+	VCMPPD           $0x11, Z4, Z5, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible601
+	VBROADCASTSD     constants<>+3520(SB), Z4
+	VORPS            Z4, Z5, Z4
+	VBROADCASTSD     constants<>+3528(SB), Z6
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3536(SB), Z6
+	VBROADCASTSD     constants<>+3544(SB), Z7
+	VFMADD231PD      Z7, Z4, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VSUBPD           Z7, Z6, Z7
+	VBROADCASTSD     constants<>+3552(SB), Z8
+	VFMADD231PD      Z8, Z7, Z4
+	VBROADCASTSD     constants<>+3560(SB), Z7
+	VFMADD213PD.BCST constants<>+3568(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3576(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3592(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3600(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3608(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3616(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3624(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3632(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3640(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3648(SB), Z4, Z7
+	VPSLLQ           $0x34, Z6, Z4
+	VPADDQ           Z4, Z7, Z4
+	VBROADCASTSD     constants<>+3736(SB), Z6
+	VADDPD           Z6, Z4, Z6
+	VDIVPD           Z6, Z4, Z4
+	VMULPD           Z4, Z4, Z6
+	VBROADCASTSD     constants<>+3768(SB), Z7
+	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3784(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3664(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3672(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3688(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3696(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3704(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3720(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3728(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3736(SB), Z6, Z7
+	VMULPD           Z7, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z5, K1
+	VADDPD           Z4, Z2, K1, Z2
+
+negligible601:
+	DECQ    R9
+	JNZ     repeat591
+	VMOVUPS Z3, (DI)
+	JMP     counted589
+
+states590:
+	CMPQ         AX, $0x00000004
+	JNE          states602
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -29509,1090 +28318,19 @@ states598:
 	VMOVUPS      64(DI), Z1
 	VMOVUPS      128(DI), Z2
 	VMOVUPS      192(DI), Z3
-	VMOVUPS      256(DI), Z4
-	VMOVUPS      320(DI), Z5
-	VBROADCASTSD constants<>+3648(SB), Z6
+	VBROADCASTSD constants<>+3648(SB), Z4
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000040, R8, R8
-	IMUL3Q       $0x00000006, R8, R9
+	IMUL3Q       $0x00000004, R8, R9
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat617:
+repeat603:
 	SUBQ             $0x00000040, R8
-	SUBQ             $0x00000180, CX
-	VMOVUPS          (SI)(R8*1), Z7
-	VBROADCASTSD     constants<>+2632(SB), Z8
-	VADDPD           (CX), Z0, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible618
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible618:
-	VADDPD           (CX), Z1, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible619
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible619:
-	VADDPD           64(CX), Z1, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible620
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible620:
-	VADDPD           64(CX), Z2, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible621
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible621:
-	VADDPD           128(CX), Z2, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible622
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible622:
-	VADDPD           128(CX), Z3, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible623
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible623:
-	VADDPD           192(CX), Z3, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible624
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible624:
-	VADDPD           192(CX), Z4, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible625
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible625:
-	VADDPD           256(CX), Z4, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible626
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible626:
-	VADDPD           256(CX), Z5, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible627
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible627:
-	VADDPD           320(CX), Z5, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible628
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible628:
-	VADDPD           320(CX), Z4, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible629
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible629:
-	VMOVUPS          (DX)(R8*1), Z9
-	VMOVUPS          (BX)(R8*1), Z10
-	VADDPD           Z8, Z9, Z8
-	VSUBPD           Z8, Z10, Z11
-	VBROADCASTSD     constants<>+1864(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z8, Z10, Z10
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z11, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible630
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z11, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z12
-	VMAXPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VBROADCASTSD     constants<>+3544(SB), Z13
-	VFMADD231PD      Z13, Z8, Z12
-	VBROADCASTSD     constants<>+3536(SB), Z13
-	VSUBPD           Z13, Z12, Z13
-	VBROADCASTSD     constants<>+3552(SB), Z14
-	VFMADD231PD      Z14, Z13, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z13
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z13
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z13
-	VPSLLQ           $0x34, Z12, Z8
-	VPADDQ           Z8, Z13, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z12
-	VADDPD           Z12, Z8, Z12
-	VDIVPD           Z12, Z8, Z8
-	VMULPD           Z8, Z8, Z12
-	VBROADCASTSD     constants<>+3768(SB), Z13
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
-	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
-	VMULPD           Z13, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z12
-	VCMPPD           $0x11, Z12, Z11, K1
-	VADDPD           Z8, Z10, K1, Z10
-
-negligible630:
-	VMINPD           Z10, Z7, Z8
-	VMINPD           Z8, Z6, Z6
-	VSUBPD           Z10, Z7, Z7
-	VMOVUPS          Z7, (AX)(R8*1)
-	VMOVUPS          Z4, Z7
-	VADDPD           Z1, Z9, Z8
-	VSUBPD           Z8, Z0, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z0, Z0
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible631
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z0, K1, Z0
-
-negligible631:
-	VADDPD           Z2, Z9, Z8
-	VSUBPD           Z8, Z1, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z1, Z1
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible632
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z1, K1, Z1
-
-negligible632:
-	VADDPD           Z3, Z9, Z8
-	VSUBPD           Z8, Z2, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z2, Z2
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible633
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z2, K1, Z2
-
-negligible633:
-	VADDPD           Z4, Z9, Z8
-	VSUBPD           Z8, Z3, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z3, Z3
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible634
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z3, K1, Z3
-
-negligible634:
-	VADDPD           Z5, Z9, Z8
-	VSUBPD           Z8, Z4, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z8, Z4, Z4
-	VBROADCASTSD     constants<>+3760(SB), Z8
-	VCMPPD           $0x11, Z8, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible635
-	VBROADCASTSD     constants<>+3520(SB), Z8
-	VORPS            Z8, Z10, Z8
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z8, Z8
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z8, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z8
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
-	VPSLLQ           $0x34, Z11, Z8
-	VPADDQ           Z8, Z12, Z8
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z8, Z11
-	VDIVPD           Z11, Z8, Z8
-	VMULPD           Z8, Z8, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z8, Z4, K1, Z4
-
-negligible635:
-	VADDPD           Z7, Z9, Z7
+	SUBQ             $0x00000100, CX
+	VMOVUPS          (SI)(R8*1), Z5
+	VBROADCASTSD     constants<>+2632(SB), Z6
+	VADDPD           (CX), Z0, Z7
 	VSUBPD           Z7, Z5, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
@@ -30601,7 +28339,7 @@ negligible635:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible636
+	JZ               negligible604
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -30650,14 +28388,2871 @@ negligible635:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible636:
-	DECQ    R9
-	JNZ     repeat617
-	VMOVUPS Z6, (DI)
-	JMP     counted570
+negligible604:
+	VADDPD           (CX), Z1, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible605
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
 
-states616:
-counted570:
+negligible605:
+	VADDPD           64(CX), Z1, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible606
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible606:
+	VADDPD           64(CX), Z2, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible607
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible607:
+	VADDPD           128(CX), Z2, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible608
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible608:
+	VADDPD           128(CX), Z3, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible609
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible609:
+	VADDPD           192(CX), Z3, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible610
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible610:
+	VADDPD           192(CX), Z2, Z7
+	VSUBPD           Z7, Z6, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible611
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z6, K1, Z6
+
+negligible611:
+	VMOVUPS          (DX)(R8*1), Z7
+	VMOVUPS          (BX)(R8*1), Z8
+	VADDPD           Z6, Z7, Z6
+	VSUBPD           Z6, Z8, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z6, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible612
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z6, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z11
+	VPSLLQ           $0x34, Z10, Z6
+	VPADDQ           Z6, Z11, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z6, Z10
+	VDIVPD           Z10, Z6, Z6
+	VMULPD           Z6, Z6, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z6, Z8, K1, Z8
+
+negligible612:
+	VMINPD           Z8, Z5, Z6
+	VMINPD           Z6, Z4, Z4
+	VSUBPD           Z8, Z5, Z5
+	VMOVUPS          Z5, (AX)(R8*1)
+	VMOVUPS          Z2, Z5
+	VADDPD           Z1, Z7, Z6
+	VSUBPD           Z6, Z0, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible613
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z0, K1, Z0
+
+negligible613:
+	VADDPD           Z2, Z7, Z6
+	VSUBPD           Z6, Z1, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible614
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z1, K1, Z1
+
+negligible614:
+	VADDPD           Z3, Z7, Z6
+	VSUBPD           Z6, Z2, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z6, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible615
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z8, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z6, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z10
+	VPSLLQ           $0x34, Z9, Z6
+	VPADDQ           Z6, Z10, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z6, Z9
+	VDIVPD           Z9, Z6, Z6
+	VMULPD           Z6, Z6, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z6, Z2, K1, Z2
+
+negligible615:
+	VADDPD           Z5, Z7, Z5
+	VSUBPD           Z5, Z3, Z6
+	VBROADCASTSD     constants<>+1864(SB), Z7
+	VANDPS           Z7, Z6, Z6
+	VMAXPD           Z5, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z5
+	VCMPPD           $0x11, Z5, Z6, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible616
+	VBROADCASTSD     constants<>+3520(SB), Z5
+	VORPS            Z5, Z6, Z5
+	VBROADCASTSD     constants<>+3528(SB), Z7
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3536(SB), Z7
+	VBROADCASTSD     constants<>+3544(SB), Z8
+	VFMADD231PD      Z8, Z5, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VSUBPD           Z8, Z7, Z8
+	VBROADCASTSD     constants<>+3552(SB), Z9
+	VFMADD231PD      Z9, Z8, Z5
+	VBROADCASTSD     constants<>+3560(SB), Z8
+	VFMADD213PD.BCST constants<>+3568(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3576(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3584(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3592(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3600(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3608(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3616(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3624(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3632(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3640(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z5, Z8
+	VPSLLQ           $0x34, Z7, Z5
+	VPADDQ           Z5, Z8, Z5
+	VBROADCASTSD     constants<>+3736(SB), Z7
+	VADDPD           Z7, Z5, Z7
+	VDIVPD           Z7, Z5, Z5
+	VMULPD           Z5, Z5, Z7
+	VBROADCASTSD     constants<>+3768(SB), Z8
+	VFMADD213PD.BCST constants<>+3776(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3784(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3672(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3688(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3696(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3704(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3712(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3720(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+3736(SB), Z7, Z8
+	VMULPD           Z8, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
+	VADDPD           Z5, Z3, K1, Z3
+
+negligible616:
+	DECQ    R9
+	JNZ     repeat603
+	VMOVUPS Z4, (DI)
+	JMP     counted589
+
+states602:
+	CMPQ         AX, $0x00000005
+	JNE          states617
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VBROADCASTSD constants<>+3648(SB), Z5
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000005, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat618:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000140, CX
+	VMOVUPS          (SI)(R8*1), Z6
+	VBROADCASTSD     constants<>+2632(SB), Z7
+	VADDPD           (CX), Z0, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible619
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible619:
+	VADDPD           (CX), Z1, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible620
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible620:
+	VADDPD           64(CX), Z1, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible621
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible621:
+	VADDPD           64(CX), Z2, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible622
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible622:
+	VADDPD           128(CX), Z2, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible623
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible623:
+	VADDPD           128(CX), Z3, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible624
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible624:
+	VADDPD           192(CX), Z3, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible625
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible625:
+	VADDPD           192(CX), Z4, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible626
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible626:
+	VADDPD           256(CX), Z4, Z8
+	VSUBPD           Z8, Z6, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible627
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z6, K1, Z6
+
+negligible627:
+	VADDPD           256(CX), Z3, Z8
+	VSUBPD           Z8, Z7, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z8, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible628
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z9, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z8, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z11
+	VPSLLQ           $0x34, Z10, Z8
+	VPADDQ           Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z8, Z10
+	VDIVPD           Z10, Z8, Z8
+	VMULPD           Z8, Z8, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z8, Z7, K1, Z7
+
+negligible628:
+	VMOVUPS          (DX)(R8*1), Z8
+	VMOVUPS          (BX)(R8*1), Z9
+	VADDPD           Z7, Z8, Z7
+	VSUBPD           Z7, Z9, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z7, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible629
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z7, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z12
+	VPSLLQ           $0x34, Z11, Z7
+	VPADDQ           Z7, Z12, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z7, Z11
+	VDIVPD           Z11, Z7, Z7
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z7, Z9, K1, Z9
+
+negligible629:
+	VMINPD           Z9, Z6, Z7
+	VMINPD           Z7, Z5, Z5
+	VSUBPD           Z9, Z6, Z6
+	VMOVUPS          Z6, (AX)(R8*1)
+	VMOVUPS          Z3, Z6
+	VADDPD           Z1, Z8, Z7
+	VSUBPD           Z7, Z0, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible630
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z0, K1, Z0
+
+negligible630:
+	VADDPD           Z2, Z8, Z7
+	VSUBPD           Z7, Z1, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible631
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z1, K1, Z1
+
+negligible631:
+	VADDPD           Z3, Z8, Z7
+	VSUBPD           Z7, Z2, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible632
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z2, K1, Z2
+
+negligible632:
+	VADDPD           Z4, Z8, Z7
+	VSUBPD           Z7, Z3, Z9
+	VBROADCASTSD     constants<>+1864(SB), Z10
+	VANDPS           Z10, Z9, Z9
+	VMAXPD           Z7, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z9, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible633
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z9, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z10
+	VMAXPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VBROADCASTSD     constants<>+3544(SB), Z11
+	VFMADD231PD      Z11, Z7, Z10
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VSUBPD           Z11, Z10, Z11
+	VBROADCASTSD     constants<>+3552(SB), Z12
+	VFMADD231PD      Z12, Z11, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z11
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z11
+	VPSLLQ           $0x34, Z10, Z7
+	VPADDQ           Z7, Z11, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z10
+	VADDPD           Z10, Z7, Z10
+	VDIVPD           Z10, Z7, Z7
+	VMULPD           Z7, Z7, Z10
+	VBROADCASTSD     constants<>+3768(SB), Z11
+	VFMADD213PD.BCST constants<>+3776(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3784(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3664(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3672(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3680(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3688(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3696(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3704(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3712(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3720(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3728(SB), Z10, Z11
+	VFMADD213PD.BCST constants<>+3736(SB), Z10, Z11
+	VMULPD           Z11, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z10
+	VCMPPD           $0x11, Z10, Z9, K1
+	VADDPD           Z7, Z3, K1, Z3
+
+negligible633:
+	VADDPD           Z6, Z8, Z6
+	VSUBPD           Z6, Z4, Z7
+	VBROADCASTSD     constants<>+1864(SB), Z8
+	VANDPS           Z8, Z7, Z7
+	VMAXPD           Z6, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z6
+	VCMPPD           $0x11, Z6, Z7, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible634
+	VBROADCASTSD     constants<>+3520(SB), Z6
+	VORPS            Z6, Z7, Z6
+	VBROADCASTSD     constants<>+3528(SB), Z8
+	VMAXPD           Z8, Z6, Z6
+	VBROADCASTSD     constants<>+3536(SB), Z8
+	VBROADCASTSD     constants<>+3544(SB), Z9
+	VFMADD231PD      Z9, Z6, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VSUBPD           Z9, Z8, Z9
+	VBROADCASTSD     constants<>+3552(SB), Z10
+	VFMADD231PD      Z10, Z9, Z6
+	VBROADCASTSD     constants<>+3560(SB), Z9
+	VFMADD213PD.BCST constants<>+3568(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3576(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3592(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3600(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3608(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3624(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3632(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3640(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z9
+	VPSLLQ           $0x34, Z8, Z6
+	VPADDQ           Z6, Z9, Z6
+	VBROADCASTSD     constants<>+3736(SB), Z8
+	VADDPD           Z8, Z6, Z8
+	VDIVPD           Z8, Z6, Z6
+	VMULPD           Z6, Z6, Z8
+	VBROADCASTSD     constants<>+3768(SB), Z9
+	VFMADD213PD.BCST constants<>+3776(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3784(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3664(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3672(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3680(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3688(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3696(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3704(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3712(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3720(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3728(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+3736(SB), Z8, Z9
+	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z7, K1
+	VADDPD           Z6, Z4, K1, Z4
+
+negligible634:
+	DECQ    R9
+	JNZ     repeat618
+	VMOVUPS Z5, (DI)
+	JMP     counted589
+
+states617:
+	CMPQ         AX, $0x00000006
+	JNE          states635
+	MOVQ         out+0(FP), AX
+	MOVQ         alphas+8(FP), CX
+	MOVQ         odds+16(FP), DX
+	MOVQ         with+24(FP), BX
+	MOVQ         without+32(FP), SI
+	MOVQ         betas+40(FP), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      128(DI), Z2
+	VMOVUPS      192(DI), Z3
+	VMOVUPS      256(DI), Z4
+	VMOVUPS      320(DI), Z5
+	VBROADCASTSD constants<>+3648(SB), Z6
+	MOVQ         steps+48(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	IMUL3Q       $0x00000006, R8, R9
+	ADDQ         R9, CX
+	MOVQ         steps+48(FP), R9
+
+repeat636:
+	SUBQ             $0x00000040, R8
+	SUBQ             $0x00000180, CX
+	VMOVUPS          (SI)(R8*1), Z7
+	VBROADCASTSD     constants<>+2632(SB), Z8
+	VADDPD           (CX), Z0, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible637
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible637:
+	VADDPD           (CX), Z1, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible638
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible638:
+	VADDPD           64(CX), Z1, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible639
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible639:
+	VADDPD           64(CX), Z2, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible640
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible640:
+	VADDPD           128(CX), Z2, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible641
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible641:
+	VADDPD           128(CX), Z3, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible642
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible642:
+	VADDPD           192(CX), Z3, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible643
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible643:
+	VADDPD           192(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible644
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible644:
+	VADDPD           256(CX), Z4, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible645
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible645:
+	VADDPD           256(CX), Z5, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible646
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible646:
+	VADDPD           320(CX), Z5, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible647
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible647:
+	VADDPD           320(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible648
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible648:
+	VMOVUPS          (DX)(R8*1), Z9
+	VMOVUPS          (BX)(R8*1), Z10
+	VADDPD           Z8, Z9, Z8
+	VSUBPD           Z8, Z10, Z11
+	VBROADCASTSD     constants<>+1864(SB), Z12
+	VANDPS           Z12, Z11, Z11
+	VMAXPD           Z8, Z10, Z10
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z11, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible649
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z11, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z12
+	VMAXPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VBROADCASTSD     constants<>+3544(SB), Z13
+	VFMADD231PD      Z13, Z8, Z12
+	VBROADCASTSD     constants<>+3536(SB), Z13
+	VSUBPD           Z13, Z12, Z13
+	VBROADCASTSD     constants<>+3552(SB), Z14
+	VFMADD231PD      Z14, Z13, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z13
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z13
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z13
+	VPSLLQ           $0x34, Z12, Z8
+	VPADDQ           Z8, Z13, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z12
+	VADDPD           Z12, Z8, Z12
+	VDIVPD           Z12, Z8, Z8
+	VMULPD           Z8, Z8, Z12
+	VBROADCASTSD     constants<>+3768(SB), Z13
+	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3784(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3664(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3672(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3688(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3696(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3704(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3720(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3728(SB), Z12, Z13
+	VFMADD213PD.BCST constants<>+3736(SB), Z12, Z13
+	VMULPD           Z13, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z12
+	VCMPPD           $0x11, Z12, Z11, K1
+	VADDPD           Z8, Z10, K1, Z10
+
+negligible649:
+	VMINPD           Z10, Z7, Z8
+	VMINPD           Z8, Z6, Z6
+	VSUBPD           Z10, Z7, Z7
+	VMOVUPS          Z7, (AX)(R8*1)
+	VMOVUPS          Z4, Z7
+	VADDPD           Z1, Z9, Z8
+	VSUBPD           Z8, Z0, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z0, Z0
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible650
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z0, K1, Z0
+
+negligible650:
+	VADDPD           Z2, Z9, Z8
+	VSUBPD           Z8, Z1, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z1, Z1
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible651
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z1, K1, Z1
+
+negligible651:
+	VADDPD           Z3, Z9, Z8
+	VSUBPD           Z8, Z2, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z2, Z2
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible652
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z2, K1, Z2
+
+negligible652:
+	VADDPD           Z4, Z9, Z8
+	VSUBPD           Z8, Z3, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z3, Z3
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible653
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z3, K1, Z3
+
+negligible653:
+	VADDPD           Z5, Z9, Z8
+	VSUBPD           Z8, Z4, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z8, Z4, Z4
+	VBROADCASTSD     constants<>+3760(SB), Z8
+	VCMPPD           $0x11, Z8, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible654
+	VBROADCASTSD     constants<>+3520(SB), Z8
+	VORPS            Z8, Z10, Z8
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z8, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z8
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z8, Z12
+	VPSLLQ           $0x34, Z11, Z8
+	VPADDQ           Z8, Z12, Z8
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z8, Z11
+	VDIVPD           Z11, Z8, Z8
+	VMULPD           Z8, Z8, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z8, Z4, K1, Z4
+
+negligible654:
+	VADDPD           Z7, Z9, Z7
+	VSUBPD           Z7, Z5, Z8
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z8, Z8
+	VMAXPD           Z7, Z5, Z5
+	VBROADCASTSD     constants<>+3760(SB), Z7
+	VCMPPD           $0x11, Z7, Z8, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible655
+	VBROADCASTSD     constants<>+3520(SB), Z7
+	VORPS            Z7, Z8, Z7
+	VBROADCASTSD     constants<>+3528(SB), Z9
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3536(SB), Z9
+	VBROADCASTSD     constants<>+3544(SB), Z10
+	VFMADD231PD      Z10, Z7, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z10
+	VSUBPD           Z10, Z9, Z10
+	VBROADCASTSD     constants<>+3552(SB), Z11
+	VFMADD231PD      Z11, Z10, Z7
+	VBROADCASTSD     constants<>+3560(SB), Z10
+	VFMADD213PD.BCST constants<>+3568(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3576(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3584(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3592(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3600(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3608(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3616(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3624(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3632(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3640(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VFMADD213PD.BCST constants<>+3648(SB), Z7, Z10
+	VPSLLQ           $0x34, Z9, Z7
+	VPADDQ           Z7, Z10, Z7
+	VBROADCASTSD     constants<>+3736(SB), Z9
+	VADDPD           Z9, Z7, Z9
+	VDIVPD           Z9, Z7, Z7
+	VMULPD           Z7, Z7, Z9
+	VBROADCASTSD     constants<>+3768(SB), Z10
+	VFMADD213PD.BCST constants<>+3776(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3784(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3664(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3672(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3680(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3688(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3696(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3704(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3712(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3720(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3728(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+3736(SB), Z9, Z10
+	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z8, K1
+	VADDPD           Z7, Z5, K1, Z5
+
+negligible655:
+	DECQ    R9
+	JNZ     repeat636
+	VMOVUPS Z6, (DI)
+	JMP     counted589
+
+states635:
+counted589:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -30689,7 +31284,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat637:
+repeat656:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -30701,7 +31296,7 @@ repeat637:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat637
+	JNZ     repeat656
 	JMP     advance
 
 Transpose2:
@@ -30719,7 +31314,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat638:
+repeat657:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -30737,7 +31332,7 @@ repeat638:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat638
+	JNZ       repeat657
 	JMP       advance
 
 Transpose4:
@@ -30755,7 +31350,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat639:
+repeat658:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -30791,7 +31386,7 @@ repeat639:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat639
+	JNZ       repeat658
 	JMP       advance
 
 Transpose8:
@@ -30809,7 +31404,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat640:
+repeat659:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -30881,7 +31476,7 @@ repeat640:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat640
+	JNZ        repeat659
 	JMP        advance
 
 Fill:
@@ -30891,11 +31486,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep641:
+sweep660:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep641
+	JB      sweep660
 	JMP     advance
 
 Input:
@@ -30908,9 +31503,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped643
+	JB      grouped662
 
-group642:
+group661:
 	VMOVUPS      (BX), Z1
 	VMOVUPS      64(BX), Z4
 	VMOVUPS      128(BX), Z5
@@ -30965,13 +31560,13 @@ group642:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JAE          group642
+	JAE          group661
 
-grouped643:
+grouped662:
 	CMPQ SI, $0x00000001
-	JB   grouped645
+	JB   grouped664
 
-group644:
+group663:
 	VMOVUPS      (BX), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+1864(SB), Z3
@@ -30990,9 +31585,9 @@ group644:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group644
+	JAE          group663
 
-grouped645:
+grouped664:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -31010,9 +31605,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped647
+	JB      grouped666
 
-group646:
+group665:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -31060,13 +31655,13 @@ group646:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group646
+	JAE     group665
 
-grouped647:
+grouped666:
 	CMPQ DI, $0x00000001
-	JB   grouped649
+	JB   grouped668
 
-group648:
+group667:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -31081,50 +31676,50 @@ group648:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group648
+	JAE     group667
 
-grouped649:
+grouped668:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
 	JMP     advance
 
 Forward:
-	MOVL    4(AX), DX
-	ADDQ    CX, DX
-	MOVL    12(AX), BX
-	ADDQ    CX, BX
-	MOVL    16(AX), SI
-	ADDQ    CX, SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	MOVL    36(AX), SI
-	IMUL3Q  $0x00000040, SI, SI
-	XORL    DI, DI
+	MOVL   4(AX), DX
+	ADDQ   CX, DX
+	MOVL   12(AX), BX
+	ADDQ   CX, BX
+	MOVL   36(AX), SI
+	IMUL3Q $0x00000040, SI, SI
+	XORL   DI, DI
 
-sweep650:
+sweep669:
 	MOVQ    (BX), R9
 	MOVL    R9, R8
 	SHRQ    $0x20, R9
-	VMOVUPS (CX)(R8*1), Z2
-	VMOVUPS (CX)(R9*1), Z3
-	VADDPD  Z0, Z2, Z2
-	VADDPD  Z1, Z3, Z3
+	MOVQ    8(BX), R11
+	MOVL    R11, R10
+	SHRQ    $0x20, R11
+	VMOVUPS (CX)(R8*1), Z0
+	VMOVUPS (CX)(R9*1), Z1
+	VMOVUPS (CX)(R10*1), Z2
+	VMOVUPS (CX)(R11*1), Z3
+	MOVL    16(AX), R8
+	ADDQ    CX, R8
+	VMOVUPS (R8), Z4
+	VMOVUPS 64(R8), Z5
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z4, Z2, Z2
+	VADDPD  Z1, Z5, Z1
+	VADDPD  Z3, Z5, Z3
+	VMAXPD  Z1, Z0, Z0
 	VMAXPD  Z3, Z2, Z2
-	VMOVUPS Z2, (DX)(DI*1)
-	MOVQ    8(BX), R9
-	MOVL    R9, R8
-	SHRQ    $0x20, R9
-	VMOVUPS (CX)(R8*1), Z2
-	VMOVUPS (CX)(R9*1), Z3
-	VADDPD  Z0, Z2, Z2
-	VADDPD  Z1, Z3, Z3
-	VMAXPD  Z3, Z2, Z2
+	VMOVUPS Z0, (DX)(DI*1)
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep650
+	JB      sweep669
 	JMP     advance
 
 Backward:
@@ -31138,47 +31733,51 @@ Backward:
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
 	ADDQ         CX, SI
-	MOVL         16(AX), DI
-	ADDQ         CX, DI
-	VMOVUPS      (DI), Z4
-	VMOVUPS      64(DI), Z5
 	MOVL         36(AX), DI
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep651:
+sweep670:
 	MOVQ    (SI), R10
 	MOVL    R10, R9
 	SHRQ    $0x20, R10
-	VMOVUPS (CX)(R9*1), Z6
-	VMOVUPS (CX)(R10*1), Z7
-	VADDPD  Z4, Z6, Z8
-	VADDPD  Z5, Z7, Z9
-	VMAXPD  Z9, Z8, Z8
-	VMOVUPS Z8, (BX)(R8*1)
+	MOVQ    8(SI), R12
+	MOVL    R12, R11
+	SHRQ    $0x20, R12
+	VMOVUPS (CX)(R9*1), Z4
+	VMOVUPS (CX)(R10*1), Z5
+	VMOVUPS (CX)(R11*1), Z6
+	VMOVUPS (CX)(R12*1), Z7
+	MOVL    16(AX), R13
+	ADDQ    CX, R13
+	VMOVUPS (R13), Z8
+	VMOVUPS 64(R13), Z9
+	VADDPD  Z8, Z4, Z4
+	VADDPD  Z8, Z6, Z6
+	VADDPD  Z5, Z9, Z5
+	VADDPD  Z7, Z9, Z7
+	VMAXPD  Z5, Z4, Z4
+	VMAXPD  Z7, Z6, Z6
+	VMOVUPS Z4, (BX)(R8*1)
+	VMOVUPS Z6, 64(BX)(R8*1)
+	VMOVUPS (CX)(R9*1), Z4
+	VMOVUPS (CX)(R10*1), Z5
+	VMOVUPS (CX)(R11*1), Z6
+	VMOVUPS (CX)(R12*1), Z7
 	VMOVUPS (DX)(R8*1), Z8
-	VADDPD  Z6, Z8, Z6
-	VADDPD  Z7, Z8, Z7
-	VMAXPD  Z6, Z0, Z0
-	VMAXPD  Z7, Z1, Z1
-	MOVQ    8(SI), R10
-	MOVL    R10, R9
-	SHRQ    $0x20, R10
-	VMOVUPS (CX)(R9*1), Z6
-	VMOVUPS (CX)(R10*1), Z7
-	VADDPD  Z4, Z6, Z8
-	VADDPD  Z5, Z7, Z9
-	VMAXPD  Z9, Z8, Z8
-	VMOVUPS Z8, 64(BX)(R8*1)
-	VMOVUPS 64(DX)(R8*1), Z8
-	VADDPD  Z6, Z8, Z6
-	VADDPD  Z7, Z8, Z7
-	VMAXPD  Z6, Z2, Z2
-	VMAXPD  Z7, Z3, Z3
+	VMOVUPS 64(DX)(R8*1), Z9
+	VADDPD  Z4, Z8, Z4
+	VADDPD  Z5, Z8, Z5
+	VMAXPD  Z4, Z0, Z0
+	VMAXPD  Z5, Z1, Z1
+	VADDPD  Z6, Z9, Z4
+	VADDPD  Z7, Z9, Z5
+	VMAXPD  Z4, Z2, Z2
+	VMAXPD  Z5, Z3, Z3
 	ADDQ    $0x00000010, SI
 	ADDQ    $0x00000080, R8
 	CMPQ    R8, DI
-	JB      sweep651
+	JB      sweep670
 	VMAXPD  Z2, Z0, Z0
 	VMAXPD  Z3, Z1, Z1
 	MOVL    20(AX), DX
@@ -31200,7 +31799,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat652:
+repeat671:
 	MOVQ    (SI), R8
 	MOVQ    R8, R9
 	MOVL    R9, R8
@@ -31218,7 +31817,7 @@ repeat652:
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat652
+	JNZ     repeat671
 	JMP     advance
 
 BackwardPairs:
@@ -31230,53 +31829,47 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	MOVL         16(AX), R8
-	ADDQ         CX, R8
-	VMOVUPS      (R8), Z0
-	VMOVUPS      64(R8), Z0
 	VBROADCASTSD constants<>+2632(SB), Z0
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
 	MOVL         36(AX), R8
 
-repeat653:
+repeat672:
 	MOVQ    (SI), R9
 	MOVQ    R9, R10
 	MOVL    R10, R9
 	SHRQ    $0x20, R10
+	VMOVUPS (DI), Z4
+	VMOVUPS 64(DI), Z5
 	MOVL    16(AX), R11
 	ADDQ    CX, R11
-	VMOVUPS (R11), Z4
-	VMOVUPS 64(R11), Z5
-	VMOVUPS (DI), Z6
-	VMOVUPS 64(DI), Z7
-	VADDPD  Z4, Z6, Z8
+	VMOVUPS (R11), Z6
+	VMOVUPS 64(R11), Z7
+	VADDPD  Z6, Z4, Z8
+	VADDPD  Z6, Z5, Z6
+	VADDPD  Z5, Z7, Z5
 	VADDPD  Z4, Z7, Z4
-	VADDPD  Z7, Z5, Z7
-	VADDPD  Z6, Z5, Z5
-	VMAXPD  Z7, Z8, Z8
-	VMAXPD  Z5, Z4, Z4
+	VMAXPD  Z5, Z8, Z8
+	VMAXPD  Z4, Z6, Z6
 	VMOVUPS Z8, (DX)(R9*1)
-	VMOVUPS Z4, (DX)(R10*1)
+	VMOVUPS Z6, (DX)(R10*1)
 	VMOVUPS (DI), Z4
 	VMOVUPS 64(DI), Z5
 	VMOVUPS (BX)(R9*1), Z6
-	VADDPD  Z4, Z6, Z4
-	VADDPD  Z5, Z6, Z5
-	VMAXPD  Z4, Z0, Z0
-	VMAXPD  Z5, Z1, Z1
-	VMOVUPS (DI), Z4
-	VMOVUPS 64(DI), Z5
-	VMOVUPS (BX)(R10*1), Z6
-	VADDPD  Z5, Z6, Z5
-	VADDPD  Z4, Z6, Z4
+	VMOVUPS (BX)(R10*1), Z7
+	VADDPD  Z4, Z6, Z8
+	VADDPD  Z5, Z6, Z6
+	VMAXPD  Z8, Z0, Z0
+	VMAXPD  Z6, Z1, Z1
+	VADDPD  Z5, Z7, Z5
+	VADDPD  Z4, Z7, Z4
 	VMAXPD  Z5, Z2, Z2
 	VMAXPD  Z4, Z3, Z3
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000008, SI
 	DECQ    R8
-	JNZ     repeat653
+	JNZ     repeat672
 	VMAXPD  Z2, Z0, Z0
 	VMAXPD  Z3, Z1, Z1
 	MOVL    20(AX), DX
@@ -31291,28 +31884,28 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x0000001e
-	JAE     dispatch654
-	CMPQ    DX, $0x00000014
-	JE      Transpose1
-	CMPQ    DX, $0x00000015
-	JE      Transpose2
+	CMPQ    DX, $0x00000020
+	JAE     dispatch673
 	CMPQ    DX, $0x00000016
-	JE      Transpose4
+	JE      Transpose1
 	CMPQ    DX, $0x00000017
+	JE      Transpose2
+	CMPQ    DX, $0x00000018
+	JE      Transpose4
+	CMPQ    DX, $0x00000019
 	JE      Transpose8
 	JMP     Fill
 
-dispatch654:
-	CMPQ DX, $0x0000001e
+dispatch673:
+	CMPQ DX, $0x00000020
 	JE   Input
-	CMPQ DX, $0x00000023
+	CMPQ DX, $0x00000025
 	JE   Ratio
-	CMPQ DX, $0x0000002d
-	JE   Forward
-	CMPQ DX, $0x0000002e
-	JE   Backward
 	CMPQ DX, $0x0000002f
+	JE   Forward
+	CMPQ DX, $0x00000030
+	JE   Backward
+	CMPQ DX, $0x00000031
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -31348,7 +31941,7 @@ TEXT ·syndromeStepMaxLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep655:
+sweep674:
 	MOVQ     SI, DI
 	XORQ     DX, DI
 	VMOVUPS  (CX)(SI*1), Z3
@@ -31359,7 +31952,7 @@ sweep655:
 	VMOVUPS  Z3, (AX)(SI*1)
 	ADDQ     $0x00000040, SI
 	CMPQ     SI, BX
-	JB       sweep655
+	JB       sweep674
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -31391,7 +31984,7 @@ TEXT ·syndromeSumsMaxLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep656:
+sweep675:
 	MOVQ     DI, R8
 	XORQ     BX, R8
 	VMOVUPS  (CX)(DI*1), Z5
@@ -31406,7 +31999,7 @@ sweep656:
 	VMAXPD   Z5, Z3, Z3
 	ADDQ     $0x00000040, DI
 	CMPQ     DI, SI
-	JB       sweep656
+	JB       sweep675
 	VLDMXCSR (SP)
 	MOVQ     sums+24(FP), AX
 	VMOVUPS  Z2, (AX)
@@ -31427,7 +32020,7 @@ TEXT ·dualSumAVX512(SB), NOSPLIT, $8-80
 	VLDMXCSR 4(SP)
 	MOVQ     rounds+72(FP), BX
 
-repeat657:
+repeat676:
 	MOVQ         slots+32(FP), SI
 	MOVQ         DX, DI
 	MOVQ         t+16(FP), R8
@@ -31435,9 +32028,9 @@ repeat657:
 	VBROADCASTSD constants<>+256(SB), Z1
 	MOVQ         firsts+48(FP), R9
 	TESTQ        R9, R9
-	JZ           none658
+	JZ           none677
 
-repeat659:
+repeat678:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x06, R11
@@ -31452,14 +32045,14 @@ repeat659:
 	VMOVUPS      Z3, (AX)(R10*1)
 	VMOVUPS      Z2, 64(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat659
+	JNZ          repeat678
 
-none658:
+none677:
 	MOVQ  others+56(FP), R9
 	TESTQ R9, R9
-	JZ    none660
+	JZ    none679
 
-repeat661:
+repeat680:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x06, R11
@@ -31476,14 +32069,14 @@ repeat661:
 	VMOVUPS      Z3, (AX)(R10*1)
 	VMOVUPS      Z2, 64(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat661
+	JNZ          repeat680
 
-none660:
+none679:
 	MOVQ  empties+64(FP), R8
 	TESTQ R8, R8
-	JZ    none662
+	JZ    none681
 
-repeat663:
+repeat682:
 	MOVL    (SI), R9
 	MOVBLZX (DI), R10
 	SHLQ    $0x06, R10
@@ -31492,13 +32085,13 @@ repeat663:
 	VMOVUPS Z0, (AX)(R9*1)
 	VMOVUPS Z0, 64(AX)(R9*1)
 	DECQ    R8
-	JNZ     repeat663
+	JNZ     repeat682
 
-none662:
+none681:
 	MOVQ AX, SI
 	MOVQ $0x00000020, DI
 
-repeat664:
+repeat683:
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -31582,14 +32175,14 @@ repeat664:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000380, SI
 	DECQ    DI
-	JNZ     repeat664
+	JNZ     repeat683
 	MOVQ    AX, SI
 	MOVQ    $0x00000004, DI
 
-repeat665:
+repeat684:
 	MOVQ $0x00000008, R8
 
-repeat666:
+repeat685:
 	VMOVUPS      (SI), Z0
 	VMOVUPS      64(SI), Z1
 	VMOVUPS      1024(SI), Z2
@@ -31672,19 +32265,19 @@ repeat666:
 	VMOVUPS      Z1, 7232(SI)
 	ADDQ         $0x00000080, SI
 	DECQ         R8
-	JNZ          repeat666
+	JNZ          repeat685
 	ADDQ         $0x00001c00, SI
 	DECQ         DI
-	JNZ          repeat665
+	JNZ          repeat684
 	VBROADCASTSD constants<>+256(SB), Z0
 	VBROADCASTSD constants<>+256(SB), Z1
 	MOVQ         AX, SI
 	MOVQ         $0x00000001, DI
 
-repeat667:
+repeat686:
 	MOVQ $0x00000040, R8
 
-repeat668:
+repeat687:
 	VMOVUPS      (SI), Z2
 	VMOVUPS      64(SI), Z3
 	VMOVUPS      8192(SI), Z4
@@ -31759,10 +32352,10 @@ repeat668:
 	VMOVUPS      Z3, 24576(SI)
 	ADDQ         $0x00000080, SI
 	DECQ         R8
-	JNZ          repeat668
+	JNZ          repeat687
 	ADDQ         $0x00006000, SI
 	DECQ         DI
-	JNZ          repeat667
+	JNZ          repeat686
 	MOVQ         sums+8(FP), SI
 	VADDPD       (SI), Z0, Z0
 	VADDPD       64(SI), Z1, Z1
@@ -31771,7 +32364,7 @@ repeat668:
 	MOVQ         AX, DI
 	MOVQ         $0x00000020, R8
 
-repeat669:
+repeat688:
 	VMOVUPS (DI), Z0
 	VMOVUPS 128(DI), Z1
 	VADDPD  Z1, Z0, Z2
@@ -31815,14 +32408,14 @@ repeat669:
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000380, DI
 	DECQ    R8
-	JNZ     repeat669
+	JNZ     repeat688
 	MOVQ    AX, DI
 	MOVQ    $0x00000004, R8
 
-repeat670:
+repeat689:
 	MOVQ $0x00000008, R9
 
-repeat671:
+repeat690:
 	VMOVUPS (DI), Z0
 	VMOVUPS 1024(DI), Z1
 	VADDPD  Z1, Z0, Z2
@@ -31865,16 +32458,16 @@ repeat671:
 	VMOVUPS Z0, 7168(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R9
-	JNZ     repeat671
+	JNZ     repeat690
 	ADDQ    $0x00001c00, DI
 	DECQ    R8
-	JNZ     repeat670
+	JNZ     repeat689
 	MOVQ    firsts+48(FP), DI
 	MOVQ    others+56(FP), R8
 	ADDQ    R8, DI
 	MOVQ    slots+32(FP), R8
 
-repeat672:
+repeat691:
 	MOVL        (R8), R9
 	MOVBLZX     (DX), R10
 	SHLQ        $0x06, R10
@@ -31886,9 +32479,9 @@ repeat672:
 	VMOVUPS     Z0, 128(SI)
 	ADDQ        $0x00000040, SI
 	DECQ        DI
-	JNZ         repeat672
+	JNZ         repeat691
 	DECQ        BX
-	JNZ         repeat657
+	JNZ         repeat676
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -31907,7 +32500,7 @@ TEXT ·oddsAVX512(SB), NOSPLIT, $8-24
 	VLDMXCSR 4(SP)
 	XORL     BX, BX
 
-sweep673:
+sweep692:
 	VMOVUPS          (CX)(BX*1), Z0
 	VBROADCASTSD     constants<>+3520(SB), Z1
 	VORPS            Z1, Z0, Z0
@@ -31938,7 +32531,7 @@ sweep673:
 	VMOVUPS          Z0, (AX)(BX*1)
 	ADDQ             $0x00000040, BX
 	CMPQ             BX, DX
-	JB               sweep673
+	JB               sweep692
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -31958,7 +32551,7 @@ TEXT ·logRatiosAVX512(SB), NOSPLIT, $8-32
 	VLDMXCSR 4(SP)
 	XORL     SI, SI
 
-sweep674:
+sweep693:
 	VMOVUPS          (CX)(SI*1), Z0
 	VMOVUPS          (DX)(SI*1), Z1
 	VPSUBQ           Z1, Z0, Z2
@@ -31994,7 +32587,7 @@ sweep674:
 	VMOVUPS          Z0, (AX)(SI*1)
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep674
+	JB               sweep693
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -32008,7 +32601,7 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat675:
+repeat694:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
@@ -32332,7 +32925,7 @@ repeat675:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat675
+	JNZ              repeat694
 	VZEROUPPER
 	RET
 
@@ -32360,7 +32953,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep676:
+sweep695:
 	VBROADCASTSS     constants<>+256(SB), Z6
 	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
@@ -32445,7 +33038,7 @@ sweep676:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep676
+	JB               sweep695
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
@@ -32553,7 +33146,7 @@ TEXT ·finiteLossAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         R8, R8
 
-sweep678:
+sweep697:
 	VMOVUPS          (CX)(R8*1), Z3
 	VBROADCASTSS     constants<>+3936(SB), Z4
 	VANDPS           Z4, Z3, Z3
@@ -32573,7 +33166,7 @@ sweep678:
 	VCMPPS           $0x11, Z3, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JNZ              infinite677
+	JNZ              infinite696
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VBROADCASTSS     constants<>+256(SB), Z5
 	VBROADCASTSS     constants<>+256(SB), Z6
@@ -32773,7 +33366,7 @@ sweep678:
 	ADDQ             $0x00000008, DX
 	ADDQ             $0x00000100, R8
 	CMPQ             R8, BX
-	JB               sweep678
+	JB               sweep697
 	MOVQ             sums+0(FP), AX
 	VMOVUPS          constants<>+3968(SB), Z3
 	VPERMPS          Z0, Z3, Z3
@@ -32818,7 +33411,7 @@ sweep678:
 	MOVQ             SI, (AX)
 	INCQ             DI
 
-infinite677:
+infinite696:
 	VLDMXCSR (SP)
 	MOVQ     DI, allFinite+56(FP)
 	VZEROUPPER
@@ -32833,7 +33426,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep679:
+sweep698:
 	VMOVUPS      (CX)(BX*1), Z0
 	VBROADCASTSS constants<>+3928(SB), Z1
 	VBROADCASTSS constants<>+3936(SB), Z2
@@ -32851,7 +33444,7 @@ sweep679:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep679
+	JB           sweep698
 	VZEROUPPER
 	RET
 
@@ -32866,7 +33459,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep680:
+sweep699:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -32875,7 +33468,7 @@ sweep680:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep680
+	JB      sweep699
 	VZEROUPPER
 	RET
 
@@ -32889,7 +33482,7 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep681:
+sweep700:
 	VMOVUPS      (AX)(BX*1), Z1
 	VBROADCASTSS constants<>+3928(SB), Z2
 	VBROADCASTSS constants<>+3936(SB), Z3
@@ -32905,7 +33498,7 @@ sweep681:
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep681
+	JB           sweep700
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+3968(SB), Z1
 	VPERMPS      Z0, Z1, Z1
@@ -32935,21 +33528,21 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep682:
+sweep701:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VPMOVZXWD    (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone683
+	JZ           alone702
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone683:
+alone702:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000020, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep682
+	JB      sweep701
 	VZEROUPPER
 	RET
 
@@ -32964,21 +33557,21 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep684:
+sweep703:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VMOVUPS      (BX), Z0
 	VPCMPEQD     Z0, Z0, K1
 	VGATHERDPS   (DX)(Z0*4), K1, Z1
 	TESTQ        CX, CX
-	JZ           alone685
+	JZ           alone704
 	VADDPS       (CX)(DI*1), Z1, Z1
 
-alone685:
+alone704:
 	VMOVUPS Z1, (AX)(DI*1)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
 	CMPQ    DI, SI
-	JB      sweep684
+	JB      sweep703
 	VZEROUPPER
 	RET
 
@@ -32994,7 +33587,7 @@ TEXT ·twoLevelsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep686:
+sweep705:
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+1424(SB), Z4
 	KMOVW        (CX), K1
@@ -33009,7 +33602,7 @@ sweep686:
 	ADDQ         $0x00000002, CX
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep686
+	JB           sweep705
 	VZEROUPPER
 	RET
 
@@ -33027,7 +33620,7 @@ TEXT ·quantizeAVX512(SB), NOSPLIT, $0-40
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep687:
+sweep706:
 	VMULPS       (AX)(DX*1), Z1, Z6
 	VANDPS       Z2, Z6, Z7
 	VXORPS       Z7, Z6, Z6
@@ -33042,7 +33635,7 @@ sweep687:
 	VMOVUPS      Z6, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep687
+	JB           sweep706
 	VZEROUPPER
 	RET
 
@@ -33056,7 +33649,7 @@ TEXT ·snapAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep688:
+sweep707:
 	VMOVUPS      (AX)(DX*1), Z2
 	VBROADCASTSS constants<>+4224(SB), Z3
 	VMAXPS       Z3, Z2, Z2
@@ -33076,7 +33669,7 @@ sweep688:
 	VMOVUPS      Z2, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep688
+	JB           sweep707
 	VZEROUPPER
 	RET
 
@@ -33090,14 +33683,14 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, BX
 	XORL SI, SI
 
-sweep689:
+sweep708:
 	VMOVUPS (CX)(SI*1), Z0
 	VMOVUPS (DX)(SI*1), Z1
 	VADDPS  Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep689
+	JB      sweep708
 	VZEROUPPER
 	RET
 
@@ -33117,13 +33710,13 @@ TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep690:
+sweep709:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	MOVQ         rows+24(FP), R8
 
-repeat691:
+repeat710:
 	VMOVUPS          (CX)(DI*1), Z3
 	VBROADCASTSS     constants<>+1424(SB), Z4
 	VANDPS           Z4, Z3, Z4
@@ -33164,12 +33757,12 @@ repeat691:
 	VMOVUPS          Z1, Z1
 	ADDQ             DX, DI
 	DECQ             R8
-	JNZ              repeat691
+	JNZ              repeat710
 	VBROADCASTSS     constants<>+256(SB), Z1
 	VMOVUPS          Z1, Z1
 	MOVQ             rows+24(FP), R8
 
-repeat692:
+repeat711:
 	SUBQ             DX, DI
 	VMOVUPS          (CX)(DI*1), Z3
 	VMOVUPS          (AX)(DI*1), Z4
@@ -33213,10 +33806,10 @@ repeat692:
 	VDIVPS           Z4, Z1, Z1
 	VMOVUPS          Z1, Z1
 	DECQ             R8
-	JNZ              repeat692
+	JNZ              repeat711
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep690
+	JB               sweep709
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -33245,7 +33838,7 @@ TEXT ·demapAVX512(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep693:
+sweep712:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+1424(SB), Z2
 	KMOVW        (DI), K1
@@ -33284,7 +33877,7 @@ sweep693:
 	VBROADCASTSS constants<>+256(SB), Z7
 	MOVQ         SI, R10
 
-repeat694:
+repeat713:
 	VPADDD       Z7, Z7, Z8
 	VPSUBD       Z0, Z8, Z8
 	VCVTDQ2PS    Z8, Z8
@@ -33304,19 +33897,19 @@ repeat694:
 	VBROADCASTSS constants<>+128(SB), Z8
 	VPADDD       Z8, Z7, Z7
 	DECQ         R10
-	JNZ          repeat694
+	JNZ          repeat713
 	VBROADCASTSS constants<>+1504(SB), Z7
 	VBROADCASTSS constants<>+1504(SB), Z8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped695
+	JE           demapped714
 	VBROADCASTSS constants<>+256(SB), Z7
 	VMOVUPS      Z7, Z7
 	VMOVUPS      Z7, Z8
 	VBROADCASTSS constants<>+256(SB), Z9
 	MOVQ         SI, R10
 
-repeat696:
+repeat715:
 	VPADDD           Z9, Z9, Z10
 	VPSUBD           Z0, Z10, Z10
 	VCVTDQ2PS        Z10, Z10
@@ -33355,9 +33948,9 @@ repeat696:
 	VBROADCASTSS     constants<>+128(SB), Z10
 	VPADDD           Z10, Z9, Z9
 	DECQ             R10
-	JNZ              repeat696
+	JNZ              repeat715
 
-demapped695:
+demapped714:
 	VSUBPS           Z5, Z1, Z1
 	VPSUBD           Z8, Z7, Z2
 	VBROADCASTSS     constants<>+1512(SB), Z3
@@ -33383,7 +33976,7 @@ demapped695:
 	ADDQ             $0x00000002, DI
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep693
+	JB               sweep712
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -33406,7 +33999,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat697:
+repeat716:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -33420,7 +34013,7 @@ repeat697:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat697
+	JNZ         repeat716
 	VZEROUPPER
 	RET
 

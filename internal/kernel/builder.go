@@ -70,6 +70,9 @@ func (b *Builder) Table(entries [][2]uint32) uint32 {
 // Emit appends ops to the current program.
 func (b *Builder) Emit(ops ...op.Op) { b.ops = append(b.ops, ops...) }
 
+// Last returns the op that was emitted last, so that the next can be joined to it.
+func (b *Builder) Last() *op.Op { return &b.ops[len(b.ops)-1] }
+
 // Pending returns a copy of the current program so far.
 func (b *Builder) Pending() []op.Op { return slices.Clone(b.ops) }
 

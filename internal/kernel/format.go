@@ -83,8 +83,11 @@ func (f Format) Floor() float64 {
 
 // Not every machine has every special form of an op. These agree with the generator's list of handlers.
 
-// HasNear reports whether there are [op.BitNear] and [op.JoinNear].
+// HasNear reports whether there are [op.BitNear] and its kin.
 func (f Format) HasNear() bool { return f.LaneBytes() == 4 && f.ISA != NEON }
+
+// HasBitCheck reports whether there is [op.BitCheck].
+func (f Format) HasBitCheck() bool { return f.ISA != Portable && !f.Arithmetic.IsLog() }
 
 // HasScatter reports whether there is [op.BitBackScatter], in place of [op.Link] and [op.BitBack].
 func (f Format) HasScatter() bool { return !f.Arithmetic.IsLog() && (f.ISA == AVX2 || f.ISA == NEON) }

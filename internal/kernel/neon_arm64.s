@@ -147,6 +147,113 @@ sweep4:
 	BLO sweep4
 	B advance
 
+BitCheck:
+	MOVWU 4(R0), R2
+	ADD R1, R2, R2
+	MOVWU 28(R0), R3
+	ADD R1, R3, R3
+	MOVWU 8(R0), R6
+	ADD R1, R6, R6
+	MOVWU 32(R0), R7
+	MOVWU 12(R0), R8
+	ADD R1, R8, R8
+	MOVWU 32(R0), R9
+	ADD R6, R7, R7
+	ADD R8, R9, R9
+	FMOVQ 0(R26), F0
+	FMOVQ 0(R26), F1
+	MOVWU 36(R0), R10
+	VDUP R10, V2.S4
+	WORD $0x6ea24421 // ushl v1.4s, v1.4s, v2.4s
+	MOVWU 24(R0), R10
+	ADD R1, R10, R10
+	MOVWU 16(R0), R11
+	ADD R1, R11, R11
+	MOVWU 20(R0), R12
+	ADD R1, R12, R12
+	MOVWU 40(R0), R13
+	MOVHU 2(R0), R14
+
+rows5:
+	EORW R15, R15, R15
+
+sweep6:
+	LSR R14, R15, R5
+	AND $-16, R5, R5
+	ADD R15, R12, R24
+	FMOVQ 0(R24), F2
+	FMOVQ 16(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 32(R26), F3
+	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
+	FMOVQ 48(R26), F3
+	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
+	ADD R5<<1, R6, R25
+	FMOVQ 0(R25), F29
+	WORD $0x4e0203a3 // tbl v3.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R25), F29
+	WORD $0x4e0203a4 // tbl v4.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R8, R19
+	FMOVQ 0(R19), F29
+	WORD $0x4e0203a5 // tbl v5.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R19), F29
+	WORD $0x4e0203a6 // tbl v6.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R7, R20
+	FMOVQ 0(R20), F29
+	WORD $0x4e0203a7 // tbl v7.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R20), F29
+	WORD $0x4e0203a8 // tbl v8.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R9, R21
+	FMOVQ 0(R21), F29
+	WORD $0x4e0203a9 // tbl v9.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R21), F29
+	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
+	ADD R15, R11, R22
+	FMOVQ 0(R22), F10
+	WORD $0x4eaa8c0b // cmtst v11.4s, v0.4s, v10.4s
+	VMOV V11.B16, V12.B16
+	WORD $0x6e631c8c // bsl v12.16b, v4.16b, v3.16b
+	WORD $0x6e25dd85 // fmul v5.4s, v12.4s, v5.4s
+	WORD $0x6eeb1c83 // bif v3.16b, v4.16b, v11.16b
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	ADD R15<<1, R2, R23
+	FMOVQ F5, 0(R23)
+	FMOVQ F3, 16(R23)
+	WORD $0x4eaa8c24 // cmtst v4.4s, v1.4s, v10.4s
+	VMOV V4.B16, V6.B16
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x6e681ce4 // bsl v4.16b, v7.16b, v8.16b
+	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
+	ADD R15<<1, R3, R24
+	FMOVQ F6, 0(R24)
+	FMOVQ F2, 16(R24)
+	WORD $0x6e26dca4 // fmul v4.4s, v5.4s, v6.4s
+	WORD $0x4e22cc64 // fmla v4.4s, v3.4s, v2.4s
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x4e22cca3 // fmla v3.4s, v5.4s, v2.4s
+	ADD R15<<1, R10, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F3, 16(R25)
+	ADD $16, R15, R15
+	CMP R13, R15
+	BLO sweep6
+	ADD R13<<1, R2, R2
+	ADD R13<<1, R3, R3
+	ADD R13<<1, R10, R10
+	MOVWU 44(R0), R15
+	ADD R15, R6, R6
+	ADD R15, R7, R7
+	ADD R15, R8, R8
+	ADD R15, R9, R9
+	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
+	WORD $0x4ea18421 // add v1.4s, v1.4s, v1.4s
+	MOVWU 28(R0), R15
+	ADD R1, R15, R15
+	CMP R15, R2
+	BLO rows5
+	B advance
+
 Prune1:
 	MOVWU 4(R0), R2
 	ADD R1, R2, R2
@@ -158,7 +265,7 @@ Prune1:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat5:
+repeat7:
 	FMOVQ 80(R26), F0
 	FMOVQ 96(R26), F1
 	FMOVQ 96(R26), F2
@@ -191,7 +298,7 @@ repeat5:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat5
+	BNE repeat7
 	B advance
 
 Prune2:
@@ -205,7 +312,7 @@ Prune2:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat6:
+repeat8:
 	FMOVQ 128(R26), F0
 	FMOVQ 144(R26), F1
 	FMOVQ 160(R26), F2
@@ -265,7 +372,7 @@ repeat6:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat6
+	BNE repeat8
 	B advance
 
 Prune4:
@@ -279,7 +386,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat7:
+repeat9:
 	FMOVQ 192(R26), F0
 	FMOVQ 208(R26), F1
 	FMOVQ 224(R26), F2
@@ -409,7 +516,7 @@ repeat7:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat7
+	BNE repeat9
 	B advance
 
 Prune8:
@@ -423,7 +530,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat8:
+repeat10:
 	FMOVQ 256(R26), F0
 	FMOVQ 272(R26), F1
 	FMOVQ 288(R26), F2
@@ -708,7 +815,7 @@ repeat8:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat8
+	BNE repeat10
 	B advance
 
 Track:
@@ -725,29 +832,29 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep9:
+sweep11:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F2
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F29
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R24), F29
+	FMOVQ 0(R19), F29
 	WORD $0x4ebd8c23 // cmtst v3.4s, v1.4s, v29.4s
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R19
-	FMOVQ F2, 0(R19)
+	ADD R9, R2, R21
+	FMOVQ F2, 0(R21)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep9
+	BLO sweep11
 	B advance
 
 Frozen:
@@ -763,21 +870,21 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep10:
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
+sweep12:
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F2
 	WORD $0x6ea0b81d // neg v29.4s, v0.4s
 	WORD $0x6ebd4442 // ushl v2.4s, v2.4s, v29.4s
 	WORD $0x4f305442 // shl v2.4s, v2.4s, #16
 	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	ADD R8, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
-	ADD R8, R2, R22
-	FMOVQ F2, 0(R22)
+	ADD R8, R2, R24
+	FMOVQ F2, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep10
+	BLO sweep12
 	B advance
 
 BitWide:
@@ -797,31 +904,31 @@ BitWide:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R12
 
-repeat11:
+repeat13:
 	EORW R13, R13, R13
 
-sweep12:
+sweep14:
 	LSR R10, R13, R14
 	AND R11, R14, R14
-	ADD R13, R8, R23
-	FMOVQ 0(R23), F1
+	ADD R13, R8, R25
+	FMOVQ 0(R25), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
 	WORD $0x4ea29c21 // mul v1.4s, v1.4s, v2.4s
 	FMOVQ 48(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	ADD R14<<1, R3, R24
-	FMOVQ 0(R24), F29
+	ADD R14<<1, R3, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4e0103a2 // tbl v2.16b, {v29.16b}, v1.16b
-	FMOVQ 16(R24), F29
+	FMOVQ 16(R19), F29
 	WORD $0x4e0103a3 // tbl v3.16b, {v29.16b}, v1.16b
-	ADD R14<<1, R6, R25
-	FMOVQ 0(R25), F29
+	ADD R14<<1, R6, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0103a4 // tbl v4.16b, {v29.16b}, v1.16b
-	FMOVQ 16(R25), F29
+	FMOVQ 16(R20), F29
 	WORD $0x4e0103a1 // tbl v1.16b, {v29.16b}, v1.16b
-	FMOVQ 0(R23), F5
+	FMOVQ 0(R25), F5
 	FMOVQ 16(R26), F6
 	WORD $0x4e261ca6 // and v6.16b, v5.16b, v6.16b
 	FMOVQ 32(R26), F7
@@ -833,48 +940,48 @@ sweep12:
 	FMOVQ 224(R26), F7
 	ADD $16, R14, R14
 
-group13:
+group15:
 	WORD $0x6ea784a5 // sub v5.4s, v5.4s, v7.4s
 	VMOVI $0, V8.B16
 	WORD $0x6ea88ca8 // cmeq v8.4s, v5.4s, v8.4s
-	ADD R14<<1, R3, R19
-	FMOVQ 0(R19), F29
+	ADD R14<<1, R3, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d22 // bit v2.16b, v9.16b, v8.16b
-	FMOVQ 16(R19), F29
+	FMOVQ 16(R21), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d23 // bit v3.16b, v9.16b, v8.16b
-	ADD R14<<1, R6, R20
-	FMOVQ 0(R20), F29
+	ADD R14<<1, R6, R22
+	FMOVQ 0(R22), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d24 // bit v4.16b, v9.16b, v8.16b
-	FMOVQ 16(R20), F29
+	FMOVQ 16(R22), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d21 // bit v1.16b, v9.16b, v8.16b
 	ADD $16, R14, R14
 	BICS R11, R14, R15
-	BNE group13
-	ADD R13, R7, R21
-	FMOVQ 0(R21), F29
+	BNE group15
+	ADD R13, R7, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c05 // cmtst v5.4s, v0.4s, v29.4s
 	VMOV V5.B16, V6.B16
 	WORD $0x6e621c66 // bsl v6.16b, v3.16b, v2.16b
 	WORD $0x6e24dcc4 // fmul v4.4s, v6.4s, v4.4s
 	WORD $0x6ee51c62 // bif v2.16b, v3.16b, v5.16b
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	ADD R13<<1, R2, R22
-	FMOVQ F4, 0(R22)
-	FMOVQ F1, 16(R22)
+	ADD R13<<1, R2, R24
+	FMOVQ F4, 0(R24)
+	FMOVQ F1, 16(R24)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep12
+	BLO sweep14
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R12
-	BNE repeat11
+	BNE repeat13
 	B advance
 
 JoinWide:
@@ -893,21 +1000,21 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep14:
+sweep16:
 	MOVD R10, R11
 	AND R8, R11, R11
-	ADD R10, R7, R23
-	FMOVQ 0(R23), F2
+	ADD R10, R7, R25
+	FMOVQ 0(R25), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R11, R3, R24
-	FMOVQ 0(R24), F29
+	ADD R11, R3, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R23), F3
+	FMOVQ 0(R25), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F5
@@ -919,28 +1026,28 @@ sweep14:
 	FMOVQ 224(R26), F5
 	ADD $16, R11, R11
 
-group15:
+group17:
 	WORD $0x6ea58463 // sub v3.4s, v3.4s, v5.4s
 	VMOVI $0, V6.B16
 	WORD $0x6ea68c66 // cmeq v6.4s, v3.4s, v6.4s
-	ADD R11, R3, R25
-	FMOVQ 0(R25), F29
+	ADD R11, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0403a7 // tbl v7.16b, {v29.16b}, v4.16b
 	WORD $0x6ea61ce2 // bit v2.16b, v7.16b, v6.16b
 	ADD $16, R11, R11
 	BICS R8, R11, R12
-	BNE group15
-	ADD R10, R6, R19
-	FMOVQ 0(R19), F29
+	BNE group17
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e3d1c23 // and v3.16b, v1.16b, v29.16b
 	WORD $0x6ea04464 // ushl v4.4s, v3.4s, v0.4s
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
 	WORD $0x6e241c42 // eor v2.16b, v2.16b, v4.16b
-	ADD R10, R2, R20
-	FMOVQ F2, 0(R20)
+	ADD R10, R2, R22
+	FMOVQ F2, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep14
+	BLO sweep16
 	B advance
 
 TrackWide:
@@ -957,21 +1064,21 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep16:
+sweep18:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R21
-	FMOVQ 0(R21), F2
+	ADD R9, R6, R23
+	FMOVQ 0(R23), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F29
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R21), F3
+	FMOVQ 0(R23), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F5
@@ -983,27 +1090,27 @@ sweep16:
 	FMOVQ 224(R26), F5
 	ADD $16, R10, R10
 
-group17:
+group19:
 	WORD $0x6ea58463 // sub v3.4s, v3.4s, v5.4s
 	VMOVI $0, V6.B16
 	WORD $0x6ea68c66 // cmeq v6.4s, v3.4s, v6.4s
-	ADD R10, R3, R23
-	FMOVQ 0(R23), F29
+	ADD R10, R3, R25
+	FMOVQ 0(R25), F29
 	WORD $0x4e0403a7 // tbl v7.16b, {v29.16b}, v4.16b
 	WORD $0x6ea61ce2 // bit v2.16b, v7.16b, v6.16b
 	ADD $16, R10, R10
 	BICS R7, R10, R11
-	BNE group17
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F29
+	BNE group19
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4ebd8c23 // cmtst v3.4s, v1.4s, v29.4s
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R25
-	FMOVQ F2, 0(R25)
+	ADD R9, R2, R20
+	FMOVQ F2, 0(R20)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep16
+	BLO sweep18
 	B advance
 
 Tag:
@@ -1020,28 +1127,28 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep18:
-	ADD R10, R8, R19
-	FMOVQ 0(R19), F0
-	ADD R10<<1, R6, R20
-	FMOVQ 0(R20), F1
+sweep20:
+	ADD R10, R8, R21
+	FMOVQ 0(R21), F0
+	ADD R10<<1, R6, R22
+	FMOVQ 0(R22), F1
 	WORD $0x4e201c21 // and v1.16b, v1.16b, v0.16b
-	ADD R10<<1, R7, R21
-	FMOVQ 0(R21), F29
+	ADD R10<<1, R7, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1c21 // orr v1.16b, v1.16b, v29.16b
-	FMOVQ 16(R20), F2
+	FMOVQ 16(R22), F2
 	WORD $0x4e201c40 // and v0.16b, v2.16b, v0.16b
-	FMOVQ 16(R21), F29
+	FMOVQ 16(R23), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	WORD $0x4ea06422 // smax v2.4s, v1.4s, v0.4s
 	WORD $0x4ea06c20 // smin v0.4s, v1.4s, v0.4s
-	ADD R10, R2, R22
-	FMOVQ F2, 0(R22)
-	ADD R10, R3, R23
-	FMOVQ F0, 0(R23)
+	ADD R10, R2, R24
+	FMOVQ F2, 0(R24)
+	ADD R10, R3, R25
+	FMOVQ F0, 0(R25)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep18
+	BLO sweep20
 	B advance
 
 Sort:
@@ -1050,7 +1157,7 @@ Sort:
 	MOVWU 36(R0), R3
 	LSR $2, R3, R3
 
-repeat19:
+repeat21:
 	MOVD 0(R2), R6
 	MOVD 8(R2), R7
 	MOVD 16(R2), R8
@@ -1058,26 +1165,15 @@ repeat19:
 	MOVD R6, R10
 	MOVWU R10, R6
 	LSR $32, R10, R10
-	ADD R6, R1, R24
-	FMOVQ 0(R24), F0
-	ADD R10, R1, R25
-	FMOVQ 0(R25), F1
-	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
-	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R24)
-	FMOVQ F0, 0(R25)
-	MOVD R7, R7
-	MOVWU R7, R6
-	LSR $32, R7, R7
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
-	ADD R7, R1, R20
+	ADD R10, R1, R20
 	FMOVQ 0(R20), F1
 	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R19)
 	FMOVQ F0, 0(R20)
-	MOVD R8, R7
+	MOVD R7, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R21
@@ -1088,7 +1184,7 @@ repeat19:
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R21)
 	FMOVQ F0, 0(R22)
-	MOVD R9, R7
+	MOVD R8, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R23
@@ -1099,9 +1195,20 @@ repeat19:
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R23)
 	FMOVQ F0, 0(R24)
+	MOVD R9, R7
+	MOVWU R7, R6
+	LSR $32, R7, R7
+	ADD R6, R1, R25
+	FMOVQ 0(R25), F0
+	ADD R7, R1, R19
+	FMOVQ 0(R19), F1
+	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
+	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R25)
+	FMOVQ F0, 0(R19)
 	ADD $32, R2, R2
 	SUBS $1, R3
-	BNE repeat19
+	BNE repeat21
 	B advance
 
 Fold:
@@ -1116,16 +1223,16 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep20:
-	ADD R8, R3, R25
-	FMOVQ 0(R25), F29
+sweep22:
+	ADD R8, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
-	ADD R8, R2, R19
-	FMOVQ 0(R19), F29
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4ebdc421 // fminnm v1.4s, v1.4s, v29.4s
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep20
+	BLO sweep22
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
@@ -1155,21 +1262,21 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep21:
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F3
+sweep23:
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F3
 	WORD $0x6ea04464 // ushl v4.4s, v3.4s, v0.4s
 	WORD $0x4e211c84 // and v4.16b, v4.16b, v1.16b
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R8, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x6e3d1c63 // eor v3.16b, v3.16b, v29.16b
-	ADD R8, R2, R22
-	FMOVQ F3, 0(R22)
+	ADD R8, R2, R24
+	FMOVQ F3, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep21
+	BLO sweep23
 	B advance
 
 Transpose1:
@@ -1191,7 +1298,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat22:
+repeat24:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -1203,7 +1310,7 @@ repeat22:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat22
+	BNE repeat24
 	B advance
 
 Transpose2:
@@ -1225,7 +1332,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat23:
+repeat25:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -1243,7 +1350,7 @@ repeat23:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat23
+	BNE repeat25
 	B advance
 
 Transpose4:
@@ -1265,7 +1372,7 @@ Transpose4:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat24:
+repeat26:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -1297,7 +1404,7 @@ repeat24:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat24
+	BNE repeat26
 	B advance
 
 Sort2:
@@ -1319,7 +1426,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat25:
+repeat27:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -1339,7 +1446,7 @@ repeat25:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat25
+	BNE repeat27
 	B advance
 
 Sort4:
@@ -1361,7 +1468,7 @@ Sort4:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat26:
+repeat28:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -1403,7 +1510,7 @@ repeat26:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat26
+	BNE repeat28
 	B advance
 
 Fill:
@@ -1414,12 +1521,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep27:
-	ADD R6, R2, R23
-	FMOVQ F0, 0(R23)
+sweep29:
+	ADD R6, R2, R25
+	FMOVQ F0, 0(R25)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep27
+	BLO sweep29
 	B advance
 
 Input:
@@ -1432,9 +1539,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped29
+	BLO grouped31
 
-group28:
+group30:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -1590,13 +1697,13 @@ group28:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group28
+	BHS group30
 
-grouped29:
+grouped31:
 	CMP $1, R6
-	BLO grouped31
+	BLO grouped33
 
-group30:
+group32:
 	FMOVQ 0(R3), F1
 	FMOVQ 384(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -1644,9 +1751,9 @@ group30:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group30
+	BHS group32
 
-grouped31:
+grouped33:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -1673,9 +1780,9 @@ SoftSCL:
 	FMOVQ 0(R26), F2
 	MOVWU 36(R0), R10
 	CMP $4, R10
-	BLO grouped33
+	BLO grouped35
 
-group32:
+group34:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
 	FMOVQ 16(R2), F29
@@ -1710,11 +1817,11 @@ group32:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	EORW R11, R11, R11
 
-sweep34:
-	ADD R11, R7, R24
-	FMOVQ 0(R24), F15
-	ADD R11, R6, R25
-	FMOVQ 0(R25), F16
+sweep36:
+	ADD R11, R7, R19
+	FMOVQ 0(R19), F15
+	ADD R11, R6, R20
+	FMOVQ 0(R20), F16
 	WORD $0x4eaf8cb1 // cmtst v17.4s, v5.4s, v15.4s
 	WORD $0x4e301e32 // and v18.16b, v17.16b, v16.16b
 	WORD $0x4e32d484 // fadd v4.4s, v4.4s, v18.4s
@@ -1737,7 +1844,7 @@ sweep34:
 	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep34
+	BLO sweep36
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea7c4c8 // fminnm v8.4s, v6.4s, v7.4s
 	WORD $0x4eaac52b // fminnm v11.4s, v9.4s, v10.4s
@@ -1834,13 +1941,13 @@ sweep34:
 	ADD $64, R8, R8
 	SUB $4, R10, R10
 	CMP $4, R10
-	BHS group32
+	BHS group34
 
-grouped33:
+grouped35:
 	CMP $1, R10
-	BLO grouped36
+	BLO grouped38
 
-group35:
+group37:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
 	FMOVQ 16(R2), F29
@@ -1851,11 +1958,11 @@ group35:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	EORW R11, R11, R11
 
-sweep37:
-	ADD R11, R7, R19
-	FMOVQ 0(R19), F6
-	ADD R11, R6, R20
-	FMOVQ 0(R20), F7
+sweep39:
+	ADD R11, R7, R21
+	FMOVQ 0(R21), F6
+	ADD R11, R6, R22
+	FMOVQ 0(R22), F7
 	WORD $0x4ea68ca6 // cmtst v6.4s, v5.4s, v6.4s
 	WORD $0x4e271cc8 // and v8.16b, v6.16b, v7.16b
 	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
@@ -1863,7 +1970,7 @@ sweep37:
 	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep37
+	BLO sweep39
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea5c421 // fminnm v1.4s, v1.4s, v5.4s
 	WORD $0x6ea48465 // sub v5.4s, v3.4s, v4.4s
@@ -1894,9 +2001,9 @@ sweep37:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group35
+	BHS group37
 
-grouped36:
+grouped38:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -1915,9 +2022,9 @@ ListSum:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped39
+	BLO grouped41
 
-group38:
+group40:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -1936,11 +2043,11 @@ group38:
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep40:
-	ADD R10, R6, R21
-	FMOVQ 0(R21), F13
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F14
+sweep42:
+	ADD R10, R6, R23
+	FMOVQ 0(R23), F13
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F14
 	WORD $0x4ead8c6f // cmtst v15.4s, v3.4s, v13.4s
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e30d442 // fadd v2.4s, v2.4s, v16.4s
@@ -1963,7 +2070,7 @@ sweep40:
 	WORD $0x4e2dd54a // fadd v10.4s, v10.4s, v13.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep40
+	BLO sweep42
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -2083,24 +2190,24 @@ sweep40:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group38
+	BHS group40
 
-grouped39:
+grouped41:
 	CMP $1, R9
-	BLO grouped42
+	BLO grouped44
 
-group41:
+group43:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep43:
-	ADD R10, R6, R23
-	FMOVQ 0(R23), F4
-	ADD R10, R3, R24
-	FMOVQ 0(R24), F5
+sweep45:
+	ADD R10, R6, R25
+	FMOVQ 0(R25), F4
+	ADD R10, R3, R19
+	FMOVQ 0(R19), F5
 	WORD $0x4ea48c64 // cmtst v4.4s, v3.4s, v4.4s
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
@@ -2108,7 +2215,7 @@ sweep43:
 	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep43
+	BLO sweep45
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
@@ -2145,9 +2252,9 @@ sweep43:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group41
+	BHS group43
 
-grouped42:
+grouped44:
 	B advance
 
 ListMax:
@@ -2163,9 +2270,9 @@ ListMax:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped45
+	BLO grouped47
 
-group44:
+group46:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -2184,11 +2291,11 @@ group44:
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep46:
-	ADD R10, R6, R25
-	FMOVQ 0(R25), F13
-	ADD R10, R3, R19
-	FMOVQ 0(R19), F14
+sweep48:
+	ADD R10, R6, R20
+	FMOVQ 0(R20), F13
+	ADD R10, R3, R21
+	FMOVQ 0(R21), F14
 	WORD $0x4ead8c6f // cmtst v15.4s, v3.4s, v13.4s
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e30c442 // fmaxnm v2.4s, v2.4s, v16.4s
@@ -2211,7 +2318,7 @@ sweep46:
 	WORD $0x4e2dc54a // fmaxnm v10.4s, v10.4s, v13.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep46
+	BLO sweep48
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -2331,24 +2438,24 @@ sweep46:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group44
+	BHS group46
 
-grouped45:
+grouped47:
 	CMP $1, R9
-	BLO grouped48
+	BLO grouped50
 
-group47:
+group49:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep49:
-	ADD R10, R6, R20
-	FMOVQ 0(R20), F4
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F5
+sweep51:
+	ADD R10, R6, R22
+	FMOVQ 0(R22), F4
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F5
 	WORD $0x4ea48c64 // cmtst v4.4s, v3.4s, v4.4s
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e26c442 // fmaxnm v2.4s, v2.4s, v6.4s
@@ -2356,7 +2463,7 @@ sweep49:
 	WORD $0x4e24c421 // fmaxnm v1.4s, v1.4s, v4.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep49
+	BLO sweep51
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
@@ -2393,9 +2500,9 @@ sweep49:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group47
+	BHS group49
 
-grouped48:
+grouped50:
 	B advance
 
 Best:
@@ -2410,30 +2517,30 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep50:
-	ADD R8, R3, R22
-	FMOVQ 0(R22), F2
+sweep52:
+	ADD R8, R3, R24
+	FMOVQ 0(R24), F2
 	WORD $0x6ea0e443 // fcmgt v3.4s, v2.4s, v0.4s
-	ADD R8, R6, R23
-	FMOVQ 0(R23), F4
+	ADD R8, R6, R25
+	FMOVQ 0(R25), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep50
+	BLO sweep52
 	FMOVQ 0(R26), F0
 	FMOVQ 672(R26), F2
 	FMOVQ 576(R26), F3
 	MOVWU 36(R0), R3
 
-repeat51:
+repeat53:
 	WORD $0x4ea18c04 // cmtst v4.4s, v0.4s, v1.4s
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R3
-	BNE repeat51
+	BNE repeat53
 	B advance
 
 Ratio:
@@ -2448,9 +2555,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped53
+	BLO grouped55
 
-group52:
+group54:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -2574,13 +2681,13 @@ group52:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group52
+	BHS group54
 
-grouped53:
+grouped55:
 	CMP $1, R7
-	BLO grouped55
+	BLO grouped57
 
-group54:
+group56:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -2617,9 +2724,9 @@ group54:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group54
+	BHS group56
 
-grouped55:
+grouped57:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -2648,48 +2755,48 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep56:
+sweep58:
 	LSR R11, R14, R15
 	AND R12, R15, R15
-	ADD R14, R7, R24
-	FMOVQ 0(R24), F2
-	ADD R14, R8, R25
-	FMOVQ 0(R25), F3
+	ADD R14, R7, R19
+	FMOVQ 0(R19), F2
+	ADD R14, R8, R20
+	FMOVQ 0(R20), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
 	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
 	FMOVQ 48(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R15, R9, R19
-	FMOVQ 0(R19), F29
+	ADD R15, R9, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e0303a3 // tbl v3.16b, {v29.16b}, v3.16b
 	VMOVI $0, V4.B16
 	WORD $0x6ea48c44 // cmeq v4.4s, v2.4s, v4.4s
 	WORD $0x6e601c24 // bsl v4.16b, v1.16b, v0.16b
-	ADD R14<<1, R3, R20
-	FMOVQ 0(R20), F5
+	ADD R14<<1, R3, R22
+	FMOVQ 0(R22), F5
 	WORD $0x4e221ca5 // and v5.16b, v5.16b, v2.16b
-	ADD R14<<1, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R14<<1, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1ca5 // orr v5.16b, v5.16b, v29.16b
-	FMOVQ 16(R20), F6
+	FMOVQ 16(R22), F6
 	WORD $0x4e221cc2 // and v2.16b, v6.16b, v2.16b
-	FMOVQ 16(R21), F29
+	FMOVQ 16(R23), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
 	WORD $0x6ea5e465 // fcmgt v5.4s, v3.4s, v5.4s
-	ADD R14<<1, R10, R22
-	FMOVQ 0(R22), F6
+	ADD R14<<1, R10, R24
+	FMOVQ 0(R24), F6
 	WORD $0x6e661c85 // bsl v5.16b, v4.16b, v6.16b
-	ADD R14<<1, R2, R23
-	FMOVQ F5, 0(R23)
+	ADD R14<<1, R2, R25
+	FMOVQ F5, 0(R25)
 	WORD $0x6ea2e462 // fcmgt v2.4s, v3.4s, v2.4s
-	FMOVQ 16(R22), F3
+	FMOVQ 16(R24), F3
 	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
-	FMOVQ F2, 16(R23)
+	FMOVQ F2, 16(R25)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep56
+	BLO sweep58
 	B advance
 
 CheckBack:
@@ -2706,26 +2813,14 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep57:
-	ADD R10<<1, R6, R24
-	FMOVQ 0(R24), F0
-	FMOVQ 16(R24), F1
-	ADD R10<<1, R7, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 16(R25), F3
-	ADD R10<<1, R3, R19
-	FMOVQ 0(R19), F4
-	FMOVQ 16(R19), F5
-	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
-	WORD $0x4e25cc03 // fmla v3.4s, v0.4s, v5.4s
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
-	FMOVQ F2, 0(R25)
-	FMOVQ F3, 16(R25)
-	ADD R10<<1, R8, R20
+sweep59:
+	ADD R10<<1, R6, R19
+	FMOVQ 0(R19), F0
+	FMOVQ 16(R19), F1
+	ADD R10<<1, R7, R20
 	FMOVQ 0(R20), F2
 	FMOVQ 16(R20), F3
-	ADD R10<<1, R2, R21
+	ADD R10<<1, R3, R21
 	FMOVQ 0(R21), F4
 	FMOVQ 16(R21), F5
 	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
@@ -2734,9 +2829,21 @@ sweep57:
 	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
 	FMOVQ F2, 0(R20)
 	FMOVQ F3, 16(R20)
+	ADD R10<<1, R8, R22
+	FMOVQ 0(R22), F2
+	FMOVQ 16(R22), F3
+	ADD R10<<1, R2, R23
+	FMOVQ 0(R23), F4
+	FMOVQ 16(R23), F5
+	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
+	WORD $0x4e25cc03 // fmla v3.4s, v0.4s, v5.4s
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F2, 0(R22)
+	FMOVQ F3, 16(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep57
+	BLO sweep59
 	B advance
 
 BitBackSum:
@@ -2755,10 +2862,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat58:
+repeat60:
 	EORW R11, R11, R11
 
-sweep59:
+sweep61:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -2767,27 +2874,27 @@ sweep59:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat60:
-	ADD R12, R3, R22
-	FMOVQ 0(R22), F29
+repeat62:
+	ADD R12, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4ebd8c05 // cmtst v5.4s, v0.4s, v29.4s
-	ADD R12<<1, R2, R23
-	FMOVQ 0(R23), F6
+	ADD R12<<1, R2, R25
+	FMOVQ 0(R25), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
 	WORD $0x4e651cc6 // bic v6.16b, v6.16b, v5.16b
 	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
-	FMOVQ 16(R23), F6
+	FMOVQ 16(R25), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
 	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
 	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat60
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F5
-	FMOVQ 16(R24), F6
+	BNE repeat62
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F5
+	FMOVQ 16(R19), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
@@ -2800,19 +2907,19 @@ repeat60:
 	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
 	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	ADD R9, R7, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 16(R25)
+	ADD R9, R7, R20
+	FMOVQ F1, 0(R20)
+	FMOVQ F2, 16(R20)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep59
+	BLO sweep61
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat58
+	BNE repeat60
 	B advance
 
 BitBackScatter:
@@ -2831,72 +2938,71 @@ BitBackScatter:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat61:
+repeat63:
 	MOVWU 20(R0), R11
 	ADD R1, R11, R11
 	MOVWU 32(R0), R12
 	ADD R1, R12, R12
 	EORW R13, R13, R13
 
-sweep62:
-	ADD R13<<1, R2, R19
-	FMOVQ 0(R19), F1
-	FMOVQ 16(R19), F2
+sweep64:
+	ADD R13<<1, R2, R21
+	FMOVQ 0(R21), F1
+	FMOVQ 16(R21), F2
 	WORD $0x4e823823 // zip1 v3.4s, v1.4s, v2.4s
 	WORD $0x4e827821 // zip2 v1.4s, v1.4s, v2.4s
 	FMOVQ F3, 0(R12)
 	FMOVQ F1, 16(R12)
-	ADD R13, R11, R20
-	FMOVQ 0(R20), F1
-	ADD R13, R3, R21
-	FMOVQ 0(R21), F29
+	ADD R13, R11, R22
+	FMOVQ 0(R22), F1
+	ADD R13, R3, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c02 // cmtst v2.4s, v0.4s, v29.4s
 	FMOVQ 288(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28421 // add v1.4s, v1.4s, v2.4s
-	FMOVQ F1, 32(R12)
-	MOVWU 32(R12), R14
-	FMOVD 0(R12), F2
-	ADD R14, R1, R22
-	FMOVD 0(R22), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R22)
-	MOVWU 36(R12), R14
-	FMOVD 8(R12), F2
-	ADD R14, R1, R23
-	FMOVD 0(R23), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R23)
-	MOVWU 40(R12), R14
-	FMOVD 16(R12), F2
+	VMOV V1.S[0], R14
+	FMOVD 0(R12), F3
 	ADD R14, R1, R24
-	FMOVD 0(R24), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R24)
-	MOVWU 44(R12), R14
-	FMOVD 24(R12), F2
+	FMOVD 0(R24), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R24)
+	VMOV V1.S[1], R14
+	FMOVD 8(R12), F3
 	ADD R14, R1, R25
-	FMOVD 0(R25), F1
+	FMOVD 0(R25), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R25)
+	VMOV V1.S[2], R14
+	FMOVD 16(R12), F3
+	ADD R14, R1, R19
+	FMOVD 0(R19), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R19)
+	VMOV V1.S[3], R14
+	FMOVD 24(R12), F2
+	ADD R14, R1, R20
+	FMOVD 0(R20), F1
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R25)
+	FMOVD F1, 0(R20)
 	ADD $16, R13, R13
 	CMP R8, R13
-	BLO sweep62
+	BLO sweep64
 	EORW R11, R11, R11
 
-sweep63:
+sweep65:
 	MOVWU 28(R0), R12
 	ADD R1, R12, R12
 	VMOVI $0, V1.B16
-	ADD R11<<2, R12, R19
-	FMOVQ 0(R19), F2
-	FMOVQ F1, 0(R19)
-	FMOVQ 16(R19), F3
-	FMOVQ F1, 16(R19)
-	FMOVQ 32(R19), F4
-	FMOVQ F1, 32(R19)
-	FMOVQ 48(R19), F5
-	FMOVQ F1, 48(R19)
+	ADD R11<<2, R12, R21
+	FMOVQ 0(R21), F2
+	FMOVQ F1, 0(R21)
+	FMOVQ 16(R21), F3
+	FMOVQ F1, 16(R21)
+	FMOVQ 32(R21), F4
+	FMOVQ F1, 32(R21)
+	FMOVQ 48(R21), F5
+	FMOVQ F1, 48(R21)
 	WORD $0x4e833841 // zip1 v1.4s, v2.4s, v3.4s
 	WORD $0x4e837842 // zip2 v2.4s, v2.4s, v3.4s
 	WORD $0x4e853883 // zip1 v3.4s, v4.4s, v5.4s
@@ -2905,9 +3011,9 @@ sweep63:
 	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
 	WORD $0x4ec43843 // zip1 v3.2d, v2.2d, v4.2d
 	WORD $0x4ec47842 // zip2 v2.2d, v2.2d, v4.2d
-	ADD R9, R6, R20
-	FMOVQ 0(R20), F4
-	FMOVQ 16(R20), F6
+	ADD R9, R6, R22
+	FMOVQ 0(R22), F4
+	FMOVQ 16(R22), F6
 	WORD $0x6e24dca7 // fmul v7.4s, v5.4s, v4.4s
 	WORD $0x4e26cc47 // fmla v7.4s, v2.4s, v6.4s
 	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
@@ -2920,96 +3026,9 @@ sweep63:
 	WORD $0x4e26cc65 // fmla v5.4s, v3.4s, v6.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x4e24cc41 // fmla v1.4s, v2.4s, v4.4s
-	ADD R9, R7, R21
-	FMOVQ F5, 0(R21)
-	FMOVQ F1, 16(R21)
-	ADD $32, R6, R6
-	ADD $32, R7, R7
-	ADD $16, R11, R11
-	CMP R8, R11
-	BLO sweep63
-	MOVWU 44(R0), R11
-	ADD R11, R2, R2
-	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
-	SUBS $1, R10
-	BNE repeat61
-	B advance
-
-BitBack2:
-	MOVWU 16(R0), R2
-	ADD R1, R2, R2
-	MOVWU 24(R0), R3
-	ADD R1, R3, R3
-	FMOVQ 0(R26), F0
-	MOVWU 8(R0), R6
-	ADD R1, R6, R6
-	MOVWU 4(R0), R7
-	ADD R1, R7, R7
-	MOVWU 40(R0), R8
-	MOVWU 12(R0), R9
-	MOVWU 8(R0), R10
-	SUB R10, R9, R9
-	MOVWU 36(R0), R10
-
-repeat64:
-	EORW R11, R11, R11
-
-sweep65:
-	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	FMOVQ 688(R26), F5
-	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 704(R26), F7
-	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
-	ADD R11, R3, R22
-	FMOVQ 0(R22), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	ADD R11<<1, R2, R23
-	FMOVQ 0(R23), F8
-	FMOVQ 16(R23), F9
-	WORD $0x6ea58cea // cmeq v10.4s, v7.4s, v5.4s
-	WORD $0x6ea68ceb // cmeq v11.4s, v7.4s, v6.4s
-	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
-	WORD $0x4e2cd421 // fadd v1.4s, v1.4s, v12.4s
-	WORD $0x4e281d6c // and v12.16b, v11.16b, v8.16b
-	WORD $0x4e2cd463 // fadd v3.4s, v3.4s, v12.4s
-	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
-	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
-	WORD $0x4e291d6a // and v10.16b, v11.16b, v9.16b
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4ea008e7 // rev64 v7.4s, v7.4s
-	WORD $0x6ea58ce5 // cmeq v5.4s, v7.4s, v5.4s
-	WORD $0x6ea68ce6 // cmeq v6.4s, v7.4s, v6.4s
-	WORD $0x4ea00907 // rev64 v7.4s, v8.4s
-	WORD $0x4e271ca8 // and v8.16b, v5.16b, v7.16b
-	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
-	WORD $0x4e271cc7 // and v7.16b, v6.16b, v7.16b
-	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
-	WORD $0x4ea00927 // rev64 v7.4s, v9.4s
-	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
-	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
-	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
-	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F5
-	FMOVQ 16(R24), F6
-	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
-	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
-	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
-	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ F7, 0(R7)
-	FMOVQ F5, 16(R7)
-	FMOVQ 0(R6), F5
-	FMOVQ 16(R6), F6
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
-	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
-	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	ADD R9, R7, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 16(R25)
+	ADD R9, R7, R23
+	FMOVQ F5, 0(R23)
+	FMOVQ F1, 16(R23)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
@@ -3019,10 +3038,10 @@ sweep65:
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat64
+	BNE repeat63
 	B advance
 
-BitBack4:
+BitBack2:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
@@ -3050,12 +3069,99 @@ sweep67:
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
 	FMOVQ 704(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
-	ADD R11, R3, R19
-	FMOVQ 0(R19), F29
+	ADD R11, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	ADD R11<<1, R2, R20
-	FMOVQ 0(R20), F8
-	FMOVQ 16(R20), F9
+	ADD R11<<1, R2, R25
+	FMOVQ 0(R25), F8
+	FMOVQ 16(R25), F9
+	WORD $0x6ea58cea // cmeq v10.4s, v7.4s, v5.4s
+	WORD $0x6ea68ceb // cmeq v11.4s, v7.4s, v6.4s
+	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
+	WORD $0x4e2cd421 // fadd v1.4s, v1.4s, v12.4s
+	WORD $0x4e281d6c // and v12.16b, v11.16b, v8.16b
+	WORD $0x4e2cd463 // fadd v3.4s, v3.4s, v12.4s
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e291d6a // and v10.16b, v11.16b, v9.16b
+	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
+	WORD $0x4ea008e7 // rev64 v7.4s, v7.4s
+	WORD $0x6ea58ce5 // cmeq v5.4s, v7.4s, v5.4s
+	WORD $0x6ea68ce6 // cmeq v6.4s, v7.4s, v6.4s
+	WORD $0x4ea00907 // rev64 v7.4s, v8.4s
+	WORD $0x4e271ca8 // and v8.16b, v5.16b, v7.16b
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	WORD $0x4e271cc7 // and v7.16b, v6.16b, v7.16b
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	WORD $0x4ea00927 // rev64 v7.4s, v9.4s
+	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F5
+	FMOVQ 16(R19), F6
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
+	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
+	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
+	FMOVQ F7, 0(R7)
+	FMOVQ F5, 16(R7)
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	ADD R9, R7, R20
+	FMOVQ F1, 0(R20)
+	FMOVQ F2, 16(R20)
+	ADD $32, R6, R6
+	ADD $32, R7, R7
+	ADD $16, R11, R11
+	CMP R8, R11
+	BLO sweep67
+	MOVWU 44(R0), R11
+	ADD R11, R2, R2
+	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
+	SUBS $1, R10
+	BNE repeat66
+	B advance
+
+BitBack4:
+	MOVWU 16(R0), R2
+	ADD R1, R2, R2
+	MOVWU 24(R0), R3
+	ADD R1, R3, R3
+	FMOVQ 0(R26), F0
+	MOVWU 8(R0), R6
+	ADD R1, R6, R6
+	MOVWU 4(R0), R7
+	ADD R1, R7, R7
+	MOVWU 40(R0), R8
+	MOVWU 12(R0), R9
+	MOVWU 8(R0), R10
+	SUB R10, R9, R9
+	MOVWU 36(R0), R10
+
+repeat68:
+	EORW R11, R11, R11
+
+sweep69:
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	FMOVQ 688(R26), F5
+	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
+	FMOVQ 704(R26), F7
+	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
+	ADD R11, R3, R21
+	FMOVQ 0(R21), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	ADD R11<<1, R2, R22
+	FMOVQ 0(R22), F8
+	FMOVQ 16(R22), F9
 	WORD $0x6ea58cea // cmeq v10.4s, v7.4s, v5.4s
 	WORD $0x6ea68ceb // cmeq v11.4s, v7.4s, v6.4s
 	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
@@ -3108,9 +3214,9 @@ sweep67:
 	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	ADD R9, R6, R21
-	FMOVQ 0(R21), F5
-	FMOVQ 16(R21), F6
+	ADD R9, R6, R23
+	FMOVQ 0(R23), F5
+	FMOVQ 16(R23), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
@@ -3123,19 +3229,19 @@ sweep67:
 	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
 	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	ADD R9, R7, R22
-	FMOVQ F1, 0(R22)
-	FMOVQ F2, 16(R22)
+	ADD R9, R7, R24
+	FMOVQ F1, 0(R24)
+	FMOVQ F2, 16(R24)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep67
+	BLO sweep69
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat66
+	BNE repeat68
 	B advance
 
 Forward:
@@ -3152,32 +3258,32 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep68:
+sweep70:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
-	ADD R8, R1, R23
-	FMOVQ 0(R23), F2
-	ADD R9, R1, R24
-	FMOVQ 0(R24), F3
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
+	ADD R8, R1, R25
+	FMOVQ 0(R25), F2
+	ADD R9, R1, R19
+	FMOVQ 0(R19), F3
+	ADD R10, R1, R20
+	FMOVQ 0(R20), F4
+	ADD R11, R1, R21
+	FMOVQ 0(R21), F5
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	ADD R7, R2, R25
-	FMOVQ F2, 0(R25)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R19
-	FMOVQ 0(R19), F2
-	ADD R9, R1, R20
-	FMOVQ 0(R20), F3
-	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ F2, 16(R25)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	WORD $0x4e21cca3 // fmla v3.4s, v5.4s, v1.4s
+	ADD R7, R2, R22
+	FMOVQ F2, 0(R22)
+	FMOVQ F3, 16(R22)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep68
+	BLO sweep70
 	B advance
 
 Backward:
@@ -3200,39 +3306,39 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep69:
+sweep71:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	ADD R9, R1, R21
-	FMOVQ 0(R21), F6
-	ADD R10, R1, R22
-	FMOVQ 0(R22), F7
-	WORD $0x6e24dcc8 // fmul v8.4s, v6.4s, v4.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
-	ADD R8, R3, R23
-	FMOVQ F8, 0(R23)
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e26cd00 // fmla v0.4s, v8.4s, v6.4s
-	WORD $0x4e27cd01 // fmla v1.4s, v8.4s, v7.4s
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
-	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
-	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x6e24dcc8 // fmul v8.4s, v6.4s, v4.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
-	FMOVQ F8, 16(R23)
-	FMOVQ 16(R24), F8
-	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
-	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
+	ADD R9, R1, R23
+	FMOVQ 0(R23), F6
+	ADD R10, R1, R24
+	FMOVQ 0(R24), F7
+	ADD R11, R1, R25
+	FMOVQ 0(R25), F8
+	ADD R12, R1, R19
+	FMOVQ 0(R19), F9
+	WORD $0x6e24dcca // fmul v10.4s, v6.4s, v4.4s
+	WORD $0x4e25ccea // fmla v10.4s, v7.4s, v5.4s
+	WORD $0x6e24dd0b // fmul v11.4s, v8.4s, v4.4s
+	WORD $0x4e25cd2b // fmla v11.4s, v9.4s, v5.4s
+	ADD R8, R3, R20
+	FMOVQ F10, 0(R20)
+	FMOVQ F11, 16(R20)
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F10
+	FMOVQ 16(R21), F11
+	WORD $0x4e26cd40 // fmla v0.4s, v10.4s, v6.4s
+	WORD $0x4e27cd41 // fmla v1.4s, v10.4s, v7.4s
+	WORD $0x4e28cd62 // fmla v2.4s, v11.4s, v8.4s
+	WORD $0x4e29cd63 // fmla v3.4s, v11.4s, v9.4s
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep69
+	BLO sweep71
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	MOVWU 20(R0), R2
@@ -3255,7 +3361,7 @@ ForwardPairs:
 	MOVWU 36(R0), R7
 	LSR $2, R7, R7
 
-repeat70:
+repeat72:
 	MOVD 0(R6), R8
 	MOVD 8(R6), R9
 	MOVD 16(R6), R10
@@ -3263,23 +3369,9 @@ repeat70:
 	MOVD R8, R12
 	MOVWU R12, R8
 	LSR $32, R12, R12
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
-	ADD R12, R3, R21
-	FMOVQ 0(R21), F3
-	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
-	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ F4, 0(R2)
-	FMOVQ F3, 16(R2)
-	ADD $32, R2, R2
-	MOVD R9, R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
 	ADD R8, R3, R22
 	FMOVQ 0(R22), F2
-	ADD R9, R3, R23
+	ADD R12, R3, R23
 	FMOVQ 0(R23), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
@@ -3288,7 +3380,7 @@ repeat70:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
-	MOVD R10, R9
+	MOVD R9, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R24
@@ -3302,7 +3394,7 @@ repeat70:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
-	MOVD R11, R9
+	MOVD R10, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R19
@@ -3316,9 +3408,23 @@ repeat70:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
+	MOVD R11, R9
+	MOVWU R9, R8
+	LSR $32, R9, R9
+	ADD R8, R3, R21
+	FMOVQ 0(R21), F2
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F3
+	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
+	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	FMOVQ F4, 0(R2)
+	FMOVQ F3, 16(R2)
+	ADD $32, R2, R2
 	ADD $32, R6, R6
 	SUBS $1, R7
-	BNE repeat70
+	BNE repeat72
 	B advance
 
 BackwardPairs:
@@ -3341,7 +3447,7 @@ BackwardPairs:
 	MOVWU 36(R0), R8
 	LSR $2, R8, R8
 
-repeat71:
+repeat73:
 	MOVD 0(R6), R9
 	MOVD 8(R6), R10
 	MOVD 16(R6), R11
@@ -3355,18 +3461,18 @@ repeat71:
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	ADD R9, R2, R21
-	FMOVQ F8, 0(R21)
-	ADD R13, R2, R22
-	FMOVQ F9, 0(R22)
-	ADD R9, R3, R23
-	FMOVQ 0(R23), F8
+	ADD R9, R2, R23
+	FMOVQ F8, 0(R23)
+	ADD R13, R2, R24
+	FMOVQ F9, 0(R24)
+	ADD R9, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R13, R3, R19
+	FMOVQ 0(R19), F9
 	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
 	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
-	ADD R13, R3, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e27cd04 // fmla v4.4s, v8.4s, v7.4s
-	WORD $0x4e26cd05 // fmla v5.4s, v8.4s, v6.4s
+	WORD $0x4e27cd24 // fmla v4.4s, v9.4s, v7.4s
+	WORD $0x4e26cd25 // fmla v5.4s, v9.4s, v6.4s
 	ADD $32, R7, R7
 	MOVD R10, R10
 	MOVWU R10, R9
@@ -3377,18 +3483,18 @@ repeat71:
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	ADD R9, R2, R25
-	FMOVQ F8, 0(R25)
-	ADD R10, R2, R19
-	FMOVQ F9, 0(R19)
-	ADD R9, R3, R20
-	FMOVQ 0(R20), F8
+	ADD R9, R2, R20
+	FMOVQ F8, 0(R20)
+	ADD R10, R2, R21
+	FMOVQ F9, 0(R21)
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F8
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F9
 	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
 	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F8
-	WORD $0x4e27cd04 // fmla v4.4s, v8.4s, v7.4s
-	WORD $0x4e26cd05 // fmla v5.4s, v8.4s, v6.4s
+	WORD $0x4e27cd24 // fmla v4.4s, v9.4s, v7.4s
+	WORD $0x4e26cd25 // fmla v5.4s, v9.4s, v6.4s
 	ADD $32, R7, R7
 	MOVD R11, R10
 	MOVWU R10, R9
@@ -3399,18 +3505,18 @@ repeat71:
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	ADD R9, R2, R22
-	FMOVQ F8, 0(R22)
-	ADD R10, R2, R23
-	FMOVQ F9, 0(R23)
-	ADD R9, R3, R24
-	FMOVQ 0(R24), F8
+	ADD R9, R2, R24
+	FMOVQ F8, 0(R24)
+	ADD R10, R2, R25
+	FMOVQ F9, 0(R25)
+	ADD R9, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F9
 	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
 	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F8
-	WORD $0x4e27cd04 // fmla v4.4s, v8.4s, v7.4s
-	WORD $0x4e26cd05 // fmla v5.4s, v8.4s, v6.4s
+	WORD $0x4e27cd24 // fmla v4.4s, v9.4s, v7.4s
+	WORD $0x4e26cd25 // fmla v5.4s, v9.4s, v6.4s
 	ADD $32, R7, R7
 	MOVD R12, R10
 	MOVWU R10, R9
@@ -3421,22 +3527,22 @@ repeat71:
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	ADD R9, R2, R19
-	FMOVQ F8, 0(R19)
-	ADD R10, R2, R20
-	FMOVQ F9, 0(R20)
-	ADD R9, R3, R21
-	FMOVQ 0(R21), F8
+	ADD R9, R2, R21
+	FMOVQ F8, 0(R21)
+	ADD R10, R2, R22
+	FMOVQ F9, 0(R22)
+	ADD R9, R3, R23
+	FMOVQ 0(R23), F8
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F9
 	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
 	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F8
-	WORD $0x4e27cd04 // fmla v4.4s, v8.4s, v7.4s
-	WORD $0x4e26cd05 // fmla v5.4s, v8.4s, v6.4s
+	WORD $0x4e27cd24 // fmla v4.4s, v9.4s, v7.4s
+	WORD $0x4e26cd25 // fmla v5.4s, v9.4s, v6.4s
 	ADD $32, R7, R7
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat71
+	BNE repeat73
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	MOVWU 20(R0), R2
@@ -3452,93 +3558,95 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $11, R2
-	BHS dispatch72
+	BHS dispatch74
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
 	BEQ Bit
 	CMP $3, R2
 	BEQ Join
-	CMP $6, R2
-	BEQ Prune1
-	CMP $7, R2
-	BEQ Prune2
+	CMP $4, R2
+	BEQ BitCheck
 	CMP $8, R2
-	BEQ Prune4
-	B Prune8
-
-dispatch72:
-	CMP $18, R2
-	BHS dispatch73
-	CMP $11, R2
-	BEQ Track
-	CMP $12, R2
-	BEQ Frozen
-	CMP $13, R2
-	BEQ BitWide
-	CMP $14, R2
-	BEQ JoinWide
-	CMP $15, R2
-	BEQ TrackWide
-	CMP $16, R2
-	BEQ Tag
-	B Sort
-
-dispatch73:
-	CMP $29, R2
-	BHS dispatch74
-	CMP $18, R2
-	BEQ Fold
-	CMP $19, R2
-	BEQ Untag
-	CMP $20, R2
-	BEQ Transpose1
-	CMP $21, R2
-	BEQ Transpose2
-	CMP $22, R2
-	BEQ Transpose4
-	CMP $25, R2
-	BEQ Sort2
-	B Sort4
+	BEQ Prune1
+	CMP $9, R2
+	BEQ Prune2
+	B Prune4
 
 dispatch74:
-	CMP $36, R2
+	CMP $19, R2
 	BHS dispatch75
-	CMP $29, R2
-	BEQ Fill
-	CMP $30, R2
-	BEQ Input
-	CMP $31, R2
-	BEQ SoftSCL
-	CMP $32, R2
-	BEQ ListSum
-	CMP $33, R2
-	BEQ ListMax
-	CMP $34, R2
-	BEQ Best
-	B Ratio
+	CMP $11, R2
+	BEQ Prune8
+	CMP $13, R2
+	BEQ Track
+	CMP $14, R2
+	BEQ Frozen
+	CMP $15, R2
+	BEQ BitWide
+	CMP $16, R2
+	BEQ JoinWide
+	CMP $17, R2
+	BEQ TrackWide
+	B Tag
 
 dispatch75:
-	CMP $43, R2
+	CMP $28, R2
 	BHS dispatch76
-	CMP $36, R2
-	BEQ Seed
-	CMP $37, R2
-	BEQ CheckBack
-	CMP $40, R2
-	BEQ BitBackSum
-	CMP $41, R2
-	BEQ BitBackScatter
-	B BitBack2
+	CMP $19, R2
+	BEQ Sort
+	CMP $20, R2
+	BEQ Fold
+	CMP $21, R2
+	BEQ Untag
+	CMP $22, R2
+	BEQ Transpose1
+	CMP $23, R2
+	BEQ Transpose2
+	CMP $24, R2
+	BEQ Transpose4
+	B Sort2
 
 dispatch76:
-	CMP $43, R2
-	BEQ BitBack4
+	CMP $37, R2
+	BHS dispatch77
+	CMP $28, R2
+	BEQ Sort4
+	CMP $31, R2
+	BEQ Fill
+	CMP $32, R2
+	BEQ Input
+	CMP $33, R2
+	BEQ SoftSCL
+	CMP $34, R2
+	BEQ ListSum
+	CMP $35, R2
+	BEQ ListMax
+	B Best
+
+dispatch77:
+	CMP $44, R2
+	BHS dispatch78
+	CMP $37, R2
+	BEQ Ratio
+	CMP $38, R2
+	BEQ Seed
+	CMP $39, R2
+	BEQ CheckBack
+	CMP $42, R2
+	BEQ BitBackSum
+	B BitBackScatter
+
+dispatch78:
+	CMP $44, R2
+	BEQ BitBack2
 	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
+	BEQ BitBack4
 	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -3562,7 +3670,7 @@ Check:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep77:
+sweep79:
 	ADD R8<<1, R3, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 16(R19), F1
@@ -3582,7 +3690,7 @@ sweep77:
 	FMOVQ F0, 16(R21)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep77
+	BLO sweep79
 	B advance
 
 Bit:
@@ -3602,10 +3710,10 @@ Bit:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R12
 
-repeat78:
+repeat80:
 	EORW R13, R13, R13
 
-sweep79:
+sweep81:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R22
@@ -3643,14 +3751,14 @@ sweep79:
 	FMOVQ F1, 16(R19)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep79
+	BLO sweep81
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R12
-	BNE repeat78
+	BNE repeat80
 	B advance
 
 Join:
@@ -3669,7 +3777,7 @@ Join:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep80:
+sweep82:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R20
@@ -3693,7 +3801,126 @@ sweep80:
 	FMOVQ F2, 0(R23)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep80
+	BLO sweep82
+	B advance
+
+BitCheck:
+	MOVWU 4(R0), R2
+	ADD R1, R2, R2
+	MOVWU 28(R0), R3
+	ADD R1, R3, R3
+	MOVWU 8(R0), R6
+	ADD R1, R6, R6
+	MOVWU 32(R0), R7
+	MOVWU 12(R0), R8
+	ADD R1, R8, R8
+	MOVWU 32(R0), R9
+	ADD R6, R7, R7
+	ADD R8, R9, R9
+	FMOVQ 0(R26), F0
+	FMOVQ 0(R26), F1
+	MOVWU 36(R0), R10
+	VDUP R10, V2.S4
+	WORD $0x6ea24421 // ushl v1.4s, v1.4s, v2.4s
+	MOVWU 24(R0), R10
+	ADD R1, R10, R10
+	MOVWU 16(R0), R11
+	ADD R1, R11, R11
+	MOVWU 20(R0), R12
+	ADD R1, R12, R12
+	MOVWU 40(R0), R13
+	MOVHU 2(R0), R14
+
+rows83:
+	EORW R15, R15, R15
+
+sweep84:
+	LSR R14, R15, R5
+	AND $-16, R5, R5
+	ADD R15, R12, R24
+	FMOVQ 0(R24), F2
+	FMOVQ 16(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 32(R26), F3
+	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
+	FMOVQ 48(R26), F3
+	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
+	ADD R5<<1, R6, R25
+	FMOVQ 0(R25), F29
+	WORD $0x4e0203a3 // tbl v3.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R25), F29
+	WORD $0x4e0203a4 // tbl v4.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R8, R19
+	FMOVQ 0(R19), F29
+	WORD $0x4e0203a5 // tbl v5.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R19), F29
+	WORD $0x4e0203a6 // tbl v6.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R7, R20
+	FMOVQ 0(R20), F29
+	WORD $0x4e0203a7 // tbl v7.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R20), F29
+	WORD $0x4e0203a8 // tbl v8.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R9, R21
+	FMOVQ 0(R21), F29
+	WORD $0x4e0203a9 // tbl v9.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R21), F29
+	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
+	ADD R15, R11, R22
+	FMOVQ 0(R22), F10
+	WORD $0x4eaa8c0b // cmtst v11.4s, v0.4s, v10.4s
+	VMOV V11.B16, V12.B16
+	WORD $0x6e631c8c // bsl v12.16b, v4.16b, v3.16b
+	WORD $0x6e25dd85 // fmul v5.4s, v12.4s, v5.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
+	WORD $0x6eeb1c83 // bif v3.16b, v4.16b, v11.16b
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	ADD R15<<1, R2, R23
+	FMOVQ F5, 0(R23)
+	FMOVQ F3, 16(R23)
+	WORD $0x4eaa8c24 // cmtst v4.4s, v1.4s, v10.4s
+	VMOV V4.B16, V6.B16
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
+	WORD $0x6e681ce4 // bsl v4.16b, v7.16b, v8.16b
+	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
+	ADD R15<<1, R3, R24
+	FMOVQ F6, 0(R24)
+	FMOVQ F2, 16(R24)
+	WORD $0x6e26dca4 // fmul v4.4s, v5.4s, v6.4s
+	WORD $0x4e22cc64 // fmla v4.4s, v3.4s, v2.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x4e22cca3 // fmla v3.4s, v5.4s, v2.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
+	ADD R15<<1, R10, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F2, 16(R25)
+	ADD $16, R15, R15
+	CMP R13, R15
+	BLO sweep84
+	ADD R13<<1, R2, R2
+	ADD R13<<1, R3, R3
+	ADD R13<<1, R10, R10
+	MOVWU 44(R0), R15
+	ADD R15, R6, R6
+	ADD R15, R7, R7
+	ADD R15, R8, R8
+	ADD R15, R9, R9
+	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
+	WORD $0x4ea18421 // add v1.4s, v1.4s, v1.4s
+	MOVWU 28(R0), R15
+	ADD R1, R15, R15
+	CMP R15, R2
+	BLO rows83
 	B advance
 
 Prune1:
@@ -3707,7 +3934,7 @@ Prune1:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat81:
+repeat85:
 	FMOVQ 80(R26), F0
 	FMOVQ 96(R26), F1
 	FMOVQ 96(R26), F2
@@ -3742,7 +3969,7 @@ repeat81:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat81
+	BNE repeat85
 	B advance
 
 Prune2:
@@ -3756,7 +3983,7 @@ Prune2:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat82:
+repeat86:
 	FMOVQ 128(R26), F0
 	FMOVQ 144(R26), F1
 	FMOVQ 160(R26), F2
@@ -3818,7 +4045,7 @@ repeat82:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat82
+	BNE repeat86
 	B advance
 
 Prune4:
@@ -3832,7 +4059,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat83:
+repeat87:
 	FMOVQ 192(R26), F0
 	FMOVQ 208(R26), F1
 	FMOVQ 224(R26), F2
@@ -3964,7 +4191,7 @@ repeat83:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat83
+	BNE repeat87
 	B advance
 
 Prune8:
@@ -3978,7 +4205,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat84:
+repeat88:
 	FMOVQ 256(R26), F0
 	FMOVQ 272(R26), F1
 	FMOVQ 288(R26), F2
@@ -4265,7 +4492,7 @@ repeat84:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat84
+	BNE repeat88
 	B advance
 
 Track:
@@ -4282,29 +4509,29 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep85:
+sweep89:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F2
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F29
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R24), F29
+	FMOVQ 0(R19), F29
 	WORD $0x4ebd8c23 // cmtst v3.4s, v1.4s, v29.4s
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R19
-	FMOVQ F2, 0(R19)
+	ADD R9, R2, R21
+	FMOVQ F2, 0(R21)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep85
+	BLO sweep89
 	B advance
 
 Frozen:
@@ -4320,21 +4547,21 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep86:
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
+sweep90:
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F2
 	WORD $0x6ea0b81d // neg v29.4s, v0.4s
 	WORD $0x6ebd4442 // ushl v2.4s, v2.4s, v29.4s
 	WORD $0x4f305442 // shl v2.4s, v2.4s, #16
 	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	ADD R8, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
-	ADD R8, R2, R22
-	FMOVQ F2, 0(R22)
+	ADD R8, R2, R24
+	FMOVQ F2, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep86
+	BLO sweep90
 	B advance
 
 BitWide:
@@ -4354,31 +4581,31 @@ BitWide:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R12
 
-repeat87:
+repeat91:
 	EORW R13, R13, R13
 
-sweep88:
+sweep92:
 	LSR R10, R13, R14
 	AND R11, R14, R14
-	ADD R13, R8, R23
-	FMOVQ 0(R23), F1
+	ADD R13, R8, R25
+	FMOVQ 0(R25), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
 	WORD $0x4ea29c21 // mul v1.4s, v1.4s, v2.4s
 	FMOVQ 48(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	ADD R14<<1, R3, R24
-	FMOVQ 0(R24), F29
+	ADD R14<<1, R3, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4e0103a2 // tbl v2.16b, {v29.16b}, v1.16b
-	FMOVQ 16(R24), F29
+	FMOVQ 16(R19), F29
 	WORD $0x4e0103a3 // tbl v3.16b, {v29.16b}, v1.16b
-	ADD R14<<1, R6, R25
-	FMOVQ 0(R25), F29
+	ADD R14<<1, R6, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0103a4 // tbl v4.16b, {v29.16b}, v1.16b
-	FMOVQ 16(R25), F29
+	FMOVQ 16(R20), F29
 	WORD $0x4e0103a1 // tbl v1.16b, {v29.16b}, v1.16b
-	FMOVQ 0(R23), F5
+	FMOVQ 0(R25), F5
 	FMOVQ 16(R26), F6
 	WORD $0x4e261ca6 // and v6.16b, v5.16b, v6.16b
 	FMOVQ 32(R26), F7
@@ -4390,29 +4617,29 @@ sweep88:
 	FMOVQ 224(R26), F7
 	ADD $16, R14, R14
 
-group89:
+group93:
 	WORD $0x6ea784a5 // sub v5.4s, v5.4s, v7.4s
 	VMOVI $0, V8.B16
 	WORD $0x6ea88ca8 // cmeq v8.4s, v5.4s, v8.4s
-	ADD R14<<1, R3, R19
-	FMOVQ 0(R19), F29
+	ADD R14<<1, R3, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d22 // bit v2.16b, v9.16b, v8.16b
-	FMOVQ 16(R19), F29
+	FMOVQ 16(R21), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d23 // bit v3.16b, v9.16b, v8.16b
-	ADD R14<<1, R6, R20
-	FMOVQ 0(R20), F29
+	ADD R14<<1, R6, R22
+	FMOVQ 0(R22), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d24 // bit v4.16b, v9.16b, v8.16b
-	FMOVQ 16(R20), F29
+	FMOVQ 16(R22), F29
 	WORD $0x4e0603a9 // tbl v9.16b, {v29.16b}, v6.16b
 	WORD $0x6ea81d21 // bit v1.16b, v9.16b, v8.16b
 	ADD $16, R14, R14
 	BICS R11, R14, R15
-	BNE group89
-	ADD R13, R7, R21
-	FMOVQ 0(R21), F29
+	BNE group93
+	ADD R13, R7, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c05 // cmtst v5.4s, v0.4s, v29.4s
 	VMOV V5.B16, V6.B16
 	WORD $0x6e621c66 // bsl v6.16b, v3.16b, v2.16b
@@ -4423,19 +4650,19 @@ group89:
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
-	ADD R13<<1, R2, R22
-	FMOVQ F4, 0(R22)
-	FMOVQ F1, 16(R22)
+	ADD R13<<1, R2, R24
+	FMOVQ F4, 0(R24)
+	FMOVQ F1, 16(R24)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep88
+	BLO sweep92
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R12
-	BNE repeat87
+	BNE repeat91
 	B advance
 
 JoinWide:
@@ -4454,21 +4681,21 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep90:
+sweep94:
 	MOVD R10, R11
 	AND R8, R11, R11
-	ADD R10, R7, R23
-	FMOVQ 0(R23), F2
+	ADD R10, R7, R25
+	FMOVQ 0(R25), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R11, R3, R24
-	FMOVQ 0(R24), F29
+	ADD R11, R3, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R23), F3
+	FMOVQ 0(R25), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F5
@@ -4480,28 +4707,28 @@ sweep90:
 	FMOVQ 224(R26), F5
 	ADD $16, R11, R11
 
-group91:
+group95:
 	WORD $0x6ea58463 // sub v3.4s, v3.4s, v5.4s
 	VMOVI $0, V6.B16
 	WORD $0x6ea68c66 // cmeq v6.4s, v3.4s, v6.4s
-	ADD R11, R3, R25
-	FMOVQ 0(R25), F29
+	ADD R11, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0403a7 // tbl v7.16b, {v29.16b}, v4.16b
 	WORD $0x6ea61ce2 // bit v2.16b, v7.16b, v6.16b
 	ADD $16, R11, R11
 	BICS R8, R11, R12
-	BNE group91
-	ADD R10, R6, R19
-	FMOVQ 0(R19), F29
+	BNE group95
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e3d1c23 // and v3.16b, v1.16b, v29.16b
 	WORD $0x6ea04464 // ushl v4.4s, v3.4s, v0.4s
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
 	WORD $0x6e241c42 // eor v2.16b, v2.16b, v4.16b
-	ADD R10, R2, R20
-	FMOVQ F2, 0(R20)
+	ADD R10, R2, R22
+	FMOVQ F2, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep90
+	BLO sweep94
 	B advance
 
 TrackWide:
@@ -4518,21 +4745,21 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep92:
+sweep96:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R21
-	FMOVQ 0(R21), F2
+	ADD R9, R6, R23
+	FMOVQ 0(R23), F2
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 32(R26), F3
 	WORD $0x4ea39c42 // mul v2.4s, v2.4s, v3.4s
 	FMOVQ 48(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F29
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R21), F3
+	FMOVQ 0(R23), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F5
@@ -4544,27 +4771,27 @@ sweep92:
 	FMOVQ 224(R26), F5
 	ADD $16, R10, R10
 
-group93:
+group97:
 	WORD $0x6ea58463 // sub v3.4s, v3.4s, v5.4s
 	VMOVI $0, V6.B16
 	WORD $0x6ea68c66 // cmeq v6.4s, v3.4s, v6.4s
-	ADD R10, R3, R23
-	FMOVQ 0(R23), F29
+	ADD R10, R3, R25
+	FMOVQ 0(R25), F29
 	WORD $0x4e0403a7 // tbl v7.16b, {v29.16b}, v4.16b
 	WORD $0x6ea61ce2 // bit v2.16b, v7.16b, v6.16b
 	ADD $16, R10, R10
 	BICS R7, R10, R11
-	BNE group93
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F29
+	BNE group97
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4ebd8c23 // cmtst v3.4s, v1.4s, v29.4s
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R25
-	FMOVQ F2, 0(R25)
+	ADD R9, R2, R20
+	FMOVQ F2, 0(R20)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep92
+	BLO sweep96
 	B advance
 
 Tag:
@@ -4581,28 +4808,28 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep94:
-	ADD R10, R8, R19
-	FMOVQ 0(R19), F0
-	ADD R10<<1, R6, R20
-	FMOVQ 0(R20), F1
+sweep98:
+	ADD R10, R8, R21
+	FMOVQ 0(R21), F0
+	ADD R10<<1, R6, R22
+	FMOVQ 0(R22), F1
 	WORD $0x4e201c21 // and v1.16b, v1.16b, v0.16b
-	ADD R10<<1, R7, R21
-	FMOVQ 0(R21), F29
+	ADD R10<<1, R7, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1c21 // orr v1.16b, v1.16b, v29.16b
-	FMOVQ 16(R20), F2
+	FMOVQ 16(R22), F2
 	WORD $0x4e201c40 // and v0.16b, v2.16b, v0.16b
-	FMOVQ 16(R21), F29
+	FMOVQ 16(R23), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	WORD $0x4ea06422 // smax v2.4s, v1.4s, v0.4s
 	WORD $0x4ea06c20 // smin v0.4s, v1.4s, v0.4s
-	ADD R10, R2, R22
-	FMOVQ F2, 0(R22)
-	ADD R10, R3, R23
-	FMOVQ F0, 0(R23)
+	ADD R10, R2, R24
+	FMOVQ F2, 0(R24)
+	ADD R10, R3, R25
+	FMOVQ F0, 0(R25)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep94
+	BLO sweep98
 	B advance
 
 Sort:
@@ -4611,7 +4838,7 @@ Sort:
 	MOVWU 36(R0), R3
 	LSR $2, R3, R3
 
-repeat95:
+repeat99:
 	MOVD 0(R2), R6
 	MOVD 8(R2), R7
 	MOVD 16(R2), R8
@@ -4619,26 +4846,15 @@ repeat95:
 	MOVD R6, R10
 	MOVWU R10, R6
 	LSR $32, R10, R10
-	ADD R6, R1, R24
-	FMOVQ 0(R24), F0
-	ADD R10, R1, R25
-	FMOVQ 0(R25), F1
-	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
-	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R24)
-	FMOVQ F0, 0(R25)
-	MOVD R7, R7
-	MOVWU R7, R6
-	LSR $32, R7, R7
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
-	ADD R7, R1, R20
+	ADD R10, R1, R20
 	FMOVQ 0(R20), F1
 	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R19)
 	FMOVQ F0, 0(R20)
-	MOVD R8, R7
+	MOVD R7, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R21
@@ -4649,7 +4865,7 @@ repeat95:
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R21)
 	FMOVQ F0, 0(R22)
-	MOVD R9, R7
+	MOVD R8, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R23
@@ -4660,9 +4876,20 @@ repeat95:
 	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
 	FMOVQ F2, 0(R23)
 	FMOVQ F0, 0(R24)
+	MOVD R9, R7
+	MOVWU R7, R6
+	LSR $32, R7, R7
+	ADD R6, R1, R25
+	FMOVQ 0(R25), F0
+	ADD R7, R1, R19
+	FMOVQ 0(R19), F1
+	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
+	WORD $0x4ea16c00 // smin v0.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R25)
+	FMOVQ F0, 0(R19)
 	ADD $32, R2, R2
 	SUBS $1, R3
-	BNE repeat95
+	BNE repeat99
 	B advance
 
 Fold:
@@ -4677,16 +4904,16 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep96:
-	ADD R8, R3, R25
-	FMOVQ 0(R25), F29
+sweep100:
+	ADD R8, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
-	ADD R8, R2, R19
-	FMOVQ 0(R19), F29
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4ebdc421 // fminnm v1.4s, v1.4s, v29.4s
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep96
+	BLO sweep100
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
@@ -4718,21 +4945,21 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep97:
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F3
+sweep101:
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F3
 	WORD $0x6ea04464 // ushl v4.4s, v3.4s, v0.4s
 	WORD $0x4e211c84 // and v4.16b, v4.16b, v1.16b
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R8, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x6e3d1c63 // eor v3.16b, v3.16b, v29.16b
-	ADD R8, R2, R22
-	FMOVQ F3, 0(R22)
+	ADD R8, R2, R24
+	FMOVQ F3, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep97
+	BLO sweep101
 	B advance
 
 Transpose1:
@@ -4754,7 +4981,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat98:
+repeat102:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -4766,7 +4993,7 @@ repeat98:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat98
+	BNE repeat102
 	B advance
 
 Transpose2:
@@ -4788,7 +5015,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat99:
+repeat103:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -4806,7 +5033,7 @@ repeat99:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat99
+	BNE repeat103
 	B advance
 
 Transpose4:
@@ -4828,7 +5055,7 @@ Transpose4:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat100:
+repeat104:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -4860,7 +5087,7 @@ repeat100:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat100
+	BNE repeat104
 	B advance
 
 Sort2:
@@ -4882,7 +5109,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat101:
+repeat105:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -4902,7 +5129,7 @@ repeat101:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat101
+	BNE repeat105
 	B advance
 
 Sort4:
@@ -4924,7 +5151,7 @@ Sort4:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat102:
+repeat106:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -4966,7 +5193,7 @@ repeat102:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat102
+	BNE repeat106
 	B advance
 
 Fill:
@@ -4977,12 +5204,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep103:
-	ADD R6, R2, R23
-	FMOVQ F0, 0(R23)
+sweep107:
+	ADD R6, R2, R25
+	FMOVQ F0, 0(R25)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep103
+	BLO sweep107
 	B advance
 
 Input:
@@ -4995,9 +5222,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped105
+	BLO grouped109
 
-group104:
+group108:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -5162,13 +5389,13 @@ group104:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group104
+	BHS group108
 
-grouped105:
+grouped109:
 	CMP $1, R6
-	BLO grouped107
+	BLO grouped111
 
-group106:
+group110:
 	FMOVQ 0(R3), F1
 	FMOVQ 384(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -5219,9 +5446,9 @@ group106:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group106
+	BHS group110
 
-grouped107:
+grouped111:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -5248,9 +5475,9 @@ SoftSCL:
 	FMOVQ 0(R26), F2
 	MOVWU 36(R0), R10
 	CMP $4, R10
-	BLO grouped109
+	BLO grouped113
 
-group108:
+group112:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
 	FMOVQ 720(R26), F29
@@ -5301,11 +5528,11 @@ group108:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	EORW R11, R11, R11
 
-sweep110:
-	ADD R11, R7, R24
-	FMOVQ 0(R24), F15
-	ADD R11, R6, R25
-	FMOVQ 0(R25), F16
+sweep114:
+	ADD R11, R7, R19
+	FMOVQ 0(R19), F15
+	ADD R11, R6, R20
+	FMOVQ 0(R20), F16
 	WORD $0x4eaf8cb1 // cmtst v17.4s, v5.4s, v15.4s
 	WORD $0x4e301e32 // and v18.16b, v17.16b, v16.16b
 	WORD $0x4e32d484 // fadd v4.4s, v4.4s, v18.4s
@@ -5328,7 +5555,7 @@ sweep110:
 	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep110
+	BLO sweep114
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea7c4c8 // fminnm v8.4s, v6.4s, v7.4s
 	WORD $0x4eaac52b // fminnm v11.4s, v9.4s, v10.4s
@@ -5425,13 +5652,13 @@ sweep110:
 	ADD $64, R8, R8
 	SUB $4, R10, R10
 	CMP $4, R10
-	BHS group108
+	BHS group112
 
-grouped109:
+grouped113:
 	CMP $1, R10
-	BLO grouped112
+	BLO grouped116
 
-group111:
+group115:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
 	FMOVQ 720(R26), F29
@@ -5446,11 +5673,11 @@ group111:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	EORW R11, R11, R11
 
-sweep113:
-	ADD R11, R7, R19
-	FMOVQ 0(R19), F6
-	ADD R11, R6, R20
-	FMOVQ 0(R20), F7
+sweep117:
+	ADD R11, R7, R21
+	FMOVQ 0(R21), F6
+	ADD R11, R6, R22
+	FMOVQ 0(R22), F7
 	WORD $0x4ea68ca6 // cmtst v6.4s, v5.4s, v6.4s
 	WORD $0x4e271cc8 // and v8.16b, v6.16b, v7.16b
 	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
@@ -5458,7 +5685,7 @@ sweep113:
 	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep113
+	BLO sweep117
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea5c421 // fminnm v1.4s, v1.4s, v5.4s
 	WORD $0x6ea48465 // sub v5.4s, v3.4s, v4.4s
@@ -5489,9 +5716,9 @@ sweep113:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group111
+	BHS group115
 
-grouped112:
+grouped116:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -5510,9 +5737,9 @@ ListSum:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped115
+	BLO grouped119
 
-group114:
+group118:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -5531,11 +5758,11 @@ group114:
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep116:
-	ADD R10, R6, R21
-	FMOVQ 0(R21), F13
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F14
+sweep120:
+	ADD R10, R6, R23
+	FMOVQ 0(R23), F13
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F14
 	WORD $0x4ead8c6f // cmtst v15.4s, v3.4s, v13.4s
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e30d442 // fadd v2.4s, v2.4s, v16.4s
@@ -5558,7 +5785,7 @@ sweep116:
 	WORD $0x4e2dd54a // fadd v10.4s, v10.4s, v13.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep116
+	BLO sweep120
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -5678,24 +5905,24 @@ sweep116:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group114
+	BHS group118
 
-grouped115:
+grouped119:
 	CMP $1, R9
-	BLO grouped118
+	BLO grouped122
 
-group117:
+group121:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep119:
-	ADD R10, R6, R23
-	FMOVQ 0(R23), F4
-	ADD R10, R3, R24
-	FMOVQ 0(R24), F5
+sweep123:
+	ADD R10, R6, R25
+	FMOVQ 0(R25), F4
+	ADD R10, R3, R19
+	FMOVQ 0(R19), F5
 	WORD $0x4ea48c64 // cmtst v4.4s, v3.4s, v4.4s
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
@@ -5703,7 +5930,7 @@ sweep119:
 	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep119
+	BLO sweep123
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
@@ -5740,9 +5967,9 @@ sweep119:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group117
+	BHS group121
 
-grouped118:
+grouped122:
 	B advance
 
 ListMax:
@@ -5758,9 +5985,9 @@ ListMax:
 	FMOVQ 0(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped121
+	BLO grouped125
 
-group120:
+group124:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -5779,11 +6006,11 @@ group120:
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep122:
-	ADD R10, R6, R25
-	FMOVQ 0(R25), F13
-	ADD R10, R3, R19
-	FMOVQ 0(R19), F14
+sweep126:
+	ADD R10, R6, R20
+	FMOVQ 0(R20), F13
+	ADD R10, R3, R21
+	FMOVQ 0(R21), F14
 	WORD $0x4ead8c6f // cmtst v15.4s, v3.4s, v13.4s
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e30c442 // fmaxnm v2.4s, v2.4s, v16.4s
@@ -5806,7 +6033,7 @@ sweep122:
 	WORD $0x4e2dc54a // fmaxnm v10.4s, v10.4s, v13.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep122
+	BLO sweep126
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -5926,24 +6153,24 @@ sweep122:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group120
+	BHS group124
 
-grouped121:
+grouped125:
 	CMP $1, R9
-	BLO grouped124
+	BLO grouped128
 
-group123:
+group127:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	EORW R10, R10, R10
 
-sweep125:
-	ADD R10, R6, R20
-	FMOVQ 0(R20), F4
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F5
+sweep129:
+	ADD R10, R6, R22
+	FMOVQ 0(R22), F4
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F5
 	WORD $0x4ea48c64 // cmtst v4.4s, v3.4s, v4.4s
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e26c442 // fmaxnm v2.4s, v2.4s, v6.4s
@@ -5951,7 +6178,7 @@ sweep125:
 	WORD $0x4e24c421 // fmaxnm v1.4s, v1.4s, v4.4s
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep125
+	BLO sweep129
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
@@ -5988,9 +6215,9 @@ sweep125:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group123
+	BHS group127
 
-grouped124:
+grouped128:
 	B advance
 
 Best:
@@ -6005,30 +6232,30 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep126:
-	ADD R8, R3, R22
-	FMOVQ 0(R22), F2
+sweep130:
+	ADD R8, R3, R24
+	FMOVQ 0(R24), F2
 	WORD $0x6ea0e443 // fcmgt v3.4s, v2.4s, v0.4s
-	ADD R8, R6, R23
-	FMOVQ 0(R23), F4
+	ADD R8, R6, R25
+	FMOVQ 0(R25), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep126
+	BLO sweep130
 	FMOVQ 0(R26), F0
 	FMOVQ 672(R26), F2
 	FMOVQ 576(R26), F3
 	MOVWU 36(R0), R3
 
-repeat127:
+repeat131:
 	WORD $0x4ea18c04 // cmtst v4.4s, v0.4s, v1.4s
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R3
-	BNE repeat127
+	BNE repeat131
 	B advance
 
 Ratio:
@@ -6043,9 +6270,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped129
+	BLO grouped133
 
-group128:
+group132:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -6185,13 +6412,13 @@ group128:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group128
+	BHS group132
 
-grouped129:
+grouped133:
 	CMP $1, R7
-	BLO grouped131
+	BLO grouped135
 
-group130:
+group134:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -6232,9 +6459,9 @@ group130:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group130
+	BHS group134
 
-grouped131:
+grouped135:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -6263,48 +6490,48 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep132:
+sweep136:
 	LSR R11, R14, R15
 	AND R12, R15, R15
-	ADD R14, R7, R24
-	FMOVQ 0(R24), F2
-	ADD R14, R8, R25
-	FMOVQ 0(R25), F3
+	ADD R14, R7, R19
+	FMOVQ 0(R19), F2
+	ADD R14, R8, R20
+	FMOVQ 0(R20), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
 	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
 	FMOVQ 48(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R15, R9, R19
-	FMOVQ 0(R19), F29
+	ADD R15, R9, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e0303a3 // tbl v3.16b, {v29.16b}, v3.16b
 	VMOVI $0, V4.B16
 	WORD $0x6ea48c44 // cmeq v4.4s, v2.4s, v4.4s
 	WORD $0x6e601c24 // bsl v4.16b, v1.16b, v0.16b
-	ADD R14<<1, R3, R20
-	FMOVQ 0(R20), F5
+	ADD R14<<1, R3, R22
+	FMOVQ 0(R22), F5
 	WORD $0x4e221ca5 // and v5.16b, v5.16b, v2.16b
-	ADD R14<<1, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R14<<1, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1ca5 // orr v5.16b, v5.16b, v29.16b
-	FMOVQ 16(R20), F6
+	FMOVQ 16(R22), F6
 	WORD $0x4e221cc2 // and v2.16b, v6.16b, v2.16b
-	FMOVQ 16(R21), F29
+	FMOVQ 16(R23), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
 	WORD $0x6ea5e465 // fcmgt v5.4s, v3.4s, v5.4s
-	ADD R14<<1, R10, R22
-	FMOVQ 0(R22), F6
+	ADD R14<<1, R10, R24
+	FMOVQ 0(R24), F6
 	WORD $0x6e661c85 // bsl v5.16b, v4.16b, v6.16b
-	ADD R14<<1, R2, R23
-	FMOVQ F5, 0(R23)
+	ADD R14<<1, R2, R25
+	FMOVQ F5, 0(R25)
 	WORD $0x6ea2e462 // fcmgt v2.4s, v3.4s, v2.4s
-	FMOVQ 16(R22), F3
+	FMOVQ 16(R24), F3
 	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
-	FMOVQ F2, 16(R23)
+	FMOVQ F2, 16(R25)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep132
+	BLO sweep136
 	B advance
 
 CheckBack:
@@ -6321,16 +6548,16 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep133:
-	ADD R10<<1, R6, R24
-	FMOVQ 0(R24), F0
-	FMOVQ 16(R24), F1
-	ADD R10<<1, R7, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 16(R25), F3
-	ADD R10<<1, R3, R19
-	FMOVQ 0(R19), F4
-	FMOVQ 16(R19), F5
+sweep137:
+	ADD R10<<1, R6, R19
+	FMOVQ 0(R19), F0
+	FMOVQ 16(R19), F1
+	ADD R10<<1, R7, R20
+	FMOVQ 0(R20), F2
+	FMOVQ 16(R20), F3
+	ADD R10<<1, R3, R21
+	FMOVQ 0(R21), F4
+	FMOVQ 16(R21), F5
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
@@ -6343,14 +6570,14 @@ sweep133:
 	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcc83 // fmla v3.4s, v4.4s, v29.4s
-	FMOVQ F2, 0(R25)
-	FMOVQ F3, 16(R25)
-	ADD R10<<1, R8, R20
-	FMOVQ 0(R20), F2
-	FMOVQ 16(R20), F3
-	ADD R10<<1, R2, R21
-	FMOVQ 0(R21), F4
-	FMOVQ 16(R21), F5
+	FMOVQ F2, 0(R20)
+	FMOVQ F3, 16(R20)
+	ADD R10<<1, R8, R22
+	FMOVQ 0(R22), F2
+	FMOVQ 16(R22), F3
+	ADD R10<<1, R2, R23
+	FMOVQ 0(R23), F4
+	FMOVQ 16(R23), F5
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
@@ -6363,11 +6590,11 @@ sweep133:
 	WORD $0x6e24dc20 // fmul v0.4s, v1.4s, v4.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcc03 // fmla v3.4s, v0.4s, v29.4s
-	FMOVQ F2, 0(R20)
-	FMOVQ F3, 16(R20)
+	FMOVQ F2, 0(R22)
+	FMOVQ F3, 16(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep133
+	BLO sweep137
 	B advance
 
 BitBackSum:
@@ -6386,10 +6613,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat134:
+repeat138:
 	EORW R11, R11, R11
 
-sweep135:
+sweep139:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -6398,27 +6625,27 @@ sweep135:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat136:
-	ADD R12, R3, R22
-	FMOVQ 0(R22), F29
+repeat140:
+	ADD R12, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4ebd8c05 // cmtst v5.4s, v0.4s, v29.4s
-	ADD R12<<1, R2, R23
-	FMOVQ 0(R23), F6
+	ADD R12<<1, R2, R25
+	FMOVQ 0(R25), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
 	WORD $0x4e651cc6 // bic v6.16b, v6.16b, v5.16b
 	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
-	FMOVQ 16(R23), F6
+	FMOVQ 16(R25), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
 	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
 	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat136
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F5
-	FMOVQ 16(R24), F6
+	BNE repeat140
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F5
+	FMOVQ 16(R19), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
 	FMOVQ 720(R26), F29
@@ -6439,19 +6666,19 @@ repeat136:
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
-	ADD R9, R7, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 16(R25)
+	ADD R9, R7, R20
+	FMOVQ F1, 0(R20)
+	FMOVQ F2, 16(R20)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep135
+	BLO sweep139
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat134
+	BNE repeat138
 	B advance
 
 BitBackScatter:
@@ -6470,72 +6697,71 @@ BitBackScatter:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat137:
+repeat141:
 	MOVWU 20(R0), R11
 	ADD R1, R11, R11
 	MOVWU 32(R0), R12
 	ADD R1, R12, R12
 	EORW R13, R13, R13
 
-sweep138:
-	ADD R13<<1, R2, R19
-	FMOVQ 0(R19), F1
-	FMOVQ 16(R19), F2
+sweep142:
+	ADD R13<<1, R2, R21
+	FMOVQ 0(R21), F1
+	FMOVQ 16(R21), F2
 	WORD $0x4e823823 // zip1 v3.4s, v1.4s, v2.4s
 	WORD $0x4e827821 // zip2 v1.4s, v1.4s, v2.4s
 	FMOVQ F3, 0(R12)
 	FMOVQ F1, 16(R12)
-	ADD R13, R11, R20
-	FMOVQ 0(R20), F1
-	ADD R13, R3, R21
-	FMOVQ 0(R21), F29
+	ADD R13, R11, R22
+	FMOVQ 0(R22), F1
+	ADD R13, R3, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c02 // cmtst v2.4s, v0.4s, v29.4s
 	FMOVQ 288(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28421 // add v1.4s, v1.4s, v2.4s
-	FMOVQ F1, 32(R12)
-	MOVWU 32(R12), R14
-	FMOVD 0(R12), F2
-	ADD R14, R1, R22
-	FMOVD 0(R22), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R22)
-	MOVWU 36(R12), R14
-	FMOVD 8(R12), F2
-	ADD R14, R1, R23
-	FMOVD 0(R23), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R23)
-	MOVWU 40(R12), R14
-	FMOVD 16(R12), F2
+	VMOV V1.S[0], R14
+	FMOVD 0(R12), F3
 	ADD R14, R1, R24
-	FMOVD 0(R24), F1
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R24)
-	MOVWU 44(R12), R14
-	FMOVD 24(R12), F2
+	FMOVD 0(R24), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R24)
+	VMOV V1.S[1], R14
+	FMOVD 8(R12), F3
 	ADD R14, R1, R25
-	FMOVD 0(R25), F1
+	FMOVD 0(R25), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R25)
+	VMOV V1.S[2], R14
+	FMOVD 16(R12), F3
+	ADD R14, R1, R19
+	FMOVD 0(R19), F2
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	FMOVD F2, 0(R19)
+	VMOV V1.S[3], R14
+	FMOVD 24(R12), F2
+	ADD R14, R1, R20
+	FMOVD 0(R20), F1
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	FMOVD F1, 0(R25)
+	FMOVD F1, 0(R20)
 	ADD $16, R13, R13
 	CMP R8, R13
-	BLO sweep138
+	BLO sweep142
 	EORW R11, R11, R11
 
-sweep139:
+sweep143:
 	MOVWU 28(R0), R12
 	ADD R1, R12, R12
 	VMOVI $0, V1.B16
-	ADD R11<<2, R12, R19
-	FMOVQ 0(R19), F2
-	FMOVQ F1, 0(R19)
-	FMOVQ 16(R19), F3
-	FMOVQ F1, 16(R19)
-	FMOVQ 32(R19), F4
-	FMOVQ F1, 32(R19)
-	FMOVQ 48(R19), F5
-	FMOVQ F1, 48(R19)
+	ADD R11<<2, R12, R21
+	FMOVQ 0(R21), F2
+	FMOVQ F1, 0(R21)
+	FMOVQ 16(R21), F3
+	FMOVQ F1, 16(R21)
+	FMOVQ 32(R21), F4
+	FMOVQ F1, 32(R21)
+	FMOVQ 48(R21), F5
+	FMOVQ F1, 48(R21)
 	WORD $0x4e833841 // zip1 v1.4s, v2.4s, v3.4s
 	WORD $0x4e837842 // zip2 v2.4s, v2.4s, v3.4s
 	WORD $0x4e853883 // zip1 v3.4s, v4.4s, v5.4s
@@ -6544,9 +6770,9 @@ sweep139:
 	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
 	WORD $0x4ec43843 // zip1 v3.2d, v2.2d, v4.2d
 	WORD $0x4ec47842 // zip2 v2.2d, v2.2d, v4.2d
-	ADD R9, R6, R20
-	FMOVQ 0(R20), F4
-	FMOVQ 16(R20), F6
+	ADD R9, R6, R22
+	FMOVQ 0(R22), F4
+	FMOVQ 16(R22), F6
 	WORD $0x6e24dca7 // fmul v7.4s, v5.4s, v4.4s
 	WORD $0x4e26cc47 // fmla v7.4s, v2.4s, v6.4s
 	FMOVQ 720(R26), F29
@@ -6567,19 +6793,19 @@ sweep139:
 	WORD $0x4e24cc41 // fmla v1.4s, v2.4s, v4.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
-	ADD R9, R7, R21
-	FMOVQ F3, 0(R21)
-	FMOVQ F1, 16(R21)
+	ADD R9, R7, R23
+	FMOVQ F3, 0(R23)
+	FMOVQ F1, 16(R23)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep139
+	BLO sweep143
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat137
+	BNE repeat141
 	B advance
 
 BitBack2:
@@ -6598,10 +6824,10 @@ BitBack2:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat140:
+repeat144:
 	EORW R11, R11, R11
 
-sweep141:
+sweep145:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -6610,12 +6836,12 @@ sweep141:
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
 	FMOVQ 704(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
-	ADD R11, R3, R22
-	FMOVQ 0(R22), F29
+	ADD R11, R3, R24
+	FMOVQ 0(R24), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	ADD R11<<1, R2, R23
-	FMOVQ 0(R23), F8
-	FMOVQ 16(R23), F9
+	ADD R11<<1, R2, R25
+	FMOVQ 0(R25), F8
+	FMOVQ 16(R25), F9
 	WORD $0x6ea58cea // cmeq v10.4s, v7.4s, v5.4s
 	WORD $0x6ea68ceb // cmeq v11.4s, v7.4s, v6.4s
 	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
@@ -6639,9 +6865,9 @@ sweep141:
 	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F5
-	FMOVQ 16(R24), F6
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F5
+	FMOVQ 16(R19), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
 	FMOVQ 720(R26), F29
@@ -6662,19 +6888,19 @@ sweep141:
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
-	ADD R9, R7, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 16(R25)
+	ADD R9, R7, R20
+	FMOVQ F1, 0(R20)
+	FMOVQ F2, 16(R20)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep141
+	BLO sweep145
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat140
+	BNE repeat144
 	B advance
 
 BitBack4:
@@ -6693,10 +6919,10 @@ BitBack4:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat142:
+repeat146:
 	EORW R11, R11, R11
 
-sweep143:
+sweep147:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -6705,12 +6931,12 @@ sweep143:
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
 	FMOVQ 704(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
-	ADD R11, R3, R19
-	FMOVQ 0(R19), F29
+	ADD R11, R3, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	ADD R11<<1, R2, R20
-	FMOVQ 0(R20), F8
-	FMOVQ 16(R20), F9
+	ADD R11<<1, R2, R22
+	FMOVQ 0(R22), F8
+	FMOVQ 16(R22), F9
 	WORD $0x6ea58cea // cmeq v10.4s, v7.4s, v5.4s
 	WORD $0x6ea68ceb // cmeq v11.4s, v7.4s, v6.4s
 	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
@@ -6763,9 +6989,9 @@ sweep143:
 	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	ADD R9, R6, R21
-	FMOVQ 0(R21), F5
-	FMOVQ 16(R21), F6
+	ADD R9, R6, R23
+	FMOVQ 0(R23), F5
+	FMOVQ 16(R23), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
 	FMOVQ 720(R26), F29
@@ -6786,19 +7012,19 @@ sweep143:
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
-	ADD R9, R7, R22
-	FMOVQ F1, 0(R22)
-	FMOVQ F2, 16(R22)
+	ADD R9, R7, R24
+	FMOVQ F1, 0(R24)
+	FMOVQ F2, 16(R24)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep143
+	BLO sweep147
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ea08400 // add v0.4s, v0.4s, v0.4s
 	SUBS $1, R10
-	BNE repeat142
+	BNE repeat146
 	B advance
 
 Forward:
@@ -6815,36 +7041,36 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep144:
+sweep148:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
-	ADD R8, R1, R23
-	FMOVQ 0(R23), F2
-	ADD R9, R1, R24
-	FMOVQ 0(R24), F3
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
+	ADD R8, R1, R25
+	FMOVQ 0(R25), F2
+	ADD R9, R1, R19
+	FMOVQ 0(R19), F3
+	ADD R10, R1, R20
+	FMOVQ 0(R20), F4
+	ADD R11, R1, R21
+	FMOVQ 0(R21), F5
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
-	ADD R7, R2, R25
-	FMOVQ F2, 0(R25)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R19
-	FMOVQ 0(R19), F2
-	ADD R9, R1, R20
-	FMOVQ 0(R20), F3
-	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	WORD $0x4e21cca3 // fmla v3.4s, v5.4s, v1.4s
 	FMOVQ 720(R26), F29
-	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
-	FMOVQ F2, 16(R25)
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	ADD R7, R2, R22
+	FMOVQ F2, 0(R22)
+	FMOVQ F3, 16(R22)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep144
+	BLO sweep148
 	B advance
 
 Backward:
@@ -6867,51 +7093,51 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep145:
+sweep149:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	ADD R9, R1, R21
-	FMOVQ 0(R21), F6
-	ADD R10, R1, R22
-	FMOVQ 0(R22), F7
-	WORD $0x6e24dcc8 // fmul v8.4s, v6.4s, v4.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
+	ADD R9, R1, R23
+	FMOVQ 0(R23), F6
+	ADD R10, R1, R24
+	FMOVQ 0(R24), F7
+	ADD R11, R1, R25
+	FMOVQ 0(R25), F8
+	ADD R12, R1, R19
+	FMOVQ 0(R19), F9
+	WORD $0x6e24dcca // fmul v10.4s, v6.4s, v4.4s
+	WORD $0x4e25ccea // fmla v10.4s, v7.4s, v5.4s
 	FMOVQ 720(R26), F29
-	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
-	ADD R8, R3, R23
-	FMOVQ F8, 0(R23)
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F8
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e3ddd4a // fmul v10.4s, v10.4s, v29.4s
+	WORD $0x6e24dd0b // fmul v11.4s, v8.4s, v4.4s
+	WORD $0x4e25cd2b // fmla v11.4s, v9.4s, v5.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddd6b // fmul v11.4s, v11.4s, v29.4s
+	ADD R8, R3, R20
+	FMOVQ F10, 0(R20)
+	FMOVQ F11, 16(R20)
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F10
+	FMOVQ 16(R21), F11
+	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc0 // fmla v0.4s, v6.4s, v29.4s
-	WORD $0x6e27dd06 // fmul v6.4s, v8.4s, v7.4s
+	WORD $0x6e27dd46 // fmul v6.4s, v10.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc1 // fmla v1.4s, v6.4s, v29.4s
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
-	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
-	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x6e24dcc8 // fmul v8.4s, v6.4s, v4.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
-	FMOVQ 720(R26), F29
-	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
-	FMOVQ F8, 16(R23)
-	FMOVQ 16(R24), F8
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e28dd66 // fmul v6.4s, v11.4s, v8.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
-	WORD $0x6e27dd06 // fmul v6.4s, v8.4s, v7.4s
+	WORD $0x6e29dd66 // fmul v6.4s, v11.4s, v9.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc3 // fmla v3.4s, v6.4s, v29.4s
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep145
+	BLO sweep149
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	MOVWU 20(R0), R2
@@ -6934,7 +7160,7 @@ ForwardPairs:
 	MOVWU 36(R0), R7
 	LSR $2, R7, R7
 
-repeat146:
+repeat150:
 	MOVD 0(R6), R8
 	MOVD 8(R6), R9
 	MOVD 16(R6), R10
@@ -6942,27 +7168,9 @@ repeat146:
 	MOVD R8, R12
 	MOVWU R12, R8
 	LSR $32, R12, R12
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
-	ADD R12, R3, R21
-	FMOVQ 0(R21), F3
-	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
-	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
-	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
-	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
-	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
-	FMOVQ F4, 0(R2)
-	FMOVQ F2, 16(R2)
-	ADD $32, R2, R2
-	MOVD R9, R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
 	ADD R8, R3, R22
 	FMOVQ 0(R22), F2
-	ADD R9, R3, R23
+	ADD R12, R3, R23
 	FMOVQ 0(R23), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
@@ -6975,7 +7183,7 @@ repeat146:
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
 	ADD $32, R2, R2
-	MOVD R10, R9
+	MOVD R9, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R24
@@ -6993,7 +7201,7 @@ repeat146:
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
 	ADD $32, R2, R2
-	MOVD R11, R9
+	MOVD R10, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R19
@@ -7011,9 +7219,27 @@ repeat146:
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
 	ADD $32, R2, R2
+	MOVD R11, R9
+	MOVWU R9, R8
+	LSR $32, R9, R9
+	ADD R8, R3, R21
+	FMOVQ 0(R21), F2
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F3
+	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
+	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	FMOVQ 720(R26), F29
+	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
+	FMOVQ F4, 0(R2)
+	FMOVQ F2, 16(R2)
+	ADD $32, R2, R2
 	ADD $32, R6, R6
 	SUBS $1, R7
-	BNE repeat146
+	BNE repeat150
 	B advance
 
 BackwardPairs:
@@ -7036,7 +7262,7 @@ BackwardPairs:
 	MOVWU 36(R0), R8
 	LSR $2, R8, R8
 
-repeat147:
+repeat151:
 	MOVD 0(R6), R9
 	MOVD 8(R6), R10
 	MOVD 16(R6), R11
@@ -7054,24 +7280,24 @@ repeat147:
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
-	ADD R9, R2, R21
-	FMOVQ F8, 0(R21)
-	ADD R13, R2, R22
-	FMOVQ F9, 0(R22)
-	ADD R9, R3, R23
-	FMOVQ 0(R23), F8
-	WORD $0x6e26dd09 // fmul v9.4s, v8.4s, v6.4s
+	ADD R9, R2, R23
+	FMOVQ F8, 0(R23)
+	ADD R13, R2, R24
+	FMOVQ F9, 0(R24)
+	ADD R9, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R13, R3, R19
+	FMOVQ 0(R19), F9
+	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
 	FMOVQ 720(R26), F29
-	WORD $0x4e3dcd22 // fmla v2.4s, v9.4s, v29.4s
+	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
-	ADD R13, R3, R24
-	FMOVQ 0(R24), F8
-	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
@@ -7088,24 +7314,24 @@ repeat147:
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
-	ADD R9, R2, R25
-	FMOVQ F8, 0(R25)
-	ADD R10, R2, R19
-	FMOVQ F9, 0(R19)
-	ADD R9, R3, R20
-	FMOVQ 0(R20), F8
-	WORD $0x6e26dd09 // fmul v9.4s, v8.4s, v6.4s
+	ADD R9, R2, R20
+	FMOVQ F8, 0(R20)
+	ADD R10, R2, R21
+	FMOVQ F9, 0(R21)
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F8
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F9
+	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
 	FMOVQ 720(R26), F29
-	WORD $0x4e3dcd22 // fmla v2.4s, v9.4s, v29.4s
+	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F8
-	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
@@ -7122,24 +7348,24 @@ repeat147:
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
-	ADD R9, R2, R22
-	FMOVQ F8, 0(R22)
-	ADD R10, R2, R23
-	FMOVQ F9, 0(R23)
-	ADD R9, R3, R24
-	FMOVQ 0(R24), F8
-	WORD $0x6e26dd09 // fmul v9.4s, v8.4s, v6.4s
+	ADD R9, R2, R24
+	FMOVQ F8, 0(R24)
+	ADD R10, R2, R25
+	FMOVQ F9, 0(R25)
+	ADD R9, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F9
+	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
 	FMOVQ 720(R26), F29
-	WORD $0x4e3dcd22 // fmla v2.4s, v9.4s, v29.4s
+	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F8
-	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
@@ -7156,30 +7382,30 @@ repeat147:
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
 	FMOVQ 720(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
-	ADD R9, R2, R19
-	FMOVQ F8, 0(R19)
-	ADD R10, R2, R20
-	FMOVQ F9, 0(R20)
-	ADD R9, R3, R21
-	FMOVQ 0(R21), F8
-	WORD $0x6e26dd09 // fmul v9.4s, v8.4s, v6.4s
+	ADD R9, R2, R21
+	FMOVQ F8, 0(R21)
+	ADD R10, R2, R22
+	FMOVQ F9, 0(R22)
+	ADD R9, R3, R23
+	FMOVQ 0(R23), F8
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F9
+	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
 	FMOVQ 720(R26), F29
-	WORD $0x4e3dcd22 // fmla v2.4s, v9.4s, v29.4s
+	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F8
-	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
-	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
 	FMOVQ 720(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat147
+	BNE repeat151
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	MOVWU 20(R0), R2
@@ -7195,93 +7421,95 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $11, R2
-	BHS dispatch148
+	BHS dispatch152
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
 	BEQ Bit
 	CMP $3, R2
 	BEQ Join
-	CMP $6, R2
-	BEQ Prune1
-	CMP $7, R2
-	BEQ Prune2
+	CMP $4, R2
+	BEQ BitCheck
 	CMP $8, R2
-	BEQ Prune4
-	B Prune8
-
-dispatch148:
-	CMP $18, R2
-	BHS dispatch149
-	CMP $11, R2
-	BEQ Track
-	CMP $12, R2
-	BEQ Frozen
-	CMP $13, R2
-	BEQ BitWide
-	CMP $14, R2
-	BEQ JoinWide
-	CMP $15, R2
-	BEQ TrackWide
-	CMP $16, R2
-	BEQ Tag
-	B Sort
-
-dispatch149:
-	CMP $29, R2
-	BHS dispatch150
-	CMP $18, R2
-	BEQ Fold
-	CMP $19, R2
-	BEQ Untag
-	CMP $20, R2
-	BEQ Transpose1
-	CMP $21, R2
-	BEQ Transpose2
-	CMP $22, R2
-	BEQ Transpose4
-	CMP $25, R2
-	BEQ Sort2
-	B Sort4
-
-dispatch150:
-	CMP $36, R2
-	BHS dispatch151
-	CMP $29, R2
-	BEQ Fill
-	CMP $30, R2
-	BEQ Input
-	CMP $31, R2
-	BEQ SoftSCL
-	CMP $32, R2
-	BEQ ListSum
-	CMP $33, R2
-	BEQ ListMax
-	CMP $34, R2
-	BEQ Best
-	B Ratio
-
-dispatch151:
-	CMP $43, R2
-	BHS dispatch152
-	CMP $36, R2
-	BEQ Seed
-	CMP $37, R2
-	BEQ CheckBack
-	CMP $40, R2
-	BEQ BitBackSum
-	CMP $41, R2
-	BEQ BitBackScatter
-	B BitBack2
+	BEQ Prune1
+	CMP $9, R2
+	BEQ Prune2
+	B Prune4
 
 dispatch152:
-	CMP $43, R2
-	BEQ BitBack4
+	CMP $19, R2
+	BHS dispatch153
+	CMP $11, R2
+	BEQ Prune8
+	CMP $13, R2
+	BEQ Track
+	CMP $14, R2
+	BEQ Frozen
+	CMP $15, R2
+	BEQ BitWide
+	CMP $16, R2
+	BEQ JoinWide
+	CMP $17, R2
+	BEQ TrackWide
+	B Tag
+
+dispatch153:
+	CMP $28, R2
+	BHS dispatch154
+	CMP $19, R2
+	BEQ Sort
+	CMP $20, R2
+	BEQ Fold
+	CMP $21, R2
+	BEQ Untag
+	CMP $22, R2
+	BEQ Transpose1
+	CMP $23, R2
+	BEQ Transpose2
+	CMP $24, R2
+	BEQ Transpose4
+	B Sort2
+
+dispatch154:
+	CMP $37, R2
+	BHS dispatch155
+	CMP $28, R2
+	BEQ Sort4
+	CMP $31, R2
+	BEQ Fill
+	CMP $32, R2
+	BEQ Input
+	CMP $33, R2
+	BEQ SoftSCL
+	CMP $34, R2
+	BEQ ListSum
+	CMP $35, R2
+	BEQ ListMax
+	B Best
+
+dispatch155:
+	CMP $44, R2
+	BHS dispatch156
+	CMP $37, R2
+	BEQ Ratio
+	CMP $38, R2
+	BEQ Seed
+	CMP $39, R2
+	BEQ CheckBack
+	CMP $42, R2
+	BEQ BitBackSum
+	B BitBackScatter
+
+dispatch156:
+	CMP $44, R2
+	BEQ BitBack2
 	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
+	BEQ BitBack4
 	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -7305,7 +7533,7 @@ Check:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep153:
+sweep157:
 	ADD R8<<1, R3, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 16(R19), F1
@@ -7331,7 +7559,7 @@ sweep153:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible154
+	BEQ negligible158
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d401 // fsub v1.2d, v0.2d, v3.2d
 	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
@@ -7383,13 +7611,13 @@ sweep153:
 	WORD $0x4e60cc04 // fmla v4.2d, v0.2d, v0.2d
 	WORD $0x4e61cc22 // fmla v2.2d, v1.2d, v1.2d
 
-negligible154:
+negligible158:
 	ADD R8<<1, R2, R21
 	FMOVQ F4, 0(R21)
 	FMOVQ F2, 16(R21)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep153
+	BLO sweep157
 	B advance
 
 Bit:
@@ -7409,10 +7637,10 @@ Bit:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat155:
+repeat159:
 	EORW R13, R13, R13
 
-sweep156:
+sweep160:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R22
@@ -7446,14 +7674,14 @@ sweep156:
 	FMOVQ F1, 16(R19)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep156
+	BLO sweep160
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat155
+	BNE repeat159
 	B advance
 
 Join:
@@ -7472,7 +7700,7 @@ Join:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep157:
+sweep161:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R20
@@ -7496,7 +7724,7 @@ sweep157:
 	FMOVQ F2, 0(R23)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep157
+	BLO sweep161
 	B advance
 
 Prune1:
@@ -7510,7 +7738,7 @@ Prune1:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat158:
+repeat162:
 	FMOVQ 1024(R26), F0
 	FMOVQ 1040(R26), F1
 	FMOVQ 960(R26), F2
@@ -7538,7 +7766,7 @@ repeat158:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible159
+	BEQ negligible163
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -7566,7 +7794,7 @@ repeat158:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc01 // fmla v1.2d, v0.2d, v0.2d
 
-negligible159:
+negligible163:
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
 	FMOVQ 1056(R26), F0
@@ -7583,7 +7811,7 @@ negligible159:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat158
+	BNE repeat162
 	B advance
 
 Prune2:
@@ -7597,7 +7825,7 @@ Prune2:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat160:
+repeat164:
 	FMOVQ 1072(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1088(R26), F2
@@ -7639,7 +7867,7 @@ repeat160:
 	VADDV V1.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible161
+	BEQ negligible165
 	FMOVQ 768(R26), F1
 	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -7667,7 +7895,7 @@ repeat160:
 	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x4e61cc20 // fmla v0.2d, v1.2d, v1.2d
 
-negligible161:
+negligible165:
 	FMOVQ 0(R6), F1
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -7683,7 +7911,7 @@ negligible161:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible162
+	BEQ negligible166
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -7711,7 +7939,7 @@ negligible161:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc01 // fmla v1.2d, v0.2d, v0.2d
 
-negligible162:
+negligible166:
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
 	WORD $0x4ec23880 // zip1 v0.2d, v4.2d, v2.2d
@@ -7736,7 +7964,7 @@ negligible162:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat160
+	BNE repeat164
 	B advance
 
 Prune4:
@@ -7750,7 +7978,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat163:
+repeat167:
 	FMOVQ 1104(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1120(R26), F2
@@ -7833,7 +8061,7 @@ repeat163:
 	VADDV V1.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible164
+	BEQ negligible168
 	FMOVQ 768(R26), F1
 	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -7861,7 +8089,7 @@ repeat163:
 	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
 
-negligible164:
+negligible168:
 	WORD $0x4e62c4a1 // fmaxnm v1.2d, v5.2d, v2.2d
 	WORD $0x4ee2c4a2 // fminnm v2.2d, v5.2d, v2.2d
 	WORD $0x4ee2d465 // fsub v5.2d, v3.2d, v2.2d
@@ -7875,7 +8103,7 @@ negligible164:
 	VADDV V2.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible165
+	BEQ negligible169
 	FMOVQ 768(R26), F2
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	VMOVI $0, V5.B16
@@ -7903,7 +8131,7 @@ negligible164:
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
 	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
 
-negligible165:
+negligible169:
 	WORD $0x4ee0d462 // fsub v2.2d, v3.2d, v0.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c42 // and v2.16b, v2.16b, v5.16b
@@ -7915,7 +8143,7 @@ negligible165:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible166
+	BEQ negligible170
 	FMOVQ 768(R26), F0
 	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
 	VMOVI $0, V2.B16
@@ -7943,7 +8171,7 @@ negligible165:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc03 // fmla v3.2d, v0.2d, v0.2d
 
-negligible166:
+negligible170:
 	FMOVQ 0(R6), F0
 	ADD $56, R0, R16
 	VLD1R (R16), [V2.D2]
@@ -7959,7 +8187,7 @@ negligible166:
 	VADDV V2.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible167
+	BEQ negligible171
 	FMOVQ 768(R26), F2
 	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -7987,7 +8215,7 @@ negligible166:
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 
-negligible167:
+negligible171:
 	FMOVQ F0, 0(R6)
 	WORD $0x4ee1c500 // fminnm v0.2d, v8.2d, v1.2d
 	WORD $0x4ee4c400 // fminnm v0.2d, v0.2d, v4.2d
@@ -8028,7 +8256,7 @@ negligible167:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat163
+	BNE repeat167
 	B advance
 
 Prune8:
@@ -8042,7 +8270,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat168:
+repeat172:
 	FMOVQ 1168(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1184(R26), F2
@@ -8227,7 +8455,7 @@ repeat168:
 	VADDV V6.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible169
+	BEQ negligible173
 	FMOVQ 768(R26), F6
 	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8255,7 +8483,7 @@ repeat168:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
 
-negligible169:
+negligible173:
 	WORD $0x4e61c606 // fmaxnm v6.2d, v16.2d, v1.2d
 	WORD $0x4ee1c601 // fminnm v1.2d, v16.2d, v1.2d
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
@@ -8269,7 +8497,7 @@ negligible169:
 	VADDV V1.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible170
+	BEQ negligible174
 	FMOVQ 768(R26), F1
 	WORD $0x4eead421 // fsub v1.2d, v1.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8297,7 +8525,7 @@ negligible169:
 	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x4e61cc24 // fmla v4.2d, v1.2d, v1.2d
 
-negligible170:
+negligible174:
 	WORD $0x4e6bc4a1 // fmaxnm v1.2d, v5.2d, v11.2d
 	WORD $0x4eebc4a5 // fminnm v5.2d, v5.2d, v11.2d
 	WORD $0x4ee5d48a // fsub v10.2d, v4.2d, v5.2d
@@ -8311,7 +8539,7 @@ negligible170:
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible171
+	BEQ negligible175
 	FMOVQ 768(R26), F5
 	WORD $0x4eead4a5 // fsub v5.2d, v5.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8339,7 +8567,7 @@ negligible170:
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
 
-negligible171:
+negligible175:
 	WORD $0x4e62c5c5 // fmaxnm v5.2d, v14.2d, v2.2d
 	WORD $0x4ee2c5c2 // fminnm v2.2d, v14.2d, v2.2d
 	WORD $0x4ee2d48a // fsub v10.2d, v4.2d, v2.2d
@@ -8353,7 +8581,7 @@ negligible171:
 	VADDV V2.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible172
+	BEQ negligible176
 	FMOVQ 768(R26), F2
 	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8381,7 +8609,7 @@ negligible171:
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
 	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
 
-negligible172:
+negligible176:
 	WORD $0x4e6fc522 // fmaxnm v2.2d, v9.2d, v15.2d
 	WORD $0x4eefc529 // fminnm v9.2d, v9.2d, v15.2d
 	WORD $0x4ee9d48a // fsub v10.2d, v4.2d, v9.2d
@@ -8395,7 +8623,7 @@ negligible172:
 	VADDV V9.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible173
+	BEQ negligible177
 	FMOVQ 768(R26), F9
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8423,7 +8651,7 @@ negligible172:
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x4e69cd24 // fmla v4.2d, v9.2d, v9.2d
 
-negligible173:
+negligible177:
 	WORD $0x4e63c5a9 // fmaxnm v9.2d, v13.2d, v3.2d
 	WORD $0x4ee3c5a3 // fminnm v3.2d, v13.2d, v3.2d
 	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
@@ -8437,7 +8665,7 @@ negligible173:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible174
+	BEQ negligible178
 	FMOVQ 768(R26), F3
 	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -8465,7 +8693,7 @@ negligible173:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
 
-negligible174:
+negligible178:
 	WORD $0x4ee0d483 // fsub v3.2d, v4.2d, v0.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1c63 // and v3.16b, v3.16b, v10.16b
@@ -8477,7 +8705,7 @@ negligible174:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible175
+	BEQ negligible179
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -8505,7 +8733,7 @@ negligible174:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc04 // fmla v4.2d, v0.2d, v0.2d
 
-negligible175:
+negligible179:
 	FMOVQ 0(R6), F0
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -8521,7 +8749,7 @@ negligible175:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible176
+	BEQ negligible180
 	FMOVQ 768(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
@@ -8549,7 +8777,7 @@ negligible175:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc60 // fmla v0.2d, v3.2d, v3.2d
 
-negligible176:
+negligible180:
 	FMOVQ F0, 0(R6)
 	WORD $0x4ee9c500 // fminnm v0.2d, v8.2d, v9.2d
 	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
@@ -8622,7 +8850,7 @@ negligible176:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat168
+	BNE repeat172
 	B advance
 
 Track:
@@ -8639,7 +8867,7 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep177:
+sweep181:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R24
@@ -8661,7 +8889,7 @@ sweep177:
 	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep177
+	BLO sweep181
 	B advance
 
 Frozen:
@@ -8677,7 +8905,7 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep178:
+sweep182:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
@@ -8691,7 +8919,7 @@ sweep178:
 	FMOVQ F2, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep178
+	BLO sweep182
 	B advance
 
 BitWide:
@@ -8711,10 +8939,10 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat179:
+repeat183:
 	EORW R13, R13, R13
 
-sweep180:
+sweep184:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R23
@@ -8757,14 +8985,14 @@ sweep180:
 	FMOVQ F1, 16(R22)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep180
+	BLO sweep184
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat179
+	BNE repeat183
 	B advance
 
 JoinWide:
@@ -8783,7 +9011,7 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep181:
+sweep185:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R23
@@ -8806,7 +9034,7 @@ sweep181:
 	FMOVQ F2, 0(R20)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep181
+	BLO sweep185
 	B advance
 
 TrackWide:
@@ -8823,7 +9051,7 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep182:
+sweep186:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R21
@@ -8844,7 +9072,7 @@ sweep182:
 	FMOVQ F2, 0(R24)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep182
+	BLO sweep186
 	B advance
 
 Tag:
@@ -8861,7 +9089,7 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep183:
+sweep187:
 	ADD R10, R8, R25
 	FMOVQ 0(R25), F0
 	ADD R10<<1, R6, R19
@@ -8882,7 +9110,7 @@ sweep183:
 	FMOVQ F0, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep183
+	BLO sweep187
 	B advance
 
 Sort:
@@ -8890,7 +9118,7 @@ Sort:
 	ADD R1, R2, R2
 	MOVWU 36(R0), R3
 
-repeat184:
+repeat188:
 	MOVD 0(R2), R6
 	MOVD R6, R7
 	MOVWU R7, R6
@@ -8905,7 +9133,7 @@ repeat184:
 	FMOVQ F0, 0(R24)
 	ADD $8, R2, R2
 	SUBS $1, R3
-	BNE repeat184
+	BNE repeat188
 	B advance
 
 Fold:
@@ -8920,7 +9148,7 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep185:
+sweep189:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
@@ -8935,7 +9163,7 @@ sweep185:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible186
+	BEQ negligible190
 	FMOVQ 768(R26), F3
 	WORD $0x4ee2d462 // fsub v2.2d, v3.2d, v2.2d
 	VMOVI $0, V3.B16
@@ -8963,13 +9191,13 @@ sweep185:
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 
-negligible186:
+negligible190:
 	ADD R8, R2, R19
 	FMOVQ 0(R19), F29
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep185
+	BLO sweep189
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -8985,7 +9213,7 @@ negligible186:
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible187
+	BEQ negligible191
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -9013,7 +9241,7 @@ negligible186:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 
-negligible187:
+negligible191:
 	FMOVQ F2, 0(R6)
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
@@ -9039,7 +9267,7 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep188:
+sweep192:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
@@ -9053,7 +9281,7 @@ sweep188:
 	FMOVQ F3, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep188
+	BLO sweep192
 	B advance
 
 Transpose1:
@@ -9075,7 +9303,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat189:
+repeat193:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9087,7 +9315,7 @@ repeat189:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat189
+	BNE repeat193
 	B advance
 
 Transpose2:
@@ -9109,7 +9337,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat190:
+repeat194:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9127,7 +9355,7 @@ repeat190:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat190
+	BNE repeat194
 	B advance
 
 Sort2:
@@ -9149,7 +9377,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat191:
+repeat195:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9169,7 +9397,7 @@ repeat191:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat191
+	BNE repeat195
 	B advance
 
 Fill:
@@ -9180,12 +9408,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep192:
+sweep196:
 	ADD R6, R2, R23
 	FMOVQ F0, 0(R23)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep192
+	BLO sweep196
 	B advance
 
 Input:
@@ -9198,9 +9426,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped194
+	BLO grouped198
 
-group193:
+group197:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -9374,13 +9602,13 @@ group193:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group193
+	BHS group197
 
-grouped194:
+grouped198:
 	CMP $1, R6
-	BLO grouped196
+	BLO grouped200
 
-group195:
+group199:
 	FMOVQ 0(R3), F1
 	FMOVQ 752(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
@@ -9428,9 +9656,9 @@ group195:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group195
+	BHS group199
 
-grouped196:
+grouped200:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -9457,9 +9685,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
-	BLO grouped198
+	BLO grouped202
 
-group197:
+group201:
 	FMOVQ 0(R2), F29
 	WORD $0x4e7dd403 // fadd v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -9470,7 +9698,7 @@ group197:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep199:
+sweep203:
 	ADD R11, R7, R24
 	FMOVQ 0(R24), F6
 	ADD R11, R6, R25
@@ -9489,7 +9717,7 @@ sweep199:
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible200
+	BEQ negligible204
 	FMOVQ 768(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -9517,12 +9745,12 @@ sweep199:
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x4e67cce8 // fmla v8.2d, v7.2d, v7.2d
 
-negligible200:
+negligible204:
 	WORD $0x6ee61d03 // bif v3.16b, v8.16b, v6.16b
 	WORD $0x6ea61d04 // bit v4.16b, v8.16b, v6.16b
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep199
+	BLO sweep203
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
@@ -9533,9 +9761,9 @@ negligible200:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group197
+	BHS group201
 
-grouped198:
+grouped202:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -9554,16 +9782,16 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped202
+	BLO grouped206
 
-group201:
+group205:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep203:
+sweep207:
 	ADD R10, R6, R19
 	FMOVQ 0(R19), F4
 	ADD R10, R3, R20
@@ -9582,7 +9810,7 @@ sweep203:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible204
+	BEQ negligible208
 	FMOVQ 768(R26), F5
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -9610,64 +9838,7 @@ sweep203:
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
 
-negligible204:
-	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
-	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
-	ADD $16, R10, R10
-	CMP R8, R10
-	BLO sweep203
-	FMOVQ 1248(R26), F3
-	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
-	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
-	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
-	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
-	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
-	FMOVQ 0(R7), F29
-	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
-	FMOVQ F1, 0(R2)
-	ADD $16, R2, R2
-	ADD $16, R7, R7
-	SUB $1, R9, R9
-	CMP $1, R9
-	BHS group201
-
-grouped202:
-	B advance
-
-ListMax:
-	MOVWU 4(R0), R2
-	ADD R1, R2, R2
-	MOVWU 12(R0), R3
-	ADD R1, R3, R3
-	MOVWU 20(R0), R6
-	ADD R1, R6, R6
-	MOVWU 28(R0), R7
-	ADD R1, R7, R7
-	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
-	MOVWU 36(R0), R9
-	CMP $1, R9
-	BLO grouped206
-
-group205:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	VMOV V0.B16, V3.B16
-	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
-	EORW R10, R10, R10
-
-sweep207:
-	ADD R10, R6, R21
-	FMOVQ 0(R21), F4
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F5
-	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
-	VMOV V4.B16, V6.B16
-	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
-	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
+negligible208:
 	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
@@ -9694,6 +9865,63 @@ sweep207:
 grouped206:
 	B advance
 
+ListMax:
+	MOVWU 4(R0), R2
+	ADD R1, R2, R2
+	MOVWU 12(R0), R3
+	ADD R1, R3, R3
+	MOVWU 20(R0), R6
+	ADD R1, R6, R6
+	MOVWU 28(R0), R7
+	ADD R1, R7, R7
+	MOVWU 40(R0), R8
+	FMOVQ 944(R26), F0
+	MOVWU 36(R0), R9
+	CMP $1, R9
+	BLO grouped210
+
+group209:
+	FMOVQ 1248(R26), F1
+	FMOVQ 1248(R26), F2
+	VMOV V0.B16, V3.B16
+	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
+	EORW R10, R10, R10
+
+sweep211:
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F4
+	ADD R10, R3, R22
+	FMOVQ 0(R22), F5
+	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
+	VMOV V4.B16, V6.B16
+	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
+	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
+	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
+	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
+	ADD $16, R10, R10
+	CMP R8, R10
+	BLO sweep211
+	FMOVQ 1248(R26), F3
+	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ 1280(R26), F4
+	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
+	FMOVQ 1248(R26), F3
+	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
+	FMOVQ 1296(R26), F3
+	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
+	FMOVQ 0(R7), F29
+	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
+	FMOVQ F1, 0(R2)
+	ADD $16, R2, R2
+	ADD $16, R7, R7
+	SUB $1, R9, R9
+	CMP $1, R9
+	BHS group209
+
+grouped210:
+	B advance
+
 Best:
 	MOVWU 4(R0), R2
 	ADD R1, R2, R2
@@ -9706,7 +9934,7 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep208:
+sweep212:
 	ADD R8, R3, R23
 	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
@@ -9716,20 +9944,20 @@ sweep208:
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep208
+	BLO sweep212
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat209:
+repeat213:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat209
+	BNE repeat213
 	B advance
 
 Ratio:
@@ -9744,9 +9972,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped211
+	BLO grouped215
 
-group210:
+group214:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -9802,13 +10030,13 @@ group210:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group210
+	BHS group214
 
-grouped211:
+grouped215:
 	CMP $1, R7
-	BLO grouped213
+	BLO grouped217
 
-group212:
+group216:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -9825,9 +10053,9 @@ group212:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group212
+	BHS group216
 
-grouped213:
+grouped217:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -9856,7 +10084,7 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep214:
+sweep218:
 	LSR R11, R14, R15
 	AND R12, R15, R15
 	ADD R14, R7, R25
@@ -9897,7 +10125,7 @@ sweep214:
 	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep214
+	BLO sweep218
 	B advance
 
 CheckBack:
@@ -9914,7 +10142,7 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep215:
+sweep219:
 	ADD R10<<1, R6, R25
 	FMOVQ 0(R25), F0
 	FMOVQ 16(R25), F1
@@ -9941,7 +10169,7 @@ sweep215:
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible216
+	BEQ negligible220
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
 	WORD $0x4ee9d4c8 // fsub v8.2d, v6.2d, v9.2d
@@ -9993,7 +10221,7 @@ sweep215:
 	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible216:
+negligible220:
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
@@ -10011,7 +10239,7 @@ negligible216:
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible217
+	BEQ negligible221
 	FMOVQ 768(R26), F4
 	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
 	WORD $0x4ee7d486 // fsub v6.2d, v4.2d, v7.2d
@@ -10063,7 +10291,7 @@ negligible216:
 	WORD $0x4e64cc82 // fmla v2.2d, v4.2d, v4.2d
 	WORD $0x4e65cca3 // fmla v3.2d, v5.2d, v5.2d
 
-negligible217:
+negligible221:
 	ADD R10<<1, R7, R21
 	FMOVQ F2, 0(R21)
 	FMOVQ F3, 16(R21)
@@ -10090,7 +10318,7 @@ negligible217:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible218
+	BEQ negligible222
 	FMOVQ 768(R26), F0
 	WORD $0x4ee7d406 // fsub v6.2d, v0.2d, v7.2d
 	WORD $0x4ee8d407 // fsub v7.2d, v0.2d, v8.2d
@@ -10142,7 +10370,7 @@ negligible217:
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
 
-negligible218:
+negligible222:
 	WORD $0x4e65d420 // fadd v0.2d, v1.2d, v5.2d
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
@@ -10160,7 +10388,7 @@ negligible218:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible219
+	BEQ negligible223
 	FMOVQ 768(R26), F0
 	WORD $0x4ee4d401 // fsub v1.2d, v0.2d, v4.2d
 	WORD $0x4ee5d404 // fsub v4.2d, v0.2d, v5.2d
@@ -10212,13 +10440,13 @@ negligible218:
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
 
-negligible219:
+negligible223:
 	ADD R10<<1, R8, R24
 	FMOVQ F2, 0(R24)
 	FMOVQ F3, 16(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep215
+	BLO sweep219
 	B advance
 
 Link:
@@ -10231,7 +10459,7 @@ Link:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep220:
+sweep224:
 	MOVWU 48(R0), R9
 	MOVD R8, R10
 	AND R9, R10, R10
@@ -10239,7 +10467,7 @@ sweep220:
 	FMOVQ 0(R25), F0
 	MOVWU 52(R0), R9
 
-repeat221:
+repeat225:
 	FMOVQ 1312(R26), F1
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F29
@@ -10249,7 +10477,7 @@ repeat221:
 	ADD R1, R11, R11
 	MOVWU 36(R0), R12
 
-repeat222:
+repeat226:
 	FMOVQ 0(R11), F3
 	FMOVQ 960(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
@@ -10264,7 +10492,7 @@ repeat222:
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD $32, R11, R11
 	SUBS $1, R12
-	BNE repeat222
+	BNE repeat226
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
 	FMOVQ 976(R26), F3
@@ -10285,7 +10513,7 @@ repeat222:
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
 	MOVHU 2(R0), R11
 
-repeat223:
+repeat227:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
 	FMOVQ 960(R26), F3
@@ -10299,7 +10527,7 @@ repeat223:
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
-	BNE repeat223
+	BNE repeat227
 	FMOVQ 1328(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
@@ -10313,10 +10541,10 @@ repeat223:
 	ADD $16, R2, R2
 	ADD $16, R10, R10
 	SUBS $1, R9
-	BNE repeat221
+	BNE repeat225
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep220
+	BLO sweep224
 	B advance
 
 BitBack:
@@ -10335,10 +10563,10 @@ BitBack:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat224:
+repeat228:
 	EORW R11, R11, R11
 
-sweep225:
+sweep229:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -10356,7 +10584,7 @@ sweep225:
 	ADD R14, R12, R12
 	MOVWU 52(R0), R14
 
-repeat226:
+repeat230:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -10372,7 +10600,7 @@ repeat226:
 	WORD $0x6e661d05 // bsl v5.16b, v8.16b, v6.16b
 	MOVHU 2(R0), R15
 
-repeat227:
+repeat231:
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -10396,7 +10624,7 @@ repeat227:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible228
+	BEQ negligible232
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10424,7 +10652,7 @@ repeat227:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd69 // fmla v9.2d, v11.2d, v11.2d
 
-negligible228:
+negligible232:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -10439,7 +10667,7 @@ negligible228:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible229
+	BEQ negligible233
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10467,7 +10695,7 @@ negligible228:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd6a // fmla v10.2d, v11.2d, v11.2d
 
-negligible229:
+negligible233:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -10482,7 +10710,7 @@ negligible229:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible230
+	BEQ negligible234
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10510,7 +10738,7 @@ negligible229:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd67 // fmla v7.2d, v11.2d, v11.2d
 
-negligible230:
+negligible234:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
@@ -10525,7 +10753,7 @@ negligible230:
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible231
+	BEQ negligible235
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -10553,10 +10781,10 @@ negligible230:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible231:
+negligible235:
 	ADD $16, R12, R12
 	SUBS $1, R15
-	BNE repeat227
+	BNE repeat231
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -10580,7 +10808,7 @@ negligible231:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible232
+	BEQ negligible236
 	FMOVQ 768(R26), F9
 	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
 	VMOVI $0, V11.B16
@@ -10608,7 +10836,7 @@ negligible231:
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x4e69cd21 // fmla v1.2d, v9.2d, v9.2d
 
-negligible232:
+negligible236:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
@@ -10623,7 +10851,7 @@ negligible232:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible233
+	BEQ negligible237
 	FMOVQ 768(R26), F9
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -10651,7 +10879,7 @@ negligible232:
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x4e69cd22 // fmla v2.2d, v9.2d, v9.2d
 
-negligible233:
+negligible237:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
@@ -10666,7 +10894,7 @@ negligible233:
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible234
+	BEQ negligible238
 	FMOVQ 768(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -10694,7 +10922,7 @@ negligible233:
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible234:
+negligible238:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
@@ -10709,7 +10937,7 @@ negligible234:
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible235
+	BEQ negligible239
 	FMOVQ 768(R26), F5
 	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
 	VMOVI $0, V6.B16
@@ -10737,11 +10965,11 @@ negligible234:
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
 
-negligible235:
+negligible239:
 	ADD $16, R12, R12
 	ADD $16, R13, R13
 	SUBS $1, R14
-	BNE repeat226
+	BNE repeat230
 	ADD R9, R6, R22
 	FMOVQ 0(R22), F5
 	FMOVQ 16(R22), F6
@@ -10758,7 +10986,7 @@ negligible235:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible236
+	BEQ negligible240
 	FMOVQ 768(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -10786,7 +11014,7 @@ negligible235:
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x4e68cd07 // fmla v7.2d, v8.2d, v8.2d
 
-negligible236:
+negligible240:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -10800,7 +11028,7 @@ negligible236:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible237
+	BEQ negligible241
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -10828,7 +11056,7 @@ negligible236:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible237:
+negligible241:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -10846,7 +11074,7 @@ negligible237:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible238
+	BEQ negligible242
 	FMOVQ 768(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -10874,7 +11102,7 @@ negligible237:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible238:
+negligible242:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -10888,7 +11116,7 @@ negligible238:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible239
+	BEQ negligible243
 	FMOVQ 768(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
@@ -10916,7 +11144,7 @@ negligible238:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible239:
+negligible243:
 	ADD R9, R7, R23
 	FMOVQ F1, 0(R23)
 	FMOVQ F2, 16(R23)
@@ -10924,12 +11152,12 @@ negligible239:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep225
+	BLO sweep229
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat224
+	BNE repeat228
 	B advance
 
 BitBackSum:
@@ -10948,10 +11176,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat240:
+repeat244:
 	EORW R11, R11, R11
 
-sweep241:
+sweep245:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -10960,7 +11188,7 @@ sweep241:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat242:
+repeat246:
 	ADD R12, R3, R24
 	FMOVQ 0(R24), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -10979,7 +11207,7 @@ repeat242:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible243
+	BEQ negligible247
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11007,7 +11235,7 @@ repeat242:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc7 // fmla v7.2d, v6.2d, v6.2d
 
-negligible243:
+negligible247:
 	WORD $0x6ee51ce1 // bif v1.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce3 // bit v3.16b, v7.16b, v5.16b
 	ADD R12<<1, R2, R19
@@ -11025,7 +11253,7 @@ negligible243:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible244
+	BEQ negligible248
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11053,12 +11281,12 @@ negligible243:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc7 // fmla v7.2d, v6.2d, v6.2d
 
-negligible244:
+negligible248:
 	WORD $0x6ee51ce2 // bif v2.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat242
+	BNE repeat246
 	ADD R9, R6, R20
 	FMOVQ 0(R20), F5
 	FMOVQ 16(R20), F6
@@ -11075,7 +11303,7 @@ negligible244:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible245
+	BEQ negligible249
 	FMOVQ 768(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -11103,7 +11331,7 @@ negligible244:
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x4e68cd07 // fmla v7.2d, v8.2d, v8.2d
 
-negligible245:
+negligible249:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -11117,7 +11345,7 @@ negligible245:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible246
+	BEQ negligible250
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11145,7 +11373,7 @@ negligible245:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible246:
+negligible250:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -11163,7 +11391,7 @@ negligible246:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible247
+	BEQ negligible251
 	FMOVQ 768(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -11191,7 +11419,7 @@ negligible246:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible247:
+negligible251:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -11205,7 +11433,7 @@ negligible247:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible248
+	BEQ negligible252
 	FMOVQ 768(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
@@ -11233,7 +11461,7 @@ negligible247:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible248:
+negligible252:
 	ADD R9, R7, R21
 	FMOVQ F1, 0(R21)
 	FMOVQ F2, 16(R21)
@@ -11241,12 +11469,12 @@ negligible248:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep241
+	BLO sweep245
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat240
+	BNE repeat244
 	B advance
 
 Forward:
@@ -11254,122 +11482,109 @@ Forward:
 	ADD R1, R2, R2
 	MOVWU 12(R0), R3
 	ADD R1, R3, R3
-	MOVWU 16(R0), R6
-	ADD R1, R6, R6
-	FMOVQ 0(R6), F0
-	FMOVQ 16(R6), F1
 	MOVWU 36(R0), R6
 	MOVD $16, R16
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep249:
+sweep253:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
 	ADD R8, R1, R22
-	FMOVQ 0(R22), F2
+	FMOVQ 0(R22), F0
 	ADD R9, R1, R23
-	FMOVQ 0(R23), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	FMOVQ 0(R23), F1
+	ADD R10, R1, R24
+	FMOVQ 0(R24), F2
+	ADD R11, R1, R25
+	FMOVQ 0(R25), F3
+	MOVWU 16(R0), R8
+	ADD R1, R8, R8
+	FMOVQ 0(R8), F4
+	FMOVQ 16(R8), F5
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee1d404 // fsub v4.2d, v0.2d, v1.2d
+	WORD $0x4ee3d446 // fsub v6.2d, v2.2d, v3.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
+	WORD $0x4ee5c481 // fminnm v1.2d, v4.2d, v5.2d
 	FMOVQ 768(R26), F3
-	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
+	WORD $0x6ee1e461 // fcmgt v1.2d, v3.2d, v1.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	VADDV V3.S4, V29
+	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
+	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible250
-	FMOVQ 768(R26), F3
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	VMOVI $0, V4.B16
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 832(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 864(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 896(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 928(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	BEQ negligible254
+	FMOVQ 768(R26), F1
+	WORD $0x4ee4d423 // fsub v3.2d, v1.2d, v4.2d
+	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
+	VMOVI $0, V1.B16
+	VMOVI $0, V5.B16
+	WORD $0x4e61c461 // fmaxnm v1.2d, v3.2d, v1.2d
+	WORD $0x4e65c485 // fmaxnm v5.2d, v4.2d, v5.2d
+	FMOVQ 800(R26), F3
+	FMOVQ 816(R26), F4
+	FMOVQ 816(R26), F6
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
+	FMOVQ 832(R26), F3
+	FMOVQ 832(R26), F7
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 848(R26), F4
+	FMOVQ 848(R26), F6
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 864(R26), F3
+	FMOVQ 864(R26), F7
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 880(R26), F4
+	FMOVQ 880(R26), F6
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 896(R26), F3
+	FMOVQ 896(R26), F7
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 912(R26), F4
+	FMOVQ 912(R26), F6
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 928(R26), F3
+	FMOVQ 928(R26), F7
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	WORD $0x6e67dca3 // fmul v3.2d, v5.2d, v7.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x4e61cc20 // fmla v0.2d, v1.2d, v1.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible250:
-	ADD R7, R2, R24
-	FMOVQ F2, 0(R24)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R25
-	FMOVQ 0(R25), F2
-	ADD R9, R1, R19
-	FMOVQ 0(R19), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
-	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 768(R26), F3
-	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	VADDV V3.S4, V29
-	FMOVS F29, R8
-	TST R8, R8
-	BEQ negligible251
-	FMOVQ 768(R26), F3
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	VMOVI $0, V4.B16
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 832(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 864(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 896(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
-	FMOVQ 928(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
-	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
-
-negligible251:
-	ADD R7, R2, R20
-	FMOVQ F2, 16(R20)
+negligible254:
+	ADD R7, R2, R19
+	FMOVQ F0, 0(R19)
+	FMOVQ F2, 16(R19)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep249
+	BLO sweep253
 	B advance
 
 Backward:
@@ -11383,266 +11598,248 @@ Backward:
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
 	ADD R1, R6, R6
-	MOVWU 16(R0), R7
-	ADD R1, R7, R7
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
 	MOVWU 36(R0), R7
 	MOVD $16, R16
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep252:
+sweep255:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	ADD R9, R1, R21
-	FMOVQ 0(R21), F6
-	ADD R10, R1, R22
-	FMOVQ 0(R22), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 768(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible253
-	FMOVQ 768(R26), F9
-	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac529 // fmaxnm v9.2d, v9.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x4e69cd28 // fmla v8.2d, v9.2d, v9.2d
-
-negligible253:
-	ADD R8, R3, R23
-	FMOVQ F8, 0(R23)
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4ee6d408 // fsub v8.2d, v0.2d, v6.2d
-	WORD $0x4ee7d42a // fsub v10.2d, v1.2d, v7.2d
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
+	ADD R9, R1, R20
+	FMOVQ 0(R20), F4
+	ADD R10, R1, R21
+	FMOVQ 0(R21), F5
+	ADD R11, R1, R22
+	FMOVQ 0(R22), F6
+	ADD R12, R1, R23
+	FMOVQ 0(R23), F7
+	MOVWU 16(R0), R13
+	ADD R1, R13, R13
+	FMOVQ 0(R13), F8
+	FMOVQ 16(R13), F9
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4ee5d488 // fsub v8.2d, v4.2d, v5.2d
+	WORD $0x4ee7d4ca // fsub v10.2d, v6.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
+	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	WORD $0x4ee9c505 // fminnm v5.2d, v8.2d, v9.2d
 	FMOVQ 768(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible254
-	FMOVQ 768(R26), F6
-	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4c8 // fsub v8.2d, v6.2d, v9.2d
-	VMOVI $0, V6.B16
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R13
+	TST R13, R13
+	BEQ negligible256
+	FMOVQ 768(R26), F5
+	WORD $0x4ee8d4a7 // fsub v7.2d, v5.2d, v8.2d
+	WORD $0x4ee9d4a8 // fsub v8.2d, v5.2d, v9.2d
+	VMOVI $0, V5.B16
 	VMOVI $0, V9.B16
-	WORD $0x4e66c4e6 // fmaxnm v6.2d, v7.2d, v6.2d
+	WORD $0x4e65c4e5 // fmaxnm v5.2d, v7.2d, v5.2d
 	WORD $0x4e69c509 // fmaxnm v9.2d, v8.2d, v9.2d
 	FMOVQ 800(R26), F7
 	FMOVQ 816(R26), F8
 	FMOVQ 816(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
 	FMOVQ 832(R26), F7
 	FMOVQ 832(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 848(R26), F8
 	FMOVQ 848(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 864(R26), F7
 	FMOVQ 864(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 880(R26), F8
 	FMOVQ 880(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 896(R26), F7
 	FMOVQ 896(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 912(R26), F8
 	FMOVQ 912(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 928(R26), F7
 	FMOVQ 928(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
+	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
 	WORD $0x6e6bdd27 // fmul v7.2d, v9.2d, v11.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
-	WORD $0x4e66ccc0 // fmla v0.2d, v6.2d, v6.2d
-	WORD $0x4e67cce1 // fmla v1.2d, v7.2d, v7.2d
+	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
+	WORD $0x4e67cce6 // fmla v6.2d, v7.2d, v7.2d
 
-negligible254:
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
+negligible256:
+	ADD R8, R3, R24
+	FMOVQ F4, 0(R24)
+	FMOVQ F6, 16(R24)
 	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
+	FMOVQ 0(R25), F4
 	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 768(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible255
-	FMOVQ 768(R26), F9
-	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac529 // fmaxnm v9.2d, v9.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x4e69cd28 // fmla v8.2d, v9.2d, v9.2d
-
-negligible255:
-	ADD R8, R3, R20
-	FMOVQ F8, 16(R20)
-	ADD R8, R2, R21
-	FMOVQ 16(R21), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	WORD $0x4ee7d46a // fsub v10.2d, v3.2d, v7.2d
+	FMOVQ 0(R19), F5
+	ADD R11, R1, R20
+	FMOVQ 0(R20), F6
+	ADD R12, R1, R21
+	FMOVQ 0(R21), F7
+	ADD R8, R2, R22
+	FMOVQ 0(R22), F8
+	FMOVQ 16(R22), F9
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x4e66d526 // fadd v6.2d, v9.2d, v6.2d
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4ee4d408 // fsub v8.2d, v0.2d, v4.2d
+	WORD $0x4ee5d42a // fsub v10.2d, v1.2d, v5.2d
+	WORD $0x4ee6d44b // fsub v11.2d, v2.2d, v6.2d
+	WORD $0x4ee7d46c // fsub v12.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
+	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
+	WORD $0x4e291d89 // and v9.16b, v12.16b, v9.16b
+	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
-	FMOVQ 768(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4eeac504 // fminnm v4.2d, v8.2d, v10.2d
+	WORD $0x4eebc484 // fminnm v4.2d, v4.2d, v11.2d
+	WORD $0x4ee9c484 // fminnm v4.2d, v4.2d, v9.2d
+	FMOVQ 768(R26), F5
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible256
-	FMOVQ 768(R26), F6
-	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4c8 // fsub v8.2d, v6.2d, v9.2d
-	VMOVI $0, V6.B16
+	BEQ negligible257
+	FMOVQ 768(R26), F4
+	WORD $0x4ee8d485 // fsub v5.2d, v4.2d, v8.2d
+	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
+	WORD $0x4eebd487 // fsub v7.2d, v4.2d, v11.2d
+	WORD $0x4ee9d48a // fsub v10.2d, v4.2d, v9.2d
+	VMOVI $0, V4.B16
+	VMOVI $0, V8.B16
 	VMOVI $0, V9.B16
-	WORD $0x4e66c4e6 // fmaxnm v6.2d, v7.2d, v6.2d
-	WORD $0x4e69c509 // fmaxnm v9.2d, v8.2d, v9.2d
+	VMOVI $0, V11.B16
+	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
+	WORD $0x4e68c4c5 // fmaxnm v5.2d, v6.2d, v8.2d
+	WORD $0x4e69c4e6 // fmaxnm v6.2d, v7.2d, v9.2d
+	WORD $0x4e6bc54b // fmaxnm v11.2d, v10.2d, v11.2d
 	FMOVQ 800(R26), F7
 	FMOVQ 816(R26), F8
+	FMOVQ 816(R26), F9
 	FMOVQ 816(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
+	FMOVQ 816(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
 	FMOVQ 832(R26), F7
-	FMOVQ 832(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 832(R26), F13
+	FMOVQ 832(R26), F14
+	FMOVQ 832(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 848(R26), F8
+	FMOVQ 848(R26), F9
 	FMOVQ 848(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 848(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
 	FMOVQ 864(R26), F7
-	FMOVQ 864(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 864(R26), F13
+	FMOVQ 864(R26), F14
+	FMOVQ 864(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 880(R26), F8
+	FMOVQ 880(R26), F9
 	FMOVQ 880(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 880(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
 	FMOVQ 896(R26), F7
-	FMOVQ 896(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 896(R26), F13
+	FMOVQ 896(R26), F14
+	FMOVQ 896(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 912(R26), F8
+	FMOVQ 912(R26), F9
 	FMOVQ 912(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 912(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
 	FMOVQ 928(R26), F7
-	FMOVQ 928(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
-	WORD $0x6e6bdd27 // fmul v7.2d, v9.2d, v11.2d
+	FMOVQ 928(R26), F13
+	FMOVQ 928(R26), F14
+	FMOVQ 928(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
+	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
+	WORD $0x6e6fdd67 // fmul v7.2d, v11.2d, v15.2d
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
+	WORD $0x4e64cc80 // fmla v0.2d, v4.2d, v4.2d
+	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
 	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible256:
+negligible257:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep252
+	BLO sweep255
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -11658,7 +11855,7 @@ negligible256:
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible257
+	BEQ negligible258
 	FMOVQ 768(R26), F2
 	WORD $0x4ee4d443 // fsub v3.2d, v2.2d, v4.2d
 	WORD $0x4ee5d444 // fsub v4.2d, v2.2d, v5.2d
@@ -11710,7 +11907,7 @@ negligible256:
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible257:
+negligible258:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -11730,15 +11927,15 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat258:
+repeat259:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
-	ADD R8, R3, R22
-	FMOVQ 0(R22), F2
-	ADD R9, R3, R23
-	FMOVQ 0(R23), F3
+	ADD R8, R3, R23
+	FMOVQ 0(R23), F2
+	ADD R9, R3, R24
+	FMOVQ 0(R24), F3
 	WORD $0x4e60d444 // fadd v4.2d, v2.2d, v0.2d
 	WORD $0x4e60d465 // fadd v5.2d, v3.2d, v0.2d
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
@@ -11758,7 +11955,7 @@ repeat258:
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible259
+	BEQ negligible260
 	FMOVQ 768(R26), F2
 	WORD $0x4ee6d443 // fsub v3.2d, v2.2d, v6.2d
 	WORD $0x4ee7d446 // fsub v6.2d, v2.2d, v7.2d
@@ -11810,13 +12007,13 @@ repeat258:
 	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
 	WORD $0x4e63cc65 // fmla v5.2d, v3.2d, v3.2d
 
-negligible259:
+negligible260:
 	FMOVQ F4, 0(R2)
 	FMOVQ F5, 16(R2)
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat258
+	BNE repeat259
 	B advance
 
 BackwardPairs:
@@ -11828,191 +12025,125 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	MOVWU 16(R0), R8
-	ADD R1, R8, R8
-	FMOVQ 0(R8), F0
-	FMOVQ 16(R8), F0
 	FMOVQ 1248(R26), F0
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat260:
+repeat261:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	MOVWU 16(R0), R11
-	ADD R1, R11, R11
-	FMOVQ 0(R11), F4
-	FMOVQ 16(R11), F5
-	FMOVQ 0(R7), F6
-	FMOVQ 16(R7), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-	WORD $0x4ee7d506 // fsub v6.2d, v8.2d, v7.2d
-	WORD $0x4ee5d48a // fsub v10.2d, v4.2d, v5.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	WORD $0x4ee9c4c5 // fminnm v5.2d, v6.2d, v9.2d
-	FMOVQ 768(R26), F7
-	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R11
-	TST R11, R11
-	BEQ negligible261
-	FMOVQ 768(R26), F5
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	WORD $0x4ee9d4a7 // fsub v7.2d, v5.2d, v9.2d
-	VMOVI $0, V5.B16
-	VMOVI $0, V9.B16
-	WORD $0x4e65c4c5 // fmaxnm v5.2d, v6.2d, v5.2d
-	WORD $0x4e69c4e9 // fmaxnm v9.2d, v7.2d, v9.2d
-	FMOVQ 800(R26), F6
-	FMOVQ 816(R26), F7
-	FMOVQ 816(R26), F10
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
-	FMOVQ 832(R26), F6
-	FMOVQ 832(R26), F11
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 848(R26), F7
-	FMOVQ 848(R26), F10
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 864(R26), F6
-	FMOVQ 864(R26), F11
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 880(R26), F7
-	FMOVQ 880(R26), F10
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 896(R26), F6
-	FMOVQ 896(R26), F11
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 912(R26), F7
-	FMOVQ 912(R26), F10
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 928(R26), F6
-	FMOVQ 928(R26), F11
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
-	WORD $0x6e6bdd26 // fmul v6.2d, v9.2d, v11.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x4e65cca8 // fmla v8.2d, v5.2d, v5.2d
-	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
-
-negligible261:
-	ADD R9, R2, R24
-	FMOVQ F8, 0(R24)
-	ADD R10, R2, R25
-	FMOVQ F4, 0(R25)
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
-	ADD R9, R3, R19
-	FMOVQ 0(R19), F6
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4ee4d406 // fsub v6.2d, v0.2d, v4.2d
-	WORD $0x4ee5d428 // fsub v8.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
+	MOVWU 16(R0), R11
+	ADD R1, R11, R11
+	FMOVQ 0(R11), F6
+	FMOVQ 16(R11), F7
+	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
+	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
+	WORD $0x4ee4d4ca // fsub v10.2d, v6.2d, v4.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
+	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
+	WORD $0x4ee9c4e4 // fminnm v4.2d, v7.2d, v9.2d
 	FMOVQ 768(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
+	FMOVS F29, R11
+	TST R11, R11
 	BEQ negligible262
 	FMOVQ 768(R26), F4
-	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
-	WORD $0x4ee7d486 // fsub v6.2d, v4.2d, v7.2d
+	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
+	WORD $0x4ee9d487 // fsub v7.2d, v4.2d, v9.2d
 	VMOVI $0, V4.B16
-	VMOVI $0, V7.B16
+	VMOVI $0, V9.B16
 	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
-	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
+	WORD $0x4e69c4e9 // fmaxnm v9.2d, v7.2d, v9.2d
 	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F6
-	FMOVQ 816(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
+	FMOVQ 816(R26), F7
+	FMOVQ 816(R26), F10
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4e69ccaa // fmla v10.2d, v5.2d, v9.2d
 	FMOVQ 832(R26), F5
-	FMOVQ 832(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 848(R26), F6
-	FMOVQ 848(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 832(R26), F11
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 848(R26), F7
+	FMOVQ 848(R26), F10
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 864(R26), F5
-	FMOVQ 864(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 880(R26), F6
-	FMOVQ 880(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 864(R26), F11
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 880(R26), F7
+	FMOVQ 880(R26), F10
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 896(R26), F5
-	FMOVQ 896(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 912(R26), F6
-	FMOVQ 912(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 896(R26), F11
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 912(R26), F7
+	FMOVQ 912(R26), F10
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 928(R26), F5
-	FMOVQ 928(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 928(R26), F11
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
-	WORD $0x6e69dce5 // fmul v5.2d, v7.2d, v9.2d
+	WORD $0x6e6bdd25 // fmul v5.2d, v9.2d, v11.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x4e64cc80 // fmla v0.2d, v4.2d, v4.2d
-	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
+	WORD $0x4e64cc88 // fmla v8.2d, v4.2d, v4.2d
+	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
 
 negligible262:
+	ADD R9, R2, R25
+	FMOVQ F8, 0(R25)
+	ADD R10, R2, R19
+	FMOVQ F6, 0(R19)
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
-	ADD R10, R3, R20
+	ADD R9, R3, R20
 	FMOVQ 0(R20), F6
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	WORD $0x4ee4d468 // fsub v8.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	ADD R10, R3, R21
+	FMOVQ 0(R21), F7
+	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
+	WORD $0x4ee8d407 // fsub v7.2d, v0.2d, v8.2d
+	WORD $0x4ee6d42a // fsub v10.2d, v1.2d, v6.2d
+	WORD $0x4ee5d44b // fsub v11.2d, v2.2d, v5.2d
+	WORD $0x4ee4d46c // fsub v12.2d, v3.2d, v4.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
+	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
+	WORD $0x4e291d89 // and v9.16b, v12.16b, v9.16b
+	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
+	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
+	WORD $0x4eeac4e4 // fminnm v4.2d, v7.2d, v10.2d
+	WORD $0x4eebc484 // fminnm v4.2d, v4.2d, v11.2d
+	WORD $0x4ee9c484 // fminnm v4.2d, v4.2d, v9.2d
 	FMOVQ 768(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	FMOVQ 784(R26), F29
@@ -12022,61 +12153,109 @@ negligible262:
 	TST R9, R9
 	BEQ negligible263
 	FMOVQ 768(R26), F4
-	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
-	WORD $0x4ee7d486 // fsub v6.2d, v4.2d, v7.2d
+	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
+	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
+	WORD $0x4eebd487 // fsub v7.2d, v4.2d, v11.2d
+	WORD $0x4ee9d48a // fsub v10.2d, v4.2d, v9.2d
 	VMOVI $0, V4.B16
-	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V11.B16
 	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
-	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
-	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F6
+	WORD $0x4e68c4c5 // fmaxnm v5.2d, v6.2d, v8.2d
+	WORD $0x4e69c4e6 // fmaxnm v6.2d, v7.2d, v9.2d
+	WORD $0x4e6bc54b // fmaxnm v11.2d, v10.2d, v11.2d
+	FMOVQ 800(R26), F7
 	FMOVQ 816(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
-	FMOVQ 832(R26), F5
-	FMOVQ 832(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 848(R26), F6
+	FMOVQ 816(R26), F9
+	FMOVQ 816(R26), F10
+	FMOVQ 816(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
+	FMOVQ 832(R26), F7
+	FMOVQ 832(R26), F13
+	FMOVQ 832(R26), F14
+	FMOVQ 832(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 848(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 864(R26), F5
-	FMOVQ 864(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 880(R26), F6
+	FMOVQ 848(R26), F9
+	FMOVQ 848(R26), F10
+	FMOVQ 848(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	FMOVQ 864(R26), F7
+	FMOVQ 864(R26), F13
+	FMOVQ 864(R26), F14
+	FMOVQ 864(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 880(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 896(R26), F5
-	FMOVQ 896(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 912(R26), F6
+	FMOVQ 880(R26), F9
+	FMOVQ 880(R26), F10
+	FMOVQ 880(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	FMOVQ 896(R26), F7
+	FMOVQ 896(R26), F13
+	FMOVQ 896(R26), F14
+	FMOVQ 896(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 912(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 928(R26), F5
-	FMOVQ 928(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
-	WORD $0x6e69dce5 // fmul v5.2d, v7.2d, v9.2d
+	FMOVQ 912(R26), F9
+	FMOVQ 912(R26), F10
+	FMOVQ 912(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	FMOVQ 928(R26), F7
+	FMOVQ 928(R26), F13
+	FMOVQ 928(R26), F14
+	FMOVQ 928(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
+	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
+	WORD $0x6e6fdd67 // fmul v7.2d, v11.2d, v15.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x4e64cc82 // fmla v2.2d, v4.2d, v4.2d
-	WORD $0x4e65cca3 // fmla v3.2d, v5.2d, v5.2d
+	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
+	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
+	WORD $0x4e64cc80 // fmla v0.2d, v4.2d, v4.2d
+	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
 negligible263:
 	ADD $32, R7, R7
 	ADD $8, R6, R6
 	SUBS $1, R8
-	BNE repeat260
+	BNE repeat261
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -12157,7 +12336,7 @@ dispatch:
 	MOVHU 0(R0), R2
 	TST R2, R2
 	BEQ End
-	CMP $11, R2
+	CMP $13, R2
 	BHS dispatch265
 	CMP $1, R2
 	BEQ Check
@@ -12165,77 +12344,77 @@ dispatch:
 	BEQ Bit
 	CMP $3, R2
 	BEQ Join
-	CMP $6, R2
-	BEQ Prune1
-	CMP $7, R2
-	BEQ Prune2
 	CMP $8, R2
+	BEQ Prune1
+	CMP $9, R2
+	BEQ Prune2
+	CMP $10, R2
 	BEQ Prune4
 	B Prune8
 
 dispatch265:
-	CMP $18, R2
+	CMP $20, R2
 	BHS dispatch266
-	CMP $11, R2
-	BEQ Track
-	CMP $12, R2
-	BEQ Frozen
 	CMP $13, R2
-	BEQ BitWide
+	BEQ Track
 	CMP $14, R2
-	BEQ JoinWide
+	BEQ Frozen
 	CMP $15, R2
-	BEQ TrackWide
+	BEQ BitWide
 	CMP $16, R2
+	BEQ JoinWide
+	CMP $17, R2
+	BEQ TrackWide
+	CMP $18, R2
 	BEQ Tag
 	B Sort
 
 dispatch266:
-	CMP $31, R2
+	CMP $33, R2
 	BHS dispatch267
-	CMP $18, R2
-	BEQ Fold
-	CMP $19, R2
-	BEQ Untag
 	CMP $20, R2
-	BEQ Transpose1
+	BEQ Fold
 	CMP $21, R2
+	BEQ Untag
+	CMP $22, R2
+	BEQ Transpose1
+	CMP $23, R2
 	BEQ Transpose2
-	CMP $25, R2
+	CMP $27, R2
 	BEQ Sort2
-	CMP $29, R2
+	CMP $31, R2
 	BEQ Fill
 	B Input
 
 dispatch267:
-	CMP $38, R2
+	CMP $40, R2
 	BHS dispatch268
-	CMP $31, R2
-	BEQ SoftSCL
-	CMP $32, R2
-	BEQ ListSum
 	CMP $33, R2
-	BEQ ListMax
+	BEQ SoftSCL
 	CMP $34, R2
-	BEQ Best
+	BEQ ListSum
 	CMP $35, R2
-	BEQ Ratio
+	BEQ ListMax
 	CMP $36, R2
+	BEQ Best
+	CMP $37, R2
+	BEQ Ratio
+	CMP $38, R2
 	BEQ Seed
 	B CheckBack
 
 dispatch268:
-	CMP $38, R2
-	BEQ Link
-	CMP $39, R2
-	BEQ BitBack
 	CMP $40, R2
+	BEQ Link
+	CMP $41, R2
+	BEQ BitBack
+	CMP $42, R2
 	BEQ BitBackSum
-	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
 	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -12385,6 +12564,113 @@ sweep272:
 	BLO sweep272
 	B advance
 
+BitCheck:
+	MOVWU 4(R0), R2
+	ADD R1, R2, R2
+	MOVWU 28(R0), R3
+	ADD R1, R3, R3
+	MOVWU 8(R0), R6
+	ADD R1, R6, R6
+	MOVWU 32(R0), R7
+	MOVWU 12(R0), R8
+	ADD R1, R8, R8
+	MOVWU 32(R0), R9
+	ADD R6, R7, R7
+	ADD R8, R9, R9
+	FMOVQ 944(R26), F0
+	FMOVQ 944(R26), F1
+	MOVWU 36(R0), R10
+	VDUP R10, V2.D2
+	WORD $0x6ee24421 // ushl v1.2d, v1.2d, v2.2d
+	MOVWU 24(R0), R10
+	ADD R1, R10, R10
+	MOVWU 16(R0), R11
+	ADD R1, R11, R11
+	MOVWU 20(R0), R12
+	ADD R1, R12, R12
+	MOVWU 40(R0), R13
+	MOVHU 2(R0), R14
+
+rows273:
+	EORW R15, R15, R15
+
+sweep274:
+	LSR R14, R15, R5
+	AND $-16, R5, R5
+	ADD R15, R12, R24
+	FMOVQ 0(R24), F2
+	FMOVQ 960(R26), F3
+	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
+	FMOVQ 976(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 992(R26), F3
+	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
+	ADD R5<<1, R6, R25
+	FMOVQ 0(R25), F29
+	WORD $0x4e0203a3 // tbl v3.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R25), F29
+	WORD $0x4e0203a4 // tbl v4.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R8, R19
+	FMOVQ 0(R19), F29
+	WORD $0x4e0203a5 // tbl v5.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R19), F29
+	WORD $0x4e0203a6 // tbl v6.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R7, R20
+	FMOVQ 0(R20), F29
+	WORD $0x4e0203a7 // tbl v7.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R20), F29
+	WORD $0x4e0203a8 // tbl v8.16b, {v29.16b}, v2.16b
+	ADD R5<<1, R9, R21
+	FMOVQ 0(R21), F29
+	WORD $0x4e0203a9 // tbl v9.16b, {v29.16b}, v2.16b
+	FMOVQ 16(R21), F29
+	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
+	ADD R15, R11, R22
+	FMOVQ 0(R22), F10
+	WORD $0x4eea8c0b // cmtst v11.2d, v0.2d, v10.2d
+	VMOV V11.B16, V12.B16
+	WORD $0x6e631c8c // bsl v12.16b, v4.16b, v3.16b
+	WORD $0x6e65dd85 // fmul v5.2d, v12.2d, v5.2d
+	WORD $0x6eeb1c83 // bif v3.16b, v4.16b, v11.16b
+	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
+	ADD R15<<1, R2, R23
+	FMOVQ F5, 0(R23)
+	FMOVQ F3, 16(R23)
+	WORD $0x4eea8c24 // cmtst v4.2d, v1.2d, v10.2d
+	VMOV V4.B16, V6.B16
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	WORD $0x6e681ce4 // bsl v4.16b, v7.16b, v8.16b
+	WORD $0x6e62dc82 // fmul v2.2d, v4.2d, v2.2d
+	ADD R15<<1, R3, R24
+	FMOVQ F6, 0(R24)
+	FMOVQ F2, 16(R24)
+	WORD $0x6e66dca4 // fmul v4.2d, v5.2d, v6.2d
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
+	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
+	ADD R15<<1, R10, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F3, 16(R25)
+	ADD $16, R15, R15
+	CMP R13, R15
+	BLO sweep274
+	ADD R13<<1, R2, R2
+	ADD R13<<1, R3, R3
+	ADD R13<<1, R10, R10
+	MOVWU 44(R0), R15
+	ADD R15, R6, R6
+	ADD R15, R7, R7
+	ADD R15, R8, R8
+	ADD R15, R9, R9
+	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
+	WORD $0x4ee18421 // add v1.2d, v1.2d, v1.2d
+	MOVWU 28(R0), R15
+	ADD R1, R15, R15
+	CMP R15, R2
+	BLO rows273
+	B advance
+
 Prune1:
 	MOVWU 4(R0), R2
 	ADD R1, R2, R2
@@ -12396,7 +12682,7 @@ Prune1:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat273:
+repeat275:
 	FMOVQ 1024(R26), F0
 	FMOVQ 960(R26), F1
 	FMOVQ 960(R26), F2
@@ -12429,7 +12715,7 @@ repeat273:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat273
+	BNE repeat275
 	B advance
 
 Prune2:
@@ -12443,7 +12729,7 @@ Prune2:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat274:
+repeat276:
 	FMOVQ 1072(R26), F0
 	FMOVQ 1376(R26), F1
 	FMOVQ 1088(R26), F2
@@ -12503,7 +12789,7 @@ repeat274:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat274
+	BNE repeat276
 	B advance
 
 Prune4:
@@ -12517,7 +12803,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat275:
+repeat277:
 	FMOVQ 1104(R26), F0
 	FMOVQ 1408(R26), F1
 	FMOVQ 1120(R26), F2
@@ -12638,7 +12924,7 @@ repeat275:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat275
+	BNE repeat277
 	B advance
 
 Prune8:
@@ -12652,7 +12938,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat276:
+repeat278:
 	FMOVQ 1168(R26), F0
 	FMOVQ 1456(R26), F1
 	FMOVQ 1184(R26), F2
@@ -12919,7 +13205,7 @@ repeat276:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat276
+	BNE repeat278
 	B advance
 
 Track:
@@ -12936,29 +13222,29 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep277:
+sweep279:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F2
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F2
 	FMOVQ 960(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
 	FMOVQ 976(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F29
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0203a2 // tbl v2.16b, {v29.16b}, v2.16b
-	FMOVQ 0(R24), F29
+	FMOVQ 0(R19), F29
 	WORD $0x4efd8c23 // cmtst v3.2d, v1.2d, v29.2d
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R19
-	FMOVQ F2, 0(R19)
+	ADD R9, R2, R21
+	FMOVQ F2, 0(R21)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep277
+	BLO sweep279
 	B advance
 
 Frozen:
@@ -12974,21 +13260,21 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep278:
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
+sweep280:
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
 	WORD $0x6efd4442 // ushl v2.2d, v2.2d, v29.2d
 	WORD $0x4f505442 // shl v2.2d, v2.2d, #16
 	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	ADD R8, R6, R21
-	FMOVQ 0(R21), F29
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
-	ADD R8, R2, R22
-	FMOVQ F2, 0(R22)
+	ADD R8, R2, R24
+	FMOVQ F2, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep278
+	BLO sweep280
 	B advance
 
 BitWide:
@@ -13008,60 +13294,60 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat279:
+repeat281:
 	EORW R13, R13, R13
 
-sweep280:
+sweep282:
 	LSR R10, R13, R14
 	AND R11, R14, R14
-	ADD R13, R8, R23
-	MOVHU 0(R23), R15
-	MOVD R15, R5
-	AND $-2, R5, R5
-	ADD R5, R15, R15
-	ADD R15<<2, R14, R15
-	ADD R15<<1, R3, R24
-	FMOVD 0(R24), F1
-	FMOVD 16(R24), F2
-	ADD R15<<1, R6, R25
-	FMOVD 0(R25), F3
-	FMOVD 16(R25), F4
-	MOVHU 8(R23), R15
+	ADD R13, R8, R25
+	MOVHU 0(R25), R15
 	MOVD R15, R5
 	AND $-2, R5, R5
 	ADD R5, R15, R15
 	ADD R15<<2, R14, R15
 	ADD R15<<1, R3, R19
-	FMOVD 0(R19), F5
-	WORD $0x4ec53821 // zip1 v1.2d, v1.2d, v5.2d
-	FMOVD 16(R19), F5
-	WORD $0x4ec53842 // zip1 v2.2d, v2.2d, v5.2d
+	FMOVD 0(R19), F1
+	FMOVD 16(R19), F2
 	ADD R15<<1, R6, R20
-	FMOVD 0(R20), F5
+	FMOVD 0(R20), F3
+	FMOVD 16(R20), F4
+	MOVHU 8(R25), R15
+	MOVD R15, R5
+	AND $-2, R5, R5
+	ADD R5, R15, R15
+	ADD R15<<2, R14, R15
+	ADD R15<<1, R3, R21
+	FMOVD 0(R21), F5
+	WORD $0x4ec53821 // zip1 v1.2d, v1.2d, v5.2d
+	FMOVD 16(R21), F5
+	WORD $0x4ec53842 // zip1 v2.2d, v2.2d, v5.2d
+	ADD R15<<1, R6, R22
+	FMOVD 0(R22), F5
 	WORD $0x4ec53863 // zip1 v3.2d, v3.2d, v5.2d
-	FMOVD 16(R20), F5
+	FMOVD 16(R22), F5
 	WORD $0x4ec53884 // zip1 v4.2d, v4.2d, v5.2d
-	ADD R13, R7, R21
-	FMOVQ 0(R21), F29
+	ADD R13, R7, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
 	VMOV V5.B16, V6.B16
 	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
 	WORD $0x6e63dcc3 // fmul v3.2d, v6.2d, v3.2d
 	WORD $0x6ee51c41 // bif v1.16b, v2.16b, v5.16b
 	WORD $0x6e64dc21 // fmul v1.2d, v1.2d, v4.2d
-	ADD R13<<1, R2, R22
-	FMOVQ F3, 0(R22)
-	FMOVQ F1, 16(R22)
+	ADD R13<<1, R2, R24
+	FMOVQ F3, 0(R24)
+	FMOVQ F1, 16(R24)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep280
+	BLO sweep282
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat279
+	BNE repeat281
 	B advance
 
 JoinWide:
@@ -13080,30 +13366,30 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep281:
+sweep283:
 	MOVD R10, R11
 	AND R8, R11, R11
-	ADD R10, R7, R23
-	MOVHU 0(R23), R12
+	ADD R10, R7, R25
+	MOVHU 0(R25), R12
 	ADD R12<<3, R11, R12
-	ADD R12, R3, R24
-	FMOVD 0(R24), F2
-	MOVHU 8(R23), R12
+	ADD R12, R3, R19
+	FMOVD 0(R19), F2
+	MOVHU 8(R25), R12
 	ADD R12<<3, R11, R12
-	ADD R12, R3, R25
-	FMOVD 0(R25), F3
+	ADD R12, R3, R20
+	FMOVD 0(R20), F3
 	WORD $0x4ec33842 // zip1 v2.2d, v2.2d, v3.2d
-	ADD R10, R6, R19
-	FMOVQ 0(R19), F29
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e3d1c23 // and v3.16b, v1.16b, v29.16b
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
 	WORD $0x6e241c42 // eor v2.16b, v2.16b, v4.16b
-	ADD R10, R2, R20
-	FMOVQ F2, 0(R20)
+	ADD R10, R2, R22
+	FMOVQ F2, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep281
+	BLO sweep283
 	B advance
 
 TrackWide:
@@ -13120,28 +13406,28 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep282:
+sweep284:
 	MOVD R9, R10
 	AND R7, R10, R10
-	ADD R9, R6, R21
-	MOVHU 0(R21), R11
+	ADD R9, R6, R23
+	MOVHU 0(R23), R11
 	ADD R11<<3, R10, R11
-	ADD R11, R3, R22
-	FMOVD 0(R22), F2
-	MOVHU 8(R21), R11
+	ADD R11, R3, R24
+	FMOVD 0(R24), F2
+	MOVHU 8(R23), R11
 	ADD R11<<3, R10, R11
-	ADD R11, R3, R23
-	FMOVD 0(R23), F3
+	ADD R11, R3, R25
+	FMOVD 0(R25), F3
 	WORD $0x4ec33842 // zip1 v2.2d, v2.2d, v3.2d
-	FMOVQ 0(R21), F29
+	FMOVQ 0(R23), F29
 	WORD $0x4efd8c23 // cmtst v3.2d, v1.2d, v29.2d
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
 	WORD $0x6e231c42 // eor v2.16b, v2.16b, v3.16b
-	ADD R9, R2, R24
-	FMOVQ F2, 0(R24)
+	ADD R9, R2, R19
+	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep282
+	BLO sweep284
 	B advance
 
 Tag:
@@ -13158,28 +13444,28 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep283:
-	ADD R10, R8, R25
-	FMOVQ 0(R25), F0
-	ADD R10<<1, R6, R19
-	FMOVQ 0(R19), F1
+sweep285:
+	ADD R10, R8, R20
+	FMOVQ 0(R20), F0
+	ADD R10<<1, R6, R21
+	FMOVQ 0(R21), F1
 	WORD $0x4e201c21 // and v1.16b, v1.16b, v0.16b
-	ADD R10<<1, R7, R20
-	FMOVQ 0(R20), F29
+	ADD R10<<1, R7, R22
+	FMOVQ 0(R22), F29
 	WORD $0x4ebd1c21 // orr v1.16b, v1.16b, v29.16b
-	FMOVQ 16(R19), F2
+	FMOVQ 16(R21), F2
 	WORD $0x4e201c40 // and v0.16b, v2.16b, v0.16b
-	FMOVQ 16(R20), F29
+	FMOVQ 16(R22), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	WORD $0x4e60c422 // fmaxnm v2.2d, v1.2d, v0.2d
 	WORD $0x4ee0c420 // fminnm v0.2d, v1.2d, v0.2d
-	ADD R10, R2, R21
-	FMOVQ F2, 0(R21)
-	ADD R10, R3, R22
-	FMOVQ F0, 0(R22)
+	ADD R10, R2, R23
+	FMOVQ F2, 0(R23)
+	ADD R10, R3, R24
+	FMOVQ F0, 0(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep283
+	BLO sweep285
 	B advance
 
 Sort:
@@ -13188,7 +13474,7 @@ Sort:
 	MOVWU 36(R0), R3
 	LSR $2, R3, R3
 
-repeat284:
+repeat286:
 	MOVD 0(R2), R6
 	MOVD 8(R2), R7
 	MOVD 16(R2), R8
@@ -13196,26 +13482,15 @@ repeat284:
 	MOVD R6, R10
 	MOVWU R10, R6
 	LSR $32, R10, R10
-	ADD R6, R1, R23
-	FMOVQ 0(R23), F0
-	ADD R10, R1, R24
-	FMOVQ 0(R24), F1
-	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
-	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R23)
-	FMOVQ F0, 0(R24)
-	MOVD R7, R7
-	MOVWU R7, R6
-	LSR $32, R7, R7
 	ADD R6, R1, R25
 	FMOVQ 0(R25), F0
-	ADD R7, R1, R19
+	ADD R10, R1, R19
 	FMOVQ 0(R19), F1
 	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
 	FMOVQ F2, 0(R25)
 	FMOVQ F0, 0(R19)
-	MOVD R8, R7
+	MOVD R7, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R20
@@ -13226,7 +13501,7 @@ repeat284:
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
 	FMOVQ F2, 0(R20)
 	FMOVQ F0, 0(R21)
-	MOVD R9, R7
+	MOVD R8, R7
 	MOVWU R7, R6
 	LSR $32, R7, R7
 	ADD R6, R1, R22
@@ -13237,9 +13512,20 @@ repeat284:
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
 	FMOVQ F2, 0(R22)
 	FMOVQ F0, 0(R23)
+	MOVD R9, R7
+	MOVWU R7, R6
+	LSR $32, R7, R7
+	ADD R6, R1, R24
+	FMOVQ 0(R24), F0
+	ADD R7, R1, R25
+	FMOVQ 0(R25), F1
+	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
+	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R24)
+	FMOVQ F0, 0(R25)
 	ADD $32, R2, R2
 	SUBS $1, R3
-	BNE repeat284
+	BNE repeat286
 	B advance
 
 Fold:
@@ -13254,16 +13540,16 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep285:
-	ADD R8, R3, R24
-	FMOVQ 0(R24), F29
+sweep287:
+	ADD R8, R3, R19
+	FMOVQ 0(R19), F29
 	WORD $0x4e7dd400 // fadd v0.2d, v0.2d, v29.2d
-	ADD R8, R2, R25
-	FMOVQ 0(R25), F29
+	ADD R8, R2, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep285
+	BLO sweep287
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -13293,98 +13579,24 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep286:
-	ADD R8, R3, R19
-	FMOVQ 0(R19), F3
+sweep288:
+	ADD R8, R3, R21
+	FMOVQ 0(R21), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
 	WORD $0x4e211c84 // and v4.16b, v4.16b, v1.16b
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R8, R6, R20
-	FMOVQ 0(R20), F29
+	ADD R8, R6, R22
+	FMOVQ 0(R22), F29
 	WORD $0x6e3d1c63 // eor v3.16b, v3.16b, v29.16b
-	ADD R8, R2, R21
-	FMOVQ F3, 0(R21)
+	ADD R8, R2, R23
+	FMOVQ F3, 0(R23)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep286
+	BLO sweep288
 	B advance
 
 Transpose1:
-	MOVD R1, R2
-	MOVWU 48(R0), R16
-	TSTW $1, R16
-	MOVD io+16(FP), R16
-	CSEL NE, R16, R2, R2
-	MOVWU 8(R0), R3
-	ADD R3, R2, R2
-	MOVD R1, R3
-	MOVWU 48(R0), R16
-	TSTW $2, R16
-	MOVD io+16(FP), R16
-	CSEL NE, R16, R3, R3
-	MOVWU 4(R0), R6
-	ADD R6, R3, R3
-	MOVWU 16(R0), R6
-	MOVWU 20(R0), R7
-	MOVWU 36(R0), R8
-
-repeat287:
-	MOVD R2, R9
-	MOVD R3, R10
-	FMOVQ 0(R9), F0
-	ADD R6, R9, R9
-	FMOVQ F0, 0(R10)
-	ADD R7, R10, R10
-	MOVWU 12(R0), R9
-	ADD R9, R2, R2
-	MOVWU 40(R0), R9
-	ADD R9, R3, R3
-	SUBS $1, R8
-	BNE repeat287
-	B advance
-
-Transpose2:
-	MOVD R1, R2
-	MOVWU 48(R0), R16
-	TSTW $1, R16
-	MOVD io+16(FP), R16
-	CSEL NE, R16, R2, R2
-	MOVWU 8(R0), R3
-	ADD R3, R2, R2
-	MOVD R1, R3
-	MOVWU 48(R0), R16
-	TSTW $2, R16
-	MOVD io+16(FP), R16
-	CSEL NE, R16, R3, R3
-	MOVWU 4(R0), R6
-	ADD R6, R3, R3
-	MOVWU 16(R0), R6
-	MOVWU 20(R0), R7
-	MOVWU 36(R0), R8
-
-repeat288:
-	MOVD R2, R9
-	MOVD R3, R10
-	FMOVQ 0(R9), F0
-	ADD R6, R9, R9
-	FMOVQ 0(R9), F1
-	ADD R6, R9, R9
-	WORD $0x4ec13802 // zip1 v2.2d, v0.2d, v1.2d
-	WORD $0x4ec17800 // zip2 v0.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R10)
-	ADD R7, R10, R10
-	FMOVQ F0, 0(R10)
-	ADD R7, R10, R10
-	MOVWU 12(R0), R9
-	ADD R9, R2, R2
-	MOVWU 40(R0), R9
-	ADD R9, R3, R3
-	SUBS $1, R8
-	BNE repeat288
-	B advance
-
-Sort2:
 	MOVD R1, R2
 	MOVWU 48(R0), R16
 	TSTW $1, R16
@@ -13408,6 +13620,80 @@ repeat289:
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
 	ADD R6, R9, R9
+	FMOVQ F0, 0(R10)
+	ADD R7, R10, R10
+	MOVWU 12(R0), R9
+	ADD R9, R2, R2
+	MOVWU 40(R0), R9
+	ADD R9, R3, R3
+	SUBS $1, R8
+	BNE repeat289
+	B advance
+
+Transpose2:
+	MOVD R1, R2
+	MOVWU 48(R0), R16
+	TSTW $1, R16
+	MOVD io+16(FP), R16
+	CSEL NE, R16, R2, R2
+	MOVWU 8(R0), R3
+	ADD R3, R2, R2
+	MOVD R1, R3
+	MOVWU 48(R0), R16
+	TSTW $2, R16
+	MOVD io+16(FP), R16
+	CSEL NE, R16, R3, R3
+	MOVWU 4(R0), R6
+	ADD R6, R3, R3
+	MOVWU 16(R0), R6
+	MOVWU 20(R0), R7
+	MOVWU 36(R0), R8
+
+repeat290:
+	MOVD R2, R9
+	MOVD R3, R10
+	FMOVQ 0(R9), F0
+	ADD R6, R9, R9
+	FMOVQ 0(R9), F1
+	ADD R6, R9, R9
+	WORD $0x4ec13802 // zip1 v2.2d, v0.2d, v1.2d
+	WORD $0x4ec17800 // zip2 v0.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R10)
+	ADD R7, R10, R10
+	FMOVQ F0, 0(R10)
+	ADD R7, R10, R10
+	MOVWU 12(R0), R9
+	ADD R9, R2, R2
+	MOVWU 40(R0), R9
+	ADD R9, R3, R3
+	SUBS $1, R8
+	BNE repeat290
+	B advance
+
+Sort2:
+	MOVD R1, R2
+	MOVWU 48(R0), R16
+	TSTW $1, R16
+	MOVD io+16(FP), R16
+	CSEL NE, R16, R2, R2
+	MOVWU 8(R0), R3
+	ADD R3, R2, R2
+	MOVD R1, R3
+	MOVWU 48(R0), R16
+	TSTW $2, R16
+	MOVD io+16(FP), R16
+	CSEL NE, R16, R3, R3
+	MOVWU 4(R0), R6
+	ADD R6, R3, R3
+	MOVWU 16(R0), R6
+	MOVWU 20(R0), R7
+	MOVWU 36(R0), R8
+
+repeat291:
+	MOVD R2, R9
+	MOVD R3, R10
+	FMOVQ 0(R9), F0
+	ADD R6, R9, R9
 	FMOVQ 0(R9), F1
 	ADD R6, R9, R9
 	WORD $0x4ec13802 // zip1 v2.2d, v0.2d, v1.2d
@@ -13423,7 +13709,7 @@ repeat289:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat289
+	BNE repeat291
 	B advance
 
 Fill:
@@ -13434,12 +13720,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep290:
-	ADD R6, R2, R22
-	FMOVQ F0, 0(R22)
+sweep292:
+	ADD R6, R2, R24
+	FMOVQ F0, 0(R24)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep290
+	BLO sweep292
 	B advance
 
 Input:
@@ -13452,9 +13738,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped292
+	BLO grouped294
 
-group291:
+group293:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -13658,13 +13944,13 @@ group291:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group291
+	BHS group293
 
-grouped292:
+grouped294:
 	CMP $1, R6
-	BLO grouped294
+	BLO grouped296
 
-group293:
+group295:
 	FMOVQ 0(R3), F1
 	FMOVQ 1536(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -13724,9 +14010,9 @@ group293:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group293
+	BHS group295
 
-grouped294:
+grouped296:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -13753,9 +14039,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $4, R10
-	BLO grouped296
+	BLO grouped298
 
-group295:
+group297:
 	FMOVQ 0(R2), F29
 	WORD $0x6e7ddc03 // fmul v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -13790,11 +14076,11 @@ group295:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep297:
-	ADD R11, R7, R23
-	FMOVQ 0(R23), F15
-	ADD R11, R6, R24
-	FMOVQ 0(R24), F16
+sweep299:
+	ADD R11, R7, R25
+	FMOVQ 0(R25), F15
+	ADD R11, R6, R19
+	FMOVQ 0(R19), F16
 	WORD $0x4eef8cb1 // cmtst v17.2d, v5.2d, v15.2d
 	WORD $0x4e301e32 // and v18.16b, v17.16b, v16.16b
 	WORD $0x4e72d484 // fadd v4.2d, v4.2d, v18.2d
@@ -13817,7 +14103,7 @@ sweep297:
 	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep297
+	BLO sweep299
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee7c4c8 // fminnm v8.2d, v6.2d, v7.2d
 	WORD $0x4eeac52b // fminnm v11.2d, v9.2d, v10.2d
@@ -13977,13 +14263,13 @@ sweep297:
 	ADD $64, R8, R8
 	SUB $4, R10, R10
 	CMP $4, R10
-	BHS group295
+	BHS group297
 
-grouped296:
+grouped298:
 	CMP $1, R10
-	BLO grouped299
+	BLO grouped301
 
-group298:
+group300:
 	FMOVQ 0(R2), F29
 	WORD $0x6e7ddc03 // fmul v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -13994,11 +14280,11 @@ group298:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep300:
-	ADD R11, R7, R25
-	FMOVQ 0(R25), F6
-	ADD R11, R6, R19
-	FMOVQ 0(R19), F7
+sweep302:
+	ADD R11, R7, R20
+	FMOVQ 0(R20), F6
+	ADD R11, R6, R21
+	FMOVQ 0(R21), F7
 	WORD $0x4ee68ca6 // cmtst v6.2d, v5.2d, v6.2d
 	WORD $0x4e271cc8 // and v8.16b, v6.16b, v7.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
@@ -14006,7 +14292,7 @@ sweep300:
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep300
+	BLO sweep302
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x6ee48465 // sub v5.2d, v3.2d, v4.2d
@@ -14055,9 +14341,9 @@ sweep300:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group298
+	BHS group300
 
-grouped299:
+grouped301:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -14076,9 +14362,9 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped302
+	BLO grouped304
 
-group301:
+group303:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -14097,11 +14383,11 @@ group301:
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep303:
-	ADD R10, R6, R20
-	FMOVQ 0(R20), F13
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F14
+sweep305:
+	ADD R10, R6, R22
+	FMOVQ 0(R22), F13
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F14
 	WORD $0x4eed8c6f // cmtst v15.2d, v3.2d, v13.2d
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e70d442 // fadd v2.2d, v2.2d, v16.2d
@@ -14124,7 +14410,7 @@ sweep303:
 	WORD $0x4e6dd54a // fadd v10.2d, v10.2d, v13.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep303
+	BLO sweep305
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -14307,24 +14593,24 @@ sweep303:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group301
+	BHS group303
 
-grouped302:
+grouped304:
 	CMP $1, R9
-	BLO grouped305
+	BLO grouped307
 
-group304:
+group306:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep306:
-	ADD R10, R6, R22
-	FMOVQ 0(R22), F4
-	ADD R10, R3, R23
-	FMOVQ 0(R23), F5
+sweep308:
+	ADD R10, R6, R24
+	FMOVQ 0(R24), F4
+	ADD R10, R3, R25
+	FMOVQ 0(R25), F5
 	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -14332,7 +14618,7 @@ sweep306:
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep306
+	BLO sweep308
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
@@ -14387,9 +14673,9 @@ sweep306:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group304
+	BHS group306
 
-grouped305:
+grouped307:
 	B advance
 
 ListMax:
@@ -14405,9 +14691,9 @@ ListMax:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped308
+	BLO grouped310
 
-group307:
+group309:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -14426,11 +14712,11 @@ group307:
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep309:
-	ADD R10, R6, R24
-	FMOVQ 0(R24), F13
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F14
+sweep311:
+	ADD R10, R6, R19
+	FMOVQ 0(R19), F13
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F14
 	WORD $0x4eed8c6f // cmtst v15.2d, v3.2d, v13.2d
 	WORD $0x4e2e1df0 // and v16.16b, v15.16b, v14.16b
 	WORD $0x4e70c442 // fmaxnm v2.2d, v2.2d, v16.2d
@@ -14453,7 +14739,7 @@ sweep309:
 	WORD $0x4e6dc54a // fmaxnm v10.2d, v10.2d, v13.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep309
+	BLO sweep311
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -14636,24 +14922,24 @@ sweep309:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group307
+	BHS group309
 
-grouped308:
+grouped310:
 	CMP $1, R9
-	BLO grouped311
+	BLO grouped313
 
-group310:
+group312:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep312:
-	ADD R10, R6, R19
-	FMOVQ 0(R19), F4
-	ADD R10, R3, R20
-	FMOVQ 0(R20), F5
+sweep314:
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F4
+	ADD R10, R3, R22
+	FMOVQ 0(R22), F5
 	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
 	WORD $0x4e251c86 // and v6.16b, v4.16b, v5.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
@@ -14661,7 +14947,7 @@ sweep312:
 	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep312
+	BLO sweep314
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
@@ -14716,9 +15002,9 @@ sweep312:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group310
+	BHS group312
 
-grouped311:
+grouped313:
 	B advance
 
 Best:
@@ -14733,30 +15019,30 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep313:
-	ADD R8, R3, R21
-	FMOVQ 0(R21), F2
+sweep315:
+	ADD R8, R3, R23
+	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
-	ADD R8, R6, R22
-	FMOVQ 0(R22), F4
+	ADD R8, R6, R24
+	FMOVQ 0(R24), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep313
+	BLO sweep315
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat314:
+repeat316:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat314
+	BNE repeat316
 	B advance
 
 Ratio:
@@ -14771,9 +15057,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped316
+	BLO grouped318
 
-group315:
+group317:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -14960,13 +15246,13 @@ group315:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group315
+	BHS group317
 
-grouped316:
+grouped318:
 	CMP $1, R7
-	BLO grouped318
+	BLO grouped320
 
-group317:
+group319:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -15021,9 +15307,9 @@ group317:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group317
+	BHS group319
 
-grouped318:
+grouped320:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -15052,48 +15338,48 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep319:
+sweep321:
 	LSR R11, R14, R15
 	AND R12, R15, R15
-	ADD R14, R7, R23
-	FMOVQ 0(R23), F2
-	ADD R14, R8, R24
-	FMOVQ 0(R24), F3
+	ADD R14, R7, R25
+	FMOVQ 0(R25), F2
+	ADD R14, R8, R19
+	FMOVQ 0(R19), F3
 	FMOVQ 960(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
 	FMOVQ 976(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	ADD R15, R9, R25
-	FMOVQ 0(R25), F29
+	ADD R15, R9, R20
+	FMOVQ 0(R20), F29
 	WORD $0x4e0303a3 // tbl v3.16b, {v29.16b}, v3.16b
 	VMOVI $0, V4.B16
 	WORD $0x6ee48c44 // cmeq v4.2d, v2.2d, v4.2d
 	WORD $0x6e601c24 // bsl v4.16b, v1.16b, v0.16b
-	ADD R14<<1, R3, R19
-	FMOVQ 0(R19), F5
+	ADD R14<<1, R3, R21
+	FMOVQ 0(R21), F5
 	WORD $0x4e221ca5 // and v5.16b, v5.16b, v2.16b
-	ADD R14<<1, R6, R20
-	FMOVQ 0(R20), F29
+	ADD R14<<1, R6, R22
+	FMOVQ 0(R22), F29
 	WORD $0x4ebd1ca5 // orr v5.16b, v5.16b, v29.16b
-	FMOVQ 16(R19), F6
+	FMOVQ 16(R21), F6
 	WORD $0x4e221cc2 // and v2.16b, v6.16b, v2.16b
-	FMOVQ 16(R20), F29
+	FMOVQ 16(R22), F29
 	WORD $0x4ebd1c42 // orr v2.16b, v2.16b, v29.16b
 	WORD $0x6ee5e465 // fcmgt v5.2d, v3.2d, v5.2d
-	ADD R14<<1, R10, R21
-	FMOVQ 0(R21), F6
+	ADD R14<<1, R10, R23
+	FMOVQ 0(R23), F6
 	WORD $0x6e661c85 // bsl v5.16b, v4.16b, v6.16b
-	ADD R14<<1, R2, R22
-	FMOVQ F5, 0(R22)
+	ADD R14<<1, R2, R24
+	FMOVQ F5, 0(R24)
 	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
-	FMOVQ 16(R21), F3
+	FMOVQ 16(R23), F3
 	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
-	FMOVQ F2, 16(R22)
+	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep319
+	BLO sweep321
 	B advance
 
 CheckBack:
@@ -15110,26 +15396,14 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep320:
-	ADD R10<<1, R6, R23
-	FMOVQ 0(R23), F0
-	FMOVQ 16(R23), F1
-	ADD R10<<1, R7, R24
-	FMOVQ 0(R24), F2
-	FMOVQ 16(R24), F3
-	ADD R10<<1, R3, R25
-	FMOVQ 0(R25), F4
-	FMOVQ 16(R25), F5
-	WORD $0x4e64cc02 // fmla v2.2d, v0.2d, v4.2d
-	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e64cc23 // fmla v3.2d, v1.2d, v4.2d
-	FMOVQ F2, 0(R24)
-	FMOVQ F3, 16(R24)
-	ADD R10<<1, R8, R19
+sweep322:
+	ADD R10<<1, R6, R25
+	FMOVQ 0(R25), F0
+	FMOVQ 16(R25), F1
+	ADD R10<<1, R7, R19
 	FMOVQ 0(R19), F2
 	FMOVQ 16(R19), F3
-	ADD R10<<1, R2, R20
+	ADD R10<<1, R3, R20
 	FMOVQ 0(R20), F4
 	FMOVQ 16(R20), F5
 	WORD $0x4e64cc02 // fmla v2.2d, v0.2d, v4.2d
@@ -15138,9 +15412,21 @@ sweep320:
 	WORD $0x4e64cc23 // fmla v3.2d, v1.2d, v4.2d
 	FMOVQ F2, 0(R19)
 	FMOVQ F3, 16(R19)
+	ADD R10<<1, R8, R21
+	FMOVQ 0(R21), F2
+	FMOVQ 16(R21), F3
+	ADD R10<<1, R2, R22
+	FMOVQ 0(R22), F4
+	FMOVQ 16(R22), F5
+	WORD $0x4e64cc02 // fmla v2.2d, v0.2d, v4.2d
+	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e64cc23 // fmla v3.2d, v1.2d, v4.2d
+	FMOVQ F2, 0(R21)
+	FMOVQ F3, 16(R21)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep320
+	BLO sweep322
 	B advance
 
 BitBackSum:
@@ -15159,10 +15445,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat321:
+repeat323:
 	EORW R11, R11, R11
 
-sweep322:
+sweep324:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -15171,27 +15457,27 @@ sweep322:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat323:
-	ADD R12, R3, R21
-	FMOVQ 0(R21), F29
+repeat325:
+	ADD R12, R3, R23
+	FMOVQ 0(R23), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
-	ADD R12<<1, R2, R22
-	FMOVQ 0(R22), F6
+	ADD R12<<1, R2, R24
+	FMOVQ 0(R24), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 	WORD $0x4e651cc6 // bic v6.16b, v6.16b, v5.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	FMOVQ 16(R22), F6
+	FMOVQ 16(R24), F6
 	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat323
-	ADD R9, R6, R23
-	FMOVQ 0(R23), F5
-	FMOVQ 16(R23), F6
+	BNE repeat325
+	ADD R9, R6, R25
+	FMOVQ 0(R25), F5
+	FMOVQ 16(R25), F6
 	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
 	WORD $0x4e66cc87 // fmla v7.2d, v4.2d, v6.2d
 	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
@@ -15204,19 +15490,19 @@ repeat323:
 	WORD $0x4e66cc61 // fmla v1.2d, v3.2d, v6.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
 	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
-	ADD R9, R7, R24
-	FMOVQ F1, 0(R24)
-	FMOVQ F2, 16(R24)
+	ADD R9, R7, R19
+	FMOVQ F1, 0(R19)
+	FMOVQ F2, 16(R19)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep322
+	BLO sweep324
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat321
+	BNE repeat323
 	B advance
 
 BitBackScatter:
@@ -15235,67 +15521,66 @@ BitBackScatter:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat324:
+repeat326:
 	MOVWU 20(R0), R11
 	ADD R1, R11, R11
 	MOVWU 32(R0), R12
 	ADD R1, R12, R12
 	EORW R13, R13, R13
 
-sweep325:
-	ADD R13<<1, R2, R25
-	FMOVQ 0(R25), F1
-	FMOVQ 16(R25), F2
+sweep327:
+	ADD R13<<1, R2, R20
+	FMOVQ 0(R20), F1
+	FMOVQ 16(R20), F2
 	WORD $0x4ec23823 // zip1 v3.2d, v1.2d, v2.2d
 	WORD $0x4ec27821 // zip2 v1.2d, v1.2d, v2.2d
 	FMOVQ F3, 0(R12)
 	FMOVQ F1, 16(R12)
-	ADD R13, R11, R19
-	FMOVQ 0(R19), F1
-	ADD R13, R3, R20
-	FMOVQ 0(R20), F29
+	ADD R13, R11, R21
+	FMOVQ 0(R21), F1
+	ADD R13, R3, R22
+	FMOVQ 0(R22), F29
 	WORD $0x4efd8c02 // cmtst v2.2d, v0.2d, v29.2d
 	FMOVQ 1264(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ee28421 // add v1.2d, v1.2d, v2.2d
-	FMOVQ F1, 32(R12)
-	MOVWU 32(R12), R14
-	FMOVQ 0(R12), F2
-	ADD R14, R1, R21
-	FMOVQ 0(R21), F1
-	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ F1, 0(R21)
-	MOVWU 40(R12), R14
+	VMOV V1.S[0], R14
+	FMOVQ 0(R12), F3
+	ADD R14, R1, R23
+	FMOVQ 0(R23), F2
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVQ F2, 0(R23)
+	VMOV V1.S[2], R14
 	FMOVQ 16(R12), F2
-	ADD R14, R1, R22
-	FMOVQ 0(R22), F1
+	ADD R14, R1, R24
+	FMOVQ 0(R24), F1
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ F1, 0(R22)
+	FMOVQ F1, 0(R24)
 	ADD $16, R13, R13
 	CMP R8, R13
-	BLO sweep325
+	BLO sweep327
 	EORW R11, R11, R11
 
-sweep326:
+sweep328:
 	MOVWU 28(R0), R12
 	ADD R1, R12, R12
 	VMOVI $0, V1.B16
-	ADD R11<<2, R12, R23
-	FMOVQ 0(R23), F2
-	FMOVQ F1, 0(R23)
-	FMOVQ 32(R23), F3
-	FMOVQ F1, 32(R23)
-	FMOVQ 16(R23), F4
-	FMOVQ F1, 16(R23)
-	FMOVQ 48(R23), F5
-	FMOVQ F1, 48(R23)
+	ADD R11<<2, R12, R25
+	FMOVQ 0(R25), F2
+	FMOVQ F1, 0(R25)
+	FMOVQ 32(R25), F3
+	FMOVQ F1, 32(R25)
+	FMOVQ 16(R25), F4
+	FMOVQ F1, 16(R25)
+	FMOVQ 48(R25), F5
+	FMOVQ F1, 48(R25)
 	WORD $0x4ec33841 // zip1 v1.2d, v2.2d, v3.2d
 	WORD $0x4ec37842 // zip2 v2.2d, v2.2d, v3.2d
 	WORD $0x4ec53883 // zip1 v3.2d, v4.2d, v5.2d
 	WORD $0x4ec57884 // zip2 v4.2d, v4.2d, v5.2d
-	ADD R9, R6, R24
-	FMOVQ 0(R24), F5
-	FMOVQ 16(R24), F6
+	ADD R9, R6, R19
+	FMOVQ 0(R19), F5
+	FMOVQ 16(R19), F6
 	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
 	WORD $0x4e66cc87 // fmla v7.2d, v4.2d, v6.2d
 	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
@@ -15308,19 +15593,19 @@ sweep326:
 	WORD $0x4e66cc61 // fmla v1.2d, v3.2d, v6.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
 	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
-	ADD R9, R7, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 16(R25)
+	ADD R9, R7, R20
+	FMOVQ F1, 0(R20)
+	FMOVQ F2, 16(R20)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep326
+	BLO sweep328
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat324
+	BNE repeat326
 	B advance
 
 BitBack2:
@@ -15339,10 +15624,10 @@ BitBack2:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat327:
+repeat329:
 	EORW R11, R11, R11
 
-sweep328:
+sweep330:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -15351,12 +15636,12 @@ sweep328:
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
 	FMOVQ 1312(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
-	ADD R11, R3, R19
-	FMOVQ 0(R19), F29
+	ADD R11, R3, R21
+	FMOVQ 0(R21), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	ADD R11<<1, R2, R20
-	FMOVQ 0(R20), F8
-	FMOVQ 16(R20), F9
+	ADD R11<<1, R2, R22
+	FMOVQ 0(R22), F8
+	FMOVQ 16(R22), F9
 	WORD $0x6ee58cea // cmeq v10.2d, v7.2d, v5.2d
 	WORD $0x6ee68ceb // cmeq v11.2d, v7.2d, v6.2d
 	WORD $0x4e281d4c // and v12.16b, v10.16b, v8.16b
@@ -15380,9 +15665,9 @@ sweep328:
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
-	ADD R9, R6, R21
-	FMOVQ 0(R21), F5
-	FMOVQ 16(R21), F6
+	ADD R9, R6, R23
+	FMOVQ 0(R23), F5
+	FMOVQ 16(R23), F6
 	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
 	WORD $0x4e66cc87 // fmla v7.2d, v4.2d, v6.2d
 	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
@@ -15395,19 +15680,19 @@ sweep328:
 	WORD $0x4e66cc61 // fmla v1.2d, v3.2d, v6.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
 	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
-	ADD R9, R7, R22
-	FMOVQ F1, 0(R22)
-	FMOVQ F2, 16(R22)
+	ADD R9, R7, R24
+	FMOVQ F1, 0(R24)
+	FMOVQ F2, 16(R24)
 	ADD $32, R6, R6
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep328
+	BLO sweep330
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat327
+	BNE repeat329
 	B advance
 
 Forward:
@@ -15424,32 +15709,32 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep329:
+sweep331:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
-	ADD R8, R1, R23
-	FMOVQ 0(R23), F2
-	ADD R9, R1, R24
-	FMOVQ 0(R24), F3
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
+	ADD R8, R1, R25
+	FMOVQ 0(R25), F2
+	ADD R9, R1, R19
+	FMOVQ 0(R19), F3
+	ADD R10, R1, R20
+	FMOVQ 0(R20), F4
+	ADD R11, R1, R21
+	FMOVQ 0(R21), F5
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	ADD R7, R2, R25
-	FMOVQ F2, 0(R25)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R19
-	FMOVQ 0(R19), F2
-	ADD R9, R1, R20
-	FMOVQ 0(R20), F3
-	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FMOVQ F2, 16(R25)
+	WORD $0x6e60dc83 // fmul v3.2d, v4.2d, v0.2d
+	WORD $0x4e61cca3 // fmla v3.2d, v5.2d, v1.2d
+	ADD R7, R2, R22
+	FMOVQ F2, 0(R22)
+	FMOVQ F3, 16(R22)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep329
+	BLO sweep331
 	B advance
 
 Backward:
@@ -15472,39 +15757,39 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep330:
+sweep332:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	ADD R9, R1, R21
-	FMOVQ 0(R21), F6
-	ADD R10, R1, R22
-	FMOVQ 0(R22), F7
-	WORD $0x6e64dcc8 // fmul v8.2d, v6.2d, v4.2d
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	ADD R8, R3, R23
-	FMOVQ F8, 0(R23)
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e66cd00 // fmla v0.2d, v8.2d, v6.2d
-	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
-	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
-	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x6e64dcc8 // fmul v8.2d, v6.2d, v4.2d
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ F8, 16(R23)
-	FMOVQ 16(R24), F8
-	WORD $0x4e66cd02 // fmla v2.2d, v8.2d, v6.2d
-	WORD $0x4e67cd03 // fmla v3.2d, v8.2d, v7.2d
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
+	ADD R9, R1, R23
+	FMOVQ 0(R23), F6
+	ADD R10, R1, R24
+	FMOVQ 0(R24), F7
+	ADD R11, R1, R25
+	FMOVQ 0(R25), F8
+	ADD R12, R1, R19
+	FMOVQ 0(R19), F9
+	WORD $0x6e64dcca // fmul v10.2d, v6.2d, v4.2d
+	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
+	WORD $0x6e64dd0b // fmul v11.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2b // fmla v11.2d, v9.2d, v5.2d
+	ADD R8, R3, R20
+	FMOVQ F10, 0(R20)
+	FMOVQ F11, 16(R20)
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F10
+	FMOVQ 16(R21), F11
+	WORD $0x4e66cd40 // fmla v0.2d, v10.2d, v6.2d
+	WORD $0x4e67cd41 // fmla v1.2d, v10.2d, v7.2d
+	WORD $0x4e68cd62 // fmla v2.2d, v11.2d, v8.2d
+	WORD $0x4e69cd63 // fmla v3.2d, v11.2d, v9.2d
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep330
+	BLO sweep332
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -15527,7 +15812,7 @@ ForwardPairs:
 	MOVWU 36(R0), R7
 	LSR $2, R7, R7
 
-repeat331:
+repeat333:
 	MOVD 0(R6), R8
 	MOVD 8(R6), R9
 	MOVD 16(R6), R10
@@ -15535,23 +15820,9 @@ repeat331:
 	MOVD R8, R12
 	MOVWU R12, R8
 	LSR $32, R12, R12
-	ADD R8, R3, R20
-	FMOVQ 0(R20), F2
-	ADD R12, R3, R21
-	FMOVQ 0(R21), F3
-	WORD $0x6e60dc44 // fmul v4.2d, v2.2d, v0.2d
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ F4, 0(R2)
-	FMOVQ F3, 16(R2)
-	ADD $32, R2, R2
-	MOVD R9, R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
 	ADD R8, R3, R22
 	FMOVQ 0(R22), F2
-	ADD R9, R3, R23
+	ADD R12, R3, R23
 	FMOVQ 0(R23), F3
 	WORD $0x6e60dc44 // fmul v4.2d, v2.2d, v0.2d
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
@@ -15560,7 +15831,7 @@ repeat331:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
-	MOVD R10, R9
+	MOVD R9, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R24
@@ -15574,7 +15845,7 @@ repeat331:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
-	MOVD R11, R9
+	MOVD R10, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
 	ADD R8, R3, R19
@@ -15588,9 +15859,23 @@ repeat331:
 	FMOVQ F4, 0(R2)
 	FMOVQ F3, 16(R2)
 	ADD $32, R2, R2
+	MOVD R11, R9
+	MOVWU R9, R8
+	LSR $32, R9, R9
+	ADD R8, R3, R21
+	FMOVQ 0(R21), F2
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F3
+	WORD $0x6e60dc44 // fmul v4.2d, v2.2d, v0.2d
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FMOVQ F4, 0(R2)
+	FMOVQ F3, 16(R2)
+	ADD $32, R2, R2
 	ADD $32, R6, R6
 	SUBS $1, R7
-	BNE repeat331
+	BNE repeat333
 	B advance
 
 BackwardPairs:
@@ -15613,7 +15898,7 @@ BackwardPairs:
 	MOVWU 36(R0), R8
 	LSR $2, R8, R8
 
-repeat332:
+repeat334:
 	MOVD 0(R6), R9
 	MOVD 8(R6), R10
 	MOVD 16(R6), R11
@@ -15627,18 +15912,18 @@ repeat332:
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
 	WORD $0x6e60dce9 // fmul v9.2d, v7.2d, v0.2d
 	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	ADD R9, R2, R21
-	FMOVQ F8, 0(R21)
-	ADD R13, R2, R22
-	FMOVQ F9, 0(R22)
-	ADD R9, R3, R23
-	FMOVQ 0(R23), F8
+	ADD R9, R2, R23
+	FMOVQ F8, 0(R23)
+	ADD R13, R2, R24
+	FMOVQ F9, 0(R24)
+	ADD R9, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R13, R3, R19
+	FMOVQ 0(R19), F9
 	WORD $0x4e66cd02 // fmla v2.2d, v8.2d, v6.2d
 	WORD $0x4e67cd03 // fmla v3.2d, v8.2d, v7.2d
-	ADD R13, R3, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
-	WORD $0x4e66cd05 // fmla v5.2d, v8.2d, v6.2d
+	WORD $0x4e67cd24 // fmla v4.2d, v9.2d, v7.2d
+	WORD $0x4e66cd25 // fmla v5.2d, v9.2d, v6.2d
 	ADD $32, R7, R7
 	MOVD R10, R10
 	MOVWU R10, R9
@@ -15649,18 +15934,18 @@ repeat332:
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
 	WORD $0x6e60dce9 // fmul v9.2d, v7.2d, v0.2d
 	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	ADD R9, R2, R25
-	FMOVQ F8, 0(R25)
-	ADD R10, R2, R19
-	FMOVQ F9, 0(R19)
-	ADD R9, R3, R20
-	FMOVQ 0(R20), F8
+	ADD R9, R2, R20
+	FMOVQ F8, 0(R20)
+	ADD R10, R2, R21
+	FMOVQ F9, 0(R21)
+	ADD R9, R3, R22
+	FMOVQ 0(R22), F8
+	ADD R10, R3, R23
+	FMOVQ 0(R23), F9
 	WORD $0x4e66cd02 // fmla v2.2d, v8.2d, v6.2d
 	WORD $0x4e67cd03 // fmla v3.2d, v8.2d, v7.2d
-	ADD R10, R3, R21
-	FMOVQ 0(R21), F8
-	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
-	WORD $0x4e66cd05 // fmla v5.2d, v8.2d, v6.2d
+	WORD $0x4e67cd24 // fmla v4.2d, v9.2d, v7.2d
+	WORD $0x4e66cd25 // fmla v5.2d, v9.2d, v6.2d
 	ADD $32, R7, R7
 	MOVD R11, R10
 	MOVWU R10, R9
@@ -15671,18 +15956,18 @@ repeat332:
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
 	WORD $0x6e60dce9 // fmul v9.2d, v7.2d, v0.2d
 	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	ADD R9, R2, R22
-	FMOVQ F8, 0(R22)
-	ADD R10, R2, R23
-	FMOVQ F9, 0(R23)
-	ADD R9, R3, R24
-	FMOVQ 0(R24), F8
+	ADD R9, R2, R24
+	FMOVQ F8, 0(R24)
+	ADD R10, R2, R25
+	FMOVQ F9, 0(R25)
+	ADD R9, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R10, R3, R20
+	FMOVQ 0(R20), F9
 	WORD $0x4e66cd02 // fmla v2.2d, v8.2d, v6.2d
 	WORD $0x4e67cd03 // fmla v3.2d, v8.2d, v7.2d
-	ADD R10, R3, R25
-	FMOVQ 0(R25), F8
-	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
-	WORD $0x4e66cd05 // fmla v5.2d, v8.2d, v6.2d
+	WORD $0x4e67cd24 // fmla v4.2d, v9.2d, v7.2d
+	WORD $0x4e66cd25 // fmla v5.2d, v9.2d, v6.2d
 	ADD $32, R7, R7
 	MOVD R12, R10
 	MOVWU R10, R9
@@ -15693,22 +15978,22 @@ repeat332:
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
 	WORD $0x6e60dce9 // fmul v9.2d, v7.2d, v0.2d
 	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	ADD R9, R2, R19
-	FMOVQ F8, 0(R19)
-	ADD R10, R2, R20
-	FMOVQ F9, 0(R20)
-	ADD R9, R3, R21
-	FMOVQ 0(R21), F8
+	ADD R9, R2, R21
+	FMOVQ F8, 0(R21)
+	ADD R10, R2, R22
+	FMOVQ F9, 0(R22)
+	ADD R9, R3, R23
+	FMOVQ 0(R23), F8
+	ADD R10, R3, R24
+	FMOVQ 0(R24), F9
 	WORD $0x4e66cd02 // fmla v2.2d, v8.2d, v6.2d
 	WORD $0x4e67cd03 // fmla v3.2d, v8.2d, v7.2d
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F8
-	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
-	WORD $0x4e66cd05 // fmla v5.2d, v8.2d, v6.2d
+	WORD $0x4e67cd24 // fmla v4.2d, v9.2d, v7.2d
+	WORD $0x4e66cd25 // fmla v5.2d, v9.2d, v6.2d
 	ADD $32, R7, R7
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat332
+	BNE repeat334
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	MOVWU 20(R0), R2
@@ -15724,84 +16009,89 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $11, R2
-	BHS dispatch333
+	BHS dispatch335
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
 	BEQ Bit
 	CMP $3, R2
 	BEQ Join
-	CMP $6, R2
-	BEQ Prune1
-	CMP $7, R2
-	BEQ Prune2
+	CMP $4, R2
+	BEQ BitCheck
 	CMP $8, R2
-	BEQ Prune4
-	B Prune8
-
-dispatch333:
-	CMP $18, R2
-	BHS dispatch334
-	CMP $11, R2
-	BEQ Track
-	CMP $12, R2
-	BEQ Frozen
-	CMP $13, R2
-	BEQ BitWide
-	CMP $14, R2
-	BEQ JoinWide
-	CMP $15, R2
-	BEQ TrackWide
-	CMP $16, R2
-	BEQ Tag
-	B Sort
-
-dispatch334:
-	CMP $31, R2
-	BHS dispatch335
-	CMP $18, R2
-	BEQ Fold
-	CMP $19, R2
-	BEQ Untag
-	CMP $20, R2
-	BEQ Transpose1
-	CMP $21, R2
-	BEQ Transpose2
-	CMP $25, R2
-	BEQ Sort2
-	CMP $29, R2
-	BEQ Fill
-	B Input
+	BEQ Prune1
+	CMP $9, R2
+	BEQ Prune2
+	B Prune4
 
 dispatch335:
-	CMP $40, R2
+	CMP $19, R2
 	BHS dispatch336
-	CMP $31, R2
-	BEQ SoftSCL
-	CMP $32, R2
-	BEQ ListSum
-	CMP $33, R2
-	BEQ ListMax
-	CMP $34, R2
-	BEQ Best
-	CMP $35, R2
-	BEQ Ratio
-	CMP $36, R2
-	BEQ Seed
-	B CheckBack
+	CMP $11, R2
+	BEQ Prune8
+	CMP $13, R2
+	BEQ Track
+	CMP $14, R2
+	BEQ Frozen
+	CMP $15, R2
+	BEQ BitWide
+	CMP $16, R2
+	BEQ JoinWide
+	CMP $17, R2
+	BEQ TrackWide
+	B Tag
 
 dispatch336:
-	CMP $40, R2
-	BEQ BitBackSum
-	CMP $41, R2
-	BEQ BitBackScatter
-	CMP $42, R2
-	BEQ BitBack2
-	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
+	CMP $32, R2
+	BHS dispatch337
+	CMP $19, R2
+	BEQ Sort
+	CMP $20, R2
+	BEQ Fold
+	CMP $21, R2
+	BEQ Untag
+	CMP $22, R2
+	BEQ Transpose1
+	CMP $23, R2
+	BEQ Transpose2
+	CMP $27, R2
+	BEQ Sort2
+	B Fill
+
+dispatch337:
+	CMP $39, R2
+	BHS dispatch338
+	CMP $32, R2
+	BEQ Input
+	CMP $33, R2
+	BEQ SoftSCL
+	CMP $34, R2
+	BEQ ListSum
+	CMP $35, R2
+	BEQ ListMax
+	CMP $36, R2
+	BEQ Best
+	CMP $37, R2
+	BEQ Ratio
+	B Seed
+
+dispatch338:
 	CMP $47, R2
+	BHS dispatch339
+	CMP $39, R2
+	BEQ CheckBack
+	CMP $42, R2
+	BEQ BitBackSum
+	CMP $43, R2
+	BEQ BitBackScatter
+	B BitBack2
+
+dispatch339:
+	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -15838,7 +16128,7 @@ TEXT ·syndromeStepDoubleNEON(SB), NOSPLIT, $0-64
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep337:
+sweep340:
 	MOVD R6, R7
 	EOR R2, R7, R7
 	ADD R6, R1, R19
@@ -15852,7 +16142,7 @@ sweep337:
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep337
+	BLO sweep340
 	RET
 
 // func syndromeSumsDoubleNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -15885,7 +16175,7 @@ TEXT ·syndromeSumsDoubleNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep338:
+sweep341:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -15904,7 +16194,7 @@ sweep338:
 	WORD $0x4e7dccc3 // fmla v3.2d, v6.2d, v29.2d
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep338
+	BLO sweep341
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -15915,7 +16205,7 @@ TEXT ·countForwardDoubleNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R26
 	MOVD states+24(FP), R0
 	CMP $3, R0
-	BNE states340
+	BNE states343
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -15923,7 +16213,7 @@ TEXT ·countForwardDoubleNEON(SB), NOSPLIT, $0-32
 	FMOVQ 32(R0), F2
 	MOVD steps+16(FP), R2
 
-repeat341:
+repeat344:
 	FMOVQ 0(R1), F3
 	VMOV V2.B16, V4.B16
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
@@ -15935,12 +16225,12 @@ repeat341:
 	FMOVQ F1, 16(R0)
 	FMOVQ F2, 32(R0)
 	SUBS $1, R2
-	BNE repeat341
-	B counted339
+	BNE repeat344
+	B counted342
 
-states340:
+states343:
 	CMP $4, R0
-	BNE states342
+	BNE states345
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -15949,7 +16239,7 @@ states340:
 	FMOVQ 48(R0), F3
 	MOVD steps+16(FP), R2
 
-repeat343:
+repeat346:
 	FMOVQ 0(R1), F4
 	VMOV V3.B16, V5.B16
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
@@ -15963,12 +16253,12 @@ repeat343:
 	FMOVQ F2, 32(R0)
 	FMOVQ F3, 48(R0)
 	SUBS $1, R2
-	BNE repeat343
-	B counted339
+	BNE repeat346
+	B counted342
 
-states342:
+states345:
 	CMP $5, R0
-	BNE states344
+	BNE states347
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -15978,7 +16268,7 @@ states342:
 	FMOVQ 64(R0), F4
 	MOVD steps+16(FP), R2
 
-repeat345:
+repeat348:
 	FMOVQ 0(R1), F5
 	VMOV V4.B16, V6.B16
 	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
@@ -15994,12 +16284,12 @@ repeat345:
 	FMOVQ F3, 48(R0)
 	FMOVQ F4, 64(R0)
 	SUBS $1, R2
-	BNE repeat345
-	B counted339
+	BNE repeat348
+	B counted342
 
-states344:
+states347:
 	CMP $6, R0
-	BNE states346
+	BNE states349
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -16010,7 +16300,7 @@ states344:
 	FMOVQ 80(R0), F5
 	MOVD steps+16(FP), R2
 
-repeat347:
+repeat350:
 	FMOVQ 0(R1), F6
 	VMOV V5.B16, V7.B16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
@@ -16028,11 +16318,11 @@ repeat347:
 	FMOVQ F4, 64(R0)
 	FMOVQ F5, 80(R0)
 	SUBS $1, R2
-	BNE repeat347
-	B counted339
+	BNE repeat350
+	B counted342
 
-states346:
-counted339:
+states349:
+counted342:
 	RET
 
 // func countBackwardDoubleNEON(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
@@ -16040,7 +16330,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R26
 	MOVD states+56(FP), R0
 	CMP $3, R0
-	BNE states349
+	BNE states352
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16059,7 +16349,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat350:
+repeat353:
 	SUB $16, R8, R8
 	SUB $48, R1, R1
 	ADD R8, R6, R19
@@ -16130,13 +16420,13 @@ repeat350:
 	WORD $0x4e62ccc1 // fmla v1.2d, v6.2d, v2.2d
 	WORD $0x4e64ccc2 // fmla v2.2d, v6.2d, v4.2d
 	SUBS $1, R9
-	BNE repeat350
+	BNE repeat353
 	FMOVQ F3, 0(R7)
-	B counted348
+	B counted351
 
-states349:
+states352:
 	CMP $4, R0
-	BNE states351
+	BNE states354
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16156,7 +16446,7 @@ states349:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat352:
+repeat355:
 	SUB $16, R8, R8
 	SUB $64, R1, R1
 	ADD R8, R6, R23
@@ -16232,13 +16522,13 @@ repeat352:
 	WORD $0x4e63cce2 // fmla v2.2d, v7.2d, v3.2d
 	WORD $0x4e65cce3 // fmla v3.2d, v7.2d, v5.2d
 	SUBS $1, R9
-	BNE repeat352
+	BNE repeat355
 	FMOVQ F4, 0(R7)
-	B counted348
+	B counted351
 
-states351:
+states354:
 	CMP $5, R0
-	BNE states353
+	BNE states356
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16259,7 +16549,7 @@ states351:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat354:
+repeat357:
 	SUB $16, R8, R8
 	SUB $80, R1, R1
 	ADD R8, R6, R20
@@ -16340,13 +16630,13 @@ repeat354:
 	WORD $0x4e64cd03 // fmla v3.2d, v8.2d, v4.2d
 	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
 	SUBS $1, R9
-	BNE repeat354
+	BNE repeat357
 	FMOVQ F5, 0(R7)
-	B counted348
+	B counted351
 
-states353:
+states356:
 	CMP $6, R0
-	BNE states355
+	BNE states358
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16368,7 +16658,7 @@ states353:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat356:
+repeat359:
 	SUB $16, R8, R8
 	SUB $96, R1, R1
 	ADD R8, R6, R24
@@ -16454,12 +16744,12 @@ repeat356:
 	WORD $0x4e65cd24 // fmla v4.2d, v9.2d, v5.2d
 	WORD $0x4e67cd25 // fmla v5.2d, v9.2d, v7.2d
 	SUBS $1, R9
-	BNE repeat356
+	BNE repeat359
 	FMOVQ F6, 0(R7)
-	B counted348
+	B counted351
 
-states355:
-counted348:
+states358:
+counted351:
 	RET
 
 // func runLogNEON(program *byte, memory *byte, io *byte)
@@ -16479,7 +16769,7 @@ Check:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep357:
+sweep360:
 	ADD R8<<1, R3, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 16(R19), F1
@@ -16491,166 +16781,185 @@ sweep357:
 	WORD $0x4e61d461 // fadd v1.2d, v3.2d, v1.2d
 	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
 	WORD $0x4ee1d483 // fsub v3.2d, v4.2d, v1.2d
-	WORD $0x4ee0d446 // fsub v6.2d, v2.2d, v0.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e61c484 // fmaxnm v4.2d, v4.2d, v1.2d
-	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	WORD $0x4ee5c460 // fminnm v0.2d, v3.2d, v5.2d
 	FMOVQ 2016(R26), F1
-	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
+	VADDV V1.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible361
+	FMOVQ 1536(R26), F1
+	WORD $0x4ea11c61 // orr v1.16b, v3.16b, v1.16b
+	FMOVQ 1552(R26), F5
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F6
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 1600(R26), F7
+	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F6
+	FMOVQ 1632(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1648(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1664(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1680(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1696(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1712(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1728(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1744(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1760(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1776(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1792(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
+	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	FMOVQ 2032(R26), F6
+	FMOVQ 2048(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2064(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1824(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1856(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1872(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1888(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1904(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1920(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1936(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1952(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
+	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+
+negligible361:
+	WORD $0x4ee0d441 // fsub v1.2d, v2.2d, v0.2d
+	FMOVQ 752(R26), F3
+	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
+	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
+	FMOVQ 2016(R26), F0
+	WORD $0x6ee1e400 // fcmgt v0.2d, v0.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible358
+	BEQ negligible362
 	FMOVQ 1536(R26), F0
-	WORD $0x4ea01c61 // orr v1.16b, v3.16b, v0.16b
-	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 1552(R26), F0
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	WORD $0x4e60c4c6 // fmaxnm v6.2d, v6.2d, v0.2d
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	WORD $0x4e60c4c7 // fmaxnm v7.2d, v6.2d, v0.2d
-	FMOVQ 1568(R26), F0
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc20 // fmla v0.2d, v1.2d, v6.2d
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
-	WORD $0x4ee6d50a // fsub v10.2d, v8.2d, v6.2d
+	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
+	FMOVQ 1552(R26), F3
+	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	FMOVQ 1568(R26), F3
+	FMOVQ 1584(R26), F5
+	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
 	FMOVQ 1600(R26), F6
-	WORD $0x4e66cd21 // fmla v1.2d, v9.2d, v6.2d
-	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67ccca // fmla v10.2d, v6.2d, v7.2d
-	FMOVQ 1648(R26), F6
-	FMOVQ 1648(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F9
-	FMOVQ 1664(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F6
-	FMOVQ 1680(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F9
-	FMOVQ 1696(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F6
-	FMOVQ 1712(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F9
-	FMOVQ 1728(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F6
-	FMOVQ 1744(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F9
-	FMOVQ 1760(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F6
-	FMOVQ 1776(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F9
-	FMOVQ 1792(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F5
+	FMOVQ 1632(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1648(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1664(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1680(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1696(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1712(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1728(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1744(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1760(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1776(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	FMOVQ 1792(R26), F6
-	FMOVQ 1792(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
-	WORD $0x4f745501 // shl v1.2d, v8.2d, #52
-	WORD $0x4ee084c0 // add v0.2d, v6.2d, v0.2d
-	WORD $0x4ee18567 // add v7.2d, v11.2d, v1.2d
-	FMOVQ 1968(R26), F1
-	WORD $0x4e61d406 // fadd v6.2d, v0.2d, v1.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0x6e66fc00 // fdiv v0.2d, v0.2d, v6.2d
-	WORD $0x6e61fce8 // fdiv v8.2d, v7.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	FMOVQ 2048(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2064(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1824(R26), F7
-	FMOVQ 1824(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F7
-	FMOVQ 1856(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1872(R26), F6
-	FMOVQ 1872(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1888(R26), F7
-	FMOVQ 1888(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1904(R26), F6
-	FMOVQ 1904(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1920(R26), F7
-	FMOVQ 1920(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1936(R26), F6
-	FMOVQ 1936(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1952(R26), F7
-	FMOVQ 1952(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1968(R26), F6
-	FMOVQ 1968(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
-	WORD $0x6e6bdd06 // fmul v6.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F1
-	WORD $0x6ee3e423 // fcmgt v3.2d, v1.2d, v3.2d
-	WORD $0x6ee5e421 // fcmgt v1.2d, v1.2d, v5.2d
-	WORD $0x4e201c60 // and v0.16b, v3.16b, v0.16b
-	WORD $0x4e261c21 // and v1.16b, v1.16b, v6.16b
-	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
-	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1792(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	WORD $0x4f745460 // shl v0.2d, v3.2d, #52
+	WORD $0x4ee084a0 // add v0.2d, v5.2d, v0.2d
+	FMOVQ 1968(R26), F3
+	WORD $0x4e63d403 // fadd v3.2d, v0.2d, v3.2d
+	WORD $0x6e63fc00 // fdiv v0.2d, v0.2d, v3.2d
+	WORD $0x6e60dc03 // fmul v3.2d, v0.2d, v0.2d
+	FMOVQ 2032(R26), F5
+	FMOVQ 2048(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 2064(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1824(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1840(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1856(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1872(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1888(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1904(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1920(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1936(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1952(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	FMOVQ 2016(R26), F3
+	WORD $0x6ee1e461 // fcmgt v1.2d, v3.2d, v1.2d
+	WORD $0x4e201c20 // and v0.16b, v1.16b, v0.16b
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
-negligible358:
+negligible362:
 	ADD R8<<1, R2, R21
 	FMOVQ F4, 0(R21)
 	FMOVQ F2, 16(R21)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep357
+	BLO sweep360
 	B advance
 
 Bit:
@@ -16670,10 +16979,10 @@ Bit:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat359:
+repeat363:
 	EORW R13, R13, R13
 
-sweep360:
+sweep364:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R22
@@ -16707,14 +17016,14 @@ sweep360:
 	FMOVQ F1, 16(R19)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep360
+	BLO sweep364
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat359
+	BNE repeat363
 	B advance
 
 Join:
@@ -16733,7 +17042,7 @@ Join:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep361:
+sweep365:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R20
@@ -16757,7 +17066,7 @@ sweep361:
 	FMOVQ F2, 0(R23)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep361
+	BLO sweep365
 	B advance
 
 Track:
@@ -16774,7 +17083,7 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep362:
+sweep366:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R24
@@ -16796,7 +17105,7 @@ sweep362:
 	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep362
+	BLO sweep366
 	B advance
 
 Frozen:
@@ -16812,7 +17121,7 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep363:
+sweep367:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
@@ -16826,7 +17135,7 @@ sweep363:
 	FMOVQ F2, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep363
+	BLO sweep367
 	B advance
 
 BitWide:
@@ -16846,10 +17155,10 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat364:
+repeat368:
 	EORW R13, R13, R13
 
-sweep365:
+sweep369:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R23
@@ -16892,14 +17201,14 @@ sweep365:
 	FMOVQ F1, 16(R22)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep365
+	BLO sweep369
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat364
+	BNE repeat368
 	B advance
 
 JoinWide:
@@ -16918,7 +17227,7 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep366:
+sweep370:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R23
@@ -16941,7 +17250,7 @@ sweep366:
 	FMOVQ F2, 0(R20)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep366
+	BLO sweep370
 	B advance
 
 TrackWide:
@@ -16958,7 +17267,7 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep367:
+sweep371:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R21
@@ -16979,7 +17288,7 @@ sweep367:
 	FMOVQ F2, 0(R24)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep367
+	BLO sweep371
 	B advance
 
 Tag:
@@ -16996,7 +17305,7 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep368:
+sweep372:
 	ADD R10, R8, R25
 	FMOVQ 0(R25), F0
 	ADD R10<<1, R6, R19
@@ -17017,7 +17326,7 @@ sweep368:
 	FMOVQ F0, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep368
+	BLO sweep372
 	B advance
 
 Sort:
@@ -17025,7 +17334,7 @@ Sort:
 	ADD R1, R2, R2
 	MOVWU 36(R0), R3
 
-repeat369:
+repeat373:
 	MOVD 0(R2), R6
 	MOVD R6, R7
 	MOVWU R7, R6
@@ -17040,7 +17349,7 @@ repeat369:
 	FMOVQ F0, 0(R24)
 	ADD $8, R2, R2
 	SUBS $1, R3
-	BNE repeat369
+	BNE repeat373
 	B advance
 
 Fold:
@@ -17055,7 +17364,7 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep370:
+sweep374:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
@@ -17070,7 +17379,7 @@ sweep370:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible371
+	BEQ negligible375
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
 	FMOVQ 1552(R26), F4
@@ -17145,13 +17454,13 @@ sweep370:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
-negligible371:
+negligible375:
 	ADD R8, R2, R19
 	FMOVQ 0(R19), F29
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep370
+	BLO sweep374
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -17167,7 +17476,7 @@ negligible371:
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible372
+	BEQ negligible376
 	FMOVQ 1536(R26), F0
 	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
 	FMOVQ 1552(R26), F4
@@ -17242,7 +17551,7 @@ negligible371:
 	WORD $0x4e201c60 // and v0.16b, v3.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
-negligible372:
+negligible376:
 	FMOVQ F2, 0(R6)
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
@@ -17268,7 +17577,7 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep373:
+sweep377:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
@@ -17282,7 +17591,7 @@ sweep373:
 	FMOVQ F3, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep373
+	BLO sweep377
 	B advance
 
 Transpose1:
@@ -17304,7 +17613,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat374:
+repeat378:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17316,7 +17625,7 @@ repeat374:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat374
+	BNE repeat378
 	B advance
 
 Transpose2:
@@ -17338,7 +17647,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat375:
+repeat379:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17356,7 +17665,7 @@ repeat375:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat375
+	BNE repeat379
 	B advance
 
 Sort2:
@@ -17378,7 +17687,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat376:
+repeat380:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17398,7 +17707,7 @@ repeat376:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat376
+	BNE repeat380
 	B advance
 
 Fill:
@@ -17409,12 +17718,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep377:
+sweep381:
 	ADD R6, R2, R23
 	FMOVQ F0, 0(R23)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep377
+	BLO sweep381
 	B advance
 
 Input:
@@ -17427,9 +17736,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped379
+	BLO grouped383
 
-group378:
+group382:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -17755,13 +18064,13 @@ group378:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group378
+	BHS group382
 
-grouped379:
+grouped383:
 	CMP $1, R6
-	BLO grouped381
+	BLO grouped385
 
-group380:
+group384:
 	FMOVQ 0(R3), F1
 	FMOVQ 1536(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -17852,9 +18161,9 @@ group380:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group380
+	BHS group384
 
-grouped381:
+grouped385:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -17881,9 +18190,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
-	BLO grouped383
+	BLO grouped387
 
-group382:
+group386:
 	FMOVQ 0(R2), F29
 	WORD $0x4e7dd403 // fadd v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -17894,7 +18203,7 @@ group382:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep384:
+sweep388:
 	ADD R11, R7, R24
 	FMOVQ 0(R24), F6
 	ADD R11, R6, R25
@@ -17913,7 +18222,7 @@ sweep384:
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible385
+	BEQ negligible389
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1552(R26), F10
@@ -17988,12 +18297,12 @@ sweep384:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
 
-negligible385:
+negligible389:
 	WORD $0x6ee61d03 // bif v3.16b, v8.16b, v6.16b
 	WORD $0x6ea61d04 // bit v4.16b, v8.16b, v6.16b
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep384
+	BLO sweep388
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
@@ -18004,9 +18313,9 @@ negligible385:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group382
+	BHS group386
 
-grouped383:
+grouped387:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -18025,16 +18334,16 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped387
+	BLO grouped391
 
-group386:
+group390:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep388:
+sweep392:
 	ADD R10, R6, R19
 	FMOVQ 0(R19), F4
 	ADD R10, R3, R20
@@ -18053,7 +18362,7 @@ sweep388:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible389
+	BEQ negligible393
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1552(R26), F8
@@ -18128,64 +18437,7 @@ sweep388:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
 
-negligible389:
-	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
-	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
-	ADD $16, R10, R10
-	CMP R8, R10
-	BLO sweep388
-	FMOVQ 1248(R26), F3
-	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
-	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
-	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
-	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
-	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
-	FMOVQ 0(R7), F29
-	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
-	FMOVQ F1, 0(R2)
-	ADD $16, R2, R2
-	ADD $16, R7, R7
-	SUB $1, R9, R9
-	CMP $1, R9
-	BHS group386
-
-grouped387:
-	B advance
-
-ListMax:
-	MOVWU 4(R0), R2
-	ADD R1, R2, R2
-	MOVWU 12(R0), R3
-	ADD R1, R3, R3
-	MOVWU 20(R0), R6
-	ADD R1, R6, R6
-	MOVWU 28(R0), R7
-	ADD R1, R7, R7
-	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
-	MOVWU 36(R0), R9
-	CMP $1, R9
-	BLO grouped391
-
-group390:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	VMOV V0.B16, V3.B16
-	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
-	EORW R10, R10, R10
-
-sweep392:
-	ADD R10, R6, R21
-	FMOVQ 0(R21), F4
-	ADD R10, R3, R22
-	FMOVQ 0(R22), F5
-	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
-	VMOV V4.B16, V6.B16
-	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
-	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
+negligible393:
 	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
@@ -18212,6 +18464,63 @@ sweep392:
 grouped391:
 	B advance
 
+ListMax:
+	MOVWU 4(R0), R2
+	ADD R1, R2, R2
+	MOVWU 12(R0), R3
+	ADD R1, R3, R3
+	MOVWU 20(R0), R6
+	ADD R1, R6, R6
+	MOVWU 28(R0), R7
+	ADD R1, R7, R7
+	MOVWU 40(R0), R8
+	FMOVQ 944(R26), F0
+	MOVWU 36(R0), R9
+	CMP $1, R9
+	BLO grouped395
+
+group394:
+	FMOVQ 1248(R26), F1
+	FMOVQ 1248(R26), F2
+	VMOV V0.B16, V3.B16
+	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
+	EORW R10, R10, R10
+
+sweep396:
+	ADD R10, R6, R21
+	FMOVQ 0(R21), F4
+	ADD R10, R3, R22
+	FMOVQ 0(R22), F5
+	WORD $0x4ee48c64 // cmtst v4.2d, v3.2d, v4.2d
+	VMOV V4.B16, V6.B16
+	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
+	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
+	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
+	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
+	ADD $16, R10, R10
+	CMP R8, R10
+	BLO sweep396
+	FMOVQ 1248(R26), F3
+	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ 1280(R26), F4
+	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
+	FMOVQ 1248(R26), F3
+	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
+	FMOVQ 1296(R26), F3
+	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
+	FMOVQ 0(R7), F29
+	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
+	FMOVQ F1, 0(R2)
+	ADD $16, R2, R2
+	ADD $16, R7, R7
+	SUB $1, R9, R9
+	CMP $1, R9
+	BHS group394
+
+grouped395:
+	B advance
+
 Best:
 	MOVWU 4(R0), R2
 	ADD R1, R2, R2
@@ -18224,7 +18533,7 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep393:
+sweep397:
 	ADD R8, R3, R23
 	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
@@ -18234,20 +18543,20 @@ sweep393:
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep393
+	BLO sweep397
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat394:
+repeat398:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat394
+	BNE repeat398
 	B advance
 
 Ratio:
@@ -18262,9 +18571,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped396
+	BLO grouped400
 
-group395:
+group399:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -18320,13 +18629,13 @@ group395:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group395
+	BHS group399
 
-grouped396:
+grouped400:
 	CMP $1, R7
-	BLO grouped398
+	BLO grouped402
 
-group397:
+group401:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -18343,9 +18652,9 @@ group397:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group397
+	BHS group401
 
-grouped398:
+grouped402:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -18374,7 +18683,7 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep399:
+sweep403:
 	LSR R11, R14, R15
 	AND R12, R15, R15
 	ADD R14, R7, R25
@@ -18415,7 +18724,7 @@ sweep399:
 	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep399
+	BLO sweep403
 	B advance
 
 CheckBack:
@@ -18432,7 +18741,7 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep400:
+sweep404:
 	ADD R10<<1, R6, R25
 	FMOVQ 0(R25), F0
 	FMOVQ 16(R25), F1
@@ -18445,317 +18754,355 @@ sweep400:
 	WORD $0x4e64d406 // fadd v6.2d, v0.2d, v4.2d
 	WORD $0x4e65d407 // fadd v7.2d, v0.2d, v5.2d
 	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	WORD $0x4ee7d46a // fsub v10.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible401
+	BEQ negligible405
 	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d07 // orr v7.16b, v8.16b, v6.16b
-	WORD $0x4ea61d2a // orr v10.16b, v9.16b, v6.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54a // fmaxnm v10.2d, v10.2d, v6.2d
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54b // fmaxnm v11.2d, v10.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	FMOVQ 1568(R26), F12
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
 	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce6 // fmla v6.2d, v7.2d, v10.2d
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	WORD $0x4eead4cd // fsub v13.2d, v6.2d, v10.2d
-	WORD $0x4eead58e // fsub v14.2d, v12.2d, v10.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acda7 // fmla v7.2d, v13.2d, v10.2d
-	WORD $0x4e6acdcb // fmla v11.2d, v14.2d, v10.2d
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F13
-	FMOVQ 1632(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcd4e // fmla v14.2d, v10.2d, v11.2d
+	FMOVQ 1632(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1664(R26), F13
-	FMOVQ 1664(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
-	FMOVQ 1680(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1696(R26), F13
-	FMOVQ 1696(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1712(R26), F10
-	FMOVQ 1712(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1728(R26), F13
-	FMOVQ 1728(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1744(R26), F10
-	FMOVQ 1744(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1760(R26), F13
-	FMOVQ 1760(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1776(R26), F10
-	FMOVQ 1776(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1792(R26), F13
-	FMOVQ 1792(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
-	WORD $0x4f745587 // shl v7.2d, v12.2d, #52
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	WORD $0x4ee785eb // add v11.2d, v15.2d, v7.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e67d4ca // fadd v10.2d, v6.2d, v7.2d
-	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
-	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
-	WORD $0x6e67fd6c // fdiv v12.2d, v11.2d, v7.2d
-	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
-	WORD $0x6e6cdd8d // fmul v13.2d, v12.2d, v12.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
+	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
 	FMOVQ 2032(R26), F10
 	FMOVQ 2048(R26), F11
-	FMOVQ 2048(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcd4e // fmla v14.2d, v10.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	FMOVQ 2064(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1824(R26), F11
-	FMOVQ 1824(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1856(R26), F11
-	FMOVQ 1856(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1872(R26), F10
-	FMOVQ 1872(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1888(R26), F11
-	FMOVQ 1888(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1904(R26), F10
-	FMOVQ 1904(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1920(R26), F11
-	FMOVQ 1920(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1936(R26), F10
-	FMOVQ 1936(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1952(R26), F11
-	FMOVQ 1952(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1968(R26), F10
-	FMOVQ 1968(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e6fdd8a // fmul v10.2d, v12.2d, v15.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e8 // fcmgt v8.2d, v7.2d, v8.2d
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible401:
+negligible405:
+	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e7 // fcmgt v7.2d, v7.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R11
+	TST R11, R11
+	BEQ negligible406
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71cc7 // orr v7.16b, v6.16b, v7.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
+	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee6e506 // fcmgt v6.2d, v8.2d, v6.2d
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+
+negligible406:
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	WORD $0x4ee4d468 // fsub v8.2d, v3.2d, v4.2d
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
 	FMOVQ 2016(R26), F5
-	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
+	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R11
+	TST R11, R11
+	BEQ negligible407
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	FMOVQ 1600(R26), F9
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
+	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
+	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+
+negligible407:
+	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
+	FMOVQ 752(R26), F6
+	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible402
+	BEQ negligible408
 	FMOVQ 1536(R26), F4
-	WORD $0x4ea41cc5 // orr v5.16b, v6.16b, v4.16b
-	WORD $0x4ea41ce8 // orr v8.16b, v7.16b, v4.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c508 // fmaxnm v8.2d, v8.2d, v4.2d
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c509 // fmaxnm v9.2d, v8.2d, v4.2d
-	FMOVQ 1568(R26), F4
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F8
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	WORD $0x4ee8d48b // fsub v11.2d, v4.2d, v8.2d
-	WORD $0x4ee8d54c // fsub v12.2d, v10.2d, v8.2d
+	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
+	FMOVQ 1552(R26), F6
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1600(R26), F8
-	WORD $0x4e68cd65 // fmla v5.2d, v11.2d, v8.2d
-	WORD $0x4e68cd89 // fmla v9.2d, v12.2d, v8.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cd0c // fmla v12.2d, v8.2d, v9.2d
-	FMOVQ 1648(R26), F8
-	FMOVQ 1648(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F8
-	FMOVQ 1680(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F8
-	FMOVQ 1712(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F8
-	FMOVQ 1744(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F8
-	FMOVQ 1776(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F7
+	FMOVQ 1632(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1648(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1664(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1680(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1696(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1712(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1728(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1744(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1760(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1776(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1792(R26), F8
-	FMOVQ 1792(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f745545 // shl v5.2d, v10.2d, #52
-	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
-	WORD $0x4ee585a9 // add v9.2d, v13.2d, v5.2d
-	FMOVQ 1968(R26), F5
-	WORD $0x4e65d488 // fadd v8.2d, v4.2d, v5.2d
-	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
-	WORD $0x6e68fc84 // fdiv v4.2d, v4.2d, v8.2d
-	WORD $0x6e65fd2a // fdiv v10.2d, v9.2d, v5.2d
-	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	FMOVQ 2048(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2064(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1824(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F9
-	FMOVQ 1856(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F8
-	FMOVQ 1872(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F9
-	FMOVQ 1888(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F8
-	FMOVQ 1904(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F9
-	FMOVQ 1920(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F8
-	FMOVQ 1936(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F9
-	FMOVQ 1952(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F8
-	FMOVQ 1968(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	WORD $0x6e6ddd48 // fmul v8.2d, v10.2d, v13.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee6e4a6 // fcmgt v6.2d, v5.2d, v6.2d
-	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
-	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
+	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F7
+	FMOVQ 2048(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2064(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1824(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1856(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1872(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1888(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1904(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1920(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1936(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1952(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
+	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible402:
+negligible408:
 	ADD R10<<1, R7, R21
 	FMOVQ F2, 0(R21)
 	FMOVQ F3, 16(R21)
@@ -18768,323 +19115,361 @@ negligible402:
 	WORD $0x4e64d406 // fadd v6.2d, v0.2d, v4.2d
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
-	WORD $0x4ee0d469 // fsub v9.2d, v3.2d, v0.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
-	WORD $0x4ee8c4e0 // fminnm v0.2d, v7.2d, v8.2d
 	FMOVQ 2016(R26), F6
-	WORD $0x6ee0e4c0 // fcmgt v0.2d, v6.2d, v0.2d
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R11
+	TST R11, R11
+	BEQ negligible409
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+
+negligible409:
+	WORD $0x4ee0d466 // fsub v6.2d, v3.2d, v0.2d
+	FMOVQ 752(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
+	FMOVQ 2016(R26), F0
+	WORD $0x6ee6e400 // fcmgt v0.2d, v0.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible403
+	BEQ negligible410
 	FMOVQ 1536(R26), F0
-	WORD $0x4ea01ce6 // orr v6.16b, v7.16b, v0.16b
-	WORD $0x4ea01d09 // orr v9.16b, v8.16b, v0.16b
-	FMOVQ 1552(R26), F0
-	WORD $0x4e60c4c6 // fmaxnm v6.2d, v6.2d, v0.2d
-	WORD $0x4e60c529 // fmaxnm v9.2d, v9.2d, v0.2d
-	WORD $0x4e60c4c6 // fmaxnm v6.2d, v6.2d, v0.2d
-	WORD $0x4e60c52a // fmaxnm v10.2d, v9.2d, v0.2d
-	FMOVQ 1568(R26), F0
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc0 // fmla v0.2d, v6.2d, v9.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d40c // fsub v12.2d, v0.2d, v9.2d
-	WORD $0x4ee9d56d // fsub v13.2d, v11.2d, v9.2d
+	WORD $0x4ea01cc0 // orr v0.16b, v6.16b, v0.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
+	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cc07 // fmla v7.2d, v0.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1600(R26), F9
-	WORD $0x4e69cd86 // fmla v6.2d, v12.2d, v9.2d
-	WORD $0x4e69cdaa // fmla v10.2d, v13.2d, v9.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acd2d // fmla v13.2d, v9.2d, v10.2d
-	FMOVQ 1648(R26), F9
-	FMOVQ 1648(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	FMOVQ 1664(R26), F12
-	FMOVQ 1664(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 1680(R26), F9
-	FMOVQ 1680(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	FMOVQ 1696(R26), F12
-	FMOVQ 1696(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 1712(R26), F9
-	FMOVQ 1712(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	FMOVQ 1728(R26), F12
-	FMOVQ 1728(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 1744(R26), F9
-	FMOVQ 1744(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	FMOVQ 1760(R26), F12
-	FMOVQ 1760(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 1776(R26), F9
-	FMOVQ 1776(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	FMOVQ 1792(R26), F12
-	FMOVQ 1792(R26), F13
-	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
+	WORD $0x4e69cd00 // fmla v0.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
 	FMOVQ 1792(R26), F9
-	FMOVQ 1792(R26), F14
-	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
-	WORD $0x4e6acdae // fmla v14.2d, v13.2d, v10.2d
-	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
-	WORD $0x4f745566 // shl v6.2d, v11.2d, #52
-	WORD $0x4ee08520 // add v0.2d, v9.2d, v0.2d
-	WORD $0x4ee685ca // add v10.2d, v14.2d, v6.2d
-	FMOVQ 1968(R26), F6
-	WORD $0x4e66d409 // fadd v9.2d, v0.2d, v6.2d
-	WORD $0x4e66d546 // fadd v6.2d, v10.2d, v6.2d
-	WORD $0x6e69fc00 // fdiv v0.2d, v0.2d, v9.2d
-	WORD $0x6e66fd4b // fdiv v11.2d, v10.2d, v6.2d
-	WORD $0x6e60dc06 // fmul v6.2d, v0.2d, v0.2d
-	WORD $0x6e6bdd6c // fmul v12.2d, v11.2d, v11.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	FMOVQ 2048(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2064(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1824(R26), F10
-	FMOVQ 1824(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1840(R26), F9
-	FMOVQ 1840(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1856(R26), F10
-	FMOVQ 1856(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1872(R26), F9
-	FMOVQ 1872(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1888(R26), F10
-	FMOVQ 1888(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1904(R26), F9
-	FMOVQ 1904(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1920(R26), F10
-	FMOVQ 1920(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1936(R26), F9
-	FMOVQ 1936(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1952(R26), F10
-	FMOVQ 1952(R26), F13
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1968(R26), F9
-	FMOVQ 1968(R26), F14
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
-	WORD $0x6e6edd69 // fmul v9.2d, v11.2d, v14.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c7 // fcmgt v7.2d, v6.2d, v7.2d
-	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	WORD $0x4e201ce0 // and v0.16b, v7.16b, v0.16b
-	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	WORD $0x4f7454e0 // shl v0.2d, v7.2d, #52
+	WORD $0x4ee08500 // add v0.2d, v8.2d, v0.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d407 // fadd v7.2d, v0.2d, v7.2d
+	WORD $0x6e67fc00 // fdiv v0.2d, v0.2d, v7.2d
+	WORD $0x6e60dc07 // fmul v7.2d, v0.2d, v0.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e201cc0 // and v0.16b, v6.16b, v0.16b
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
 
-negligible403:
+negligible410:
 	WORD $0x4e65d420 // fadd v0.2d, v1.2d, v5.2d
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4ee1d466 // fsub v6.2d, v3.2d, v1.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
-	WORD $0x4ee5c480 // fminnm v0.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F1
-	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	FMOVQ 2016(R26), F0
+	WORD $0x6ee4e400 // fcmgt v0.2d, v0.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible404
+	BEQ negligible411
 	FMOVQ 1536(R26), F0
-	WORD $0x4ea01c81 // orr v1.16b, v4.16b, v0.16b
-	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 1552(R26), F0
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	WORD $0x4e60c4c6 // fmaxnm v6.2d, v6.2d, v0.2d
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	WORD $0x4e60c4c7 // fmaxnm v7.2d, v6.2d, v0.2d
-	FMOVQ 1568(R26), F0
-	FMOVQ 1568(R26), F8
+	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
+	FMOVQ 1552(R26), F5
+	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
+	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
+	FMOVQ 1568(R26), F5
 	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc20 // fmla v0.2d, v1.2d, v6.2d
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
-	WORD $0x4ee6d50a // fsub v10.2d, v8.2d, v6.2d
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cd21 // fmla v1.2d, v9.2d, v6.2d
-	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 1600(R26), F7
+	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
 	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67ccca // fmla v10.2d, v6.2d, v7.2d
+	FMOVQ 1632(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1648(R26), F6
-	FMOVQ 1648(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F9
-	FMOVQ 1664(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1664(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1680(R26), F6
-	FMOVQ 1680(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F9
-	FMOVQ 1696(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1696(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1712(R26), F6
-	FMOVQ 1712(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F9
-	FMOVQ 1728(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1728(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1744(R26), F6
-	FMOVQ 1744(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F9
-	FMOVQ 1760(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1760(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1776(R26), F6
-	FMOVQ 1776(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F9
-	FMOVQ 1792(R26), F10
-	WORD $0x4e61ccc9 // fmla v9.2d, v6.2d, v1.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1792(R26), F6
-	FMOVQ 1792(R26), F11
-	WORD $0x4e61cd26 // fmla v6.2d, v9.2d, v1.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
-	WORD $0x4f745501 // shl v1.2d, v8.2d, #52
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	WORD $0x4f7454a0 // shl v0.2d, v5.2d, #52
 	WORD $0x4ee084c0 // add v0.2d, v6.2d, v0.2d
-	WORD $0x4ee18567 // add v7.2d, v11.2d, v1.2d
-	FMOVQ 1968(R26), F1
-	WORD $0x4e61d406 // fadd v6.2d, v0.2d, v1.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0x6e66fc00 // fdiv v0.2d, v0.2d, v6.2d
-	WORD $0x6e61fce8 // fdiv v8.2d, v7.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e65d405 // fadd v5.2d, v0.2d, v5.2d
+	WORD $0x6e65fc00 // fdiv v0.2d, v0.2d, v5.2d
+	WORD $0x6e60dc05 // fmul v5.2d, v0.2d, v0.2d
 	FMOVQ 2032(R26), F6
 	FMOVQ 2048(R26), F7
-	FMOVQ 2048(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	FMOVQ 2064(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1824(R26), F7
-	FMOVQ 1824(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1856(R26), F7
-	FMOVQ 1856(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1872(R26), F6
-	FMOVQ 1872(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1888(R26), F7
-	FMOVQ 1888(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1904(R26), F6
-	FMOVQ 1904(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1920(R26), F7
-	FMOVQ 1920(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1936(R26), F6
-	FMOVQ 1936(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1952(R26), F7
-	FMOVQ 1952(R26), F10
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1968(R26), F6
-	FMOVQ 1968(R26), F11
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
-	WORD $0x6e6bdd06 // fmul v6.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F1
-	WORD $0x6ee4e424 // fcmgt v4.2d, v1.2d, v4.2d
-	WORD $0x6ee5e421 // fcmgt v1.2d, v1.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e201c80 // and v0.16b, v4.16b, v0.16b
-	WORD $0x4e261c21 // and v1.16b, v1.16b, v6.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
 
-negligible404:
+negligible411:
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 752(R26), F4
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
+	FMOVQ 2016(R26), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
+	VADDV V1.S4, V29
+	FMOVS F29, R11
+	TST R11, R11
+	BEQ negligible412
+	FMOVQ 1536(R26), F1
+	WORD $0x4ea11c01 // orr v1.16b, v0.16b, v1.16b
+	FMOVQ 1552(R26), F4
+	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
+	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
+	FMOVQ 1568(R26), F4
+	FMOVQ 1584(R26), F5
+	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 1600(R26), F6
+	WORD $0x4e66cca1 // fmla v1.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F5
+	FMOVQ 1632(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1648(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1664(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1680(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1696(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1712(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1728(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1744(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1760(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1776(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1792(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1792(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	WORD $0x4f745481 // shl v1.2d, v4.2d, #52
+	WORD $0x4ee184a1 // add v1.2d, v5.2d, v1.2d
+	FMOVQ 1968(R26), F4
+	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
+	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
+	FMOVQ 2032(R26), F5
+	FMOVQ 2048(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2064(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1824(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1840(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1856(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1872(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1888(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1904(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1920(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1936(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1952(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee0e480 // fcmgt v0.2d, v4.2d, v0.2d
+	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+
+negligible412:
 	ADD R10<<1, R8, R24
 	FMOVQ F2, 0(R24)
 	FMOVQ F3, 16(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep400
+	BLO sweep404
 	B advance
 
 Link:
@@ -19097,7 +19482,7 @@ Link:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep405:
+sweep413:
 	MOVWU 48(R0), R9
 	MOVD R8, R10
 	AND R9, R10, R10
@@ -19105,7 +19490,7 @@ sweep405:
 	FMOVQ 0(R25), F0
 	MOVWU 52(R0), R9
 
-repeat406:
+repeat414:
 	FMOVQ 1312(R26), F1
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F29
@@ -19115,7 +19500,7 @@ repeat406:
 	ADD R1, R11, R11
 	MOVWU 36(R0), R12
 
-repeat407:
+repeat415:
 	FMOVQ 0(R11), F3
 	FMOVQ 960(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
@@ -19130,7 +19515,7 @@ repeat407:
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD $32, R11, R11
 	SUBS $1, R12
-	BNE repeat407
+	BNE repeat415
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
 	FMOVQ 976(R26), F3
@@ -19151,7 +19536,7 @@ repeat407:
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
 	MOVHU 2(R0), R11
 
-repeat408:
+repeat416:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
 	FMOVQ 960(R26), F3
@@ -19165,7 +19550,7 @@ repeat408:
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
-	BNE repeat408
+	BNE repeat416
 	FMOVQ 1328(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
@@ -19179,10 +19564,10 @@ repeat408:
 	ADD $16, R2, R2
 	ADD $16, R10, R10
 	SUBS $1, R9
-	BNE repeat406
+	BNE repeat414
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep405
+	BLO sweep413
 	B advance
 
 BitBack:
@@ -19201,10 +19586,10 @@ BitBack:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat409:
+repeat417:
 	EORW R11, R11, R11
 
-sweep410:
+sweep418:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -19222,7 +19607,7 @@ sweep410:
 	ADD R14, R12, R12
 	MOVWU 52(R0), R14
 
-repeat411:
+repeat419:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -19238,7 +19623,7 @@ repeat411:
 	WORD $0x6e661d05 // bsl v5.16b, v8.16b, v6.16b
 	MOVHU 2(R0), R15
 
-repeat412:
+repeat420:
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -19262,7 +19647,7 @@ repeat412:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible413
+	BEQ negligible421
 	FMOVQ 1536(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1552(R26), F13
@@ -19337,7 +19722,7 @@ repeat412:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
 
-negligible413:
+negligible421:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -19352,7 +19737,7 @@ negligible413:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible414
+	BEQ negligible422
 	FMOVQ 1536(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1552(R26), F13
@@ -19427,7 +19812,7 @@ negligible413:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
 
-negligible414:
+negligible422:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -19442,7 +19827,7 @@ negligible414:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible415
+	BEQ negligible423
 	FMOVQ 1536(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1552(R26), F13
@@ -19517,7 +19902,7 @@ negligible414:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 
-negligible415:
+negligible423:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
@@ -19532,7 +19917,7 @@ negligible415:
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible416
+	BEQ negligible424
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1552(R26), F11
@@ -19607,10 +19992,10 @@ negligible415:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible416:
+negligible424:
 	ADD $16, R12, R12
 	SUBS $1, R15
-	BNE repeat412
+	BNE repeat420
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -19634,7 +20019,7 @@ negligible416:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible417
+	BEQ negligible425
 	FMOVQ 1536(R26), F9
 	WORD $0x4ea91d69 // orr v9.16b, v11.16b, v9.16b
 	FMOVQ 1552(R26), F12
@@ -19709,7 +20094,7 @@ negligible416:
 	WORD $0x4e291d69 // and v9.16b, v11.16b, v9.16b
 	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
 
-negligible417:
+negligible425:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
@@ -19724,7 +20109,7 @@ negligible417:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible418
+	BEQ negligible426
 	FMOVQ 1536(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
 	FMOVQ 1552(R26), F11
@@ -19799,7 +20184,7 @@ negligible417:
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
 
-negligible418:
+negligible426:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
@@ -19814,7 +20199,7 @@ negligible418:
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible419
+	BEQ negligible427
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1552(R26), F10
@@ -19889,7 +20274,7 @@ negligible418:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible419:
+negligible427:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
@@ -19904,7 +20289,7 @@ negligible419:
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible420
+	BEQ negligible428
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1552(R26), F7
@@ -19979,11 +20364,11 @@ negligible419:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 
-negligible420:
+negligible428:
 	ADD $16, R12, R12
 	ADD $16, R13, R13
 	SUBS $1, R14
-	BNE repeat411
+	BNE repeat419
 	ADD R9, R6, R22
 	FMOVQ 0(R22), F5
 	FMOVQ 16(R22), F6
@@ -20000,7 +20385,7 @@ negligible420:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible421
+	BEQ negligible429
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -20075,7 +20460,7 @@ negligible420:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible421:
+negligible429:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -20089,7 +20474,7 @@ negligible421:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible422
+	BEQ negligible430
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1552(R26), F9
@@ -20164,7 +20549,7 @@ negligible421:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible422:
+negligible430:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -20182,7 +20567,7 @@ negligible422:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible423
+	BEQ negligible431
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
 	FMOVQ 1552(R26), F8
@@ -20257,7 +20642,7 @@ negligible422:
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible423:
+negligible431:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -20271,7 +20656,7 @@ negligible423:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible424
+	BEQ negligible432
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1552(R26), F5
@@ -20346,7 +20731,7 @@ negligible423:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
 
-negligible424:
+negligible432:
 	ADD R9, R7, R23
 	FMOVQ F1, 0(R23)
 	FMOVQ F2, 16(R23)
@@ -20354,12 +20739,12 @@ negligible424:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep410
+	BLO sweep418
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat409
+	BNE repeat417
 	B advance
 
 BitBackSum:
@@ -20378,10 +20763,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat425:
+repeat433:
 	EORW R11, R11, R11
 
-sweep426:
+sweep434:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -20390,7 +20775,7 @@ sweep426:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat427:
+repeat435:
 	ADD R12, R3, R24
 	FMOVQ 0(R24), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -20409,7 +20794,7 @@ repeat427:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible428
+	BEQ negligible436
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1552(R26), F9
@@ -20484,7 +20869,7 @@ repeat427:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
 
-negligible428:
+negligible436:
 	WORD $0x6ee51ce1 // bif v1.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce3 // bit v3.16b, v7.16b, v5.16b
 	ADD R12<<1, R2, R19
@@ -20502,7 +20887,7 @@ negligible428:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible429
+	BEQ negligible437
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1552(R26), F9
@@ -20577,12 +20962,12 @@ negligible428:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
 
-negligible429:
+negligible437:
 	WORD $0x6ee51ce2 // bif v2.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat427
+	BNE repeat435
 	ADD R9, R6, R20
 	FMOVQ 0(R20), F5
 	FMOVQ 16(R20), F6
@@ -20599,7 +20984,7 @@ negligible429:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible430
+	BEQ negligible438
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -20674,7 +21059,7 @@ negligible429:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible430:
+negligible438:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -20688,7 +21073,7 @@ negligible430:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible431
+	BEQ negligible439
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1552(R26), F9
@@ -20763,7 +21148,7 @@ negligible430:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible431:
+negligible439:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -20781,7 +21166,7 @@ negligible431:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible432
+	BEQ negligible440
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
 	FMOVQ 1552(R26), F8
@@ -20856,7 +21241,7 @@ negligible431:
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible432:
+negligible440:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -20870,7 +21255,7 @@ negligible432:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible433
+	BEQ negligible441
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1552(R26), F5
@@ -20945,7 +21330,7 @@ negligible432:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
 
-negligible433:
+negligible441:
 	ADD R9, R7, R21
 	FMOVQ F1, 0(R21)
 	FMOVQ F2, 16(R21)
@@ -20953,12 +21338,12 @@ negligible433:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep426
+	BLO sweep434
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat425
+	BNE repeat433
 	B advance
 
 Forward:
@@ -20966,80 +21351,89 @@ Forward:
 	ADD R1, R2, R2
 	MOVWU 12(R0), R3
 	ADD R1, R3, R3
-	MOVWU 16(R0), R6
-	ADD R1, R6, R6
-	FMOVQ 0(R6), F0
-	FMOVQ 16(R6), F1
 	MOVWU 36(R0), R6
 	MOVD $16, R16
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep434:
+sweep442:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
 	ADD R8, R1, R22
-	FMOVQ 0(R22), F2
+	FMOVQ 0(R22), F0
 	ADD R9, R1, R23
-	FMOVQ 0(R23), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	FMOVQ 0(R23), F1
+	ADD R10, R1, R24
+	FMOVQ 0(R24), F2
+	ADD R11, R1, R25
+	FMOVQ 0(R25), F3
+	MOVWU 16(R0), R8
+	ADD R1, R8, R8
+	FMOVQ 0(R8), F4
+	FMOVQ 16(R8), F5
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee1d404 // fsub v4.2d, v0.2d, v1.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
-	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVQ 2016(R26), F1
+	WORD $0x6ee4e421 // fcmgt v1.2d, v1.2d, v4.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	VADDV V3.S4, V29
+	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
+	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible435
-	FMOVQ 1536(R26), F3
-	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
+	BEQ negligible443
+	FMOVQ 1536(R26), F1
+	WORD $0x4ea11c81 // orr v1.16b, v4.16b, v1.16b
 	FMOVQ 1552(R26), F5
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	FMOVQ 1568(R26), F5
 	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
 	FMOVQ 1568(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1600(R26), F7
-	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
+	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
 	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1680(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1696(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1712(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1728(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1744(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1760(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1776(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1792(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1792(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
-	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
+	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
 	FMOVQ 1968(R26), F5
-	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
-	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
-	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
 	FMOVQ 2032(R26), F6
 	FMOVQ 2048(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -21065,117 +21459,107 @@ sweep434:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1968(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
+	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
 	FMOVQ 2016(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
-	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0x4e211c81 // and v1.16b, v4.16b, v1.16b
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 
-negligible435:
-	ADD R7, R2, R24
-	FMOVQ F2, 0(R24)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R25
-	FMOVQ 0(R25), F2
-	ADD R9, R1, R19
-	FMOVQ 0(R19), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+negligible443:
+	WORD $0x4ee3d441 // fsub v1.2d, v2.2d, v3.2d
+	FMOVQ 752(R26), F4
+	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
 	FMOVQ 2016(R26), F3
-	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible436
+	BEQ negligible444
 	FMOVQ 1536(R26), F3
-	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4ea31c23 // orr v3.16b, v1.16b, v3.16b
+	FMOVQ 1552(R26), F4
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1568(R26), F4
+	FMOVQ 1584(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1648(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1664(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1680(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1696(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1712(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1728(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1744(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1792(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 1600(R26), F6
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F5
+	FMOVQ 1632(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1648(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1664(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1680(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1696(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1712(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1728(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1744(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1760(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1776(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1792(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
-	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1792(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
+	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
+	FMOVQ 1968(R26), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FMOVQ 2032(R26), F5
+	FMOVQ 2048(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2064(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1824(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1840(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1856(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1872(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1888(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1904(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1920(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1936(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1952(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1968(R26), F5
-	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
-	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
-	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
-	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee1e481 // fcmgt v1.2d, v4.2d, v1.2d
+	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
 
-negligible436:
-	ADD R7, R2, R20
-	FMOVQ F2, 16(R20)
+negligible444:
+	ADD R7, R2, R19
+	FMOVQ F0, 0(R19)
+	FMOVQ F2, 16(R19)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep434
+	BLO sweep442
 	B advance
 
 Backward:
@@ -21189,689 +21573,752 @@ Backward:
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
 	ADD R1, R6, R6
-	MOVWU 16(R0), R7
-	ADD R1, R7, R7
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
 	MOVWU 36(R0), R7
 	MOVD $16, R16
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep437:
+sweep445:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
-	ADD R9, R1, R21
-	FMOVQ 0(R21), F6
-	ADD R10, R1, R22
-	FMOVQ 0(R22), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible438
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible438:
-	ADD R8, R3, R23
-	FMOVQ F8, 0(R23)
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4ee6d408 // fsub v8.2d, v0.2d, v6.2d
-	WORD $0x4ee7d42a // fsub v10.2d, v1.2d, v7.2d
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
+	ADD R9, R1, R20
+	FMOVQ 0(R20), F4
+	ADD R10, R1, R21
+	FMOVQ 0(R21), F5
+	ADD R11, R1, R22
+	FMOVQ 0(R22), F6
+	ADD R12, R1, R23
+	FMOVQ 0(R23), F7
+	MOVWU 16(R0), R13
+	ADD R1, R13, R13
+	FMOVQ 0(R13), F8
+	FMOVQ 16(R13), F9
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4ee5d488 // fsub v8.2d, v4.2d, v5.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible439
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d07 // orr v7.16b, v8.16b, v6.16b
-	WORD $0x4ea61d2a // orr v10.16b, v9.16b, v6.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54a // fmaxnm v10.2d, v10.2d, v6.2d
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54b // fmaxnm v11.2d, v10.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	FMOVQ 1568(R26), F12
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R13
+	TST R13, R13
+	BEQ negligible446
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1568(R26), F9
 	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce6 // fmla v6.2d, v7.2d, v10.2d
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	WORD $0x4eead4cd // fsub v13.2d, v6.2d, v10.2d
-	WORD $0x4eead58e // fsub v14.2d, v12.2d, v10.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acda7 // fmla v7.2d, v13.2d, v10.2d
-	WORD $0x4e6acdcb // fmla v11.2d, v14.2d, v10.2d
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F13
-	FMOVQ 1632(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcd4e // fmla v14.2d, v10.2d, v11.2d
+	FMOVQ 1632(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1664(R26), F13
-	FMOVQ 1664(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
-	FMOVQ 1680(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1696(R26), F13
-	FMOVQ 1696(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1712(R26), F10
-	FMOVQ 1712(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1728(R26), F13
-	FMOVQ 1728(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1744(R26), F10
-	FMOVQ 1744(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1760(R26), F13
-	FMOVQ 1760(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1776(R26), F10
-	FMOVQ 1776(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1792(R26), F13
-	FMOVQ 1792(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
-	WORD $0x4f745587 // shl v7.2d, v12.2d, #52
-	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	WORD $0x4ee785eb // add v11.2d, v15.2d, v7.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e67d4ca // fadd v10.2d, v6.2d, v7.2d
-	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
-	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
-	WORD $0x6e67fd6c // fdiv v12.2d, v11.2d, v7.2d
-	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
-	WORD $0x6e6cdd8d // fmul v13.2d, v12.2d, v12.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
+	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
+	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
+	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
 	FMOVQ 2032(R26), F10
 	FMOVQ 2048(R26), F11
-	FMOVQ 2048(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcd4e // fmla v14.2d, v10.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	FMOVQ 2064(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1824(R26), F11
-	FMOVQ 1824(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1856(R26), F11
-	FMOVQ 1856(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1872(R26), F10
-	FMOVQ 1872(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1888(R26), F11
-	FMOVQ 1888(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1904(R26), F10
-	FMOVQ 1904(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1920(R26), F11
-	FMOVQ 1920(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1936(R26), F10
-	FMOVQ 1936(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1952(R26), F11
-	FMOVQ 1952(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1968(R26), F10
-	FMOVQ 1968(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e6fdd8a // fmul v10.2d, v12.2d, v15.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e8 // fcmgt v8.2d, v7.2d, v8.2d
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 
-negligible439:
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
+negligible446:
+	WORD $0x4ee7d4c5 // fsub v5.2d, v6.2d, v7.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee5e4e7 // fcmgt v7.2d, v7.2d, v5.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R13
+	TST R13, R13
+	BEQ negligible447
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71ca7 // orr v7.16b, v5.16b, v7.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
+	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee5e505 // fcmgt v5.2d, v8.2d, v5.2d
+	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+
+negligible447:
+	ADD R8, R3, R24
+	FMOVQ F4, 0(R24)
+	FMOVQ F6, 16(R24)
 	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
+	FMOVQ 0(R25), F4
 	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 0(R19), F5
+	ADD R11, R1, R20
+	FMOVQ 0(R20), F6
+	ADD R12, R1, R21
+	FMOVQ 0(R21), F7
+	ADD R8, R2, R22
+	FMOVQ 0(R22), F8
+	FMOVQ 16(R22), F9
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x4ee4d408 // fsub v8.2d, v0.2d, v4.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d08 // and v8.16b, v8.16b, v10.16b
+	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee8e484 // fcmgt v4.2d, v4.2d, v8.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible440
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible440:
-	ADD R8, R3, R20
-	FMOVQ F8, 16(R20)
-	ADD R8, R2, R21
-	FMOVQ 16(R21), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	WORD $0x4ee7d46a // fsub v10.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible441
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d07 // orr v7.16b, v8.16b, v6.16b
-	WORD $0x4ea61d2a // orr v10.16b, v9.16b, v6.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54a // fmaxnm v10.2d, v10.2d, v6.2d
-	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	WORD $0x4e66c54b // fmaxnm v11.2d, v10.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	FMOVQ 1568(R26), F12
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce6 // fmla v6.2d, v7.2d, v10.2d
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	BEQ negligible448
+	FMOVQ 1536(R26), F4
+	WORD $0x4ea41d04 // orr v4.16b, v8.16b, v4.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
+	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	WORD $0x4eead4cd // fsub v13.2d, v6.2d, v10.2d
-	WORD $0x4eead58e // fsub v14.2d, v12.2d, v10.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acda7 // fmla v7.2d, v13.2d, v10.2d
-	WORD $0x4e6acdcb // fmla v11.2d, v14.2d, v10.2d
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcc8a // fmla v10.2d, v4.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd64 // fmla v4.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	WORD $0x4f745544 // shl v4.2d, v10.2d, #52
+	WORD $0x4ee48564 // add v4.2d, v11.2d, v4.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad48a // fadd v10.2d, v4.2d, v10.2d
+	WORD $0x6e6afc84 // fdiv v4.2d, v4.2d, v10.2d
+	WORD $0x6e64dc8a // fmul v10.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee8e548 // fcmgt v8.2d, v10.2d, v8.2d
+	WORD $0x4e241d04 // and v4.16b, v8.16b, v4.16b
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+
+negligible448:
+	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible449
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acca8 // fmla v8.2d, v5.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F13
-	FMOVQ 1632(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcd4e // fmla v14.2d, v10.2d, v11.2d
+	FMOVQ 1632(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1664(R26), F13
-	FMOVQ 1664(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
-	FMOVQ 1680(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1696(R26), F13
-	FMOVQ 1696(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1712(R26), F10
-	FMOVQ 1712(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1728(R26), F13
-	FMOVQ 1728(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1744(R26), F10
-	FMOVQ 1744(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1760(R26), F13
-	FMOVQ 1760(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1776(R26), F10
-	FMOVQ 1776(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1792(R26), F13
-	FMOVQ 1792(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
-	WORD $0x4f745587 // shl v7.2d, v12.2d, #52
-	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	WORD $0x4ee785eb // add v11.2d, v15.2d, v7.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e67d4ca // fadd v10.2d, v6.2d, v7.2d
-	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
-	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
-	WORD $0x6e67fd6c // fdiv v12.2d, v11.2d, v7.2d
-	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
-	WORD $0x6e6cdd8d // fmul v13.2d, v12.2d, v12.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
+	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
+	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
+	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
 	FMOVQ 2032(R26), F10
 	FMOVQ 2048(R26), F11
-	FMOVQ 2048(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcd4e // fmla v14.2d, v10.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 2064(R26), F10
-	FMOVQ 2064(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1824(R26), F11
-	FMOVQ 1824(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1856(R26), F11
-	FMOVQ 1856(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
-	FMOVQ 1872(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1888(R26), F11
-	FMOVQ 1888(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1904(R26), F10
-	FMOVQ 1904(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1920(R26), F11
-	FMOVQ 1920(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1936(R26), F10
-	FMOVQ 1936(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1952(R26), F11
-	FMOVQ 1952(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1968(R26), F10
-	FMOVQ 1968(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e6fdd8a // fmul v10.2d, v12.2d, v15.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e8 // fcmgt v8.2d, v7.2d, v8.2d
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
-	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
+	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee4e504 // fcmgt v4.2d, v8.2d, v4.2d
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 
-negligible441:
+negligible449:
+	WORD $0x4e66d524 // fadd v4.2d, v9.2d, v6.2d
+	WORD $0x4e67d525 // fadd v5.2d, v9.2d, v7.2d
+	WORD $0x4ee4d446 // fsub v6.2d, v2.2d, v4.2d
+	FMOVQ 752(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee6e484 // fcmgt v4.2d, v4.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible450
+	FMOVQ 1536(R26), F4
+	WORD $0x4ea41cc4 // orr v4.16b, v6.16b, v4.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cc87 // fmla v7.2d, v4.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	FMOVQ 1600(R26), F9
+	WORD $0x4e69cd04 // fmla v4.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
+	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
+	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
+	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+
+negligible450:
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	FMOVQ 752(R26), F6
+	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible451
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
+	FMOVQ 1552(R26), F6
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F7
+	WORD $0x4e67cca6 // fmla v6.2d, v5.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	FMOVQ 1600(R26), F8
+	WORD $0x4e68cce5 // fmla v5.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F7
+	FMOVQ 1632(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1648(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1664(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1680(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1696(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1712(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1728(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1744(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1760(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1776(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	WORD $0x4f7454c5 // shl v5.2d, v6.2d, #52
+	WORD $0x4ee584e5 // add v5.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	WORD $0x6e65dca6 // fmul v6.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F7
+	FMOVQ 2048(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2064(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1824(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1856(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1872(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1888(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1904(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1920(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1936(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1952(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+
+negligible451:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep437
+	BLO sweep445
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
-	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	WORD $0x4ee5c482 // fminnm v2.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
+	FMOVQ 2016(R26), F2
+	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible442
+	BEQ negligible452
 	FMOVQ 1536(R26), F2
-	WORD $0x4ea21c83 // orr v3.16b, v4.16b, v2.16b
-	WORD $0x4ea21ca6 // orr v6.16b, v5.16b, v2.16b
-	FMOVQ 1552(R26), F2
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c4c6 // fmaxnm v6.2d, v6.2d, v2.2d
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c4c7 // fmaxnm v7.2d, v6.2d, v2.2d
-	FMOVQ 1568(R26), F2
-	FMOVQ 1568(R26), F8
+	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
+	FMOVQ 1552(R26), F5
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 1568(R26), F5
 	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc62 // fmla v2.2d, v3.2d, v6.2d
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	WORD $0x4ee6d449 // fsub v9.2d, v2.2d, v6.2d
-	WORD $0x4ee6d50a // fsub v10.2d, v8.2d, v6.2d
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cd23 // fmla v3.2d, v9.2d, v6.2d
-	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 1600(R26), F7
+	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
 	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67ccca // fmla v10.2d, v6.2d, v7.2d
+	FMOVQ 1632(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1648(R26), F6
-	FMOVQ 1648(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F9
-	FMOVQ 1664(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1664(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1680(R26), F6
-	FMOVQ 1680(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F9
-	FMOVQ 1696(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1696(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1712(R26), F6
-	FMOVQ 1712(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F9
-	FMOVQ 1728(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1728(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1744(R26), F6
-	FMOVQ 1744(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F9
-	FMOVQ 1760(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1760(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1776(R26), F6
-	FMOVQ 1776(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F9
-	FMOVQ 1792(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1792(R26), F6
-	FMOVQ 1792(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
-	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
 	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	WORD $0x4ee38567 // add v7.2d, v11.2d, v3.2d
-	FMOVQ 1968(R26), F3
-	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
-	WORD $0x4e63d4e3 // fadd v3.2d, v7.2d, v3.2d
-	WORD $0x6e66fc42 // fdiv v2.2d, v2.2d, v6.2d
-	WORD $0x6e63fce8 // fdiv v8.2d, v7.2d, v3.2d
-	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
-	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
 	FMOVQ 2032(R26), F6
 	FMOVQ 2048(R26), F7
-	FMOVQ 2048(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	FMOVQ 2064(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1824(R26), F7
-	FMOVQ 1824(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1856(R26), F7
-	FMOVQ 1856(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1872(R26), F6
-	FMOVQ 1872(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1888(R26), F7
-	FMOVQ 1888(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1904(R26), F6
-	FMOVQ 1904(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1920(R26), F7
-	FMOVQ 1920(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1936(R26), F6
-	FMOVQ 1936(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1952(R26), F7
-	FMOVQ 1952(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1968(R26), F6
-	FMOVQ 1968(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	WORD $0x6e6bdd06 // fmul v6.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
-	WORD $0x6ee5e463 // fcmgt v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
-	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible442:
+negligible452:
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 752(R26), F4
+	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
+	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
+	FMOVQ 2016(R26), F3
+	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
+	VADDV V3.S4, V29
+	FMOVS F29, R2
+	TST R2, R2
+	BEQ negligible453
+	FMOVQ 1536(R26), F3
+	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
+	FMOVQ 1552(R26), F4
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1568(R26), F4
+	FMOVQ 1584(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 1600(R26), F6
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F5
+	FMOVQ 1632(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1648(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1664(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1680(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1696(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1712(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1728(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1744(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1760(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1776(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1792(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1792(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
+	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
+	FMOVQ 1968(R26), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FMOVQ 2032(R26), F5
+	FMOVQ 2048(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2064(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1824(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1840(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1856(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1872(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1888(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1904(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1920(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1936(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1952(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+
+negligible453:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -21891,180 +22338,199 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat443:
+repeat454:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
-	ADD R8, R3, R22
-	FMOVQ 0(R22), F2
-	ADD R9, R3, R23
-	FMOVQ 0(R23), F3
+	ADD R8, R3, R23
+	FMOVQ 0(R23), F2
+	ADD R9, R3, R24
+	FMOVQ 0(R24), F3
 	WORD $0x4e60d444 // fadd v4.2d, v2.2d, v0.2d
 	WORD $0x4e60d465 // fadd v5.2d, v3.2d, v0.2d
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
 	WORD $0x4e62d422 // fadd v2.2d, v1.2d, v2.2d
 	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
-	WORD $0x4ee2d4a8 // fsub v8.2d, v5.2d, v2.2d
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e63c484 // fmaxnm v4.2d, v4.2d, v3.2d
-	WORD $0x4e62c4a5 // fmaxnm v5.2d, v5.2d, v2.2d
-	WORD $0x4ee7c4c2 // fminnm v2.2d, v6.2d, v7.2d
 	FMOVQ 2016(R26), F3
-	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
+	WORD $0x6ee6e463 // fcmgt v3.2d, v3.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
+	VADDV V3.S4, V29
+	FMOVS F29, R8
+	TST R8, R8
+	BEQ negligible455
+	FMOVQ 1536(R26), F3
+	WORD $0x4ea31cc3 // orr v3.16b, v6.16b, v3.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cc67 // fmla v7.2d, v3.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	FMOVQ 1600(R26), F9
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	WORD $0x4f7454e3 // shl v3.2d, v7.2d, #52
+	WORD $0x4ee38503 // add v3.2d, v8.2d, v3.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
+	WORD $0x6e67fc63 // fdiv v3.2d, v3.2d, v7.2d
+	WORD $0x6e63dc67 // fmul v7.2d, v3.2d, v3.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
+	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
+
+negligible455:
+	WORD $0x4ee2d4a3 // fsub v3.2d, v5.2d, v2.2d
+	FMOVQ 752(R26), F6
+	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
+	WORD $0x4e62c4a5 // fmaxnm v5.2d, v5.2d, v2.2d
+	FMOVQ 2016(R26), F2
+	WORD $0x6ee3e442 // fcmgt v2.2d, v2.2d, v3.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible444
+	BEQ negligible456
 	FMOVQ 1536(R26), F2
-	WORD $0x4ea21cc3 // orr v3.16b, v6.16b, v2.16b
-	WORD $0x4ea21ce8 // orr v8.16b, v7.16b, v2.16b
-	FMOVQ 1552(R26), F2
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c508 // fmaxnm v8.2d, v8.2d, v2.2d
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c509 // fmaxnm v9.2d, v8.2d, v2.2d
-	FMOVQ 1568(R26), F2
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F8
-	WORD $0x4e68cc62 // fmla v2.2d, v3.2d, v8.2d
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	WORD $0x4ee8d44b // fsub v11.2d, v2.2d, v8.2d
-	WORD $0x4ee8d54c // fsub v12.2d, v10.2d, v8.2d
+	WORD $0x4ea21c62 // orr v2.16b, v3.16b, v2.16b
+	FMOVQ 1552(R26), F6
+	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
+	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F7
+	WORD $0x4e67cc46 // fmla v6.2d, v2.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1600(R26), F8
-	WORD $0x4e68cd63 // fmla v3.2d, v11.2d, v8.2d
-	WORD $0x4e68cd89 // fmla v9.2d, v12.2d, v8.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cd0c // fmla v12.2d, v8.2d, v9.2d
-	FMOVQ 1648(R26), F8
-	FMOVQ 1648(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F8
-	FMOVQ 1680(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F8
-	FMOVQ 1712(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F8
-	FMOVQ 1744(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F8
-	FMOVQ 1776(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	WORD $0x4e63cd0b // fmla v11.2d, v8.2d, v3.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e68cce2 // fmla v2.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F7
+	FMOVQ 1632(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1648(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1664(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1680(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1696(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1712(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1728(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1744(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1760(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1776(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
 	FMOVQ 1792(R26), F8
-	FMOVQ 1792(R26), F13
-	WORD $0x4e63cd68 // fmla v8.2d, v11.2d, v3.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
-	WORD $0x4f745543 // shl v3.2d, v10.2d, #52
-	WORD $0x4ee28502 // add v2.2d, v8.2d, v2.2d
-	WORD $0x4ee385a9 // add v9.2d, v13.2d, v3.2d
-	FMOVQ 1968(R26), F3
-	WORD $0x4e63d448 // fadd v8.2d, v2.2d, v3.2d
-	WORD $0x4e63d523 // fadd v3.2d, v9.2d, v3.2d
-	WORD $0x6e68fc42 // fdiv v2.2d, v2.2d, v8.2d
-	WORD $0x6e63fd2a // fdiv v10.2d, v9.2d, v3.2d
-	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	FMOVQ 2048(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2064(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1824(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F9
-	FMOVQ 1856(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F8
-	FMOVQ 1872(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F9
-	FMOVQ 1888(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F8
-	FMOVQ 1904(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F9
-	FMOVQ 1920(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F8
-	FMOVQ 1936(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F9
-	FMOVQ 1952(R26), F12
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F8
-	FMOVQ 1968(R26), F13
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	WORD $0x6e6ddd48 // fmul v8.2d, v10.2d, v13.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
-	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
-	WORD $0x4e221cc2 // and v2.16b, v6.16b, v2.16b
-	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
-	WORD $0x4e62d484 // fadd v4.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	WORD $0x4f7454c2 // shl v2.2d, v6.2d, #52
+	WORD $0x4ee284e2 // add v2.2d, v7.2d, v2.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
+	WORD $0x6e66fc42 // fdiv v2.2d, v2.2d, v6.2d
+	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
+	FMOVQ 2032(R26), F7
+	FMOVQ 2048(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2064(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1824(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1856(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1872(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1888(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1904(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1920(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1936(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1952(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
+	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
+	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
 
-negligible444:
+negligible456:
 	FMOVQ F4, 0(R2)
 	FMOVQ F5, 16(R2)
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat443
+	BNE repeat454
 	B advance
 
 BackwardPairs:
@@ -22076,800 +22542,476 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	MOVWU 16(R0), R8
-	ADD R1, R8, R8
-	FMOVQ 0(R8), F0
-	FMOVQ 16(R8), F0
 	FMOVQ 1248(R26), F0
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat445:
+repeat457:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
 	MOVWU 16(R0), R11
 	ADD R1, R11, R11
-	FMOVQ 0(R11), F4
-	FMOVQ 16(R11), F5
-	FMOVQ 0(R7), F6
-	FMOVQ 16(R7), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	FMOVQ 0(R11), F6
+	FMOVQ 16(R11), F7
+	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-	WORD $0x4ee7d506 // fsub v6.2d, v8.2d, v7.2d
-	WORD $0x4ee5d48a // fsub v10.2d, v4.2d, v5.2d
+	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
 	FMOVQ 752(R26), F9
-	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	WORD $0x4ee9c4c5 // fminnm v5.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
+	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
+	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible446
+	BEQ negligible458
 	FMOVQ 1536(R26), F5
-	WORD $0x4ea51cc7 // orr v7.16b, v6.16b, v5.16b
-	WORD $0x4ea51d2a // orr v10.16b, v9.16b, v5.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
-	WORD $0x4e65c54a // fmaxnm v10.2d, v10.2d, v5.2d
-	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
-	WORD $0x4e65c54b // fmaxnm v11.2d, v10.2d, v5.2d
-	FMOVQ 1568(R26), F5
-	FMOVQ 1568(R26), F12
+	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1568(R26), F9
 	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	WORD $0x4eead4ad // fsub v13.2d, v5.2d, v10.2d
-	WORD $0x4eead58e // fsub v14.2d, v12.2d, v10.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acda7 // fmla v7.2d, v13.2d, v10.2d
-	WORD $0x4e6acdcb // fmla v11.2d, v14.2d, v10.2d
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F13
-	FMOVQ 1632(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcd4e // fmla v14.2d, v10.2d, v11.2d
+	FMOVQ 1632(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1664(R26), F13
-	FMOVQ 1664(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
-	FMOVQ 1680(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1696(R26), F13
-	FMOVQ 1696(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1712(R26), F10
-	FMOVQ 1712(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1728(R26), F13
-	FMOVQ 1728(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1744(R26), F10
-	FMOVQ 1744(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1760(R26), F13
-	FMOVQ 1760(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1776(R26), F10
-	FMOVQ 1776(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1792(R26), F13
-	FMOVQ 1792(R26), F14
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F15
-	WORD $0x4e67cdaa // fmla v10.2d, v13.2d, v7.2d
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
-	WORD $0x4f745587 // shl v7.2d, v12.2d, #52
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	WORD $0x4ee785eb // add v11.2d, v15.2d, v7.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e67d4aa // fadd v10.2d, v5.2d, v7.2d
-	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
-	WORD $0x6e6afca5 // fdiv v5.2d, v5.2d, v10.2d
-	WORD $0x6e67fd6c // fdiv v12.2d, v11.2d, v7.2d
-	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	WORD $0x6e6cdd8d // fmul v13.2d, v12.2d, v12.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
+	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
+	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
 	FMOVQ 2032(R26), F10
 	FMOVQ 2048(R26), F11
-	FMOVQ 2048(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcd4e // fmla v14.2d, v10.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	FMOVQ 2064(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1824(R26), F11
-	FMOVQ 1824(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1856(R26), F11
-	FMOVQ 1856(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1872(R26), F10
-	FMOVQ 1872(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1888(R26), F11
-	FMOVQ 1888(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1904(R26), F10
-	FMOVQ 1904(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1920(R26), F11
-	FMOVQ 1920(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1936(R26), F10
-	FMOVQ 1936(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1952(R26), F11
-	FMOVQ 1952(R26), F14
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1968(R26), F10
-	FMOVQ 1968(R26), F15
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	WORD $0x6e6fdd8a // fmul v10.2d, v12.2d, v15.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee7e527 // fcmgt v7.2d, v9.2d, v7.2d
+	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
+	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
+
+negligible458:
+	WORD $0x4ee4d4c5 // fsub v5.2d, v6.2d, v4.2d
+	FMOVQ 752(R26), F7
+	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
+	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
+	FMOVS F29, R11
+	TST R11, R11
+	BEQ negligible459
+	FMOVQ 1536(R26), F4
+	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69cc87 // fmla v7.2d, v4.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
+	WORD $0x4ee48524 // add v4.2d, v9.2d, v4.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
+	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
+	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
+	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+
+negligible459:
+	ADD R9, R2, R25
+	FMOVQ F8, 0(R25)
+	ADD R10, R2, R19
+	FMOVQ F6, 0(R19)
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
+	ADD R9, R3, R20
+	FMOVQ 0(R20), F6
+	ADD R10, R3, R21
+	FMOVQ 0(R21), F7
+	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+	WORD $0x4ee8d409 // fsub v9.2d, v0.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible460
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+
+negligible460:
+	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible461
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
+	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
+	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+
+negligible461:
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
+	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
+	FMOVQ 752(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible462
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	FMOVQ 1600(R26), F9
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
+	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
 	FMOVQ 2016(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
-	WORD $0x4e2a1ce6 // and v6.16b, v7.16b, v10.16b
-	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible446:
-	ADD R9, R2, R24
-	FMOVQ F8, 0(R24)
-	ADD R10, R2, R25
-	FMOVQ F4, 0(R25)
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
-	ADD R9, R3, R19
-	FMOVQ 0(R19), F6
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4ee4d406 // fsub v6.2d, v0.2d, v4.2d
-	WORD $0x4ee5d428 // fsub v8.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
-	VADDV V4.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible447
-	FMOVQ 1536(R26), F4
-	WORD $0x4ea41cc5 // orr v5.16b, v6.16b, v4.16b
-	WORD $0x4ea41ce8 // orr v8.16b, v7.16b, v4.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c508 // fmaxnm v8.2d, v8.2d, v4.2d
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c509 // fmaxnm v9.2d, v8.2d, v4.2d
-	FMOVQ 1568(R26), F4
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F8
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	WORD $0x4ee8d48b // fsub v11.2d, v4.2d, v8.2d
-	WORD $0x4ee8d54c // fsub v12.2d, v10.2d, v8.2d
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cd65 // fmla v5.2d, v11.2d, v8.2d
-	WORD $0x4e68cd89 // fmla v9.2d, v12.2d, v8.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cd0c // fmla v12.2d, v8.2d, v9.2d
-	FMOVQ 1648(R26), F8
-	FMOVQ 1648(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F8
-	FMOVQ 1680(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F8
-	FMOVQ 1712(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F8
-	FMOVQ 1744(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F8
-	FMOVQ 1776(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F8
-	FMOVQ 1792(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f745545 // shl v5.2d, v10.2d, #52
-	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
-	WORD $0x4ee585a9 // add v9.2d, v13.2d, v5.2d
-	FMOVQ 1968(R26), F5
-	WORD $0x4e65d488 // fadd v8.2d, v4.2d, v5.2d
-	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
-	WORD $0x6e68fc84 // fdiv v4.2d, v4.2d, v8.2d
-	WORD $0x6e65fd2a // fdiv v10.2d, v9.2d, v5.2d
-	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	FMOVQ 2048(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2064(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1824(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F9
-	FMOVQ 1856(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F8
-	FMOVQ 1872(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F9
-	FMOVQ 1888(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F8
-	FMOVQ 1904(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F9
-	FMOVQ 1920(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F8
-	FMOVQ 1936(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F9
-	FMOVQ 1952(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F8
-	FMOVQ 1968(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	WORD $0x6e6ddd48 // fmul v8.2d, v10.2d, v13.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee6e4a6 // fcmgt v6.2d, v5.2d, v6.2d
-	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
-	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-
-negligible447:
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
-	ADD R10, R3, R20
-	FMOVQ 0(R20), F6
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	WORD $0x4ee4d468 // fsub v8.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
-	VADDV V4.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible448
-	FMOVQ 1536(R26), F4
-	WORD $0x4ea41cc5 // orr v5.16b, v6.16b, v4.16b
-	WORD $0x4ea41ce8 // orr v8.16b, v7.16b, v4.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c508 // fmaxnm v8.2d, v8.2d, v4.2d
-	WORD $0x4e64c4a5 // fmaxnm v5.2d, v5.2d, v4.2d
-	WORD $0x4e64c509 // fmaxnm v9.2d, v8.2d, v4.2d
-	FMOVQ 1568(R26), F4
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F8
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	WORD $0x4ee8d48b // fsub v11.2d, v4.2d, v8.2d
-	WORD $0x4ee8d54c // fsub v12.2d, v10.2d, v8.2d
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cd65 // fmla v5.2d, v11.2d, v8.2d
-	WORD $0x4e68cd89 // fmla v9.2d, v12.2d, v8.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cd0c // fmla v12.2d, v8.2d, v9.2d
-	FMOVQ 1648(R26), F8
-	FMOVQ 1648(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F8
-	FMOVQ 1680(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F8
-	FMOVQ 1712(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F8
-	FMOVQ 1744(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F8
-	FMOVQ 1776(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	WORD $0x4e65cd0b // fmla v11.2d, v8.2d, v5.2d
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F8
-	FMOVQ 1792(R26), F13
-	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f745545 // shl v5.2d, v10.2d, #52
-	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
-	WORD $0x4ee585a9 // add v9.2d, v13.2d, v5.2d
-	FMOVQ 1968(R26), F5
-	WORD $0x4e65d488 // fadd v8.2d, v4.2d, v5.2d
-	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
-	WORD $0x6e68fc84 // fdiv v4.2d, v4.2d, v8.2d
-	WORD $0x6e65fd2a // fdiv v10.2d, v9.2d, v5.2d
-	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	FMOVQ 2048(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2064(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1824(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F9
-	FMOVQ 1856(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F8
-	FMOVQ 1872(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F9
-	FMOVQ 1888(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F8
-	FMOVQ 1904(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F9
-	FMOVQ 1920(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F8
-	FMOVQ 1936(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F9
-	FMOVQ 1952(R26), F12
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F8
-	FMOVQ 1968(R26), F13
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	WORD $0x6e6ddd48 // fmul v8.2d, v10.2d, v13.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee6e4a6 // fcmgt v6.2d, v5.2d, v6.2d
-	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
-	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-
-negligible448:
-	ADD $32, R7, R7
-	ADD $8, R6, R6
-	SUBS $1, R8
-	BNE repeat445
-	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
-	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
-	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	WORD $0x4ee5c482 // fminnm v2.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
-	VADDV V2.S4, V29
-	FMOVS F29, R2
-	TST R2, R2
-	BEQ negligible449
-	FMOVQ 1536(R26), F2
-	WORD $0x4ea21c83 // orr v3.16b, v4.16b, v2.16b
-	WORD $0x4ea21ca6 // orr v6.16b, v5.16b, v2.16b
-	FMOVQ 1552(R26), F2
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c4c6 // fmaxnm v6.2d, v6.2d, v2.2d
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	WORD $0x4e62c4c7 // fmaxnm v7.2d, v6.2d, v2.2d
-	FMOVQ 1568(R26), F2
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F6
-	WORD $0x4e66cc62 // fmla v2.2d, v3.2d, v6.2d
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	WORD $0x4ee6d449 // fsub v9.2d, v2.2d, v6.2d
-	WORD $0x4ee6d50a // fsub v10.2d, v8.2d, v6.2d
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cd23 // fmla v3.2d, v9.2d, v6.2d
-	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67ccca // fmla v10.2d, v6.2d, v7.2d
-	FMOVQ 1648(R26), F6
-	FMOVQ 1648(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F9
-	FMOVQ 1664(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F6
-	FMOVQ 1680(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F9
-	FMOVQ 1696(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F6
-	FMOVQ 1712(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F9
-	FMOVQ 1728(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F6
-	FMOVQ 1744(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F9
-	FMOVQ 1760(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F6
-	FMOVQ 1776(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F9
-	FMOVQ 1792(R26), F10
-	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F6
-	FMOVQ 1792(R26), F11
-	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
-	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
-	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	WORD $0x4ee38567 // add v7.2d, v11.2d, v3.2d
-	FMOVQ 1968(R26), F3
-	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
-	WORD $0x4e63d4e3 // fadd v3.2d, v7.2d, v3.2d
-	WORD $0x6e66fc42 // fdiv v2.2d, v2.2d, v6.2d
-	WORD $0x6e63fce8 // fdiv v8.2d, v7.2d, v3.2d
-	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
-	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	FMOVQ 2048(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2064(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1824(R26), F7
-	FMOVQ 1824(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F7
-	FMOVQ 1856(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1872(R26), F6
-	FMOVQ 1872(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1888(R26), F7
-	FMOVQ 1888(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1904(R26), F6
-	FMOVQ 1904(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1920(R26), F7
-	FMOVQ 1920(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1936(R26), F6
-	FMOVQ 1936(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1952(R26), F7
-	FMOVQ 1952(R26), F10
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1968(R26), F6
-	FMOVQ 1968(R26), F11
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	WORD $0x6e6bdd06 // fmul v6.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F3
-	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
-	WORD $0x6ee5e463 // fcmgt v3.2d, v3.2d, v5.2d
-	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
-	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
-
-negligible449:
-	MOVWU 20(R0), R2
-	ADD R1, R2, R2
-	FMOVQ F0, 0(R2)
-	FMOVQ F1, 16(R2)
-
-advance:
-	ADD $64, R0, R0
-
-dispatch:
-	MOVHU 0(R0), R2
-	TST R2, R2
-	BEQ End
-	CMP $15, R2
-	BHS dispatch450
-	CMP $1, R2
-	BEQ Check
-	CMP $2, R2
-	BEQ Bit
-	CMP $3, R2
-	BEQ Join
-	CMP $11, R2
-	BEQ Track
-	CMP $12, R2
-	BEQ Frozen
-	CMP $13, R2
-	BEQ BitWide
-	B JoinWide
-
-dispatch450:
-	CMP $25, R2
-	BHS dispatch451
-	CMP $15, R2
-	BEQ TrackWide
-	CMP $16, R2
-	BEQ Tag
-	CMP $17, R2
-	BEQ Sort
-	CMP $18, R2
-	BEQ Fold
-	CMP $19, R2
-	BEQ Untag
-	CMP $20, R2
-	BEQ Transpose1
-	B Transpose2
-
-dispatch451:
-	CMP $35, R2
-	BHS dispatch452
-	CMP $25, R2
-	BEQ Sort2
-	CMP $29, R2
-	BEQ Fill
-	CMP $30, R2
-	BEQ Input
-	CMP $31, R2
-	BEQ SoftSCL
-	CMP $32, R2
-	BEQ ListSum
-	CMP $33, R2
-	BEQ ListMax
-	B Best
-
-dispatch452:
-	CMP $40, R2
-	BHS dispatch453
-	CMP $35, R2
-	BEQ Ratio
-	CMP $36, R2
-	BEQ Seed
-	CMP $37, R2
-	BEQ CheckBack
-	CMP $38, R2
-	BEQ Link
-	B BitBack
-
-dispatch453:
-	CMP $40, R2
-	BEQ BitBackSum
-	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
-	CMP $47, R2
-	BEQ ForwardPairs
-	B BackwardPairs
-
-End:
-	RET
-
-// func syndromeStepLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
-TEXT ·syndromeStepLogNEON(SB), NOSPLIT, $0-64
-	MOVD $constants<>(SB), R26
-	MOVD dst+0(FP), R0
-	MOVD src+8(FP), R1
-	MOVD alpha+16(FP), R2
-	MOVD column+40(FP), R2
-	FMOVD keep+48(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD flip+56(FP), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F2
-	VDUP R2, V2.D2
-	FMOVQ 960(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
-	FMOVQ 1056(R26), F29
-	WORD $0x6e3d1c42 // eor v2.16b, v2.16b, v29.16b
-	FMOVQ 960(R26), F3
-	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
-	FMOVQ 992(R26), F3
-	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	LSL $3, R2, R2
-	AND $-16, R2, R2
-	MOVD n+32(FP), R3
-	LSL $3, R3, R3
-	EORW R6, R6, R6
-
-sweep454:
-	MOVD R6, R7
-	EOR R2, R7, R7
-	ADD R6, R1, R19
-	FMOVQ 0(R19), F3
-	ADD R7, R1, R20
-	FMOVQ 0(R20), F29
-	WORD $0x4e0203a4 // tbl v4.16b, {v29.16b}, v2.16b
-	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
-	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+negligible462:
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
@@ -22879,9 +23021,9 @@ sweep454:
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
-	FMOVS F29, R7
-	TST R7, R7
-	BEQ negligible455
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible463
 	FMOVQ 1536(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1552(R26), F6
@@ -22956,12 +23098,406 @@ sweep454:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible455:
+negligible463:
+	ADD $32, R7, R7
+	ADD $8, R6, R6
+	SUBS $1, R8
+	BNE repeat457
+	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
+	FMOVQ 752(R26), F5
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
+	FMOVQ 2016(R26), F2
+	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
+	VADDV V2.S4, V29
+	FMOVS F29, R2
+	TST R2, R2
+	BEQ negligible464
+	FMOVQ 1536(R26), F2
+	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
+	FMOVQ 1552(R26), F5
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F6
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 1600(R26), F7
+	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F6
+	FMOVQ 1632(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1648(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1664(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1680(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1696(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1712(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1728(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1744(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1760(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1776(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1792(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
+	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
+	FMOVQ 2032(R26), F6
+	FMOVQ 2048(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2064(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1824(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1856(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1872(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1888(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1904(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1920(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1936(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1952(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
+	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+
+negligible464:
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 752(R26), F4
+	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
+	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
+	FMOVQ 2016(R26), F3
+	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
+	VADDV V3.S4, V29
+	FMOVS F29, R2
+	TST R2, R2
+	BEQ negligible465
+	FMOVQ 1536(R26), F3
+	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
+	FMOVQ 1552(R26), F4
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1568(R26), F4
+	FMOVQ 1584(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1568(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 1600(R26), F6
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F5
+	FMOVQ 1632(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1648(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1664(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1680(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1696(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1712(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1728(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1744(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1760(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1776(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1792(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1792(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
+	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
+	FMOVQ 1968(R26), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FMOVQ 2032(R26), F5
+	FMOVQ 2048(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2064(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1824(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1840(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1856(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1872(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1888(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1904(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1920(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1936(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1952(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1968(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+
+negligible465:
+	MOVWU 20(R0), R2
+	ADD R1, R2, R2
+	FMOVQ F0, 0(R2)
+	FMOVQ F1, 16(R2)
+
+advance:
+	ADD $64, R0, R0
+
+dispatch:
+	MOVHU 0(R0), R2
+	TST R2, R2
+	BEQ End
+	CMP $17, R2
+	BHS dispatch466
+	CMP $1, R2
+	BEQ Check
+	CMP $2, R2
+	BEQ Bit
+	CMP $3, R2
+	BEQ Join
+	CMP $13, R2
+	BEQ Track
+	CMP $14, R2
+	BEQ Frozen
+	CMP $15, R2
+	BEQ BitWide
+	B JoinWide
+
+dispatch466:
+	CMP $27, R2
+	BHS dispatch467
+	CMP $17, R2
+	BEQ TrackWide
+	CMP $18, R2
+	BEQ Tag
+	CMP $19, R2
+	BEQ Sort
+	CMP $20, R2
+	BEQ Fold
+	CMP $21, R2
+	BEQ Untag
+	CMP $22, R2
+	BEQ Transpose1
+	B Transpose2
+
+dispatch467:
+	CMP $37, R2
+	BHS dispatch468
+	CMP $27, R2
+	BEQ Sort2
+	CMP $31, R2
+	BEQ Fill
+	CMP $32, R2
+	BEQ Input
+	CMP $33, R2
+	BEQ SoftSCL
+	CMP $34, R2
+	BEQ ListSum
+	CMP $35, R2
+	BEQ ListMax
+	B Best
+
+dispatch468:
+	CMP $42, R2
+	BHS dispatch469
+	CMP $37, R2
+	BEQ Ratio
+	CMP $38, R2
+	BEQ Seed
+	CMP $39, R2
+	BEQ CheckBack
+	CMP $40, R2
+	BEQ Link
+	B BitBack
+
+dispatch469:
+	CMP $42, R2
+	BEQ BitBackSum
+	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
+	BEQ ForwardPairs
+	B BackwardPairs
+
+End:
+	RET
+
+// func syndromeStepLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
+TEXT ·syndromeStepLogNEON(SB), NOSPLIT, $0-64
+	MOVD $constants<>(SB), R26
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD alpha+16(FP), R2
+	MOVD column+40(FP), R2
+	FMOVD keep+48(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD flip+56(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 1248(R26), F2
+	FMOVQ 1248(R26), F2
+	VDUP R2, V2.D2
+	FMOVQ 960(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1056(R26), F29
+	WORD $0x6e3d1c42 // eor v2.16b, v2.16b, v29.16b
+	FMOVQ 960(R26), F3
+	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
+	FMOVQ 976(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 992(R26), F3
+	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
+	LSL $3, R2, R2
+	AND $-16, R2, R2
+	MOVD n+32(FP), R3
+	LSL $3, R3, R3
+	EORW R6, R6, R6
+
+sweep470:
+	MOVD R6, R7
+	EOR R2, R7, R7
+	ADD R6, R1, R19
+	FMOVQ 0(R19), F3
+	ADD R7, R1, R20
+	FMOVQ 0(R20), F29
+	WORD $0x4e0203a4 // tbl v4.16b, {v29.16b}, v2.16b
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
+	FMOVQ 752(R26), F6
+	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
+	FMOVS F29, R7
+	TST R7, R7
+	BEQ negligible471
+	FMOVQ 1536(R26), F4
+	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
+	FMOVQ 1552(R26), F6
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	FMOVQ 1600(R26), F8
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F7
+	FMOVQ 1632(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1648(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1664(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1680(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1696(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1712(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1728(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1744(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1760(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1776(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
+	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F7
+	FMOVQ 2048(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2064(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1824(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1856(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1872(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1888(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1904(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1920(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1936(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1952(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
+	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+
+negligible471:
 	ADD R6, R0, R21
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep454
+	BLO sweep470
 	RET
 
 // func syndromeSumsLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -22994,7 +23530,7 @@ TEXT ·syndromeSumsLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep456:
+sweep472:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -23015,7 +23551,7 @@ sweep456:
 	VADDV V8.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible457
+	BEQ negligible473
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -23090,7 +23626,7 @@ sweep456:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible457:
+negligible473:
 	ADD R7, R0, R21
 	FMOVQ F7, 0(R21)
 	ADD R7, R2, R22
@@ -23107,7 +23643,7 @@ negligible457:
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible458
+	BEQ negligible474
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1552(R26), F8
@@ -23182,7 +23718,7 @@ negligible457:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible458:
+negligible474:
 	ADD R7, R2, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e7dd4c5 // fadd v5.2d, v6.2d, v29.2d
@@ -23197,7 +23733,7 @@ negligible458:
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible459
+	BEQ negligible475
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1552(R26), F7
@@ -23272,10 +23808,10 @@ negligible458:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-negligible459:
+negligible475:
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep456
+	BLO sweep472
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -23286,7 +23822,7 @@ TEXT ·countForwardLogNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R26
 	MOVD states+24(FP), R0
 	CMP $3, R0
-	BNE states461
+	BNE states477
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -23294,7 +23830,7 @@ TEXT ·countForwardLogNEON(SB), NOSPLIT, $0-32
 	FMOVQ 32(R0), F2
 	MOVD steps+16(FP), R2
 
-repeat462:
+repeat478:
 	FMOVQ 0(R1), F3
 	VMOV V2.B16, V4.B16
 	WORD $0x4e61d465 // fadd v5.2d, v3.2d, v1.2d
@@ -23309,7 +23845,7 @@ repeat462:
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible463
+	BEQ negligible479
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1552(R26), F7
@@ -23384,7 +23920,7 @@ repeat462:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible463:
+negligible479:
 	WORD $0x4e60d465 // fadd v5.2d, v3.2d, v0.2d
 	WORD $0x4ee5d426 // fsub v6.2d, v1.2d, v5.2d
 	FMOVQ 752(R26), F7
@@ -23397,7 +23933,7 @@ negligible463:
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible464
+	BEQ negligible480
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1552(R26), F7
@@ -23472,7 +24008,7 @@ negligible463:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 
-negligible464:
+negligible480:
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -23485,7 +24021,7 @@ negligible464:
 	VADDV V3.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible465
+	BEQ negligible481
 	FMOVQ 1536(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1552(R26), F5
@@ -23560,19 +24096,19 @@ negligible464:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible465:
+negligible481:
 	ADD $16, R1, R1
 	ADD $48, R0, R0
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
 	FMOVQ F2, 32(R0)
 	SUBS $1, R2
-	BNE repeat462
-	B counted460
+	BNE repeat478
+	B counted476
 
-states461:
+states477:
 	CMP $4, R0
-	BNE states466
+	BNE states482
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -23581,7 +24117,7 @@ states461:
 	FMOVQ 48(R0), F3
 	MOVD steps+16(FP), R2
 
-repeat467:
+repeat483:
 	FMOVQ 0(R1), F4
 	VMOV V3.B16, V5.B16
 	WORD $0x4e62d486 // fadd v6.2d, v4.2d, v2.2d
@@ -23596,7 +24132,7 @@ repeat467:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible468
+	BEQ negligible484
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1552(R26), F8
@@ -23671,7 +24207,7 @@ repeat467:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 
-negligible468:
+negligible484:
 	WORD $0x4e61d486 // fadd v6.2d, v4.2d, v1.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
 	FMOVQ 752(R26), F8
@@ -23684,7 +24220,7 @@ negligible468:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible469
+	BEQ negligible485
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1552(R26), F8
@@ -23759,1120 +24295,12 @@ negligible468:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
-negligible469:
+negligible485:
 	WORD $0x4e60d486 // fadd v6.2d, v4.2d, v0.2d
 	WORD $0x4ee6d427 // fsub v7.2d, v1.2d, v6.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible470
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-
-negligible470:
-	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
-	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
-	FMOVQ 752(R26), F6
-	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2016(R26), F4
-	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
-	VADDV V4.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible471
-	FMOVQ 1536(R26), F4
-	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1792(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
-	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
-	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
-	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
-	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
-	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-
-negligible471:
-	ADD $16, R1, R1
-	ADD $64, R0, R0
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	SUBS $1, R2
-	BNE repeat467
-	B counted460
-
-states466:
-	CMP $5, R0
-	BNE states472
-	MOVD alphas+0(FP), R0
-	MOVD odds+8(FP), R1
-	FMOVQ 0(R0), F0
-	FMOVQ 16(R0), F1
-	FMOVQ 32(R0), F2
-	FMOVQ 48(R0), F3
-	FMOVQ 64(R0), F4
-	MOVD steps+16(FP), R2
-
-repeat473:
-	FMOVQ 0(R1), F5
-	VMOV V4.B16, V6.B16
-	WORD $0x4e63d4a7 // fadd v7.2d, v5.2d, v3.2d
-	WORD $0x4ee7d488 // fsub v8.2d, v4.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible474
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
-
-negligible474:
-	WORD $0x4e62d4a7 // fadd v7.2d, v5.2d, v2.2d
-	WORD $0x4ee7d468 // fsub v8.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible475
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
-
-negligible475:
-	WORD $0x4e61d4a7 // fadd v7.2d, v5.2d, v1.2d
-	WORD $0x4ee7d448 // fsub v8.2d, v2.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible476
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
-
-negligible476:
-	WORD $0x4e60d4a7 // fadd v7.2d, v5.2d, v0.2d
-	WORD $0x4ee7d428 // fsub v8.2d, v1.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible477
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-
-negligible477:
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible478
-	FMOVQ 1536(R26), F5
-	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1792(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
-	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
-	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
-	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
-	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-
-negligible478:
-	ADD $16, R1, R1
-	ADD $80, R0, R0
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	FMOVQ F4, 64(R0)
-	SUBS $1, R2
-	BNE repeat473
-	B counted460
-
-states472:
-	CMP $6, R0
-	BNE states479
-	MOVD alphas+0(FP), R0
-	MOVD odds+8(FP), R1
-	FMOVQ 0(R0), F0
-	FMOVQ 16(R0), F1
-	FMOVQ 32(R0), F2
-	FMOVQ 48(R0), F3
-	FMOVQ 64(R0), F4
-	FMOVQ 80(R0), F5
-	MOVD steps+16(FP), R2
-
-repeat480:
-	FMOVQ 0(R1), F6
-	VMOV V5.B16, V7.B16
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4ee8d4a9 // fsub v9.2d, v5.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible481
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
-
-negligible481:
-	WORD $0x4e63d4c8 // fadd v8.2d, v6.2d, v3.2d
-	WORD $0x4ee8d489 // fsub v9.2d, v4.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible482
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
-
-negligible482:
-	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
-	WORD $0x4ee8d469 // fsub v9.2d, v3.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible483
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
-
-negligible483:
-	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
-	WORD $0x4ee8d449 // fsub v9.2d, v2.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible484
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
-
-negligible484:
-	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
-	WORD $0x4ee8d429 // fsub v9.2d, v1.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R3
-	TST R3, R3
-	BEQ negligible485
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
-
-negligible485:
-	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 2016(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
@@ -24953,864 +24381,10 @@ negligible485:
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 
 negligible486:
-	ADD $16, R1, R1
-	ADD $96, R0, R0
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	FMOVQ F4, 64(R0)
-	FMOVQ F5, 80(R0)
-	SUBS $1, R2
-	BNE repeat480
-	B counted460
-
-states479:
-counted460:
-	RET
-
-// func countBackwardLogNEON(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
-TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
-	MOVD $constants<>(SB), R26
-	MOVD states+56(FP), R0
-	CMP $3, R0
-	BNE states488
-	MOVD out+0(FP), R0
-	MOVD alphas+8(FP), R1
-	MOVD odds+16(FP), R2
-	MOVD with+24(FP), R3
-	MOVD without+32(FP), R6
-	MOVD betas+40(FP), R7
-	FMOVQ 0(R7), F0
-	FMOVQ 16(R7), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 1792(R26), F3
-	MOVD steps+48(FP), R8
-	MOVD $16, R16
-	MUL R16, R8, R8
-	MOVD $3, R16
-	MUL R16, R8, R9
-	ADD R9, R1, R1
-	MOVD steps+48(FP), R9
-
-repeat489:
-	SUB $16, R8, R8
-	SUB $48, R1, R1
-	ADD R8, R6, R19
-	FMOVQ 0(R19), F4
-	FMOVQ 1248(R26), F5
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd406 // fadd v6.2d, v0.2d, v29.2d
-	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible490
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-
-negligible490:
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
-	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible491
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-
-negligible491:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
-	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible492
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-
-negligible492:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
-	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible493
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-
-negligible493:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
-	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible494
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-
-negligible494:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
-	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible495
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
-	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-
-negligible495:
-	ADD R8, R2, R20
-	FMOVQ 0(R20), F6
-	ADD R8, R3, R21
-	FMOVQ 0(R21), F7
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4ee5d4e8 // fsub v8.2d, v7.2d, v5.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible496
-	FMOVQ 1536(R26), F5
-	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
-	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
-	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
-	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
-	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
-
-negligible496:
-	WORD $0x4ee7c485 // fminnm v5.2d, v4.2d, v7.2d
-	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
-	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
-	ADD R8, R0, R22
-	FMOVQ F4, 0(R22)
-	VMOV V1.B16, V4.B16
-	WORD $0x4e61d4c5 // fadd v5.2d, v6.2d, v1.2d
-	WORD $0x4ee5d407 // fsub v7.2d, v0.2d, v5.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible497
-	FMOVQ 1536(R26), F5
-	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
-	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
-	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
-	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-
-negligible497:
-	WORD $0x4e62d4c5 // fadd v5.2d, v6.2d, v2.2d
-	WORD $0x4ee5d427 // fsub v7.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F8
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2016(R26), F5
-	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible498
-	FMOVQ 1536(R26), F5
-	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
-	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
-	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
-	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
-	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
-	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-
-negligible498:
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
@@ -25820,9 +24394,9 @@ negligible498:
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible499
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible487
 	FMOVQ 1536(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1552(R26), F6
@@ -25897,54 +24471,45 @@ negligible498:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 
-negligible499:
-	SUBS $1, R9
-	BNE repeat489
-	FMOVQ F3, 0(R7)
-	B counted487
+negligible487:
+	ADD $16, R1, R1
+	ADD $64, R0, R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	SUBS $1, R2
+	BNE repeat483
+	B counted476
 
-states488:
-	CMP $4, R0
-	BNE states500
-	MOVD out+0(FP), R0
-	MOVD alphas+8(FP), R1
-	MOVD odds+16(FP), R2
-	MOVD with+24(FP), R3
-	MOVD without+32(FP), R6
-	MOVD betas+40(FP), R7
-	FMOVQ 0(R7), F0
-	FMOVQ 16(R7), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 48(R7), F3
-	FMOVQ 1792(R26), F4
-	MOVD steps+48(FP), R8
-	MOVD $16, R16
-	MUL R16, R8, R8
-	MOVD $4, R16
-	MUL R16, R8, R9
-	ADD R9, R1, R1
-	MOVD steps+48(FP), R9
+states482:
+	CMP $5, R0
+	BNE states488
+	MOVD alphas+0(FP), R0
+	MOVD odds+8(FP), R1
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 64(R0), F4
+	MOVD steps+16(FP), R2
 
-repeat501:
-	SUB $16, R8, R8
-	SUB $64, R1, R1
-	ADD R8, R6, R23
-	FMOVQ 0(R23), F5
-	FMOVQ 1248(R26), F6
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd407 // fadd v7.2d, v0.2d, v29.2d
-	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+repeat489:
+	FMOVQ 0(R1), F5
+	VMOV V4.B16, V6.B16
+	WORD $0x4e63d4a7 // fadd v7.2d, v5.2d, v3.2d
+	WORD $0x4ee7d488 // fsub v8.2d, v4.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
 	FMOVQ 2016(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible502
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible490
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1552(R26), F9
@@ -26017,23 +24582,22 @@ repeat501:
 	FMOVQ 2016(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 
-negligible502:
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
-	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+negligible490:
+	WORD $0x4e62d4a7 // fadd v7.2d, v5.2d, v2.2d
+	WORD $0x4ee7d468 // fsub v8.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
 	FMOVQ 2016(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible503
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible491
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1552(R26), F9
@@ -26106,23 +24670,22 @@ negligible502:
 	FMOVQ 2016(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible503:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
-	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+negligible491:
+	WORD $0x4e61d4a7 // fadd v7.2d, v5.2d, v1.2d
+	WORD $0x4ee7d448 // fsub v8.2d, v2.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
 	FMOVQ 2016(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible504
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible492
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1552(R26), F9
@@ -26195,23 +24758,22 @@ negligible503:
 	FMOVQ 2016(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
 
-negligible504:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
-	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+negligible492:
+	WORD $0x4e60d4a7 // fadd v7.2d, v5.2d, v0.2d
+	WORD $0x4ee7d428 // fsub v8.2d, v1.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
 	FMOVQ 2016(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible505
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible493
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1552(R26), F9
@@ -26284,728 +24846,10 @@ negligible504:
 	FMOVQ 2016(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
 
-negligible505:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
-	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible506
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-
-negligible506:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
-	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible507
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-
-negligible507:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
-	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible508
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-
-negligible508:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
-	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible509
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
-	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-
-negligible509:
-	ADD R8, R2, R24
-	FMOVQ 0(R24), F7
-	ADD R8, R3, R25
-	FMOVQ 0(R25), F8
-	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
-	WORD $0x4ee6d509 // fsub v9.2d, v8.2d, v6.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e66c508 // fmaxnm v8.2d, v8.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee9e4c6 // fcmgt v6.2d, v6.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible510
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d26 // orr v6.16b, v9.16b, v6.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
-	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bccca // fmla v10.2d, v6.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd66 // fmla v6.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	WORD $0x4f745546 // shl v6.2d, v10.2d, #52
-	WORD $0x4ee68566 // add v6.2d, v11.2d, v6.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
-	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
-	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e261d26 // and v6.16b, v9.16b, v6.16b
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-
-negligible510:
-	WORD $0x4ee8c4a6 // fminnm v6.2d, v5.2d, v8.2d
-	WORD $0x4ee6c484 // fminnm v4.2d, v4.2d, v6.2d
-	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
-	ADD R8, R0, R19
-	FMOVQ F5, 0(R19)
-	VMOV V2.B16, V5.B16
-	WORD $0x4e61d4e6 // fadd v6.2d, v7.2d, v1.2d
-	WORD $0x4ee6d408 // fsub v8.2d, v0.2d, v6.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible511
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
-	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
-	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
-	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-
-negligible511:
-	WORD $0x4e62d4e6 // fadd v6.2d, v7.2d, v2.2d
-	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible512
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
-	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
-	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
-	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-
-negligible512:
-	WORD $0x4e63d4e6 // fadd v6.2d, v7.2d, v3.2d
-	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
-	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F6
-	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible513
-	FMOVQ 1536(R26), F6
-	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
-	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
-	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
-	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
-	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
-	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
-	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-
-negligible513:
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+negligible493:
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
@@ -27015,9 +24859,9 @@ negligible513:
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible514
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible494
 	FMOVQ 1536(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1552(R26), F7
@@ -27092,55 +24936,47 @@ negligible513:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-negligible514:
-	SUBS $1, R9
-	BNE repeat501
-	FMOVQ F4, 0(R7)
-	B counted487
+negligible494:
+	ADD $16, R1, R1
+	ADD $80, R0, R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	FMOVQ F4, 64(R0)
+	SUBS $1, R2
+	BNE repeat489
+	B counted476
 
-states500:
-	CMP $5, R0
-	BNE states515
-	MOVD out+0(FP), R0
-	MOVD alphas+8(FP), R1
-	MOVD odds+16(FP), R2
-	MOVD with+24(FP), R3
-	MOVD without+32(FP), R6
-	MOVD betas+40(FP), R7
-	FMOVQ 0(R7), F0
-	FMOVQ 16(R7), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 48(R7), F3
-	FMOVQ 64(R7), F4
-	FMOVQ 1792(R26), F5
-	MOVD steps+48(FP), R8
-	MOVD $16, R16
-	MUL R16, R8, R8
-	MOVD $5, R16
-	MUL R16, R8, R9
-	ADD R9, R1, R1
-	MOVD steps+48(FP), R9
+states488:
+	CMP $6, R0
+	BNE states495
+	MOVD alphas+0(FP), R0
+	MOVD odds+8(FP), R1
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	MOVD steps+16(FP), R2
 
-repeat516:
-	SUB $16, R8, R8
-	SUB $80, R1, R1
-	ADD R8, R6, R20
-	FMOVQ 0(R20), F6
-	FMOVQ 1248(R26), F7
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd408 // fadd v8.2d, v0.2d, v29.2d
-	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+repeat496:
+	FMOVQ 0(R1), F6
+	VMOV V5.B16, V7.B16
+	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	WORD $0x4ee8d4a9 // fsub v9.2d, v5.2d, v8.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible517
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible497
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -27213,23 +25049,22 @@ repeat516:
 	FMOVQ 2016(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
 
-negligible517:
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
-	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+negligible497:
+	WORD $0x4e63d4c8 // fadd v8.2d, v6.2d, v3.2d
+	WORD $0x4ee8d489 // fsub v9.2d, v4.2d, v8.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible518
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible498
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -27302,23 +25137,22 @@ negligible517:
 	FMOVQ 2016(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
 
-negligible518:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
-	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+negligible498:
+	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
+	WORD $0x4ee8d469 // fsub v9.2d, v3.2d, v8.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible519
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible499
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -27391,23 +25225,22 @@ negligible518:
 	FMOVQ 2016(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
 
-negligible519:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
-	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+negligible499:
+	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
+	WORD $0x4ee8d449 // fsub v9.2d, v2.2d, v8.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible520
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible500
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -27480,23 +25313,22 @@ negligible519:
 	FMOVQ 2016(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 
-negligible520:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
-	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+negligible500:
+	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
+	WORD $0x4ee8d429 // fsub v9.2d, v1.2d, v8.2d
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
 	FMOVQ 2016(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible521
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible501
 	FMOVQ 1536(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1552(R26), F10
@@ -27569,905 +25401,10 @@ negligible520:
 	FMOVQ 2016(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 
-negligible521:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
-	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible522
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
-
-negligible522:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
-	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible523
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-
-negligible523:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
-	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible524
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
-
-negligible524:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
-	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible525
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-
-negligible525:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
-	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible526
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
-	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
-	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
-	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
-
-negligible526:
-	ADD R8, R2, R21
-	FMOVQ 0(R21), F8
-	ADD R8, R3, R22
-	FMOVQ 0(R22), F9
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4ee7d52a // fsub v10.2d, v9.2d, v7.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e67c529 // fmaxnm v9.2d, v9.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6eeae4e7 // fcmgt v7.2d, v7.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible527
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd87 // fmla v7.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	WORD $0x4f745567 // shl v7.2d, v11.2d, #52
-	WORD $0x4ee78587 // add v7.2d, v12.2d, v7.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
-	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
-	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
-	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
-
-negligible527:
-	WORD $0x4ee9c4c7 // fminnm v7.2d, v6.2d, v9.2d
-	WORD $0x4ee7c4a5 // fminnm v5.2d, v5.2d, v7.2d
-	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
-	ADD R8, R0, R23
-	FMOVQ F6, 0(R23)
-	VMOV V3.B16, V6.B16
-	WORD $0x4e61d507 // fadd v7.2d, v8.2d, v1.2d
-	WORD $0x4ee7d409 // fsub v9.2d, v0.2d, v7.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible528
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
-	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
-	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
-
-negligible528:
-	WORD $0x4e62d507 // fadd v7.2d, v8.2d, v2.2d
-	WORD $0x4ee7d429 // fsub v9.2d, v1.2d, v7.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible529
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
-	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
-	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-
-negligible529:
-	WORD $0x4e63d507 // fadd v7.2d, v8.2d, v3.2d
-	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible530
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
-	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
-	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
-
-negligible530:
-	WORD $0x4e64d507 // fadd v7.2d, v8.2d, v4.2d
-	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
-	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	VADDV V7.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible531
-	FMOVQ 1536(R26), F7
-	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
-	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
-	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
-	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
-	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
-
-negligible531:
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+negligible501:
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
@@ -28477,9 +25414,9 @@ negligible531:
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible532
+	FMOVS F29, R3
+	TST R3, R3
+	BEQ negligible502
 	FMOVQ 1536(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1552(R26), F8
@@ -28554,15 +25491,957 @@ negligible531:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible532:
-	SUBS $1, R9
-	BNE repeat516
-	FMOVQ F5, 0(R7)
-	B counted487
+negligible502:
+	ADD $16, R1, R1
+	ADD $96, R0, R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F5, 80(R0)
+	SUBS $1, R2
+	BNE repeat496
+	B counted476
 
-states515:
-	CMP $6, R0
-	BNE states533
+states495:
+counted476:
+	RET
+
+// func countBackwardLogNEON(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
+TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
+	MOVD $constants<>(SB), R26
+	MOVD states+56(FP), R0
+	CMP $3, R0
+	BNE states504
+	MOVD out+0(FP), R0
+	MOVD alphas+8(FP), R1
+	MOVD odds+16(FP), R2
+	MOVD with+24(FP), R3
+	MOVD without+32(FP), R6
+	MOVD betas+40(FP), R7
+	FMOVQ 0(R7), F0
+	FMOVQ 16(R7), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 1792(R26), F3
+	MOVD steps+48(FP), R8
+	MOVD $16, R16
+	MUL R16, R8, R8
+	MOVD $3, R16
+	MUL R16, R8, R9
+	ADD R9, R1, R1
+	MOVD steps+48(FP), R9
+
+repeat505:
+	SUB $16, R8, R8
+	SUB $48, R1, R1
+	ADD R8, R6, R19
+	FMOVQ 0(R19), F4
+	FMOVQ 1248(R26), F5
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd406 // fadd v6.2d, v0.2d, v29.2d
+	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible506
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+
+negligible506:
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
+	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible507
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+
+negligible507:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
+	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible508
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+
+negligible508:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
+	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible509
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+
+negligible509:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
+	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible510
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+
+negligible510:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
+	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible511
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+
+negligible511:
+	ADD R8, R2, R20
+	FMOVQ 0(R20), F6
+	ADD R8, R3, R21
+	FMOVQ 0(R21), F7
+	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
+	WORD $0x4ee5d4e8 // fsub v8.2d, v7.2d, v5.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible512
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
+	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
+	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
+	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
+	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
+
+negligible512:
+	WORD $0x4ee7c485 // fminnm v5.2d, v4.2d, v7.2d
+	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	ADD R8, R0, R22
+	FMOVQ F4, 0(R22)
+	VMOV V1.B16, V4.B16
+	WORD $0x4e61d4c5 // fadd v5.2d, v6.2d, v1.2d
+	WORD $0x4ee5d407 // fsub v7.2d, v0.2d, v5.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible513
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
+	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
+	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
+	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
+	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+
+negligible513:
+	WORD $0x4e62d4c5 // fadd v5.2d, v6.2d, v2.2d
+	WORD $0x4ee5d427 // fsub v7.2d, v1.2d, v5.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible514
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
+	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
+	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
+	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+
+negligible514:
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
+	FMOVQ 752(R26), F6
+	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
+	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	VADDV V4.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible515
+	FMOVQ 1536(R26), F4
+	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
+	FMOVQ 1552(R26), F6
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	FMOVQ 1600(R26), F8
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F7
+	FMOVQ 1632(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1648(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1664(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1680(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1696(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1712(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1728(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1744(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1760(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1776(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1792(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
+	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	FMOVQ 2032(R26), F7
+	FMOVQ 2048(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2064(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1824(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1856(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1872(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1888(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1904(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1920(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1936(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1952(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
+	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+
+negligible515:
+	SUBS $1, R9
+	BNE repeat505
+	FMOVQ F3, 0(R7)
+	B counted503
+
+states504:
+	CMP $4, R0
+	BNE states516
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -28573,1630 +26452,23 @@ states515:
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
-	FMOVQ 64(R7), F4
-	FMOVQ 80(R7), F5
-	FMOVQ 1792(R26), F6
+	FMOVQ 1792(R26), F4
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
-	MOVD $6, R16
+	MOVD $4, R16
 	MUL R16, R8, R9
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat534:
+repeat517:
 	SUB $16, R8, R8
-	SUB $96, R1, R1
-	ADD R8, R6, R24
-	FMOVQ 0(R24), F7
-	FMOVQ 1248(R26), F8
+	SUB $64, R1, R1
+	ADD R8, R6, R23
+	FMOVQ 0(R23), F5
+	FMOVQ 1248(R26), F6
 	FMOVQ 0(R1), F29
-	WORD $0x4e7dd409 // fadd v9.2d, v0.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible535
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible535:
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible536
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible536:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible537
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible537:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible538
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible538:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible539
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible539:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible540
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible540:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible541
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible541:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible542
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible542:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible543
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible543:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible544
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible544:
-	FMOVQ 80(R1), F29
-	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible545
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible545:
-	FMOVQ 80(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible546
-	FMOVQ 1536(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible546:
-	ADD R8, R2, R25
-	FMOVQ 0(R25), F9
-	ADD R8, R3, R19
-	FMOVQ 0(R19), F10
-	WORD $0x4e68d528 // fadd v8.2d, v9.2d, v8.2d
-	WORD $0x4ee8d54b // fsub v11.2d, v10.2d, v8.2d
-	FMOVQ 752(R26), F12
-	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
-	WORD $0x4e68c54a // fmaxnm v10.2d, v10.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eebe508 // fcmgt v8.2d, v8.2d, v11.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible547
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d68 // orr v8.16b, v11.16b, v8.16b
-	FMOVQ 1552(R26), F12
-	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
-	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	FMOVQ 1584(R26), F13
-	WORD $0x4e6dcd0c // fmla v12.2d, v8.2d, v13.2d
-	FMOVQ 1568(R26), F13
-	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
-	FMOVQ 1600(R26), F14
-	WORD $0x4e6ecda8 // fmla v8.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F13
-	FMOVQ 1632(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1648(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1664(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1696(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1728(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1760(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1792(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	WORD $0x4f745588 // shl v8.2d, v12.2d, #52
-	WORD $0x4ee885a8 // add v8.2d, v13.2d, v8.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
-	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
-	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F13
-	FMOVQ 2048(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 2064(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1824(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1856(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1888(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1920(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1952(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
-	FMOVQ 2016(R26), F12
-	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
-	WORD $0x4e281d68 // and v8.16b, v11.16b, v8.16b
-	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
-
-negligible547:
-	WORD $0x4eeac4e8 // fminnm v8.2d, v7.2d, v10.2d
-	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
-	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
-	ADD R8, R0, R20
-	FMOVQ F7, 0(R20)
-	VMOV V4.B16, V7.B16
-	WORD $0x4e61d528 // fadd v8.2d, v9.2d, v1.2d
-	WORD $0x4ee8d40a // fsub v10.2d, v0.2d, v8.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible548
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
-	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
-	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
-	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
-
-negligible548:
-	WORD $0x4e62d528 // fadd v8.2d, v9.2d, v2.2d
-	WORD $0x4ee8d42a // fsub v10.2d, v1.2d, v8.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible549
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
-	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
-	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
-	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
-
-negligible549:
-	WORD $0x4e63d528 // fadd v8.2d, v9.2d, v3.2d
-	WORD $0x4ee8d44a // fsub v10.2d, v2.2d, v8.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible550
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
-	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
-	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
-	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
-
-negligible550:
-	WORD $0x4e64d528 // fadd v8.2d, v9.2d, v4.2d
-	WORD $0x4ee8d46a // fsub v10.2d, v3.2d, v8.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible551
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
-	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
-	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
-	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
-
-negligible551:
-	WORD $0x4e65d528 // fadd v8.2d, v9.2d, v5.2d
-	WORD $0x4ee8d48a // fsub v10.2d, v4.2d, v8.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2016(R26), F8
-	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
-	VADDV V8.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible552
-	FMOVQ 1536(R26), F8
-	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
-	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
-	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
-	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
-	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
-
-negligible552:
-	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4e7dd407 // fadd v7.2d, v0.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
@@ -30208,7 +26480,7 @@ negligible552:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible553
+	BEQ negligible518
 	FMOVQ 1536(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1552(R26), F9
@@ -30283,14 +26555,4278 @@ negligible552:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible553:
-	SUBS $1, R9
-	BNE repeat534
-	FMOVQ F6, 0(R7)
-	B counted487
+negligible518:
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible519
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 
-states533:
-counted487:
+negligible519:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
+	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible520
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+
+negligible520:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible521
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+
+negligible521:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
+	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible522
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+
+negligible522:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible523
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+
+negligible523:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
+	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible524
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+
+negligible524:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible525
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+
+negligible525:
+	ADD R8, R2, R24
+	FMOVQ 0(R24), F7
+	ADD R8, R3, R25
+	FMOVQ 0(R25), F8
+	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
+	WORD $0x4ee6d509 // fsub v9.2d, v8.2d, v6.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e66c508 // fmaxnm v8.2d, v8.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee9e4c6 // fcmgt v6.2d, v6.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible526
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61d26 // orr v6.16b, v9.16b, v6.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
+	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bccca // fmla v10.2d, v6.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd66 // fmla v6.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	WORD $0x4f745546 // shl v6.2d, v10.2d, #52
+	WORD $0x4ee68566 // add v6.2d, v11.2d, v6.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
+	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e261d26 // and v6.16b, v9.16b, v6.16b
+	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
+
+negligible526:
+	WORD $0x4ee8c4a6 // fminnm v6.2d, v5.2d, v8.2d
+	WORD $0x4ee6c484 // fminnm v4.2d, v4.2d, v6.2d
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	ADD R8, R0, R19
+	FMOVQ F5, 0(R19)
+	VMOV V2.B16, V5.B16
+	WORD $0x4e61d4e6 // fadd v6.2d, v7.2d, v1.2d
+	WORD $0x4ee6d408 // fsub v8.2d, v0.2d, v6.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible527
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
+	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
+	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
+	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+
+negligible527:
+	WORD $0x4e62d4e6 // fadd v6.2d, v7.2d, v2.2d
+	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible528
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
+	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
+	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+
+negligible528:
+	WORD $0x4e63d4e6 // fadd v6.2d, v7.2d, v3.2d
+	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible529
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
+	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
+	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+
+negligible529:
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
+	FMOVQ 752(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible530
+	FMOVQ 1536(R26), F5
+	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
+	FMOVQ 1552(R26), F7
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	FMOVQ 1600(R26), F9
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F8
+	FMOVQ 1632(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1648(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1664(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1680(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1696(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1712(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1728(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1744(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1760(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1776(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1792(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
+	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	FMOVQ 2032(R26), F8
+	FMOVQ 2048(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2064(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1856(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1872(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1888(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1904(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1920(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1936(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
+	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+
+negligible530:
+	SUBS $1, R9
+	BNE repeat517
+	FMOVQ F4, 0(R7)
+	B counted503
+
+states516:
+	CMP $5, R0
+	BNE states531
+	MOVD out+0(FP), R0
+	MOVD alphas+8(FP), R1
+	MOVD odds+16(FP), R2
+	MOVD with+24(FP), R3
+	MOVD without+32(FP), R6
+	MOVD betas+40(FP), R7
+	FMOVQ 0(R7), F0
+	FMOVQ 16(R7), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 48(R7), F3
+	FMOVQ 64(R7), F4
+	FMOVQ 1792(R26), F5
+	MOVD steps+48(FP), R8
+	MOVD $16, R16
+	MUL R16, R8, R8
+	MOVD $5, R16
+	MUL R16, R8, R9
+	ADD R9, R1, R1
+	MOVD steps+48(FP), R9
+
+repeat532:
+	SUB $16, R8, R8
+	SUB $80, R1, R1
+	ADD R8, R6, R20
+	FMOVQ 0(R20), F6
+	FMOVQ 1248(R26), F7
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd408 // fadd v8.2d, v0.2d, v29.2d
+	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible533
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+
+negligible533:
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
+	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible534
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+negligible534:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
+	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible535
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+
+negligible535:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
+	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible536
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+negligible536:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
+	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible537
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+
+negligible537:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
+	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible538
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+negligible538:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
+	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible539
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+
+negligible539:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
+	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible540
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+negligible540:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
+	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible541
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+
+negligible541:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
+	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible542
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
+	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+negligible542:
+	ADD R8, R2, R21
+	FMOVQ 0(R21), F8
+	ADD R8, R3, R22
+	FMOVQ 0(R22), F9
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	WORD $0x4ee7d52a // fsub v10.2d, v9.2d, v7.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e67c529 // fmaxnm v9.2d, v9.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6eeae4e7 // fcmgt v7.2d, v7.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible543
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
+	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd87 // fmla v7.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	WORD $0x4f745567 // shl v7.2d, v11.2d, #52
+	WORD $0x4ee78587 // add v7.2d, v12.2d, v7.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+
+negligible543:
+	WORD $0x4ee9c4c7 // fminnm v7.2d, v6.2d, v9.2d
+	WORD $0x4ee7c4a5 // fminnm v5.2d, v5.2d, v7.2d
+	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
+	ADD R8, R0, R23
+	FMOVQ F6, 0(R23)
+	VMOV V3.B16, V6.B16
+	WORD $0x4e61d507 // fadd v7.2d, v8.2d, v1.2d
+	WORD $0x4ee7d409 // fsub v9.2d, v0.2d, v7.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible544
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
+	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+
+negligible544:
+	WORD $0x4e62d507 // fadd v7.2d, v8.2d, v2.2d
+	WORD $0x4ee7d429 // fsub v9.2d, v1.2d, v7.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible545
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
+	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+
+negligible545:
+	WORD $0x4e63d507 // fadd v7.2d, v8.2d, v3.2d
+	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible546
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
+	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
+
+negligible546:
+	WORD $0x4e64d507 // fadd v7.2d, v8.2d, v4.2d
+	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
+	FMOVQ 752(R26), F10
+	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible547
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	FMOVQ 1552(R26), F10
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F11
+	FMOVQ 1632(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1648(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1680(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1712(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1744(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1776(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
+	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F11
+	FMOVQ 2048(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2064(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1824(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1872(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1904(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1936(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+
+negligible547:
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
+	FMOVQ 752(R26), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible548
+	FMOVQ 1536(R26), F6
+	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
+	FMOVQ 1552(R26), F8
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 1600(R26), F10
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1648(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1664(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1680(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1696(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1712(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1728(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1744(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1760(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1776(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1792(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	FMOVQ 2032(R26), F9
+	FMOVQ 2048(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2064(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1824(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1856(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1872(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1888(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1904(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1920(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1936(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
+	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+
+negligible548:
+	SUBS $1, R9
+	BNE repeat532
+	FMOVQ F5, 0(R7)
+	B counted503
+
+states531:
+	CMP $6, R0
+	BNE states549
+	MOVD out+0(FP), R0
+	MOVD alphas+8(FP), R1
+	MOVD odds+16(FP), R2
+	MOVD with+24(FP), R3
+	MOVD without+32(FP), R6
+	MOVD betas+40(FP), R7
+	FMOVQ 0(R7), F0
+	FMOVQ 16(R7), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 48(R7), F3
+	FMOVQ 64(R7), F4
+	FMOVQ 80(R7), F5
+	FMOVQ 1792(R26), F6
+	MOVD steps+48(FP), R8
+	MOVD $16, R16
+	MUL R16, R8, R8
+	MOVD $6, R16
+	MUL R16, R8, R9
+	ADD R9, R1, R1
+	MOVD steps+48(FP), R9
+
+repeat550:
+	SUB $16, R8, R8
+	SUB $96, R1, R1
+	ADD R8, R6, R24
+	FMOVQ 0(R24), F7
+	FMOVQ 1248(R26), F8
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd409 // fadd v9.2d, v0.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible551
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible551:
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible552
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible552:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible553
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible553:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible554
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible554:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible555
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible555:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible556
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible556:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible557
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible557:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible558
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible558:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible559
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible559:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible560
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible560:
+	FMOVQ 80(R1), F29
+	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible561
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible561:
+	FMOVQ 80(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible562
+	FMOVQ 1536(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible562:
+	ADD R8, R2, R25
+	FMOVQ 0(R25), F9
+	ADD R8, R3, R19
+	FMOVQ 0(R19), F10
+	WORD $0x4e68d528 // fadd v8.2d, v9.2d, v8.2d
+	WORD $0x4ee8d54b // fsub v11.2d, v10.2d, v8.2d
+	FMOVQ 752(R26), F12
+	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
+	WORD $0x4e68c54a // fmaxnm v10.2d, v10.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eebe508 // fcmgt v8.2d, v8.2d, v11.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible563
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d68 // orr v8.16b, v11.16b, v8.16b
+	FMOVQ 1552(R26), F12
+	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
+	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F13
+	WORD $0x4e6dcd0c // fmla v12.2d, v8.2d, v13.2d
+	FMOVQ 1568(R26), F13
+	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
+	FMOVQ 1600(R26), F14
+	WORD $0x4e6ecda8 // fmla v8.2d, v13.2d, v14.2d
+	FMOVQ 1616(R26), F13
+	FMOVQ 1632(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1648(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1664(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1696(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1728(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1760(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1792(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	WORD $0x4f745588 // shl v8.2d, v12.2d, #52
+	WORD $0x4ee885a8 // add v8.2d, v13.2d, v8.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
+	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
+	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F13
+	FMOVQ 2048(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 2064(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1824(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1856(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1888(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1920(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1952(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
+	WORD $0x4e281d68 // and v8.16b, v11.16b, v8.16b
+	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
+
+negligible563:
+	WORD $0x4eeac4e8 // fminnm v8.2d, v7.2d, v10.2d
+	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
+	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
+	ADD R8, R0, R20
+	FMOVQ F7, 0(R20)
+	VMOV V4.B16, V7.B16
+	WORD $0x4e61d528 // fadd v8.2d, v9.2d, v1.2d
+	WORD $0x4ee8d40a // fsub v10.2d, v0.2d, v8.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible564
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
+	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+
+negligible564:
+	WORD $0x4e62d528 // fadd v8.2d, v9.2d, v2.2d
+	WORD $0x4ee8d42a // fsub v10.2d, v1.2d, v8.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible565
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
+	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+
+negligible565:
+	WORD $0x4e63d528 // fadd v8.2d, v9.2d, v3.2d
+	WORD $0x4ee8d44a // fsub v10.2d, v2.2d, v8.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible566
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
+	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+
+negligible566:
+	WORD $0x4e64d528 // fadd v8.2d, v9.2d, v4.2d
+	WORD $0x4ee8d46a // fsub v10.2d, v3.2d, v8.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible567
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
+	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+
+negligible567:
+	WORD $0x4e65d528 // fadd v8.2d, v9.2d, v5.2d
+	WORD $0x4ee8d48a // fsub v10.2d, v4.2d, v8.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	VADDV V8.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible568
+	FMOVQ 1536(R26), F8
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	FMOVQ 1552(R26), F11
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1568(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1600(R26), F13
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F12
+	FMOVQ 1632(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1648(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1664(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1680(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1696(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1712(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1728(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1744(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1760(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1776(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1792(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
+	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 2032(R26), F12
+	FMOVQ 2048(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2064(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1824(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1856(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1872(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1888(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1904(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1920(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1936(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+
+negligible568:
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	VADDV V7.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible569
+	FMOVQ 1536(R26), F7
+	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
+	FMOVQ 1552(R26), F9
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1568(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
+	FMOVQ 1600(R26), F11
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F10
+	FMOVQ 1632(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1648(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1664(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1680(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1696(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1712(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1728(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1744(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1760(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1776(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1792(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1792(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 2032(R26), F10
+	FMOVQ 2048(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2064(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1824(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1856(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1872(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1888(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1904(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1920(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1936(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1952(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
+	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+
+negligible569:
+	SUBS $1, R9
+	BNE repeat550
+	FMOVQ F6, 0(R7)
+	B counted503
+
+states549:
+counted503:
 	RET
 
 // func runMaxLogNEON(program *byte, memory *byte, io *byte)
@@ -30319,7 +30855,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat554:
+repeat570:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -30331,7 +30867,7 @@ repeat554:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat554
+	BNE repeat570
 	B advance
 
 Transpose2:
@@ -30353,7 +30889,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat555:
+repeat571:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -30371,7 +30907,7 @@ repeat555:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat555
+	BNE repeat571
 	B advance
 
 Fill:
@@ -30382,12 +30918,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep556:
+sweep572:
 	ADD R6, R2, R19
 	FMOVQ F0, 0(R19)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep556
+	BLO sweep572
 	B advance
 
 Input:
@@ -30400,9 +30936,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped558
+	BLO grouped574
 
-group557:
+group573:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F4
 	FMOVQ 32(R3), F6
@@ -30470,13 +31006,13 @@ group557:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group557
+	BHS group573
 
-grouped558:
+grouped574:
 	CMP $1, R6
-	BLO grouped560
+	BLO grouped576
 
-group559:
+group575:
 	FMOVQ 0(R3), F1
 	VMOVI $0, V2.B16
 	FMOVQ 752(R26), F3
@@ -30496,9 +31032,9 @@ group559:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group559
+	BHS group575
 
-grouped560:
+grouped576:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -30516,9 +31052,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped562
+	BLO grouped578
 
-group561:
+group577:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -30574,13 +31110,13 @@ group561:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group561
+	BHS group577
 
-grouped562:
+grouped578:
 	CMP $1, R7
-	BLO grouped564
+	BLO grouped580
 
-group563:
+group579:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -30597,9 +31133,9 @@ group563:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group563
+	BHS group579
 
-grouped564:
+grouped580:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -30610,43 +31146,43 @@ Forward:
 	ADD R1, R2, R2
 	MOVWU 12(R0), R3
 	ADD R1, R3, R3
-	MOVWU 16(R0), R6
-	ADD R1, R6, R6
-	FMOVQ 0(R6), F0
-	FMOVQ 16(R6), F1
 	MOVWU 36(R0), R6
 	MOVD $16, R16
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep565:
+sweep581:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
+	MOVD 8(R3), R11
+	MOVWU R11, R10
+	LSR $32, R11, R11
 	ADD R8, R1, R20
-	FMOVQ 0(R20), F2
+	FMOVQ 0(R20), F0
 	ADD R9, R1, R21
-	FMOVQ 0(R21), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FMOVQ 0(R21), F1
+	ADD R10, R1, R22
+	FMOVQ 0(R22), F2
+	ADD R11, R1, R23
+	FMOVQ 0(R23), F3
+	MOVWU 16(R0), R8
+	ADD R1, R8, R8
+	FMOVQ 0(R8), F4
+	FMOVQ 16(R8), F5
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	ADD R7, R2, R22
-	FMOVQ F2, 0(R22)
-	MOVD 8(R3), R9
-	MOVWU R9, R8
-	LSR $32, R9, R9
-	ADD R8, R1, R23
-	FMOVQ 0(R23), F2
-	ADD R9, R1, R24
-	FMOVQ 0(R24), F3
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ F2, 16(R22)
+	ADD R7, R2, R24
+	FMOVQ F0, 0(R24)
+	FMOVQ F2, 16(R24)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep565
+	BLO sweep581
 	B advance
 
 Backward:
@@ -30660,54 +31196,58 @@ Backward:
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
 	ADD R1, R6, R6
-	MOVWU 16(R0), R7
-	ADD R1, R7, R7
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
 	MOVWU 36(R0), R7
 	MOVD $16, R16
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep566:
+sweep582:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
+	MOVD 8(R6), R12
+	MOVWU R12, R11
+	LSR $32, R12, R12
 	ADD R9, R1, R25
-	FMOVQ 0(R25), F6
+	FMOVQ 0(R25), F4
 	ADD R10, R1, R19
-	FMOVQ 0(R19), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	ADD R8, R3, R20
-	FMOVQ F8, 0(R20)
-	ADD R8, R2, R21
-	FMOVQ 0(R21), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	MOVD 8(R6), R10
-	MOVWU R10, R9
-	LSR $32, R10, R10
-	ADD R9, R1, R22
-	FMOVQ 0(R22), F6
-	ADD R10, R1, R23
-	FMOVQ 0(R23), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e9 // fadd v9.2d, v7.2d, v5.2d
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ F8, 16(R20)
-	FMOVQ 16(R21), F8
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
-	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 0(R19), F5
+	ADD R11, R1, R20
+	FMOVQ 0(R20), F6
+	ADD R12, R1, R21
+	FMOVQ 0(R21), F7
+	MOVWU 16(R0), R13
+	ADD R1, R13, R13
+	FMOVQ 0(R13), F8
+	FMOVQ 16(R13), F9
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
+	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
+	ADD R8, R3, R22
+	FMOVQ F4, 0(R22)
+	FMOVQ F6, 16(R22)
+	FMOVQ 0(R25), F4
+	FMOVQ 0(R19), F5
+	FMOVQ 0(R20), F6
+	FMOVQ 0(R21), F7
+	ADD R8, R2, R23
+	FMOVQ 0(R23), F8
+	FMOVQ 16(R23), F9
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d524 // fadd v4.2d, v9.2d, v6.2d
+	WORD $0x4e67d525 // fadd v5.2d, v9.2d, v7.2d
+	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep566
+	BLO sweep582
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -30729,7 +31269,7 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat567:
+repeat583:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
@@ -30749,7 +31289,7 @@ repeat567:
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat567
+	BNE repeat583
 	B advance
 
 BackwardPairs:
@@ -30761,57 +31301,51 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	MOVWU 16(R0), R8
-	ADD R1, R8, R8
-	FMOVQ 0(R8), F0
-	FMOVQ 16(R8), F0
 	FMOVQ 1248(R26), F0
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat568:
+repeat584:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
 	MOVWU 16(R0), R11
 	ADD R1, R11, R11
-	FMOVQ 0(R11), F4
-	FMOVQ 16(R11), F5
-	FMOVQ 0(R7), F6
-	FMOVQ 16(R7), F7
-	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	FMOVQ 0(R11), F6
+	FMOVQ 16(R11), F7
+	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
+	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
+	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
 	ADD R9, R2, R19
 	FMOVQ F8, 0(R19)
 	ADD R10, R2, R20
-	FMOVQ F4, 0(R20)
+	FMOVQ F6, 0(R20)
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
 	ADD R9, R3, R21
 	FMOVQ 0(R21), F6
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 0(R7), F4
-	FMOVQ 16(R7), F5
 	ADD R10, R3, R22
-	FMOVQ 0(R22), F6
-	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ 0(R22), F7
+	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
+	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	ADD $32, R7, R7
 	ADD $8, R6, R6
 	SUBS $1, R8
-	BNE repeat568
+	BNE repeat584
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -30826,24 +31360,24 @@ dispatch:
 	MOVHU 0(R0), R2
 	TST R2, R2
 	BEQ End
-	CMP $35, R2
-	BHS dispatch569
-	CMP $20, R2
+	CMP $37, R2
+	BHS dispatch585
+	CMP $22, R2
 	BEQ Transpose1
-	CMP $21, R2
+	CMP $23, R2
 	BEQ Transpose2
-	CMP $29, R2
+	CMP $31, R2
 	BEQ Fill
 	B Input
 
-dispatch569:
-	CMP $35, R2
+dispatch585:
+	CMP $37, R2
 	BEQ Ratio
-	CMP $45, R2
-	BEQ Forward
-	CMP $46, R2
-	BEQ Backward
 	CMP $47, R2
+	BEQ Forward
+	CMP $48, R2
+	BEQ Backward
+	CMP $49, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -30880,7 +31414,7 @@ TEXT ·syndromeStepMaxLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep570:
+sweep586:
 	MOVD R6, R7
 	EOR R2, R7, R7
 	ADD R6, R1, R19
@@ -30895,7 +31429,7 @@ sweep570:
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep570
+	BLO sweep586
 	RET
 
 // func syndromeSumsMaxLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -30928,7 +31462,7 @@ TEXT ·syndromeSumsMaxLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep571:
+sweep587:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -30950,7 +31484,7 @@ sweep571:
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep571
+	BLO sweep587
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -30964,7 +31498,7 @@ TEXT ·dualSumNEON(SB), NOSPLIT, $0-80
 	MOVD patterns+40(FP), R2
 	MOVD rounds+72(FP), R3
 
-repeat572:
+repeat588:
 	MOVD slots+32(FP), R6
 	MOVD R2, R7
 	MOVD t+16(FP), R8
@@ -30972,9 +31506,9 @@ repeat572:
 	VMOVI $0, V1.B16
 	MOVD firsts+48(FP), R9
 	TST R9, R9
-	BEQ none573
+	BEQ none589
 
-repeat574:
+repeat590:
 	MOVWU 0(R6), R10
 	MOVBU 0(R7), R11
 	LSL $4, R11, R11
@@ -30992,14 +31526,14 @@ repeat574:
 	FMOVQ F4, 0(R20)
 	FMOVQ F2, 16(R20)
 	SUBS $1, R9
-	BNE repeat574
+	BNE repeat590
 
-none573:
+none589:
 	MOVD others+56(FP), R9
 	TST R9, R9
-	BEQ none575
+	BEQ none591
 
-repeat576:
+repeat592:
 	MOVWU 0(R6), R10
 	MOVBU 0(R7), R11
 	LSL $4, R11, R11
@@ -31021,14 +31555,14 @@ repeat576:
 	FMOVQ F3, 0(R22)
 	FMOVQ F2, 16(R22)
 	SUBS $1, R9
-	BNE repeat576
+	BNE repeat592
 
-none575:
+none591:
 	MOVD empties+64(FP), R8
 	TST R8, R8
-	BEQ none577
+	BEQ none593
 
-repeat578:
+repeat594:
 	MOVWU 0(R6), R9
 	MOVBU 0(R7), R10
 	LSL $4, R10, R10
@@ -31038,13 +31572,13 @@ repeat578:
 	FMOVQ F0, 0(R23)
 	FMOVQ F0, 16(R23)
 	SUBS $1, R8
-	BNE repeat578
+	BNE repeat594
 
-none577:
+none593:
 	MOVD R0, R6
 	MOVD $32, R7
 
-repeat579:
+repeat595:
 	FMOVQ 0(R6), F0
 	FMOVQ 16(R6), F1
 	FMOVQ 32(R6), F2
@@ -31128,14 +31662,14 @@ repeat579:
 	ADD $32, R6, R6
 	ADD $224, R6, R6
 	SUBS $1, R7
-	BNE repeat579
+	BNE repeat595
 	MOVD R0, R6
 	MOVD $4, R7
 
-repeat580:
+repeat596:
 	MOVD $8, R8
 
-repeat581:
+repeat597:
 	FMOVQ 0(R6), F0
 	FMOVQ 16(R6), F1
 	FMOVQ 256(R6), F2
@@ -31218,19 +31752,19 @@ repeat581:
 	FMOVQ F1, 1808(R6)
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat581
+	BNE repeat597
 	ADD $1792, R6, R6
 	SUBS $1, R7
-	BNE repeat580
+	BNE repeat596
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	MOVD R0, R6
 	MOVD $1, R7
 
-repeat582:
+repeat598:
 	MOVD $64, R8
 
-repeat583:
+repeat599:
 	FMOVQ 0(R6), F2
 	FMOVQ 16(R6), F3
 	FMOVQ 2048(R6), F4
@@ -31305,10 +31839,10 @@ repeat583:
 	FMOVQ F3, 6144(R6)
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat583
+	BNE repeat599
 	ADD $6144, R6, R6
 	SUBS $1, R7
-	BNE repeat582
+	BNE repeat598
 	MOVD sums+8(FP), R6
 	FMOVQ 0(R6), F29
 	WORD $0x4e7dd400 // fadd v0.2d, v0.2d, v29.2d
@@ -31319,7 +31853,7 @@ repeat583:
 	MOVD R0, R7
 	MOVD $32, R8
 
-repeat584:
+repeat600:
 	FMOVQ 0(R7), F0
 	FMOVQ 32(R7), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
@@ -31363,14 +31897,14 @@ repeat584:
 	ADD $32, R7, R7
 	ADD $224, R7, R7
 	SUBS $1, R8
-	BNE repeat584
+	BNE repeat600
 	MOVD R0, R7
 	MOVD $4, R8
 
-repeat585:
+repeat601:
 	MOVD $8, R9
 
-repeat586:
+repeat602:
 	FMOVQ 0(R7), F0
 	FMOVQ 256(R7), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
@@ -31413,16 +31947,16 @@ repeat586:
 	FMOVQ F0, 1792(R7)
 	ADD $32, R7, R7
 	SUBS $1, R9
-	BNE repeat586
+	BNE repeat602
 	ADD $1792, R7, R7
 	SUBS $1, R8
-	BNE repeat585
+	BNE repeat601
 	MOVD firsts+48(FP), R7
 	MOVD others+56(FP), R8
 	ADD R8, R7, R7
 	MOVD slots+32(FP), R8
 
-repeat587:
+repeat603:
 	MOVWU 0(R8), R9
 	MOVBU 0(R2), R10
 	LSL $4, R10, R10
@@ -31437,9 +31971,9 @@ repeat587:
 	FMOVQ F0, 32(R6)
 	ADD $16, R6, R6
 	SUBS $1, R7
-	BNE repeat587
+	BNE repeat603
 	SUBS $1, R3
-	BNE repeat572
+	BNE repeat588
 	RET
 
 // func oddsNEON(dst *float64, llr *float64, n int)
@@ -31451,7 +31985,7 @@ TEXT ·oddsNEON(SB), NOSPLIT, $0-24
 	LSL $3, R2, R2
 	EORW R3, R3, R3
 
-sweep588:
+sweep604:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 1536(R26), F1
@@ -31497,7 +32031,7 @@ sweep588:
 	FMOVQ F0, 0(R20)
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep588
+	BLO sweep604
 	RET
 
 // func logRatiosNEON(dst *float64, a *float64, b *float64, n int)
@@ -31510,7 +32044,7 @@ TEXT ·logRatiosNEON(SB), NOSPLIT, $0-32
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep589:
+sweep605:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
 	ADD R6, R2, R20
@@ -31558,7 +32092,7 @@ sweep589:
 	FMOVQ F0, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep589
+	BLO sweep605
 	RET
 
 // func noiseNEON(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
@@ -31570,7 +32104,7 @@ TEXT ·noiseNEON(SB), NOSPLIT, $0-48
 	MOVD keys+32(FP), R3
 	MOVD blocks+16(FP), R6
 
-repeat590:
+repeat606:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
@@ -32925,7 +33459,7 @@ repeat590:
 	ADD $8, R1, R1
 	ADD $256, R0, R0
 	SUBS $1, R6
-	BNE repeat590
+	BNE repeat606
 	RET
 
 // func lossNEON(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
@@ -32947,7 +33481,7 @@ TEXT ·lossNEON(SB), NOSPLIT, $0-56
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep591:
+sweep607:
 	VMOVI $0, V6.B16
 	FMOVQ 384(R26), F7
 	VLD1R (R2), [V8.B16]
@@ -33198,7 +33732,7 @@ sweep591:
 	ADD $1, R2, R2
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep591
+	BLO sweep607
 	MOVD sums+0(FP), R0
 	MOVD counts+8(FP), R1
 	FMOVQ 2512(R26), F6
@@ -33335,7 +33869,7 @@ TEXT ·finiteLossNEON(SB), NOSPLIT, $0-64
 	LSL $2, R3, R3
 	EORW R8, R8, R8
 
-sweep593:
+sweep609:
 	ADD R8, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 2448(R26), F4
@@ -33359,7 +33893,7 @@ sweep593:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BNE infinite592
+	BNE infinite608
 	VMOVI $0, V3.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V10.B16
@@ -33658,7 +34192,7 @@ sweep593:
 	ADD $2, R2, R2
 	ADD $64, R8, R8
 	CMP R3, R8
-	BLO sweep593
+	BLO sweep609
 	MOVD sums+0(FP), R0
 	FMOVQ 2512(R26), F3
 	FMOVQ 16(R26), F4
@@ -33721,7 +34255,7 @@ sweep593:
 	MOVD R6, 0(R0)
 	ADD $1, R7
 
-infinite592:
+infinite608:
 	MOVD R7, allFinite+56(FP)
 	RET
 
@@ -33734,7 +34268,7 @@ TEXT ·scaleNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep594:
+sweep610:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 2432(R26), F1
@@ -33756,7 +34290,7 @@ sweep594:
 	FMOVQ F0, 0(R20)
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep594
+	BLO sweep610
 	RET
 
 // func signsNEON(dst *uint64, a *float32, b *float32, n int, limit float32)
@@ -33771,7 +34305,7 @@ TEXT ·signsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep595:
+sweep611:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F1
 	ADD R6, R2, R20
@@ -33799,7 +34333,7 @@ sweep595:
 	ADD $1, R0, R0
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep595
+	BLO sweep611
 	RET
 
 // func magnitudeNEON(sum *float32, ext *float32, n int) (infinite int)
@@ -33812,7 +34346,7 @@ TEXT ·magnitudeNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep596:
+sweep612:
 	ADD R3, R0, R19
 	FMOVQ 0(R19), F1
 	FMOVQ 2432(R26), F2
@@ -33836,7 +34370,7 @@ sweep596:
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep596
+	BLO sweep612
 	MOVD sum+0(FP), R0
 	FMOVQ 2512(R26), F1
 	FMOVQ 16(R26), F2
@@ -33871,7 +34405,7 @@ TEXT ·gather16NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep597:
+sweep613:
 	VMOVI $0, V0.B16
 	MOVHU 0(R3), R8
 	ADD R8<<2, R2, R19
@@ -33886,18 +34420,18 @@ sweep597:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone598
+	BEQ alone614
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone598:
+alone614:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $8, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep597
+	BLO sweep613
 	RET
 
 // func gather32NEON(dst *float32, base *float32, src *float32, index *byte, n int)
@@ -33911,7 +34445,7 @@ TEXT ·gather32NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep599:
+sweep615:
 	VMOVI $0, V0.B16
 	MOVWU 0(R3), R8
 	ADD R8<<2, R2, R19
@@ -33926,18 +34460,18 @@ sweep599:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone600
+	BEQ alone616
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone600:
+alone616:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $16, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep599
+	BLO sweep615
 	RET
 
 // func twoLevelsNEON(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
@@ -33955,7 +34489,7 @@ TEXT ·twoLevelsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep601:
+sweep617:
 	VMOVI $0, V3.B16
 	FMOVQ 384(R26), F4
 	VLD1R (R1), [V5.B16]
@@ -33990,7 +34524,7 @@ sweep601:
 	ADD $1, R1, R1
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep601
+	BLO sweep617
 	RET
 
 // func quantizeNEON(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
@@ -34013,7 +34547,7 @@ TEXT ·quantizeNEON(SB), NOSPLIT, $0-40
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep602:
+sweep618:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F29
 	WORD $0x6e3ddc26 // fmul v6.4s, v1.4s, v29.4s
@@ -34030,7 +34564,7 @@ sweep602:
 	FMOVQ F6, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep602
+	BLO sweep618
 	RET
 
 // func snapNEON(llr *float32, n int, small float32, large float32)
@@ -34045,7 +34579,7 @@ TEXT ·snapNEON(SB), NOSPLIT, $0-24
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep603:
+sweep619:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F2
 	FMOVQ 2544(R26), F3
@@ -34066,7 +34600,7 @@ sweep603:
 	FMOVQ F2, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep603
+	BLO sweep619
 	RET
 
 // func sumNEON(dst *float32, a *float32, b *float32, n int)
@@ -34079,7 +34613,7 @@ TEXT ·sumNEON(SB), NOSPLIT, $0-32
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep604:
+sweep620:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
 	ADD R6, R2, R20
@@ -34089,7 +34623,7 @@ sweep604:
 	FMOVQ F0, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep604
+	BLO sweep620
 	RET
 
 // func parityChecksNEON(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -34104,13 +34638,13 @@ TEXT ·parityChecksNEON(SB), NOSPLIT, $0-44
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep605:
+sweep621:
 	MOVD R6, R7
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	MOVD rows+24(FP), R8
 
-repeat606:
+repeat622:
 	ADD R7, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 384(R26), F4
@@ -34158,11 +34692,11 @@ repeat606:
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	ADD R2, R7, R7
 	SUBS $1, R8
-	BNE repeat606
+	BNE repeat622
 	VMOVI $0, V1.B16
 	MOVD rows+24(FP), R8
 
-repeat607:
+repeat623:
 	SUB R2, R7, R7
 	ADD R7, R1, R21
 	FMOVQ 0(R21), F3
@@ -34210,10 +34744,10 @@ repeat607:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	SUBS $1, R8
-	BNE repeat607
+	BNE repeat623
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep605
+	BLO sweep621
 	RET
 
 // func demapNEON(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
@@ -34234,7 +34768,7 @@ TEXT ·demapNEON(SB), NOSPLIT, $0-72
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep608:
+sweep624:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
@@ -34282,7 +34816,7 @@ sweep608:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat609:
+repeat625:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34300,18 +34834,18 @@ repeat609:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat609
+	BNE repeat625
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped610
+	BEQ demapped626
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat611:
+repeat627:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -34359,9 +34893,9 @@ repeat611:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat611
+	BNE repeat627
 
-demapped610:
+demapped626:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -34437,7 +34971,7 @@ demapped610:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat612:
+repeat628:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34455,18 +34989,18 @@ repeat612:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat612
+	BNE repeat628
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped613
+	BEQ demapped629
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat614:
+repeat630:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -34514,9 +35048,9 @@ repeat614:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat614
+	BNE repeat630
 
-demapped613:
+demapped629:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -34547,7 +35081,7 @@ demapped613:
 	ADD $1, R7, R7
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep608
+	BLO sweep624
 	RET
 
 // func multiplyAddsNEON(rounds int)
@@ -34568,7 +35102,7 @@ TEXT ·multiplyAddsNEON(SB), NOSPLIT, $0-8
 	VMOVI $0, V12.B16
 	MOVD rounds+0(FP), R0
 
-repeat615:
+repeat631:
 	WORD $0x4e20cc01 // fmla v1.4s, v0.4s, v0.4s
 	WORD $0x4e20cc02 // fmla v2.4s, v0.4s, v0.4s
 	WORD $0x4e20cc03 // fmla v3.4s, v0.4s, v0.4s
@@ -34582,7 +35116,7 @@ repeat615:
 	WORD $0x4e20cc0b // fmla v11.4s, v0.4s, v0.4s
 	WORD $0x4e20cc0c // fmla v12.4s, v0.4s, v0.4s
 	SUBS $1, R0
-	BNE repeat615
+	BNE repeat631
 	RET
 
 DATA constants<>+0(SB)/8, $0x0001000000010000

@@ -45,7 +45,7 @@ func (s *sweep) layOutLinks() {
 }
 
 func (s *sweep) layOutSums() {
-	s.sums, s.scratch = s.Alloc(4*s.rowBytes()), s.Alloc(3*s.v)
+	s.sums, s.scratch = s.Alloc(4*s.rowBytes()), s.Alloc(2*s.v)
 	s.places = s.words(func(slot, lane uint32) uint32 {
 		place := lane%4*max(s.Lanes()/4, 1) + lane/4
 		return s.sums + 4*(slot*s.v+place*s.LaneBytes())

@@ -132,8 +132,7 @@ func (k *compiler) visit(nd *node, first, size uint32) []uint32 {
 	half := size / 2
 	left := k.child(first, half)
 	if left != nil {
-		a, b := k.halves(nd.in, size)
-		k.Emit(op.Op{Code: op.Check, Dst: left.in.at, A: a, B: b, Size: half * k.arrayRow(nd.in)})
+		k.checkStep(left.in, nd.in, half)
 	}
 	words := k.visit(left, first, half)
 	right := k.child(first+half, half)
@@ -146,6 +145,20 @@ func (k *compiler) visit(nd *node, first, size uint32) []uint32 {
 	}
 	return k.join(words, k.visit(right, first+half, half), half)
 }
+
+// checkStep emits the check step on an array of 2·count pair rows. If one op has just
+// made that array, it does both steps, which saves loading the array again.
+func (k *compiler) checkStep(dst, src array, count uint32) {
+	a, b := k.halves(src, 2*count)
+	last := k.Last()
+	if joined, found := withCheck[last.Code]; found && k.HasBitCheck() && last.Dst == a && last.Count == 2*count {
+		last.Code, last.Count, last.E, last.F, last.G = joined, count, dst.at, b, count*last.Stride
+		return
+	}
+	k.Emit(op.Op{Code: op.Check, Dst: dst.at, A: a, B: b, Size: count * k.arrayRow(src)})
+}
+
+var withCheck = map[op.Code]op.Code{op.Bit: op.BitCheck, op.BitNear: op.BitCheckNear}
 
 func (k *compiler) bitStep(dst, src array, a, b, count uint32, words []uint32) {
 	stride := 2 * k.arrayRow(src)

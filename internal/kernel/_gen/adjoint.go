@@ -109,17 +109,29 @@ func (m machine) scatter(d descendants, size gp) {
 		m.storePair(at(scratch), m.binary(bySize(m.lanes, VUNPCKLPS, VUNPCKLPD), back[0], back[1]), m.binary(bySize(m.lanes, VUNPCKHPS, VUNPCKHPD), back[0], back[1]))
 		place := m.load(row(places, i))
 		m.applyWhere(bySize(m.lanes, VPADDD, VPADDQ), m.has(d.bit, row(d.words, i)), place, m.integer(uint64(2*m.size)))
-		m.store(m.next(at(scratch), 2), place)
+		placeOf := m.extracted(place)
 		for lane := range m.count() {
 			own := m.next(at(scratch), lane%inPiece/(inPiece/2)).Offset(lane/inPiece*16 + lane%(inPiece/2)*8)
-			j, sum, x, move := GP64(), XMM(), XMM(), bySize(m.lanes, VMOVSD, VMOVUPS)
-			MOVL(m.next(at(scratch), 2).Offset(lane*m.size), j.As32())
+			j, sum, x, move := placeOf(lane), XMM(), XMM(), bySize(m.lanes, VMOVSD, VMOVUPS)
 			move(own, x)
 			move(row(m.memory, j), sum)
 			m.addTo(sum, x)
 			move(sum, row(m.memory, j))
 		}
 	})
+}
+
+// extracted returns the low 32 bits of each lane of v. They do not go through memory, for the reason given at eachEntry.
+func (l lanes) extracted(v vec) func(lane int) gp {
+	pieces := []Op{v.AsX(), XMM()}
+	if !l.neon() {
+		VEXTRACTI128(U8(1), v, pieces[1])
+	}
+	return func(lane int) gp {
+		r := GP64()
+		VPEXTRD(U8(lane*l.size%16/4), pieces[lane*l.size/16], r.As32())
+		return r
+	}
 }
 
 // collectScattered reads what scatter has added up, and clears it for the next row.

@@ -155,6 +155,8 @@ func (a *arm64) transfer(opcode string, o []Op) bool {
 	case "VPINSRD":
 		a.move(a.in(o[3]), a.in(o[2]))
 		a.emit("VLD1 %s, V%d.S[%d]", a.wholeAddress(o[1].(Mem)), a.in(o[3]), immediate(o[0]))
+	case "VPEXTRD":
+		a.emit("VMOV V%d.S[%d], %s", a.in(o[1]), immediate(o[0]), general(o[2]))
 	case "dup4":
 		a.emit("VDUP %s, V%d.S4", general(o[0]), a.in(o[1]))
 	case "dup8":

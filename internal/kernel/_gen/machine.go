@@ -57,6 +57,10 @@ func (m machine) handlers() []handler {
 	if m.size == 4 && !m.neon() {
 		add(op.BitNear, "BitNear", func() { m.bit(m.followNear) })
 		add(op.JoinNear, "JoinNear", func() { m.join(m.followNear) })
+		add(op.BitCheckNear, "BitCheckNear", func() { m.bitCheck(m.followNear) })
+	}
+	if !m.log {
+		add(op.BitCheck, "BitCheck", func() { m.bitCheck(m.follow) })
 	}
 	scatters := !m.log && !m.avx512()
 	if scatters {

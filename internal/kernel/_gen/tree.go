@@ -2,6 +2,7 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
 
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
@@ -16,6 +17,47 @@ func (m machine) check() {
 	})
 }
 
+// halves returns the addresses of the two pairs that a bit step reads.
+func (l lanes) halves(a, b, j gp) []Mem {
+	return []Mem{pairs(a, j), l.next(pairs(a, j), 1), pairs(b, j), l.next(pairs(b, j), 1)}
+}
+
+// decided is the bit step on those pairs, where u marks the lanes in which their sum is 1.
+func (l lanes) decided(x []vec, u mask) pair {
+	return pair{l.times(l.blend(u, x[0], x[1]), x[2]), l.times(l.blend(u, x[1], x[0]), x[3])}
+}
+
+func (m machine) bitCheck(follow follower) {
+	dst, a, b := [2]gp{m.pointer("Dst"), m.pointer("F")}, [2]gp{m.pointer("A"), m.field("G")}, [2]gp{m.pointer("B"), m.field("G")}
+	ADDQ(a[0], a[1])
+	ADDQ(b[0], b[1])
+	bits := [2]vec{m.firstBit(), m.shiftLeftBy(m.firstBit(), m.spread(m.field("Count")))}
+	checked, words, ancestors, size, shift := m.pointer("E"), m.pointer("C"), m.pointer("D"), m.field("Size"), m.field("Shift")
+	top := newLabel("rows")
+	Label(top)
+	sweep(size, m.bytes, func(i gp) {
+		j := GP64()
+		SHRXQ(shift, i, j)
+		ANDQ(I32(int32(-m.bytes)), j)
+		x, word := follow(row(ancestors, i), j, nil, append(m.halves(a[0], b[0], j), m.halves(a[1], b[1], j)...)...), m.load(row(words, i))
+		var out [2]pair
+		for k := range out {
+			out[k] = m.decided(x[4*k:], m.has(bits[k], word))
+			m.storePair(pairs(dst[k], i), out[k][0], out[k][1])
+		}
+		sum := m.crossed(out[0], out[1])
+		m.storePair(pairs(checked, i), sum[0], sum[1])
+	})
+	for _, p := range []gp{dst[0], dst[1], checked} {
+		LEAQ(pairs(p, size), p)
+	}
+	m.advance(a[0], a[1], b[0], b[1])
+	m.nextBit(bits[0])
+	m.nextBit(bits[1])
+	CMPQ(dst[0], m.pointer("F"))
+	JB(LabelRef(top))
+}
+
 func (m machine) bit(follow follower) {
 	dst, a, b := m.pointer("Dst"), m.pointer("A"), m.pointer("B")
 	words, ancestors := m.pointer("C"), m.pointer("D")
@@ -24,10 +66,9 @@ func (m machine) bit(follow follower) {
 	repeat(m.field("Count"), func() {
 		sweep(size, m.bytes, func(i gp) {
 			j := source(i, shift, groupMask)
-			x := follow(row(ancestors, i), j, groupMask,
-				pairs(a, j), m.next(pairs(a, j), 1), pairs(b, j), m.next(pairs(b, j), 1))
-			u := m.has(bit, row(words, i))
-			m.storePair(pairs(dst, i), m.times(m.blend(u, x[0], x[1]), x[2]), m.times(m.blend(u, x[1], x[0]), x[3]))
+			x := follow(row(ancestors, i), j, groupMask, m.halves(a, b, j)...)
+			out := m.decided(x, m.has(bit, row(words, i)))
+			m.storePair(pairs(dst, i), out[0], out[1])
 		})
 		LEAQ(pairs(dst, size), dst)
 		m.advance(a, b)

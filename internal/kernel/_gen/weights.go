@@ -46,16 +46,19 @@ func (l lanes) times(a vec, b Op) vec {
 // plusTo adds x to acc.
 func (l lanes) plusTo(acc vec, x Op) { l.plusEachTo([]vec{acc}, x) }
 
-// plusEachTo adds x[k] to each acc[k], which in logarithms is quicker than one at a time.
+// plusEachTo adds x[k] to each acc[k], which for rough sums is quicker than one at a time.
 func (l lanes) plusEachTo(acc []vec, x ...Op) {
-	if l.log && !l.maxLog {
+	if l.rough {
 		l.logPlusEachTo(acc, x)
 		return
 	}
 	for k := range acc {
-		if l.maxLog {
+		switch {
+		case l.maxLog:
 			VMAXPD(x[k], acc[k], acc[k])
-		} else {
+		case l.log:
+			l.logPlusEachTo(acc[k:k+1], x[k:])
+		default:
 			l.addTo(acc[k], x[k])
 		}
 	}
@@ -133,15 +136,18 @@ func (l lanes) dot(a vec, b Op, c vec, d Op) vec {
 	return out
 }
 
-// crossed returns the weights of the sum of two bits.
-func (l lanes) crossed(x, y pair) pair {
+// dots returns the dot product of each x[k] with y.
+func (l lanes) dots(x [2]pair, y pair) pair {
 	if !l.log {
-		return pair{l.dot(x[0], y[0], x[1], y[1]), l.dot(x[1], y[0], x[0], y[1])}
+		return pair{l.dot(x[0][0], y[0], x[0][1], y[1]), l.dot(x[1][0], y[0], x[1][1], y[1])}
 	}
-	out := pair{l.times(x[0], y[0]), l.times(x[1], y[0])}
-	l.timesPlusBothTo(out, y[1], pair{x[1], x[0]})
+	out := pair{l.times(x[0][0], y[0]), l.times(x[1][0], y[0])}
+	l.timesPlusBothTo(out, y[1], pair{x[0][1], x[1][1]})
 	return out
 }
+
+// crossed returns the weights of the sum of two bits.
+func (l lanes) crossed(x, y pair) pair { return l.dots([2]pair{x, {x[1], x[0]}}, y) }
 
 func (l lanes) plusWhere(m mask, acc vec, x Op) {
 	if l.log {

@@ -66,9 +66,13 @@ const (
 	// Join merges the words of two sibling nodes: with r the partial sums of
 	// row B, Dst = follow(A) ^ r ^ r<<Shift. Its ancestors are not shifted.
 	Join
-	// BitNear and JoinNear are Bit and Join where no path's ancestor lies outside its group of four lanes.
+	// BitCheck is Bit on 2·Count pair rows, and then Check on the two halves of its result, into E.
+	// The second half is at F, and its sources are G further on than the first's.
+	BitCheck
+	// The Near forms are for lists in which no path's ancestor lies outside its group of four lanes.
 	BitNear
 	JoinNear
+	BitCheckNear
 	// Prune1 to Prune16 keep the better half of the 2L extensions in pair row
 	// A, for Count blocks of frames. They write the survivors' words to Dst,
 	// add Value times the sum of the rest to C, and put the least survivor in D.
@@ -161,7 +165,7 @@ const (
 	// BitBackScatter is BitBack that adds each path's derivatives to four sums of its ancestor: those of
 	// bit values 0 and 1, for the descendants that decided 0 and then for those that decided 1. Row D has
 	// the offset of those sums. They lie in four rows of zeros at F, so that transposing four vectors
-	// puts each path's in its lane. G has room for three vectors.
+	// puts each path's in its lane. G has room for two vectors.
 	BitBackScatter
 	// BitBack2 to BitBack8 are BitBack for lists of that size, which need no
 	// links. They take the ancestors from the words E.
