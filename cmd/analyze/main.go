@@ -151,8 +151,8 @@ or input. Ctrl-C prints what is finished, marked as partial.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	isa := root.PersistentFlags().String("isa", "", "force an instruction `set`: avx512, avx2 or portable (default $"+kernel.Variable+", or the best)")
-	complete(root, "isa", "avx512", "avx2", "portable")
+	isa := root.PersistentFlags().String("isa", "", "force an instruction `set`: avx512, avx2, neon or portable (default $"+kernel.Variable+", or the best)")
+	complete(root, "isa", "avx512", "avx2", "neon", "portable")
 	root.PersistentPreRunE = func(*cobra.Command, []string) error {
 		name, source := *isa, "--isa"
 		if name == "" {

@@ -47,8 +47,11 @@ func postprocess(e float32, delta, gamma float64) float64 {
 
 func TestLossAndItsDerivatives(t *testing.T) {
 	EachISA(t, func(t *testing.T) {
-		for _, n := range lengths {
+		for k, n := range slices.Concat(lengths, lengths) {
 			base, ext, bits := population(n)
+			for i := 0; k >= len(lengths) && i < min(n, 4500); i++ { // finite runs have a kernel of their own
+				ext[i] = min(max(ext[i], -9), 9)
+			}
 			var got, counted kernel.LossSums
 			loss := func(delta, gamma float64) (sum float64) {
 				counted = kernel.LossSums{}

@@ -113,9 +113,36 @@ func TestLongCodesAgainstPlain(t *testing.T) {
 	}
 }
 
+// With 65 to 128 checks, float32 holds scaled weights. The frames cross its floor on both sides:
+// by a small codebook probability at low Eb/N0, and by large outputs at high.
+func TestScaledWeightsAgreeWithDouble(t *testing.T) {
+	EachISA(t, func(t *testing.T) {
+		c, r := Code("5g:256,128"), Rand(8)
+		s, llr := Must(scl.NewSearch(c, 4, true)), []float64{}
+		for ebn0 := -3.0; ebn0 <= 8; ebn0++ {
+			llr = append(llr, Frames(r, c, 4, ebn0, 1)...)
+		}
+		single, double := decodeAll[float32](t, s, llr), decodeAll[float64](t, s, llr)
+		for rule := range double {
+			Close(t, fmt.Sprint("rule ", rule), single[rule], double[rule], 1e-3)
+		}
+		codebooks := func(list *scl.List, err error) (logs []float64) {
+			Check(t, err)
+			for f := range len(llr) / c.N() {
+				logs = append(logs, list.Block(f).LogCodebook())
+			}
+			return logs
+		}
+		Close(t, "log Q*", codebooks(scl.DecodeList(s, Convert[float32](llr))), codebooks(scl.DecodeList(s, llr)), 1e-5)
+	})
+}
+
 func TestRandomCodesAgainstPlain(t *testing.T) {
-	r := Rand(2)
-	for i := range 60 {
+	r, codes := Rand(2), 60
+	if testing.Short() {
+		codes = 10
+	}
+	for i := range codes {
 		c, size := RandomCode(r, 40, 40), 1+r.IntN(10)
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
 			againstPlain(t, c, size, mixedFrames(uint64(i), c, 1), c.N() <= 24)
@@ -184,7 +211,7 @@ func TestBadFramesAreNamed(t *testing.T) {
 		c := Code("rm:32,26")
 		unsatisfiable := slices.Repeat([]float64{math.Inf(1)}, 32)
 		unsatisfiable[7] = math.Inf(-1)
-		for _, bad := range [][]float64{{1, math.NaN()}, unsatisfiable} {
+		for _, bad := range [][]float64{{1, math.NaN()}, {1, math.Float64frombits(0x7ff0000000000001)}, unsatisfiable} { // the second NaN signals
 			for rule := range scl.Rules {
 				llr := Frames(Rand(6), c, 100, 2, 1)
 				copy(llr[32*41:], bad)

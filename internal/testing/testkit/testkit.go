@@ -20,10 +20,14 @@ import (
 	"github.com/sisometer/sisometer/siso"
 )
 
-// EachISA runs a test under every instruction set that the processor has.
+// EachISA runs a test under every instruction set that the processor has, or under the one that
+// the environment forces.
 func EachISA(t *testing.T, test func(t *testing.T)) {
 	t.Helper()
 	for _, isa := range kernel.Supported() {
+		if forced := os.Getenv(kernel.Variable); strings.ToLower(forced) == kernel.Active().String() && isa != kernel.Active() {
+			continue
+		}
 		t.Run(isa.String(), func(t *testing.T) {
 			UseISA(t, isa)
 			test(t)
