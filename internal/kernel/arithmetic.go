@@ -41,13 +41,11 @@ func (a Arithmetic) Plus(x, y float64) float64 {
 }
 
 func (a Arithmetic) logPlus(x, y float64) float64 {
-	if x < y {
-		x, y = y, x
+	greater := max(x, y)
+	if gap := math.Abs(x - y); gap < op.Negligible && a == Log && greater > op.LogZero {
+		return greater + math.Log1p(math.Exp(-gap))
 	}
-	if x-y < op.Negligible && a == Log && x > op.LogZero {
-		return x + math.Log1p(math.Exp(y-x))
-	}
-	return x
+	return greater
 }
 
 // LLR returns the logarithm of the ratio of two weights.

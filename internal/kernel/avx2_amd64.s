@@ -9851,25 +9851,27 @@ sweep242:
 	MOVL    52(AX), R9
 
 repeat243:
-	VBROADCASTSD constants<>+736(SB), Y1
-	VANDPS       (BX)(R10*1), Y1, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Y1
+	VBROADCASTSD constants<>+1208(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	MOVL         36(AX), R11
 
 repeat244:
-	VMOVUPS      (R11), Y3
-	VPADDQ       Y3, Y3, Y3
-	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+896(SB), Y3, Y3
-	VPERMPS      Y1, Y3, Y3
-	VPCMPEQQ     Y0, Y3, Y3
-	VANDPS       32(R11), Y3, Y3
-	VORPD        Y3, Y2, Y2
-	ADDQ         $0x00000040, R11
-	DECQ         R12
+	VANDPS       Y1, Y4, Y5
+	VPCMPEQQ     Y4, Y5, Y5
+	VMOVMSKPS    Y5, R12
+	VMOVQ        R12, X5
+	VPBROADCASTQ X5, Y5
+	VANDPS       Y0, Y4, Y6
+	VPCMPEQQ     Y4, Y6, Y6
+	VANDPS       Y2, Y6, Y6
+	VXORPD       Y6, Y5, Y5
+	VORPS        Y5, Y3, Y3
+	VPADDQ       Y4, Y4, Y4
+	DECQ         R11
 	JNZ          repeat244
+	VXORPS       Y2, Y3, Y2
 	VPADDQ       Y1, Y1, Y1
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
@@ -9881,6 +9883,7 @@ repeat244:
 	VPSRLQ       $0x34, Y3, Y3
 	VBROADCASTSD constants<>+1256(SB), Y4
 	VPADDQ       Y4, Y3, Y3
+	VPSRLQ       $0x01, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
 	VPCMPEQQ     Y4, Y1, Y4
 	VBLENDVPS    Y4, Y1, Y3, Y1
@@ -9906,6 +9909,7 @@ repeat245:
 	VPSRLQ       $0x34, Y1, Y1
 	VBROADCASTSD constants<>+1256(SB), Y3
 	VPADDQ       Y3, Y1, Y1
+	VPSRLQ       $0x01, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y3
 	VBLENDVPS    Y3, Y2, Y1, Y1
@@ -17965,25 +17969,27 @@ sweep438:
 	MOVL    52(AX), R9
 
 repeat439:
-	VBROADCASTSD constants<>+736(SB), Y1
-	VANDPS       (BX)(R10*1), Y1, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Y1
+	VBROADCASTSD constants<>+1208(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	MOVL         36(AX), R11
 
 repeat440:
-	VMOVUPS      (R11), Y3
-	VPADDQ       Y3, Y3, Y3
-	VPSHUFD      $0xa0, Y3, Y3
-	VORPS        constants<>+896(SB), Y3, Y3
-	VPERMPS      Y1, Y3, Y3
-	VPCMPEQQ     Y0, Y3, Y3
-	VANDPS       32(R11), Y3, Y3
-	VORPD        Y3, Y2, Y2
-	ADDQ         $0x00000040, R11
-	DECQ         R12
+	VANDPS       Y1, Y4, Y5
+	VPCMPEQQ     Y4, Y5, Y5
+	VMOVMSKPS    Y5, R12
+	VMOVQ        R12, X5
+	VPBROADCASTQ X5, Y5
+	VANDPS       Y0, Y4, Y6
+	VPCMPEQQ     Y4, Y6, Y6
+	VANDPS       Y2, Y6, Y6
+	VXORPD       Y6, Y5, Y5
+	VORPS        Y5, Y3, Y3
+	VPADDQ       Y4, Y4, Y4
+	DECQ         R11
 	JNZ          repeat440
+	VXORPS       Y2, Y3, Y2
 	VPADDQ       Y1, Y1, Y1
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
@@ -17995,6 +18001,7 @@ repeat440:
 	VPSRLQ       $0x34, Y3, Y3
 	VBROADCASTSD constants<>+1256(SB), Y4
 	VPADDQ       Y4, Y3, Y3
+	VPSRLQ       $0x01, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
 	VPCMPEQQ     Y4, Y1, Y4
 	VBLENDVPS    Y4, Y1, Y3, Y1
@@ -18020,6 +18027,7 @@ repeat441:
 	VPSRLQ       $0x34, Y1, Y1
 	VBROADCASTSD constants<>+1256(SB), Y3
 	VPADDQ       Y3, Y1, Y1
+	VPSRLQ       $0x01, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y3
 	VBLENDVPS    Y3, Y2, Y1, Y1
@@ -31790,13 +31798,13 @@ DATA constants<>+1176(SB)/8, $0x0000000000000007
 DATA constants<>+1184(SB)/8, $0xfc2485ce9e7a065f
 DATA constants<>+1192(SB)/8, $0xfff0000000000000
 DATA constants<>+1200(SB)/8, $0x7ff0000000000000
-DATA constants<>+1208(SB)/8, $0x0000000000000000
+DATA constants<>+1208(SB)/8, $0x00000000000000ff
 DATA constants<>+1216(SB)/8, $0x0000000000000000
-DATA constants<>+1224(SB)/8, $0x0000000000000001
-DATA constants<>+1232(SB)/8, $0x0000000000000003
-DATA constants<>+1240(SB)/8, $0x0000000000000007
+DATA constants<>+1224(SB)/8, $0x0000000000000003
+DATA constants<>+1232(SB)/8, $0x000000000000000f
+DATA constants<>+1240(SB)/8, $0x000000000000003f
 DATA constants<>+1248(SB)/8, $0x4330000000000000
-DATA constants<>+1256(SB)/8, $0x000000000000fc01
+DATA constants<>+1256(SB)/8, $0x000000000001fc01
 DATA constants<>+1264(SB)/8, $0x0000000000000000
 DATA constants<>+1272(SB)/8, $0x0000000000000000
 DATA constants<>+1280(SB)/8, $0x0000000000000001

@@ -4160,21 +4160,24 @@ sweep70:
 	MOVL    52(AX), R9
 
 repeat71:
-	VBROADCASTSS constants<>+1576(SB), Z1
-	VANDPS       (BX)(R10*1), Z1, Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Z1
+	VBROADCASTSS constants<>+1576(SB), Z2
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+128(SB), Z4
+	MOVL         36(AX), R11
 
 repeat72:
-	VMOVUPS      (R11), Z3
-	VPERMPS      Z1, Z3, Z3
-	VPCMPEQD     Z0, Z3, K1
-	VORPS        64(R11), Z2, K1, Z2
-	ADDQ         $0x00000080, R11
-	DECQ         R12
+	VPTESTMD     Z1, Z4, K1
+	KMOVW        K1, R12
+	VMOVQ        R12, X5
+	VPBROADCASTD X5, Z5
+	VPTESTMD     Z0, Z4, K1
+	VXORPS       Z2, Z5, K1, Z5
+	VORPS        Z5, Z3, Z3
+	VPADDD       Z4, Z4, Z4
+	DECQ         R11
 	JNZ          repeat72
+	VXORPS       Z2, Z3, Z2
 	VPERMPS      Z2, Z1, Z1
 	VANDPS       constants<>+1600(SB), Z1, Z1
 	VBROADCASTSS constants<>+1664(SB), Z3
@@ -9303,21 +9306,24 @@ sweep166:
 	MOVL    52(AX), R9
 
 repeat167:
-	VBROADCASTSS constants<>+1576(SB), Z1
-	VANDPS       (BX)(R10*1), Z1, Z1
-	VBROADCASTSS constants<>+256(SB), Z2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Z1
+	VBROADCASTSS constants<>+1576(SB), Z2
+	VBROADCASTSS constants<>+256(SB), Z3
+	VBROADCASTSS constants<>+128(SB), Z4
+	MOVL         36(AX), R11
 
 repeat168:
-	VMOVUPS      (R11), Z3
-	VPERMPS      Z1, Z3, Z3
-	VPCMPEQD     Z0, Z3, K1
-	VORPS        64(R11), Z2, K1, Z2
-	ADDQ         $0x00000080, R11
-	DECQ         R12
+	VPTESTMD     Z1, Z4, K1
+	KMOVW        K1, R12
+	VMOVQ        R12, X5
+	VPBROADCASTD X5, Z5
+	VPTESTMD     Z0, Z4, K1
+	VXORPS       Z2, Z5, K1, Z5
+	VORPS        Z5, Z3, Z3
+	VPADDD       Z4, Z4, Z4
+	DECQ         R11
 	JNZ          repeat168
+	VXORPS       Z2, Z3, Z2
 	VPERMPS      Z2, Z1, Z1
 	VANDPS       constants<>+1600(SB), Z1, Z1
 	VBROADCASTSS constants<>+1664(SB), Z3
@@ -14347,21 +14353,24 @@ sweep284:
 	MOVL    52(AX), R9
 
 repeat285:
-	VBROADCASTSD constants<>+1576(SB), Z1
-	VANDPS       (BX)(R10*1), Z1, Z1
-	VBROADCASTSD constants<>+256(SB), Z2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Z1
+	VBROADCASTSD constants<>+2656(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	MOVL         36(AX), R11
 
 repeat286:
-	VMOVUPS      (R11), Z3
-	VPERMPD      Z1, Z3, Z3
-	VPCMPEQQ     Z0, Z3, K1
-	VORPD        64(R11), Z2, K1, Z2
-	ADDQ         $0x00000080, R11
-	DECQ         R12
+	VPTESTMQ     Z1, Z4, K1
+	KMOVW        K1, R12
+	VMOVQ        R12, X5
+	VPBROADCASTQ X5, Z5
+	VPTESTMQ     Z0, Z4, K1
+	VXORPD       Z2, Z5, K1, Z5
+	VORPS        Z5, Z3, Z3
+	VPADDQ       Z4, Z4, Z4
+	DECQ         R11
 	JNZ          repeat286
+	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -19580,21 +19589,24 @@ sweep392:
 	MOVL    52(AX), R9
 
 repeat393:
-	VBROADCASTSD constants<>+1576(SB), Z1
-	VANDPS       (BX)(R10*1), Z1, Z1
-	VBROADCASTSD constants<>+256(SB), Z2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Z1
+	VBROADCASTSD constants<>+2656(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	MOVL         36(AX), R11
 
 repeat394:
-	VMOVUPS      (R11), Z3
-	VPERMPD      Z1, Z3, Z3
-	VPCMPEQQ     Z0, Z3, K1
-	VORPD        64(R11), Z2, K1, Z2
-	ADDQ         $0x00000080, R11
-	DECQ         R12
+	VPTESTMQ     Z1, Z4, K1
+	KMOVW        K1, R12
+	VMOVQ        R12, X5
+	VPBROADCASTQ X5, Z5
+	VPTESTMQ     Z0, Z4, K1
+	VXORPD       Z2, Z5, K1, Z5
+	VORPS        Z5, Z3, Z3
+	VPADDQ       Z4, Z4, Z4
+	DECQ         R11
 	JNZ          repeat394
+	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -23459,21 +23471,24 @@ sweep499:
 	MOVL    52(AX), R9
 
 repeat500:
-	VBROADCASTSD constants<>+1576(SB), Z1
-	VANDPS       (BX)(R10*1), Z1, Z1
-	VBROADCASTSD constants<>+256(SB), Z2
-	MOVL         28(AX), R11
-	ADDQ         CX, R11
-	MOVL         36(AX), R12
+	VMOVUPS      (BX)(R10*1), Z1
+	VBROADCASTSD constants<>+2656(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	MOVL         36(AX), R11
 
 repeat501:
-	VMOVUPS      (R11), Z3
-	VPERMPD      Z1, Z3, Z3
-	VPCMPEQQ     Z0, Z3, K1
-	VORPD        64(R11), Z2, K1, Z2
-	ADDQ         $0x00000080, R11
-	DECQ         R12
+	VPTESTMQ     Z1, Z4, K1
+	KMOVW        K1, R12
+	VMOVQ        R12, X5
+	VPBROADCASTQ X5, Z5
+	VPTESTMQ     Z0, Z4, K1
+	VXORPD       Z2, Z5, K1, Z5
+	VORPS        Z5, Z3, Z3
+	VPADDQ       Z4, Z4, Z4
+	DECQ         R11
 	JNZ          repeat501
+	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
 	VBROADCASTSD constants<>+2752(SB), Z3
@@ -34349,7 +34364,7 @@ DATA constants<>+2624(SB)/8, $0x000000000000fff8
 DATA constants<>+2632(SB)/8, $0xfc2485ce9e7a065f
 DATA constants<>+2640(SB)/8, $0xfff0000000000000
 DATA constants<>+2648(SB)/8, $0x7ff0000000000000
-DATA constants<>+2656(SB)/8, $0x0000000000000000
+DATA constants<>+2656(SB)/8, $0x00000000000000ff
 DATA constants<>+2664(SB)/8, $0x0000000000000000
 DATA constants<>+2672(SB)/8, $0x0000000000000000
 DATA constants<>+2680(SB)/8, $0x0000000000000000

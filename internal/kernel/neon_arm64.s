@@ -10468,31 +10468,28 @@ sweep224:
 	MOVWU 52(R0), R9
 
 repeat225:
-	FMOVQ 1312(R26), F1
 	ADD R10, R3, R19
-	FMOVQ 0(R19), F29
-	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	VMOVI $0, V2.B16
-	MOVWU 28(R0), R11
-	ADD R1, R11, R11
-	MOVWU 36(R0), R12
+	FMOVQ 0(R19), F1
+	FMOVQ 1312(R26), F2
+	VMOVI $0, V3.B16
+	FMOVQ 960(R26), F4
+	MOVWU 36(R0), R11
 
 repeat226:
-	FMOVQ 0(R11), F3
-	FMOVQ 960(R26), F4
-	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
-	FMOVQ 992(R26), F4
-	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	WORD $0x4e030023 // tbl v3.16b, {v1.16b}, v3.16b
-	WORD $0x6ee08c63 // cmeq v3.2d, v3.2d, v0.2d
-	FMOVQ 16(R11), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD $32, R11, R11
-	SUBS $1, R12
+	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R12
+	VDUP R12, V5.D2
+	WORD $0x4ee08c86 // cmtst v6.2d, v4.2d, v0.2d
+	WORD $0x4e221cc6 // and v6.16b, v6.16b, v2.16b
+	WORD $0x6e261ca5 // eor v5.16b, v5.16b, v6.16b
+	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
+	WORD $0x4ee48484 // add v4.2d, v4.2d, v4.2d
+	SUBS $1, R11
 	BNE repeat226
+	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
 	FMOVQ 976(R26), F3
@@ -10500,14 +10497,15 @@ repeat226:
 	FMOVQ 992(R26), F3
 	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
 	WORD $0x4e010041 // tbl v1.16b, {v2.16b}, v1.16b
-	FMOVQ 1056(R26), F29
+	FMOVQ 1328(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	FMOVQ 1328(R26), F3
+	FMOVQ 1344(R26), F3
 	WORD $0x4ea31c24 // orr v4.16b, v1.16b, v3.16b
 	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
 	WORD $0x6f4c0463 // ushr v3.2d, v3.2d, #52
-	FMOVQ 1344(R26), F4
+	FMOVQ 1360(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	WORD $0x6f7f0463 // ushr v3.2d, v3.2d, #1
 	VMOVI $0, V4.B16
 	WORD $0x6ee48c24 // cmeq v4.2d, v1.2d, v4.2d
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
@@ -10528,12 +10526,13 @@ repeat227:
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
 	BNE repeat227
-	FMOVQ 1328(R26), F1
+	FMOVQ 1344(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1344(R26), F3
+	FMOVQ 1360(R26), F3
 	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
+	WORD $0x6f7f0421 // ushr v1.2d, v1.2d, #1
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c43 // cmeq v3.2d, v2.2d, v3.2d
 	WORD $0x6ea31c41 // bit v1.16b, v2.16b, v3.16b
@@ -12701,7 +12700,7 @@ repeat275:
 	WORD $0x4e63cc01 // fmla v1.2d, v0.2d, v3.2d
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
-	FMOVQ 1360(R26), F0
+	FMOVQ 1376(R26), F0
 	VMOVI $0, V1.B16
 	FMOVQ 944(R26), F3
 	WORD $0x4f505444 // shl v4.2d, v2.2d, #16
@@ -12731,7 +12730,7 @@ Prune2:
 
 repeat276:
 	FMOVQ 1072(R26), F0
-	FMOVQ 1376(R26), F1
+	FMOVQ 1392(R26), F1
 	FMOVQ 1088(R26), F2
 	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
@@ -12769,7 +12768,7 @@ repeat276:
 	FMOVQ F2, 0(R7)
 	WORD $0x4ec23880 // zip1 v0.2d, v4.2d, v2.2d
 	WORD $0x4ec27881 // zip2 v1.2d, v4.2d, v2.2d
-	FMOVQ 1392(R26), F2
+	FMOVQ 1408(R26), F2
 	FMOVQ 960(R26), F3
 	FMOVQ 944(R26), F4
 	WORD $0x4f4f5405 // shl v5.2d, v0.2d, #15
@@ -12805,7 +12804,7 @@ Prune4:
 
 repeat277:
 	FMOVQ 1104(R26), F0
-	FMOVQ 1408(R26), F1
+	FMOVQ 1424(R26), F1
 	FMOVQ 1120(R26), F2
 	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
@@ -12824,7 +12823,7 @@ repeat277:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1424(R26), F2
+	FMOVQ 1440(R26), F2
 	FMOVQ 1120(R26), F6
 	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
 	FMOVQ 32(R3), F7
@@ -12892,7 +12891,7 @@ repeat277:
 	WORD $0x4ec178c1 // zip2 v1.2d, v6.2d, v1.2d
 	WORD $0x4ec83882 // zip1 v2.2d, v4.2d, v8.2d
 	WORD $0x4ec87883 // zip2 v3.2d, v4.2d, v8.2d
-	FMOVQ 1440(R26), F4
+	FMOVQ 1456(R26), F4
 	FMOVQ 1152(R26), F5
 	FMOVQ 944(R26), F6
 	WORD $0x4f4e5407 // shl v7.2d, v0.2d, #14
@@ -12940,7 +12939,7 @@ Prune8:
 
 repeat278:
 	FMOVQ 1168(R26), F0
-	FMOVQ 1456(R26), F1
+	FMOVQ 1472(R26), F1
 	FMOVQ 1184(R26), F2
 	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
@@ -12959,7 +12958,7 @@ repeat278:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1472(R26), F2
+	FMOVQ 1488(R26), F2
 	FMOVQ 1184(R26), F6
 	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
 	FMOVQ 32(R3), F7
@@ -12978,7 +12977,7 @@ repeat278:
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	WORD $0x4e66c448 // fmaxnm v8.2d, v2.2d, v6.2d
 	WORD $0x4ee6c442 // fminnm v2.2d, v2.2d, v6.2d
-	FMOVQ 1488(R26), F6
+	FMOVQ 1504(R26), F6
 	FMOVQ 1184(R26), F10
 	WORD $0x6e2a1cca // eor v10.16b, v6.16b, v10.16b
 	FMOVQ 64(R3), F11
@@ -12997,7 +12996,7 @@ repeat278:
 	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
 	WORD $0x4e6ac4cc // fmaxnm v12.2d, v6.2d, v10.2d
 	WORD $0x4eeac4c6 // fminnm v6.2d, v6.2d, v10.2d
-	FMOVQ 1504(R26), F10
+	FMOVQ 1520(R26), F10
 	FMOVQ 1184(R26), F14
 	WORD $0x6e2e1d4e // eor v14.16b, v10.16b, v14.16b
 	FMOVQ 96(R3), F15
@@ -13149,7 +13148,7 @@ repeat278:
 	WORD $0x4ec67821 // zip2 v1.2d, v1.2d, v6.2d
 	WORD $0x4ec838e6 // zip1 v6.2d, v7.2d, v8.2d
 	WORD $0x4ec878e7 // zip2 v7.2d, v7.2d, v8.2d
-	FMOVQ 1520(R26), F8
+	FMOVQ 1536(R26), F8
 	FMOVQ 1232(R26), F9
 	FMOVQ 944(R26), F10
 	WORD $0x4f4d540b // shl v11.2d, v0.2d, #13
@@ -13745,12 +13744,12 @@ group293:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 1536(R26), F2
+	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 1552(R26), F2
+	FMOVQ 1568(R26), F2
 	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
@@ -13759,110 +13758,94 @@ group293:
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
 	WORD $0x4e62c4a8 // fmaxnm v8.2d, v5.2d, v2.2d
-	FMOVQ 1568(R26), F2
-	FMOVQ 1568(R26), F6
-	FMOVQ 1568(R26), F7
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F5
+	FMOVQ 1584(R26), F2
+	FMOVQ 1584(R26), F6
+	FMOVQ 1584(R26), F7
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	WORD $0x4e65cc87 // fmla v7.2d, v4.2d, v5.2d
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d44a // fsub v10.2d, v2.2d, v5.2d
 	WORD $0x4ee5d4cb // fsub v11.2d, v6.2d, v5.2d
 	WORD $0x4ee5d4ec // fsub v12.2d, v7.2d, v5.2d
 	WORD $0x4ee5d52d // fsub v13.2d, v9.2d, v5.2d
-	FMOVQ 1600(R26), F5
+	FMOVQ 1616(R26), F5
 	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
 	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
 	WORD $0x4e65cd84 // fmla v4.2d, v12.2d, v5.2d
 	WORD $0x4e65cda8 // fmla v8.2d, v13.2d, v5.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F10
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F10
+	FMOVQ 1648(R26), F11
+	FMOVQ 1648(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
 	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
 	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
-	FMOVQ 1648(R26), F5
-	FMOVQ 1648(R26), F14
-	FMOVQ 1648(R26), F15
-	FMOVQ 1648(R26), F16
+	FMOVQ 1664(R26), F5
+	FMOVQ 1664(R26), F14
+	FMOVQ 1664(R26), F15
+	FMOVQ 1664(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F10
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F10
+	FMOVQ 1680(R26), F11
+	FMOVQ 1680(R26), F12
+	FMOVQ 1680(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1680(R26), F5
-	FMOVQ 1680(R26), F14
-	FMOVQ 1680(R26), F15
-	FMOVQ 1680(R26), F16
+	FMOVQ 1696(R26), F5
+	FMOVQ 1696(R26), F14
+	FMOVQ 1696(R26), F15
+	FMOVQ 1696(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F10
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F10
+	FMOVQ 1712(R26), F11
+	FMOVQ 1712(R26), F12
+	FMOVQ 1712(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1712(R26), F5
-	FMOVQ 1712(R26), F14
-	FMOVQ 1712(R26), F15
-	FMOVQ 1712(R26), F16
+	FMOVQ 1728(R26), F5
+	FMOVQ 1728(R26), F14
+	FMOVQ 1728(R26), F15
+	FMOVQ 1728(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F10
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F10
+	FMOVQ 1744(R26), F11
+	FMOVQ 1744(R26), F12
+	FMOVQ 1744(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1744(R26), F5
-	FMOVQ 1744(R26), F14
-	FMOVQ 1744(R26), F15
-	FMOVQ 1744(R26), F16
+	FMOVQ 1760(R26), F5
+	FMOVQ 1760(R26), F14
+	FMOVQ 1760(R26), F15
+	FMOVQ 1760(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F10
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	FMOVQ 1760(R26), F13
-	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
-	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1776(R26), F5
-	FMOVQ 1776(R26), F14
-	FMOVQ 1776(R26), F15
-	FMOVQ 1776(R26), F16
-	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
-	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
-	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
-	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F10
+	FMOVQ 1776(R26), F11
+	FMOVQ 1776(R26), F12
+	FMOVQ 1776(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
@@ -13875,6 +13858,22 @@ group293:
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F10
+	FMOVQ 1808(R26), F11
+	FMOVQ 1808(R26), F12
+	FMOVQ 1808(R26), F13
+	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
+	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	FMOVQ 1808(R26), F5
+	FMOVQ 1808(R26), F14
+	FMOVQ 1808(R26), F15
+	FMOVQ 1808(R26), F16
+	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
+	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
+	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4f7454c2 // shl v2.2d, v6.2d, #52
 	WORD $0x4f7454e3 // shl v3.2d, v7.2d, #52
@@ -13883,8 +13882,8 @@ group293:
 	WORD $0x4ee285c2 // add v2.2d, v14.2d, v2.2d
 	WORD $0x4ee385e3 // add v3.2d, v15.2d, v3.2d
 	WORD $0x4ee48609 // add v9.2d, v16.2d, v4.2d
-	FMOVQ 1792(R26), F4
-	FMOVQ 1792(R26), F5
+	FMOVQ 1808(R26), F4
+	FMOVQ 1808(R26), F5
 	WORD $0x4e65d426 // fadd v6.2d, v1.2d, v5.2d
 	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
 	WORD $0x4e65d468 // fadd v8.2d, v3.2d, v5.2d
@@ -13952,47 +13951,47 @@ grouped294:
 
 group295:
 	FMOVQ 0(R3), F1
-	FMOVQ 1536(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 1552(R26), F2
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 1568(R26), F2
-	FMOVQ 1584(R26), F3
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1584(R26), F2
+	FMOVQ 1600(R26), F3
 	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
-	FMOVQ 1568(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
-	FMOVQ 1600(R26), F4
+	FMOVQ 1616(R26), F4
 	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
-	FMOVQ 1616(R26), F3
-	FMOVQ 1632(R26), F4
+	FMOVQ 1632(R26), F3
+	FMOVQ 1648(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1648(R26), F3
+	FMOVQ 1664(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1664(R26), F4
+	FMOVQ 1680(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1680(R26), F3
+	FMOVQ 1696(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1696(R26), F4
+	FMOVQ 1712(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1712(R26), F3
+	FMOVQ 1728(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1728(R26), F4
+	FMOVQ 1744(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1744(R26), F3
+	FMOVQ 1760(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1760(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1776(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1792(R26), F4
+	FMOVQ 1776(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1792(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 1808(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 1808(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
-	FMOVQ 1792(R26), F2
-	FMOVQ 1792(R26), F3
+	FMOVQ 1808(R26), F2
+	FMOVQ 1808(R26), F3
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
 	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
 	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
@@ -14116,7 +14115,7 @@ sweep299:
 	WORD $0x6ee784cb // sub v11.2d, v6.2d, v7.2d
 	WORD $0x6eea852e // sub v14.2d, v9.2d, v10.2d
 	WORD $0x6eed858f // sub v15.2d, v12.2d, v13.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
 	WORD $0x4ee884a5 // add v5.2d, v5.2d, v8.2d
 	WORD $0x4ee8856b // add v11.2d, v11.2d, v8.2d
 	WORD $0x4ee885ce // add v14.2d, v14.2d, v8.2d
@@ -14146,75 +14145,75 @@ sweep299:
 	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
 	WORD $0x6e66dccf // fmul v15.2d, v6.2d, v6.2d
 	WORD $0x6e71de32 // fmul v18.2d, v17.2d, v17.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F13
-	FMOVQ 1840(R26), F16
-	FMOVQ 1840(R26), F19
+	FMOVQ 1840(R26), F9
+	FMOVQ 1856(R26), F10
+	FMOVQ 1856(R26), F13
+	FMOVQ 1856(R26), F16
+	FMOVQ 1856(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	WORD $0x4e6fcd30 // fmla v16.2d, v9.2d, v15.2d
 	WORD $0x4e72cd33 // fmla v19.2d, v9.2d, v18.2d
-	FMOVQ 1856(R26), F9
-	FMOVQ 1856(R26), F20
-	FMOVQ 1856(R26), F21
-	FMOVQ 1856(R26), F22
+	FMOVQ 1872(R26), F9
+	FMOVQ 1872(R26), F20
+	FMOVQ 1872(R26), F21
+	FMOVQ 1872(R26), F22
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
 	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
 	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
-	FMOVQ 1872(R26), F10
-	FMOVQ 1872(R26), F13
-	FMOVQ 1872(R26), F16
-	FMOVQ 1872(R26), F19
+	FMOVQ 1888(R26), F10
+	FMOVQ 1888(R26), F13
+	FMOVQ 1888(R26), F16
+	FMOVQ 1888(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
 	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
 	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
-	FMOVQ 1888(R26), F9
-	FMOVQ 1888(R26), F20
-	FMOVQ 1888(R26), F21
-	FMOVQ 1888(R26), F22
+	FMOVQ 1904(R26), F9
+	FMOVQ 1904(R26), F20
+	FMOVQ 1904(R26), F21
+	FMOVQ 1904(R26), F22
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
 	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
 	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
-	FMOVQ 1904(R26), F10
-	FMOVQ 1904(R26), F13
-	FMOVQ 1904(R26), F16
-	FMOVQ 1904(R26), F19
+	FMOVQ 1920(R26), F10
+	FMOVQ 1920(R26), F13
+	FMOVQ 1920(R26), F16
+	FMOVQ 1920(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
 	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
 	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
-	FMOVQ 1920(R26), F9
-	FMOVQ 1920(R26), F20
-	FMOVQ 1920(R26), F21
-	FMOVQ 1920(R26), F22
+	FMOVQ 1936(R26), F9
+	FMOVQ 1936(R26), F20
+	FMOVQ 1936(R26), F21
+	FMOVQ 1936(R26), F22
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
 	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
 	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
-	FMOVQ 1936(R26), F10
-	FMOVQ 1936(R26), F13
-	FMOVQ 1936(R26), F16
-	FMOVQ 1936(R26), F19
+	FMOVQ 1952(R26), F10
+	FMOVQ 1952(R26), F13
+	FMOVQ 1952(R26), F16
+	FMOVQ 1952(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
 	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
 	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
-	FMOVQ 1952(R26), F9
-	FMOVQ 1952(R26), F20
-	FMOVQ 1952(R26), F21
-	FMOVQ 1952(R26), F22
+	FMOVQ 1968(R26), F9
+	FMOVQ 1968(R26), F20
+	FMOVQ 1968(R26), F21
+	FMOVQ 1968(R26), F22
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
 	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
 	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
-	FMOVQ 1968(R26), F10
-	FMOVQ 1968(R26), F13
-	FMOVQ 1968(R26), F16
-	FMOVQ 1968(R26), F19
+	FMOVQ 1984(R26), F10
+	FMOVQ 1984(R26), F13
+	FMOVQ 1984(R26), F16
+	FMOVQ 1984(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
 	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
@@ -14223,7 +14222,7 @@ sweep299:
 	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
 	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
 	WORD $0x6e73de29 // fmul v9.2d, v17.2d, v19.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1808(R26), F7
 	WORD $0x4ee784a5 // add v5.2d, v5.2d, v7.2d
 	WORD $0x4ee7856a // add v10.2d, v11.2d, v7.2d
 	WORD $0x4ee785cb // add v11.2d, v14.2d, v7.2d
@@ -14232,17 +14231,17 @@ sweep299:
 	WORD $0x6f4c0548 // ushr v8.2d, v10.2d, #52
 	WORD $0x6f4c056a // ushr v10.2d, v11.2d, #52
 	WORD $0x6f4c04eb // ushr v11.2d, v7.2d, #52
-	FMOVQ 1328(R26), F7
+	FMOVQ 1344(R26), F7
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
 	WORD $0x4ea71d08 // orr v8.16b, v8.16b, v7.16b
 	WORD $0x4ea71d4a // orr v10.16b, v10.16b, v7.16b
 	WORD $0x4ea71d6b // orr v11.16b, v11.16b, v7.16b
-	FMOVQ 1984(R26), F7
+	FMOVQ 2000(R26), F7
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
 	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
 	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
-	FMOVQ 2000(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67cca3 // fmla v3.2d, v5.2d, v7.2d
 	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
 	WORD $0x4e67cd46 // fmla v6.2d, v10.2d, v7.2d
@@ -14296,7 +14295,7 @@ sweep302:
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x6ee48465 // sub v5.2d, v3.2d, v4.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
 	WORD $0x4ee684a5 // add v5.2d, v5.2d, v6.2d
 	FMOVQ 1280(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
@@ -14305,34 +14304,34 @@ sweep302:
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 	WORD $0x6e63fcc3 // fdiv v3.2d, v6.2d, v3.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 1824(R26), F6
-	FMOVQ 1840(R26), F7
+	FMOVQ 1840(R26), F6
+	FMOVQ 1856(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1952(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1968(R26), F6
 	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
 	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
-	FMOVQ 1792(R26), F4
+	FMOVQ 1808(R26), F4
 	WORD $0x4ee484a4 // add v4.2d, v5.2d, v4.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1328(R26), F5
+	FMOVQ 1344(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 1984(R26), F5
-	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	FMOVQ 2000(R26), F5
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65cc83 // fmla v3.2d, v4.2d, v5.2d
 	FMOVQ 0(R8), F29
 	WORD $0x4efdd463 // fsub v3.2d, v3.2d, v29.2d
@@ -14423,7 +14422,7 @@ sweep305:
 	WORD $0x6ee5848e // sub v14.2d, v4.2d, v5.2d
 	WORD $0x6ee884ef // sub v15.2d, v7.2d, v8.2d
 	WORD $0x6eeb8551 // sub v17.2d, v10.2d, v11.2d
-	FMOVQ 1808(R26), F13
+	FMOVQ 1824(R26), F13
 	WORD $0x4eed858c // add v12.2d, v12.2d, v13.2d
 	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
 	WORD $0x4eed85ef // add v15.2d, v15.2d, v13.2d
@@ -14453,75 +14452,75 @@ sweep305:
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
 	WORD $0x6e67dcf4 // fmul v20.2d, v7.2d, v7.2d
 	WORD $0x6e77def8 // fmul v24.2d, v23.2d, v23.2d
-	FMOVQ 1824(R26), F13
-	FMOVQ 1840(R26), F17
-	FMOVQ 1840(R26), F19
-	FMOVQ 1840(R26), F21
-	FMOVQ 1840(R26), F25
+	FMOVQ 1840(R26), F13
+	FMOVQ 1856(R26), F17
+	FMOVQ 1856(R26), F19
+	FMOVQ 1856(R26), F21
+	FMOVQ 1856(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
 	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
 	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
-	FMOVQ 1856(R26), F13
-	FMOVQ 1856(R26), F26
-	FMOVQ 1856(R26), F27
-	FMOVQ 1856(R26), F28
+	FMOVQ 1872(R26), F13
+	FMOVQ 1872(R26), F26
+	FMOVQ 1872(R26), F27
+	FMOVQ 1872(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1872(R26), F17
-	FMOVQ 1872(R26), F19
-	FMOVQ 1872(R26), F21
-	FMOVQ 1872(R26), F25
+	FMOVQ 1888(R26), F17
+	FMOVQ 1888(R26), F19
+	FMOVQ 1888(R26), F21
+	FMOVQ 1888(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1888(R26), F13
-	FMOVQ 1888(R26), F26
-	FMOVQ 1888(R26), F27
-	FMOVQ 1888(R26), F28
+	FMOVQ 1904(R26), F13
+	FMOVQ 1904(R26), F26
+	FMOVQ 1904(R26), F27
+	FMOVQ 1904(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1904(R26), F17
-	FMOVQ 1904(R26), F19
-	FMOVQ 1904(R26), F21
-	FMOVQ 1904(R26), F25
+	FMOVQ 1920(R26), F17
+	FMOVQ 1920(R26), F19
+	FMOVQ 1920(R26), F21
+	FMOVQ 1920(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1920(R26), F13
-	FMOVQ 1920(R26), F26
-	FMOVQ 1920(R26), F27
-	FMOVQ 1920(R26), F28
+	FMOVQ 1936(R26), F13
+	FMOVQ 1936(R26), F26
+	FMOVQ 1936(R26), F27
+	FMOVQ 1936(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1936(R26), F17
-	FMOVQ 1936(R26), F19
-	FMOVQ 1936(R26), F21
-	FMOVQ 1936(R26), F25
+	FMOVQ 1952(R26), F17
+	FMOVQ 1952(R26), F19
+	FMOVQ 1952(R26), F21
+	FMOVQ 1952(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1952(R26), F13
-	FMOVQ 1952(R26), F26
-	FMOVQ 1952(R26), F27
-	FMOVQ 1952(R26), F28
+	FMOVQ 1968(R26), F13
+	FMOVQ 1968(R26), F26
+	FMOVQ 1968(R26), F27
+	FMOVQ 1968(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1968(R26), F17
-	FMOVQ 1968(R26), F19
-	FMOVQ 1968(R26), F21
-	FMOVQ 1968(R26), F25
+	FMOVQ 1984(R26), F17
+	FMOVQ 1984(R26), F19
+	FMOVQ 1984(R26), F21
+	FMOVQ 1984(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
@@ -14530,7 +14529,7 @@ sweep305:
 	WORD $0x6e73dc84 // fmul v4.2d, v4.2d, v19.2d
 	WORD $0x6e75dce7 // fmul v7.2d, v7.2d, v21.2d
 	WORD $0x6e79deed // fmul v13.2d, v23.2d, v25.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1808(R26), F10
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
 	WORD $0x4eea85ce // add v14.2d, v14.2d, v10.2d
 	WORD $0x4eea85ef // add v15.2d, v15.2d, v10.2d
@@ -14539,17 +14538,17 @@ sweep305:
 	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
 	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
 	WORD $0x6f4c0551 // ushr v17.2d, v10.2d, #52
-	FMOVQ 1328(R26), F10
+	FMOVQ 1344(R26), F10
 	WORD $0x4eaa1d8c // orr v12.16b, v12.16b, v10.16b
 	WORD $0x4eaa1dce // orr v14.16b, v14.16b, v10.16b
 	WORD $0x4eaa1def // orr v15.16b, v15.16b, v10.16b
 	WORD $0x4eaa1e31 // orr v17.16b, v17.16b, v10.16b
-	FMOVQ 1984(R26), F10
+	FMOVQ 2000(R26), F10
 	WORD $0x4eead58c // fsub v12.2d, v12.2d, v10.2d
 	WORD $0x4eead5ce // fsub v14.2d, v14.2d, v10.2d
 	WORD $0x4eead5ef // fsub v15.2d, v15.2d, v10.2d
 	WORD $0x4eead631 // fsub v17.2d, v17.2d, v10.2d
-	FMOVQ 2000(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6acd81 // fmla v1.2d, v12.2d, v10.2d
 	WORD $0x4e6acdc4 // fmla v4.2d, v14.2d, v10.2d
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
@@ -14622,7 +14621,7 @@ sweep308:
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	FMOVQ 1280(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
@@ -14631,34 +14630,34 @@ sweep308:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 1824(R26), F6
-	FMOVQ 1840(R26), F7
+	FMOVQ 1840(R26), F6
+	FMOVQ 1856(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1952(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1968(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	FMOVQ 1792(R26), F5
+	FMOVQ 1808(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1328(R26), F5
+	FMOVQ 1344(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 1984(R26), F5
-	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	FMOVQ 2000(R26), F5
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65cc81 // fmla v1.2d, v4.2d, v5.2d
 	FMOVQ 1280(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
@@ -14752,7 +14751,7 @@ sweep311:
 	WORD $0x6ee5848e // sub v14.2d, v4.2d, v5.2d
 	WORD $0x6ee884ef // sub v15.2d, v7.2d, v8.2d
 	WORD $0x6eeb8551 // sub v17.2d, v10.2d, v11.2d
-	FMOVQ 1808(R26), F13
+	FMOVQ 1824(R26), F13
 	WORD $0x4eed858c // add v12.2d, v12.2d, v13.2d
 	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
 	WORD $0x4eed85ef // add v15.2d, v15.2d, v13.2d
@@ -14782,75 +14781,75 @@ sweep311:
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
 	WORD $0x6e67dcf4 // fmul v20.2d, v7.2d, v7.2d
 	WORD $0x6e77def8 // fmul v24.2d, v23.2d, v23.2d
-	FMOVQ 1824(R26), F13
-	FMOVQ 1840(R26), F17
-	FMOVQ 1840(R26), F19
-	FMOVQ 1840(R26), F21
-	FMOVQ 1840(R26), F25
+	FMOVQ 1840(R26), F13
+	FMOVQ 1856(R26), F17
+	FMOVQ 1856(R26), F19
+	FMOVQ 1856(R26), F21
+	FMOVQ 1856(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
 	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
 	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
-	FMOVQ 1856(R26), F13
-	FMOVQ 1856(R26), F26
-	FMOVQ 1856(R26), F27
-	FMOVQ 1856(R26), F28
+	FMOVQ 1872(R26), F13
+	FMOVQ 1872(R26), F26
+	FMOVQ 1872(R26), F27
+	FMOVQ 1872(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1872(R26), F17
-	FMOVQ 1872(R26), F19
-	FMOVQ 1872(R26), F21
-	FMOVQ 1872(R26), F25
+	FMOVQ 1888(R26), F17
+	FMOVQ 1888(R26), F19
+	FMOVQ 1888(R26), F21
+	FMOVQ 1888(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1888(R26), F13
-	FMOVQ 1888(R26), F26
-	FMOVQ 1888(R26), F27
-	FMOVQ 1888(R26), F28
+	FMOVQ 1904(R26), F13
+	FMOVQ 1904(R26), F26
+	FMOVQ 1904(R26), F27
+	FMOVQ 1904(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1904(R26), F17
-	FMOVQ 1904(R26), F19
-	FMOVQ 1904(R26), F21
-	FMOVQ 1904(R26), F25
+	FMOVQ 1920(R26), F17
+	FMOVQ 1920(R26), F19
+	FMOVQ 1920(R26), F21
+	FMOVQ 1920(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1920(R26), F13
-	FMOVQ 1920(R26), F26
-	FMOVQ 1920(R26), F27
-	FMOVQ 1920(R26), F28
+	FMOVQ 1936(R26), F13
+	FMOVQ 1936(R26), F26
+	FMOVQ 1936(R26), F27
+	FMOVQ 1936(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1936(R26), F17
-	FMOVQ 1936(R26), F19
-	FMOVQ 1936(R26), F21
-	FMOVQ 1936(R26), F25
+	FMOVQ 1952(R26), F17
+	FMOVQ 1952(R26), F19
+	FMOVQ 1952(R26), F21
+	FMOVQ 1952(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 1952(R26), F13
-	FMOVQ 1952(R26), F26
-	FMOVQ 1952(R26), F27
-	FMOVQ 1952(R26), F28
+	FMOVQ 1968(R26), F13
+	FMOVQ 1968(R26), F26
+	FMOVQ 1968(R26), F27
+	FMOVQ 1968(R26), F28
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
 	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
 	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
 	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
-	FMOVQ 1968(R26), F17
-	FMOVQ 1968(R26), F19
-	FMOVQ 1968(R26), F21
-	FMOVQ 1968(R26), F25
+	FMOVQ 1984(R26), F17
+	FMOVQ 1984(R26), F19
+	FMOVQ 1984(R26), F21
+	FMOVQ 1984(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
@@ -14859,7 +14858,7 @@ sweep311:
 	WORD $0x6e73dc84 // fmul v4.2d, v4.2d, v19.2d
 	WORD $0x6e75dce7 // fmul v7.2d, v7.2d, v21.2d
 	WORD $0x6e79deed // fmul v13.2d, v23.2d, v25.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1808(R26), F10
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
 	WORD $0x4eea85ce // add v14.2d, v14.2d, v10.2d
 	WORD $0x4eea85ef // add v15.2d, v15.2d, v10.2d
@@ -14868,17 +14867,17 @@ sweep311:
 	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
 	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
 	WORD $0x6f4c0551 // ushr v17.2d, v10.2d, #52
-	FMOVQ 1328(R26), F10
+	FMOVQ 1344(R26), F10
 	WORD $0x4eaa1d8c // orr v12.16b, v12.16b, v10.16b
 	WORD $0x4eaa1dce // orr v14.16b, v14.16b, v10.16b
 	WORD $0x4eaa1def // orr v15.16b, v15.16b, v10.16b
 	WORD $0x4eaa1e31 // orr v17.16b, v17.16b, v10.16b
-	FMOVQ 1984(R26), F10
+	FMOVQ 2000(R26), F10
 	WORD $0x4eead58c // fsub v12.2d, v12.2d, v10.2d
 	WORD $0x4eead5ce // fsub v14.2d, v14.2d, v10.2d
 	WORD $0x4eead5ef // fsub v15.2d, v15.2d, v10.2d
 	WORD $0x4eead631 // fsub v17.2d, v17.2d, v10.2d
-	FMOVQ 2000(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6acd81 // fmla v1.2d, v12.2d, v10.2d
 	WORD $0x4e6acdc4 // fmla v4.2d, v14.2d, v10.2d
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
@@ -14951,7 +14950,7 @@ sweep314:
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	FMOVQ 1280(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
@@ -14960,34 +14959,34 @@ sweep314:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 1824(R26), F6
-	FMOVQ 1840(R26), F7
+	FMOVQ 1840(R26), F6
+	FMOVQ 1856(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1952(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1968(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	FMOVQ 1792(R26), F5
+	FMOVQ 1808(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1328(R26), F5
+	FMOVQ 1344(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 1984(R26), F5
-	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	FMOVQ 2000(R26), F5
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65cc81 // fmla v1.2d, v4.2d, v5.2d
 	FMOVQ 1280(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
@@ -15108,7 +15107,7 @@ group317:
 	WORD $0x6ee4846b // sub v11.2d, v3.2d, v4.2d
 	WORD $0x6ee684ac // sub v12.2d, v5.2d, v6.2d
 	WORD $0x6ee884ed // sub v13.2d, v7.2d, v8.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
 	WORD $0x4eea8529 // add v9.2d, v9.2d, v10.2d
 	WORD $0x4eea856b // add v11.2d, v11.2d, v10.2d
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
@@ -15138,75 +15137,75 @@ group317:
 	WORD $0x6e62dc47 // fmul v7.2d, v2.2d, v2.2d
 	WORD $0x6e63dc6d // fmul v13.2d, v3.2d, v3.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 1824(R26), F5
-	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F14
-	FMOVQ 1840(R26), F17
+	FMOVQ 1840(R26), F5
+	FMOVQ 1856(R26), F6
+	FMOVQ 1856(R26), F8
+	FMOVQ 1856(R26), F14
+	FMOVQ 1856(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	WORD $0x4e6dccae // fmla v14.2d, v5.2d, v13.2d
 	WORD $0x4e70ccb1 // fmla v17.2d, v5.2d, v16.2d
-	FMOVQ 1856(R26), F5
-	FMOVQ 1856(R26), F18
-	FMOVQ 1856(R26), F19
-	FMOVQ 1856(R26), F20
+	FMOVQ 1872(R26), F5
+	FMOVQ 1872(R26), F18
+	FMOVQ 1872(R26), F19
+	FMOVQ 1872(R26), F20
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
 	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
 	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
-	FMOVQ 1872(R26), F6
-	FMOVQ 1872(R26), F8
-	FMOVQ 1872(R26), F14
-	FMOVQ 1872(R26), F17
+	FMOVQ 1888(R26), F6
+	FMOVQ 1888(R26), F8
+	FMOVQ 1888(R26), F14
+	FMOVQ 1888(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
 	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
 	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
-	FMOVQ 1888(R26), F5
-	FMOVQ 1888(R26), F18
-	FMOVQ 1888(R26), F19
-	FMOVQ 1888(R26), F20
+	FMOVQ 1904(R26), F5
+	FMOVQ 1904(R26), F18
+	FMOVQ 1904(R26), F19
+	FMOVQ 1904(R26), F20
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
 	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
 	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
-	FMOVQ 1904(R26), F6
-	FMOVQ 1904(R26), F8
-	FMOVQ 1904(R26), F14
-	FMOVQ 1904(R26), F17
+	FMOVQ 1920(R26), F6
+	FMOVQ 1920(R26), F8
+	FMOVQ 1920(R26), F14
+	FMOVQ 1920(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
 	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
 	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
-	FMOVQ 1920(R26), F5
-	FMOVQ 1920(R26), F18
-	FMOVQ 1920(R26), F19
-	FMOVQ 1920(R26), F20
+	FMOVQ 1936(R26), F5
+	FMOVQ 1936(R26), F18
+	FMOVQ 1936(R26), F19
+	FMOVQ 1936(R26), F20
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
 	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
 	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
-	FMOVQ 1936(R26), F6
-	FMOVQ 1936(R26), F8
-	FMOVQ 1936(R26), F14
-	FMOVQ 1936(R26), F17
+	FMOVQ 1952(R26), F6
+	FMOVQ 1952(R26), F8
+	FMOVQ 1952(R26), F14
+	FMOVQ 1952(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
 	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
 	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
-	FMOVQ 1952(R26), F5
-	FMOVQ 1952(R26), F18
-	FMOVQ 1952(R26), F19
-	FMOVQ 1952(R26), F20
+	FMOVQ 1968(R26), F5
+	FMOVQ 1968(R26), F18
+	FMOVQ 1968(R26), F19
+	FMOVQ 1968(R26), F20
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
 	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
 	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
-	FMOVQ 1968(R26), F6
-	FMOVQ 1968(R26), F8
-	FMOVQ 1968(R26), F14
-	FMOVQ 1968(R26), F17
+	FMOVQ 1984(R26), F6
+	FMOVQ 1984(R26), F8
+	FMOVQ 1984(R26), F14
+	FMOVQ 1984(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
 	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
@@ -15215,7 +15214,7 @@ group317:
 	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
 	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
 	WORD $0x6e71dde5 // fmul v5.2d, v15.2d, v17.2d
-	FMOVQ 1792(R26), F4
+	FMOVQ 1808(R26), F4
 	WORD $0x4ee48526 // add v6.2d, v9.2d, v4.2d
 	WORD $0x4ee48567 // add v7.2d, v11.2d, v4.2d
 	WORD $0x4ee48588 // add v8.2d, v12.2d, v4.2d
@@ -15224,17 +15223,17 @@ group317:
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
 	WORD $0x6f4c0489 // ushr v9.2d, v4.2d, #52
-	FMOVQ 1328(R26), F4
+	FMOVQ 1344(R26), F4
 	WORD $0x4ea41cc6 // orr v6.16b, v6.16b, v4.16b
 	WORD $0x4ea41ce7 // orr v7.16b, v7.16b, v4.16b
 	WORD $0x4ea41d08 // orr v8.16b, v8.16b, v4.16b
 	WORD $0x4ea41d29 // orr v9.16b, v9.16b, v4.16b
-	FMOVQ 1984(R26), F4
+	FMOVQ 2000(R26), F4
 	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
 	WORD $0x4ee4d4e7 // fsub v7.2d, v7.2d, v4.2d
 	WORD $0x4ee4d508 // fsub v8.2d, v8.2d, v4.2d
 	WORD $0x4ee4d529 // fsub v9.2d, v9.2d, v4.2d
-	FMOVQ 2000(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64ccc1 // fmla v1.2d, v6.2d, v4.2d
 	WORD $0x4e64cce2 // fmla v2.2d, v7.2d, v4.2d
 	WORD $0x4e64cd03 // fmla v3.2d, v8.2d, v4.2d
@@ -15265,7 +15264,7 @@ group319:
 	ADD R8, R3, R3
 	ADD R8, R6, R6
 	WORD $0x6ee28423 // sub v3.2d, v1.2d, v2.2d
-	FMOVQ 1808(R26), F4
+	FMOVQ 1824(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
 	FMOVQ 1280(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
@@ -15274,34 +15273,34 @@ group319:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
 	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	FMOVQ 1824(R26), F4
-	FMOVQ 1840(R26), F5
+	FMOVQ 1840(R26), F4
+	FMOVQ 1856(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FMOVQ 1856(R26), F4
+	FMOVQ 1872(R26), F4
 	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FMOVQ 1888(R26), F4
+	FMOVQ 1904(R26), F4
 	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FMOVQ 1920(R26), F4
+	FMOVQ 1936(R26), F4
 	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1952(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FMOVQ 1952(R26), F4
+	FMOVQ 1968(R26), F4
 	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
-	FMOVQ 1792(R26), F2
+	FMOVQ 1808(R26), F2
 	WORD $0x4ee28462 // add v2.2d, v3.2d, v2.2d
 	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
-	FMOVQ 1328(R26), F3
+	FMOVQ 1344(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	FMOVQ 1984(R26), F3
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
 	FMOVQ 2000(R26), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVQ 2016(R26), F3
 	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
@@ -15634,7 +15633,7 @@ sweep330:
 	VMOVI $0, V4.B16
 	FMOVQ 1056(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 1312(R26), F7
+	FMOVQ 2032(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -16340,7 +16339,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
-	FMOVQ 1792(R26), F3
+	FMOVQ 1808(R26), F3
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16375,7 +16374,7 @@ repeat353:
 	WORD $0x4ee7c485 // fminnm v5.2d, v4.2d, v7.2d
 	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
 	WORD $0x6ee78485 // sub v5.2d, v4.2d, v7.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
 	WORD $0x4ee884a5 // add v5.2d, v5.2d, v8.2d
 	FMOVQ 1280(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
@@ -16384,34 +16383,34 @@ repeat353:
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 	WORD $0x6e64fd04 // fdiv v4.2d, v8.2d, v4.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 1824(R26), F8
-	FMOVQ 1840(R26), F9
+	FMOVQ 1840(R26), F8
+	FMOVQ 1856(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1952(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1968(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1808(R26), F7
 	WORD $0x4ee784a5 // add v5.2d, v5.2d, v7.2d
 	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	FMOVQ 1328(R26), F7
+	FMOVQ 1344(R26), F7
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
-	FMOVQ 1984(R26), F7
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	FMOVQ 2000(R26), F7
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67cca4 // fmla v4.2d, v5.2d, v7.2d
 	ADD R8, R0, R22
 	FMOVQ F4, 0(R22)
@@ -16437,7 +16436,7 @@ states352:
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
-	FMOVQ 1792(R26), F4
+	FMOVQ 1808(R26), F4
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16476,7 +16475,7 @@ repeat355:
 	WORD $0x4ee8c4a6 // fminnm v6.2d, v5.2d, v8.2d
 	WORD $0x4ee6c484 // fminnm v4.2d, v4.2d, v6.2d
 	WORD $0x6ee884a6 // sub v6.2d, v5.2d, v8.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
 	WORD $0x4ee984c6 // add v6.2d, v6.2d, v9.2d
 	FMOVQ 1280(R26), F9
 	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
@@ -16485,34 +16484,34 @@ repeat355:
 	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
 	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 1824(R26), F9
-	FMOVQ 1840(R26), F10
+	FMOVQ 1840(R26), F9
+	FMOVQ 1856(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1952(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1968(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1808(R26), F8
 	WORD $0x4ee884c6 // add v6.2d, v6.2d, v8.2d
 	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
-	FMOVQ 1328(R26), F8
+	FMOVQ 1344(R26), F8
 	WORD $0x4ea81cc6 // orr v6.16b, v6.16b, v8.16b
-	FMOVQ 1984(R26), F8
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	FMOVQ 2000(R26), F8
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68ccc5 // fmla v5.2d, v6.2d, v8.2d
 	ADD R8, R0, R19
 	FMOVQ F5, 0(R19)
@@ -16540,7 +16539,7 @@ states354:
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
-	FMOVQ 1792(R26), F5
+	FMOVQ 1808(R26), F5
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16583,7 +16582,7 @@ repeat357:
 	WORD $0x4ee9c4c7 // fminnm v7.2d, v6.2d, v9.2d
 	WORD $0x4ee7c4a5 // fminnm v5.2d, v5.2d, v7.2d
 	WORD $0x6ee984c7 // sub v7.2d, v6.2d, v9.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
 	WORD $0x4eea84e7 // add v7.2d, v7.2d, v10.2d
 	FMOVQ 1280(R26), F10
 	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
@@ -16592,34 +16591,34 @@ repeat357:
 	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
 	WORD $0x6e66fd46 // fdiv v6.2d, v10.2d, v6.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 1824(R26), F10
-	FMOVQ 1840(R26), F11
+	FMOVQ 1840(R26), F10
+	FMOVQ 1856(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1952(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1968(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1808(R26), F9
 	WORD $0x4ee984e7 // add v7.2d, v7.2d, v9.2d
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	FMOVQ 1328(R26), F9
+	FMOVQ 1344(R26), F9
 	WORD $0x4ea91ce7 // orr v7.16b, v7.16b, v9.16b
-	FMOVQ 1984(R26), F9
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	FMOVQ 2000(R26), F9
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69cce6 // fmla v6.2d, v7.2d, v9.2d
 	ADD R8, R0, R23
 	FMOVQ F6, 0(R23)
@@ -16649,7 +16648,7 @@ states356:
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
 	FMOVQ 80(R7), F5
-	FMOVQ 1792(R26), F6
+	FMOVQ 1808(R26), F6
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16696,7 +16695,7 @@ repeat359:
 	WORD $0x4eeac4e8 // fminnm v8.2d, v7.2d, v10.2d
 	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
 	WORD $0x6eea84e8 // sub v8.2d, v7.2d, v10.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
 	WORD $0x4eeb8508 // add v8.2d, v8.2d, v11.2d
 	FMOVQ 1280(R26), F11
 	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
@@ -16705,34 +16704,34 @@ repeat359:
 	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
 	WORD $0x6e67fd67 // fdiv v7.2d, v11.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 1824(R26), F11
-	FMOVQ 1840(R26), F12
+	FMOVQ 1840(R26), F11
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1952(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1968(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1808(R26), F10
 	WORD $0x4eea8508 // add v8.2d, v8.2d, v10.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
-	FMOVQ 1328(R26), F10
+	FMOVQ 1344(R26), F10
 	WORD $0x4eaa1d08 // orr v8.16b, v8.16b, v10.16b
-	FMOVQ 1984(R26), F10
-	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
 	FMOVQ 2000(R26), F10
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6acd07 // fmla v7.2d, v8.2d, v10.2d
 	ADD R8, R0, R20
 	FMOVQ F7, 0(R20)
@@ -16784,7 +16783,7 @@ sweep360:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
 	WORD $0x4e61c484 // fmaxnm v4.2d, v4.2d, v1.2d
-	FMOVQ 2016(R26), F1
+	FMOVQ 2048(R26), F1
 	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
@@ -16792,76 +16791,76 @@ sweep360:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible361
-	FMOVQ 1536(R26), F1
+	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c61 // orr v1.16b, v3.16b, v1.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
 	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
 	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
 	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
@@ -16871,7 +16870,7 @@ negligible361:
 	FMOVQ 752(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2016(R26), F0
+	FMOVQ 2048(R26), F0
 	WORD $0x6ee1e400 // fcmgt v0.2d, v0.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
@@ -16879,76 +16878,76 @@ negligible361:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible362
-	FMOVQ 1536(R26), F0
+	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	FMOVQ 1552(R26), F3
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
 	FMOVQ 1568(R26), F3
-	FMOVQ 1584(R26), F5
+	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	FMOVQ 1584(R26), F3
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	WORD $0x4f745460 // shl v0.2d, v3.2d, #52
 	WORD $0x4ee084a0 // add v0.2d, v5.2d, v0.2d
-	FMOVQ 1968(R26), F3
+	FMOVQ 1984(R26), F3
 	WORD $0x4e63d403 // fadd v3.2d, v0.2d, v3.2d
 	WORD $0x6e63fc00 // fdiv v0.2d, v0.2d, v3.2d
 	WORD $0x6e60dc03 // fmul v3.2d, v0.2d, v0.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee1e461 // fcmgt v1.2d, v3.2d, v1.2d
 	WORD $0x4e201c20 // and v0.16b, v1.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
@@ -17372,7 +17371,7 @@ sweep374:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 0(R25), F29
 	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -17380,76 +17379,76 @@ sweep374:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible375
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
@@ -17469,7 +17468,7 @@ negligible375:
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2016(R26), F0
+	FMOVQ 2048(R26), F0
 	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
@@ -17477,76 +17476,76 @@ negligible375:
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible376
-	FMOVQ 1536(R26), F0
+	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
+	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc04 // fmla v4.2d, v0.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	WORD $0x4f745480 // shl v0.2d, v4.2d, #52
 	WORD $0x4ee084a0 // add v0.2d, v5.2d, v0.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
 	WORD $0x6e64fc00 // fdiv v0.2d, v0.2d, v4.2d
 	WORD $0x6e60dc04 // fmul v4.2d, v0.2d, v0.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee3e483 // fcmgt v3.2d, v4.2d, v3.2d
 	WORD $0x4e201c60 // and v0.16b, v3.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
@@ -17743,12 +17742,12 @@ group382:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 1536(R26), F2
+	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 1552(R26), F2
+	FMOVQ 1568(R26), F2
 	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
@@ -17757,110 +17756,94 @@ group382:
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
 	WORD $0x4e62c4a8 // fmaxnm v8.2d, v5.2d, v2.2d
-	FMOVQ 1568(R26), F2
-	FMOVQ 1568(R26), F6
-	FMOVQ 1568(R26), F7
-	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F5
+	FMOVQ 1584(R26), F2
+	FMOVQ 1584(R26), F6
+	FMOVQ 1584(R26), F7
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	WORD $0x4e65cc87 // fmla v7.2d, v4.2d, v5.2d
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d44a // fsub v10.2d, v2.2d, v5.2d
 	WORD $0x4ee5d4cb // fsub v11.2d, v6.2d, v5.2d
 	WORD $0x4ee5d4ec // fsub v12.2d, v7.2d, v5.2d
 	WORD $0x4ee5d52d // fsub v13.2d, v9.2d, v5.2d
-	FMOVQ 1600(R26), F5
+	FMOVQ 1616(R26), F5
 	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
 	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
 	WORD $0x4e65cd84 // fmla v4.2d, v12.2d, v5.2d
 	WORD $0x4e65cda8 // fmla v8.2d, v13.2d, v5.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F10
-	FMOVQ 1632(R26), F11
-	FMOVQ 1632(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F10
+	FMOVQ 1648(R26), F11
+	FMOVQ 1648(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
 	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
 	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
-	FMOVQ 1648(R26), F5
-	FMOVQ 1648(R26), F14
-	FMOVQ 1648(R26), F15
-	FMOVQ 1648(R26), F16
+	FMOVQ 1664(R26), F5
+	FMOVQ 1664(R26), F14
+	FMOVQ 1664(R26), F15
+	FMOVQ 1664(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F10
-	FMOVQ 1664(R26), F11
-	FMOVQ 1664(R26), F12
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F10
+	FMOVQ 1680(R26), F11
+	FMOVQ 1680(R26), F12
+	FMOVQ 1680(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1680(R26), F5
-	FMOVQ 1680(R26), F14
-	FMOVQ 1680(R26), F15
-	FMOVQ 1680(R26), F16
+	FMOVQ 1696(R26), F5
+	FMOVQ 1696(R26), F14
+	FMOVQ 1696(R26), F15
+	FMOVQ 1696(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F10
-	FMOVQ 1696(R26), F11
-	FMOVQ 1696(R26), F12
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F10
+	FMOVQ 1712(R26), F11
+	FMOVQ 1712(R26), F12
+	FMOVQ 1712(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1712(R26), F5
-	FMOVQ 1712(R26), F14
-	FMOVQ 1712(R26), F15
-	FMOVQ 1712(R26), F16
+	FMOVQ 1728(R26), F5
+	FMOVQ 1728(R26), F14
+	FMOVQ 1728(R26), F15
+	FMOVQ 1728(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F10
-	FMOVQ 1728(R26), F11
-	FMOVQ 1728(R26), F12
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F10
+	FMOVQ 1744(R26), F11
+	FMOVQ 1744(R26), F12
+	FMOVQ 1744(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1744(R26), F5
-	FMOVQ 1744(R26), F14
-	FMOVQ 1744(R26), F15
-	FMOVQ 1744(R26), F16
+	FMOVQ 1760(R26), F5
+	FMOVQ 1760(R26), F14
+	FMOVQ 1760(R26), F15
+	FMOVQ 1760(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F10
-	FMOVQ 1760(R26), F11
-	FMOVQ 1760(R26), F12
-	FMOVQ 1760(R26), F13
-	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
-	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1776(R26), F5
-	FMOVQ 1776(R26), F14
-	FMOVQ 1776(R26), F15
-	FMOVQ 1776(R26), F16
-	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
-	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
-	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
-	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F10
-	FMOVQ 1792(R26), F11
-	FMOVQ 1792(R26), F12
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F10
+	FMOVQ 1776(R26), F11
+	FMOVQ 1776(R26), F12
+	FMOVQ 1776(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
@@ -17873,6 +17856,22 @@ group382:
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
 	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F10
+	FMOVQ 1808(R26), F11
+	FMOVQ 1808(R26), F12
+	FMOVQ 1808(R26), F13
+	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
+	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	FMOVQ 1808(R26), F5
+	FMOVQ 1808(R26), F14
+	FMOVQ 1808(R26), F15
+	FMOVQ 1808(R26), F16
+	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
+	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
+	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4f7454c2 // shl v2.2d, v6.2d, #52
 	WORD $0x4f7454e3 // shl v3.2d, v7.2d, #52
@@ -17881,7 +17880,7 @@ group382:
 	WORD $0x4ee285c2 // add v2.2d, v14.2d, v2.2d
 	WORD $0x4ee385e3 // add v3.2d, v15.2d, v3.2d
 	WORD $0x4ee48608 // add v8.2d, v16.2d, v4.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
 	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
 	WORD $0x4e64d467 // fadd v7.2d, v3.2d, v4.2d
@@ -17894,99 +17893,99 @@ group382:
 	WORD $0x6e62dc47 // fmul v7.2d, v2.2d, v2.2d
 	WORD $0x6e63dc69 // fmul v9.2d, v3.2d, v3.2d
 	WORD $0x6e6bdd6c // fmul v12.2d, v11.2d, v11.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	FMOVQ 2048(R26), F8
-	FMOVQ 2048(R26), F10
-	FMOVQ 2048(R26), F13
+	FMOVQ 2064(R26), F5
+	FMOVQ 2080(R26), F6
+	FMOVQ 2080(R26), F8
+	FMOVQ 2080(R26), F10
+	FMOVQ 2080(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	WORD $0x4e69ccaa // fmla v10.2d, v5.2d, v9.2d
 	WORD $0x4e6cccad // fmla v13.2d, v5.2d, v12.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2064(R26), F14
-	FMOVQ 2064(R26), F15
-	FMOVQ 2064(R26), F16
+	FMOVQ 2096(R26), F5
+	FMOVQ 2096(R26), F14
+	FMOVQ 2096(R26), F15
+	FMOVQ 2096(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1824(R26), F6
-	FMOVQ 1824(R26), F8
-	FMOVQ 1824(R26), F10
-	FMOVQ 1824(R26), F13
+	FMOVQ 1840(R26), F6
+	FMOVQ 1840(R26), F8
+	FMOVQ 1840(R26), F10
+	FMOVQ 1840(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
 	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
 	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1840(R26), F5
-	FMOVQ 1840(R26), F14
-	FMOVQ 1840(R26), F15
-	FMOVQ 1840(R26), F16
+	FMOVQ 1856(R26), F5
+	FMOVQ 1856(R26), F14
+	FMOVQ 1856(R26), F15
+	FMOVQ 1856(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1856(R26), F6
-	FMOVQ 1856(R26), F8
-	FMOVQ 1856(R26), F10
-	FMOVQ 1856(R26), F13
+	FMOVQ 1872(R26), F6
+	FMOVQ 1872(R26), F8
+	FMOVQ 1872(R26), F10
+	FMOVQ 1872(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
 	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
 	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1872(R26), F5
-	FMOVQ 1872(R26), F14
-	FMOVQ 1872(R26), F15
-	FMOVQ 1872(R26), F16
+	FMOVQ 1888(R26), F5
+	FMOVQ 1888(R26), F14
+	FMOVQ 1888(R26), F15
+	FMOVQ 1888(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1888(R26), F6
-	FMOVQ 1888(R26), F8
-	FMOVQ 1888(R26), F10
-	FMOVQ 1888(R26), F13
+	FMOVQ 1904(R26), F6
+	FMOVQ 1904(R26), F8
+	FMOVQ 1904(R26), F10
+	FMOVQ 1904(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
 	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
 	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1904(R26), F5
-	FMOVQ 1904(R26), F14
-	FMOVQ 1904(R26), F15
-	FMOVQ 1904(R26), F16
+	FMOVQ 1920(R26), F5
+	FMOVQ 1920(R26), F14
+	FMOVQ 1920(R26), F15
+	FMOVQ 1920(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1920(R26), F6
-	FMOVQ 1920(R26), F8
-	FMOVQ 1920(R26), F10
-	FMOVQ 1920(R26), F13
+	FMOVQ 1936(R26), F6
+	FMOVQ 1936(R26), F8
+	FMOVQ 1936(R26), F10
+	FMOVQ 1936(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
 	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
 	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1936(R26), F5
-	FMOVQ 1936(R26), F14
-	FMOVQ 1936(R26), F15
-	FMOVQ 1936(R26), F16
+	FMOVQ 1952(R26), F5
+	FMOVQ 1952(R26), F14
+	FMOVQ 1952(R26), F15
+	FMOVQ 1952(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1952(R26), F6
-	FMOVQ 1952(R26), F8
-	FMOVQ 1952(R26), F10
-	FMOVQ 1952(R26), F13
+	FMOVQ 1968(R26), F6
+	FMOVQ 1968(R26), F8
+	FMOVQ 1968(R26), F10
+	FMOVQ 1968(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
 	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
 	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1968(R26), F5
-	FMOVQ 1968(R26), F14
-	FMOVQ 1968(R26), F15
-	FMOVQ 1968(R26), F16
+	FMOVQ 1984(R26), F5
+	FMOVQ 1984(R26), F14
+	FMOVQ 1984(R26), F15
+	FMOVQ 1984(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
@@ -18072,73 +18071,73 @@ grouped383:
 
 group384:
 	FMOVQ 0(R3), F1
-	FMOVQ 1536(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 1552(R26), F2
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 1568(R26), F2
-	FMOVQ 1584(R26), F3
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1584(R26), F2
+	FMOVQ 1600(R26), F3
 	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
-	FMOVQ 1568(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
-	FMOVQ 1600(R26), F4
+	FMOVQ 1616(R26), F4
 	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
-	FMOVQ 1616(R26), F3
-	FMOVQ 1632(R26), F4
+	FMOVQ 1632(R26), F3
+	FMOVQ 1648(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1648(R26), F3
+	FMOVQ 1664(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1664(R26), F4
+	FMOVQ 1680(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1680(R26), F3
+	FMOVQ 1696(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1696(R26), F4
+	FMOVQ 1712(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1712(R26), F3
+	FMOVQ 1728(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1728(R26), F4
+	FMOVQ 1744(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1744(R26), F3
+	FMOVQ 1760(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1760(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1776(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1792(R26), F4
+	FMOVQ 1776(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1792(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 1808(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 1808(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
-	FMOVQ 1968(R26), F2
+	FMOVQ 1984(R26), F2
 	WORD $0x4e62d422 // fadd v2.2d, v1.2d, v2.2d
 	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
 	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	FMOVQ 2032(R26), F3
-	FMOVQ 2048(R26), F4
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 2064(R26), F3
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1824(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1840(R26), F3
+	FMOVQ 2096(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1856(R26), F4
+	FMOVQ 1840(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1872(R26), F3
+	FMOVQ 1856(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1888(R26), F4
+	FMOVQ 1872(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1904(R26), F3
+	FMOVQ 1888(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1920(R26), F4
+	FMOVQ 1904(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1936(R26), F3
+	FMOVQ 1920(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1952(R26), F4
+	FMOVQ 1936(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1968(R26), F3
+	FMOVQ 1952(R26), F3
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	FMOVQ 1968(R26), F4
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	FMOVQ 1984(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
 	VMOVI $0, V2.B16
@@ -18215,7 +18214,7 @@ sweep388:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -18223,76 +18222,76 @@ sweep388:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible389
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
@@ -18355,7 +18354,7 @@ sweep392:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -18363,76 +18362,76 @@ sweep392:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible393
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
@@ -18757,7 +18756,7 @@ sweep404:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -18765,76 +18764,76 @@ sweep404:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible405
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -18844,7 +18843,7 @@ negligible405:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e7 // fcmgt v7.2d, v7.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -18852,76 +18851,76 @@ negligible405:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible406
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71cc7 // orr v7.16b, v6.16b, v7.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
 	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
 	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
 	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee6e506 // fcmgt v6.2d, v8.2d, v6.2d
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
@@ -18933,7 +18932,7 @@ negligible406:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -18941,76 +18940,76 @@ negligible406:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible407
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -19020,7 +19019,7 @@ negligible407:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -19028,76 +19027,76 @@ negligible407:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible408
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -19118,7 +19117,7 @@ negligible408:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -19126,76 +19125,76 @@ negligible408:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible409
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -19205,7 +19204,7 @@ negligible409:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
-	FMOVQ 2016(R26), F0
+	FMOVQ 2048(R26), F0
 	WORD $0x6ee6e400 // fcmgt v0.2d, v0.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
@@ -19213,76 +19212,76 @@ negligible409:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible410
-	FMOVQ 1536(R26), F0
+	FMOVQ 1552(R26), F0
 	WORD $0x4ea01cc0 // orr v0.16b, v6.16b, v0.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
-	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
+	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cc07 // fmla v7.2d, v0.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd00 // fmla v0.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
 	WORD $0x4f7454e0 // shl v0.2d, v7.2d, #52
 	WORD $0x4ee08500 // add v0.2d, v8.2d, v0.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d407 // fadd v7.2d, v0.2d, v7.2d
 	WORD $0x6e67fc00 // fdiv v0.2d, v0.2d, v7.2d
 	WORD $0x6e60dc07 // fmul v7.2d, v0.2d, v0.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e201cc0 // and v0.16b, v6.16b, v0.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
@@ -19294,7 +19293,7 @@ negligible410:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2016(R26), F0
+	FMOVQ 2048(R26), F0
 	WORD $0x6ee4e400 // fcmgt v0.2d, v0.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
@@ -19302,76 +19301,76 @@ negligible410:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible411
-	FMOVQ 1536(R26), F0
+	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
-	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
+	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
 	WORD $0x4f7454a0 // shl v0.2d, v5.2d, #52
 	WORD $0x4ee084c0 // add v0.2d, v6.2d, v0.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d405 // fadd v5.2d, v0.2d, v5.2d
 	WORD $0x6e65fc00 // fdiv v0.2d, v0.2d, v5.2d
 	WORD $0x6e60dc05 // fmul v5.2d, v0.2d, v0.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e201c80 // and v0.16b, v4.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
@@ -19381,7 +19380,7 @@ negligible411:
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
-	FMOVQ 2016(R26), F1
+	FMOVQ 2048(R26), F1
 	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
@@ -19389,76 +19388,76 @@ negligible411:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible412
-	FMOVQ 1536(R26), F1
+	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c01 // orr v1.16b, v0.16b, v1.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
-	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
+	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca1 // fmla v1.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
 	WORD $0x4f745481 // shl v1.2d, v4.2d, #52
 	WORD $0x4ee184a1 // add v1.2d, v5.2d, v1.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
 	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee0e480 // fcmgt v0.2d, v4.2d, v0.2d
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
@@ -19491,31 +19490,28 @@ sweep413:
 	MOVWU 52(R0), R9
 
 repeat414:
-	FMOVQ 1312(R26), F1
 	ADD R10, R3, R19
-	FMOVQ 0(R19), F29
-	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	VMOVI $0, V2.B16
-	MOVWU 28(R0), R11
-	ADD R1, R11, R11
-	MOVWU 36(R0), R12
+	FMOVQ 0(R19), F1
+	FMOVQ 1312(R26), F2
+	VMOVI $0, V3.B16
+	FMOVQ 960(R26), F4
+	MOVWU 36(R0), R11
 
 repeat415:
-	FMOVQ 0(R11), F3
-	FMOVQ 960(R26), F4
-	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
-	FMOVQ 992(R26), F4
-	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	WORD $0x4e030023 // tbl v3.16b, {v1.16b}, v3.16b
-	WORD $0x6ee08c63 // cmeq v3.2d, v3.2d, v0.2d
-	FMOVQ 16(R11), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	ADD $32, R11, R11
-	SUBS $1, R12
+	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
+	VADDV V5.S4, V29
+	FMOVS F29, R12
+	VDUP R12, V5.D2
+	WORD $0x4ee08c86 // cmtst v6.2d, v4.2d, v0.2d
+	WORD $0x4e221cc6 // and v6.16b, v6.16b, v2.16b
+	WORD $0x6e261ca5 // eor v5.16b, v5.16b, v6.16b
+	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
+	WORD $0x4ee48484 // add v4.2d, v4.2d, v4.2d
+	SUBS $1, R11
 	BNE repeat415
+	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
 	FMOVQ 976(R26), F3
@@ -19523,14 +19519,15 @@ repeat415:
 	FMOVQ 992(R26), F3
 	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
 	WORD $0x4e010041 // tbl v1.16b, {v2.16b}, v1.16b
-	FMOVQ 1056(R26), F29
+	FMOVQ 1328(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	FMOVQ 1328(R26), F3
+	FMOVQ 1344(R26), F3
 	WORD $0x4ea31c24 // orr v4.16b, v1.16b, v3.16b
 	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
 	WORD $0x6f4c0463 // ushr v3.2d, v3.2d, #52
-	FMOVQ 1344(R26), F4
+	FMOVQ 1360(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	WORD $0x6f7f0463 // ushr v3.2d, v3.2d, #1
 	VMOVI $0, V4.B16
 	WORD $0x6ee48c24 // cmeq v4.2d, v1.2d, v4.2d
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
@@ -19551,12 +19548,13 @@ repeat416:
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
 	BNE repeat416
-	FMOVQ 1328(R26), F1
+	FMOVQ 1344(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1344(R26), F3
+	FMOVQ 1360(R26), F3
 	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
+	WORD $0x6f7f0421 // ushr v1.2d, v1.2d, #1
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c43 // cmeq v3.2d, v2.2d, v3.2d
 	WORD $0x6ea31c41 // bit v1.16b, v2.16b, v3.16b
@@ -19640,7 +19638,7 @@ repeat420:
 	FMOVQ 752(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
@@ -19648,76 +19646,76 @@ repeat420:
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible421
-	FMOVQ 1536(R26), F11
+	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1552(R26), F13
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	FMOVQ 1568(R26), F13
-	FMOVQ 1584(R26), F14
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	FMOVQ 1584(R26), F13
+	FMOVQ 1600(R26), F14
 	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1568(R26), F14
+	FMOVQ 1584(R26), F14
 	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1600(R26), F15
+	FMOVQ 1616(R26), F15
 	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
-	FMOVQ 1616(R26), F14
-	FMOVQ 1632(R26), F15
+	FMOVQ 1632(R26), F14
+	FMOVQ 1648(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1648(R26), F14
+	FMOVQ 1664(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1664(R26), F15
+	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1680(R26), F14
+	FMOVQ 1696(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1696(R26), F15
+	FMOVQ 1712(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1712(R26), F14
+	FMOVQ 1728(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1728(R26), F15
+	FMOVQ 1744(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1744(R26), F14
+	FMOVQ 1760(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1760(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1776(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1792(R26), F15
+	FMOVQ 1776(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1792(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1808(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1808(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1968(R26), F13
+	FMOVQ 1984(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2032(R26), F14
-	FMOVQ 2048(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2064(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1824(R26), F15
+	FMOVQ 2080(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1840(R26), F14
+	FMOVQ 2096(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1856(R26), F15
+	FMOVQ 1840(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1872(R26), F14
+	FMOVQ 1856(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1888(R26), F15
+	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1904(R26), F14
+	FMOVQ 1888(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1920(R26), F15
+	FMOVQ 1904(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1936(R26), F14
+	FMOVQ 1920(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1952(R26), F15
+	FMOVQ 1936(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1968(R26), F14
+	FMOVQ 1952(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 1968(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2016(R26), F13
+	FMOVQ 2048(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
@@ -19730,7 +19728,7 @@ negligible421:
 	FMOVQ 752(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc54a // fmaxnm v10.2d, v10.2d, v11.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
@@ -19738,76 +19736,76 @@ negligible421:
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible422
-	FMOVQ 1536(R26), F11
+	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1552(R26), F13
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	FMOVQ 1568(R26), F13
-	FMOVQ 1584(R26), F14
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	FMOVQ 1584(R26), F13
+	FMOVQ 1600(R26), F14
 	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1568(R26), F14
+	FMOVQ 1584(R26), F14
 	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1600(R26), F15
+	FMOVQ 1616(R26), F15
 	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
-	FMOVQ 1616(R26), F14
-	FMOVQ 1632(R26), F15
+	FMOVQ 1632(R26), F14
+	FMOVQ 1648(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1648(R26), F14
+	FMOVQ 1664(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1664(R26), F15
+	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1680(R26), F14
+	FMOVQ 1696(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1696(R26), F15
+	FMOVQ 1712(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1712(R26), F14
+	FMOVQ 1728(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1728(R26), F15
+	FMOVQ 1744(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1744(R26), F14
+	FMOVQ 1760(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1760(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1776(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1792(R26), F15
+	FMOVQ 1776(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1792(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1808(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1808(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1968(R26), F13
+	FMOVQ 1984(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2032(R26), F14
-	FMOVQ 2048(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2064(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1824(R26), F15
+	FMOVQ 2080(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1840(R26), F14
+	FMOVQ 2096(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1856(R26), F15
+	FMOVQ 1840(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1872(R26), F14
+	FMOVQ 1856(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1888(R26), F15
+	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1904(R26), F14
+	FMOVQ 1888(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1920(R26), F15
+	FMOVQ 1904(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1936(R26), F14
+	FMOVQ 1920(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1952(R26), F15
+	FMOVQ 1936(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1968(R26), F14
+	FMOVQ 1952(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 1968(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2016(R26), F13
+	FMOVQ 2048(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
@@ -19820,7 +19818,7 @@ negligible422:
 	FMOVQ 752(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
@@ -19828,76 +19826,76 @@ negligible422:
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible423
-	FMOVQ 1536(R26), F11
+	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1552(R26), F13
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	FMOVQ 1568(R26), F13
-	FMOVQ 1584(R26), F14
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
+	FMOVQ 1584(R26), F13
+	FMOVQ 1600(R26), F14
 	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1568(R26), F14
+	FMOVQ 1584(R26), F14
 	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1600(R26), F15
+	FMOVQ 1616(R26), F15
 	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
-	FMOVQ 1616(R26), F14
-	FMOVQ 1632(R26), F15
+	FMOVQ 1632(R26), F14
+	FMOVQ 1648(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1648(R26), F14
+	FMOVQ 1664(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1664(R26), F15
+	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1680(R26), F14
+	FMOVQ 1696(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1696(R26), F15
+	FMOVQ 1712(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1712(R26), F14
+	FMOVQ 1728(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1728(R26), F15
+	FMOVQ 1744(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1744(R26), F14
+	FMOVQ 1760(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1760(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1776(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1792(R26), F15
+	FMOVQ 1776(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1792(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1808(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1808(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1968(R26), F13
+	FMOVQ 1984(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2032(R26), F14
-	FMOVQ 2048(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2064(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1824(R26), F15
+	FMOVQ 2080(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1840(R26), F14
+	FMOVQ 2096(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1856(R26), F15
+	FMOVQ 1840(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1872(R26), F14
+	FMOVQ 1856(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1888(R26), F15
+	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1904(R26), F14
+	FMOVQ 1888(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1920(R26), F15
+	FMOVQ 1904(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1936(R26), F14
+	FMOVQ 1920(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1952(R26), F15
+	FMOVQ 1936(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1968(R26), F14
+	FMOVQ 1952(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 1968(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2016(R26), F13
+	FMOVQ 2048(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
@@ -19910,7 +19908,7 @@ negligible423:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -19918,76 +19916,76 @@ negligible423:
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible424
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
-	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
+	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccccb // fmla v11.2d, v6.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd86 // fmla v6.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
 	WORD $0x4f745566 // shl v6.2d, v11.2d, #52
 	WORD $0x4ee68586 // add v6.2d, v12.2d, v6.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bfcc6 // fdiv v6.2d, v6.2d, v11.2d
 	WORD $0x6e66dccb // fmul v11.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdcc6 // fmul v6.2d, v6.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6ee8e568 // fcmgt v8.2d, v11.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -20012,7 +20010,7 @@ negligible424:
 	FMOVQ 752(R26), F12
 	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
 	WORD $0x4e69c421 // fmaxnm v1.2d, v1.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eebe529 // fcmgt v9.2d, v9.2d, v11.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -20020,76 +20018,76 @@ negligible424:
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible425
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d69 // orr v9.16b, v11.16b, v9.16b
-	FMOVQ 1552(R26), F12
-	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
-	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
 	FMOVQ 1568(R26), F12
-	FMOVQ 1584(R26), F13
+	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
+	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	FMOVQ 1600(R26), F13
 	WORD $0x4e6dcd2c // fmla v12.2d, v9.2d, v13.2d
-	FMOVQ 1568(R26), F13
+	FMOVQ 1584(R26), F13
 	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
-	FMOVQ 1600(R26), F14
+	FMOVQ 1616(R26), F14
 	WORD $0x4e6ecda9 // fmla v9.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F13
-	FMOVQ 1632(R26), F14
+	FMOVQ 1632(R26), F13
+	FMOVQ 1648(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1648(R26), F13
+	FMOVQ 1664(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 1664(R26), F14
+	FMOVQ 1680(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
+	FMOVQ 1696(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 1696(R26), F14
+	FMOVQ 1712(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
+	FMOVQ 1728(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 1728(R26), F14
+	FMOVQ 1744(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
+	FMOVQ 1760(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 1760(R26), F14
-	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 1792(R26), F14
+	FMOVQ 1776(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	FMOVQ 1792(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
+	FMOVQ 1808(R26), F14
+	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	WORD $0x4f745589 // shl v9.2d, v12.2d, #52
 	WORD $0x4ee985a9 // add v9.2d, v13.2d, v9.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6cd52c // fadd v12.2d, v9.2d, v12.2d
 	WORD $0x6e6cfd29 // fdiv v9.2d, v9.2d, v12.2d
 	WORD $0x6e69dd2c // fmul v12.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F13
-	FMOVQ 2048(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 2064(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1824(R26), F14
+	FMOVQ 2080(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2096(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1856(R26), F14
+	FMOVQ 1840(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1872(R26), F13
+	FMOVQ 1856(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1888(R26), F14
+	FMOVQ 1872(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1904(R26), F13
+	FMOVQ 1888(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1920(R26), F14
+	FMOVQ 1904(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1936(R26), F13
+	FMOVQ 1920(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1952(R26), F14
+	FMOVQ 1936(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1968(R26), F13
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1968(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1984(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
-	FMOVQ 2016(R26), F12
+	FMOVQ 2048(R26), F12
 	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
 	WORD $0x4e291d69 // and v9.16b, v11.16b, v9.16b
 	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
@@ -20102,7 +20100,7 @@ negligible425:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c442 // fmaxnm v2.2d, v2.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -20110,76 +20108,76 @@ negligible425:
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible426
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
@@ -20192,7 +20190,7 @@ negligible426:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -20200,76 +20198,76 @@ negligible426:
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible427
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
@@ -20282,7 +20280,7 @@ negligible427:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -20290,76 +20288,76 @@ negligible427:
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible428
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
@@ -20378,7 +20376,7 @@ negligible428:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -20386,76 +20384,76 @@ negligible428:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible429
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -20467,7 +20465,7 @@ negligible429:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -20475,76 +20473,76 @@ negligible429:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible430
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -20560,7 +20558,7 @@ negligible430:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -20568,76 +20566,76 @@ negligible430:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible431
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
 	WORD $0x4ee38523 // add v3.2d, v9.2d, v3.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d468 // fadd v8.2d, v3.2d, v8.2d
 	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
 	WORD $0x6e63dc68 // fmul v8.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -20649,7 +20647,7 @@ negligible431:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -20657,76 +20655,76 @@ negligible431:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible432
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -20787,7 +20785,7 @@ repeat435:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -20795,76 +20793,76 @@ repeat435:
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible436
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
@@ -20880,7 +20878,7 @@ negligible436:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -20888,76 +20886,76 @@ negligible436:
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible437
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
@@ -20977,7 +20975,7 @@ negligible437:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -20985,76 +20983,76 @@ negligible437:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible438
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -21066,7 +21064,7 @@ negligible438:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -21074,76 +21072,76 @@ negligible438:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible439
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -21159,7 +21157,7 @@ negligible439:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -21167,76 +21165,76 @@ negligible439:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible440
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
 	WORD $0x4ee38523 // add v3.2d, v9.2d, v3.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d468 // fadd v8.2d, v3.2d, v8.2d
 	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
 	WORD $0x6e63dc68 // fmul v8.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -21248,7 +21246,7 @@ negligible440:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -21256,76 +21254,76 @@ negligible440:
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible441
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -21383,7 +21381,7 @@ sweep442:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
-	FMOVQ 2016(R26), F1
+	FMOVQ 2048(R26), F1
 	WORD $0x6ee4e421 // fcmgt v1.2d, v1.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
@@ -21391,76 +21389,76 @@ sweep442:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible443
-	FMOVQ 1536(R26), F1
+	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c81 // orr v1.16b, v4.16b, v1.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
 	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e211c81 // and v1.16b, v4.16b, v1.16b
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
@@ -21470,7 +21468,7 @@ negligible443:
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -21478,76 +21476,76 @@ negligible443:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible444
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c23 // orr v3.16b, v1.16b, v3.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee1e481 // fcmgt v1.2d, v4.2d, v1.2d
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
@@ -21605,7 +21603,7 @@ sweep445:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -21613,76 +21611,76 @@ sweep445:
 	FMOVS F29, R13
 	TST R13, R13
 	BEQ negligible446
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
@@ -21692,7 +21690,7 @@ negligible446:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee5e4e7 // fcmgt v7.2d, v7.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -21700,76 +21698,76 @@ negligible446:
 	FMOVS F29, R13
 	TST R13, R13
 	BEQ negligible447
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71ca7 // orr v7.16b, v5.16b, v7.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
 	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
 	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
 	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee5e505 // fcmgt v5.2d, v8.2d, v5.2d
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
@@ -21795,7 +21793,7 @@ negligible447:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d08 // and v8.16b, v8.16b, v10.16b
 	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee8e484 // fcmgt v4.2d, v4.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -21803,76 +21801,76 @@ negligible447:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible448
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41d04 // orr v4.16b, v8.16b, v4.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
-	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
+	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcc8a // fmla v10.2d, v4.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd64 // fmla v4.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
 	WORD $0x4f745544 // shl v4.2d, v10.2d, #52
 	WORD $0x4ee48564 // add v4.2d, v11.2d, v4.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad48a // fadd v10.2d, v4.2d, v10.2d
 	WORD $0x6e6afc84 // fdiv v4.2d, v4.2d, v10.2d
 	WORD $0x6e64dc8a // fmul v10.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee8e548 // fcmgt v8.2d, v10.2d, v8.2d
 	WORD $0x4e241d04 // and v4.16b, v8.16b, v4.16b
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
@@ -21882,7 +21880,7 @@ negligible448:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -21890,76 +21888,76 @@ negligible448:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible449
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F10
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acca8 // fmla v8.2d, v5.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee4e504 // fcmgt v4.2d, v8.2d, v4.2d
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
@@ -21971,7 +21969,7 @@ negligible449:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee6e484 // fcmgt v4.2d, v4.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -21979,76 +21977,76 @@ negligible449:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible450
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41cc4 // orr v4.16b, v6.16b, v4.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cc87 // fmla v7.2d, v4.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd04 // fmla v4.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
 	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
 	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
 	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
@@ -22058,7 +22056,7 @@ negligible450:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -22066,76 +22064,76 @@ negligible450:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible451
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cca6 // fmla v6.2d, v5.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce5 // fmla v5.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4f7454c5 // shl v5.2d, v6.2d, #52
 	WORD $0x4ee584e5 // add v5.2d, v7.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
 	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
 	WORD $0x6e65dca6 // fmul v6.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -22149,7 +22147,7 @@ negligible451:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 2016(R26), F2
+	FMOVQ 2048(R26), F2
 	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
@@ -22157,76 +22155,76 @@ negligible451:
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible452
-	FMOVQ 1536(R26), F2
+	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
 	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
@@ -22236,7 +22234,7 @@ negligible452:
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -22244,76 +22242,76 @@ negligible452:
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible453
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
@@ -22355,7 +22353,7 @@ repeat454:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e63c484 // fmaxnm v4.2d, v4.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee6e463 // fcmgt v3.2d, v3.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -22363,76 +22361,76 @@ repeat454:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible455
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31cc3 // orr v3.16b, v6.16b, v3.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cc67 // fmla v7.2d, v3.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
 	WORD $0x4f7454e3 // shl v3.2d, v7.2d, #52
 	WORD $0x4ee38503 // add v3.2d, v8.2d, v3.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
 	WORD $0x6e67fc63 // fdiv v3.2d, v3.2d, v7.2d
 	WORD $0x6e63dc67 // fmul v7.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
 	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
@@ -22442,7 +22440,7 @@ negligible455:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
 	WORD $0x4e62c4a5 // fmaxnm v5.2d, v5.2d, v2.2d
-	FMOVQ 2016(R26), F2
+	FMOVQ 2048(R26), F2
 	WORD $0x6ee3e442 // fcmgt v2.2d, v2.2d, v3.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
@@ -22450,76 +22448,76 @@ negligible455:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible456
-	FMOVQ 1536(R26), F2
+	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c62 // orr v2.16b, v3.16b, v2.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
+	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc46 // fmla v6.2d, v2.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce2 // fmla v2.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
 	WORD $0x4f7454c2 // shl v2.2d, v6.2d, #52
 	WORD $0x4ee284e2 // add v2.2d, v7.2d, v2.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x6e66fc42 // fdiv v2.2d, v2.2d, v6.2d
 	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
@@ -22567,7 +22565,7 @@ repeat457:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
 	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -22575,76 +22573,76 @@ repeat457:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible458
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee7e527 // fcmgt v7.2d, v9.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
@@ -22654,7 +22652,7 @@ negligible458:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
 	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -22662,76 +22660,76 @@ negligible458:
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible459
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F9
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cc87 // fmla v7.2d, v4.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
 	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
 	WORD $0x4ee48524 // add v4.2d, v9.2d, v4.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
 	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
@@ -22753,7 +22751,7 @@ negligible459:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -22761,76 +22759,76 @@ negligible459:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible460
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
@@ -22840,7 +22838,7 @@ negligible460:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -22848,76 +22846,76 @@ negligible460:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible461
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -22929,7 +22927,7 @@ negligible461:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -22937,76 +22935,76 @@ negligible461:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible462
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -23016,7 +23014,7 @@ negligible462:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -23024,76 +23022,76 @@ negligible462:
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible463
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -23107,7 +23105,7 @@ negligible463:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 2016(R26), F2
+	FMOVQ 2048(R26), F2
 	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
@@ -23115,76 +23113,76 @@ negligible463:
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible464
-	FMOVQ 1536(R26), F2
+	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
 	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
@@ -23194,7 +23192,7 @@ negligible464:
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -23202,76 +23200,76 @@ negligible464:
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible465
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1552(R26), F4
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	FMOVQ 1568(R26), F4
-	FMOVQ 1584(R26), F5
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
+	FMOVQ 1584(R26), F4
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1568(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1600(R26), F6
+	FMOVQ 1616(R26), F6
 	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F5
-	FMOVQ 1632(R26), F6
+	FMOVQ 1632(R26), F5
+	FMOVQ 1648(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1648(R26), F5
+	FMOVQ 1664(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1664(R26), F6
+	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1680(R26), F5
+	FMOVQ 1696(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1696(R26), F6
+	FMOVQ 1712(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1712(R26), F5
+	FMOVQ 1728(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1728(R26), F6
+	FMOVQ 1744(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1744(R26), F5
+	FMOVQ 1760(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1760(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1776(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1792(R26), F6
+	FMOVQ 1776(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1792(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1808(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F5
-	FMOVQ 2048(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2064(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1840(R26), F5
+	FMOVQ 2096(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 1840(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1872(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1888(R26), F6
+	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1904(R26), F5
+	FMOVQ 1888(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1920(R26), F6
+	FMOVQ 1904(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1936(R26), F5
+	FMOVQ 1920(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1952(R26), F6
+	FMOVQ 1936(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1952(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 1968(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
@@ -23410,7 +23408,7 @@ sweep470:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -23418,76 +23416,76 @@ sweep470:
 	FMOVS F29, R7
 	TST R7, R7
 	BEQ negligible471
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -23544,7 +23542,7 @@ sweep472:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -23552,76 +23550,76 @@ sweep472:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible473
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -23636,7 +23634,7 @@ negligible473:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -23644,76 +23642,76 @@ negligible473:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible474
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -23726,7 +23724,7 @@ negligible474:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -23734,76 +23732,76 @@ negligible474:
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible475
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -23838,7 +23836,7 @@ repeat478:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -23846,76 +23844,76 @@ repeat478:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible479
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -23926,7 +23924,7 @@ negligible479:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -23934,76 +23932,76 @@ negligible479:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible480
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -24014,7 +24012,7 @@ negligible480:
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -24022,76 +24020,76 @@ negligible480:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible481
-	FMOVQ 1536(R26), F3
+	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1552(R26), F5
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	FMOVQ 1568(R26), F5
-	FMOVQ 1584(R26), F6
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	FMOVQ 1584(R26), F5
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1568(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1600(R26), F7
+	FMOVQ 1616(R26), F7
 	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F6
-	FMOVQ 1632(R26), F7
+	FMOVQ 1632(R26), F6
+	FMOVQ 1648(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1648(R26), F6
+	FMOVQ 1664(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1664(R26), F7
+	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1680(R26), F6
+	FMOVQ 1696(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1696(R26), F7
+	FMOVQ 1712(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1712(R26), F6
+	FMOVQ 1728(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1728(R26), F7
+	FMOVQ 1744(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1744(R26), F6
+	FMOVQ 1760(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1760(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1776(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
-	FMOVQ 1792(R26), F7
+	FMOVQ 1776(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1792(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1808(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1968(R26), F5
+	FMOVQ 1984(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2032(R26), F6
-	FMOVQ 2048(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2064(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1824(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2096(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1872(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1888(R26), F7
+	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1904(R26), F6
+	FMOVQ 1888(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1920(R26), F7
+	FMOVQ 1904(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1936(R26), F6
+	FMOVQ 1920(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1952(R26), F7
+	FMOVQ 1936(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1952(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 1968(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -24125,7 +24123,7 @@ repeat483:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c463 // fmaxnm v3.2d, v3.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -24133,76 +24131,76 @@ repeat483:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible484
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
@@ -24213,7 +24211,7 @@ negligible484:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -24221,76 +24219,76 @@ negligible484:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible485
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -24301,7 +24299,7 @@ negligible485:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -24309,76 +24307,76 @@ negligible485:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible486
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -24389,7 +24387,7 @@ negligible486:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -24397,76 +24395,76 @@ negligible486:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible487
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
@@ -24502,7 +24500,7 @@ repeat489:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -24510,76 +24508,76 @@ repeat489:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible490
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
@@ -24590,7 +24588,7 @@ negligible490:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -24598,76 +24596,76 @@ negligible490:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible491
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
@@ -24678,7 +24676,7 @@ negligible491:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -24686,76 +24684,76 @@ negligible491:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible492
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
@@ -24766,7 +24764,7 @@ negligible492:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -24774,76 +24772,76 @@ negligible492:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible493
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
@@ -24854,7 +24852,7 @@ negligible493:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -24862,76 +24860,76 @@ negligible493:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible494
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -24969,7 +24967,7 @@ repeat496:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -24977,76 +24975,76 @@ repeat496:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible497
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
@@ -25057,7 +25055,7 @@ negligible497:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -25065,76 +25063,76 @@ negligible497:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible498
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
@@ -25145,7 +25143,7 @@ negligible498:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -25153,76 +25151,76 @@ negligible498:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible499
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
@@ -25233,7 +25231,7 @@ negligible499:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -25241,76 +25239,76 @@ negligible499:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible500
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
@@ -25321,7 +25319,7 @@ negligible500:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -25329,76 +25327,76 @@ negligible500:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible501
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
@@ -25409,7 +25407,7 @@ negligible501:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25417,76 +25415,76 @@ negligible501:
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible502
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25523,7 +25521,7 @@ TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
-	FMOVQ 1792(R26), F3
+	FMOVQ 1808(R26), F3
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -25544,7 +25542,7 @@ repeat505:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25552,76 +25550,76 @@ repeat505:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible506
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25633,7 +25631,7 @@ negligible506:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25641,76 +25639,76 @@ negligible506:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible507
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -25722,7 +25720,7 @@ negligible507:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25730,76 +25728,76 @@ negligible507:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible508
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25811,7 +25809,7 @@ negligible508:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25819,76 +25817,76 @@ negligible508:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible509
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -25900,7 +25898,7 @@ negligible509:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25908,76 +25906,76 @@ negligible509:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible510
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25989,7 +25987,7 @@ negligible510:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -25997,76 +25995,76 @@ negligible510:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible511
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -26081,7 +26079,7 @@ negligible511:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -26089,76 +26087,76 @@ negligible511:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible512
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
@@ -26175,7 +26173,7 @@ negligible512:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -26183,76 +26181,76 @@ negligible512:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible513
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
@@ -26263,7 +26261,7 @@ negligible513:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -26271,76 +26269,76 @@ negligible513:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible514
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -26351,7 +26349,7 @@ negligible514:
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
@@ -26359,76 +26357,76 @@ negligible514:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible515
-	FMOVQ 1536(R26), F4
+	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1552(R26), F6
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	FMOVQ 1568(R26), F6
-	FMOVQ 1584(R26), F7
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
+	FMOVQ 1584(R26), F6
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1568(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1600(R26), F8
+	FMOVQ 1616(R26), F8
 	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F7
-	FMOVQ 1632(R26), F8
+	FMOVQ 1632(R26), F7
+	FMOVQ 1648(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1648(R26), F7
+	FMOVQ 1664(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1664(R26), F8
+	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1680(R26), F7
+	FMOVQ 1696(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1696(R26), F8
+	FMOVQ 1712(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1712(R26), F7
+	FMOVQ 1728(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1728(R26), F8
+	FMOVQ 1744(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1744(R26), F7
+	FMOVQ 1760(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1760(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1776(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	FMOVQ 1792(R26), F8
+	FMOVQ 1776(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1792(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1808(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1968(R26), F6
+	FMOVQ 1984(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2032(R26), F7
-	FMOVQ 2048(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2064(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2096(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1872(R26), F7
+	FMOVQ 1856(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1888(R26), F8
+	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1904(R26), F7
+	FMOVQ 1888(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1920(R26), F8
+	FMOVQ 1904(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1936(R26), F7
+	FMOVQ 1920(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1952(R26), F8
+	FMOVQ 1936(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1952(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 1968(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
@@ -26452,7 +26450,7 @@ states504:
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
-	FMOVQ 1792(R26), F4
+	FMOVQ 1808(R26), F4
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -26473,7 +26471,7 @@ repeat517:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26481,76 +26479,76 @@ repeat517:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible518
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26562,7 +26560,7 @@ negligible518:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26570,76 +26568,76 @@ negligible518:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible519
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -26651,7 +26649,7 @@ negligible519:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26659,76 +26657,76 @@ negligible519:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible520
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26740,7 +26738,7 @@ negligible520:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26748,76 +26746,76 @@ negligible520:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible521
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -26829,7 +26827,7 @@ negligible521:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26837,76 +26835,76 @@ negligible521:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible522
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26918,7 +26916,7 @@ negligible522:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -26926,76 +26924,76 @@ negligible522:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible523
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -27007,7 +27005,7 @@ negligible523:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -27015,76 +27013,76 @@ negligible523:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible524
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -27096,7 +27094,7 @@ negligible524:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -27104,76 +27102,76 @@ negligible524:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible525
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -27188,7 +27186,7 @@ negligible525:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e66c508 // fmaxnm v8.2d, v8.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee9e4c6 // fcmgt v6.2d, v6.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -27196,76 +27194,76 @@ negligible525:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible526
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d26 // orr v6.16b, v9.16b, v6.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
-	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
+	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccca // fmla v10.2d, v6.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd66 // fmla v6.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
 	WORD $0x4f745546 // shl v6.2d, v10.2d, #52
 	WORD $0x4ee68566 // add v6.2d, v11.2d, v6.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
 	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
 	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e261d26 // and v6.16b, v9.16b, v6.16b
 	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
@@ -27282,7 +27280,7 @@ negligible526:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -27290,76 +27288,76 @@ negligible526:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible527
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
@@ -27370,7 +27368,7 @@ negligible527:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -27378,76 +27376,76 @@ negligible527:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible528
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -27458,7 +27456,7 @@ negligible528:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -27466,76 +27464,76 @@ negligible528:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible529
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -27546,7 +27544,7 @@ negligible529:
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -27554,76 +27552,76 @@ negligible529:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible530
-	FMOVQ 1536(R26), F5
+	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1552(R26), F7
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	FMOVQ 1568(R26), F7
-	FMOVQ 1584(R26), F8
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
+	FMOVQ 1584(R26), F7
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1568(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1600(R26), F9
+	FMOVQ 1616(R26), F9
 	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F8
-	FMOVQ 1632(R26), F9
+	FMOVQ 1632(R26), F8
+	FMOVQ 1648(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1648(R26), F8
+	FMOVQ 1664(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1664(R26), F9
+	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1680(R26), F8
+	FMOVQ 1696(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1696(R26), F9
+	FMOVQ 1712(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1712(R26), F8
+	FMOVQ 1728(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1728(R26), F9
+	FMOVQ 1744(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1744(R26), F8
+	FMOVQ 1760(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1760(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1776(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 1792(R26), F9
+	FMOVQ 1776(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1792(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1808(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1968(R26), F7
+	FMOVQ 1984(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2032(R26), F8
-	FMOVQ 2048(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2064(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2096(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1872(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1888(R26), F9
+	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1904(R26), F8
+	FMOVQ 1888(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1920(R26), F9
+	FMOVQ 1904(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1936(R26), F8
+	FMOVQ 1920(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1952(R26), F9
+	FMOVQ 1936(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1952(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 1968(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -27648,7 +27646,7 @@ states516:
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
-	FMOVQ 1792(R26), F5
+	FMOVQ 1808(R26), F5
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -27669,7 +27667,7 @@ repeat532:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -27677,76 +27675,76 @@ repeat532:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible533
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -27758,7 +27756,7 @@ negligible533:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -27766,76 +27764,76 @@ negligible533:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible534
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -27847,7 +27845,7 @@ negligible534:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -27855,76 +27853,76 @@ negligible534:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible535
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -27936,7 +27934,7 @@ negligible535:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -27944,76 +27942,76 @@ negligible535:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible536
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28025,7 +28023,7 @@ negligible536:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28033,76 +28031,76 @@ negligible536:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible537
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28114,7 +28112,7 @@ negligible537:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28122,76 +28120,76 @@ negligible537:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible538
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28203,7 +28201,7 @@ negligible538:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28211,76 +28209,76 @@ negligible538:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible539
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28292,7 +28290,7 @@ negligible539:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28300,76 +28298,76 @@ negligible539:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible540
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28381,7 +28379,7 @@ negligible540:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28389,76 +28387,76 @@ negligible540:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible541
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28470,7 +28468,7 @@ negligible541:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -28478,76 +28476,76 @@ negligible541:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible542
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28562,7 +28560,7 @@ negligible542:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e67c529 // fmaxnm v9.2d, v9.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6eeae4e7 // fcmgt v7.2d, v7.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -28570,76 +28568,76 @@ negligible542:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible543
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
+	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd87 // fmla v7.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
 	WORD $0x4f745567 // shl v7.2d, v11.2d, #52
 	WORD $0x4ee78587 // add v7.2d, v12.2d, v7.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
 	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
 	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
 	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
@@ -28656,7 +28654,7 @@ negligible543:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -28664,76 +28662,76 @@ negligible543:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible544
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
@@ -28744,7 +28742,7 @@ negligible544:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -28752,76 +28750,76 @@ negligible544:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible545
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
@@ -28832,7 +28830,7 @@ negligible545:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -28840,76 +28838,76 @@ negligible545:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible546
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
@@ -28920,7 +28918,7 @@ negligible546:
 	FMOVQ 752(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -28928,76 +28926,76 @@ negligible546:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible547
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1552(R26), F10
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	FMOVQ 1568(R26), F10
-	FMOVQ 1584(R26), F11
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 1584(R26), F10
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1568(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1600(R26), F12
+	FMOVQ 1616(R26), F12
 	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F11
-	FMOVQ 1632(R26), F12
+	FMOVQ 1632(R26), F11
+	FMOVQ 1648(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1648(R26), F11
+	FMOVQ 1664(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1664(R26), F12
+	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1680(R26), F11
+	FMOVQ 1696(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1696(R26), F12
+	FMOVQ 1712(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1712(R26), F11
+	FMOVQ 1728(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1728(R26), F12
+	FMOVQ 1744(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1744(R26), F11
+	FMOVQ 1760(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1776(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 1792(R26), F12
+	FMOVQ 1776(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1792(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1984(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F11
-	FMOVQ 2048(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2064(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1824(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2096(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 1840(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1872(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1888(R26), F12
+	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1904(R26), F11
+	FMOVQ 1888(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1920(R26), F12
+	FMOVQ 1904(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1936(R26), F11
+	FMOVQ 1920(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1952(R26), F12
+	FMOVQ 1936(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1952(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1968(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
@@ -29008,7 +29006,7 @@ negligible547:
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2016(R26), F6
+	FMOVQ 2048(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
@@ -29016,76 +29014,76 @@ negligible547:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible548
-	FMOVQ 1536(R26), F6
+	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1552(R26), F8
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	FMOVQ 1568(R26), F8
-	FMOVQ 1584(R26), F9
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
+	FMOVQ 1584(R26), F8
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1568(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1600(R26), F10
+	FMOVQ 1616(R26), F10
 	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F9
-	FMOVQ 1632(R26), F10
+	FMOVQ 1632(R26), F9
+	FMOVQ 1648(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1648(R26), F9
+	FMOVQ 1664(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1664(R26), F10
+	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1680(R26), F9
+	FMOVQ 1696(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1696(R26), F10
+	FMOVQ 1712(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1712(R26), F9
+	FMOVQ 1728(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1728(R26), F10
+	FMOVQ 1744(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1744(R26), F9
+	FMOVQ 1760(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1760(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1776(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 1792(R26), F10
+	FMOVQ 1776(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1792(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1808(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1968(R26), F8
+	FMOVQ 1984(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2032(R26), F9
-	FMOVQ 2048(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2064(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2096(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1872(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1888(R26), F10
+	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1904(R26), F9
+	FMOVQ 1888(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1920(R26), F10
+	FMOVQ 1904(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1936(R26), F9
+	FMOVQ 1920(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1952(R26), F10
+	FMOVQ 1936(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1952(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 1968(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -29111,7 +29109,7 @@ states531:
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
 	FMOVQ 80(R7), F5
-	FMOVQ 1792(R26), F6
+	FMOVQ 1808(R26), F6
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -29132,7 +29130,7 @@ repeat550:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29140,76 +29138,76 @@ repeat550:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible551
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29221,7 +29219,7 @@ negligible551:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29229,76 +29227,76 @@ negligible551:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible552
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29310,7 +29308,7 @@ negligible552:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29318,76 +29316,76 @@ negligible552:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible553
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29399,7 +29397,7 @@ negligible553:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29407,76 +29405,76 @@ negligible553:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible554
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29488,7 +29486,7 @@ negligible554:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29496,76 +29494,76 @@ negligible554:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible555
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29577,7 +29575,7 @@ negligible555:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29585,76 +29583,76 @@ negligible555:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible556
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29666,7 +29664,7 @@ negligible556:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29674,76 +29672,76 @@ negligible556:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible557
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29755,7 +29753,7 @@ negligible557:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29763,76 +29761,76 @@ negligible557:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible558
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29844,7 +29842,7 @@ negligible558:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29852,76 +29850,76 @@ negligible558:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible559
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29933,7 +29931,7 @@ negligible559:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -29941,76 +29939,76 @@ negligible559:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible560
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -30022,7 +30020,7 @@ negligible560:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -30030,76 +30028,76 @@ negligible560:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible561
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -30111,7 +30109,7 @@ negligible561:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -30119,76 +30117,76 @@ negligible561:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible562
-	FMOVQ 1536(R26), F9
+	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -30203,7 +30201,7 @@ negligible562:
 	FMOVQ 752(R26), F12
 	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
 	WORD $0x4e68c54a // fmaxnm v10.2d, v10.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eebe508 // fcmgt v8.2d, v8.2d, v11.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30211,76 +30209,76 @@ negligible562:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible563
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d68 // orr v8.16b, v11.16b, v8.16b
-	FMOVQ 1552(R26), F12
-	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
-	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
 	FMOVQ 1568(R26), F12
-	FMOVQ 1584(R26), F13
+	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
+	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	FMOVQ 1600(R26), F13
 	WORD $0x4e6dcd0c // fmla v12.2d, v8.2d, v13.2d
-	FMOVQ 1568(R26), F13
+	FMOVQ 1584(R26), F13
 	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
-	FMOVQ 1600(R26), F14
+	FMOVQ 1616(R26), F14
 	WORD $0x4e6ecda8 // fmla v8.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F13
-	FMOVQ 1632(R26), F14
+	FMOVQ 1632(R26), F13
+	FMOVQ 1648(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1648(R26), F13
+	FMOVQ 1664(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1664(R26), F14
+	FMOVQ 1680(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1680(R26), F13
+	FMOVQ 1696(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1696(R26), F14
+	FMOVQ 1712(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1712(R26), F13
+	FMOVQ 1728(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1728(R26), F14
+	FMOVQ 1744(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1744(R26), F13
+	FMOVQ 1760(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1760(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 1792(R26), F14
+	FMOVQ 1776(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
 	FMOVQ 1792(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1808(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
 	WORD $0x4f745588 // shl v8.2d, v12.2d, #52
 	WORD $0x4ee885a8 // add v8.2d, v13.2d, v8.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
 	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F13
-	FMOVQ 2048(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 2064(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1824(R26), F14
+	FMOVQ 2080(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2096(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1856(R26), F14
+	FMOVQ 1840(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1872(R26), F13
+	FMOVQ 1856(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1888(R26), F14
+	FMOVQ 1872(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1904(R26), F13
+	FMOVQ 1888(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1920(R26), F14
+	FMOVQ 1904(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1936(R26), F13
+	FMOVQ 1920(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1952(R26), F14
+	FMOVQ 1936(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1968(R26), F13
+	FMOVQ 1952(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 1968(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 1984(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
-	FMOVQ 2016(R26), F12
+	FMOVQ 2048(R26), F12
 	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
 	WORD $0x4e281d68 // and v8.16b, v11.16b, v8.16b
 	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
@@ -30297,7 +30295,7 @@ negligible563:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30305,76 +30303,76 @@ negligible563:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible564
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
@@ -30385,7 +30383,7 @@ negligible564:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30393,76 +30391,76 @@ negligible564:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible565
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
@@ -30473,7 +30471,7 @@ negligible565:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30481,76 +30479,76 @@ negligible565:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible566
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
@@ -30561,7 +30559,7 @@ negligible566:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30569,76 +30567,76 @@ negligible566:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible567
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
@@ -30649,7 +30647,7 @@ negligible567:
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
@@ -30657,76 +30655,76 @@ negligible567:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible568
-	FMOVQ 1536(R26), F8
+	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1552(R26), F11
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	FMOVQ 1568(R26), F11
-	FMOVQ 1584(R26), F12
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1568(R26), F12
+	FMOVQ 1584(R26), F12
 	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1600(R26), F13
+	FMOVQ 1616(R26), F13
 	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F12
-	FMOVQ 1632(R26), F13
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1648(R26), F12
+	FMOVQ 1664(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1664(R26), F13
+	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1680(R26), F12
+	FMOVQ 1696(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1696(R26), F13
+	FMOVQ 1712(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1712(R26), F12
+	FMOVQ 1728(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1728(R26), F13
+	FMOVQ 1744(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1744(R26), F12
+	FMOVQ 1760(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1760(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1776(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
-	FMOVQ 1792(R26), F13
+	FMOVQ 1776(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1792(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1968(R26), F11
+	FMOVQ 1984(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2032(R26), F12
-	FMOVQ 2048(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2064(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2096(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 1840(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1872(R26), F12
+	FMOVQ 1856(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1888(R26), F13
+	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1904(R26), F12
+	FMOVQ 1888(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1920(R26), F13
+	FMOVQ 1904(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1936(R26), F12
+	FMOVQ 1920(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1952(R26), F13
+	FMOVQ 1936(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1968(R26), F12
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2016(R26), F11
+	FMOVQ 2048(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
@@ -30737,7 +30735,7 @@ negligible568:
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
@@ -30745,76 +30743,76 @@ negligible568:
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible569
-	FMOVQ 1536(R26), F7
+	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1552(R26), F9
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	FMOVQ 1568(R26), F9
-	FMOVQ 1584(R26), F10
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 1584(R26), F9
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1568(R26), F10
+	FMOVQ 1584(R26), F10
 	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1600(R26), F11
+	FMOVQ 1616(R26), F11
 	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F10
-	FMOVQ 1632(R26), F11
+	FMOVQ 1632(R26), F10
+	FMOVQ 1648(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1648(R26), F10
+	FMOVQ 1664(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1664(R26), F11
+	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1680(R26), F10
+	FMOVQ 1696(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1696(R26), F11
+	FMOVQ 1712(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1712(R26), F10
+	FMOVQ 1728(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1728(R26), F11
+	FMOVQ 1744(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1744(R26), F10
+	FMOVQ 1760(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1760(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1776(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 1792(R26), F11
+	FMOVQ 1776(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1792(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1808(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1808(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1968(R26), F9
+	FMOVQ 1984(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2032(R26), F10
-	FMOVQ 2048(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2064(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2096(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 1840(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1872(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1888(R26), F11
+	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1904(R26), F10
+	FMOVQ 1888(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1920(R26), F11
+	FMOVQ 1904(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1936(R26), F10
+	FMOVQ 1920(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1952(R26), F11
+	FMOVQ 1936(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1968(R26), F10
+	FMOVQ 1952(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1968(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -31502,7 +31500,7 @@ repeat588:
 	MOVD slots+32(FP), R6
 	MOVD R2, R7
 	MOVD t+16(FP), R8
-	FMOVQ 1792(R26), F0
+	FMOVQ 1808(R26), F0
 	VMOVI $0, V1.B16
 	MOVD firsts+48(FP), R9
 	TST R9, R9
@@ -31988,42 +31986,42 @@ TEXT ·oddsNEON(SB), NOSPLIT, $0-24
 sweep604:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
-	FMOVQ 1536(R26), F1
-	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	FMOVQ 1552(R26), F1
-	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
-	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	FMOVQ 1568(R26), F1
-	FMOVQ 1584(R26), F2
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVQ 1584(R26), F1
+	FMOVQ 1600(R26), F2
 	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ 1568(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ee2d422 // fsub v2.2d, v1.2d, v2.2d
-	FMOVQ 1600(R26), F3
+	FMOVQ 1616(R26), F3
 	WORD $0x4e63cc40 // fmla v0.2d, v2.2d, v3.2d
-	FMOVQ 1616(R26), F2
-	FMOVQ 1632(R26), F3
+	FMOVQ 1632(R26), F2
+	FMOVQ 1648(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1648(R26), F2
+	FMOVQ 1664(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FMOVQ 1664(R26), F3
+	FMOVQ 1680(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1680(R26), F2
+	FMOVQ 1696(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FMOVQ 1696(R26), F3
+	FMOVQ 1712(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1712(R26), F2
+	FMOVQ 1728(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FMOVQ 1728(R26), F3
+	FMOVQ 1744(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1744(R26), F2
+	FMOVQ 1760(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FMOVQ 1760(R26), F3
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1776(R26), F2
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FMOVQ 1792(R26), F3
+	FMOVQ 1776(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
 	FMOVQ 1792(R26), F2
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FMOVQ 1808(R26), F3
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 1808(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4f745420 // shl v0.2d, v1.2d, #52
 	WORD $0x4ee08440 // add v0.2d, v2.2d, v0.2d
@@ -32050,7 +32048,7 @@ sweep605:
 	ADD R6, R2, R20
 	FMOVQ 0(R20), F1
 	WORD $0x6ee18402 // sub v2.2d, v0.2d, v1.2d
-	FMOVQ 1808(R26), F3
+	FMOVQ 1824(R26), F3
 	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
 	FMOVQ 1280(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
@@ -32059,34 +32057,34 @@ sweep605:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x6e60fc60 // fdiv v0.2d, v3.2d, v0.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FMOVQ 1824(R26), F3
-	FMOVQ 1840(R26), F4
+	FMOVQ 1840(R26), F3
+	FMOVQ 1856(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1856(R26), F3
+	FMOVQ 1872(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1872(R26), F4
+	FMOVQ 1888(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1888(R26), F3
+	FMOVQ 1904(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1904(R26), F4
+	FMOVQ 1920(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1920(R26), F3
+	FMOVQ 1936(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1936(R26), F4
+	FMOVQ 1952(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1952(R26), F3
+	FMOVQ 1968(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	FMOVQ 1968(R26), F4
+	FMOVQ 1984(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
-	FMOVQ 1792(R26), F1
+	FMOVQ 1808(R26), F1
 	WORD $0x4ee18441 // add v1.2d, v2.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1328(R26), F2
+	FMOVQ 1344(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	FMOVQ 1984(R26), F2
-	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
 	FMOVQ 2000(R26), F2
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ 2016(R26), F2
 	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
 	ADD R6, R0, R21
 	FMOVQ F0, 0(R21)
@@ -32115,8 +32113,8 @@ repeat606:
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2080(R26), F4
-	FMOVQ 2096(R26), F5
+	FMOVQ 2112(R26), F4
+	FMOVQ 2128(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32276,21 +32274,21 @@ repeat606:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2112(R26), F4
+	FMOVQ 2144(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2128(R26), F4
-	FMOVQ 2128(R26), F8
-	FMOVQ 2144(R26), F6
+	FMOVQ 2160(R26), F4
+	FMOVQ 2160(R26), F8
+	FMOVQ 2176(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F6
+	FMOVQ 2192(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	FMOVQ 544(R26), F5
@@ -32340,53 +32338,53 @@ repeat606:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2176(R26), F1
-	FMOVQ 2176(R26), F7
-	FMOVQ 2192(R26), F5
+	FMOVQ 2208(R26), F1
+	FMOVQ 2208(R26), F7
+	FMOVQ 2224(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2208(R26), F5
-	FMOVQ 2224(R26), F6
-	FMOVQ 2224(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2240(R26), F5
-	FMOVQ 2240(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2256(R26), F6
 	FMOVQ 2256(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2272(R26), F5
+	FMOVQ 2272(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2288(R26), F6
+	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 496(R26), F5
 	FMOVQ 496(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2272(R26), F6
-	FMOVQ 2272(R26), F10
+	FMOVQ 2304(R26), F6
+	FMOVQ 2304(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 544(R26), F5
 	FMOVQ 544(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2288(R26), F6
-	FMOVQ 2304(R26), F10
-	FMOVQ 2304(R26), F12
+	FMOVQ 2320(R26), F6
+	FMOVQ 2336(R26), F10
+	FMOVQ 2336(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2320(R26), F6
-	FMOVQ 2320(R26), F13
+	FMOVQ 2352(R26), F6
+	FMOVQ 2352(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 480(R26), F10
 	FMOVQ 480(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2336(R26), F6
-	FMOVQ 2336(R26), F13
+	FMOVQ 2368(R26), F6
+	FMOVQ 2368(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 544(R26), F10
@@ -32409,7 +32407,7 @@ repeat606:
 	VLD1R (R1), [V5.B16]
 	ADD $4, R1, R16
 	VLD1R (R16), [V8.B16]
-	FMOVQ 2352(R26), F6
+	FMOVQ 2384(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
 	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
@@ -32429,7 +32427,7 @@ repeat606:
 	VLD1R (R16), [V3.B16]
 	ADD $6, R1, R16
 	VLD1R (R16), [V5.B16]
-	FMOVQ 2352(R26), F4
+	FMOVQ 2384(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -32445,15 +32443,15 @@ repeat606:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
-	FMOVQ 2368(R26), F29
+	FMOVQ 2400(R26), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	VDUP R7, V1.S4
 	ADD $80, R3, R16
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2080(R26), F4
-	FMOVQ 2096(R26), F5
+	FMOVQ 2112(R26), F4
+	FMOVQ 2128(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32613,21 +32611,21 @@ repeat606:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2112(R26), F4
+	FMOVQ 2144(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2128(R26), F4
-	FMOVQ 2128(R26), F8
-	FMOVQ 2144(R26), F6
+	FMOVQ 2160(R26), F4
+	FMOVQ 2160(R26), F8
+	FMOVQ 2176(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F6
+	FMOVQ 2192(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	FMOVQ 544(R26), F5
@@ -32677,53 +32675,53 @@ repeat606:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2176(R26), F1
-	FMOVQ 2176(R26), F7
-	FMOVQ 2192(R26), F5
+	FMOVQ 2208(R26), F1
+	FMOVQ 2208(R26), F7
+	FMOVQ 2224(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2208(R26), F5
-	FMOVQ 2224(R26), F6
-	FMOVQ 2224(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2240(R26), F5
-	FMOVQ 2240(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2256(R26), F6
 	FMOVQ 2256(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2272(R26), F5
+	FMOVQ 2272(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2288(R26), F6
+	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 496(R26), F5
 	FMOVQ 496(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2272(R26), F6
-	FMOVQ 2272(R26), F10
+	FMOVQ 2304(R26), F6
+	FMOVQ 2304(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 544(R26), F5
 	FMOVQ 544(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2288(R26), F6
-	FMOVQ 2304(R26), F10
-	FMOVQ 2304(R26), F12
+	FMOVQ 2320(R26), F6
+	FMOVQ 2336(R26), F10
+	FMOVQ 2336(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2320(R26), F6
-	FMOVQ 2320(R26), F13
+	FMOVQ 2352(R26), F6
+	FMOVQ 2352(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 480(R26), F10
 	FMOVQ 480(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2336(R26), F6
-	FMOVQ 2336(R26), F13
+	FMOVQ 2368(R26), F6
+	FMOVQ 2368(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 544(R26), F10
@@ -32746,7 +32744,7 @@ repeat606:
 	VLD1R (R1), [V5.B16]
 	ADD $4, R1, R16
 	VLD1R (R16), [V8.B16]
-	FMOVQ 2384(R26), F6
+	FMOVQ 2416(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
 	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
@@ -32766,7 +32764,7 @@ repeat606:
 	VLD1R (R16), [V3.B16]
 	ADD $6, R1, R16
 	VLD1R (R16), [V5.B16]
-	FMOVQ 2384(R26), F4
+	FMOVQ 2416(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -32782,15 +32780,15 @@ repeat606:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
-	FMOVQ 2400(R26), F29
+	FMOVQ 2432(R26), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	VDUP R7, V1.S4
 	ADD $80, R3, R16
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2080(R26), F4
-	FMOVQ 2096(R26), F5
+	FMOVQ 2112(R26), F4
+	FMOVQ 2128(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32950,21 +32948,21 @@ repeat606:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2112(R26), F4
+	FMOVQ 2144(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2128(R26), F4
-	FMOVQ 2128(R26), F8
-	FMOVQ 2144(R26), F6
+	FMOVQ 2160(R26), F4
+	FMOVQ 2160(R26), F8
+	FMOVQ 2176(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F6
+	FMOVQ 2192(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	FMOVQ 544(R26), F5
@@ -33014,391 +33012,53 @@ repeat606:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2176(R26), F1
-	FMOVQ 2176(R26), F7
-	FMOVQ 2192(R26), F5
+	FMOVQ 2208(R26), F1
+	FMOVQ 2208(R26), F7
+	FMOVQ 2224(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2208(R26), F5
-	FMOVQ 2224(R26), F6
-	FMOVQ 2224(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2240(R26), F5
-	FMOVQ 2240(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2256(R26), F6
 	FMOVQ 2256(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2272(R26), F5
+	FMOVQ 2272(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2288(R26), F6
+	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 496(R26), F5
 	FMOVQ 496(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2272(R26), F6
-	FMOVQ 2272(R26), F10
+	FMOVQ 2304(R26), F6
+	FMOVQ 2304(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
 	FMOVQ 544(R26), F5
 	FMOVQ 544(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2288(R26), F6
-	FMOVQ 2304(R26), F10
-	FMOVQ 2304(R26), F12
+	FMOVQ 2320(R26), F6
+	FMOVQ 2336(R26), F10
+	FMOVQ 2336(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2320(R26), F6
-	FMOVQ 2320(R26), F13
-	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
-	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2336(R26), F6
-	FMOVQ 2336(R26), F13
-	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
-	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
-	WORD $0x6e2bdd05 // fmul v5.4s, v8.4s, v11.4s
-	WORD $0x4f3f5442 // shl v2.4s, v2.4s, #31
-	WORD $0x4f3f5400 // shl v0.4s, v0.4s, #31
-	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
-	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
-	WORD $0x6e27dd03 // fmul v3.4s, v8.4s, v7.4s
-	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
-	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
-	FMOVS mean+40(FP), F3
-	VDUP V3.S[0], V3.S4
-	FMOVQ 384(R26), F4
-	ADD $1, R1, R16
-	VLD1R (R16), [V5.B16]
-	ADD $5, R1, R16
-	VLD1R (R16), [V8.B16]
 	FMOVQ 2352(R26), F6
-	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
-	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
-	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
-	WORD $0x6e251c65 // eor v5.16b, v3.16b, v5.16b
-	WORD $0x6e241c64 // eor v4.16b, v3.16b, v4.16b
-	FMOVS deviation+44(FP), F3
-	VDUP V3.S[0], V3.S4
-	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
-	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
-	FMOVQ F5, 32(R0)
-	FMOVQ F4, 160(R0)
-	FMOVS mean+40(FP), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 384(R26), F2
-	ADD $3, R1, R16
-	VLD1R (R16), [V3.B16]
-	ADD $7, R1, R16
-	VLD1R (R16), [V5.B16]
-	FMOVQ 2352(R26), F4
-	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
-	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
-	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
-	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
-	WORD $0x6e231c03 // eor v3.16b, v0.16b, v3.16b
-	WORD $0x6e221c02 // eor v2.16b, v0.16b, v2.16b
-	FMOVS deviation+44(FP), F0
-	VDUP V0.S[0], V0.S4
-	WORD $0x4e20cc23 // fmla v3.4s, v1.4s, v0.4s
-	WORD $0x4e20cce2 // fmla v2.4s, v7.4s, v0.4s
-	FMOVQ F3, 96(R0)
-	FMOVQ F2, 224(R0)
-	MOVD R2, R7
-	LSR $32, R7, R7
-	VDUP R2, V0.S4
-	FMOVQ 2416(R26), F29
-	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
-	VDUP R7, V1.S4
-	ADD $80, R3, R16
-	VLD1R (R16), [V2.S4]
-	ADD $84, R3, R16
-	VLD1R (R16), [V3.S4]
-	FMOVQ 2080(R26), F4
-	FMOVQ 2096(R26), F5
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	VLD1R (R3), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $4, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
-	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $8, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
-	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	ADD $12, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
-	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
-	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
-	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
-	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
-	ADD $16, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
-	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
-	ADD $20, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
-	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
-	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
-	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
-	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
-	ADD $24, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	ADD $28, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
-	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	ADD $32, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $36, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
-	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $40, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
-	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	ADD $44, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
-	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
-	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
-	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
-	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
-	ADD $48, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
-	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
-	ADD $52, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
-	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
-	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
-	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
-	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
-	ADD $56, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	ADD $60, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
-	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	ADD $64, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $68, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c064 // umull v4.2d, v3.2s, v5.2s
-	WORD $0x6ea5c067 // umull2 v7.2d, v3.4s, v5.4s
-	WORD $0x4e875884 // uzp2 v4.4s, v4.4s, v7.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $72, R3, R16
-	VLD1R (R16), [V5.S4]
-	WORD $0x6e221c82 // eor v2.16b, v4.16b, v2.16b
-	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
-	ADD $76, R3, R16
-	VLD1R (R16), [V4.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2112(R26), F4
-	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
-	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
-	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2128(R26), F4
-	FMOVQ 2128(R26), F8
-	FMOVQ 2144(R26), F6
-	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
-	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
-	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
-	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F6
-	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
-	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	FMOVQ 544(R26), F5
-	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
-	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
-	FMOVQ 560(R26), F7
-	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
-	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
-	FMOVQ 576(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
-	WORD $0x4ea78509 // add v9.4s, v8.4s, v7.4s
-	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
-	WORD $0x4ea9d4aa // fsub v10.4s, v5.4s, v9.4s
-	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
-	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
-	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	FMOVQ 592(R26), F8
-	FMOVQ 608(R26), F9
-	FMOVQ 608(R26), F12
-	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
-	FMOVQ 624(R26), F8
-	FMOVQ 624(R26), F13
-	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
-	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
-	FMOVQ 640(R26), F9
-	FMOVQ 640(R26), F12
-	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
-	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
-	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
-	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 656(R26), F5
-	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
-	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
-	WORD $0x4e28d505 // fadd v5.4s, v8.4s, v8.4s
-	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
-	WORD $0x6ea1f8a8 // fsqrt v8.4s, v5.4s
-	WORD $0x6f370463 // ushr v3.4s, v3.4s, #9
-	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
-	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2176(R26), F1
-	FMOVQ 2176(R26), F7
-	FMOVQ 2192(R26), F5
-	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
-	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
-	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2208(R26), F5
-	FMOVQ 2224(R26), F6
-	FMOVQ 2224(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
-	FMOVQ 2240(R26), F5
-	FMOVQ 2240(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2256(R26), F6
-	FMOVQ 2256(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2272(R26), F6
-	FMOVQ 2272(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F5
-	FMOVQ 544(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2288(R26), F6
-	FMOVQ 2304(R26), F10
-	FMOVQ 2304(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2320(R26), F6
-	FMOVQ 2320(R26), F13
+	FMOVQ 2352(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 480(R26), F10
 	FMOVQ 480(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2336(R26), F6
-	FMOVQ 2336(R26), F13
+	FMOVQ 2368(R26), F6
+	FMOVQ 2368(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
 	FMOVQ 544(R26), F10
@@ -33433,6 +33093,344 @@ repeat606:
 	VDUP V3.S[0], V3.S4
 	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
 	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
+	FMOVQ F5, 32(R0)
+	FMOVQ F4, 160(R0)
+	FMOVS mean+40(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 384(R26), F2
+	ADD $3, R1, R16
+	VLD1R (R16), [V3.B16]
+	ADD $7, R1, R16
+	VLD1R (R16), [V5.B16]
+	FMOVQ 2384(R26), F4
+	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
+	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
+	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
+	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
+	WORD $0x6e231c03 // eor v3.16b, v0.16b, v3.16b
+	WORD $0x6e221c02 // eor v2.16b, v0.16b, v2.16b
+	FMOVS deviation+44(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20cc23 // fmla v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cce2 // fmla v2.4s, v7.4s, v0.4s
+	FMOVQ F3, 96(R0)
+	FMOVQ F2, 224(R0)
+	MOVD R2, R7
+	LSR $32, R7, R7
+	VDUP R2, V0.S4
+	FMOVQ 2448(R26), F29
+	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
+	VDUP R7, V1.S4
+	ADD $80, R3, R16
+	VLD1R (R16), [V2.S4]
+	ADD $84, R3, R16
+	VLD1R (R16), [V3.S4]
+	FMOVQ 2112(R26), F4
+	FMOVQ 2128(R26), F5
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	VLD1R (R3), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $4, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
+	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $8, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	ADD $12, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
+	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
+	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
+	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
+	ADD $16, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	ADD $20, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
+	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
+	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
+	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
+	ADD $24, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	ADD $28, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	ADD $32, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $36, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
+	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $40, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	ADD $44, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
+	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
+	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
+	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
+	ADD $48, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	ADD $52, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
+	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
+	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
+	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
+	ADD $56, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	ADD $60, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	ADD $64, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $68, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c064 // umull v4.2d, v3.2s, v5.2s
+	WORD $0x6ea5c067 // umull2 v7.2d, v3.4s, v5.4s
+	WORD $0x4e875884 // uzp2 v4.4s, v4.4s, v7.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $72, R3, R16
+	VLD1R (R16), [V5.S4]
+	WORD $0x6e221c82 // eor v2.16b, v4.16b, v2.16b
+	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
+	ADD $76, R3, R16
+	VLD1R (R16), [V4.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	FMOVQ 2144(R26), F4
+	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
+	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 2160(R26), F4
+	FMOVQ 2160(R26), F8
+	FMOVQ 2176(R26), F6
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
+	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
+	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 2192(R26), F6
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
+	FMOVQ 544(R26), F5
+	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
+	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
+	FMOVQ 560(R26), F7
+	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
+	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
+	FMOVQ 576(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
+	WORD $0x4ea78509 // add v9.4s, v8.4s, v7.4s
+	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
+	WORD $0x4ea9d4aa // fsub v10.4s, v5.4s, v9.4s
+	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
+	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
+	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
+	FMOVQ 592(R26), F8
+	FMOVQ 608(R26), F9
+	FMOVQ 608(R26), F12
+	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
+	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
+	FMOVQ 624(R26), F8
+	FMOVQ 624(R26), F13
+	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
+	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
+	FMOVQ 640(R26), F9
+	FMOVQ 640(R26), F12
+	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
+	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 656(R26), F5
+	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
+	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
+	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
+	WORD $0x4e28d505 // fadd v5.4s, v8.4s, v8.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6ea1f8a8 // fsqrt v8.4s, v5.4s
+	WORD $0x6f370463 // ushr v3.4s, v3.4s, #9
+	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
+	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	FMOVQ 2208(R26), F1
+	FMOVQ 2208(R26), F7
+	FMOVQ 2224(R26), F5
+	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
+	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
+	FMOVQ 2240(R26), F5
+	FMOVQ 2256(R26), F6
+	FMOVQ 2256(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2272(R26), F5
+	FMOVQ 2272(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2288(R26), F6
+	FMOVQ 2288(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 496(R26), F5
+	FMOVQ 496(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2304(R26), F6
+	FMOVQ 2304(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 544(R26), F5
+	FMOVQ 544(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2320(R26), F6
+	FMOVQ 2336(R26), F10
+	FMOVQ 2336(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
+	FMOVQ 2352(R26), F6
+	FMOVQ 2352(R26), F13
+	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
+	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
+	FMOVQ 480(R26), F10
+	FMOVQ 480(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
+	FMOVQ 2368(R26), F6
+	FMOVQ 2368(R26), F13
+	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
+	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
+	FMOVQ 544(R26), F10
+	FMOVQ 544(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
+	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
+	WORD $0x6e2bdd05 // fmul v5.4s, v8.4s, v11.4s
+	WORD $0x4f3f5442 // shl v2.4s, v2.4s, #31
+	WORD $0x4f3f5400 // shl v0.4s, v0.4s, #31
+	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
+	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
+	WORD $0x6e27dd03 // fmul v3.4s, v8.4s, v7.4s
+	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
+	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
+	FMOVS mean+40(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVQ 384(R26), F4
+	ADD $1, R1, R16
+	VLD1R (R16), [V5.B16]
+	ADD $5, R1, R16
+	VLD1R (R16), [V8.B16]
+	FMOVQ 2416(R26), F6
+	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
+	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
+	WORD $0x6e251c65 // eor v5.16b, v3.16b, v5.16b
+	WORD $0x6e241c64 // eor v4.16b, v3.16b, v4.16b
+	FMOVS deviation+44(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
+	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
 	FMOVQ F5, 48(R0)
 	FMOVQ F4, 176(R0)
 	FMOVS mean+40(FP), F0
@@ -33442,7 +33440,7 @@ repeat606:
 	VLD1R (R16), [V3.B16]
 	ADD $7, R1, R16
 	VLD1R (R16), [V5.B16]
-	FMOVQ 2384(R26), F4
+	FMOVQ 2416(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -33485,22 +33483,22 @@ sweep607:
 	VMOVI $0, V6.B16
 	FMOVQ 384(R26), F7
 	VLD1R (R2), [V8.B16]
-	FMOVQ 2352(R26), F9
+	FMOVQ 2384(R26), F9
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x6e271cc6 // eor v6.16b, v6.16b, v7.16b
 	ADD R9, R1, R19
 	FMOVQ 0(R19), F29
 	WORD $0x6e3d1cc7 // eor v7.16b, v6.16b, v29.16b
-	FMOVQ 2432(R26), F8
-	FMOVQ 2448(R26), F9
+	FMOVQ 2464(R26), F8
+	FMOVQ 2480(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
 	WORD $0x6ea8e528 // fcmgt v8.4s, v9.4s, v8.4s
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d09 // and v9.16b, v8.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
-	FMOVQ 2464(R26), F9
+	FMOVQ 2496(R26), F9
 	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -33586,8 +33584,8 @@ sweep607:
 	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
 	WORD $0x6e27fd27 // fdiv v7.4s, v9.4s, v7.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2480(R26), F10
-	FMOVQ 2496(R26), F11
+	FMOVQ 2512(R26), F10
+	FMOVQ 2528(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 592(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
@@ -33609,22 +33607,22 @@ sweep607:
 	VMOVI $0, V6.B16
 	FMOVQ 384(R26), F7
 	VLD1R (R2), [V8.B16]
-	FMOVQ 2384(R26), F9
+	FMOVQ 2416(R26), F9
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x6e271cc6 // eor v6.16b, v6.16b, v7.16b
 	ADD R9, R1, R21
 	FMOVQ 0(R21), F29
 	WORD $0x6e3d1cc7 // eor v7.16b, v6.16b, v29.16b
-	FMOVQ 2432(R26), F8
-	FMOVQ 2448(R26), F9
+	FMOVQ 2464(R26), F8
+	FMOVQ 2480(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
 	WORD $0x6ea8e528 // fcmgt v8.4s, v9.4s, v8.4s
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d09 // and v9.16b, v8.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
-	FMOVQ 2464(R26), F9
+	FMOVQ 2496(R26), F9
 	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
@@ -33710,8 +33708,8 @@ sweep607:
 	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
 	WORD $0x6e27fd27 // fdiv v7.4s, v9.4s, v7.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2480(R26), F10
-	FMOVQ 2496(R26), F11
+	FMOVQ 2512(R26), F10
+	FMOVQ 2528(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 592(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
@@ -33735,7 +33733,7 @@ sweep607:
 	BLO sweep607
 	MOVD sums+0(FP), R0
 	MOVD counts+8(FP), R1
-	FMOVQ 2512(R26), F6
+	FMOVQ 2544(R26), F6
 	FMOVQ 16(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	FMOVQ 32(R26), F7
@@ -33744,7 +33742,7 @@ sweep607:
 	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
 	WORD $0x4e060006 // tbl v6.16b, {v0.16b}, v6.16b
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	FMOVQ 2528(R26), F6
+	FMOVQ 2560(R26), F6
 	FMOVQ 16(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	FMOVQ 32(R26), F7
@@ -33754,7 +33752,7 @@ sweep607:
 	WORD $0x4e060006 // tbl v6.16b, {v0.16b}, v6.16b
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
 	FMOVS F0, 0(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F6
 	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	FMOVQ 32(R26), F6
@@ -33763,7 +33761,7 @@ sweep607:
 	WORD $0x4ea61c00 // orr v0.16b, v0.16b, v6.16b
 	WORD $0x4e000020 // tbl v0.16b, {v1.16b}, v0.16b
 	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F6
 	WORD $0x4e261c21 // and v1.16b, v1.16b, v6.16b
 	FMOVQ 32(R26), F6
@@ -33773,7 +33771,7 @@ sweep607:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 4(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33782,7 +33780,7 @@ sweep607:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000040 // tbl v0.16b, {v2.16b}, v0.16b
 	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33792,7 +33790,7 @@ sweep607:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 8(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33801,7 +33799,7 @@ sweep607:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000060 // tbl v0.16b, {v3.16b}, v0.16b
 	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33811,7 +33809,7 @@ sweep607:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 12(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33820,7 +33818,7 @@ sweep607:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000080 // tbl v0.16b, {v4.16b}, v0.16b
 	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33830,7 +33828,7 @@ sweep607:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 16(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33839,7 +33837,7 @@ sweep607:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e0000a0 // tbl v0.16b, {v5.16b}, v0.16b
 	WORD $0x4e20d4a0 // fadd v0.4s, v5.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33872,21 +33870,21 @@ TEXT ·finiteLossNEON(SB), NOSPLIT, $0-64
 sweep609:
 	ADD R8, R1, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 2448(R26), F4
+	FMOVQ 2480(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 16(R19), F4
-	FMOVQ 2448(R26), F5
+	FMOVQ 2480(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
 	FMOVQ 32(R19), F4
-	FMOVQ 2448(R26), F5
+	FMOVQ 2480(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
 	FMOVQ 48(R19), F4
-	FMOVQ 2448(R26), F5
+	FMOVQ 2480(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
-	FMOVQ 2432(R26), F4
+	FMOVQ 2464(R26), F4
 	WORD $0x6ea4e463 // fcmgt v3.4s, v3.4s, v4.4s
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
@@ -33905,9 +33903,9 @@ sweep609:
 	VLD1R (R16), [V11.B16]
 	ADD $1, R2, R16
 	VLD1R (R16), [V13.B16]
-	FMOVQ 2352(R26), F6
-	FMOVQ 2384(R26), F9
-	FMOVQ 2384(R26), F14
+	FMOVQ 2384(R26), F6
+	FMOVQ 2416(R26), F9
+	FMOVQ 2416(R26), F14
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x6ea64566 // ushl v6.4s, v11.4s, v6.4s
@@ -33937,7 +33935,7 @@ sweep609:
 	WORD $0x6e3d1cc6 // eor v6.16b, v6.16b, v29.16b
 	FMOVQ 48(R20), F29
 	WORD $0x6e3d1d2e // eor v14.16b, v9.16b, v29.16b
-	FMOVQ 2464(R26), F9
+	FMOVQ 2496(R26), F9
 	WORD $0x6ea4e52b // fcmgt v11.4s, v9.4s, v4.4s
 	WORD $0x6ea7e52c // fcmgt v12.4s, v9.4s, v7.4s
 	WORD $0x6ea8e52d // fcmgt v13.4s, v9.4s, v8.4s
@@ -34128,11 +34126,11 @@ sweep609:
 	WORD $0x6e28dd0c // fmul v12.4s, v8.4s, v8.4s
 	WORD $0x6e29dd2f // fmul v15.4s, v9.4s, v9.4s
 	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 2480(R26), F10
-	FMOVQ 2496(R26), F11
-	FMOVQ 2496(R26), F13
-	FMOVQ 2496(R26), F16
-	FMOVQ 2496(R26), F19
+	FMOVQ 2512(R26), F10
+	FMOVQ 2528(R26), F11
+	FMOVQ 2528(R26), F13
+	FMOVQ 2528(R26), F16
+	FMOVQ 2528(R26), F19
 	WORD $0x4e24cd4b // fmla v11.4s, v10.4s, v4.4s
 	WORD $0x4e2ccd4d // fmla v13.4s, v10.4s, v12.4s
 	WORD $0x4e2fcd50 // fmla v16.4s, v10.4s, v15.4s
@@ -34194,7 +34192,7 @@ sweep609:
 	CMP R3, R8
 	BLO sweep609
 	MOVD sums+0(FP), R0
-	FMOVQ 2512(R26), F3
+	FMOVQ 2544(R26), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
@@ -34203,7 +34201,7 @@ sweep609:
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	WORD $0x4e030003 // tbl v3.16b, {v0.16b}, v3.16b
 	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
-	FMOVQ 2528(R26), F3
+	FMOVQ 2560(R26), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
@@ -34213,7 +34211,7 @@ sweep609:
 	WORD $0x4e030003 // tbl v3.16b, {v0.16b}, v3.16b
 	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
 	FMOVS F0, 0(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
 	FMOVQ 32(R26), F3
@@ -34222,7 +34220,7 @@ sweep609:
 	WORD $0x4ea31c00 // orr v0.16b, v0.16b, v3.16b
 	WORD $0x4e000020 // tbl v0.16b, {v1.16b}, v0.16b
 	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	FMOVQ 32(R26), F3
@@ -34232,7 +34230,7 @@ sweep609:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 8(R0)
-	FMOVQ 2512(R26), F0
+	FMOVQ 2544(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -34241,7 +34239,7 @@ sweep609:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000040 // tbl v0.16b, {v2.16b}, v0.16b
 	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34271,8 +34269,8 @@ TEXT ·scaleNEON(SB), NOSPLIT, $0-32
 sweep610:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
-	FMOVQ 2432(R26), F1
-	FMOVQ 2448(R26), F2
+	FMOVQ 2464(R26), F1
+	FMOVQ 2480(R26), F2
 	WORD $0x4e221c02 // and v2.16b, v0.16b, v2.16b
 	WORD $0x6ea1e441 // fcmgt v1.4s, v2.4s, v1.4s
 	FMOVQ 384(R26), F2
@@ -34349,8 +34347,8 @@ TEXT ·magnitudeNEON(SB), NOSPLIT, $0-32
 sweep612:
 	ADD R3, R0, R19
 	FMOVQ 0(R19), F1
-	FMOVQ 2432(R26), F2
-	FMOVQ 2448(R26), F3
+	FMOVQ 2464(R26), F2
+	FMOVQ 2480(R26), F3
 	WORD $0x4e231c23 // and v3.16b, v1.16b, v3.16b
 	WORD $0x6ea2e462 // fcmgt v2.4s, v3.4s, v2.4s
 	FMOVQ 784(R26), F29
@@ -34363,7 +34361,7 @@ sweep612:
 	LSR R6, R7, R6
 	AND $15, R6, R6
 	ADD R6, R1, R1
-	FMOVQ 2448(R26), F3
+	FMOVQ 2480(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
@@ -34372,7 +34370,7 @@ sweep612:
 	CMP R2, R3
 	BLO sweep612
 	MOVD sum+0(FP), R0
-	FMOVQ 2512(R26), F1
+	FMOVQ 2544(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34381,7 +34379,7 @@ sweep612:
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	FMOVQ 2528(R26), F1
+	FMOVQ 2560(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34493,7 +34491,7 @@ sweep617:
 	VMOVI $0, V3.B16
 	FMOVQ 384(R26), F4
 	VLD1R (R1), [V5.B16]
-	FMOVQ 2352(R26), F6
+	FMOVQ 2384(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
@@ -34509,7 +34507,7 @@ sweep617:
 	VMOVI $0, V3.B16
 	FMOVQ 384(R26), F4
 	VLD1R (R1), [V5.B16]
-	FMOVQ 2384(R26), F6
+	FMOVQ 2416(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
@@ -34582,17 +34580,17 @@ TEXT ·snapNEON(SB), NOSPLIT, $0-24
 sweep619:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F2
-	FMOVQ 2544(R26), F3
+	FMOVQ 2576(R26), F3
 	WORD $0x4e23c442 // fmaxnm v2.4s, v2.4s, v3.4s
 	FMOVQ 384(R26), F3
 	WORD $0x4e231c43 // and v3.16b, v2.16b, v3.16b
 	FMOVQ 672(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	FMOVQ 2448(R26), F4
+	FMOVQ 2480(R26), F4
 	WORD $0x4e241c44 // and v4.16b, v2.16b, v4.16b
 	WORD $0x6ea1e484 // fcmgt v4.4s, v4.4s, v1.4s
 	WORD $0x6ea41c62 // bit v2.16b, v3.16b, v4.16b
-	FMOVQ 2448(R26), F3
+	FMOVQ 2480(R26), F3
 	WORD $0x4e231c43 // and v3.16b, v2.16b, v3.16b
 	WORD $0x6ea3e403 // fcmgt v3.4s, v0.4s, v3.4s
 	VMOVI $0, V4.B16
@@ -34649,7 +34647,7 @@ repeat622:
 	FMOVQ 0(R19), F3
 	FMOVQ 384(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
-	FMOVQ 2448(R26), F5
+	FMOVQ 2480(R26), F5
 	WORD $0x4e251c65 // and v5.16b, v3.16b, v5.16b
 	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
 	FMOVQ 384(R26), F6
@@ -34737,7 +34735,7 @@ repeat623:
 	VMOVI $0, V5.B16
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
 	FMOVQ F4, 0(R22)
-	FMOVQ 2448(R26), F4
+	FMOVQ 2480(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 544(R26), F4
 	WORD $0x4e23cc24 // fmla v4.4s, v1.4s, v3.4s
@@ -34772,7 +34770,7 @@ sweep624:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
-	FMOVQ 2352(R26), F4
+	FMOVQ 2384(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
@@ -34808,7 +34806,7 @@ sweep624:
 	ADD R9, R0, R22
 	FMOVQ 0(R22), F29
 	WORD $0x4e3dcc86 // fmla v6.4s, v4.4s, v29.4s
-	FMOVQ 2272(R26), F4
+	FMOVQ 2304(R26), F4
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	FMOVQ F1, 0(R22)
 	FMOVQ 576(R26), F1
@@ -34927,7 +34925,7 @@ demapped626:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
-	FMOVQ 2384(R26), F4
+	FMOVQ 2416(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
@@ -34963,7 +34961,7 @@ demapped626:
 	ADD R9, R0, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4e3dcc86 // fmla v6.4s, v4.4s, v29.4s
-	FMOVQ 2272(R26), F4
+	FMOVQ 2304(R26), F4
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	FMOVQ F1, 0(R20)
 	FMOVQ 576(R26), F1
@@ -35283,160 +35281,164 @@ DATA constants<>+1280(SB)/8, $0xfff0000000000000
 DATA constants<>+1288(SB)/8, $0xfff0000000000000
 DATA constants<>+1296(SB)/8, $0x7ff0000000000000
 DATA constants<>+1304(SB)/8, $0x7ff0000000000000
-DATA constants<>+1312(SB)/8, $0x000000000000ffff
-DATA constants<>+1320(SB)/8, $0x000000000000ffff
-DATA constants<>+1328(SB)/8, $0x4330000000000000
-DATA constants<>+1336(SB)/8, $0x4330000000000000
-DATA constants<>+1344(SB)/8, $0x000000000000fc01
-DATA constants<>+1352(SB)/8, $0x000000000000fc01
-DATA constants<>+1360(SB)/8, $0x0000000000010000
-DATA constants<>+1368(SB)/8, $0x0000000000010001
-DATA constants<>+1376(SB)/8, $0x0000000000000003
-DATA constants<>+1384(SB)/8, $0x0000000000000002
-DATA constants<>+1392(SB)/8, $0x0000000000010001
-DATA constants<>+1400(SB)/8, $0x0000000000010001
-DATA constants<>+1408(SB)/8, $0x0000000000000007
-DATA constants<>+1416(SB)/8, $0x0000000000000006
-DATA constants<>+1424(SB)/8, $0x0000000000000005
-DATA constants<>+1432(SB)/8, $0x0000000000000004
-DATA constants<>+1440(SB)/8, $0x0000000000010003
-DATA constants<>+1448(SB)/8, $0x0000000000010003
-DATA constants<>+1456(SB)/8, $0x000000000000000f
-DATA constants<>+1464(SB)/8, $0x000000000000000e
-DATA constants<>+1472(SB)/8, $0x000000000000000d
-DATA constants<>+1480(SB)/8, $0x000000000000000c
-DATA constants<>+1488(SB)/8, $0x000000000000000b
-DATA constants<>+1496(SB)/8, $0x000000000000000a
-DATA constants<>+1504(SB)/8, $0x0000000000000009
-DATA constants<>+1512(SB)/8, $0x0000000000000008
-DATA constants<>+1520(SB)/8, $0x0000000000010007
-DATA constants<>+1528(SB)/8, $0x0000000000010007
-DATA constants<>+1536(SB)/8, $0x8000000000000000
-DATA constants<>+1544(SB)/8, $0x8000000000000000
-DATA constants<>+1552(SB)/8, $0xc086180000000000
-DATA constants<>+1560(SB)/8, $0xc086180000000000
-DATA constants<>+1568(SB)/8, $0x4338000000000000
-DATA constants<>+1576(SB)/8, $0x4338000000000000
-DATA constants<>+1584(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1592(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1600(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1608(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1616(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1624(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1632(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1640(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1648(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1656(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1664(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1672(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1680(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1688(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1696(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1704(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1712(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1720(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1728(SB)/8, $0x3f81111111111111
-DATA constants<>+1736(SB)/8, $0x3f81111111111111
-DATA constants<>+1744(SB)/8, $0x3fa5555555555555
-DATA constants<>+1752(SB)/8, $0x3fa5555555555555
-DATA constants<>+1760(SB)/8, $0x3fc5555555555555
-DATA constants<>+1768(SB)/8, $0x3fc5555555555555
-DATA constants<>+1776(SB)/8, $0x3fe0000000000000
-DATA constants<>+1784(SB)/8, $0x3fe0000000000000
-DATA constants<>+1792(SB)/8, $0x3ff0000000000000
-DATA constants<>+1800(SB)/8, $0x3ff0000000000000
-DATA constants<>+1808(SB)/8, $0x0008000000000000
-DATA constants<>+1816(SB)/8, $0x0008000000000000
-DATA constants<>+1824(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1832(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1840(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1848(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1856(SB)/8, $0x3fc1111111111111
-DATA constants<>+1864(SB)/8, $0x3fc1111111111111
-DATA constants<>+1872(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1880(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1888(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1896(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1904(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1912(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1920(SB)/8, $0x3fd2492492492492
-DATA constants<>+1928(SB)/8, $0x3fd2492492492492
-DATA constants<>+1936(SB)/8, $0x3fd999999999999a
-DATA constants<>+1944(SB)/8, $0x3fd999999999999a
-DATA constants<>+1952(SB)/8, $0x3fe5555555555555
-DATA constants<>+1960(SB)/8, $0x3fe5555555555555
-DATA constants<>+1968(SB)/8, $0x4000000000000000
-DATA constants<>+1976(SB)/8, $0x4000000000000000
-DATA constants<>+1984(SB)/8, $0x43300000000003ff
-DATA constants<>+1992(SB)/8, $0x43300000000003ff
-DATA constants<>+2000(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2008(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2016(SB)/8, $0x403e000000000000
-DATA constants<>+2024(SB)/8, $0x403e000000000000
-DATA constants<>+2032(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+2040(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+2048(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+2056(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+2064(SB)/8, $0x3fb8618618618618
-DATA constants<>+2072(SB)/8, $0x3fb8618618618618
-DATA constants<>+2080(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+2088(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+2096(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+2104(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+2112(SB)/8, $0x000001ff000001ff
-DATA constants<>+2120(SB)/8, $0x000001ff000001ff
-DATA constants<>+2128(SB)/8, $0x2b0000002b000000
-DATA constants<>+2136(SB)/8, $0x2b0000002b000000
-DATA constants<>+2144(SB)/8, $0x2b8000002b800000
-DATA constants<>+2152(SB)/8, $0x2b8000002b800000
-DATA constants<>+2160(SB)/8, $0x3000000030000000
-DATA constants<>+2168(SB)/8, $0x3000000030000000
-DATA constants<>+2176(SB)/8, $0xbfc90fd9bfc90fd9
-DATA constants<>+2184(SB)/8, $0xbfc90fd9bfc90fd9
-DATA constants<>+2192(SB)/8, $0x34c90fdb34c90fdb
-DATA constants<>+2200(SB)/8, $0x34c90fdb34c90fdb
-DATA constants<>+2208(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2216(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2224(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2232(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2240(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2248(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2256(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2264(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2272(SB)/8, $0xbf000000bf000000
-DATA constants<>+2280(SB)/8, $0xbf000000bf000000
-DATA constants<>+2288(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2296(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2304(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2312(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2320(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+2328(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+2336(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2344(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2352(SB)/8, $0x0000001e0000001f
-DATA constants<>+2360(SB)/8, $0x0000001c0000001d
-DATA constants<>+2368(SB)/8, $0x0000000500000004
-DATA constants<>+2376(SB)/8, $0x0000000700000006
-DATA constants<>+2384(SB)/8, $0x0000001a0000001b
-DATA constants<>+2392(SB)/8, $0x0000001800000019
-DATA constants<>+2400(SB)/8, $0x0000000900000008
-DATA constants<>+2408(SB)/8, $0x0000000b0000000a
-DATA constants<>+2416(SB)/8, $0x0000000d0000000c
-DATA constants<>+2424(SB)/8, $0x0000000f0000000e
-DATA constants<>+2432(SB)/8, $0x58635fa958635fa9
-DATA constants<>+2440(SB)/8, $0x58635fa958635fa9
-DATA constants<>+2448(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2456(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2464(SB)/8, $0x0080000000800000
-DATA constants<>+2472(SB)/8, $0x0080000000800000
-DATA constants<>+2480(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA constants<>+2488(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA constants<>+2496(SB)/8, $0x3e638e393e638e39
-DATA constants<>+2504(SB)/8, $0x3e638e393e638e39
-DATA constants<>+2512(SB)/8, $0x0000000300000002
-DATA constants<>+2520(SB)/8, $0x0000000100000000
-DATA constants<>+2528(SB)/8, $0x0000000000000001
-DATA constants<>+2536(SB)/8, $0x0000000200000003
-DATA constants<>+2544(SB)/8, $0xff7fffffff7fffff
-DATA constants<>+2552(SB)/8, $0xff7fffffff7fffff
-GLOBL constants<>(SB), RODATA|NOPTR, $2560
+DATA constants<>+1312(SB)/8, $0x000000000000000f
+DATA constants<>+1320(SB)/8, $0x000000000000000f
+DATA constants<>+1328(SB)/8, $0x0000000000000000
+DATA constants<>+1336(SB)/8, $0x0000000000000003
+DATA constants<>+1344(SB)/8, $0x4330000000000000
+DATA constants<>+1352(SB)/8, $0x4330000000000000
+DATA constants<>+1360(SB)/8, $0x000000000001fc01
+DATA constants<>+1368(SB)/8, $0x000000000001fc01
+DATA constants<>+1376(SB)/8, $0x0000000000010000
+DATA constants<>+1384(SB)/8, $0x0000000000010001
+DATA constants<>+1392(SB)/8, $0x0000000000000003
+DATA constants<>+1400(SB)/8, $0x0000000000000002
+DATA constants<>+1408(SB)/8, $0x0000000000010001
+DATA constants<>+1416(SB)/8, $0x0000000000010001
+DATA constants<>+1424(SB)/8, $0x0000000000000007
+DATA constants<>+1432(SB)/8, $0x0000000000000006
+DATA constants<>+1440(SB)/8, $0x0000000000000005
+DATA constants<>+1448(SB)/8, $0x0000000000000004
+DATA constants<>+1456(SB)/8, $0x0000000000010003
+DATA constants<>+1464(SB)/8, $0x0000000000010003
+DATA constants<>+1472(SB)/8, $0x000000000000000f
+DATA constants<>+1480(SB)/8, $0x000000000000000e
+DATA constants<>+1488(SB)/8, $0x000000000000000d
+DATA constants<>+1496(SB)/8, $0x000000000000000c
+DATA constants<>+1504(SB)/8, $0x000000000000000b
+DATA constants<>+1512(SB)/8, $0x000000000000000a
+DATA constants<>+1520(SB)/8, $0x0000000000000009
+DATA constants<>+1528(SB)/8, $0x0000000000000008
+DATA constants<>+1536(SB)/8, $0x0000000000010007
+DATA constants<>+1544(SB)/8, $0x0000000000010007
+DATA constants<>+1552(SB)/8, $0x8000000000000000
+DATA constants<>+1560(SB)/8, $0x8000000000000000
+DATA constants<>+1568(SB)/8, $0xc086180000000000
+DATA constants<>+1576(SB)/8, $0xc086180000000000
+DATA constants<>+1584(SB)/8, $0x4338000000000000
+DATA constants<>+1592(SB)/8, $0x4338000000000000
+DATA constants<>+1600(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1608(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1616(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1624(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1632(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1640(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1648(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1656(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1664(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1672(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1680(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1688(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1696(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1704(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1712(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1720(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1728(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1736(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1744(SB)/8, $0x3f81111111111111
+DATA constants<>+1752(SB)/8, $0x3f81111111111111
+DATA constants<>+1760(SB)/8, $0x3fa5555555555555
+DATA constants<>+1768(SB)/8, $0x3fa5555555555555
+DATA constants<>+1776(SB)/8, $0x3fc5555555555555
+DATA constants<>+1784(SB)/8, $0x3fc5555555555555
+DATA constants<>+1792(SB)/8, $0x3fe0000000000000
+DATA constants<>+1800(SB)/8, $0x3fe0000000000000
+DATA constants<>+1808(SB)/8, $0x3ff0000000000000
+DATA constants<>+1816(SB)/8, $0x3ff0000000000000
+DATA constants<>+1824(SB)/8, $0x0008000000000000
+DATA constants<>+1832(SB)/8, $0x0008000000000000
+DATA constants<>+1840(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1848(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1856(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1864(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1872(SB)/8, $0x3fc1111111111111
+DATA constants<>+1880(SB)/8, $0x3fc1111111111111
+DATA constants<>+1888(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1896(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1904(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1912(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1920(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1928(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1936(SB)/8, $0x3fd2492492492492
+DATA constants<>+1944(SB)/8, $0x3fd2492492492492
+DATA constants<>+1952(SB)/8, $0x3fd999999999999a
+DATA constants<>+1960(SB)/8, $0x3fd999999999999a
+DATA constants<>+1968(SB)/8, $0x3fe5555555555555
+DATA constants<>+1976(SB)/8, $0x3fe5555555555555
+DATA constants<>+1984(SB)/8, $0x4000000000000000
+DATA constants<>+1992(SB)/8, $0x4000000000000000
+DATA constants<>+2000(SB)/8, $0x43300000000003ff
+DATA constants<>+2008(SB)/8, $0x43300000000003ff
+DATA constants<>+2016(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2024(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2032(SB)/8, $0x000000000000ffff
+DATA constants<>+2040(SB)/8, $0x000000000000ffff
+DATA constants<>+2048(SB)/8, $0x403e000000000000
+DATA constants<>+2056(SB)/8, $0x403e000000000000
+DATA constants<>+2064(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+2072(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+2080(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+2088(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+2096(SB)/8, $0x3fb8618618618618
+DATA constants<>+2104(SB)/8, $0x3fb8618618618618
+DATA constants<>+2112(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+2120(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+2128(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+2136(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+2144(SB)/8, $0x000001ff000001ff
+DATA constants<>+2152(SB)/8, $0x000001ff000001ff
+DATA constants<>+2160(SB)/8, $0x2b0000002b000000
+DATA constants<>+2168(SB)/8, $0x2b0000002b000000
+DATA constants<>+2176(SB)/8, $0x2b8000002b800000
+DATA constants<>+2184(SB)/8, $0x2b8000002b800000
+DATA constants<>+2192(SB)/8, $0x3000000030000000
+DATA constants<>+2200(SB)/8, $0x3000000030000000
+DATA constants<>+2208(SB)/8, $0xbfc90fd9bfc90fd9
+DATA constants<>+2216(SB)/8, $0xbfc90fd9bfc90fd9
+DATA constants<>+2224(SB)/8, $0x34c90fdb34c90fdb
+DATA constants<>+2232(SB)/8, $0x34c90fdb34c90fdb
+DATA constants<>+2240(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2248(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2256(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2264(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2272(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2280(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2288(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2296(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2304(SB)/8, $0xbf000000bf000000
+DATA constants<>+2312(SB)/8, $0xbf000000bf000000
+DATA constants<>+2320(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2328(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2336(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2344(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2352(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+2360(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+2368(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2376(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2384(SB)/8, $0x0000001e0000001f
+DATA constants<>+2392(SB)/8, $0x0000001c0000001d
+DATA constants<>+2400(SB)/8, $0x0000000500000004
+DATA constants<>+2408(SB)/8, $0x0000000700000006
+DATA constants<>+2416(SB)/8, $0x0000001a0000001b
+DATA constants<>+2424(SB)/8, $0x0000001800000019
+DATA constants<>+2432(SB)/8, $0x0000000900000008
+DATA constants<>+2440(SB)/8, $0x0000000b0000000a
+DATA constants<>+2448(SB)/8, $0x0000000d0000000c
+DATA constants<>+2456(SB)/8, $0x0000000f0000000e
+DATA constants<>+2464(SB)/8, $0x58635fa958635fa9
+DATA constants<>+2472(SB)/8, $0x58635fa958635fa9
+DATA constants<>+2480(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+2488(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+2496(SB)/8, $0x0080000000800000
+DATA constants<>+2504(SB)/8, $0x0080000000800000
+DATA constants<>+2512(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA constants<>+2520(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA constants<>+2528(SB)/8, $0x3e638e393e638e39
+DATA constants<>+2536(SB)/8, $0x3e638e393e638e39
+DATA constants<>+2544(SB)/8, $0x0000000300000002
+DATA constants<>+2552(SB)/8, $0x0000000100000000
+DATA constants<>+2560(SB)/8, $0x0000000000000001
+DATA constants<>+2568(SB)/8, $0x0000000200000003
+DATA constants<>+2576(SB)/8, $0xff7fffffff7fffff
+DATA constants<>+2584(SB)/8, $0xff7fffffff7fffff
+GLOBL constants<>(SB), RODATA|NOPTR, $2592

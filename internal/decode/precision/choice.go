@@ -49,13 +49,11 @@ func nextTier[F Float](d *Decoder, failed kernel.Arithmetic, frame []F) kernel.A
 	if !isNarrow || d.isa == kernel.Portable {
 		return kernel.Log
 	}
-	// Sizes compare as integers, and NaN is then the greatest.
-	least, most := uint32(math.MaxUint32), uint32(0)
-	for _, x := range narrow {
-		size := math.Float32bits(x) << 1
-		least, most = min(least, size), max(most, size)
+	// For most frames a glance is enough. If it misleads, the float64 tier refuses the frame's input.
+	if weakest, strongest := sizeRange(narrow[:min(len(narrow), 4)]); failed < kernel.Double && weakest < strongDouble && strongest < pastDouble/2 {
+		return kernel.Double
 	}
-	weakest, strongest := math.Float32frombits(least>>1), math.Float32frombits(most>>1)
+	weakest, strongest := sizeRange(narrow)
 	rough := float64(d.sums) <= maxRoughSums && strongest < certain // stand-ins need exact sums
 	switch {
 	case failed < kernel.Double && strongest < pastDouble && (weakest < strongDouble || !rough):
@@ -64,4 +62,14 @@ func nextTier[F Float](d *Decoder, failed kernel.Arithmetic, frame []F) kernel.A
 		return kernel.Rough
 	}
 	return kernel.Log
+}
+
+// sizeRange returns the least and the greatest magnitude. They compare as integers, so NaN is the greatest.
+func sizeRange(llr []float32) (weakest, strongest float32) {
+	least, most := uint32(math.MaxUint32), uint32(0)
+	for _, x := range llr {
+		size := math.Float32bits(x) << 1
+		least, most = min(least, size), max(most, size)
+	}
+	return math.Float32frombits(least >> 1), math.Float32frombits(most >> 1)
 }

@@ -14,7 +14,7 @@ type sweep struct {
 	*compiler
 	byLevel               []uint32 // the derivatives of the current array of each size
 	none                  uint32   // a pair row of zero weights
-	rotations, links      uint32   // the table that [op.Link] reads, and the one it writes
+	links                 uint32   // the table that [op.Link] writes
 	sums, places, scratch uint32   // for [op.BitBackScatter]: its sums, and the row of each path's place among them
 }
 
@@ -29,19 +29,11 @@ func (k *compiler) adjoint(root *node) uint32 {
 	if k.HasScatter() {
 		s.layOutSums()
 	} else {
-		s.layOutLinks()
+		s.links = s.Alloc(s.rowBytes() * s.groups * uint32(s.pathBits+1))
 	}
 
 	s.back(root)
 	return s.derivatives(root).at
-}
-
-func (s *sweep) layOutLinks() {
-	s.rotations = s.Constant(2*s.span, func(vector, lane uint32) uint64 {
-		other := uint64(lane ^ vector/2)
-		return []uint64{other, 1 << other}[vector%2]
-	})
-	s.links = s.Alloc(s.rowBytes() * s.groups * uint32(s.pathBits+1))
 }
 
 func (s *sweep) layOutSums() {
@@ -127,7 +119,8 @@ func (s *sweep) bitBack(nd *node, a, b, byA uint32, back array, count uint32) {
 			jumps = min(jumps, uint16(count))
 		}
 		o.Code, o.D, o.F, o.Fan, o.Mask, o.Shift = op.BitBack, words[0], s.links, s.groups, -(s.groups * s.v), jumps
-		s.Emit(op.Op{Code: op.Link, Dst: s.links, D: o.D, F: s.rotations, G: s.identity, Count: s.span, Size: o.Size, Fan: o.Fan, Mask: o.Mask, Shift: jumps})
+		numberBits := uint32(bits.Len32(max(s.groups*s.Lanes()-1, 1)))
+		s.Emit(op.Op{Code: op.Link, Dst: s.links, D: o.D, G: s.identity, Count: numberBits, Size: o.Size, Fan: o.Fan, Mask: o.Mask, Shift: jumps})
 	}
 	for _, o.E = range words {
 		s.Emit(o)

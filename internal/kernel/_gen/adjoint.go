@@ -156,12 +156,30 @@ func (l lanes) ancestorMask() vec { return l.integer(1<<op.AncestorBits - 1) }
 // nowhere.
 
 // highest returns a link to the highest lane of a set, which it reads from the
-// exponent of the set as a number.
+// exponent of the set as a number. A set has the layout of maskBits.
 func (l lanes) highest(set vec) vec {
 	unit := l.float(math.Ldexp(1, l.mantissaBits()))
 	exponent := l.shiftRight(l.sub(l.or(set, unit), unit), l.mantissaBits())
-	link := l.addInt(exponent, l.integer(1<<op.AncestorBits-bySize[uint64](l, 127, 1023)))
+	link := l.addInt(exponent, l.integer(uint64(l.maskBitsOfLane())<<op.AncestorBits-bySize[uint64](l, 127, 1023)))
+	if l.maskBitsOfLane() == 2 {
+		link = l.shiftRight(link, 1)
+	}
 	return l.blend(l.equal(set, l.integer(0)), link, set)
+}
+
+func (l lanes) lanesBelow(lane int) int { return 1<<(lane*l.maskBitsOfLane()) - 1 }
+
+// lanesNaming returns, for each lane of self, the set of the lanes of ancestors that have its
+// number. It compares the Count bits of the numbers in turn, for all pairs of lanes at once.
+func (m machine) lanesNaming(ancestors, self vec) vec {
+	all, differing, bit := m.integer(uint64(m.lanesBelow(m.count()))), m.integer(0), m.integer(1)
+	repeat(m.field("Count"), func() {
+		set := m.spread(m.maskBits(m.has(bit, ancestors)))
+		m.applyWhere(bySize(m.lanes, VXORPS, VXORPD), m.has(bit, self), set, all)
+		VORPS(set, differing, differing)
+		m.nextBit(bit)
+	})
+	return m.xor(differing, all)
 }
 
 func (m machine) link() {
@@ -173,14 +191,10 @@ func (m machine) link() {
 	sweep(m.field("Size"), m.bytes, func(i gp) {
 		j, self := source(i, nil, m.field("Mask")), m.load(row(selves, i))
 		repeat(m.field("Fan"), func() {
-			ancestors, children, table := m.and(m.ancestorMask(), row(words, j)), m.integer(0), m.pointer("F")
-			repeat(m.field("Count"), func() {
-				mine := m.equal(m.permute(m.permutation(m.load(at(table))), ancestors), self)
-				m.applyWhere(bySize(m.lanes, VORPS, VORPD), mine, children, m.next(at(table), 1))
-				ADDQ(U32(2*m.bytes), table)
-			})
+			ancestors := m.load(row(words, j))
+			children := m.lanesNaming(ancestors, self)
 			siblings := m.permute(m.permutation(ancestors), children)
-			next := m.highest(m.and(siblings, m.table(func(lane int) int { return 1<<lane - 1 })))
+			next := m.highest(m.and(siblings, m.table(m.lanesBelow)))
 			repeat(m.field("Shift"), func() {
 				emit(next)
 				further := m.permute(m.permutation(next), next)

@@ -280,7 +280,15 @@ func (l lanes) applyEither(i instruction, m mask, otherwise, ifSet, x vec) {
 	}
 }
 
-// maskBits returns m as an integer with a bit for each 32-bit lane.
+// maskBitsOfLane returns how many bits a lane has in the result of maskBits.
+func (l lanes) maskBitsOfLane() int {
+	if l.avx512() {
+		return 1
+	}
+	return l.size / 4
+}
+
+// maskBits returns m as an integer, with lane 0 in the lowest bits.
 func (l lanes) maskBits(m mask) reg.GPVirtual {
 	r := GP64()
 	switch {

@@ -151,8 +151,7 @@ const (
 	// The descendants lie in Fan vectors of the words D, starting at i&Mask. For each of
 	// those, Link writes Shift+1 vectors of lane numbers: where the chain is 1, 2, 4, …
 	// steps further on, and last where each path's chain starts. Row G numbers the source
-	// paths. Table F has Count pairs of vectors, one for each lane of a frame: that lane's
-	// number, and a mask with its bit set.
+	// paths, and those numbers have Count bits.
 	Link
 	// BitBack reverses Bit for Count pair rows, given the words E and the
 	// derivatives by its output in C, Stride apart. It puts those by A at Dst,
