@@ -183,6 +183,16 @@ func BenchmarkLargeLLRs(b *testing.B) {
 	}
 }
 
+// BenchmarkCleanChannel has LLRs as large as those above, but with no wrong signs among them.
+func BenchmarkCleanChannel(b *testing.B) {
+	for _, decoder := range []string{"so-scl:4", "bcjr"} {
+		eachISA(b, decoder+"/19dB", func(b *testing.B) {
+			ns := best(b, setting{code: "rm:32,26", decoder: decoder, ebn0: 19}, setting{code: "rm:32,26", decoder: decoder})
+			b.ReportMetric(ns[0]/ns[1], "x-ordinary")
+		})
+	}
+}
+
 // BenchmarkComponents is each decoder on the components of optical links. With the time of AFF3CT's
 // Chase decoder on ebch:256,239 in AFF3CT_CHASE_NS, it gives the speed-up over that.
 func BenchmarkComponents(b *testing.B) {

@@ -106,13 +106,25 @@ func (g *graph) link(from, to *side, next []uint32, each func(func(block int))) 
 			ends[position/size]++
 		}
 	})
+	// Each run is put in the order in which its reader needs it. The reader then has only one
+	// cache line of each run in use at a time.
 	each(func(reader int) {
-		arrived := uint16(0)
-		for writer, run := range to.runs[reader*count:][:count] {
+		type source struct {
+			writer uint32
+			i      uint16
+		}
+		runs, place := to.runs[reader*count:][:count], of(g.blocks, to.place, reader)
+		sources, starts, taken := make([]source, len(place)), make([]uint32, count+1), make([]uint32, count)
+		for writer, run := range runs {
+			starts[writer+1] = starts[writer] + run.to - run.from
 			for _, i := range from.order[run.from:run.to] {
-				to.place[next[writer*g.size+int(i)]] = arrived
-				arrived++
+				sources[int(next[writer*g.size+int(i)])-reader*g.size] = source{uint32(writer), i}
 			}
+		}
+		for position, s := range sources {
+			k := taken[s.writer]
+			from.order[runs[s.writer].from+k], place[position] = s.i, uint16(starts[s.writer]+k)
+			taken[s.writer]++
 		}
 	})
 }

@@ -31121,7 +31121,7 @@ sweep642:
 	RET
 
 // func gather16AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
-// Requires: AVX, AVX2
+// Requires: AVX, MMX+
 TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ base+8(FP), CX
@@ -31132,25 +31132,40 @@ TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	XORL DI, DI
 
 sweep643:
-	VBROADCASTSS constants<>+128(SB), Y1
-	VPMOVZXWD    (BX), Y0
-	VPCMPEQD     Y0, Y0, Y2
-	VGATHERDPS   Y2, (DX)(Y0*4), Y1
-	TESTQ        CX, CX
-	JZ           alone644
-	VADDPS       (CX)(DI*1), Y1, Y1
+	MOVWLZX     (BX), R8
+	VMOVSS      (DX)(R8*4), X0
+	MOVWLZX     2(BX), R8
+	VINSERTPS   $0x10, (DX)(R8*4), X0, X0
+	MOVWLZX     4(BX), R8
+	VINSERTPS   $0x20, (DX)(R8*4), X0, X0
+	MOVWLZX     6(BX), R8
+	VINSERTPS   $0x30, (DX)(R8*4), X0, X0
+	MOVWLZX     8(BX), R8
+	VMOVSS      (DX)(R8*4), X1
+	MOVWLZX     10(BX), R8
+	VINSERTPS   $0x10, (DX)(R8*4), X1, X1
+	MOVWLZX     12(BX), R8
+	VINSERTPS   $0x20, (DX)(R8*4), X1, X1
+	MOVWLZX     14(BX), R8
+	VINSERTPS   $0x30, (DX)(R8*4), X1, X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	TESTQ       CX, CX
+	JZ          alone644
+	VADDPS      (CX)(DI*1), Y0, Y0
+	PREFETCHT0  2048(CX)(DI*1)
 
 alone644:
-	VMOVUPS Y1, (AX)(DI*1)
-	ADDQ    $0x00000010, BX
-	ADDQ    $0x00000020, DI
-	CMPQ    DI, SI
-	JB      sweep643
+	VMOVUPS    Y0, (AX)(DI*1)
+	PREFETCHT0 2048(BX)
+	ADDQ       $0x00000010, BX
+	ADDQ       $0x00000020, DI
+	CMPQ       DI, SI
+	JB         sweep643
 	VZEROUPPER
 	RET
 
 // func gather32AVX2(dst *float32, base *float32, src *float32, index *byte, n int)
-// Requires: AVX, AVX2
+// Requires: AVX, MMX+
 TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ base+8(FP), CX
@@ -31161,20 +31176,35 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	XORL DI, DI
 
 sweep645:
-	VBROADCASTSS constants<>+128(SB), Y1
-	VMOVUPS      (BX), Y0
-	VPCMPEQD     Y0, Y0, Y2
-	VGATHERDPS   Y2, (DX)(Y0*4), Y1
-	TESTQ        CX, CX
-	JZ           alone646
-	VADDPS       (CX)(DI*1), Y1, Y1
+	MOVL        (BX), R8
+	VMOVSS      (DX)(R8*4), X0
+	MOVL        4(BX), R8
+	VINSERTPS   $0x10, (DX)(R8*4), X0, X0
+	MOVL        8(BX), R8
+	VINSERTPS   $0x20, (DX)(R8*4), X0, X0
+	MOVL        12(BX), R8
+	VINSERTPS   $0x30, (DX)(R8*4), X0, X0
+	MOVL        16(BX), R8
+	VMOVSS      (DX)(R8*4), X1
+	MOVL        20(BX), R8
+	VINSERTPS   $0x10, (DX)(R8*4), X1, X1
+	MOVL        24(BX), R8
+	VINSERTPS   $0x20, (DX)(R8*4), X1, X1
+	MOVL        28(BX), R8
+	VINSERTPS   $0x30, (DX)(R8*4), X1, X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	TESTQ       CX, CX
+	JZ          alone646
+	VADDPS      (CX)(DI*1), Y0, Y0
+	PREFETCHT0  2048(CX)(DI*1)
 
 alone646:
-	VMOVUPS Y1, (AX)(DI*1)
-	ADDQ    $0x00000020, BX
-	ADDQ    $0x00000020, DI
-	CMPQ    DI, SI
-	JB      sweep645
+	VMOVUPS    Y0, (AX)(DI*1)
+	PREFETCHT0 2048(BX)
+	ADDQ       $0x00000020, BX
+	ADDQ       $0x00000020, DI
+	CMPQ       DI, SI
+	JB         sweep645
 	VZEROUPPER
 	RET
 

@@ -33533,7 +33533,7 @@ sweep700:
 	RET
 
 // func gather16AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ base+8(FP), CX
@@ -33544,25 +33544,58 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	XORL DI, DI
 
 sweep701:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VPMOVZXWD    (BX), Z0
-	VPCMPEQD     Z0, Z0, K1
-	VGATHERDPS   (DX)(Z0*4), K1, Z1
+	MOVWLZX      (BX), R8
+	VMOVSS       (DX)(R8*4), X0
+	MOVWLZX      2(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X0, X0
+	MOVWLZX      4(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X0, X0
+	MOVWLZX      6(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X0, X0
+	MOVWLZX      8(BX), R8
+	VMOVSS       (DX)(R8*4), X1
+	MOVWLZX      10(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X1, X1
+	MOVWLZX      12(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X1, X1
+	MOVWLZX      14(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X1, X1
+	MOVWLZX      16(BX), R8
+	VMOVSS       (DX)(R8*4), X2
+	MOVWLZX      18(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X2, X2
+	MOVWLZX      20(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X2, X2
+	MOVWLZX      22(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X2, X2
+	MOVWLZX      24(BX), R8
+	VMOVSS       (DX)(R8*4), X3
+	MOVWLZX      26(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X3, X3
+	MOVWLZX      28(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X3, X3
+	MOVWLZX      30(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X3, X3
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VINSERTF128  $0x01, X3, Y2, Y2
+	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
 	JZ           alone702
-	VADDPS       (CX)(DI*1), Z1, Z1
+	VADDPS       (CX)(DI*1), Z0, Z0
+	PREFETCHT0   2048(CX)(DI*1)
 
 alone702:
-	VMOVUPS Z1, (AX)(DI*1)
-	ADDQ    $0x00000020, BX
-	ADDQ    $0x00000040, DI
-	CMPQ    DI, SI
-	JB      sweep701
+	VMOVUPS    Z0, (AX)(DI*1)
+	PREFETCHT0 2048(BX)
+	ADDQ       $0x00000020, BX
+	ADDQ       $0x00000040, DI
+	CMPQ       DI, SI
+	JB         sweep701
 	VZEROUPPER
 	RET
 
 // func gather32AVX512(dst *float32, base *float32, src *float32, index *byte, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ base+8(FP), CX
@@ -33573,20 +33606,53 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	XORL DI, DI
 
 sweep703:
-	VBROADCASTSS constants<>+256(SB), Z1
-	VMOVUPS      (BX), Z0
-	VPCMPEQD     Z0, Z0, K1
-	VGATHERDPS   (DX)(Z0*4), K1, Z1
+	MOVL         (BX), R8
+	VMOVSS       (DX)(R8*4), X0
+	MOVL         4(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X0, X0
+	MOVL         8(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X0, X0
+	MOVL         12(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X0, X0
+	MOVL         16(BX), R8
+	VMOVSS       (DX)(R8*4), X1
+	MOVL         20(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X1, X1
+	MOVL         24(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X1, X1
+	MOVL         28(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X1, X1
+	MOVL         32(BX), R8
+	VMOVSS       (DX)(R8*4), X2
+	MOVL         36(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X2, X2
+	MOVL         40(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X2, X2
+	MOVL         44(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X2, X2
+	MOVL         48(BX), R8
+	VMOVSS       (DX)(R8*4), X3
+	MOVL         52(BX), R8
+	VINSERTPS    $0x10, (DX)(R8*4), X3, X3
+	MOVL         56(BX), R8
+	VINSERTPS    $0x20, (DX)(R8*4), X3, X3
+	MOVL         60(BX), R8
+	VINSERTPS    $0x30, (DX)(R8*4), X3, X3
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VINSERTF128  $0x01, X3, Y2, Y2
+	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
 	JZ           alone704
-	VADDPS       (CX)(DI*1), Z1, Z1
+	VADDPS       (CX)(DI*1), Z0, Z0
+	PREFETCHT0   2048(CX)(DI*1)
 
 alone704:
-	VMOVUPS Z1, (AX)(DI*1)
-	ADDQ    $0x00000040, BX
-	ADDQ    $0x00000040, DI
-	CMPQ    DI, SI
-	JB      sweep703
+	VMOVUPS    Z0, (AX)(DI*1)
+	PREFETCHT0 2048(BX)
+	ADDQ       $0x00000040, BX
+	ADDQ       $0x00000040, DI
+	CMPQ       DI, SI
+	JB         sweep703
 	VZEROUPPER
 	RET
 

@@ -203,23 +203,41 @@ func (l lanes) magnitude(name string) {
 }
 
 // gathered returns the values of src at a vector's worth of indices.
+// gathered loads one lane at a time. NEON has no other way, and x86's gather instruction is no quicker.
 func (l lanes) gathered(src, index gp, indexBytes int) vec {
-	where, x, all := l.vec(), l.integer(0), l.mask()
-	if l.neon() { // which loads one lane at a time
-		for lane := range l.count() {
-			j := GP64()
-			map[int]func(Op, Op){2: MOVWLZX, 4: MOVL}[indexBytes](at(index).Offset(lane*indexBytes), j.As32())
-			VPINSRD(U8(lane), Mem{Base: src, Index: j, Scale: 4}, x, x)
+	pieces := make([]vec, l.count()/4)
+	for lane := range l.count() {
+		j := GP64()
+		map[int]func(Op, Op){2: MOVWLZX, 4: MOVL}[indexBytes](at(index).Offset(lane*indexBytes), j.As32())
+		from, piece := Mem{Base: src, Index: j, Scale: 4}, &pieces[lane/4]
+		switch {
+		case l.neon():
+			if lane == 0 {
+				*piece = l.integer(0)
+			}
+			VPINSRD(U8(lane), from, *piece, *piece)
+		case lane%4 == 0:
+			*piece = l.vec()
+			VMOVSS(from, (*piece).AsX())
+		default:
+			VINSERTPS(U8(lane%4<<4), from, (*piece).AsX(), (*piece).AsX())
 		}
-		return x
 	}
-	map[int]instruction{2: VPMOVZXWD, 4: VMOVUPS}[indexBytes](at(index), where)
-	if VPCMPEQD(where, where, all); l.avx512() {
-		VGATHERDPS(Mem{Base: src, Index: where, Scale: 4}, all, x)
-	} else {
-		VGATHERDPS(all, Mem{Base: src, Index: where, Scale: 4}, x)
+	for k := 1; k < len(pieces); k += 2 {
+		VINSERTF128(U8(1), pieces[k].AsX(), pieces[k-1].AsY(), pieces[k-1].AsY())
 	}
-	return x
+	if l.avx512() {
+		VINSERTF32X8(U8(1), pieces[2].AsY(), pieces[0], pieces[0])
+	}
+	return pieces[0]
+}
+
+// readAhead asks for the memory that a stream will reach in a while. The processor's own
+// prefetching falls behind in a loop that has many other loads.
+func (l lanes) readAhead(from Mem) {
+	if !l.neon() {
+		PREFETCHT0(from.Offset(2048))
+	}
 }
 
 func (l lanes) gather(name string, indexBytes int) {
@@ -230,8 +248,10 @@ func (l lanes) gather(name string, indexBytes int) {
 		TESTQ(base, base)
 		JZ(LabelRef(alone))
 		l.addTo(x, row(base, i))
+		l.readAhead(row(base, i))
 		Label(alone)
 		l.store(row(dst, i), x)
+		l.readAhead(at(index))
 		ADDQ(U32(indexBytes*l.count()), index)
 	})
 	l.leave()
