@@ -196,7 +196,7 @@ func stepCost(b *testing.B, c *code.Code, decoder string, ebn0 float64, s mcde.S
 // BenchmarkOFEC gives one worker's code bits a second with three iterations, its counted decodings as a
 // share of the decoder's own benchmark, and the gain from a second worker.
 func BenchmarkOFEC(b *testing.B) {
-	const stretches = 2
+	const stretches = 8
 	bits := stretches * float64(turbo.StreamSettings{}.StretchBits(turbo.OFEC()))
 	run := func(workers int) float64 {
 		return seconds(func() {

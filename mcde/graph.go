@@ -134,7 +134,11 @@ func (g *graph) side(h int) *side { return &g.sides[h%len(g.sides)] }
 // receive sets dst to base, if any, plus what the side before h's handed to a block.
 func (g *graph) receive(w *worker, h, block int, dst, base, handed []float32) {
 	at, s := 0, g.side(h)
-	for _, run := range s.runs[block*g.count():][:g.count()] {
+	runs := s.runs[block*g.count():][:g.count()]
+	for k, run := range runs {
+		if k+2 < len(runs) { // the runs lie far apart, so the processor cannot foresee them
+			kernel.Prefetch(handed[runs[k+2].from:runs[k+2].to])
+		}
 		at += copy(w.spare[at:], handed[run.from:run.to])
 	}
 	kernel.Gather(dst, base, w.spare, of(g.blocks, s.place, block))

@@ -159,6 +159,11 @@ func snapAVX2(llr *float32, n int, small float32, large float32)
 //go:noescape
 func sumAVX2(dst *float32, a *float32, b *float32, n int)
 
+// prefetchAVX2 is Prefetch in assembly.
+//
+//go:noescape
+func prefetchAVX2(values *float32, n int)
+
 // parityChecksAVX2 is parityLoop in assembly.
 //
 //go:noescape

@@ -31330,6 +31330,21 @@ sweep650:
 	VZEROUPPER
 	RET
 
+// func prefetchAVX2(values *float32, n int)
+// Requires: MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
+	MOVQ values+0(FP), AX
+	MOVQ n+8(FP), CX
+	SHLQ $0x02, CX
+	XORL DX, DX
+
+sweep651:
+	PREFETCHT0 (AX)(DX*1)
+	ADDQ       $0x00000040, DX
+	CMPQ       DX, CX
+	JB         sweep651
+	RET
+
 // func parityChecksAVX2(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·parityChecksAVX2(SB), NOSPLIT, $8-44
@@ -31346,13 +31361,13 @@ TEXT ·parityChecksAVX2(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep651:
+sweep652:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	MOVQ         rows+24(FP), R8
 
-repeat652:
+repeat653:
 	VMOVUPS      (CX)(DI*1), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VANDPS       Y4, Y3, Y4
@@ -31399,12 +31414,12 @@ repeat652:
 	VMOVUPS      Y1, Y1
 	ADDQ         DX, DI
 	DECQ         R8
-	JNZ          repeat652
+	JNZ          repeat653
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      Y1, Y1
 	MOVQ         rows+24(FP), R8
 
-repeat653:
+repeat654:
 	SUBQ         DX, DI
 	VMOVUPS      (CX)(DI*1), Y3
 	VMOVUPS      (AX)(DI*1), Y4
@@ -31451,10 +31466,10 @@ repeat653:
 	VDIVPS       Y4, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R8
-	JNZ          repeat653
+	JNZ          repeat654
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JB           sweep651
+	JB           sweep652
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -31483,7 +31498,7 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep654:
+sweep655:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB (DI), Y3
@@ -31525,7 +31540,7 @@ sweep654:
 	VBROADCASTSS constants<>+128(SB), Y7
 	MOVQ         SI, R10
 
-repeat655:
+repeat656:
 	VPADDD       Y7, Y7, Y8
 	VPSUBD       Y0, Y8, Y8
 	VCVTDQ2PS    Y8, Y8
@@ -31546,19 +31561,19 @@ repeat655:
 	VBROADCASTSS constants<>+64(SB), Y8
 	VPADDD       Y8, Y7, Y7
 	DECQ         R10
-	JNZ          repeat655
+	JNZ          repeat656
 	VBROADCASTSS constants<>+616(SB), Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped656
+	JE           demapped657
 	VBROADCASTSS constants<>+128(SB), Y7
 	VMOVUPS      Y7, Y7
 	VMOVUPS      Y7, Y8
 	VBROADCASTSS constants<>+128(SB), Y9
 	MOVQ         SI, R10
 
-repeat657:
+repeat658:
 	VPADDD       Y9, Y9, Y10
 	VPSUBD       Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -31605,9 +31620,9 @@ repeat657:
 	VBROADCASTSS constants<>+64(SB), Y10
 	VPADDD       Y10, Y9, Y9
 	DECQ         R10
-	JNZ          repeat657
+	JNZ          repeat658
 
-demapped656:
+demapped657:
 	VSUBPS       Y5, Y1, Y1
 	VPSUBD       Y8, Y7, Y2
 	VBROADCASTSS constants<>+624(SB), Y3
@@ -31636,7 +31651,7 @@ demapped656:
 	ADDQ         $0x00000001, DI
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep654
+	JB           sweep655
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -31659,7 +31674,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat658:
+repeat659:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -31673,7 +31688,7 @@ repeat658:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat658
+	JNZ         repeat659
 	VZEROUPPER
 	RET
 

@@ -159,6 +159,11 @@ func snapAVX512(llr *float32, n int, small float32, large float32)
 //go:noescape
 func sumAVX512(dst *float32, a *float32, b *float32, n int)
 
+// prefetchAVX512 is Prefetch in assembly.
+//
+//go:noescape
+func prefetchAVX512(values *float32, n int)
+
 // parityChecksAVX512 is parityLoop in assembly.
 //
 //go:noescape

@@ -33775,6 +33775,21 @@ sweep708:
 	VZEROUPPER
 	RET
 
+// func prefetchAVX512(values *float32, n int)
+// Requires: MMX+
+TEXT ·prefetchAVX512(SB), NOSPLIT, $0-16
+	MOVQ values+0(FP), AX
+	MOVQ n+8(FP), CX
+	SHLQ $0x02, CX
+	XORL DX, DX
+
+sweep709:
+	PREFETCHT0 (AX)(DX*1)
+	ADDQ       $0x00000040, DX
+	CMPQ       DX, CX
+	JB         sweep709
+	RET
+
 // func parityChecksAVX512(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
@@ -33791,13 +33806,13 @@ TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep709:
+sweep710:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	MOVQ         rows+24(FP), R8
 
-repeat710:
+repeat711:
 	VMOVUPS          (CX)(DI*1), Z3
 	VBROADCASTSS     constants<>+1424(SB), Z4
 	VANDPS           Z4, Z3, Z4
@@ -33838,12 +33853,12 @@ repeat710:
 	VMOVUPS          Z1, Z1
 	ADDQ             DX, DI
 	DECQ             R8
-	JNZ              repeat710
+	JNZ              repeat711
 	VBROADCASTSS     constants<>+256(SB), Z1
 	VMOVUPS          Z1, Z1
 	MOVQ             rows+24(FP), R8
 
-repeat711:
+repeat712:
 	SUBQ             DX, DI
 	VMOVUPS          (CX)(DI*1), Z3
 	VMOVUPS          (AX)(DI*1), Z4
@@ -33887,10 +33902,10 @@ repeat711:
 	VDIVPS           Z4, Z1, Z1
 	VMOVUPS          Z1, Z1
 	DECQ             R8
-	JNZ              repeat711
+	JNZ              repeat712
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep709
+	JB               sweep710
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -33919,7 +33934,7 @@ TEXT ·demapAVX512(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep712:
+sweep713:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+1424(SB), Z2
 	KMOVW        (DI), K1
@@ -33958,7 +33973,7 @@ sweep712:
 	VBROADCASTSS constants<>+256(SB), Z7
 	MOVQ         SI, R10
 
-repeat713:
+repeat714:
 	VPADDD       Z7, Z7, Z8
 	VPSUBD       Z0, Z8, Z8
 	VCVTDQ2PS    Z8, Z8
@@ -33978,19 +33993,19 @@ repeat713:
 	VBROADCASTSS constants<>+128(SB), Z8
 	VPADDD       Z8, Z7, Z7
 	DECQ         R10
-	JNZ          repeat713
+	JNZ          repeat714
 	VBROADCASTSS constants<>+1504(SB), Z7
 	VBROADCASTSS constants<>+1504(SB), Z8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped714
+	JE           demapped715
 	VBROADCASTSS constants<>+256(SB), Z7
 	VMOVUPS      Z7, Z7
 	VMOVUPS      Z7, Z8
 	VBROADCASTSS constants<>+256(SB), Z9
 	MOVQ         SI, R10
 
-repeat715:
+repeat716:
 	VPADDD           Z9, Z9, Z10
 	VPSUBD           Z0, Z10, Z10
 	VCVTDQ2PS        Z10, Z10
@@ -34029,9 +34044,9 @@ repeat715:
 	VBROADCASTSS     constants<>+128(SB), Z10
 	VPADDD           Z10, Z9, Z9
 	DECQ             R10
-	JNZ              repeat715
+	JNZ              repeat716
 
-demapped714:
+demapped715:
 	VSUBPS           Z5, Z1, Z1
 	VPSUBD           Z8, Z7, Z2
 	VBROADCASTSS     constants<>+1512(SB), Z3
@@ -34057,7 +34072,7 @@ demapped714:
 	ADDQ             $0x00000002, DI
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep712
+	JB               sweep713
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -34080,7 +34095,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat716:
+repeat717:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -34094,7 +34109,7 @@ repeat716:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat716
+	JNZ         repeat717
 	VZEROUPPER
 	RET
 

@@ -250,6 +250,14 @@ func sumOn(isa ISA, dst *float32, a *float32, b *float32, n int) {
 	sumAVX2(dst, a, b, n)
 }
 
+func prefetchOn(isa ISA, values *float32, n int) {
+	if isa == AVX512 {
+		prefetchAVX512(values, n)
+		return
+	}
+	prefetchAVX2(values, n)
+}
+
 func parityChecksOn(isa ISA, ext *float32, llr *float32, n int, rows int, stride int, certain float32) {
 	if isa == AVX512 {
 		parityChecksAVX512(ext, llr, n, rows, stride, certain)

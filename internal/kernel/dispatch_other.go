@@ -128,6 +128,10 @@ func sumOn(isa ISA, dst *float32, a *float32, b *float32, n int) {
 	panic(noKernels)
 }
 
+func prefetchOn(isa ISA, values *float32, n int) {
+	panic(noKernels)
+}
+
 func parityChecksOn(isa ISA, ext *float32, llr *float32, n int, rows int, stride int, certain float32) {
 	panic(noKernels)
 }

@@ -12,6 +12,13 @@ func Add(dst, a, b []float32) {
 	}
 }
 
+// Prefetch asks the processor to bring some values into its cache, and does not wait for them.
+func Prefetch(values []float32) {
+	if isa := Active(); isa != Portable && len(values) > 0 {
+		prefetchOn(isa, &values[0], len(values))
+	}
+}
+
 // ParityCertain is the size past which [ParityChecks] takes an input for infinite.
 const ParityCertain = 80
 

@@ -159,6 +159,11 @@ func snapNEON(llr *float32, n int, small float32, large float32)
 //go:noescape
 func sumNEON(dst *float32, a *float32, b *float32, n int)
 
+// prefetchNEON is Prefetch in assembly.
+//
+//go:noescape
+func prefetchNEON(values *float32, n int)
+
 // parityChecksNEON is parityLoop in assembly.
 //
 //go:noescape

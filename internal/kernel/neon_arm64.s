@@ -34404,8 +34404,8 @@ TEXT ·gather16NEON(SB), NOSPLIT, $0-40
 	EORW R7, R7, R7
 
 sweep613:
-	VMOVI $0, V0.B16
 	MOVHU 0(R3), R8
+	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
 	VLD1 (R19), V0.S[0]
 	MOVHU 2(R3), R8
@@ -34444,8 +34444,8 @@ TEXT ·gather32NEON(SB), NOSPLIT, $0-40
 	EORW R7, R7, R7
 
 sweep615:
-	VMOVI $0, V0.B16
 	MOVWU 0(R3), R8
+	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
 	VLD1 (R19), V0.S[0]
 	MOVWU 4(R3), R8
@@ -34624,6 +34624,20 @@ sweep620:
 	BLO sweep620
 	RET
 
+// func prefetchNEON(values *float32, n int)
+TEXT ·prefetchNEON(SB), NOSPLIT, $0-16
+	MOVD $constants<>(SB), R26
+	MOVD values+0(FP), R0
+	MOVD n+8(FP), R0
+	LSL $2, R0, R0
+	EORW R1, R1, R1
+
+sweep621:
+	ADD $64, R1, R1
+	CMP R0, R1
+	BLO sweep621
+	RET
+
 // func parityChecksNEON(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
 TEXT ·parityChecksNEON(SB), NOSPLIT, $0-44
 	MOVD $constants<>(SB), R26
@@ -34636,13 +34650,13 @@ TEXT ·parityChecksNEON(SB), NOSPLIT, $0-44
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep621:
+sweep622:
 	MOVD R6, R7
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	MOVD rows+24(FP), R8
 
-repeat622:
+repeat623:
 	ADD R7, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 384(R26), F4
@@ -34690,11 +34704,11 @@ repeat622:
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	ADD R2, R7, R7
 	SUBS $1, R8
-	BNE repeat622
+	BNE repeat623
 	VMOVI $0, V1.B16
 	MOVD rows+24(FP), R8
 
-repeat623:
+repeat624:
 	SUB R2, R7, R7
 	ADD R7, R1, R21
 	FMOVQ 0(R21), F3
@@ -34742,10 +34756,10 @@ repeat623:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	SUBS $1, R8
-	BNE repeat623
+	BNE repeat624
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep621
+	BLO sweep622
 	RET
 
 // func demapNEON(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
@@ -34766,7 +34780,7 @@ TEXT ·demapNEON(SB), NOSPLIT, $0-72
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep624:
+sweep625:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
@@ -34814,7 +34828,7 @@ sweep624:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat625:
+repeat626:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34832,18 +34846,18 @@ repeat625:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat625
+	BNE repeat626
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped626
+	BEQ demapped627
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat627:
+repeat628:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -34891,9 +34905,9 @@ repeat627:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat627
+	BNE repeat628
 
-demapped626:
+demapped627:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -34969,7 +34983,7 @@ demapped626:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat628:
+repeat629:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34987,18 +35001,18 @@ repeat628:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat628
+	BNE repeat629
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped629
+	BEQ demapped630
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat630:
+repeat631:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -35046,9 +35060,9 @@ repeat630:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat630
+	BNE repeat631
 
-demapped629:
+demapped630:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -35079,7 +35093,7 @@ demapped629:
 	ADD $1, R7, R7
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep624
+	BLO sweep625
 	RET
 
 // func multiplyAddsNEON(rounds int)
@@ -35100,7 +35114,7 @@ TEXT ·multiplyAddsNEON(SB), NOSPLIT, $0-8
 	VMOVI $0, V12.B16
 	MOVD rounds+0(FP), R0
 
-repeat631:
+repeat632:
 	WORD $0x4e20cc01 // fmla v1.4s, v0.4s, v0.4s
 	WORD $0x4e20cc02 // fmla v2.4s, v0.4s, v0.4s
 	WORD $0x4e20cc03 // fmla v3.4s, v0.4s, v0.4s
@@ -35114,7 +35128,7 @@ repeat631:
 	WORD $0x4e20cc0b // fmla v11.4s, v0.4s, v0.4s
 	WORD $0x4e20cc0c // fmla v12.4s, v0.4s, v0.4s
 	SUBS $1, R0
-	BNE repeat631
+	BNE repeat632
 	RET
 
 DATA constants<>+0(SB)/8, $0x0001000000010000

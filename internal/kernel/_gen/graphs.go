@@ -4,6 +4,7 @@ import (
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
 )
 
 // Kernels for passing messages on a graph.
@@ -48,4 +49,19 @@ func (l lanes) parityChecks(name string) {
 		})
 	})
 	l.leave()
+}
+
+func (l lanes) prefetch(name string) {
+	stream(name, "Prefetch", "func(values *float32, n int)")
+	values, size := param("values"), param("n")
+	SHLQ(U8(2), size)
+	sweep(size, 64, func(i gp) { l.request(row(values, i)) })
+	RET()
+}
+
+// request asks for a line of memory, and does not wait for it. NEON does nothing, since no gain has been measured there.
+func (l lanes) request(line Mem) {
+	if !l.neon() {
+		PREFETCHT0(line)
+	}
 }

@@ -61,6 +61,7 @@ func main() {
 	single.quantize("quantize" + *target)
 	single.snap("snap" + *target)
 	single.sum("sum" + *target)
+	single.prefetch("prefetch" + *target)
 	single.parityChecks("parityChecks" + *target)
 	single.demap("demap" + *target)
 	single.multiplyAdds("multiplyAdds" + *target)

@@ -234,11 +234,7 @@ func (l lanes) gathered(src, index gp, indexBytes int) vec {
 
 // readAhead asks for the memory that a stream will reach in a while. The processor's own
 // prefetching falls behind in a loop that has many other loads.
-func (l lanes) readAhead(from Mem) {
-	if !l.neon() {
-		PREFETCHT0(from.Offset(2048))
-	}
-}
+func (l lanes) readAhead(from Mem) { l.request(from.Offset(2048)) }
 
 func (l lanes) gather(name string, indexBytes int) {
 	stream(name, "gatherLoop", "func(dst, base, src *float32, index *byte, n int)")
