@@ -10477,39 +10477,38 @@ repeat198:
 	VPTERNLOGD       $0xea, Z2, Z0, Z4
 	VMAXPD           Z4, Z3, Z0
 	VMINPD           Z4, Z3, Z1
-	VMOVUPS          (SI), Z2
-	VBROADCASTSD     56(AX), Z3
-	VADDPD           Z3, Z1, Z1
-	VSUBPD           Z1, Z2, Z3
-	VBROADCASTSD     constants<>+1864(SB), Z4
-	VANDPS           Z4, Z3, Z3
-	VMAXPD           Z1, Z2, Z2
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z3, K1
+	VBROADCASTSD     56(AX), Z2
+	VADDPD           Z2, Z1, Z1
+	VSUBPD           (SI), Z1, Z2
+	VBROADCASTSD     constants<>+1864(SB), Z3
+	VANDPS           Z3, Z2, Z2
+	VMAXPD           (SI), Z1, Z1
+	VBROADCASTSD     constants<>+1872(SB), Z3
+	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
 	JZ               negligible199
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z3, Z1, Z1
+	VBROADCASTSD     constants<>+1872(SB), Z3
+	VSUBPD           Z2, Z3, Z2
 	VBROADCASTSD     constants<>+256(SB), Z3
-	VMAXPD           Z3, Z1, Z1
+	VMAXPD           Z3, Z2, Z2
 	VBROADCASTSD     constants<>+1880(SB), Z3
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z3
-	VMULPD           Z3, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z2
+	VFMADD213PD.BCST constants<>+1888(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1896(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1904(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1912(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1920(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1928(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1936(SB), Z2, Z3
+	VFMADD213PD.BCST constants<>+1944(SB), Z2, Z3
+	VMULPD           Z3, Z2, Z2
+	VMULPD           Z2, Z2, Z2
+	VMULPD           Z2, Z2, Z2
+	VMULPD           Z2, Z2, Z2
+	VFMADD231PD      Z2, Z2, Z1
 
 negligible199:
-	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z1, (SI)
 	VMOVUPS      Z0, (DI)
 	VMOVUPS      constants<>+2048(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
@@ -10565,68 +10564,61 @@ repeat200:
 	VMINPD           Z0, Z2, Z0
 	VMAXPD           Z3, Z0, Z2
 	VMINPD           Z3, Z0, Z0
-	VSUBPD           Z0, Z1, Z3
+	VBROADCASTSD     56(AX), Z3
+	VADDPD           Z3, Z1, Z1
+	VBROADCASTSD     56(AX), Z3
+	VADDPD           Z3, Z0, Z0
+	VSUBPD           (SI), Z1, Z3
+	VSUBPD           64(SI), Z0, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z3, Z3
-	VMAXPD           Z0, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VCMPPD           $0x11, Z0, Z3, K1
+	VANDPS           Z5, Z6, Z5
+	VMAXPD           (SI), Z1, Z1
+	VMAXPD           64(SI), Z0, Z0
+	VMINPD           Z5, Z3, Z6
+	VBROADCASTSD     constants<>+1872(SB), Z7
+	VCMPPD           $0x11, Z7, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
 	JZ               negligible201
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VSUBPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+1880(SB), Z3
-	VFMADD213PD.BCST constants<>+1888(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1896(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1904(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1912(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1920(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1928(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1936(SB), Z0, Z3
-	VFMADD213PD.BCST constants<>+1944(SB), Z0, Z3
-	VMULPD           Z3, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VFMADD231PD      Z0, Z0, Z1
+	VBROADCASTSD     constants<>+1872(SB), Z6
+	VSUBPD           Z3, Z6, Z3
+	VSUBPD           Z5, Z6, Z6
+	VBROADCASTSD     constants<>+256(SB), Z5
+	VMAXPD           Z5, Z3, Z3
+	VMAXPD           Z5, Z6, Z6
+	VBROADCASTSD     constants<>+1880(SB), Z5
+	VBROADCASTSD     constants<>+1880(SB), Z7
+	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z7
+	VMULPD           Z5, Z3, Z3
+	VMULPD           Z7, Z6, Z5
+	VMULPD           Z3, Z3, Z3
+	VMULPD           Z5, Z5, Z5
+	VMULPD           Z3, Z3, Z3
+	VMULPD           Z5, Z5, Z5
+	VMULPD           Z3, Z3, Z3
+	VMULPD           Z5, Z5, Z5
+	VFMADD231PD      Z3, Z3, Z1
+	VFMADD231PD      Z5, Z5, Z0
 
 negligible201:
-	VMOVUPS          (SI), Z0
-	VBROADCASTSD     56(AX), Z3
-	VADDPD           Z3, Z1, Z1
-	VSUBPD           Z1, Z0, Z3
-	VBROADCASTSD     constants<>+1864(SB), Z5
-	VANDPS           Z5, Z3, Z3
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z3, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible202
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z3
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z3
-	VMULPD           Z3, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible202:
-	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, (SI)
+	VMOVUPS      Z0, 64(SI)
 	VMOVUPS      Z2, (DI)
 	VUNPCKLPD    Z2, Z4, Z0
 	VUNPCKHPD    Z2, Z4, Z1
@@ -10645,7 +10637,7 @@ negligible202:
 	VMOVUPS      Z0, 64(DX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
 	JNZ          repeat200
@@ -10662,7 +10654,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat203:
+repeat202:
 	VBROADCASTSD     constants<>+2304(SB), Z0
 	VMOVUPS          constants<>+2368(SB), Z1
 	VBROADCASTSD     constants<>+640(SB), Z2
@@ -10737,174 +10729,155 @@ repeat203:
 	VMINPD           Z0, Z5, Z0
 	VMAXPD           Z1, Z7, Z5
 	VMINPD           Z1, Z7, Z1
-	VSUBPD           Z1, Z2, Z7
-	VBROADCASTSD     constants<>+1864(SB), Z9
-	VANDPS           Z9, Z7, Z7
-	VMAXPD           Z1, Z2, Z2
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z7, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible204
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z7, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z7
-	VMAXPD           Z7, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z7
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z7
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z7
-	VMULPD           Z7, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z2
-
-negligible204:
-	VMAXPD           Z4, Z0, Z1
+	VMAXPD           Z4, Z0, Z7
 	VMINPD           Z4, Z0, Z0
-	VSUBPD           Z0, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z7
-	VANDPS           Z7, Z4, Z4
-	VMAXPD           Z0, Z2, Z2
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VCMPPD           $0x11, Z0, Z4, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible205
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VSUBPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z0, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z0, Z4
-	VMULPD           Z4, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VFMADD231PD      Z0, Z0, Z2
-
-negligible205:
-	VMAXPD           Z6, Z3, Z0
+	VMAXPD           Z6, Z3, Z4
 	VMINPD           Z6, Z3, Z3
-	VSUBPD           Z3, Z2, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z6
-	VANDPS           Z6, Z4, Z4
-	VMAXPD           Z3, Z2, Z2
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
+	VBROADCASTSD     56(AX), Z6
+	VADDPD           Z6, Z2, Z2
+	VBROADCASTSD     56(AX), Z6
+	VADDPD           Z6, Z1, Z1
+	VBROADCASTSD     56(AX), Z6
+	VADDPD           Z6, Z0, Z0
+	VBROADCASTSD     56(AX), Z6
+	VADDPD           Z6, Z3, Z3
+	VSUBPD           (SI), Z2, Z6
+	VSUBPD           64(SI), Z1, Z10
+	VSUBPD           128(SI), Z0, Z11
+	VSUBPD           192(SI), Z3, Z12
+	VBROADCASTSD     constants<>+1864(SB), Z9
+	VANDPS           Z9, Z6, Z6
+	VANDPS           Z9, Z10, Z10
+	VANDPS           Z9, Z11, Z11
+	VANDPS           Z9, Z12, Z9
+	VMAXPD           (SI), Z2, Z2
+	VMAXPD           64(SI), Z1, Z1
+	VMAXPD           128(SI), Z0, Z0
+	VMAXPD           192(SI), Z3, Z3
+	VMINPD           Z10, Z6, Z12
+	VMINPD           Z11, Z12, Z12
+	VMINPD           Z9, Z12, Z12
+	VBROADCASTSD     constants<>+1872(SB), Z13
+	VCMPPD           $0x11, Z13, Z12, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible206
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z4
-	VMULPD           Z4, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z2
+	JZ               negligible203
+	VBROADCASTSD     constants<>+1872(SB), Z12
+	VSUBPD           Z6, Z12, Z6
+	VSUBPD           Z10, Z12, Z10
+	VSUBPD           Z11, Z12, Z11
+	VSUBPD           Z9, Z12, Z12
+	VBROADCASTSD     constants<>+256(SB), Z9
+	VMAXPD           Z9, Z6, Z6
+	VMAXPD           Z9, Z10, Z10
+	VMAXPD           Z9, Z11, Z11
+	VMAXPD           Z9, Z12, Z14
+	VBROADCASTSD     constants<>+1880(SB), Z9
+	VBROADCASTSD     constants<>+1880(SB), Z12
+	VBROADCASTSD     constants<>+1880(SB), Z13
+	VBROADCASTSD     constants<>+1880(SB), Z15
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1888(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1896(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1896(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1896(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1904(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1904(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1904(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1912(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1912(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1912(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1920(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1928(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1928(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1928(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1936(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1936(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1936(SB), Z14, Z15
+	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1944(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1944(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1944(SB), Z14, Z15
+	VMULPD           Z9, Z6, Z6
+	VMULPD           Z12, Z10, Z9
+	VMULPD           Z13, Z11, Z10
+	VMULPD           Z15, Z14, Z11
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VFMADD231PD      Z6, Z6, Z2
+	VFMADD231PD      Z9, Z9, Z1
+	VFMADD231PD      Z10, Z10, Z0
+	VFMADD231PD      Z11, Z11, Z3
 
-negligible206:
-	VMOVUPS          (SI), Z3
-	VBROADCASTSD     56(AX), Z4
-	VADDPD           Z4, Z2, Z2
-	VSUBPD           Z2, Z3, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z6
-	VANDPS           Z6, Z4, Z4
-	VMAXPD           Z2, Z3, Z3
-	VBROADCASTSD     constants<>+1872(SB), Z2
-	VCMPPD           $0x11, Z2, Z4, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible207
-	VBROADCASTSD     constants<>+1872(SB), Z2
-	VSUBPD           Z4, Z2, Z2
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z2, Z2
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z2, Z4
-	VMULPD           Z4, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VFMADD231PD      Z2, Z2, Z3
-
-negligible207:
-	VMOVUPS      Z3, (SI)
-	VMINPD       Z5, Z0, Z2
-	VMINPD       Z1, Z2, Z2
-	VMOVUPS      Z2, (DI)
-	VUNPCKLPD    Z5, Z8, Z2
-	VUNPCKHPD    Z5, Z8, Z3
-	VUNPCKLPD    Z0, Z1, Z4
-	VUNPCKHPD    Z0, Z1, Z0
-	VMOVUPS      constants<>+960(SB), Z1
+negligible203:
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z1, 64(SI)
+	VMOVUPS      Z0, 128(SI)
+	VMOVUPS      Z3, 192(SI)
+	VMINPD       Z5, Z4, Z0
+	VMINPD       Z7, Z0, Z0
+	VMOVUPS      Z0, (DI)
+	VUNPCKLPD    Z5, Z8, Z0
+	VUNPCKHPD    Z5, Z8, Z1
+	VUNPCKLPD    Z4, Z7, Z2
+	VUNPCKHPD    Z4, Z7, Z3
+	VMOVUPS      constants<>+960(SB), Z4
 	VMOVUPS      constants<>+1024(SB), Z5
-	VPERMI2PD    Z4, Z2, Z1
-	VPERMI2PD    Z4, Z2, Z5
-	VMOVUPS      constants<>+960(SB), Z2
-	VMOVUPS      constants<>+1024(SB), Z4
-	VPERMI2PD    Z0, Z3, Z2
-	VPERMI2PD    Z0, Z3, Z4
-	VMOVUPS      constants<>+2432(SB), Z0
+	VPERMI2PD    Z2, Z0, Z4
+	VPERMI2PD    Z2, Z0, Z5
+	VMOVUPS      constants<>+960(SB), Z0
+	VMOVUPS      constants<>+1024(SB), Z2
+	VPERMI2PD    Z3, Z1, Z0
+	VPERMI2PD    Z3, Z1, Z2
+	VMOVUPS      constants<>+2432(SB), Z1
 	VBROADCASTSD constants<>+768(SB), Z3
 	VBROADCASTSD constants<>+0(SB), Z6
-	VPSLLQ       $0x0e, Z1, Z7
+	VPSLLQ       $0x0e, Z4, Z7
 	VANDPS       Z6, Z7, Z7
-	VPTERNLOGD   $0xea, Z7, Z3, Z1
-	VXORPS       Z0, Z1, Z1
-	VMOVUPS      Z1, (DX)
-	VPSLLQ       $0x0e, Z2, Z1
-	VANDPS       Z6, Z1, Z1
-	VPTERNLOGD   $0xea, Z1, Z3, Z2
-	VXORPS       Z0, Z2, Z1
-	VMOVUPS      Z1, 64(DX)
-	VPSLLQ       $0x0e, Z5, Z1
-	VANDPS       Z6, Z1, Z1
-	VPTERNLOGD   $0xea, Z1, Z3, Z5
-	VXORPS       Z0, Z5, Z1
-	VMOVUPS      Z1, 128(DX)
-	VPSLLQ       $0x0e, Z4, Z1
-	VANDPS       Z6, Z1, Z1
-	VPTERNLOGD   $0xea, Z1, Z3, Z4
-	VXORPS       Z0, Z4, Z0
+	VPTERNLOGD   $0xea, Z7, Z3, Z4
+	VXORPS       Z1, Z4, Z4
+	VMOVUPS      Z4, (DX)
+	VPSLLQ       $0x0e, Z0, Z4
+	VANDPS       Z6, Z4, Z4
+	VPTERNLOGD   $0xea, Z4, Z3, Z0
+	VXORPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 64(DX)
+	VPSLLQ       $0x0e, Z5, Z0
+	VANDPS       Z6, Z0, Z0
+	VPTERNLOGD   $0xea, Z0, Z3, Z5
+	VXORPS       Z1, Z5, Z0
+	VMOVUPS      Z0, 128(DX)
+	VPSLLQ       $0x0e, Z2, Z0
+	VANDPS       Z6, Z0, Z0
+	VPTERNLOGD   $0xea, Z0, Z3, Z2
+	VXORPS       Z1, Z2, Z0
 	VMOVUPS      Z0, 192(DX)
 	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000100, DX
-	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000100, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat203
+	JNZ          repeat202
 	JMP          advance
 
 Prune8:
@@ -10918,7 +10891,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat208:
+repeat204:
 	VBROADCASTSD     constants<>+2496(SB), Z0
 	VMOVUPS          constants<>+2048(SB), Z1
 	VBROADCASTSD     constants<>+896(SB), Z2
@@ -11113,342 +11086,308 @@ repeat208:
 	VMINPD           Z5, Z7, Z5
 	VMAXPD           Z3, Z13, Z7
 	VMINPD           Z3, Z13, Z3
-	VSUBPD           Z3, Z1, Z13
-	VBROADCASTSD     constants<>+1864(SB), Z17
-	VANDPS           Z17, Z13, Z13
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z13, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible209
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z13, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z13
-	VMAXPD           Z13, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z13
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z13
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z13
-	VMULPD           Z13, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z1
-
-negligible209:
-	VMAXPD           Z12, Z4, Z3
+	VMAXPD           Z12, Z4, Z13
 	VMINPD           Z12, Z4, Z4
-	VSUBPD           Z4, Z1, Z12
-	VBROADCASTSD     constants<>+1864(SB), Z13
-	VANDPS           Z13, Z12, Z12
-	VMAXPD           Z4, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VCMPPD           $0x11, Z4, Z12, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible210
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VSUBPD           Z12, Z4, Z4
-	VBROADCASTSD     constants<>+256(SB), Z12
-	VMAXPD           Z12, Z4, Z4
-	VBROADCASTSD     constants<>+1880(SB), Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1896(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1904(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1912(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1928(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1936(SB), Z4, Z12
-	VFMADD213PD.BCST constants<>+1944(SB), Z4, Z12
-	VMULPD           Z12, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VFMADD231PD      Z4, Z4, Z1
-
-negligible210:
-	VMAXPD           Z6, Z11, Z4
+	VMAXPD           Z6, Z11, Z12
 	VMINPD           Z6, Z11, Z6
-	VSUBPD           Z6, Z1, Z11
-	VBROADCASTSD     constants<>+1864(SB), Z12
-	VANDPS           Z12, Z11, Z11
-	VMAXPD           Z6, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z6
-	VCMPPD           $0x11, Z6, Z11, K1
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z1, Z1
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z3, Z3
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z4, Z4
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z6, Z6
+	VSUBPD           (SI), Z1, Z11
+	VSUBPD           64(SI), Z3, Z18
+	VSUBPD           128(SI), Z4, Z19
+	VSUBPD           192(SI), Z6, Z20
+	VBROADCASTSD     constants<>+1864(SB), Z17
+	VANDPS           Z17, Z11, Z11
+	VANDPS           Z17, Z18, Z18
+	VANDPS           Z17, Z19, Z19
+	VANDPS           Z17, Z20, Z17
+	VMAXPD           (SI), Z1, Z1
+	VMAXPD           64(SI), Z3, Z3
+	VMAXPD           128(SI), Z4, Z4
+	VMAXPD           192(SI), Z6, Z6
+	VMINPD           Z18, Z11, Z20
+	VMINPD           Z19, Z20, Z20
+	VMINPD           Z17, Z20, Z20
+	VBROADCASTSD     constants<>+1872(SB), Z21
+	VCMPPD           $0x11, Z21, Z20, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible211
-	VBROADCASTSD     constants<>+1872(SB), Z6
-	VSUBPD           Z11, Z6, Z6
-	VBROADCASTSD     constants<>+256(SB), Z11
-	VMAXPD           Z11, Z6, Z6
-	VBROADCASTSD     constants<>+1880(SB), Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1896(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1904(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1912(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1928(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1936(SB), Z6, Z11
-	VFMADD213PD.BCST constants<>+1944(SB), Z6, Z11
-	VMULPD           Z11, Z6, Z6
-	VMULPD           Z6, Z6, Z6
-	VMULPD           Z6, Z6, Z6
-	VMULPD           Z6, Z6, Z6
-	VFMADD231PD      Z6, Z6, Z1
+	JZ               negligible205
+	VBROADCASTSD     constants<>+1872(SB), Z20
+	VSUBPD           Z11, Z20, Z11
+	VSUBPD           Z18, Z20, Z18
+	VSUBPD           Z19, Z20, Z19
+	VSUBPD           Z17, Z20, Z20
+	VBROADCASTSD     constants<>+256(SB), Z17
+	VMAXPD           Z17, Z11, Z11
+	VMAXPD           Z17, Z18, Z18
+	VMAXPD           Z17, Z19, Z19
+	VMAXPD           Z17, Z20, Z22
+	VBROADCASTSD     constants<>+1880(SB), Z17
+	VBROADCASTSD     constants<>+1880(SB), Z20
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z23
+	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1888(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1888(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1896(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1896(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1896(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1904(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1904(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1904(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1912(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1912(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1912(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1920(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1920(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1928(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1928(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1928(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1936(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1936(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1936(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z23
+	VFMADD213PD.BCST constants<>+1944(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+1944(SB), Z18, Z20
+	VFMADD213PD.BCST constants<>+1944(SB), Z19, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z23
+	VMULPD           Z17, Z11, Z11
+	VMULPD           Z20, Z18, Z17
+	VMULPD           Z21, Z19, Z18
+	VMULPD           Z23, Z22, Z19
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z17, Z17, Z17
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z17, Z17, Z17
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z17, Z17, Z17
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VFMADD231PD      Z11, Z11, Z1
+	VFMADD231PD      Z17, Z17, Z3
+	VFMADD231PD      Z18, Z18, Z4
+	VFMADD231PD      Z19, Z19, Z6
 
-negligible211:
-	VMAXPD           Z8, Z9, Z6
-	VMINPD           Z8, Z9, Z8
-	VSUBPD           Z8, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z9, Z9
-	VMAXPD           Z8, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z8
-	VCMPPD           $0x11, Z8, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible212
-	VBROADCASTSD     constants<>+1872(SB), Z8
-	VSUBPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z8, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z8, Z9
-	VMULPD           Z9, Z8, Z8
-	VMULPD           Z8, Z8, Z8
-	VMULPD           Z8, Z8, Z8
-	VMULPD           Z8, Z8, Z8
-	VFMADD231PD      Z8, Z8, Z1
-
-negligible212:
-	VMAXPD           Z2, Z15, Z8
+negligible205:
+	VMOVUPS          Z1, (SI)
+	VMOVUPS          Z3, 64(SI)
+	VMOVUPS          Z4, 128(SI)
+	VMOVUPS          Z6, 192(SI)
+	VMAXPD           Z8, Z9, Z1
+	VMINPD           Z8, Z9, Z3
+	VMAXPD           Z2, Z15, Z4
 	VMINPD           Z2, Z15, Z2
-	VSUBPD           Z2, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z9, Z9
-	VMAXPD           Z2, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z2
-	VCMPPD           $0x11, Z2, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible213
-	VBROADCASTSD     constants<>+1872(SB), Z2
-	VSUBPD           Z9, Z2, Z2
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z2, Z2
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z2, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z2, Z9
-	VMULPD           Z9, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VMULPD           Z2, Z2, Z2
-	VFMADD231PD      Z2, Z2, Z1
-
-negligible213:
-	VMAXPD           Z10, Z5, Z2
+	VMAXPD           Z10, Z5, Z6
 	VMINPD           Z10, Z5, Z5
-	VSUBPD           Z5, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z5, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z5
-	VCMPPD           $0x11, Z5, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible214
-	VBROADCASTSD     constants<>+1872(SB), Z5
-	VSUBPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z5, Z5
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z5, Z9
-	VMULPD           Z9, Z5, Z5
-	VMULPD           Z5, Z5, Z5
-	VMULPD           Z5, Z5, Z5
-	VMULPD           Z5, Z5, Z5
-	VFMADD231PD      Z5, Z5, Z1
-
-negligible214:
-	VMAXPD           Z14, Z0, Z5
+	VMAXPD           Z14, Z0, Z8
 	VMINPD           Z14, Z0, Z0
-	VSUBPD           Z0, Z1, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z10
-	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z0, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VCMPPD           $0x11, Z0, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible215
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VSUBPD           Z9, Z0, Z0
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z0, Z0
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z0, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z0, Z9
-	VMULPD           Z9, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VFMADD231PD      Z0, Z0, Z1
-
-negligible215:
-	VMOVUPS          (SI), Z0
 	VBROADCASTSD     56(AX), Z9
-	VADDPD           Z9, Z1, Z1
-	VSUBPD           Z1, Z0, Z9
+	VADDPD           Z9, Z3, Z3
+	VBROADCASTSD     56(AX), Z9
+	VADDPD           Z9, Z2, Z2
+	VBROADCASTSD     56(AX), Z9
+	VADDPD           Z9, Z5, Z5
+	VBROADCASTSD     56(AX), Z9
+	VADDPD           Z9, Z0, Z0
+	VSUBPD           256(SI), Z3, Z9
+	VSUBPD           320(SI), Z2, Z11
+	VSUBPD           384(SI), Z5, Z14
+	VSUBPD           448(SI), Z0, Z15
 	VBROADCASTSD     constants<>+1864(SB), Z10
 	VANDPS           Z10, Z9, Z9
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z9, K1
+	VANDPS           Z10, Z11, Z11
+	VANDPS           Z10, Z14, Z14
+	VANDPS           Z10, Z15, Z10
+	VMAXPD           256(SI), Z3, Z3
+	VMAXPD           320(SI), Z2, Z2
+	VMAXPD           384(SI), Z5, Z5
+	VMAXPD           448(SI), Z0, Z0
+	VMINPD           Z11, Z9, Z15
+	VMINPD           Z14, Z15, Z15
+	VMINPD           Z10, Z15, Z15
+	VBROADCASTSD     constants<>+1872(SB), Z17
+	VCMPPD           $0x11, Z17, Z15, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible216
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z9, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z9
-	VMULPD           Z9, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
+	JZ               negligible206
+	VBROADCASTSD     constants<>+1872(SB), Z15
+	VSUBPD           Z9, Z15, Z9
+	VSUBPD           Z11, Z15, Z11
+	VSUBPD           Z14, Z15, Z14
+	VSUBPD           Z10, Z15, Z15
+	VBROADCASTSD     constants<>+256(SB), Z10
+	VMAXPD           Z10, Z9, Z9
+	VMAXPD           Z10, Z11, Z11
+	VMAXPD           Z10, Z14, Z14
+	VMAXPD           Z10, Z15, Z18
+	VBROADCASTSD     constants<>+1880(SB), Z10
+	VBROADCASTSD     constants<>+1880(SB), Z15
+	VBROADCASTSD     constants<>+1880(SB), Z17
+	VBROADCASTSD     constants<>+1880(SB), Z19
+	VFMADD213PD.BCST constants<>+1888(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1888(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1888(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1896(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1896(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1896(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1896(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1904(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1904(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1904(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1904(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1912(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1912(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1912(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1912(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1920(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1920(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1920(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1928(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1928(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1928(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1936(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1936(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1936(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1936(SB), Z18, Z19
+	VFMADD213PD.BCST constants<>+1944(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1944(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1944(SB), Z14, Z17
+	VFMADD213PD.BCST constants<>+1944(SB), Z18, Z19
+	VMULPD           Z10, Z9, Z9
+	VMULPD           Z15, Z11, Z10
+	VMULPD           Z17, Z14, Z11
+	VMULPD           Z19, Z18, Z14
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z9, Z9, Z9
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z14, Z14, Z14
+	VFMADD231PD      Z9, Z9, Z3
+	VFMADD231PD      Z10, Z10, Z2
+	VFMADD231PD      Z11, Z11, Z5
+	VFMADD231PD      Z14, Z14, Z0
 
-negligible216:
-	VMOVUPS      Z0, (SI)
-	VMINPD       Z7, Z5, Z0
-	VMINPD       Z3, Z0, Z0
+negligible206:
+	VMOVUPS      Z3, 256(SI)
+	VMOVUPS      Z2, 320(SI)
+	VMOVUPS      Z5, 384(SI)
+	VMOVUPS      Z0, 448(SI)
+	VMINPD       Z7, Z8, Z0
+	VMINPD       Z13, Z0, Z0
+	VMINPD       Z12, Z0, Z0
+	VMINPD       Z1, Z0, Z0
 	VMINPD       Z4, Z0, Z0
 	VMINPD       Z6, Z0, Z0
-	VMINPD       Z8, Z0, Z0
-	VMINPD       Z2, Z0, Z0
 	VMOVUPS      Z0, (DI)
 	VUNPCKLPD    Z7, Z16, Z0
-	VUNPCKHPD    Z7, Z16, Z1
-	VUNPCKLPD    Z4, Z3, Z7
-	VUNPCKHPD    Z4, Z3, Z3
+	VUNPCKHPD    Z7, Z16, Z2
+	VUNPCKLPD    Z12, Z13, Z3
+	VUNPCKHPD    Z12, Z13, Z5
+	VUNPCKLPD    Z4, Z1, Z7
+	VUNPCKHPD    Z4, Z1, Z1
 	VUNPCKLPD    Z8, Z6, Z4
 	VUNPCKHPD    Z8, Z6, Z6
-	VUNPCKLPD    Z5, Z2, Z8
-	VUNPCKHPD    Z5, Z2, Z2
-	VMOVUPS      constants<>+960(SB), Z5
+	VMOVUPS      constants<>+960(SB), Z8
 	VMOVUPS      constants<>+1024(SB), Z9
-	VPERMI2PD    Z7, Z0, Z5
-	VPERMI2PD    Z7, Z0, Z9
+	VPERMI2PD    Z3, Z0, Z8
+	VPERMI2PD    Z3, Z0, Z9
 	VMOVUPS      constants<>+960(SB), Z0
-	VMOVUPS      constants<>+1024(SB), Z7
-	VPERMI2PD    Z3, Z1, Z0
-	VPERMI2PD    Z3, Z1, Z7
-	VMOVUPS      constants<>+960(SB), Z1
 	VMOVUPS      constants<>+1024(SB), Z3
-	VPERMI2PD    Z8, Z4, Z1
-	VPERMI2PD    Z8, Z4, Z3
+	VPERMI2PD    Z5, Z2, Z0
+	VPERMI2PD    Z5, Z2, Z3
+	VMOVUPS      constants<>+960(SB), Z2
+	VMOVUPS      constants<>+1024(SB), Z5
+	VPERMI2PD    Z4, Z7, Z2
+	VPERMI2PD    Z4, Z7, Z5
 	VMOVUPS      constants<>+960(SB), Z4
-	VMOVUPS      constants<>+1024(SB), Z8
-	VPERMI2PD    Z2, Z6, Z4
-	VPERMI2PD    Z2, Z6, Z8
-	VSHUFF64X2   $0x44, Z1, Z5, Z2
-	VSHUFF64X2   $0xee, Z1, Z5, Z1
-	VSHUFF64X2   $0x44, Z4, Z0, Z5
+	VMOVUPS      constants<>+1024(SB), Z7
+	VPERMI2PD    Z6, Z1, Z4
+	VPERMI2PD    Z6, Z1, Z7
+	VSHUFF64X2   $0x44, Z2, Z8, Z1
+	VSHUFF64X2   $0xee, Z2, Z8, Z2
+	VSHUFF64X2   $0x44, Z4, Z0, Z6
 	VSHUFF64X2   $0xee, Z4, Z0, Z0
-	VSHUFF64X2   $0x44, Z3, Z9, Z4
-	VSHUFF64X2   $0xee, Z3, Z9, Z3
-	VSHUFF64X2   $0x44, Z8, Z7, Z6
-	VSHUFF64X2   $0xee, Z8, Z7, Z7
-	VMOVUPS      constants<>+1984(SB), Z8
+	VSHUFF64X2   $0x44, Z5, Z9, Z4
+	VSHUFF64X2   $0xee, Z5, Z9, Z5
+	VSHUFF64X2   $0x44, Z7, Z3, Z8
+	VSHUFF64X2   $0xee, Z7, Z3, Z3
+	VMOVUPS      constants<>+1984(SB), Z7
 	VBROADCASTSD constants<>+1152(SB), Z9
 	VBROADCASTSD constants<>+0(SB), Z10
-	VPSLLQ       $0x0d, Z2, Z11
+	VPSLLQ       $0x0d, Z1, Z11
 	VANDPS       Z10, Z11, Z11
-	VPTERNLOGD   $0xea, Z11, Z9, Z2
-	VXORPS       Z8, Z2, Z2
-	VMOVUPS      Z2, (DX)
-	VPSLLQ       $0x0d, Z5, Z2
-	VANDPS       Z10, Z2, Z2
-	VPTERNLOGD   $0xea, Z2, Z9, Z5
-	VXORPS       Z8, Z5, Z2
-	VMOVUPS      Z2, 64(DX)
-	VPSLLQ       $0x0d, Z4, Z2
-	VANDPS       Z10, Z2, Z2
-	VPTERNLOGD   $0xea, Z2, Z9, Z4
-	VXORPS       Z8, Z4, Z2
-	VMOVUPS      Z2, 128(DX)
-	VPSLLQ       $0x0d, Z6, Z2
-	VANDPS       Z10, Z2, Z2
-	VPTERNLOGD   $0xea, Z2, Z9, Z6
-	VXORPS       Z8, Z6, Z2
-	VMOVUPS      Z2, 192(DX)
-	VPSLLQ       $0x0d, Z1, Z2
-	VANDPS       Z10, Z2, Z2
-	VPTERNLOGD   $0xea, Z2, Z9, Z1
-	VXORPS       Z8, Z1, Z1
+	VPTERNLOGD   $0xea, Z11, Z9, Z1
+	VXORPS       Z7, Z1, Z1
+	VMOVUPS      Z1, (DX)
+	VPSLLQ       $0x0d, Z6, Z1
+	VANDPS       Z10, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z9, Z6
+	VXORPS       Z7, Z6, Z1
+	VMOVUPS      Z1, 64(DX)
+	VPSLLQ       $0x0d, Z4, Z1
+	VANDPS       Z10, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z9, Z4
+	VXORPS       Z7, Z4, Z1
+	VMOVUPS      Z1, 128(DX)
+	VPSLLQ       $0x0d, Z8, Z1
+	VANDPS       Z10, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z9, Z8
+	VXORPS       Z7, Z8, Z1
+	VMOVUPS      Z1, 192(DX)
+	VPSLLQ       $0x0d, Z2, Z1
+	VANDPS       Z10, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z9, Z2
+	VXORPS       Z7, Z2, Z1
 	VMOVUPS      Z1, 256(DX)
 	VPSLLQ       $0x0d, Z0, Z1
 	VANDPS       Z10, Z1, Z1
 	VPTERNLOGD   $0xea, Z1, Z9, Z0
-	VXORPS       Z8, Z0, Z0
+	VXORPS       Z7, Z0, Z0
 	VMOVUPS      Z0, 320(DX)
+	VPSLLQ       $0x0d, Z5, Z0
+	VANDPS       Z10, Z0, Z0
+	VPTERNLOGD   $0xea, Z0, Z9, Z5
+	VXORPS       Z7, Z5, Z0
+	VMOVUPS      Z0, 384(DX)
 	VPSLLQ       $0x0d, Z3, Z0
 	VANDPS       Z10, Z0, Z0
 	VPTERNLOGD   $0xea, Z0, Z9, Z3
-	VXORPS       Z8, Z3, Z0
-	VMOVUPS      Z0, 384(DX)
-	VPSLLQ       $0x0d, Z7, Z0
-	VANDPS       Z10, Z0, Z0
-	VPTERNLOGD   $0xea, Z0, Z9, Z7
-	VXORPS       Z8, Z7, Z0
+	VXORPS       Z7, Z3, Z0
 	VMOVUPS      Z0, 448(DX)
 	ADDQ         $0x00000400, BX
 	ADDQ         $0x00000200, DX
-	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000200, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat208
+	JNZ          repeat204
 	JMP          advance
 
 Prune16:
@@ -11462,7 +11401,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat217:
+repeat207:
 	VBROADCASTSD     constants<>+2504(SB), Z0
 	VMOVUPS          constants<>+2048(SB), Z1
 	VBROADCASTSD     constants<>+1280(SB), Z2
@@ -12000,640 +11939,576 @@ repeat217:
 	VMOVUPS          64(DX), Z5
 	VMAXPD           Z5, Z4, Z18
 	VMINPD           Z5, Z4, Z4
-	VSUBPD           Z4, Z0, Z5
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z5, Z5
-	VMAXPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VCMPPD           $0x11, Z4, Z5, K1
+	VMOVUPS          128(DX), Z5
+	VMAXPD           Z5, Z8, Z19
+	VMINPD           Z5, Z8, Z5
+	VMOVUPS          192(DX), Z8
+	VMAXPD           Z8, Z3, Z20
+	VMINPD           Z8, Z3, Z3
+	VBROADCASTSD     56(AX), Z8
+	VADDPD           Z8, Z0, Z0
+	VBROADCASTSD     56(AX), Z8
+	VADDPD           Z8, Z4, Z4
+	VBROADCASTSD     56(AX), Z8
+	VADDPD           Z8, Z5, Z5
+	VBROADCASTSD     56(AX), Z8
+	VADDPD           Z8, Z3, Z3
+	VSUBPD           (SI), Z0, Z8
+	VSUBPD           64(SI), Z4, Z22
+	VSUBPD           128(SI), Z5, Z23
+	VSUBPD           192(SI), Z3, Z24
+	VBROADCASTSD     constants<>+1864(SB), Z21
+	VANDPS           Z21, Z8, Z8
+	VANDPS           Z21, Z22, Z22
+	VANDPS           Z21, Z23, Z23
+	VANDPS           Z21, Z24, Z21
+	VMAXPD           (SI), Z0, Z0
+	VMAXPD           64(SI), Z4, Z4
+	VMAXPD           128(SI), Z5, Z5
+	VMAXPD           192(SI), Z3, Z3
+	VMINPD           Z22, Z8, Z24
+	VMINPD           Z23, Z24, Z24
+	VMINPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+1872(SB), Z25
+	VCMPPD           $0x11, Z25, Z24, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible218
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VSUBPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+256(SB), Z5
-	VMAXPD           Z5, Z4, Z4
-	VBROADCASTSD     constants<>+1880(SB), Z5
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1896(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1904(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1912(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1928(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1936(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1944(SB), Z4, Z5
-	VMULPD           Z5, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VFMADD231PD      Z4, Z4, Z0
+	JZ               negligible208
+	VBROADCASTSD     constants<>+1872(SB), Z24
+	VSUBPD           Z8, Z24, Z8
+	VSUBPD           Z22, Z24, Z22
+	VSUBPD           Z23, Z24, Z23
+	VSUBPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+256(SB), Z21
+	VMAXPD           Z21, Z8, Z8
+	VMAXPD           Z21, Z22, Z22
+	VMAXPD           Z21, Z23, Z23
+	VMAXPD           Z21, Z24, Z26
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VBROADCASTSD     constants<>+1880(SB), Z25
+	VBROADCASTSD     constants<>+1880(SB), Z27
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1888(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1896(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1896(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1904(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1904(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1912(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1912(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1920(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1928(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1928(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1936(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1936(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1944(SB), Z8, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1944(SB), Z26, Z27
+	VMULPD           Z21, Z8, Z8
+	VMULPD           Z24, Z22, Z21
+	VMULPD           Z25, Z23, Z22
+	VMULPD           Z27, Z26, Z23
+	VMULPD           Z8, Z8, Z8
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z8, Z8, Z8
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z8, Z8, Z8
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VFMADD231PD      Z8, Z8, Z0
+	VFMADD231PD      Z21, Z21, Z4
+	VFMADD231PD      Z22, Z22, Z5
+	VFMADD231PD      Z23, Z23, Z3
 
-negligible218:
-	VMOVUPS          128(DX), Z4
-	VMAXPD           Z4, Z8, Z5
-	VMINPD           Z4, Z8, Z4
-	VSUBPD           Z4, Z0, Z8
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z8, Z8
-	VMAXPD           Z4, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VCMPPD           $0x11, Z4, Z8, K1
+negligible208:
+	VMOVUPS          Z0, (SI)
+	VMOVUPS          Z4, 64(SI)
+	VMOVUPS          Z5, 128(SI)
+	VMOVUPS          Z3, 192(SI)
+	VMOVUPS          256(DX), Z0
+	VMAXPD           Z0, Z16, Z3
+	VMINPD           Z0, Z16, Z0
+	VMOVUPS          320(DX), Z4
+	VMAXPD           Z4, Z6, Z5
+	VMINPD           Z4, Z6, Z4
+	VMOVUPS          384(DX), Z6
+	VMAXPD           Z6, Z11, Z8
+	VMINPD           Z6, Z11, Z6
+	VMOVUPS          448(DX), Z11
+	VMAXPD           Z11, Z1, Z16
+	VMINPD           Z11, Z1, Z1
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z0, Z0
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z4, Z4
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z6, Z6
+	VBROADCASTSD     56(AX), Z11
+	VADDPD           Z11, Z1, Z1
+	VSUBPD           256(SI), Z0, Z11
+	VSUBPD           320(SI), Z4, Z22
+	VSUBPD           384(SI), Z6, Z23
+	VSUBPD           448(SI), Z1, Z24
+	VBROADCASTSD     constants<>+1864(SB), Z21
+	VANDPS           Z21, Z11, Z11
+	VANDPS           Z21, Z22, Z22
+	VANDPS           Z21, Z23, Z23
+	VANDPS           Z21, Z24, Z21
+	VMAXPD           256(SI), Z0, Z0
+	VMAXPD           320(SI), Z4, Z4
+	VMAXPD           384(SI), Z6, Z6
+	VMAXPD           448(SI), Z1, Z1
+	VMINPD           Z22, Z11, Z24
+	VMINPD           Z23, Z24, Z24
+	VMINPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+1872(SB), Z25
+	VCMPPD           $0x11, Z25, Z24, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible219
-	VBROADCASTSD     constants<>+1872(SB), Z4
-	VSUBPD           Z8, Z4, Z4
-	VBROADCASTSD     constants<>+256(SB), Z8
-	VMAXPD           Z8, Z4, Z4
-	VBROADCASTSD     constants<>+1880(SB), Z8
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1896(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1904(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1912(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1928(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1936(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+1944(SB), Z4, Z8
-	VMULPD           Z8, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VMULPD           Z4, Z4, Z4
-	VFMADD231PD      Z4, Z4, Z0
+	JZ               negligible209
+	VBROADCASTSD     constants<>+1872(SB), Z24
+	VSUBPD           Z11, Z24, Z11
+	VSUBPD           Z22, Z24, Z22
+	VSUBPD           Z23, Z24, Z23
+	VSUBPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+256(SB), Z21
+	VMAXPD           Z21, Z11, Z11
+	VMAXPD           Z21, Z22, Z22
+	VMAXPD           Z21, Z23, Z23
+	VMAXPD           Z21, Z24, Z26
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VBROADCASTSD     constants<>+1880(SB), Z25
+	VBROADCASTSD     constants<>+1880(SB), Z27
+	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1888(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1896(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1896(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1904(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1904(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1912(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1912(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1920(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1928(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1928(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1936(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1936(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1944(SB), Z11, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1944(SB), Z26, Z27
+	VMULPD           Z21, Z11, Z11
+	VMULPD           Z24, Z22, Z21
+	VMULPD           Z25, Z23, Z22
+	VMULPD           Z27, Z26, Z23
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z11, Z11, Z11
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VFMADD231PD      Z11, Z11, Z0
+	VFMADD231PD      Z21, Z21, Z4
+	VFMADD231PD      Z22, Z22, Z6
+	VFMADD231PD      Z23, Z23, Z1
 
-negligible219:
-	VMOVUPS          192(DX), Z4
-	VMAXPD           Z4, Z3, Z8
-	VMINPD           Z4, Z3, Z3
-	VSUBPD           Z3, Z0, Z4
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z4, Z4
-	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z4, K1
+negligible209:
+	VMOVUPS          Z0, 256(SI)
+	VMOVUPS          Z4, 320(SI)
+	VMOVUPS          Z6, 384(SI)
+	VMOVUPS          Z1, 448(SI)
+	VMOVUPS          512(DX), Z0
+	VMAXPD           Z0, Z15, Z1
+	VMINPD           Z0, Z15, Z0
+	VMOVUPS          576(DX), Z4
+	VMAXPD           Z4, Z9, Z6
+	VMINPD           Z4, Z9, Z4
+	VMOVUPS          640(DX), Z9
+	VMAXPD           Z9, Z12, Z11
+	VMINPD           Z9, Z12, Z9
+	VMOVUPS          704(DX), Z12
+	VMAXPD           Z12, Z2, Z15
+	VMINPD           Z12, Z2, Z2
+	VBROADCASTSD     56(AX), Z12
+	VADDPD           Z12, Z0, Z0
+	VBROADCASTSD     56(AX), Z12
+	VADDPD           Z12, Z4, Z4
+	VBROADCASTSD     56(AX), Z12
+	VADDPD           Z12, Z9, Z9
+	VBROADCASTSD     56(AX), Z12
+	VADDPD           Z12, Z2, Z2
+	VSUBPD           512(SI), Z0, Z12
+	VSUBPD           576(SI), Z4, Z22
+	VSUBPD           640(SI), Z9, Z23
+	VSUBPD           704(SI), Z2, Z24
+	VBROADCASTSD     constants<>+1864(SB), Z21
+	VANDPS           Z21, Z12, Z12
+	VANDPS           Z21, Z22, Z22
+	VANDPS           Z21, Z23, Z23
+	VANDPS           Z21, Z24, Z21
+	VMAXPD           512(SI), Z0, Z0
+	VMAXPD           576(SI), Z4, Z4
+	VMAXPD           640(SI), Z9, Z9
+	VMAXPD           704(SI), Z2, Z2
+	VMINPD           Z22, Z12, Z24
+	VMINPD           Z23, Z24, Z24
+	VMINPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+1872(SB), Z25
+	VCMPPD           $0x11, Z25, Z24, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible220
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z4
-	VMAXPD           Z4, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z4
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z4
-	VMULPD           Z4, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z0
+	JZ               negligible210
+	VBROADCASTSD     constants<>+1872(SB), Z24
+	VSUBPD           Z12, Z24, Z12
+	VSUBPD           Z22, Z24, Z22
+	VSUBPD           Z23, Z24, Z23
+	VSUBPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+256(SB), Z21
+	VMAXPD           Z21, Z12, Z12
+	VMAXPD           Z21, Z22, Z22
+	VMAXPD           Z21, Z23, Z23
+	VMAXPD           Z21, Z24, Z26
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VBROADCASTSD     constants<>+1880(SB), Z25
+	VBROADCASTSD     constants<>+1880(SB), Z27
+	VFMADD213PD.BCST constants<>+1888(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1888(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1896(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1896(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1904(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1904(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1912(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1912(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1920(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1920(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1928(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1928(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1936(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1936(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1944(SB), Z12, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1944(SB), Z26, Z27
+	VMULPD           Z21, Z12, Z12
+	VMULPD           Z24, Z22, Z21
+	VMULPD           Z25, Z23, Z22
+	VMULPD           Z27, Z26, Z23
+	VMULPD           Z12, Z12, Z12
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z12, Z12, Z12
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z12, Z12, Z12
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VFMADD231PD      Z12, Z12, Z0
+	VFMADD231PD      Z21, Z21, Z4
+	VFMADD231PD      Z22, Z22, Z9
+	VFMADD231PD      Z23, Z23, Z2
 
-negligible220:
-	VMOVUPS          256(DX), Z3
-	VMAXPD           Z3, Z16, Z4
-	VMINPD           Z3, Z16, Z3
-	VSUBPD           Z3, Z0, Z16
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z16, Z16
-	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z16, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible221
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z16, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z16
-	VMAXPD           Z16, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z16
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z16
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z16
-	VMULPD           Z16, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z0
-
-negligible221:
-	VMOVUPS          320(DX), Z3
-	VMAXPD           Z3, Z6, Z16
-	VMINPD           Z3, Z6, Z3
-	VSUBPD           Z3, Z0, Z6
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z6, Z6
-	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z6, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible222
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z6
-	VMAXPD           Z6, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z6
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z6
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z6
-	VMULPD           Z6, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z0
-
-negligible222:
-	VMOVUPS          384(DX), Z3
-	VMAXPD           Z3, Z11, Z6
-	VMINPD           Z3, Z11, Z3
-	VSUBPD           Z3, Z0, Z11
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z11, Z11
-	VMAXPD           Z3, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VCMPPD           $0x11, Z3, Z11, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible223
-	VBROADCASTSD     constants<>+1872(SB), Z3
-	VSUBPD           Z11, Z3, Z3
-	VBROADCASTSD     constants<>+256(SB), Z11
-	VMAXPD           Z11, Z3, Z3
-	VBROADCASTSD     constants<>+1880(SB), Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1896(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1904(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1912(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1928(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1936(SB), Z3, Z11
-	VFMADD213PD.BCST constants<>+1944(SB), Z3, Z11
-	VMULPD           Z11, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VMULPD           Z3, Z3, Z3
-	VFMADD231PD      Z3, Z3, Z0
-
-negligible223:
-	VMOVUPS          448(DX), Z3
-	VMAXPD           Z3, Z1, Z11
-	VMINPD           Z3, Z1, Z1
-	VSUBPD           Z1, Z0, Z3
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z3, Z3
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z3, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible224
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z3
-	VMAXPD           Z3, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z3
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z3
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z3
-	VMULPD           Z3, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible224:
-	VMOVUPS          512(DX), Z1
-	VMAXPD           Z1, Z15, Z3
-	VMINPD           Z1, Z15, Z1
-	VSUBPD           Z1, Z0, Z15
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z15, Z15
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z15, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible225
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z15, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z15
-	VMAXPD           Z15, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z15
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z15
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z15
-	VMULPD           Z15, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible225:
-	VMOVUPS          576(DX), Z1
-	VMAXPD           Z1, Z9, Z15
-	VMINPD           Z1, Z9, Z1
-	VSUBPD           Z1, Z0, Z9
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z9, Z9
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z9, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible226
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z9, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z9
-	VMAXPD           Z9, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z9
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z9
-	VMULPD           Z9, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible226:
-	VMOVUPS          640(DX), Z1
-	VMAXPD           Z1, Z12, Z9
-	VMINPD           Z1, Z12, Z1
-	VSUBPD           Z1, Z0, Z12
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z12, Z12
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z12, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible227
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z12, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z12
-	VMAXPD           Z12, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z12
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z12
-	VMULPD           Z12, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible227:
-	VMOVUPS          704(DX), Z1
-	VMAXPD           Z1, Z2, Z12
-	VMINPD           Z1, Z2, Z1
-	VSUBPD           Z1, Z0, Z2
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z2, Z2
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z2, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible228
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z2, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z2
-	VMAXPD           Z2, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z2
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z2
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z2
-	VMULPD           Z2, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible228:
-	VMOVUPS          768(DX), Z1
-	VMAXPD           Z1, Z13, Z2
-	VMINPD           Z1, Z13, Z1
-	VSUBPD           Z1, Z0, Z13
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z13, Z13
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z13, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible229
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z13, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z13
-	VMAXPD           Z13, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z13
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z13
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z13
-	VMULPD           Z13, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible229:
-	VMOVUPS          832(DX), Z1
-	VMAXPD           Z1, Z10, Z13
-	VMINPD           Z1, Z10, Z1
-	VSUBPD           Z1, Z0, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z10, Z10
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z10, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible230
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z10, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z10
-	VMAXPD           Z10, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z10
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z10
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z10
-	VMULPD           Z10, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible230:
-	VMOVUPS          896(DX), Z1
-	VMAXPD           Z1, Z14, Z10
-	VMINPD           Z1, Z14, Z1
-	VSUBPD           Z1, Z0, Z14
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z14, Z14
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z14, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible231
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z14, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z14
-	VMAXPD           Z14, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z14
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z14
-	VMULPD           Z14, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible231:
-	VMOVUPS          960(DX), Z1
-	VSUBPD           Z1, Z0, Z14
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z14, Z14
-	VMAXPD           Z1, Z0, Z0
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VCMPPD           $0x11, Z1, Z14, K1
-	KMOVW            K1, R9
-	TESTQ            R9, R9
-	JZ               negligible232
-	VBROADCASTSD     constants<>+1872(SB), Z1
-	VSUBPD           Z14, Z1, Z1
-	VBROADCASTSD     constants<>+256(SB), Z14
-	VMAXPD           Z14, Z1, Z1
-	VBROADCASTSD     constants<>+1880(SB), Z14
-	VFMADD213PD.BCST constants<>+1888(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1896(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1904(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1912(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1920(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1928(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1936(SB), Z1, Z14
-	VFMADD213PD.BCST constants<>+1944(SB), Z1, Z14
-	VMULPD           Z14, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VMULPD           Z1, Z1, Z1
-	VFMADD231PD      Z1, Z1, Z0
-
-negligible232:
-	VMOVUPS          (SI), Z1
+negligible210:
+	VMOVUPS          Z0, 512(SI)
+	VMOVUPS          Z4, 576(SI)
+	VMOVUPS          Z9, 640(SI)
+	VMOVUPS          Z2, 704(SI)
+	VMOVUPS          768(DX), Z0
+	VMAXPD           Z0, Z13, Z2
+	VMINPD           Z0, Z13, Z0
+	VMOVUPS          832(DX), Z4
+	VMAXPD           Z4, Z10, Z9
+	VMINPD           Z4, Z10, Z4
+	VMOVUPS          896(DX), Z10
+	VMAXPD           Z10, Z14, Z12
+	VMINPD           Z10, Z14, Z10
+	VMOVUPS          960(DX), Z13
 	VBROADCASTSD     56(AX), Z14
 	VADDPD           Z14, Z0, Z0
-	VSUBPD           Z0, Z1, Z14
-	VBROADCASTSD     constants<>+1864(SB), Z19
-	VANDPS           Z19, Z14, Z14
-	VMAXPD           Z0, Z1, Z1
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VCMPPD           $0x11, Z0, Z14, K1
+	VBROADCASTSD     56(AX), Z14
+	VADDPD           Z14, Z4, Z4
+	VBROADCASTSD     56(AX), Z14
+	VADDPD           Z14, Z10, Z10
+	VBROADCASTSD     56(AX), Z14
+	VADDPD           Z14, Z13, Z13
+	VSUBPD           768(SI), Z0, Z14
+	VSUBPD           832(SI), Z4, Z22
+	VSUBPD           896(SI), Z10, Z23
+	VSUBPD           960(SI), Z13, Z24
+	VBROADCASTSD     constants<>+1864(SB), Z21
+	VANDPS           Z21, Z14, Z14
+	VANDPS           Z21, Z22, Z22
+	VANDPS           Z21, Z23, Z23
+	VANDPS           Z21, Z24, Z21
+	VMAXPD           768(SI), Z0, Z0
+	VMAXPD           832(SI), Z4, Z4
+	VMAXPD           896(SI), Z10, Z10
+	VMAXPD           960(SI), Z13, Z13
+	VMINPD           Z22, Z14, Z24
+	VMINPD           Z23, Z24, Z24
+	VMINPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+1872(SB), Z25
+	VCMPPD           $0x11, Z25, Z24, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible233
-	VBROADCASTSD     constants<>+1872(SB), Z0
-	VSUBPD           Z14, Z0, Z0
-	VBROADCASTSD     constants<>+256(SB), Z14
-	VMAXPD           Z14, Z0, Z0
-	VBROADCASTSD     constants<>+1880(SB), Z14
-	VFMADD213PD.BCST constants<>+1888(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1896(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1904(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1912(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1920(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1928(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1936(SB), Z0, Z14
-	VFMADD213PD.BCST constants<>+1944(SB), Z0, Z14
-	VMULPD           Z14, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VMULPD           Z0, Z0, Z0
-	VFMADD231PD      Z0, Z0, Z1
+	JZ               negligible211
+	VBROADCASTSD     constants<>+1872(SB), Z24
+	VSUBPD           Z14, Z24, Z14
+	VSUBPD           Z22, Z24, Z22
+	VSUBPD           Z23, Z24, Z23
+	VSUBPD           Z21, Z24, Z24
+	VBROADCASTSD     constants<>+256(SB), Z21
+	VMAXPD           Z21, Z14, Z14
+	VMAXPD           Z21, Z22, Z22
+	VMAXPD           Z21, Z23, Z23
+	VMAXPD           Z21, Z24, Z26
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VBROADCASTSD     constants<>+1880(SB), Z25
+	VBROADCASTSD     constants<>+1880(SB), Z27
+	VFMADD213PD.BCST constants<>+1888(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1888(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1896(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1896(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1904(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1904(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1912(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1912(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1920(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1920(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1928(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1928(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1936(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1936(SB), Z26, Z27
+	VFMADD213PD.BCST constants<>+1944(SB), Z14, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z25
+	VFMADD213PD.BCST constants<>+1944(SB), Z26, Z27
+	VMULPD           Z21, Z14, Z14
+	VMULPD           Z24, Z22, Z21
+	VMULPD           Z25, Z23, Z22
+	VMULPD           Z27, Z26, Z23
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z23, Z23, Z23
+	VFMADD231PD      Z14, Z14, Z0
+	VFMADD231PD      Z21, Z21, Z4
+	VFMADD231PD      Z22, Z22, Z10
+	VFMADD231PD      Z23, Z23, Z13
 
-negligible233:
-	VMOVUPS      Z1, (SI)
-	VMINPD       Z10, Z17, Z0
-	VMINPD       Z13, Z0, Z0
-	VMINPD       Z2, Z0, Z0
-	VMINPD       Z12, Z0, Z0
+negligible211:
+	VMOVUPS      Z0, 768(SI)
+	VMOVUPS      Z4, 832(SI)
+	VMOVUPS      Z10, 896(SI)
+	VMOVUPS      Z13, 960(SI)
+	VMINPD       Z12, Z17, Z0
 	VMINPD       Z9, Z0, Z0
+	VMINPD       Z2, Z0, Z0
 	VMINPD       Z15, Z0, Z0
-	VMINPD       Z3, Z0, Z0
 	VMINPD       Z11, Z0, Z0
 	VMINPD       Z6, Z0, Z0
+	VMINPD       Z1, Z0, Z0
 	VMINPD       Z16, Z0, Z0
-	VMINPD       Z4, Z0, Z0
 	VMINPD       Z8, Z0, Z0
 	VMINPD       Z5, Z0, Z0
+	VMINPD       Z3, Z0, Z0
+	VMINPD       Z20, Z0, Z0
+	VMINPD       Z19, Z0, Z0
 	VMINPD       Z18, Z0, Z0
 	VMOVUPS      Z0, (DI)
-	VUNPCKLPD    Z10, Z7, Z0
-	VUNPCKHPD    Z10, Z7, Z1
-	VUNPCKLPD    Z2, Z13, Z7
-	VUNPCKHPD    Z2, Z13, Z2
-	VUNPCKLPD    Z9, Z12, Z10
-	VUNPCKHPD    Z9, Z12, Z9
-	VUNPCKLPD    Z3, Z15, Z12
-	VUNPCKHPD    Z3, Z15, Z3
-	VMOVUPS      constants<>+960(SB), Z13
-	VMOVUPS      constants<>+1024(SB), Z14
-	VPERMI2PD    Z7, Z0, Z13
-	VPERMI2PD    Z7, Z0, Z14
+	VUNPCKLPD    Z12, Z7, Z0
+	VUNPCKHPD    Z12, Z7, Z4
+	VUNPCKLPD    Z2, Z9, Z7
+	VUNPCKHPD    Z2, Z9, Z2
+	VUNPCKLPD    Z11, Z15, Z9
+	VUNPCKHPD    Z11, Z15, Z10
+	VUNPCKLPD    Z1, Z6, Z11
+	VUNPCKHPD    Z1, Z6, Z1
+	VMOVUPS      constants<>+960(SB), Z6
+	VMOVUPS      constants<>+1024(SB), Z12
+	VPERMI2PD    Z7, Z0, Z6
+	VPERMI2PD    Z7, Z0, Z12
 	VMOVUPS      constants<>+960(SB), Z0
 	VMOVUPS      constants<>+1024(SB), Z7
-	VPERMI2PD    Z2, Z1, Z0
-	VPERMI2PD    Z2, Z1, Z7
-	VMOVUPS      constants<>+960(SB), Z1
-	VMOVUPS      constants<>+1024(SB), Z2
-	VPERMI2PD    Z12, Z10, Z1
-	VPERMI2PD    Z12, Z10, Z2
-	VMOVUPS      constants<>+960(SB), Z10
-	VMOVUPS      constants<>+1024(SB), Z12
-	VPERMI2PD    Z3, Z9, Z10
-	VPERMI2PD    Z3, Z9, Z12
-	VSHUFF64X2   $0x44, Z1, Z13, Z3
-	VSHUFF64X2   $0xee, Z1, Z13, Z1
-	VSHUFF64X2   $0x44, Z10, Z0, Z9
-	VSHUFF64X2   $0xee, Z10, Z0, Z0
-	VSHUFF64X2   $0x44, Z2, Z14, Z10
-	VSHUFF64X2   $0xee, Z2, Z14, Z2
-	VSHUFF64X2   $0x44, Z12, Z7, Z13
-	VSHUFF64X2   $0xee, Z12, Z7, Z7
-	VUNPCKLPD    Z6, Z11, Z12
-	VUNPCKHPD    Z6, Z11, Z6
-	VUNPCKLPD    Z4, Z16, Z11
-	VUNPCKHPD    Z4, Z16, Z4
-	VUNPCKLPD    Z5, Z8, Z14
-	VUNPCKHPD    Z5, Z8, Z5
-	VUNPCKLPD    Z17, Z18, Z8
+	VPERMI2PD    Z2, Z4, Z0
+	VPERMI2PD    Z2, Z4, Z7
+	VMOVUPS      constants<>+960(SB), Z2
+	VMOVUPS      constants<>+1024(SB), Z4
+	VPERMI2PD    Z11, Z9, Z2
+	VPERMI2PD    Z11, Z9, Z4
+	VMOVUPS      constants<>+960(SB), Z9
+	VMOVUPS      constants<>+1024(SB), Z11
+	VPERMI2PD    Z1, Z10, Z9
+	VPERMI2PD    Z1, Z10, Z11
+	VSHUFF64X2   $0x44, Z2, Z6, Z1
+	VSHUFF64X2   $0xee, Z2, Z6, Z2
+	VSHUFF64X2   $0x44, Z9, Z0, Z6
+	VSHUFF64X2   $0xee, Z9, Z0, Z0
+	VSHUFF64X2   $0x44, Z4, Z12, Z9
+	VSHUFF64X2   $0xee, Z4, Z12, Z4
+	VSHUFF64X2   $0x44, Z11, Z7, Z10
+	VSHUFF64X2   $0xee, Z11, Z7, Z7
+	VUNPCKLPD    Z8, Z16, Z11
+	VUNPCKHPD    Z8, Z16, Z8
+	VUNPCKLPD    Z3, Z5, Z12
+	VUNPCKHPD    Z3, Z5, Z3
+	VUNPCKLPD    Z19, Z20, Z5
+	VUNPCKHPD    Z19, Z20, Z13
+	VUNPCKLPD    Z17, Z18, Z14
 	VUNPCKHPD    Z17, Z18, Z15
 	VMOVUPS      constants<>+960(SB), Z16
 	VMOVUPS      constants<>+1024(SB), Z17
-	VPERMI2PD    Z11, Z12, Z16
-	VPERMI2PD    Z11, Z12, Z17
+	VPERMI2PD    Z12, Z11, Z16
+	VPERMI2PD    Z12, Z11, Z17
 	VMOVUPS      constants<>+960(SB), Z11
 	VMOVUPS      constants<>+1024(SB), Z12
-	VPERMI2PD    Z4, Z6, Z11
-	VPERMI2PD    Z4, Z6, Z12
-	VMOVUPS      constants<>+960(SB), Z4
-	VMOVUPS      constants<>+1024(SB), Z6
-	VPERMI2PD    Z8, Z14, Z4
-	VPERMI2PD    Z8, Z14, Z6
-	VMOVUPS      constants<>+960(SB), Z8
+	VPERMI2PD    Z3, Z8, Z11
+	VPERMI2PD    Z3, Z8, Z12
+	VMOVUPS      constants<>+960(SB), Z3
+	VMOVUPS      constants<>+1024(SB), Z8
+	VPERMI2PD    Z14, Z5, Z3
+	VPERMI2PD    Z14, Z5, Z8
+	VMOVUPS      constants<>+960(SB), Z5
 	VMOVUPS      constants<>+1024(SB), Z14
-	VPERMI2PD    Z15, Z5, Z8
-	VPERMI2PD    Z15, Z5, Z14
-	VSHUFF64X2   $0x44, Z4, Z16, Z5
-	VSHUFF64X2   $0xee, Z4, Z16, Z4
-	VSHUFF64X2   $0x44, Z8, Z11, Z15
-	VSHUFF64X2   $0xee, Z8, Z11, Z8
-	VSHUFF64X2   $0x44, Z6, Z17, Z11
-	VSHUFF64X2   $0xee, Z6, Z17, Z6
+	VPERMI2PD    Z15, Z13, Z5
+	VPERMI2PD    Z15, Z13, Z14
+	VSHUFF64X2   $0x44, Z3, Z16, Z13
+	VSHUFF64X2   $0xee, Z3, Z16, Z3
+	VSHUFF64X2   $0x44, Z5, Z11, Z15
+	VSHUFF64X2   $0xee, Z5, Z11, Z5
+	VSHUFF64X2   $0x44, Z8, Z17, Z11
+	VSHUFF64X2   $0xee, Z8, Z17, Z8
 	VSHUFF64X2   $0x44, Z14, Z12, Z16
 	VSHUFF64X2   $0xee, Z14, Z12, Z12
 	VMOVUPS      constants<>+1984(SB), Z14
 	VBROADCASTSD constants<>+1408(SB), Z17
 	VBROADCASTSD constants<>+0(SB), Z18
-	VPSLLQ       $0x0c, Z3, Z19
+	VPSLLQ       $0x0c, Z1, Z19
 	VANDPS       Z18, Z19, Z19
-	VPTERNLOGD   $0xea, Z19, Z17, Z3
-	VXORPS       Z14, Z3, Z3
-	VMOVUPS      Z3, (DX)
-	VPSLLQ       $0x0c, Z9, Z3
-	VANDPS       Z18, Z3, Z3
-	VPTERNLOGD   $0xea, Z3, Z17, Z9
-	VXORPS       Z14, Z9, Z3
-	VMOVUPS      Z3, 128(DX)
-	VPSLLQ       $0x0c, Z10, Z3
-	VANDPS       Z18, Z3, Z3
-	VPTERNLOGD   $0xea, Z3, Z17, Z10
-	VXORPS       Z14, Z10, Z3
-	VMOVUPS      Z3, 256(DX)
-	VPSLLQ       $0x0c, Z13, Z3
-	VANDPS       Z18, Z3, Z3
-	VPTERNLOGD   $0xea, Z3, Z17, Z13
-	VXORPS       Z14, Z13, Z3
-	VMOVUPS      Z3, 384(DX)
-	VPSLLQ       $0x0c, Z1, Z3
-	VANDPS       Z18, Z3, Z3
-	VPTERNLOGD   $0xea, Z3, Z17, Z1
+	VPTERNLOGD   $0xea, Z19, Z17, Z1
 	VXORPS       Z14, Z1, Z1
+	VMOVUPS      Z1, (DX)
+	VPSLLQ       $0x0c, Z6, Z1
+	VANDPS       Z18, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z17, Z6
+	VXORPS       Z14, Z6, Z1
+	VMOVUPS      Z1, 128(DX)
+	VPSLLQ       $0x0c, Z9, Z1
+	VANDPS       Z18, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z17, Z9
+	VXORPS       Z14, Z9, Z1
+	VMOVUPS      Z1, 256(DX)
+	VPSLLQ       $0x0c, Z10, Z1
+	VANDPS       Z18, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z17, Z10
+	VXORPS       Z14, Z10, Z1
+	VMOVUPS      Z1, 384(DX)
+	VPSLLQ       $0x0c, Z2, Z1
+	VANDPS       Z18, Z1, Z1
+	VPTERNLOGD   $0xea, Z1, Z17, Z2
+	VXORPS       Z14, Z2, Z1
 	VMOVUPS      Z1, 512(DX)
 	VPSLLQ       $0x0c, Z0, Z1
 	VANDPS       Z18, Z1, Z1
 	VPTERNLOGD   $0xea, Z1, Z17, Z0
 	VXORPS       Z14, Z0, Z0
 	VMOVUPS      Z0, 640(DX)
-	VPSLLQ       $0x0c, Z2, Z0
+	VPSLLQ       $0x0c, Z4, Z0
 	VANDPS       Z18, Z0, Z0
-	VPTERNLOGD   $0xea, Z0, Z17, Z2
-	VXORPS       Z14, Z2, Z0
+	VPTERNLOGD   $0xea, Z0, Z17, Z4
+	VXORPS       Z14, Z4, Z0
 	VMOVUPS      Z0, 768(DX)
 	VPSLLQ       $0x0c, Z7, Z0
 	VANDPS       Z18, Z0, Z0
 	VPTERNLOGD   $0xea, Z0, Z17, Z7
 	VXORPS       Z14, Z7, Z0
 	VMOVUPS      Z0, 896(DX)
-	VPSLLQ       $0x0c, Z5, Z0
+	VPSLLQ       $0x0c, Z13, Z0
 	VANDPS       Z18, Z0, Z0
-	VPTERNLOGD   $0xea, Z0, Z17, Z5
-	VXORPS       Z14, Z5, Z0
+	VPTERNLOGD   $0xea, Z0, Z17, Z13
+	VXORPS       Z14, Z13, Z0
 	VMOVUPS      Z0, 64(DX)
 	VPSLLQ       $0x0c, Z15, Z0
 	VANDPS       Z18, Z0, Z0
@@ -12650,20 +12525,20 @@ negligible233:
 	VPTERNLOGD   $0xea, Z0, Z17, Z16
 	VXORPS       Z14, Z16, Z0
 	VMOVUPS      Z0, 448(DX)
-	VPSLLQ       $0x0c, Z4, Z0
+	VPSLLQ       $0x0c, Z3, Z0
 	VANDPS       Z18, Z0, Z0
-	VPTERNLOGD   $0xea, Z0, Z17, Z4
-	VXORPS       Z14, Z4, Z0
+	VPTERNLOGD   $0xea, Z0, Z17, Z3
+	VXORPS       Z14, Z3, Z0
 	VMOVUPS      Z0, 576(DX)
+	VPSLLQ       $0x0c, Z5, Z0
+	VANDPS       Z18, Z0, Z0
+	VPTERNLOGD   $0xea, Z0, Z17, Z5
+	VXORPS       Z14, Z5, Z0
+	VMOVUPS      Z0, 704(DX)
 	VPSLLQ       $0x0c, Z8, Z0
 	VANDPS       Z18, Z0, Z0
 	VPTERNLOGD   $0xea, Z0, Z17, Z8
 	VXORPS       Z14, Z8, Z0
-	VMOVUPS      Z0, 704(DX)
-	VPSLLQ       $0x0c, Z6, Z0
-	VANDPS       Z18, Z0, Z0
-	VPTERNLOGD   $0xea, Z0, Z17, Z6
-	VXORPS       Z14, Z6, Z0
 	VMOVUPS      Z0, 832(DX)
 	VPSLLQ       $0x0c, Z12, Z0
 	VANDPS       Z18, Z0, Z0
@@ -12672,10 +12547,10 @@ negligible233:
 	VMOVUPS      Z0, 960(DX)
 	ADDQ         $0x00000800, BX
 	ADDQ         $0x00000400, DX
-	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000400, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat217
+	JNZ          repeat207
 	JMP          advance
 
 Track:
@@ -12691,7 +12566,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep234:
+sweep212:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -12701,7 +12576,7 @@ sweep234:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep234
+	JB       sweep212
 	JMP      advance
 
 Frozen:
@@ -12718,7 +12593,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep235:
+sweep213:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -12726,7 +12601,7 @@ sweep235:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep235
+	JB         sweep213
 	JMP        advance
 
 BitWide:
@@ -12746,10 +12621,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat236:
+repeat214:
 	XORL R13, R13
 
-sweep237:
+sweep215:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -12763,7 +12638,7 @@ sweep237:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group238:
+group216:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -12773,7 +12648,7 @@ group238:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group238
+	JNZ          group216
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VADDPD       Z4, Z5, Z4
@@ -12783,14 +12658,14 @@ group238:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep237
+	JB           sweep215
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat236
+	JNZ          repeat214
 	JMP          advance
 
 JoinWide:
@@ -12810,7 +12685,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep239:
+sweep217:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -12821,21 +12696,21 @@ sweep239:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group240:
+group218:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group240
+	JNZ          group218
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep239
+	JB           sweep217
 	JMP          advance
 
 TrackWide:
@@ -12851,7 +12726,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep241:
+sweep219:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -12862,20 +12737,20 @@ sweep241:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group242:
+group220:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group242
+	JNZ          group220
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep241
+	JB           sweep219
 	JMP          advance
 
 Tag:
@@ -12892,7 +12767,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep243:
+sweep221:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -12904,7 +12779,7 @@ sweep243:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep243
+	JB         sweep221
 	JMP        advance
 
 Sort:
@@ -12912,7 +12787,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat244:
+repeat222:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -12925,7 +12800,7 @@ repeat244:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat244
+	JNZ     repeat222
 	JMP     advance
 
 Fold:
@@ -12940,7 +12815,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep245:
+sweep223:
 	VSUBPD           (BX)(R8*1), Z0, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z3
 	VANDPS           Z3, Z2, Z2
@@ -12949,7 +12824,7 @@ sweep245:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible246
+	JZ               negligible224
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z2, Z3, Z2
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -12969,11 +12844,11 @@ sweep245:
 	VMULPD           Z2, Z2, Z2
 	VFMADD231PD      Z2, Z2, Z0
 
-negligible246:
+negligible224:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep245
+	JB               sweep223
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
@@ -12985,7 +12860,7 @@ negligible246:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible247
+	JZ               negligible225
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z3, Z0, Z0
 	VBROADCASTSD     constants<>+256(SB), Z3
@@ -13005,7 +12880,7 @@ negligible246:
 	VMULPD           Z0, Z0, Z0
 	VFMADD231PD      Z0, Z0, Z2
 
-negligible247:
+negligible225:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -13032,7 +12907,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep248:
+sweep226:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -13041,7 +12916,7 @@ sweep248:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep248
+	JB         sweep226
 	JMP        advance
 
 Transpose1:
@@ -13059,7 +12934,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat249:
+repeat227:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -13071,7 +12946,7 @@ repeat249:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat249
+	JNZ     repeat227
 	JMP     advance
 
 Transpose2:
@@ -13089,7 +12964,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat250:
+repeat228:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -13107,7 +12982,7 @@ repeat250:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat250
+	JNZ       repeat228
 	JMP       advance
 
 Transpose4:
@@ -13125,7 +13000,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat251:
+repeat229:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -13161,7 +13036,7 @@ repeat251:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat251
+	JNZ       repeat229
 	JMP       advance
 
 Transpose8:
@@ -13179,7 +13054,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat252:
+repeat230:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -13251,7 +13126,7 @@ repeat252:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat252
+	JNZ        repeat230
 	JMP        advance
 
 Sort2:
@@ -13269,7 +13144,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat253:
+repeat231:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -13289,7 +13164,7 @@ repeat253:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat253
+	JNZ       repeat231
 	JMP       advance
 
 Sort4:
@@ -13307,7 +13182,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat254:
+repeat232:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -13353,7 +13228,7 @@ repeat254:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat254
+	JNZ       repeat232
 	JMP       advance
 
 Sort8:
@@ -13371,7 +13246,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat255:
+repeat233:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -13481,7 +13356,7 @@ repeat255:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat255
+	JNZ        repeat233
 	JMP        advance
 
 Fill:
@@ -13491,11 +13366,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep256:
+sweep234:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep256
+	JB      sweep234
 	JMP     advance
 
 Input:
@@ -13508,9 +13383,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped258
+	JB      grouped236
 
-group257:
+group235:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -13639,13 +13514,13 @@ group257:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group257
+	JAE              group235
 
-grouped258:
+grouped236:
 	CMPQ SI, $0x00000001
-	JB   grouped260
+	JB   grouped238
 
-group259:
+group237:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+1864(SB), Z2
 	VANDPS           Z2, Z1, Z1
@@ -13684,9 +13559,9 @@ group259:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group259
+	JAE              group237
 
-grouped260:
+grouped238:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -13712,10 +13587,186 @@ SoftSCL:
 	MOVL         40(AX), R9
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
-	CMPQ         R10, $0x00000001
-	JB           grouped262
+	CMPQ         R10, $0x00000004
+	JB           grouped240
 
-group261:
+group239:
+	VADDPD  (DX), Z0, Z3
+	VADDPD  64(DX), Z0, Z4
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VMOVUPS Z2, Z5
+	VPADDQ  Z2, Z2, Z2
+	VADDPD  (DX), Z0, Z6
+	VADDPD  64(DX), Z0, Z7
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VMOVUPS Z2, Z8
+	VPADDQ  Z2, Z2, Z2
+	VADDPD  (DX), Z0, Z9
+	VADDPD  64(DX), Z0, Z10
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VMOVUPS Z2, Z11
+	VPADDQ  Z2, Z2, Z2
+	VADDPD  (DX), Z0, Z12
+	VADDPD  64(DX), Z0, Z13
+	MOVL    44(AX), R11
+	ADDQ    R11, DX
+	VMOVUPS Z2, Z14
+	VPADDQ  Z2, Z2, Z2
+	XORL    R11, R11
+
+sweep241:
+	VMOVUPS          (DI)(R11*1), Z15
+	VMOVUPS          (SI)(R11*1), Z16
+	VPTESTMQ         Z15, Z5, K1
+	VBLENDMPD        Z4, Z3, K1, Z17
+	VPTESTMQ         Z15, Z8, K2
+	VBLENDMPD        Z7, Z6, K2, Z18
+	VPTESTMQ         Z15, Z11, K3
+	VBLENDMPD        Z10, Z9, K3, Z19
+	VPTESTMQ         Z15, Z14, K4
+	VBLENDMPD        Z13, Z12, K4, Z15
+	VSUBPD           Z16, Z17, Z20
+	VSUBPD           Z16, Z18, Z22
+	VSUBPD           Z16, Z19, Z23
+	VSUBPD           Z16, Z15, Z24
+	VBROADCASTSD     constants<>+1864(SB), Z21
+	VANDPS           Z21, Z20, Z20
+	VANDPS           Z21, Z22, Z22
+	VANDPS           Z21, Z23, Z23
+	VANDPS           Z21, Z24, Z21
+	VMAXPD           Z16, Z17, Z17
+	VMAXPD           Z16, Z18, Z18
+	VMAXPD           Z16, Z19, Z19
+	VMAXPD           Z16, Z15, Z15
+	VMINPD           Z22, Z20, Z16
+	VMINPD           Z23, Z16, Z16
+	VMINPD           Z21, Z16, Z16
+	VBROADCASTSD     constants<>+1872(SB), Z24
+	VCMPPD           $0x11, Z24, Z16, K5
+	KMOVW            K5, R12
+	TESTQ            R12, R12
+	JZ               negligible242
+	VBROADCASTSD     constants<>+1872(SB), Z16
+	VSUBPD           Z20, Z16, Z20
+	VSUBPD           Z22, Z16, Z22
+	VSUBPD           Z23, Z16, Z23
+	VSUBPD           Z21, Z16, Z21
+	VBROADCASTSD     constants<>+256(SB), Z16
+	VMAXPD           Z16, Z20, Z20
+	VMAXPD           Z16, Z22, Z22
+	VMAXPD           Z16, Z23, Z23
+	VMAXPD           Z16, Z21, Z25
+	VBROADCASTSD     constants<>+1880(SB), Z16
+	VBROADCASTSD     constants<>+1880(SB), Z21
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VBROADCASTSD     constants<>+1880(SB), Z26
+	VFMADD213PD.BCST constants<>+1888(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1888(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1896(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1896(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1904(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1904(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1912(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1912(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1920(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1920(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1928(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1928(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1936(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1936(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z25, Z26
+	VFMADD213PD.BCST constants<>+1944(SB), Z20, Z16
+	VFMADD213PD.BCST constants<>+1944(SB), Z22, Z21
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z25, Z26
+	VMULPD           Z16, Z20, Z16
+	VMULPD           Z21, Z22, Z20
+	VMULPD           Z24, Z23, Z21
+	VMULPD           Z26, Z25, Z22
+	VMULPD           Z16, Z16, Z16
+	VMULPD           Z20, Z20, Z20
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z16, Z16, Z16
+	VMULPD           Z20, Z20, Z20
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VMULPD           Z16, Z16, Z16
+	VMULPD           Z20, Z20, Z20
+	VMULPD           Z21, Z21, Z21
+	VMULPD           Z22, Z22, Z22
+	VFMADD231PD      Z16, Z16, Z17
+	VFMADD231PD      Z20, Z20, Z18
+	VFMADD231PD      Z21, Z21, Z19
+	VFMADD231PD      Z22, Z22, Z15
+
+negligible242:
+	VBLENDMPD Z3, Z17, K1, Z3
+	VMOVUPS   Z3, Z3
+	VBLENDMPD Z17, Z4, K1, Z4
+	VMOVUPS   Z4, Z4
+	VBLENDMPD Z6, Z18, K2, Z6
+	VMOVUPS   Z6, Z6
+	VBLENDMPD Z18, Z7, K2, Z7
+	VMOVUPS   Z7, Z7
+	VBLENDMPD Z9, Z19, K3, Z9
+	VMOVUPS   Z9, Z9
+	VBLENDMPD Z19, Z10, K3, Z10
+	VMOVUPS   Z10, Z10
+	VBLENDMPD Z12, Z15, K4, Z12
+	VMOVUPS   Z12, Z12
+	VBLENDMPD Z15, Z13, K4, Z13
+	VMOVUPS   Z13, Z13
+	ADDQ      $0x00000040, R11
+	CMPQ      R11, R9
+	JB        sweep241
+	VMINPD    Z4, Z3, Z5
+	VMINPD    Z7, Z6, Z8
+	VMINPD    Z10, Z9, Z11
+	VMINPD    Z13, Z12, Z14
+	VMINPD    Z5, Z1, Z1
+	VMINPD    Z8, Z1, Z1
+	VMINPD    Z11, Z1, Z1
+	VMINPD    Z14, Z1, Z1
+	VSUBPD    Z4, Z3, Z3
+	VSUBPD    Z7, Z6, Z4
+	VSUBPD    Z10, Z9, Z5
+	VSUBPD    Z13, Z12, Z6
+	VSUBPD    (R8), Z3, Z3
+	VSUBPD    64(R8), Z4, Z4
+	VSUBPD    128(R8), Z5, Z5
+	VSUBPD    192(R8), Z6, Z6
+	VMOVUPS   Z3, (BX)
+	VMOVUPS   Z4, 64(BX)
+	VMOVUPS   Z5, 128(BX)
+	VMOVUPS   Z6, 192(BX)
+	ADDQ      $0x00000100, BX
+	ADDQ      $0x00000100, R8
+	SUBQ      $0x00000004, R10
+	CMPQ      R10, $0x00000004
+	JAE       group239
+
+grouped240:
+	CMPQ R10, $0x00000001
+	JB   grouped244
+
+group243:
 	VADDPD  (DX), Z0, Z3
 	VADDPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -13724,7 +13775,7 @@ group261:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep263:
+sweep245:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -13737,7 +13788,7 @@ sweep263:
 	VCMPPD           $0x11, Z7, Z8, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible264
+	JZ               negligible246
 	VBROADCASTSD     constants<>+1872(SB), Z7
 	VSUBPD           Z8, Z7, Z7
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -13757,14 +13808,14 @@ sweep263:
 	VMULPD           Z7, Z7, Z7
 	VFMADD231PD      Z7, Z7, Z6
 
-negligible264:
+negligible246:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep263
+	JB        sweep245
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -13774,9 +13825,9 @@ negligible264:
 	ADDQ      $0x00000040, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group261
+	JAE       group243
 
-grouped262:
+grouped244:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -13794,17 +13845,197 @@ ListSum:
 	MOVL         40(AX), R8
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
-	CMPQ         R9, $0x00000001
-	JB           grouped266
+	CMPQ         R9, $0x00000004
+	JB           grouped248
 
-group265:
+group247:
+	VBROADCASTSD constants<>+2632(SB), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VMOVUPS      Z0, Z3
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z4
+	VBROADCASTSD constants<>+2632(SB), Z5
+	VMOVUPS      Z0, Z6
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z7
+	VBROADCASTSD constants<>+2632(SB), Z8
+	VMOVUPS      Z0, Z9
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z10
+	VBROADCASTSD constants<>+2632(SB), Z11
+	VMOVUPS      Z0, Z12
+	VPADDQ       Z0, Z0, Z0
+	XORL         R10, R10
+
+sweep249:
+	VMOVUPS          (SI)(R10*1), Z13
+	VMOVUPS          (BX)(R10*1), Z14
+	VPTESTMQ         Z13, Z3, K1
+	VBLENDMPD        Z2, Z1, K1, Z15
+	VPTESTMQ         Z13, Z6, K2
+	VBLENDMPD        Z5, Z4, K2, Z16
+	VPTESTMQ         Z13, Z9, K3
+	VBLENDMPD        Z8, Z7, K3, Z17
+	VPTESTMQ         Z13, Z12, K4
+	VBLENDMPD        Z11, Z10, K4, Z13
+	VSUBPD           Z14, Z15, Z18
+	VSUBPD           Z14, Z16, Z20
+	VSUBPD           Z14, Z17, Z21
+	VSUBPD           Z14, Z13, Z22
+	VBROADCASTSD     constants<>+1864(SB), Z19
+	VANDPS           Z19, Z18, Z18
+	VANDPS           Z19, Z20, Z20
+	VANDPS           Z19, Z21, Z21
+	VANDPS           Z19, Z22, Z19
+	VMAXPD           Z14, Z15, Z15
+	VMAXPD           Z14, Z16, Z16
+	VMAXPD           Z14, Z17, Z17
+	VMAXPD           Z14, Z13, Z13
+	VMINPD           Z20, Z18, Z14
+	VMINPD           Z21, Z14, Z14
+	VMINPD           Z19, Z14, Z14
+	VBROADCASTSD     constants<>+1872(SB), Z22
+	VCMPPD           $0x11, Z22, Z14, K5
+	KMOVW            K5, R11
+	TESTQ            R11, R11
+	JZ               negligible250
+	VBROADCASTSD     constants<>+1872(SB), Z14
+	VSUBPD           Z18, Z14, Z18
+	VSUBPD           Z20, Z14, Z20
+	VSUBPD           Z21, Z14, Z21
+	VSUBPD           Z19, Z14, Z19
+	VBROADCASTSD     constants<>+256(SB), Z14
+	VMAXPD           Z14, Z18, Z18
+	VMAXPD           Z14, Z20, Z20
+	VMAXPD           Z14, Z21, Z21
+	VMAXPD           Z14, Z19, Z23
+	VBROADCASTSD     constants<>+1880(SB), Z14
+	VBROADCASTSD     constants<>+1880(SB), Z19
+	VBROADCASTSD     constants<>+1880(SB), Z22
+	VBROADCASTSD     constants<>+1880(SB), Z24
+	VFMADD213PD.BCST constants<>+1888(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1888(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1888(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1888(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1896(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1896(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1896(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1896(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1904(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1904(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1904(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1904(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1912(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1912(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1912(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1912(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1920(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1920(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1920(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1920(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1928(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1928(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1928(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1928(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1936(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1936(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1936(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1936(SB), Z23, Z24
+	VFMADD213PD.BCST constants<>+1944(SB), Z18, Z14
+	VFMADD213PD.BCST constants<>+1944(SB), Z20, Z19
+	VFMADD213PD.BCST constants<>+1944(SB), Z21, Z22
+	VFMADD213PD.BCST constants<>+1944(SB), Z23, Z24
+	VMULPD           Z14, Z18, Z14
+	VMULPD           Z19, Z20, Z18
+	VMULPD           Z22, Z21, Z19
+	VMULPD           Z24, Z23, Z20
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VMULPD           Z20, Z20, Z20
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VMULPD           Z20, Z20, Z20
+	VMULPD           Z14, Z14, Z14
+	VMULPD           Z18, Z18, Z18
+	VMULPD           Z19, Z19, Z19
+	VMULPD           Z20, Z20, Z20
+	VFMADD231PD      Z14, Z14, Z15
+	VFMADD231PD      Z18, Z18, Z16
+	VFMADD231PD      Z19, Z19, Z17
+	VFMADD231PD      Z20, Z20, Z13
+
+negligible250:
+	VBLENDMPD    Z1, Z15, K1, Z1
+	VMOVUPS      Z1, Z1
+	VBLENDMPD    Z15, Z2, K1, Z2
+	VMOVUPS      Z2, Z2
+	VBLENDMPD    Z4, Z16, K2, Z4
+	VMOVUPS      Z4, Z4
+	VBLENDMPD    Z16, Z5, K2, Z5
+	VMOVUPS      Z5, Z5
+	VBLENDMPD    Z7, Z17, K3, Z7
+	VMOVUPS      Z7, Z7
+	VBLENDMPD    Z17, Z8, K3, Z8
+	VMOVUPS      Z8, Z8
+	VBLENDMPD    Z10, Z13, K4, Z10
+	VMOVUPS      Z10, Z10
+	VBLENDMPD    Z13, Z11, K4, Z11
+	VMOVUPS      Z11, Z11
+	ADDQ         $0x00000040, R10
+	CMPQ         R10, R8
+	JB           sweep249
+	VBROADCASTSD constants<>+2632(SB), Z3
+	VPCMPEQQ     Z3, Z1, K1
+	VPCMPEQQ     Z3, Z4, K2
+	VPCMPEQQ     Z3, Z7, K3
+	VPCMPEQQ     Z3, Z10, K4
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z5, Z4, Z3
+	VSUBPD       Z8, Z7, Z4
+	VSUBPD       Z11, Z10, Z7
+	VBROADCASTSD constants<>+2640(SB), Z6
+	VBLENDMPD    Z6, Z1, K1, Z1
+	VBLENDMPD    Z6, Z3, K2, Z3
+	VBLENDMPD    Z6, Z4, K3, Z4
+	VBLENDMPD    Z6, Z7, K4, Z7
+	VBROADCASTSD constants<>+2632(SB), Z6
+	VPCMPEQQ     Z6, Z2, K1
+	VPCMPEQQ     Z6, Z5, K2
+	VPCMPEQQ     Z6, Z8, K3
+	VPCMPEQQ     Z6, Z11, K4
+	VBROADCASTSD constants<>+2648(SB), Z2
+	VBLENDMPD    Z2, Z1, K1, Z1
+	VBLENDMPD    Z2, Z3, K2, Z3
+	VBLENDMPD    Z2, Z4, K3, Z4
+	VBLENDMPD    Z2, Z7, K4, Z2
+	VSUBPD       (DI), Z1, Z1
+	VSUBPD       64(DI), Z3, Z3
+	VSUBPD       128(DI), Z4, Z4
+	VSUBPD       192(DI), Z2, Z2
+	VMOVUPS      Z1, (DX)
+	VMOVUPS      Z3, 64(DX)
+	VMOVUPS      Z4, 128(DX)
+	VMOVUPS      Z2, 192(DX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, DI
+	SUBQ         $0x00000004, R9
+	CMPQ         R9, $0x00000004
+	JAE          group247
+
+grouped248:
+	CMPQ R9, $0x00000001
+	JB   grouped252
+
+group251:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep267:
+sweep253:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -13817,7 +14048,7 @@ sweep267:
 	VCMPPD           $0x11, Z5, Z6, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible268
+	JZ               negligible254
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z6, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z6
@@ -13837,14 +14068,14 @@ sweep267:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z4
 
-negligible268:
+negligible254:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep267
+	JB           sweep253
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -13860,9 +14091,9 @@ negligible268:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group265
+	JAE          group251
 
-grouped266:
+grouped252:
 	JMP advance
 
 ListMax:
@@ -13877,17 +14108,112 @@ ListMax:
 	MOVL         40(AX), R8
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
-	CMPQ         R9, $0x00000001
-	JB           grouped270
+	CMPQ         R9, $0x00000004
+	JB           grouped256
 
-group269:
+group255:
+	VBROADCASTSD constants<>+2632(SB), Z1
+	VBROADCASTSD constants<>+2632(SB), Z2
+	VMOVUPS      Z0, Z3
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z4
+	VBROADCASTSD constants<>+2632(SB), Z5
+	VMOVUPS      Z0, Z6
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z7
+	VBROADCASTSD constants<>+2632(SB), Z8
+	VMOVUPS      Z0, Z9
+	VPADDQ       Z0, Z0, Z0
+	VBROADCASTSD constants<>+2632(SB), Z10
+	VBROADCASTSD constants<>+2632(SB), Z11
+	VMOVUPS      Z0, Z12
+	VPADDQ       Z0, Z0, Z0
+	XORL         R10, R10
+
+sweep257:
+	VMOVUPS      (SI)(R10*1), Z13
+	VMOVUPS      (BX)(R10*1), Z14
+	VPTESTMQ     Z13, Z3, K1
+	VBLENDMPD    Z2, Z1, K1, Z15
+	VPTESTMQ     Z13, Z6, K2
+	VBLENDMPD    Z5, Z4, K2, Z16
+	VPTESTMQ     Z13, Z9, K3
+	VBLENDMPD    Z8, Z7, K3, Z17
+	VPTESTMQ     Z13, Z12, K4
+	VBLENDMPD    Z11, Z10, K4, Z13
+	VMAXPD       Z14, Z15, Z15
+	VMAXPD       Z14, Z16, Z16
+	VMAXPD       Z14, Z17, Z17
+	VMAXPD       Z14, Z13, Z13
+	VBLENDMPD    Z1, Z15, K1, Z1
+	VMOVUPS      Z1, Z1
+	VBLENDMPD    Z15, Z2, K1, Z2
+	VMOVUPS      Z2, Z2
+	VBLENDMPD    Z4, Z16, K2, Z4
+	VMOVUPS      Z4, Z4
+	VBLENDMPD    Z16, Z5, K2, Z5
+	VMOVUPS      Z5, Z5
+	VBLENDMPD    Z7, Z17, K3, Z7
+	VMOVUPS      Z7, Z7
+	VBLENDMPD    Z17, Z8, K3, Z8
+	VMOVUPS      Z8, Z8
+	VBLENDMPD    Z10, Z13, K4, Z10
+	VMOVUPS      Z10, Z10
+	VBLENDMPD    Z13, Z11, K4, Z11
+	VMOVUPS      Z11, Z11
+	ADDQ         $0x00000040, R10
+	CMPQ         R10, R8
+	JB           sweep257
+	VBROADCASTSD constants<>+2632(SB), Z3
+	VPCMPEQQ     Z3, Z1, K1
+	VPCMPEQQ     Z3, Z4, K2
+	VPCMPEQQ     Z3, Z7, K3
+	VPCMPEQQ     Z3, Z10, K4
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z5, Z4, Z3
+	VSUBPD       Z8, Z7, Z4
+	VSUBPD       Z11, Z10, Z7
+	VBROADCASTSD constants<>+2640(SB), Z6
+	VBLENDMPD    Z6, Z1, K1, Z1
+	VBLENDMPD    Z6, Z3, K2, Z3
+	VBLENDMPD    Z6, Z4, K3, Z4
+	VBLENDMPD    Z6, Z7, K4, Z7
+	VBROADCASTSD constants<>+2632(SB), Z6
+	VPCMPEQQ     Z6, Z2, K1
+	VPCMPEQQ     Z6, Z5, K2
+	VPCMPEQQ     Z6, Z8, K3
+	VPCMPEQQ     Z6, Z11, K4
+	VBROADCASTSD constants<>+2648(SB), Z2
+	VBLENDMPD    Z2, Z1, K1, Z1
+	VBLENDMPD    Z2, Z3, K2, Z3
+	VBLENDMPD    Z2, Z4, K3, Z4
+	VBLENDMPD    Z2, Z7, K4, Z2
+	VSUBPD       (DI), Z1, Z1
+	VSUBPD       64(DI), Z3, Z3
+	VSUBPD       128(DI), Z4, Z4
+	VSUBPD       192(DI), Z2, Z2
+	VMOVUPS      Z1, (DX)
+	VMOVUPS      Z3, 64(DX)
+	VMOVUPS      Z4, 128(DX)
+	VMOVUPS      Z2, 192(DX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, DI
+	SUBQ         $0x00000004, R9
+	CMPQ         R9, $0x00000004
+	JAE          group255
+
+grouped256:
+	CMPQ R9, $0x00000001
+	JB   grouped259
+
+group258:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep271:
+sweep260:
 	VMOVUPS      (SI)(R10*1), Z4
 	VMOVUPS      (BX)(R10*1), Z5
 	VPTESTMQ     Z4, Z3, K1
@@ -13899,7 +14225,7 @@ sweep271:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep271
+	JB           sweep260
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -13915,9 +14241,9 @@ sweep271:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group269
+	JAE          group258
 
-grouped270:
+grouped259:
 	JMP advance
 
 Best:
@@ -13932,7 +14258,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep272:
+sweep261:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -13942,20 +14268,20 @@ sweep272:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep272
+	JB           sweep261
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat273:
+repeat262:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat273
+	JNZ       repeat262
 	JMP       advance
 
 Ratio:
@@ -13970,9 +14296,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped275
+	JB      grouped264
 
-group274:
+group263:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -14020,13 +14346,13 @@ group274:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group274
+	JAE     group263
 
-grouped275:
+grouped264:
 	CMPQ DI, $0x00000001
-	JB   grouped277
+	JB   grouped266
 
-group276:
+group265:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -14041,9 +14367,9 @@ group276:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group276
+	JAE     group265
 
-grouped277:
+grouped266:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -14071,7 +14397,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep278:
+sweep267:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -14094,7 +14420,7 @@ sweep278:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep278
+	JB           sweep267
 	JMP          advance
 
 CheckBack:
@@ -14111,7 +14437,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep279:
+sweep268:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -14132,7 +14458,7 @@ sweep279:
 	VCMPPD           $0x11, Z7, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible280
+	JZ               negligible269
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z7
 	VSUBPD           Z9, Z6, Z8
@@ -14168,7 +14494,7 @@ sweep279:
 	VFMADD231PD      Z6, Z6, Z2
 	VFMADD231PD      Z7, Z7, Z3
 
-negligible280:
+negligible269:
 	VADDPD           Z5, Z1, Z5
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z5, Z2, Z6
@@ -14183,7 +14509,7 @@ negligible280:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible281
+	JZ               negligible270
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z6, Z4, Z5
 	VSUBPD           Z7, Z4, Z6
@@ -14219,7 +14545,7 @@ negligible280:
 	VFMADD231PD      Z4, Z4, Z2
 	VFMADD231PD      Z5, Z5, Z3
 
-negligible281:
+negligible270:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -14240,7 +14566,7 @@ negligible281:
 	VCMPPD           $0x11, Z6, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible282
+	JZ               negligible271
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z7, Z0, Z6
 	VSUBPD           Z8, Z0, Z7
@@ -14276,7 +14602,7 @@ negligible281:
 	VFMADD231PD      Z0, Z0, Z2
 	VFMADD231PD      Z6, Z6, Z3
 
-negligible282:
+negligible271:
 	VADDPD           Z5, Z1, Z0
 	VADDPD           Z4, Z1, Z1
 	VSUBPD           Z0, Z2, Z4
@@ -14291,7 +14617,7 @@ negligible282:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible283
+	JZ               negligible272
 	VBROADCASTSD     constants<>+1872(SB), Z0
 	VSUBPD           Z4, Z0, Z1
 	VSUBPD           Z5, Z0, Z4
@@ -14327,12 +14653,12 @@ negligible282:
 	VFMADD231PD      Z0, Z0, Z2
 	VFMADD231PD      Z1, Z1, Z3
 
-negligible283:
+negligible272:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep279
+	JB      sweep268
 	JMP     advance
 
 Link:
@@ -14345,21 +14671,21 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep284:
+sweep273:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat285:
+repeat274:
 	VMOVUPS      (BX)(R10*1), Z1
 	VBROADCASTSD constants<>+2656(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+128(SB), Z4
 	MOVL         36(AX), R11
 
-repeat286:
+repeat275:
 	VPTESTMQ     Z1, Z4, K1
 	KMOVW        K1, R12
 	VMOVQ        R12, X5
@@ -14369,7 +14695,7 @@ repeat286:
 	VORPS        Z5, Z3, Z3
 	VPADDQ       Z4, Z4, Z4
 	DECQ         R11
-	JNZ          repeat286
+	JNZ          repeat275
 	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
@@ -14384,7 +14710,7 @@ repeat286:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat287:
+repeat276:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -14393,7 +14719,7 @@ repeat287:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat287
+	JNZ          repeat276
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -14407,10 +14733,10 @@ repeat287:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat285
+	JNZ          repeat274
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep284
+	JB           sweep273
 	JMP          advance
 
 BitBack:
@@ -14429,10 +14755,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat288:
+repeat277:
 	XORL R11, R11
 
-sweep289:
+sweep278:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -14450,7 +14776,7 @@ sweep289:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat290:
+repeat279:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+2632(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -14461,7 +14787,7 @@ repeat290:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat291:
+repeat280:
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -14476,7 +14802,7 @@ repeat291:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible292
+	JZ               negligible281
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14496,7 +14822,7 @@ repeat291:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z8
 
-negligible292:
+negligible281:
 	VPERMPD          Z9, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -14508,7 +14834,7 @@ negligible292:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible293
+	JZ               negligible282
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14528,7 +14854,7 @@ negligible292:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z9
 
-negligible293:
+negligible282:
 	VPERMPD          Z6, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -14540,7 +14866,7 @@ negligible293:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible294
+	JZ               negligible283
 	VBROADCASTSD     constants<>+1872(SB), Z10
 	VSUBPD           Z11, Z10, Z10
 	VBROADCASTSD     constants<>+256(SB), Z11
@@ -14560,7 +14886,7 @@ negligible293:
 	VMULPD           Z10, Z10, Z10
 	VFMADD231PD      Z10, Z10, Z6
 
-negligible294:
+negligible283:
 	VPERMPD          Z5, Z7, Z7
 	VBROADCASTSD     constants<>+2632(SB), Z10
 	VBLENDMPD        Z7, Z10, K1, Z7
@@ -14572,7 +14898,7 @@ negligible294:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, BP
 	TESTQ            BP, BP
-	JZ               negligible295
+	JZ               negligible284
 	VBROADCASTSD     constants<>+1872(SB), Z7
 	VSUBPD           Z10, Z7, Z7
 	VBROADCASTSD     constants<>+256(SB), Z10
@@ -14592,10 +14918,10 @@ negligible294:
 	VMULPD           Z7, Z7, Z7
 	VFMADD231PD      Z7, Z7, Z5
 
-negligible295:
+negligible284:
 	ADDQ             $0x00000040, R12
 	DECQ             R15
-	JNZ              repeat291
+	JNZ              repeat280
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -14610,7 +14936,7 @@ negligible295:
 	VCMPPD           $0x11, Z8, Z10, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible296
+	JZ               negligible285
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z10, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z10
@@ -14630,7 +14956,7 @@ negligible295:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z1
 
-negligible296:
+negligible285:
 	VPERMPD          Z9, Z7, Z8
 	VBROADCASTSD     constants<>+2632(SB), Z9
 	VBLENDMPD        Z8, Z9, K1, Z8
@@ -14642,7 +14968,7 @@ negligible296:
 	VCMPPD           $0x11, Z8, Z9, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible297
+	JZ               negligible286
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -14662,7 +14988,7 @@ negligible296:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z2
 
-negligible297:
+negligible286:
 	VPERMPD          Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2632(SB), Z8
 	VBLENDMPD        Z6, Z8, K1, Z6
@@ -14674,7 +15000,7 @@ negligible297:
 	VCMPPD           $0x11, Z6, Z8, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible298
+	JZ               negligible287
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -14694,7 +15020,7 @@ negligible297:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z3
 
-negligible298:
+negligible287:
 	VPERMPD          Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2632(SB), Z6
 	VBLENDMPD        Z5, Z6, K1, Z5
@@ -14706,7 +15032,7 @@ negligible298:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible299
+	JZ               negligible288
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z6, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z6
@@ -14726,11 +15052,11 @@ negligible298:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z4
 
-negligible299:
+negligible288:
 	ADDQ             $0x00000040, R12
 	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat290
+	JNZ              repeat279
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -14743,7 +15069,7 @@ negligible299:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible300
+	JZ               negligible289
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -14763,7 +15089,7 @@ negligible299:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z7
 
-negligible300:
+negligible289:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -14774,7 +15100,7 @@ negligible300:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible301
+	JZ               negligible290
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -14794,7 +15120,7 @@ negligible300:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z5
 
-negligible301:
+negligible290:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -14809,7 +15135,7 @@ negligible301:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible302
+	JZ               negligible291
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z7, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14829,7 +15155,7 @@ negligible301:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible302:
+negligible291:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -14840,7 +15166,7 @@ negligible302:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible303
+	JZ               negligible292
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -14860,19 +15186,19 @@ negligible302:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible303:
+negligible292:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep289
+	JB      sweep278
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat288
+	JNZ     repeat277
 	JMP     advance
 
 BitBackSum:
@@ -14891,10 +15217,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat304:
+repeat293:
 	XORL R11, R11
 
-sweep305:
+sweep294:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -14903,7 +15229,7 @@ sweep305:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat306:
+repeat295:
 	VPTESTMQ         (BX)(R12*1), Z0, K1
 	VMOVUPS          (DX)(R12*2), Z5
 	VBLENDMPD        Z3, Z1, K1, Z6
@@ -14915,7 +15241,7 @@ repeat306:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible307
+	JZ               negligible296
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z7, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14935,7 +15261,7 @@ repeat306:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z6
 
-negligible307:
+negligible296:
 	VBLENDMPD        Z1, Z6, K1, Z1
 	VMOVUPS          Z1, Z1
 	VBLENDMPD        Z6, Z3, K1, Z3
@@ -14950,7 +15276,7 @@ negligible307:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible308
+	JZ               negligible297
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z7, Z5, Z5
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -14970,14 +15296,14 @@ negligible307:
 	VMULPD           Z5, Z5, Z5
 	VFMADD231PD      Z5, Z5, Z6
 
-negligible308:
+negligible297:
 	VBLENDMPD        Z2, Z6, K1, Z2
 	VMOVUPS          Z2, Z2
 	VBLENDMPD        Z6, Z4, K1, Z4
 	VMOVUPS          Z4, Z4
 	ADDQ             $0x00000040, R12
 	DECQ             R13
-	JNZ              repeat306
+	JNZ              repeat295
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -14990,7 +15316,7 @@ negligible308:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible309
+	JZ               negligible298
 	VBROADCASTSD     constants<>+1872(SB), Z8
 	VSUBPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+256(SB), Z9
@@ -15010,7 +15336,7 @@ negligible308:
 	VMULPD           Z8, Z8, Z8
 	VFMADD231PD      Z8, Z8, Z7
 
-negligible309:
+negligible298:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -15021,7 +15347,7 @@ negligible309:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible310
+	JZ               negligible299
 	VBROADCASTSD     constants<>+1872(SB), Z6
 	VSUBPD           Z8, Z6, Z6
 	VBROADCASTSD     constants<>+256(SB), Z8
@@ -15041,7 +15367,7 @@ negligible309:
 	VMULPD           Z6, Z6, Z6
 	VFMADD231PD      Z6, Z6, Z5
 
-negligible310:
+negligible299:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -15056,7 +15382,7 @@ negligible310:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible311
+	JZ               negligible300
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z7, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z7
@@ -15076,7 +15402,7 @@ negligible310:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible311:
+negligible300:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -15087,7 +15413,7 @@ negligible311:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible312
+	JZ               negligible301
 	VBROADCASTSD     constants<>+1872(SB), Z3
 	VSUBPD           Z4, Z3, Z3
 	VBROADCASTSD     constants<>+256(SB), Z4
@@ -15107,19 +15433,19 @@ negligible311:
 	VMULPD           Z3, Z3, Z3
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible312:
+negligible301:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep305
+	JB      sweep294
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat304
+	JNZ     repeat293
 	JMP     advance
 
 Forward:
@@ -15131,7 +15457,7 @@ Forward:
 	IMUL3Q $0x00000040, SI, SI
 	XORL   DI, DI
 
-sweep313:
+sweep302:
 	MOVQ             (BX), R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
@@ -15162,7 +15488,7 @@ sweep313:
 	VCMPPD           $0x11, Z3, Z1, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible314
+	JZ               negligible303
 	VBROADCASTSD     constants<>+1872(SB), Z1
 	VSUBPD           Z4, Z1, Z3
 	VSUBPD           Z5, Z1, Z4
@@ -15198,13 +15524,13 @@ sweep313:
 	VFMADD231PD      Z1, Z1, Z0
 	VFMADD231PD      Z3, Z3, Z2
 
-negligible314:
+negligible303:
 	VMOVUPS Z0, (DX)(DI*1)
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep313
+	JB      sweep302
 	JMP     advance
 
 Backward:
@@ -15222,7 +15548,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep315:
+sweep304:
 	MOVQ             (SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -15253,7 +15579,7 @@ sweep315:
 	VCMPPD           $0x11, Z7, Z5, K1
 	KMOVW            K1, R13
 	TESTQ            R13, R13
-	JZ               negligible316
+	JZ               negligible305
 	VBROADCASTSD     constants<>+1872(SB), Z5
 	VSUBPD           Z8, Z5, Z7
 	VSUBPD           Z9, Z5, Z8
@@ -15289,7 +15615,7 @@ sweep315:
 	VFMADD231PD      Z5, Z5, Z4
 	VFMADD231PD      Z7, Z7, Z6
 
-negligible316:
+negligible305:
 	VMOVUPS          Z4, (BX)(R8*1)
 	VMOVUPS          Z6, 64(BX)(R8*1)
 	VMOVUPS          (CX)(R9*1), Z4
@@ -15322,7 +15648,7 @@ negligible316:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible317
+	JZ               negligible306
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z8, Z4, Z5
 	VSUBPD           Z10, Z4, Z6
@@ -15390,11 +15716,11 @@ negligible316:
 	VFMADD231PD      Z6, Z6, Z2
 	VFMADD231PD      Z7, Z7, Z3
 
-negligible317:
+negligible306:
 	ADDQ             $0x00000010, SI
 	ADDQ             $0x00000080, R8
 	CMPQ             R8, DI
-	JB               sweep315
+	JB               sweep304
 	VSUBPD           Z2, Z0, Z4
 	VSUBPD           Z3, Z1, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
@@ -15407,7 +15733,7 @@ negligible317:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible318
+	JZ               negligible307
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z4, Z2, Z3
 	VSUBPD           Z5, Z2, Z4
@@ -15443,7 +15769,7 @@ negligible317:
 	VFMADD231PD      Z2, Z2, Z0
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible318:
+negligible307:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -15463,7 +15789,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat319:
+repeat308:
 	MOVQ             (SI), R8
 	MOVQ             R8, R9
 	MOVL             R9, R8
@@ -15486,7 +15812,7 @@ repeat319:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible320
+	JZ               negligible309
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z6, Z2, Z3
 	VSUBPD           Z7, Z2, Z6
@@ -15522,13 +15848,13 @@ repeat319:
 	VFMADD231PD      Z2, Z2, Z4
 	VFMADD231PD      Z3, Z3, Z5
 
-negligible320:
+negligible309:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z5, 64(DX)
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat319
+	JNZ     repeat308
 	JMP     advance
 
 BackwardPairs:
@@ -15546,7 +15872,7 @@ BackwardPairs:
 	VBROADCASTSD constants<>+2632(SB), Z3
 	MOVL         36(AX), R8
 
-repeat321:
+repeat310:
 	MOVQ             (SI), R9
 	MOVQ             R9, R10
 	MOVL             R10, R9
@@ -15573,7 +15899,7 @@ repeat321:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible322
+	JZ               negligible311
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z7, Z4, Z5
 	VSUBPD           Z9, Z4, Z7
@@ -15609,7 +15935,7 @@ repeat321:
 	VFMADD231PD      Z4, Z4, Z8
 	VFMADD231PD      Z5, Z5, Z6
 
-negligible322:
+negligible311:
 	VMOVUPS          Z8, (DX)(R9*1)
 	VMOVUPS          Z6, (DX)(R10*1)
 	VMOVUPS          (DI), Z4
@@ -15640,7 +15966,7 @@ negligible322:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible323
+	JZ               negligible312
 	VBROADCASTSD     constants<>+1872(SB), Z4
 	VSUBPD           Z7, Z4, Z5
 	VSUBPD           Z10, Z4, Z6
@@ -15708,11 +16034,11 @@ negligible322:
 	VFMADD231PD      Z6, Z6, Z2
 	VFMADD231PD      Z7, Z7, Z3
 
-negligible323:
+negligible312:
 	ADDQ             $0x00000080, DI
 	ADDQ             $0x00000008, SI
 	DECQ             R8
-	JNZ              repeat321
+	JNZ              repeat310
 	VSUBPD           Z2, Z0, Z4
 	VSUBPD           Z3, Z1, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z5
@@ -15725,7 +16051,7 @@ negligible323:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible324
+	JZ               negligible313
 	VBROADCASTSD     constants<>+1872(SB), Z2
 	VSUBPD           Z4, Z2, Z3
 	VSUBPD           Z5, Z2, Z4
@@ -15761,7 +16087,7 @@ negligible323:
 	VFMADD231PD      Z2, Z2, Z0
 	VFMADD231PD      Z3, Z3, Z1
 
-negligible324:
+negligible313:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -15775,7 +16101,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000c
-	JAE     dispatch325
+	JAE     dispatch314
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -15790,9 +16116,9 @@ dispatch:
 	JE      Prune4
 	JMP     Prune8
 
-dispatch325:
+dispatch314:
 	CMPQ DX, $0x00000013
-	JAE  dispatch326
+	JAE  dispatch315
 	CMPQ DX, $0x0000000c
 	JE   Prune16
 	CMPQ DX, $0x0000000d
@@ -15807,9 +16133,9 @@ dispatch325:
 	JE   TrackWide
 	JMP  Tag
 
-dispatch326:
+dispatch315:
 	CMPQ DX, $0x0000001b
-	JAE  dispatch327
+	JAE  dispatch316
 	CMPQ DX, $0x00000013
 	JE   Sort
 	CMPQ DX, $0x00000014
@@ -15824,9 +16150,9 @@ dispatch326:
 	JE   Transpose4
 	JMP  Transpose8
 
-dispatch327:
+dispatch316:
 	CMPQ DX, $0x00000023
-	JAE  dispatch328
+	JAE  dispatch317
 	CMPQ DX, $0x0000001b
 	JE   Sort2
 	CMPQ DX, $0x0000001c
@@ -15841,9 +16167,9 @@ dispatch327:
 	JE   SoftSCL
 	JMP  ListSum
 
-dispatch328:
+dispatch317:
 	CMPQ DX, $0x00000029
-	JAE  dispatch329
+	JAE  dispatch318
 	CMPQ DX, $0x00000023
 	JE   ListMax
 	CMPQ DX, $0x00000024
@@ -15856,7 +16182,7 @@ dispatch328:
 	JE   CheckBack
 	JMP  Link
 
-dispatch329:
+dispatch318:
 	CMPQ DX, $0x00000029
 	JE   BitBack
 	CMPQ DX, $0x0000002a
@@ -15896,7 +16222,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep330:
+sweep319:
 	VMOVUPS     (BX)(R8*2), Z0
 	VMOVUPS     64(BX)(R8*2), Z1
 	VMOVUPS     (SI)(R8*2), Z2
@@ -15909,7 +16235,7 @@ sweep330:
 	VMOVUPS     Z1, 64(DX)(R8*2)
 	ADDQ        $0x00000040, R8
 	CMPQ        R8, DI
-	JB          sweep330
+	JB          sweep319
 	JMP         advance
 
 Bit:
@@ -15929,10 +16255,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat331:
+repeat320:
 	XORL R13, R13
 
-sweep332:
+sweep321:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -15949,14 +16275,14 @@ sweep332:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep332
+	JB        sweep321
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat331
+	JNZ       repeat320
 	JMP       advance
 
 Join:
@@ -15976,7 +16302,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep333:
+sweep322:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -15987,7 +16313,7 @@ sweep333:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep333
+	JB         sweep322
 	JMP        advance
 
 BitCheck:
@@ -16018,10 +16344,10 @@ BitCheck:
 	MOVL         40(AX), R13
 	MOVWLZX      2(AX), R14
 
-rows334:
+rows323:
 	XORL R15, R15
 
-sweep335:
+sweep324:
 	SHRXQ       R14, R15, BP
 	ANDQ        $-64, BP
 	VMOVUPS     (R12)(R15*1), Z2
@@ -16056,7 +16382,7 @@ sweep335:
 	VMOVUPS     Z3, 64(R10)(R15*2)
 	ADDQ        $0x00000040, R15
 	CMPQ        R15, R13
-	JB          sweep335
+	JB          sweep324
 	LEAQ        (DX)(R13*2), DX
 	LEAQ        (BX)(R13*2), BX
 	LEAQ        (R10)(R13*2), R10
@@ -16070,7 +16396,7 @@ sweep335:
 	MOVL        28(AX), R15
 	ADDQ        CX, R15
 	CMPQ        DX, R15
-	JB          rows334
+	JB          rows323
 	JMP         advance
 
 Prune1:
@@ -16084,7 +16410,7 @@ Prune1:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat336:
+repeat325:
 	VBROADCASTSD constants<>+1952(SB), Z0
 	VMOVUPS      constants<>+2816(SB), Z1
 	VBROADCASTSD constants<>+128(SB), Z2
@@ -16113,7 +16439,7 @@ repeat336:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat336
+	JNZ          repeat325
 	JMP          advance
 
 Prune2:
@@ -16127,7 +16453,7 @@ Prune2:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat337:
+repeat326:
 	VBROADCASTSD constants<>+2112(SB), Z0
 	VMOVUPS      constants<>+2944(SB), Z1
 	VBROADCASTSD constants<>+384(SB), Z2
@@ -16180,7 +16506,7 @@ repeat337:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat337
+	JNZ          repeat326
 	JMP          advance
 
 Prune4:
@@ -16194,7 +16520,7 @@ Prune4:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat338:
+repeat327:
 	VBROADCASTSD constants<>+2304(SB), Z0
 	VMOVUPS      constants<>+3072(SB), Z1
 	VBROADCASTSD constants<>+640(SB), Z2
@@ -16323,7 +16649,7 @@ repeat338:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat338
+	JNZ          repeat327
 	JMP          advance
 
 Prune8:
@@ -16337,7 +16663,7 @@ Prune8:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat339:
+repeat328:
 	VBROADCASTSD constants<>+2496(SB), Z0
 	VMOVUPS      constants<>+3200(SB), Z1
 	VBROADCASTSD constants<>+896(SB), Z2
@@ -16642,7 +16968,7 @@ repeat339:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat339
+	JNZ          repeat328
 	JMP          advance
 
 Prune16:
@@ -16656,7 +16982,7 @@ Prune16:
 	ADDQ CX, DI
 	MOVL 36(AX), R8
 
-repeat340:
+repeat329:
 	VBROADCASTSD constants<>+2504(SB), Z0
 	VMOVUPS      constants<>+3328(SB), Z1
 	VBROADCASTSD constants<>+1280(SB), Z2
@@ -17420,7 +17746,7 @@ repeat340:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
-	JNZ          repeat340
+	JNZ          repeat329
 	JMP          advance
 
 Track:
@@ -17436,7 +17762,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep341:
+sweep330:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -17446,7 +17772,7 @@ sweep341:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep341
+	JB       sweep330
 	JMP      advance
 
 Frozen:
@@ -17463,7 +17789,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep342:
+sweep331:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -17471,7 +17797,7 @@ sweep342:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep342
+	JB         sweep331
 	JMP        advance
 
 BitWide:
@@ -17491,10 +17817,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat343:
+repeat332:
 	XORL R13, R13
 
-sweep344:
+sweep333:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -17508,7 +17834,7 @@ sweep344:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group345:
+group334:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -17518,7 +17844,7 @@ group345:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group345
+	JNZ          group334
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VMULPD       Z4, Z5, Z4
@@ -17528,14 +17854,14 @@ group345:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep344
+	JB           sweep333
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat343
+	JNZ          repeat332
 	JMP          advance
 
 JoinWide:
@@ -17555,7 +17881,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep346:
+sweep335:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -17566,21 +17892,21 @@ sweep346:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group347:
+group336:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group347
+	JNZ          group336
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep346
+	JB           sweep335
 	JMP          advance
 
 TrackWide:
@@ -17596,7 +17922,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep348:
+sweep337:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -17607,20 +17933,20 @@ sweep348:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group349:
+group338:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group349
+	JNZ          group338
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep348
+	JB           sweep337
 	JMP          advance
 
 Tag:
@@ -17637,7 +17963,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep350:
+sweep339:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -17649,7 +17975,7 @@ sweep350:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep350
+	JB         sweep339
 	JMP        advance
 
 Sort:
@@ -17658,7 +17984,7 @@ Sort:
 	MOVL 36(AX), BX
 	SHRQ $0x02, BX
 
-repeat351:
+repeat340:
 	MOVQ    (DX), SI
 	MOVQ    8(DX), DI
 	MOVQ    16(DX), R8
@@ -17700,7 +18026,7 @@ repeat351:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000020, DX
 	DECQ    BX
-	JNZ     repeat351
+	JNZ     repeat340
 	JMP     advance
 
 Fold:
@@ -17715,12 +18041,12 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep352:
+sweep341:
 	VADDPD       (BX)(R8*1), Z0, Z0
 	VMINPD       (DX)(R8*1), Z1, Z1
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep352
+	JB           sweep341
 	VMOVUPS      (SI), Z2
 	VBROADCASTSD 56(AX), Z3
 	VFMADD231PD  Z3, Z0, Z2
@@ -17750,7 +18076,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep353:
+sweep342:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -17759,7 +18085,7 @@ sweep353:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep353
+	JB         sweep342
 	JMP        advance
 
 Transpose1:
@@ -17777,7 +18103,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat354:
+repeat343:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -17789,7 +18115,7 @@ repeat354:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat354
+	JNZ     repeat343
 	JMP     advance
 
 Transpose2:
@@ -17807,7 +18133,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat355:
+repeat344:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17825,7 +18151,7 @@ repeat355:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat355
+	JNZ       repeat344
 	JMP       advance
 
 Transpose4:
@@ -17843,7 +18169,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat356:
+repeat345:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -17879,7 +18205,7 @@ repeat356:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat356
+	JNZ       repeat345
 	JMP       advance
 
 Transpose8:
@@ -17897,7 +18223,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat357:
+repeat346:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -17969,7 +18295,7 @@ repeat357:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat357
+	JNZ        repeat346
 	JMP        advance
 
 Sort2:
@@ -17987,7 +18313,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat358:
+repeat347:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -18007,7 +18333,7 @@ repeat358:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat358
+	JNZ       repeat347
 	JMP       advance
 
 Sort4:
@@ -18025,7 +18351,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat359:
+repeat348:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -18071,7 +18397,7 @@ repeat359:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat359
+	JNZ       repeat348
 	JMP       advance
 
 Sort8:
@@ -18089,7 +18415,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat360:
+repeat349:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -18199,7 +18525,7 @@ repeat360:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat360
+	JNZ        repeat349
 	JMP        advance
 
 Fill:
@@ -18209,11 +18535,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep361:
+sweep350:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep361
+	JB      sweep350
 	JMP     advance
 
 Input:
@@ -18226,9 +18552,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped363
+	JB      grouped352
 
-group362:
+group351:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -18376,13 +18702,13 @@ group362:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group362
+	JAE              group351
 
-grouped363:
+grouped352:
 	CMPQ SI, $0x00000001
-	JB   grouped365
+	JB   grouped354
 
-group364:
+group353:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -18428,9 +18754,9 @@ group364:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group364
+	JAE              group353
 
-grouped365:
+grouped354:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -18457,9 +18783,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000004
-	JB           grouped367
+	JB           grouped356
 
-group366:
+group355:
 	VMULPD  (DX), Z0, Z3
 	VMULPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -18486,7 +18812,7 @@ group366:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep368:
+sweep357:
 	VMOVUPS          (DI)(R11*1), Z15
 	VMOVUPS          (SI)(R11*1), Z16
 	VPTESTMQ         Z15, Z5, K1
@@ -18507,7 +18833,7 @@ sweep368:
 	VADDPD           Z16, Z12, K1, Z12
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep368
+	JB               sweep357
 	VMINPD           Z4, Z3, Z5
 	VMINPD           Z7, Z6, Z8
 	VMINPD           Z10, Z9, Z11
@@ -18630,13 +18956,13 @@ sweep368:
 	ADDQ             $0x00000100, R8
 	SUBQ             $0x00000004, R10
 	CMPQ             R10, $0x00000004
-	JAE              group366
+	JAE              group355
 
-grouped367:
+grouped356:
 	CMPQ R10, $0x00000001
-	JB   grouped370
+	JB   grouped359
 
-group369:
+group358:
 	VMULPD  (DX), Z0, Z3
 	VMULPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -18645,7 +18971,7 @@ group369:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep371:
+sweep360:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -18654,7 +18980,7 @@ sweep371:
 	VADDPD           Z7, Z3, K1, Z3
 	ADDQ             $0x00000040, R11
 	CMPQ             R11, R9
-	JB               sweep371
+	JB               sweep360
 	VMINPD           Z4, Z3, Z5
 	VMINPD           Z5, Z1, Z1
 	VPSUBQ           Z4, Z3, Z5
@@ -18693,9 +19019,9 @@ sweep371:
 	ADDQ             $0x00000040, R8
 	SUBQ             $0x00000001, R10
 	CMPQ             R10, $0x00000001
-	JAE              group369
+	JAE              group358
 
-grouped370:
+grouped359:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -18714,9 +19040,9 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped373
+	JB           grouped362
 
-group372:
+group361:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -18735,7 +19061,7 @@ group372:
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep374:
+sweep363:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMQ         Z13, Z3, K1
@@ -18756,7 +19082,7 @@ sweep374:
 	VADDPD           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep374
+	JB               sweep363
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPCMPEQQ         Z3, Z4, K2
@@ -18891,20 +19217,20 @@ sweep374:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group372
+	JAE              group361
 
-grouped373:
+grouped362:
 	CMPQ R9, $0x00000001
-	JB   grouped376
+	JB   grouped365
 
-group375:
+group364:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep377:
+sweep366:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -18913,7 +19239,7 @@ sweep377:
 	VADDPD           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep377
+	JB               sweep366
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPSUBQ           Z2, Z1, Z3
@@ -18958,9 +19284,9 @@ sweep377:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group375
+	JAE              group364
 
-grouped376:
+grouped365:
 	JMP advance
 
 ListMax:
@@ -18976,9 +19302,9 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000004
-	JB           grouped379
+	JB           grouped368
 
-group378:
+group367:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
@@ -18997,7 +19323,7 @@ group378:
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep380:
+sweep369:
 	VMOVUPS          (SI)(R10*1), Z13
 	VMOVUPS          (BX)(R10*1), Z14
 	VPTESTMQ         Z13, Z3, K1
@@ -19018,7 +19344,7 @@ sweep380:
 	VMAXPD           Z14, Z10, K1, Z10
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep380
+	JB               sweep369
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPCMPEQQ         Z3, Z4, K2
@@ -19153,20 +19479,20 @@ sweep380:
 	ADDQ             $0x00000100, DI
 	SUBQ             $0x00000004, R9
 	CMPQ             R9, $0x00000004
-	JAE              group378
+	JAE              group367
 
-grouped379:
+grouped368:
 	CMPQ R9, $0x00000001
-	JB   grouped382
+	JB   grouped371
 
-group381:
+group370:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep383:
+sweep372:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -19175,7 +19501,7 @@ sweep383:
 	VMAXPD           Z5, Z1, K1, Z1
 	ADDQ             $0x00000040, R10
 	CMPQ             R10, R8
-	JB               sweep383
+	JB               sweep372
 	VBROADCASTSD     constants<>+256(SB), Z3
 	VPCMPEQQ         Z3, Z1, K1
 	VPSUBQ           Z2, Z1, Z3
@@ -19220,9 +19546,9 @@ sweep383:
 	ADDQ             $0x00000040, DI
 	SUBQ             $0x00000001, R9
 	CMPQ             R9, $0x00000001
-	JAE              group381
+	JAE              group370
 
-grouped382:
+grouped371:
 	JMP advance
 
 Best:
@@ -19237,7 +19563,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep384:
+sweep373:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -19247,20 +19573,20 @@ sweep384:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep384
+	JB           sweep373
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat385:
+repeat374:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat385
+	JNZ       repeat374
 	JMP       advance
 
 Ratio:
@@ -19275,9 +19601,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped387
+	JB      grouped376
 
-group386:
+group375:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPD           (SI), Z1, Z3
@@ -19423,13 +19749,13 @@ group386:
 	ADDQ             $0x00000100, DX
 	SUBQ             $0x00000004, DI
 	CMPQ             DI, $0x00000004
-	JAE              group386
+	JAE              group375
 
-grouped387:
+grouped376:
 	CMPQ DI, $0x00000001
-	JB   grouped389
+	JB   grouped378
 
-group388:
+group377:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z2
 	VMULPD           (SI), Z1, Z3
@@ -19473,9 +19799,9 @@ group388:
 	ADDQ             $0x00000040, DX
 	SUBQ             $0x00000001, DI
 	CMPQ             DI, $0x00000001
-	JAE              group388
+	JAE              group377
 
-grouped389:
+grouped378:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -19503,7 +19829,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep390:
+sweep379:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -19526,7 +19852,7 @@ sweep390:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep390
+	JB           sweep379
 	JMP          advance
 
 CheckBack:
@@ -19543,7 +19869,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep391:
+sweep380:
 	VMOVUPS     (SI)(R10*2), Z0
 	VMOVUPS     64(SI)(R10*2), Z1
 	VMOVUPS     (DI)(R10*2), Z2
@@ -19568,7 +19894,7 @@ sweep391:
 	VMOVUPS     Z3, 64(R8)(R10*2)
 	ADDQ        $0x00000040, R10
 	CMPQ        R10, R9
-	JB          sweep391
+	JB          sweep380
 	JMP         advance
 
 Link:
@@ -19581,21 +19907,21 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep392:
+sweep381:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat393:
+repeat382:
 	VMOVUPS      (BX)(R10*1), Z1
 	VBROADCASTSD constants<>+2656(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+128(SB), Z4
 	MOVL         36(AX), R11
 
-repeat394:
+repeat383:
 	VPTESTMQ     Z1, Z4, K1
 	KMOVW        K1, R12
 	VMOVQ        R12, X5
@@ -19605,7 +19931,7 @@ repeat394:
 	VORPS        Z5, Z3, Z3
 	VPADDQ       Z4, Z4, Z4
 	DECQ         R11
-	JNZ          repeat394
+	JNZ          repeat383
 	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
@@ -19620,7 +19946,7 @@ repeat394:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat395:
+repeat384:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -19629,7 +19955,7 @@ repeat395:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat395
+	JNZ          repeat384
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -19643,10 +19969,10 @@ repeat395:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat393
+	JNZ          repeat382
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep392
+	JB           sweep381
 	JMP          advance
 
 BitBack:
@@ -19665,10 +19991,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat396:
+repeat385:
 	XORL R11, R11
 
-sweep397:
+sweep386:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19686,7 +20012,7 @@ sweep397:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat398:
+repeat387:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+256(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -19697,7 +20023,7 @@ repeat398:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat399:
+repeat388:
 	VMOVUPS      (R12), Z7
 	VBROADCASTSD constants<>+0(SB), Z10
 	VPTESTMQ     Z7, Z10, K1
@@ -19711,7 +20037,7 @@ repeat399:
 	VADDPD       Z7, Z5, K1, Z5
 	ADDQ         $0x00000040, R12
 	DECQ         R15
-	JNZ          repeat399
+	JNZ          repeat388
 	VMOVUPS      (R12), Z7
 	VBROADCASTSD constants<>+0(SB), Z10
 	VPTESTMQ     Z7, Z10, K1
@@ -19726,7 +20052,7 @@ repeat399:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000040, R13
 	DECQ         R14
-	JNZ          repeat398
+	JNZ          repeat387
 	VMOVUPS      (SI)(R9*1), Z5
 	VMOVUPS      64(SI)(R9*1), Z6
 	VMULPD       Z5, Z1, Z7
@@ -19747,12 +20073,12 @@ repeat399:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep397
+	JB           sweep386
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat396
+	JNZ          repeat385
 	JMP          advance
 
 BitBackSum:
@@ -19771,10 +20097,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat400:
+repeat389:
 	XORL R11, R11
 
-sweep401:
+sweep390:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19783,7 +20109,7 @@ sweep401:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat402:
+repeat391:
 	VPTESTMQ    (BX)(R12*1), Z0, K1
 	VMOVUPS     (DX)(R12*2), Z5
 	VADDPD      Z5, Z3, K1, Z3
@@ -19795,7 +20121,7 @@ repeat402:
 	VADDPD      Z5, Z2, K1, Z2
 	ADDQ        $0x00000040, R12
 	DECQ        R13
-	JNZ         repeat402
+	JNZ         repeat391
 	VMOVUPS     (SI)(R9*1), Z5
 	VMOVUPS     64(SI)(R9*1), Z6
 	VMULPD      Z5, Z1, Z7
@@ -19816,12 +20142,12 @@ repeat402:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, R8
-	JB          sweep401
+	JB          sweep390
 	MOVL        44(AX), R11
 	ADDQ        R11, DX
 	VPADDQ      Z0, Z0, Z0
 	DECQ        R10
-	JNZ         repeat400
+	JNZ         repeat389
 	JMP         advance
 
 BitBack2:
@@ -19840,10 +20166,10 @@ BitBack2:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat403:
+repeat392:
 	XORL R11, R11
 
-sweep404:
+sweep393:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19890,12 +20216,12 @@ sweep404:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep404
+	JB           sweep393
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat403
+	JNZ          repeat392
 	JMP          advance
 
 BitBack4:
@@ -19914,10 +20240,10 @@ BitBack4:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat405:
+repeat394:
 	XORL R11, R11
 
-sweep406:
+sweep395:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -19982,12 +20308,12 @@ sweep406:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep406
+	JB           sweep395
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat405
+	JNZ          repeat394
 	JMP          advance
 
 BitBack8:
@@ -20006,10 +20332,10 @@ BitBack8:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat407:
+repeat396:
 	XORL R11, R11
 
-sweep408:
+sweep397:
 	VBROADCASTSD constants<>+256(SB), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
@@ -20110,12 +20436,12 @@ sweep408:
 	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000040, R11
 	CMPQ         R11, R8
-	JB           sweep408
+	JB           sweep397
 	MOVL         44(AX), R11
 	ADDQ         R11, DX
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R10
-	JNZ          repeat407
+	JNZ          repeat396
 	JMP          advance
 
 Forward:
@@ -20131,7 +20457,7 @@ Forward:
 	IMUL3Q  $0x00000040, SI, SI
 	XORL    DI, DI
 
-sweep409:
+sweep398:
 	MOVQ        (BX), R9
 	MOVL        R9, R8
 	SHRQ        $0x20, R9
@@ -20151,7 +20477,7 @@ sweep409:
 	ADDQ        $0x00000010, BX
 	ADDQ        $0x00000080, DI
 	CMPQ        DI, SI
-	JB          sweep409
+	JB          sweep398
 	JMP         advance
 
 Backward:
@@ -20173,7 +20499,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep410:
+sweep399:
 	MOVQ        (SI), R10
 	MOVL        R10, R9
 	SHRQ        $0x20, R10
@@ -20199,7 +20525,7 @@ sweep410:
 	ADDQ        $0x00000010, SI
 	ADDQ        $0x00000080, R8
 	CMPQ        R8, DI
-	JB          sweep410
+	JB          sweep399
 	VADDPD      Z2, Z0, Z0
 	VADDPD      Z3, Z1, Z1
 	MOVL        20(AX), DX
@@ -20222,7 +20548,7 @@ ForwardPairs:
 	MOVL    36(AX), DI
 	SHRQ    $0x02, DI
 
-repeat411:
+repeat400:
 	MOVQ        (SI), R8
 	MOVQ        8(SI), R9
 	MOVQ        16(SI), R10
@@ -20276,7 +20602,7 @@ repeat411:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000020, SI
 	DECQ        DI
-	JNZ         repeat411
+	JNZ         repeat400
 	JMP         advance
 
 BackwardPairs:
@@ -20299,7 +20625,7 @@ BackwardPairs:
 	MOVL         36(AX), R8
 	SHRQ         $0x02, R8
 
-repeat412:
+repeat401:
 	MOVQ        (SI), R9
 	MOVQ        8(SI), R10
 	MOVQ        16(SI), R11
@@ -20377,7 +20703,7 @@ repeat412:
 	ADDQ        $0x00000080, DI
 	ADDQ        $0x00000020, SI
 	DECQ        R8
-	JNZ         repeat412
+	JNZ         repeat401
 	VADDPD      Z4, Z2, Z2
 	VADDPD      Z5, Z3, Z3
 	MOVL        20(AX), DX
@@ -20393,7 +20719,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x0000000b
-	JAE     dispatch413
+	JAE     dispatch402
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -20408,9 +20734,9 @@ dispatch:
 	JE      Prune2
 	JMP     Prune4
 
-dispatch413:
+dispatch402:
 	CMPQ DX, $0x00000012
-	JAE  dispatch414
+	JAE  dispatch403
 	CMPQ DX, $0x0000000b
 	JE   Prune8
 	CMPQ DX, $0x0000000c
@@ -20425,9 +20751,9 @@ dispatch413:
 	JE   JoinWide
 	JMP  TrackWide
 
-dispatch414:
+dispatch403:
 	CMPQ DX, $0x00000019
-	JAE  dispatch415
+	JAE  dispatch404
 	CMPQ DX, $0x00000012
 	JE   Tag
 	CMPQ DX, $0x00000013
@@ -20442,9 +20768,9 @@ dispatch414:
 	JE   Transpose2
 	JMP  Transpose4
 
-dispatch415:
+dispatch404:
 	CMPQ DX, $0x00000022
-	JAE  dispatch416
+	JAE  dispatch405
 	CMPQ DX, $0x00000019
 	JE   Transpose8
 	CMPQ DX, $0x0000001b
@@ -20459,9 +20785,9 @@ dispatch415:
 	JE   Input
 	JMP  SoftSCL
 
-dispatch416:
+dispatch405:
 	CMPQ DX, $0x00000029
-	JAE  dispatch417
+	JAE  dispatch406
 	CMPQ DX, $0x00000022
 	JE   ListSum
 	CMPQ DX, $0x00000023
@@ -20476,9 +20802,9 @@ dispatch416:
 	JE   CheckBack
 	JMP  Link
 
-dispatch417:
+dispatch406:
 	CMPQ DX, $0x0000002e
-	JAE  dispatch418
+	JAE  dispatch407
 	CMPQ DX, $0x00000029
 	JE   BitBack
 	CMPQ DX, $0x0000002a
@@ -20487,7 +20813,7 @@ dispatch417:
 	JE   BitBack2
 	JMP  BitBack4
 
-dispatch418:
+dispatch407:
 	CMPQ DX, $0x0000002e
 	JE   BitBack8
 	CMPQ DX, $0x0000002f
@@ -20530,7 +20856,7 @@ TEXT ·syndromeStepDoubleAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep419:
+sweep408:
 	MOVQ        SI, DI
 	XORQ        DX, DI
 	VMOVUPS     (CX)(SI*1), Z3
@@ -20540,7 +20866,7 @@ sweep419:
 	VMOVUPS     Z3, (AX)(SI*1)
 	ADDQ        $0x00000040, SI
 	CMPQ        SI, BX
-	JB          sweep419
+	JB          sweep408
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -20572,7 +20898,7 @@ TEXT ·syndromeSumsDoubleAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep420:
+sweep409:
 	MOVQ        DI, R8
 	XORQ        BX, R8
 	VMOVUPS     (CX)(DI*1), Z5
@@ -20584,7 +20910,7 @@ sweep420:
 	VFMADD231PD (DX)(DI*1), Z6, Z3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, SI
-	JB          sweep420
+	JB          sweep409
 	VLDMXCSR    (SP)
 	MOVQ        sums+24(FP), AX
 	VMOVUPS     Z2, (AX)
@@ -20602,7 +20928,7 @@ TEXT ·countForwardDoubleAVX512(SB), NOSPLIT, $8-32
 	MOVL     CX, 4(SP)
 	VLDMXCSR 4(SP)
 	CMPQ     AX, $0x00000003
-	JNE      states422
+	JNE      states411
 	MOVQ     alphas+0(FP), AX
 	MOVQ     odds+8(FP), CX
 	VMOVUPS  (AX), Z0
@@ -20610,7 +20936,7 @@ TEXT ·countForwardDoubleAVX512(SB), NOSPLIT, $8-32
 	VMOVUPS  128(AX), Z2
 	MOVQ     steps+16(FP), DX
 
-repeat423:
+repeat412:
 	VMOVUPS     (CX), Z3
 	VMOVUPS     Z2, Z4
 	VFMADD231PD Z1, Z3, Z2
@@ -20622,12 +20948,12 @@ repeat423:
 	VMOVUPS     Z1, 64(AX)
 	VMOVUPS     Z2, 128(AX)
 	DECQ        DX
-	JNZ         repeat423
-	JMP         counted421
+	JNZ         repeat412
+	JMP         counted410
 
-states422:
+states411:
 	CMPQ    AX, $0x00000004
-	JNE     states424
+	JNE     states413
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20636,7 +20962,7 @@ states422:
 	VMOVUPS 192(AX), Z3
 	MOVQ    steps+16(FP), DX
 
-repeat425:
+repeat414:
 	VMOVUPS     (CX), Z4
 	VMOVUPS     Z3, Z5
 	VFMADD231PD Z2, Z4, Z3
@@ -20650,12 +20976,12 @@ repeat425:
 	VMOVUPS     Z2, 128(AX)
 	VMOVUPS     Z3, 192(AX)
 	DECQ        DX
-	JNZ         repeat425
-	JMP         counted421
+	JNZ         repeat414
+	JMP         counted410
 
-states424:
+states413:
 	CMPQ    AX, $0x00000005
-	JNE     states426
+	JNE     states415
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20665,7 +20991,7 @@ states424:
 	VMOVUPS 256(AX), Z4
 	MOVQ    steps+16(FP), DX
 
-repeat427:
+repeat416:
 	VMOVUPS     (CX), Z5
 	VMOVUPS     Z4, Z6
 	VFMADD231PD Z3, Z5, Z4
@@ -20681,12 +21007,12 @@ repeat427:
 	VMOVUPS     Z3, 192(AX)
 	VMOVUPS     Z4, 256(AX)
 	DECQ        DX
-	JNZ         repeat427
-	JMP         counted421
+	JNZ         repeat416
+	JMP         counted410
 
-states426:
+states415:
 	CMPQ    AX, $0x00000006
-	JNE     states428
+	JNE     states417
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -20697,7 +21023,7 @@ states426:
 	VMOVUPS 320(AX), Z5
 	MOVQ    steps+16(FP), DX
 
-repeat429:
+repeat418:
 	VMOVUPS     (CX), Z6
 	VMOVUPS     Z5, Z7
 	VFMADD231PD Z4, Z6, Z5
@@ -20715,11 +21041,11 @@ repeat429:
 	VMOVUPS     Z4, 256(AX)
 	VMOVUPS     Z5, 320(AX)
 	DECQ        DX
-	JNZ         repeat429
-	JMP         counted421
+	JNZ         repeat418
+	JMP         counted410
 
-states428:
-counted421:
+states417:
+counted410:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -20734,7 +21060,7 @@ TEXT ·countBackwardDoubleAVX512(SB), NOSPLIT, $8-64
 	MOVL         CX, 4(SP)
 	VLDMXCSR     4(SP)
 	CMPQ         AX, $0x00000003
-	JNE          states431
+	JNE          states420
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20751,7 +21077,7 @@ TEXT ·countBackwardDoubleAVX512(SB), NOSPLIT, $8-64
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat432:
+repeat421:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x000000c0, CX
 	VMOVUPS          (SI)(R8*1), Z4
@@ -20803,13 +21129,13 @@ repeat432:
 	VFMADD231PD      Z2, Z6, Z1
 	VFMADD231PD      Z4, Z6, Z2
 	DECQ             R9
-	JNZ              repeat432
+	JNZ              repeat421
 	VMOVUPS          Z3, (DI)
-	JMP              counted430
+	JMP              counted419
 
-states431:
+states420:
 	CMPQ         AX, $0x00000004
-	JNE          states433
+	JNE          states422
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20827,7 +21153,7 @@ states431:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat434:
+repeat423:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000100, CX
 	VMOVUPS          (SI)(R8*1), Z5
@@ -20882,13 +21208,13 @@ repeat434:
 	VFMADD231PD      Z3, Z7, Z2
 	VFMADD231PD      Z5, Z7, Z3
 	DECQ             R9
-	JNZ              repeat434
+	JNZ              repeat423
 	VMOVUPS          Z4, (DI)
-	JMP              counted430
+	JMP              counted419
 
-states433:
+states422:
 	CMPQ         AX, $0x00000005
-	JNE          states435
+	JNE          states424
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20907,7 +21233,7 @@ states433:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat436:
+repeat425:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000140, CX
 	VMOVUPS          (SI)(R8*1), Z6
@@ -20965,13 +21291,13 @@ repeat436:
 	VFMADD231PD      Z4, Z8, Z3
 	VFMADD231PD      Z6, Z8, Z4
 	DECQ             R9
-	JNZ              repeat436
+	JNZ              repeat425
 	VMOVUPS          Z5, (DI)
-	JMP              counted430
+	JMP              counted419
 
-states435:
+states424:
 	CMPQ         AX, $0x00000006
-	JNE          states437
+	JNE          states426
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -20991,7 +21317,7 @@ states435:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat438:
+repeat427:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000180, CX
 	VMOVUPS          (SI)(R8*1), Z7
@@ -21052,12 +21378,12 @@ repeat438:
 	VFMADD231PD      Z5, Z9, Z4
 	VFMADD231PD      Z7, Z9, Z5
 	DECQ             R9
-	JNZ              repeat438
+	JNZ              repeat427
 	VMOVUPS          Z6, (DI)
-	JMP              counted430
+	JMP              counted419
 
-states437:
-counted430:
+states426:
+counted419:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21084,7 +21410,7 @@ Check:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep439:
+sweep428:
 	VMOVUPS          (BX)(R8*2), Z0
 	VMOVUPS          64(BX)(R8*2), Z1
 	VMOVUPS          (SI)(R8*2), Z2
@@ -21101,7 +21427,7 @@ sweep439:
 	VCMPPD           $0x11, Z1, Z3, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible440
+	JZ               negligible429
 	VBROADCASTSD     constants<>+3520(SB), Z1
 	VORPS            Z1, Z3, Z1
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -21150,7 +21476,7 @@ sweep439:
 	VCMPPD           $0x11, Z5, Z3, K1
 	VADDPD           Z1, Z4, K1, Z4
 
-negligible440:
+negligible429:
 	VSUBPD           Z0, Z2, Z1
 	VBROADCASTSD     constants<>+1864(SB), Z3
 	VANDPS           Z3, Z1, Z1
@@ -21159,7 +21485,7 @@ negligible440:
 	VCMPPD           $0x11, Z0, Z1, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible441
+	JZ               negligible430
 	VBROADCASTSD     constants<>+3520(SB), Z0
 	VORPS            Z0, Z1, Z0
 	VBROADCASTSD     constants<>+3528(SB), Z3
@@ -21208,12 +21534,12 @@ negligible440:
 	VCMPPD           $0x11, Z3, Z1, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible441:
+negligible430:
 	VMOVUPS Z4, (DX)(R8*2)
 	VMOVUPS Z2, 64(DX)(R8*2)
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JB      sweep439
+	JB      sweep428
 	JMP     advance
 
 Bit:
@@ -21233,10 +21559,10 @@ Bit:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat442:
+repeat431:
 	XORL R13, R13
 
-sweep443:
+sweep432:
 	SHRXQ     R10, R13, R14
 	ANDQ      R11, R14
 	VMOVUPS   (R8)(R13*1), Z1
@@ -21253,14 +21579,14 @@ sweep443:
 	VMOVUPS   Z1, 64(DX)(R13*2)
 	ADDQ      $0x00000040, R13
 	CMPQ      R13, R9
-	JB        sweep443
+	JB        sweep432
 	LEAQ      (DX)(R9*2), DX
 	MOVL      44(AX), R13
 	ADDQ      R13, BX
 	ADDQ      R13, SI
 	VPADDQ    Z0, Z0, Z0
 	DECQ      R12
-	JNZ       repeat442
+	JNZ       repeat431
 	JMP       advance
 
 Join:
@@ -21280,7 +21606,7 @@ Join:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep444:
+sweep433:
 	MOVQ       R10, R11
 	ANDQ       R8, R11
 	VMOVUPS    (DI)(R10*1), Z2
@@ -21291,7 +21617,7 @@ sweep444:
 	VMOVUPS    Z2, (DX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep444
+	JB         sweep433
 	JMP        advance
 
 Track:
@@ -21307,7 +21633,7 @@ Track:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep445:
+sweep434:
 	MOVQ     R9, R10
 	ANDQ     DI, R10
 	VMOVUPS  (SI)(R9*1), Z2
@@ -21317,7 +21643,7 @@ sweep445:
 	VMOVUPS  Z2, (DX)(R9*1)
 	ADDQ     $0x00000040, R9
 	CMPQ     R9, R8
-	JB       sweep445
+	JB       sweep434
 	JMP      advance
 
 Frozen:
@@ -21334,7 +21660,7 @@ Frozen:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep446:
+sweep435:
 	VMOVUPS    (BX)(R8*1), Z2
 	VPSRLVQ    Z0, Z2, Z2
 	VPSLLQ     $0x10, Z2, Z2
@@ -21342,7 +21668,7 @@ sweep446:
 	VMOVUPS    Z2, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep446
+	JB         sweep435
 	JMP        advance
 
 BitWide:
@@ -21362,10 +21688,10 @@ BitWide:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R12
 
-repeat447:
+repeat436:
 	XORL R13, R13
 
-sweep448:
+sweep437:
 	SHRXQ        R10, R13, R14
 	ANDQ         R11, R14
 	VMOVUPS      (R8)(R13*1), Z1
@@ -21379,7 +21705,7 @@ sweep448:
 	VBROADCASTSD constants<>+896(SB), Z7
 	ADDQ         $0x00000040, R14
 
-group449:
+group438:
 	VPSUBQ       Z7, Z6, Z6
 	VBROADCASTSD constants<>+256(SB), Z8
 	VPCMPEQQ     Z8, Z6, K1
@@ -21389,7 +21715,7 @@ group449:
 	VPERMPD      64(SI)(R14*2), Z5, K1, Z1
 	ADDQ         $0x00000040, R14
 	ANDNQ        R14, R11, R15
-	JNZ          group449
+	JNZ          group438
 	VPTESTMQ     (DI)(R13*1), Z0, K1
 	VBLENDMPD    Z3, Z2, K1, Z5
 	VADDPD       Z4, Z5, Z4
@@ -21399,14 +21725,14 @@ group449:
 	VMOVUPS      Z1, 64(DX)(R13*2)
 	ADDQ         $0x00000040, R13
 	CMPQ         R13, R9
-	JB           sweep448
+	JB           sweep437
 	LEAQ         (DX)(R9*2), DX
 	MOVL         44(AX), R13
 	ADDQ         R13, BX
 	ADDQ         R13, SI
 	VPADDQ       Z0, Z0, Z0
 	DECQ         R12
-	JNZ          repeat447
+	JNZ          repeat436
 	JMP          advance
 
 JoinWide:
@@ -21426,7 +21752,7 @@ JoinWide:
 	MOVL         40(AX), R9
 	XORL         R10, R10
 
-sweep450:
+sweep439:
 	MOVQ         R10, R11
 	ANDQ         R8, R11
 	VMOVUPS      (DI)(R10*1), Z2
@@ -21437,21 +21763,21 @@ sweep450:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R11
 
-group451:
+group440:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R11*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R11
 	ANDNQ        R11, R8, R12
-	JNZ          group451
+	JNZ          group440
 	VANDPS       (SI)(R10*1), Z1, Z3
 	VPSLLVQ      Z0, Z3, Z4
 	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VMOVUPS      Z2, (DX)(R10*1)
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R9
-	JB           sweep450
+	JB           sweep439
 	JMP          advance
 
 TrackWide:
@@ -21467,7 +21793,7 @@ TrackWide:
 	MOVL         40(AX), R8
 	XORL         R9, R9
 
-sweep452:
+sweep441:
 	MOVQ         R9, R10
 	ANDQ         DI, R10
 	VMOVUPS      (SI)(R9*1), Z2
@@ -21478,20 +21804,20 @@ sweep452:
 	VBROADCASTSD constants<>+896(SB), Z5
 	ADDQ         $0x00000040, R10
 
-group453:
+group442:
 	VPSUBQ       Z5, Z4, Z4
 	VBROADCASTSD constants<>+256(SB), Z6
 	VPCMPEQQ     Z6, Z4, K1
 	VPERMPD      (BX)(R10*1), Z3, K1, Z2
 	ADDQ         $0x00000040, R10
 	ANDNQ        R10, DI, R11
-	JNZ          group453
+	JNZ          group442
 	VPTESTMQ     (SI)(R9*1), Z1, K1
 	VXORPD       Z0, Z2, K1, Z2
 	VMOVUPS      Z2, (DX)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JB           sweep452
+	JB           sweep441
 	JMP          advance
 
 Tag:
@@ -21508,7 +21834,7 @@ Tag:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep454:
+sweep443:
 	VMOVUPS    (R8)(R10*1), Z0
 	VMOVUPS    (SI)(R10*2), Z1
 	VPTERNLOGD $0xea, (DI)(R10*2), Z0, Z1
@@ -21520,7 +21846,7 @@ sweep454:
 	VMOVUPS    Z1, (BX)(R10*1)
 	ADDQ       $0x00000040, R10
 	CMPQ       R10, R9
-	JB         sweep454
+	JB         sweep443
 	JMP        advance
 
 Sort:
@@ -21528,7 +21854,7 @@ Sort:
 	ADDQ CX, DX
 	MOVL 36(AX), BX
 
-repeat455:
+repeat444:
 	MOVQ    (DX), SI
 	MOVQ    SI, DI
 	MOVL    DI, SI
@@ -21541,7 +21867,7 @@ repeat455:
 	VMOVUPS Z0, (CX)(DI*1)
 	ADDQ    $0x00000008, DX
 	DECQ    BX
-	JNZ     repeat455
+	JNZ     repeat444
 	JMP     advance
 
 Fold:
@@ -21556,7 +21882,7 @@ Fold:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep456:
+sweep445:
 	VSUBPD           (BX)(R8*1), Z0, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z3
 	VANDPS           Z3, Z2, Z2
@@ -21565,7 +21891,7 @@ sweep456:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible457
+	JZ               negligible446
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -21614,11 +21940,11 @@ sweep456:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z0, K1, Z0
 
-negligible457:
+negligible446:
 	VMINPD           (DX)(R8*1), Z1, Z1
 	ADDQ             $0x00000040, R8
 	CMPQ             R8, DI
-	JB               sweep456
+	JB               sweep445
 	VMOVUPS          (SI), Z2
 	VBROADCASTSD     56(AX), Z3
 	VADDPD           Z3, Z0, Z0
@@ -21630,7 +21956,7 @@ negligible457:
 	VCMPPD           $0x11, Z0, Z3, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible458
+	JZ               negligible447
 	VBROADCASTSD     constants<>+3520(SB), Z0
 	VORPS            Z0, Z3, Z0
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -21679,7 +22005,7 @@ negligible457:
 	VCMPPD           $0x11, Z4, Z3, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible458:
+negligible447:
 	VMOVUPS Z2, (SI)
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
@@ -21706,7 +22032,7 @@ Untag:
 	MOVL         40(AX), DI
 	XORL         R8, R8
 
-sweep459:
+sweep448:
 	VMOVUPS    (BX)(R8*1), Z3
 	VPSLLVQ    Z0, Z3, Z4
 	VANDPS     Z1, Z4, Z4
@@ -21715,7 +22041,7 @@ sweep459:
 	VMOVUPS    Z3, (DX)(R8*1)
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, DI
-	JB         sweep459
+	JB         sweep448
 	JMP        advance
 
 Transpose1:
@@ -21733,7 +22059,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat460:
+repeat449:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -21745,7 +22071,7 @@ repeat460:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat460
+	JNZ     repeat449
 	JMP     advance
 
 Transpose2:
@@ -21763,7 +22089,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat461:
+repeat450:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21781,7 +22107,7 @@ repeat461:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat461
+	JNZ       repeat450
 	JMP       advance
 
 Transpose4:
@@ -21799,7 +22125,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat462:
+repeat451:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21835,7 +22161,7 @@ repeat462:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat462
+	JNZ       repeat451
 	JMP       advance
 
 Transpose8:
@@ -21853,7 +22179,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat463:
+repeat452:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -21925,7 +22251,7 @@ repeat463:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat463
+	JNZ        repeat452
 	JMP        advance
 
 Sort2:
@@ -21943,7 +22269,7 @@ Sort2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat464:
+repeat453:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -21963,7 +22289,7 @@ repeat464:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat464
+	JNZ       repeat453
 	JMP       advance
 
 Sort4:
@@ -21981,7 +22307,7 @@ Sort4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat465:
+repeat454:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -22027,7 +22353,7 @@ repeat465:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat465
+	JNZ       repeat454
 	JMP       advance
 
 Sort8:
@@ -22045,7 +22371,7 @@ Sort8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat466:
+repeat455:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -22155,7 +22481,7 @@ repeat466:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat466
+	JNZ        repeat455
 	JMP        advance
 
 Fill:
@@ -22165,11 +22491,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep467:
+sweep456:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep467
+	JB      sweep456
 	JMP     advance
 
 Input:
@@ -22182,9 +22508,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped469
+	JB      grouped458
 
-group468:
+group457:
 	VMOVUPS          (BX), Z1
 	VMOVUPS          64(BX), Z3
 	VMOVUPS          128(BX), Z4
@@ -22405,13 +22731,13 @@ group468:
 	ADDQ             $0x00000100, BX
 	SUBQ             $0x00000004, SI
 	CMPQ             SI, $0x00000004
-	JAE              group468
+	JAE              group457
 
-grouped469:
+grouped458:
 	CMPQ SI, $0x00000001
-	JB   grouped471
+	JB   grouped460
 
-group470:
+group459:
 	VMOVUPS          (BX), Z1
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z1, Z1
@@ -22476,9 +22802,9 @@ group470:
 	ADDQ             $0x00000040, BX
 	SUBQ             $0x00000001, SI
 	CMPQ             SI, $0x00000001
-	JAE              group470
+	JAE              group459
 
-grouped471:
+grouped460:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -22505,9 +22831,9 @@ SoftSCL:
 	VBROADCASTSD constants<>+0(SB), Z2
 	MOVL         36(AX), R10
 	CMPQ         R10, $0x00000001
-	JB           grouped473
+	JB           grouped462
 
-group472:
+group461:
 	VADDPD  (DX), Z0, Z3
 	VADDPD  64(DX), Z0, Z4
 	MOVL    44(AX), R11
@@ -22516,7 +22842,7 @@ group472:
 	VPADDQ  Z2, Z2, Z2
 	XORL    R11, R11
 
-sweep474:
+sweep463:
 	VMOVUPS          (DI)(R11*1), Z6
 	VMOVUPS          (SI)(R11*1), Z7
 	VPTESTMQ         Z6, Z5, K1
@@ -22529,7 +22855,7 @@ sweep474:
 	VCMPPD           $0x11, Z7, Z8, K2
 	KMOVW            K2, R12
 	TESTQ            R12, R12
-	JZ               negligible475
+	JZ               negligible464
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -22578,14 +22904,14 @@ sweep474:
 	VCMPPD           $0x11, Z9, Z8, K2
 	VADDPD           Z7, Z6, K2, Z6
 
-negligible475:
+negligible464:
 	VBLENDMPD Z3, Z6, K1, Z3
 	VMOVUPS   Z3, Z3
 	VBLENDMPD Z6, Z4, K1, Z4
 	VMOVUPS   Z4, Z4
 	ADDQ      $0x00000040, R11
 	CMPQ      R11, R9
-	JB        sweep474
+	JB        sweep463
 	VMINPD    Z4, Z3, Z5
 	VMINPD    Z5, Z1, Z1
 	VSUBPD    Z4, Z3, Z3
@@ -22595,9 +22921,9 @@ negligible475:
 	ADDQ      $0x00000040, R8
 	SUBQ      $0x00000001, R10
 	CMPQ      R10, $0x00000001
-	JAE       group472
+	JAE       group461
 
-grouped473:
+grouped462:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z1, (DX)
@@ -22616,16 +22942,16 @@ ListSum:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped477
+	JB           grouped466
 
-group476:
+group465:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep478:
+sweep467:
 	VMOVUPS          (SI)(R10*1), Z4
 	VMOVUPS          (BX)(R10*1), Z5
 	VPTESTMQ         Z4, Z3, K1
@@ -22638,7 +22964,7 @@ sweep478:
 	VCMPPD           $0x11, Z5, Z6, K2
 	KMOVW            K2, R11
 	TESTQ            R11, R11
-	JZ               negligible479
+	JZ               negligible468
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -22687,14 +23013,14 @@ sweep478:
 	VCMPPD           $0x11, Z7, Z6, K2
 	VADDPD           Z5, Z4, K2, Z4
 
-negligible479:
+negligible468:
 	VBLENDMPD    Z1, Z4, K1, Z1
 	VMOVUPS      Z1, Z1
 	VBLENDMPD    Z4, Z2, K1, Z2
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep478
+	JB           sweep467
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -22710,9 +23036,9 @@ negligible479:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group476
+	JAE          group465
 
-grouped477:
+grouped466:
 	JMP advance
 
 ListMax:
@@ -22728,16 +23054,16 @@ ListMax:
 	VBROADCASTSD constants<>+0(SB), Z0
 	MOVL         36(AX), R9
 	CMPQ         R9, $0x00000001
-	JB           grouped481
+	JB           grouped470
 
-group480:
+group469:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VMOVUPS      Z0, Z3
 	VPADDQ       Z0, Z0, Z0
 	XORL         R10, R10
 
-sweep482:
+sweep471:
 	VMOVUPS      (SI)(R10*1), Z4
 	VMOVUPS      (BX)(R10*1), Z5
 	VPTESTMQ     Z4, Z3, K1
@@ -22749,7 +23075,7 @@ sweep482:
 	VMOVUPS      Z2, Z2
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, R8
-	JB           sweep482
+	JB           sweep471
 	VBROADCASTSD constants<>+2632(SB), Z3
 	VPCMPEQQ     Z3, Z1, K1
 	VSUBPD       Z2, Z1, Z1
@@ -22765,9 +23091,9 @@ sweep482:
 	ADDQ         $0x00000040, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JAE          group480
+	JAE          group469
 
-grouped481:
+grouped470:
 	JMP advance
 
 Best:
@@ -22782,7 +23108,7 @@ Best:
 	MOVL    40(AX), DI
 	XORL    R8, R8
 
-sweep483:
+sweep472:
 	VMOVUPS      (BX)(R8*1), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
 	VMOVUPS      (SI)(R8*1), Z3
@@ -22792,20 +23118,20 @@ sweep483:
 	VMOVUPS      Z0, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep483
+	JB           sweep472
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+2648(SB), Z2
 	VBROADCASTSD constants<>+2640(SB), Z3
 	MOVL         36(AX), BX
 
-repeat484:
+repeat473:
 	VPTESTMQ  Z1, Z0, K1
 	VBLENDMPD Z3, Z2, K1, Z4
 	VMOVUPS   Z4, (DX)
 	ADDQ      $0x00000040, DX
 	VPADDQ    Z0, Z0, Z0
 	DECQ      BX
-	JNZ       repeat484
+	JNZ       repeat473
 	JMP       advance
 
 Ratio:
@@ -22820,9 +23146,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped486
+	JB      grouped475
 
-group485:
+group474:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -22870,13 +23196,13 @@ group485:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group485
+	JAE     group474
 
-grouped486:
+grouped475:
 	CMPQ DI, $0x00000001
-	JB   grouped488
+	JB   grouped477
 
-group487:
+group476:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -22891,9 +23217,9 @@ group487:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group487
+	JAE     group476
 
-grouped488:
+grouped477:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -22921,7 +23247,7 @@ Seed:
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
-sweep489:
+sweep478:
 	SHRXQ        R11, R14, R15
 	ANDQ         R12, R15
 	VMOVUPS      (DI)(R14*1), Z2
@@ -22944,7 +23270,7 @@ sweep489:
 	VMOVUPS      Z2, 64(DX)(R14*2)
 	ADDQ         $0x00000040, R14
 	CMPQ         R14, R13
-	JB           sweep489
+	JB           sweep478
 	JMP          advance
 
 CheckBack:
@@ -22961,7 +23287,7 @@ CheckBack:
 	MOVL 40(AX), R9
 	XORL R10, R10
 
-sweep490:
+sweep479:
 	VMOVUPS          (SI)(R10*2), Z0
 	VMOVUPS          64(SI)(R10*2), Z1
 	VMOVUPS          (DI)(R10*2), Z2
@@ -22978,7 +23304,7 @@ sweep490:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible491
+	JZ               negligible480
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -23027,7 +23353,7 @@ sweep490:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible491:
+negligible480:
 	VSUBPD           Z7, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z6, Z6
@@ -23036,7 +23362,7 @@ negligible491:
 	VCMPPD           $0x11, Z7, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible492
+	JZ               negligible481
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z6, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -23085,7 +23411,7 @@ negligible491:
 	VCMPPD           $0x11, Z8, Z6, K1
 	VADDPD           Z7, Z3, K1, Z3
 
-negligible492:
+negligible481:
 	VADDPD           Z5, Z1, Z5
 	VADDPD           Z4, Z1, Z4
 	VSUBPD           Z5, Z2, Z6
@@ -23096,7 +23422,7 @@ negligible492:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible493
+	JZ               negligible482
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -23145,7 +23471,7 @@ negligible492:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z2, K1, Z2
 
-negligible493:
+negligible482:
 	VSUBPD           Z4, Z3, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z6
 	VANDPS           Z6, Z5, Z5
@@ -23154,7 +23480,7 @@ negligible493:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible494
+	JZ               negligible483
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -23203,7 +23529,7 @@ negligible493:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z3, K1, Z3
 
-negligible494:
+negligible483:
 	VMOVUPS          Z2, (DI)(R10*2)
 	VMOVUPS          Z3, 64(DI)(R10*2)
 	VMOVUPS          (R8)(R10*2), Z2
@@ -23220,7 +23546,7 @@ negligible494:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible495
+	JZ               negligible484
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -23269,7 +23595,7 @@ negligible494:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible495:
+negligible484:
 	VSUBPD           Z0, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
 	VANDPS           Z7, Z6, Z6
@@ -23278,7 +23604,7 @@ negligible495:
 	VCMPPD           $0x11, Z0, Z6, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible496
+	JZ               negligible485
 	VBROADCASTSD     constants<>+3520(SB), Z0
 	VORPS            Z0, Z6, Z0
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -23327,7 +23653,7 @@ negligible495:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z0, Z3, K1, Z3
 
-negligible496:
+negligible485:
 	VADDPD           Z5, Z1, Z0
 	VADDPD           Z4, Z1, Z1
 	VSUBPD           Z0, Z2, Z4
@@ -23338,7 +23664,7 @@ negligible496:
 	VCMPPD           $0x11, Z0, Z4, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible497
+	JZ               negligible486
 	VBROADCASTSD     constants<>+3520(SB), Z0
 	VORPS            Z0, Z4, Z0
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -23387,7 +23713,7 @@ negligible496:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z0, Z2, K1, Z2
 
-negligible497:
+negligible486:
 	VSUBPD           Z1, Z3, Z0
 	VBROADCASTSD     constants<>+1864(SB), Z4
 	VANDPS           Z4, Z0, Z0
@@ -23396,7 +23722,7 @@ negligible497:
 	VCMPPD           $0x11, Z1, Z0, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible498
+	JZ               negligible487
 	VBROADCASTSD     constants<>+3520(SB), Z1
 	VORPS            Z1, Z0, Z1
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -23445,12 +23771,12 @@ negligible497:
 	VCMPPD           $0x11, Z4, Z0, K1
 	VADDPD           Z1, Z3, K1, Z3
 
-negligible498:
+negligible487:
 	VMOVUPS Z2, (R8)(R10*2)
 	VMOVUPS Z3, 64(R8)(R10*2)
 	ADDQ    $0x00000040, R10
 	CMPQ    R10, R9
-	JB      sweep490
+	JB      sweep479
 	JMP     advance
 
 Link:
@@ -23463,21 +23789,21 @@ Link:
 	MOVL 40(AX), DI
 	XORL R8, R8
 
-sweep499:
+sweep488:
 	MOVL    48(AX), R9
 	MOVQ    R8, R10
 	ANDQ    R9, R10
 	VMOVUPS (SI)(R8*1), Z0
 	MOVL    52(AX), R9
 
-repeat500:
+repeat489:
 	VMOVUPS      (BX)(R10*1), Z1
 	VBROADCASTSD constants<>+2656(SB), Z2
 	VBROADCASTSD constants<>+256(SB), Z3
 	VBROADCASTSD constants<>+128(SB), Z4
 	MOVL         36(AX), R11
 
-repeat501:
+repeat490:
 	VPTESTMQ     Z1, Z4, K1
 	KMOVW        K1, R12
 	VMOVQ        R12, X5
@@ -23487,7 +23813,7 @@ repeat501:
 	VORPS        Z5, Z3, Z3
 	VPADDQ       Z4, Z4, Z4
 	DECQ         R11
-	JNZ          repeat501
+	JNZ          repeat490
 	VXORPS       Z2, Z3, Z2
 	VPERMPD      Z2, Z1, Z1
 	VANDPS       constants<>+2688(SB), Z1, Z1
@@ -23502,7 +23828,7 @@ repeat501:
 	VBLENDMPD    Z1, Z3, K1, Z1
 	MOVWLZX      2(AX), R11
 
-repeat502:
+repeat491:
 	VMOVUPS      Z1, (DX)
 	ADDQ         $0x00000040, DX
 	VPERMPD      Z1, Z1, Z3
@@ -23511,7 +23837,7 @@ repeat502:
 	VBLENDMPD    Z3, Z1, K1, Z1
 	VMOVUPS      Z1, Z1
 	DECQ         R11
-	JNZ          repeat502
+	JNZ          repeat491
 	VBROADCASTSD constants<>+2752(SB), Z1
 	VORPS        Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
@@ -23525,10 +23851,10 @@ repeat502:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R10
 	DECQ         R9
-	JNZ          repeat500
+	JNZ          repeat489
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JB           sweep499
+	JB           sweep488
 	JMP          advance
 
 BitBack:
@@ -23547,10 +23873,10 @@ BitBack:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat503:
+repeat492:
 	XORL R11, R11
 
-sweep504:
+sweep493:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -23568,7 +23894,7 @@ sweep504:
 	ADDQ         R14, R12
 	MOVL         52(AX), R14
 
-repeat505:
+repeat494:
 	VPTESTMQ     (BX)(R13*1), Z0, K1
 	VBROADCASTSD constants<>+2632(SB), Z5
 	VMOVUPS      (DX)(R13*2), Z6
@@ -23579,7 +23905,7 @@ repeat505:
 	VBLENDMPD    Z7, Z5, K1, Z5
 	MOVWLZX      2(AX), R15
 
-repeat506:
+repeat495:
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -23594,7 +23920,7 @@ repeat506:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible507
+	JZ               negligible496
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23643,7 +23969,7 @@ repeat506:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z8, K2, Z8
 
-negligible507:
+negligible496:
 	VPERMPD          Z9, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -23655,7 +23981,7 @@ negligible507:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible508
+	JZ               negligible497
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23704,7 +24030,7 @@ negligible507:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z9, K2, Z9
 
-negligible508:
+negligible497:
 	VPERMPD          Z6, Z7, Z10
 	VBROADCASTSD     constants<>+2632(SB), Z11
 	VBLENDMPD        Z10, Z11, K1, Z10
@@ -23716,7 +24042,7 @@ negligible508:
 	VCMPPD           $0x11, Z10, Z11, K2
 	KMOVW            K2, BP
 	TESTQ            BP, BP
-	JZ               negligible509
+	JZ               negligible498
 	VBROADCASTSD     constants<>+3520(SB), Z10
 	VORPS            Z10, Z11, Z10
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -23765,7 +24091,7 @@ negligible508:
 	VCMPPD           $0x11, Z12, Z11, K2
 	VADDPD           Z10, Z6, K2, Z6
 
-negligible509:
+negligible498:
 	VPERMPD          Z5, Z7, Z7
 	VBROADCASTSD     constants<>+2632(SB), Z10
 	VBLENDMPD        Z7, Z10, K1, Z7
@@ -23777,7 +24103,7 @@ negligible509:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, BP
 	TESTQ            BP, BP
-	JZ               negligible510
+	JZ               negligible499
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z10, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -23826,10 +24152,10 @@ negligible509:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible510:
+negligible499:
 	ADDQ             $0x00000040, R12
 	DECQ             R15
-	JNZ              repeat506
+	JNZ              repeat495
 	VMOVUPS          (R12), Z7
 	VBROADCASTSD     constants<>+0(SB), Z10
 	VPTESTMQ         Z7, Z10, K1
@@ -23844,7 +24170,7 @@ negligible510:
 	VCMPPD           $0x11, Z8, Z10, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible511
+	JZ               negligible500
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -23893,7 +24219,7 @@ negligible510:
 	VCMPPD           $0x11, Z11, Z10, K2
 	VADDPD           Z8, Z1, K2, Z1
 
-negligible511:
+negligible500:
 	VPERMPD          Z9, Z7, Z8
 	VBROADCASTSD     constants<>+2632(SB), Z9
 	VBLENDMPD        Z8, Z9, K1, Z8
@@ -23905,7 +24231,7 @@ negligible511:
 	VCMPPD           $0x11, Z8, Z9, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible512
+	JZ               negligible501
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -23954,7 +24280,7 @@ negligible511:
 	VCMPPD           $0x11, Z10, Z9, K2
 	VADDPD           Z8, Z2, K2, Z2
 
-negligible512:
+negligible501:
 	VPERMPD          Z6, Z7, Z6
 	VBROADCASTSD     constants<>+2632(SB), Z8
 	VBLENDMPD        Z6, Z8, K1, Z6
@@ -23966,7 +24292,7 @@ negligible512:
 	VCMPPD           $0x11, Z6, Z8, K2
 	KMOVW            K2, R15
 	TESTQ            R15, R15
-	JZ               negligible513
+	JZ               negligible502
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -24015,7 +24341,7 @@ negligible512:
 	VCMPPD           $0x11, Z9, Z8, K2
 	VADDPD           Z6, Z3, K2, Z3
 
-negligible513:
+negligible502:
 	VPERMPD          Z5, Z7, Z5
 	VBROADCASTSD     constants<>+2632(SB), Z6
 	VBLENDMPD        Z5, Z6, K1, Z5
@@ -24027,7 +24353,7 @@ negligible513:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R15
 	TESTQ            R15, R15
-	JZ               negligible514
+	JZ               negligible503
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -24076,11 +24402,11 @@ negligible513:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible514:
+negligible503:
 	ADDQ             $0x00000040, R12
 	ADDQ             $0x00000040, R13
 	DECQ             R14
-	JNZ              repeat505
+	JNZ              repeat494
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -24093,7 +24419,7 @@ negligible514:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible515
+	JZ               negligible504
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -24142,7 +24468,7 @@ negligible514:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible515:
+negligible504:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -24153,7 +24479,7 @@ negligible515:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible516
+	JZ               negligible505
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -24202,7 +24528,7 @@ negligible515:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible516:
+negligible505:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -24217,7 +24543,7 @@ negligible516:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible517
+	JZ               negligible506
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z7, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -24266,7 +24592,7 @@ negligible516:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible517:
+negligible506:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -24277,7 +24603,7 @@ negligible517:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible518
+	JZ               negligible507
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -24326,19 +24652,19 @@ negligible517:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible518:
+negligible507:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep504
+	JB      sweep493
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat503
+	JNZ     repeat492
 	JMP     advance
 
 BitBackSum:
@@ -24357,10 +24683,10 @@ BitBackSum:
 	SUBQ         R10, R9
 	MOVL         36(AX), R10
 
-repeat519:
+repeat508:
 	XORL R11, R11
 
-sweep520:
+sweep509:
 	VBROADCASTSD constants<>+2632(SB), Z1
 	VBROADCASTSD constants<>+2632(SB), Z2
 	VBROADCASTSD constants<>+2632(SB), Z3
@@ -24369,7 +24695,7 @@ sweep520:
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
 
-repeat521:
+repeat510:
 	VPTESTMQ         (BX)(R12*1), Z0, K1
 	VMOVUPS          (DX)(R12*2), Z5
 	VBLENDMPD        Z3, Z1, K1, Z6
@@ -24381,7 +24707,7 @@ repeat521:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible522
+	JZ               negligible511
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -24430,7 +24756,7 @@ repeat521:
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible522:
+negligible511:
 	VBLENDMPD        Z1, Z6, K1, Z1
 	VMOVUPS          Z1, Z1
 	VBLENDMPD        Z6, Z3, K1, Z3
@@ -24445,7 +24771,7 @@ negligible522:
 	VCMPPD           $0x11, Z5, Z7, K2
 	KMOVW            K2, R14
 	TESTQ            R14, R14
-	JZ               negligible523
+	JZ               negligible512
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -24494,14 +24820,14 @@ negligible522:
 	VCMPPD           $0x11, Z8, Z7, K2
 	VADDPD           Z5, Z6, K2, Z6
 
-negligible523:
+negligible512:
 	VBLENDMPD        Z2, Z6, K1, Z2
 	VMOVUPS          Z2, Z2
 	VBLENDMPD        Z6, Z4, K1, Z4
 	VMOVUPS          Z4, Z4
 	ADDQ             $0x00000040, R12
 	DECQ             R13
-	JNZ              repeat521
+	JNZ              repeat510
 	VMOVUPS          (SI)(R9*1), Z5
 	VMOVUPS          64(SI)(R9*1), Z6
 	VADDPD           Z5, Z1, Z7
@@ -24514,7 +24840,7 @@ negligible523:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible524
+	JZ               negligible513
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -24563,7 +24889,7 @@ negligible523:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible524:
+negligible513:
 	VADDPD           Z5, Z3, Z5
 	VADDPD           Z6, Z2, Z6
 	VSUBPD           Z6, Z5, Z8
@@ -24574,7 +24900,7 @@ negligible524:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible525
+	JZ               negligible514
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -24623,7 +24949,7 @@ negligible524:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible525:
+negligible514:
 	VMOVUPS          Z7, (DI)
 	VMOVUPS          Z5, 64(DI)
 	VMOVUPS          (SI), Z5
@@ -24638,7 +24964,7 @@ negligible525:
 	VCMPPD           $0x11, Z3, Z7, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible526
+	JZ               negligible515
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z7, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -24687,7 +25013,7 @@ negligible525:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible526:
+negligible515:
 	VADDPD           Z6, Z2, Z2
 	VADDPD           Z5, Z4, Z3
 	VSUBPD           Z3, Z2, Z4
@@ -24698,7 +25024,7 @@ negligible526:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, R12
 	TESTQ            R12, R12
-	JZ               negligible527
+	JZ               negligible516
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -24747,19 +25073,19 @@ negligible526:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible527:
+negligible516:
 	VMOVUPS Z1, (DI)(R9*1)
 	VMOVUPS Z2, 64(DI)(R9*1)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000040, R11
 	CMPQ    R11, R8
-	JB      sweep520
+	JB      sweep509
 	MOVL    44(AX), R11
 	ADDQ    R11, DX
 	VPADDQ  Z0, Z0, Z0
 	DECQ    R10
-	JNZ     repeat519
+	JNZ     repeat508
 	JMP     advance
 
 Forward:
@@ -24771,7 +25097,7 @@ Forward:
 	IMUL3Q $0x00000040, SI, SI
 	XORL   DI, DI
 
-sweep528:
+sweep517:
 	MOVQ             (BX), R9
 	MOVL             R9, R8
 	SHRQ             $0x20, R9
@@ -24798,7 +25124,7 @@ sweep528:
 	VCMPPD           $0x11, Z1, Z4, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible529
+	JZ               negligible518
 	VBROADCASTSD     constants<>+3520(SB), Z1
 	VORPS            Z1, Z4, Z1
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -24847,7 +25173,7 @@ sweep528:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z1, Z0, K1, Z0
 
-negligible529:
+negligible518:
 	VSUBPD           Z3, Z2, Z1
 	VBROADCASTSD     constants<>+1864(SB), Z4
 	VANDPS           Z4, Z1, Z1
@@ -24856,7 +25182,7 @@ negligible529:
 	VCMPPD           $0x11, Z3, Z1, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible530
+	JZ               negligible519
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z1, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -24905,13 +25231,13 @@ negligible529:
 	VCMPPD           $0x11, Z4, Z1, K1
 	VADDPD           Z3, Z2, K1, Z2
 
-negligible530:
+negligible519:
 	VMOVUPS Z0, (DX)(DI*1)
 	VMOVUPS Z2, 64(DX)(DI*1)
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep528
+	JB      sweep517
 	JMP     advance
 
 Backward:
@@ -24929,7 +25255,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep531:
+sweep520:
 	MOVQ             (SI), R10
 	MOVL             R10, R9
 	SHRQ             $0x20, R10
@@ -24956,7 +25282,7 @@ sweep531:
 	VCMPPD           $0x11, Z5, Z8, K1
 	KMOVW            K1, R13
 	TESTQ            R13, R13
-	JZ               negligible532
+	JZ               negligible521
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z8, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -25005,7 +25331,7 @@ sweep531:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z5, Z4, K1, Z4
 
-negligible532:
+negligible521:
 	VSUBPD           Z7, Z6, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z5, Z5
@@ -25014,7 +25340,7 @@ negligible532:
 	VCMPPD           $0x11, Z7, Z5, K1
 	KMOVW            K1, R13
 	TESTQ            R13, R13
-	JZ               negligible533
+	JZ               negligible522
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z5, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -25063,7 +25389,7 @@ negligible532:
 	VCMPPD           $0x11, Z8, Z5, K1
 	VADDPD           Z7, Z6, K1, Z6
 
-negligible533:
+negligible522:
 	VMOVUPS          Z4, (BX)(R8*1)
 	VMOVUPS          Z6, 64(BX)(R8*1)
 	VMOVUPS          (CX)(R9*1), Z4
@@ -25082,7 +25408,7 @@ negligible533:
 	VCMPPD           $0x11, Z4, Z8, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible534
+	JZ               negligible523
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z8, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -25131,7 +25457,7 @@ negligible533:
 	VCMPPD           $0x11, Z10, Z8, K1
 	VADDPD           Z4, Z0, K1, Z0
 
-negligible534:
+negligible523:
 	VSUBPD           Z5, Z1, Z4
 	VBROADCASTSD     constants<>+1864(SB), Z8
 	VANDPS           Z8, Z4, Z4
@@ -25140,7 +25466,7 @@ negligible534:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible535
+	JZ               negligible524
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z4, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -25189,7 +25515,7 @@ negligible534:
 	VCMPPD           $0x11, Z8, Z4, K1
 	VADDPD           Z5, Z1, K1, Z1
 
-negligible535:
+negligible524:
 	VADDPD           Z6, Z9, Z4
 	VADDPD           Z7, Z9, Z5
 	VSUBPD           Z4, Z2, Z6
@@ -25200,7 +25526,7 @@ negligible535:
 	VCMPPD           $0x11, Z4, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible536
+	JZ               negligible525
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z6, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -25249,7 +25575,7 @@ negligible535:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z4, Z2, K1, Z2
 
-negligible536:
+negligible525:
 	VSUBPD           Z5, Z3, Z4
 	VBROADCASTSD     constants<>+1864(SB), Z6
 	VANDPS           Z6, Z4, Z4
@@ -25258,7 +25584,7 @@ negligible536:
 	VCMPPD           $0x11, Z5, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible537
+	JZ               negligible526
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z4, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -25307,11 +25633,11 @@ negligible536:
 	VCMPPD           $0x11, Z6, Z4, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible537:
+negligible526:
 	ADDQ             $0x00000010, SI
 	ADDQ             $0x00000080, R8
 	CMPQ             R8, DI
-	JB               sweep531
+	JB               sweep520
 	VSUBPD           Z2, Z0, Z4
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z4, Z4
@@ -25320,7 +25646,7 @@ negligible537:
 	VCMPPD           $0x11, Z2, Z4, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible538
+	JZ               negligible527
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z4, Z2
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -25369,7 +25695,7 @@ negligible537:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z2, Z0, K1, Z0
 
-negligible538:
+negligible527:
 	VSUBPD           Z3, Z1, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z4
 	VANDPS           Z4, Z2, Z2
@@ -25378,7 +25704,7 @@ negligible538:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible539
+	JZ               negligible528
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -25427,7 +25753,7 @@ negligible538:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible539:
+negligible528:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -25447,7 +25773,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat540:
+repeat529:
 	MOVQ             (SI), R8
 	MOVQ             R8, R9
 	MOVL             R9, R8
@@ -25466,7 +25792,7 @@ repeat540:
 	VCMPPD           $0x11, Z3, Z6, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible541
+	JZ               negligible530
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z6, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -25515,7 +25841,7 @@ repeat540:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z3, Z4, K1, Z4
 
-negligible541:
+negligible530:
 	VSUBPD           Z2, Z5, Z3
 	VBROADCASTSD     constants<>+1864(SB), Z6
 	VANDPS           Z6, Z3, Z3
@@ -25524,7 +25850,7 @@ negligible541:
 	VCMPPD           $0x11, Z2, Z3, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible542
+	JZ               negligible531
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z3, Z2
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -25573,13 +25899,13 @@ negligible541:
 	VCMPPD           $0x11, Z6, Z3, K1
 	VADDPD           Z2, Z5, K1, Z5
 
-negligible542:
+negligible531:
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z5, 64(DX)
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat540
+	JNZ     repeat529
 	JMP     advance
 
 BackwardPairs:
@@ -25597,7 +25923,7 @@ BackwardPairs:
 	VBROADCASTSD constants<>+2632(SB), Z3
 	MOVL         36(AX), R8
 
-repeat543:
+repeat532:
 	MOVQ             (SI), R9
 	MOVQ             R9, R10
 	MOVL             R10, R9
@@ -25620,7 +25946,7 @@ repeat543:
 	VCMPPD           $0x11, Z5, Z7, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible544
+	JZ               negligible533
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -25669,7 +25995,7 @@ repeat543:
 	VCMPPD           $0x11, Z9, Z7, K1
 	VADDPD           Z5, Z8, K1, Z8
 
-negligible544:
+negligible533:
 	VSUBPD           Z4, Z6, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z7
 	VANDPS           Z7, Z5, Z5
@@ -25678,7 +26004,7 @@ negligible544:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R11
 	TESTQ            R11, R11
-	JZ               negligible545
+	JZ               negligible534
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -25727,7 +26053,7 @@ negligible544:
 	VCMPPD           $0x11, Z7, Z5, K1
 	VADDPD           Z4, Z6, K1, Z6
 
-negligible545:
+negligible534:
 	VMOVUPS          Z8, (DX)(R9*1)
 	VMOVUPS          Z6, (DX)(R10*1)
 	VMOVUPS          (DI), Z4
@@ -25744,7 +26070,7 @@ negligible545:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible546
+	JZ               negligible535
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -25793,7 +26119,7 @@ negligible545:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z0, K1, Z0
 
-negligible546:
+negligible535:
 	VSUBPD           Z6, Z1, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
 	VANDPS           Z9, Z8, Z8
@@ -25802,7 +26128,7 @@ negligible546:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible547
+	JZ               negligible536
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -25851,7 +26177,7 @@ negligible546:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z1, K1, Z1
 
-negligible547:
+negligible536:
 	VADDPD           Z5, Z7, Z5
 	VADDPD           Z4, Z7, Z4
 	VSUBPD           Z5, Z2, Z6
@@ -25862,7 +26188,7 @@ negligible547:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible548
+	JZ               negligible537
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -25911,7 +26237,7 @@ negligible547:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z2, K1, Z2
 
-negligible548:
+negligible537:
 	VSUBPD           Z4, Z3, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z6
 	VANDPS           Z6, Z5, Z5
@@ -25920,7 +26246,7 @@ negligible548:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JZ               negligible549
+	JZ               negligible538
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -25969,11 +26295,11 @@ negligible548:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z3, K1, Z3
 
-negligible549:
+negligible538:
 	ADDQ             $0x00000080, DI
 	ADDQ             $0x00000008, SI
 	DECQ             R8
-	JNZ              repeat543
+	JNZ              repeat532
 	VSUBPD           Z2, Z0, Z4
 	VBROADCASTSD     constants<>+1864(SB), Z5
 	VANDPS           Z5, Z4, Z4
@@ -25982,7 +26308,7 @@ negligible549:
 	VCMPPD           $0x11, Z2, Z4, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible550
+	JZ               negligible539
 	VBROADCASTSD     constants<>+3520(SB), Z2
 	VORPS            Z2, Z4, Z2
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -26031,7 +26357,7 @@ negligible549:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z2, Z0, K1, Z0
 
-negligible550:
+negligible539:
 	VSUBPD           Z3, Z1, Z2
 	VBROADCASTSD     constants<>+1864(SB), Z4
 	VANDPS           Z4, Z2, Z2
@@ -26040,7 +26366,7 @@ negligible550:
 	VCMPPD           $0x11, Z3, Z2, K1
 	KMOVW            K1, DX
 	TESTQ            DX, DX
-	JZ               negligible551
+	JZ               negligible540
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z2, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z4
@@ -26089,7 +26415,7 @@ negligible550:
 	VCMPPD           $0x11, Z4, Z2, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible551:
+negligible540:
 	MOVL    20(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -26103,7 +26429,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000011
-	JAE     dispatch552
+	JAE     dispatch541
 	CMPQ    DX, $0x00000001
 	JE      Check
 	CMPQ    DX, $0x00000002
@@ -26118,9 +26444,9 @@ dispatch:
 	JE      BitWide
 	JMP     JoinWide
 
-dispatch552:
+dispatch541:
 	CMPQ DX, $0x00000018
-	JAE  dispatch553
+	JAE  dispatch542
 	CMPQ DX, $0x00000011
 	JE   TrackWide
 	CMPQ DX, $0x00000012
@@ -26135,9 +26461,9 @@ dispatch552:
 	JE   Transpose1
 	JMP  Transpose2
 
-dispatch553:
+dispatch542:
 	CMPQ DX, $0x00000021
-	JAE  dispatch554
+	JAE  dispatch543
 	CMPQ DX, $0x00000018
 	JE   Transpose4
 	CMPQ DX, $0x00000019
@@ -26152,9 +26478,9 @@ dispatch553:
 	JE   Fill
 	JMP  Input
 
-dispatch554:
+dispatch543:
 	CMPQ DX, $0x00000028
-	JAE  dispatch555
+	JAE  dispatch544
 	CMPQ DX, $0x00000021
 	JE   SoftSCL
 	CMPQ DX, $0x00000022
@@ -26169,7 +26495,7 @@ dispatch554:
 	JE   Seed
 	JMP  CheckBack
 
-dispatch555:
+dispatch544:
 	CMPQ DX, $0x00000028
 	JE   Link
 	CMPQ DX, $0x00000029
@@ -26216,7 +26542,7 @@ TEXT ·syndromeStepLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep556:
+sweep545:
 	MOVQ             SI, DI
 	XORQ             DX, DI
 	VMOVUPS          (CX)(SI*1), Z3
@@ -26231,7 +26557,7 @@ sweep556:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, DI
 	TESTQ            DI, DI
-	JZ               negligible557
+	JZ               negligible546
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -26280,11 +26606,11 @@ sweep556:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z3, K1, Z3
 
-negligible557:
+negligible546:
 	VMOVUPS  Z3, (AX)(SI*1)
 	ADDQ     $0x00000040, SI
 	CMPQ     SI, BX
-	JB       sweep556
+	JB       sweep545
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -26316,7 +26642,7 @@ TEXT ·syndromeSumsLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep558:
+sweep547:
 	MOVQ             DI, R8
 	XORQ             BX, R8
 	VMOVUPS          (CX)(DI*1), Z5
@@ -26331,7 +26657,7 @@ sweep558:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible559
+	JZ               negligible548
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -26380,7 +26706,7 @@ sweep558:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible559:
+negligible548:
 	VMOVUPS          Z7, (AX)(DI*1)
 	VADDPD           (DX)(DI*1), Z5, Z5
 	VSUBPD           Z5, Z2, Z7
@@ -26391,7 +26717,7 @@ negligible559:
 	VCMPPD           $0x11, Z5, Z7, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible560
+	JZ               negligible549
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -26440,7 +26766,7 @@ negligible559:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z5, Z2, K1, Z2
 
-negligible560:
+negligible549:
 	VADDPD           (DX)(DI*1), Z6, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
@@ -26450,7 +26776,7 @@ negligible560:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R8
 	TESTQ            R8, R8
-	JZ               negligible561
+	JZ               negligible550
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -26499,10 +26825,10 @@ negligible560:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible561:
+negligible550:
 	ADDQ     $0x00000040, DI
 	CMPQ     DI, SI
-	JB       sweep558
+	JB       sweep547
 	VLDMXCSR (SP)
 	MOVQ     sums+24(FP), AX
 	VMOVUPS  Z2, (AX)
@@ -26520,7 +26846,7 @@ TEXT ·countForwardLogAVX512(SB), NOSPLIT, $8-32
 	MOVL     CX, 4(SP)
 	VLDMXCSR 4(SP)
 	CMPQ     AX, $0x00000003
-	JNE      states563
+	JNE      states552
 	MOVQ     alphas+0(FP), AX
 	MOVQ     odds+8(FP), CX
 	VMOVUPS  (AX), Z0
@@ -26528,7 +26854,7 @@ TEXT ·countForwardLogAVX512(SB), NOSPLIT, $8-32
 	VMOVUPS  128(AX), Z2
 	MOVQ     steps+16(FP), DX
 
-repeat564:
+repeat553:
 	VMOVUPS          (CX), Z3
 	VMOVUPS          Z2, Z4
 	VADDPD           Z1, Z3, Z5
@@ -26540,7 +26866,7 @@ repeat564:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible565
+	JZ               negligible554
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -26589,7 +26915,7 @@ repeat564:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z2, K1, Z2
 
-negligible565:
+negligible554:
 	VADDPD           Z0, Z3, Z5
 	VSUBPD           Z5, Z1, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
@@ -26599,7 +26925,7 @@ negligible565:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible566
+	JZ               negligible555
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -26648,7 +26974,7 @@ negligible565:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z1, K1, Z1
 
-negligible566:
+negligible555:
 	VADDPD           Z4, Z3, Z3
 	VSUBPD           Z3, Z1, Z4
 	VBROADCASTSD     constants<>+1864(SB), Z5
@@ -26658,7 +26984,7 @@ negligible566:
 	VCMPPD           $0x11, Z3, Z4, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible567
+	JZ               negligible556
 	VBROADCASTSD     constants<>+3520(SB), Z3
 	VORPS            Z3, Z4, Z3
 	VBROADCASTSD     constants<>+3528(SB), Z5
@@ -26707,19 +27033,19 @@ negligible566:
 	VCMPPD           $0x11, Z5, Z4, K1
 	VADDPD           Z3, Z1, K1, Z1
 
-negligible567:
+negligible556:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x000000c0, AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
 	DECQ    DX
-	JNZ     repeat564
-	JMP     counted562
+	JNZ     repeat553
+	JMP     counted551
 
-states563:
+states552:
 	CMPQ    AX, $0x00000004
-	JNE     states568
+	JNE     states557
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -26728,7 +27054,7 @@ states563:
 	VMOVUPS 192(AX), Z3
 	MOVQ    steps+16(FP), DX
 
-repeat569:
+repeat558:
 	VMOVUPS          (CX), Z4
 	VMOVUPS          Z3, Z5
 	VADDPD           Z2, Z4, Z6
@@ -26740,7 +27066,7 @@ repeat569:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible570
+	JZ               negligible559
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -26789,7 +27115,7 @@ repeat569:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z3, K1, Z3
 
-negligible570:
+negligible559:
 	VADDPD           Z1, Z4, Z6
 	VSUBPD           Z6, Z2, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -26799,7 +27125,7 @@ negligible570:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible571
+	JZ               negligible560
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -26848,7 +27174,7 @@ negligible570:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible571:
+negligible560:
 	VADDPD           Z0, Z4, Z6
 	VSUBPD           Z6, Z1, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -26858,7 +27184,7 @@ negligible571:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible572
+	JZ               negligible561
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -26907,7 +27233,7 @@ negligible571:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z1, K1, Z1
 
-negligible572:
+negligible561:
 	VADDPD           Z5, Z4, Z4
 	VSUBPD           Z4, Z2, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z6
@@ -26917,7 +27243,7 @@ negligible572:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible573
+	JZ               negligible562
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -26966,7 +27292,7 @@ negligible572:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z2, K1, Z2
 
-negligible573:
+negligible562:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000100, AX
 	VMOVUPS Z0, (AX)
@@ -26974,12 +27300,12 @@ negligible573:
 	VMOVUPS Z2, 128(AX)
 	VMOVUPS Z3, 192(AX)
 	DECQ    DX
-	JNZ     repeat569
-	JMP     counted562
+	JNZ     repeat558
+	JMP     counted551
 
-states568:
+states557:
 	CMPQ    AX, $0x00000005
-	JNE     states574
+	JNE     states563
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -26989,7 +27315,7 @@ states568:
 	VMOVUPS 256(AX), Z4
 	MOVQ    steps+16(FP), DX
 
-repeat575:
+repeat564:
 	VMOVUPS          (CX), Z5
 	VMOVUPS          Z4, Z6
 	VADDPD           Z3, Z5, Z7
@@ -27001,7 +27327,7 @@ repeat575:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible576
+	JZ               negligible565
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27050,7 +27376,7 @@ repeat575:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z4, K1, Z4
 
-negligible576:
+negligible565:
 	VADDPD           Z2, Z5, Z7
 	VSUBPD           Z7, Z3, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -27060,7 +27386,7 @@ negligible576:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible577
+	JZ               negligible566
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27109,7 +27435,7 @@ negligible576:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z3, K1, Z3
 
-negligible577:
+negligible566:
 	VADDPD           Z1, Z5, Z7
 	VSUBPD           Z7, Z2, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -27119,7 +27445,7 @@ negligible577:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible578
+	JZ               negligible567
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27168,7 +27494,7 @@ negligible577:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z2, K1, Z2
 
-negligible578:
+negligible567:
 	VADDPD           Z0, Z5, Z7
 	VSUBPD           Z7, Z1, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -27178,7 +27504,7 @@ negligible578:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible579
+	JZ               negligible568
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -27227,7 +27553,7 @@ negligible578:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z1, K1, Z1
 
-negligible579:
+negligible568:
 	VADDPD           Z6, Z5, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
@@ -27237,7 +27563,7 @@ negligible579:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible580
+	JZ               negligible569
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -27286,7 +27612,7 @@ negligible579:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible580:
+negligible569:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000140, AX
 	VMOVUPS Z0, (AX)
@@ -27295,12 +27621,12 @@ negligible580:
 	VMOVUPS Z3, 192(AX)
 	VMOVUPS Z4, 256(AX)
 	DECQ    DX
-	JNZ     repeat575
-	JMP     counted562
+	JNZ     repeat564
+	JMP     counted551
 
-states574:
+states563:
 	CMPQ    AX, $0x00000006
-	JNE     states581
+	JNE     states570
 	MOVQ    alphas+0(FP), AX
 	MOVQ    odds+8(FP), CX
 	VMOVUPS (AX), Z0
@@ -27311,7 +27637,7 @@ states574:
 	VMOVUPS 320(AX), Z5
 	MOVQ    steps+16(FP), DX
 
-repeat582:
+repeat571:
 	VMOVUPS          (CX), Z6
 	VMOVUPS          Z5, Z7
 	VADDPD           Z4, Z6, Z8
@@ -27323,7 +27649,7 @@ repeat582:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible583
+	JZ               negligible572
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -27372,7 +27698,7 @@ repeat582:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z5, K1, Z5
 
-negligible583:
+negligible572:
 	VADDPD           Z3, Z6, Z8
 	VSUBPD           Z8, Z4, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -27382,7 +27708,7 @@ negligible583:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible584
+	JZ               negligible573
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -27431,7 +27757,7 @@ negligible583:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z4, K1, Z4
 
-negligible584:
+negligible573:
 	VADDPD           Z2, Z6, Z8
 	VSUBPD           Z8, Z3, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -27441,7 +27767,7 @@ negligible584:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible585
+	JZ               negligible574
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -27490,7 +27816,7 @@ negligible584:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z3, K1, Z3
 
-negligible585:
+negligible574:
 	VADDPD           Z1, Z6, Z8
 	VSUBPD           Z8, Z2, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -27500,7 +27826,7 @@ negligible585:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible586
+	JZ               negligible575
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -27549,7 +27875,7 @@ negligible585:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z2, K1, Z2
 
-negligible586:
+negligible575:
 	VADDPD           Z0, Z6, Z8
 	VSUBPD           Z8, Z1, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -27559,7 +27885,7 @@ negligible586:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible587
+	JZ               negligible576
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -27608,7 +27934,7 @@ negligible586:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z1, K1, Z1
 
-negligible587:
+negligible576:
 	VADDPD           Z7, Z6, Z6
 	VSUBPD           Z6, Z4, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -27618,7 +27944,7 @@ negligible587:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, BX
 	TESTQ            BX, BX
-	JZ               negligible588
+	JZ               negligible577
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27667,7 +27993,7 @@ negligible587:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible588:
+negligible577:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000180, AX
 	VMOVUPS Z0, (AX)
@@ -27677,11 +28003,11 @@ negligible588:
 	VMOVUPS Z4, 256(AX)
 	VMOVUPS Z5, 320(AX)
 	DECQ    DX
-	JNZ     repeat582
-	JMP     counted562
+	JNZ     repeat571
+	JMP     counted551
 
-states581:
-counted562:
+states570:
+counted551:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -27696,7 +28022,7 @@ TEXT ·countBackwardLogAVX512(SB), NOSPLIT, $8-64
 	MOVL         CX, 4(SP)
 	VLDMXCSR     4(SP)
 	CMPQ         AX, $0x00000003
-	JNE          states590
+	JNE          states579
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -27713,7 +28039,7 @@ TEXT ·countBackwardLogAVX512(SB), NOSPLIT, $8-64
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat591:
+repeat580:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x000000c0, CX
 	VMOVUPS          (SI)(R8*1), Z4
@@ -27727,7 +28053,7 @@ repeat591:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible592
+	JZ               negligible581
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27776,7 +28102,7 @@ repeat591:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible592:
+negligible581:
 	VADDPD           (CX), Z1, Z6
 	VSUBPD           Z6, Z5, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -27786,7 +28112,7 @@ negligible592:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible593
+	JZ               negligible582
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27835,7 +28161,7 @@ negligible592:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible593:
+negligible582:
 	VADDPD           64(CX), Z1, Z6
 	VSUBPD           Z6, Z4, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -27845,7 +28171,7 @@ negligible593:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible594
+	JZ               negligible583
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27894,7 +28220,7 @@ negligible593:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible594:
+negligible583:
 	VADDPD           64(CX), Z2, Z6
 	VSUBPD           Z6, Z5, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -27904,7 +28230,7 @@ negligible594:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible595
+	JZ               negligible584
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -27953,7 +28279,7 @@ negligible594:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible595:
+negligible584:
 	VADDPD           128(CX), Z2, Z6
 	VSUBPD           Z6, Z4, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -27963,7 +28289,7 @@ negligible595:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible596
+	JZ               negligible585
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -28012,7 +28338,7 @@ negligible595:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible596:
+negligible585:
 	VADDPD           128(CX), Z1, Z6
 	VSUBPD           Z6, Z5, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -28022,7 +28348,7 @@ negligible596:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible597
+	JZ               negligible586
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -28071,7 +28397,7 @@ negligible596:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z5, K1, Z5
 
-negligible597:
+negligible586:
 	VMOVUPS          (DX)(R8*1), Z6
 	VMOVUPS          (BX)(R8*1), Z7
 	VADDPD           Z5, Z6, Z5
@@ -28083,7 +28409,7 @@ negligible597:
 	VCMPPD           $0x11, Z5, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible598
+	JZ               negligible587
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z8, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28132,7 +28458,7 @@ negligible597:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z5, Z7, K1, Z7
 
-negligible598:
+negligible587:
 	VMINPD           Z7, Z4, Z5
 	VMINPD           Z5, Z3, Z3
 	VSUBPD           Z7, Z4, Z4
@@ -28147,7 +28473,7 @@ negligible598:
 	VCMPPD           $0x11, Z5, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible599
+	JZ               negligible588
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -28196,7 +28522,7 @@ negligible598:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z5, Z0, K1, Z0
 
-negligible599:
+negligible588:
 	VADDPD           Z2, Z6, Z5
 	VSUBPD           Z5, Z1, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -28206,7 +28532,7 @@ negligible599:
 	VCMPPD           $0x11, Z5, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible600
+	JZ               negligible589
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z7, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -28255,7 +28581,7 @@ negligible599:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z5, Z1, K1, Z1
 
-negligible600:
+negligible589:
 	VADDPD           Z4, Z6, Z4
 	VSUBPD           Z4, Z2, Z5
 	VBROADCASTSD     constants<>+1864(SB), Z6
@@ -28265,7 +28591,7 @@ negligible600:
 	VCMPPD           $0x11, Z4, Z5, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible601
+	JZ               negligible590
 	VBROADCASTSD     constants<>+3520(SB), Z4
 	VORPS            Z4, Z5, Z4
 	VBROADCASTSD     constants<>+3528(SB), Z6
@@ -28314,15 +28640,15 @@ negligible600:
 	VCMPPD           $0x11, Z6, Z5, K1
 	VADDPD           Z4, Z2, K1, Z2
 
-negligible601:
+negligible590:
 	DECQ    R9
-	JNZ     repeat591
+	JNZ     repeat580
 	VMOVUPS Z3, (DI)
-	JMP     counted589
+	JMP     counted578
 
-states590:
+states579:
 	CMPQ         AX, $0x00000004
-	JNE          states602
+	JNE          states591
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -28340,7 +28666,7 @@ states590:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat603:
+repeat592:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000100, CX
 	VMOVUPS          (SI)(R8*1), Z5
@@ -28354,7 +28680,7 @@ repeat603:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible604
+	JZ               negligible593
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28403,7 +28729,7 @@ repeat603:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible604:
+negligible593:
 	VADDPD           (CX), Z1, Z7
 	VSUBPD           Z7, Z6, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28413,7 +28739,7 @@ negligible604:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible605
+	JZ               negligible594
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28462,7 +28788,7 @@ negligible604:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z6, K1, Z6
 
-negligible605:
+negligible594:
 	VADDPD           64(CX), Z1, Z7
 	VSUBPD           Z7, Z5, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28472,7 +28798,7 @@ negligible605:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible606
+	JZ               negligible595
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28521,7 +28847,7 @@ negligible605:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible606:
+negligible595:
 	VADDPD           64(CX), Z2, Z7
 	VSUBPD           Z7, Z6, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28531,7 +28857,7 @@ negligible606:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible607
+	JZ               negligible596
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28580,7 +28906,7 @@ negligible606:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z6, K1, Z6
 
-negligible607:
+negligible596:
 	VADDPD           128(CX), Z2, Z7
 	VSUBPD           Z7, Z5, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28590,7 +28916,7 @@ negligible607:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible608
+	JZ               negligible597
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28639,7 +28965,7 @@ negligible607:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible608:
+negligible597:
 	VADDPD           128(CX), Z3, Z7
 	VSUBPD           Z7, Z6, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28649,7 +28975,7 @@ negligible608:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible609
+	JZ               negligible598
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28698,7 +29024,7 @@ negligible608:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z6, K1, Z6
 
-negligible609:
+negligible598:
 	VADDPD           192(CX), Z3, Z7
 	VSUBPD           Z7, Z5, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28708,7 +29034,7 @@ negligible609:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible610
+	JZ               negligible599
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28757,7 +29083,7 @@ negligible609:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible610:
+negligible599:
 	VADDPD           192(CX), Z2, Z7
 	VSUBPD           Z7, Z6, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28767,7 +29093,7 @@ negligible610:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible611
+	JZ               negligible600
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28816,7 +29142,7 @@ negligible610:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z6, K1, Z6
 
-negligible611:
+negligible600:
 	VMOVUPS          (DX)(R8*1), Z7
 	VMOVUPS          (BX)(R8*1), Z8
 	VADDPD           Z6, Z7, Z6
@@ -28828,7 +29154,7 @@ negligible611:
 	VCMPPD           $0x11, Z6, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible612
+	JZ               negligible601
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z9, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -28877,7 +29203,7 @@ negligible611:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z6, Z8, K1, Z8
 
-negligible612:
+negligible601:
 	VMINPD           Z8, Z5, Z6
 	VMINPD           Z6, Z4, Z4
 	VSUBPD           Z8, Z5, Z5
@@ -28892,7 +29218,7 @@ negligible612:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible613
+	JZ               negligible602
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -28941,7 +29267,7 @@ negligible612:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z0, K1, Z0
 
-negligible613:
+negligible602:
 	VADDPD           Z2, Z7, Z6
 	VSUBPD           Z6, Z1, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -28951,7 +29277,7 @@ negligible613:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible614
+	JZ               negligible603
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -29000,7 +29326,7 @@ negligible613:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z1, K1, Z1
 
-negligible614:
+negligible603:
 	VADDPD           Z3, Z7, Z6
 	VSUBPD           Z6, Z2, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -29010,7 +29336,7 @@ negligible614:
 	VCMPPD           $0x11, Z6, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible615
+	JZ               negligible604
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z8, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -29059,7 +29385,7 @@ negligible614:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z6, Z2, K1, Z2
 
-negligible615:
+negligible604:
 	VADDPD           Z5, Z7, Z5
 	VSUBPD           Z5, Z3, Z6
 	VBROADCASTSD     constants<>+1864(SB), Z7
@@ -29069,7 +29395,7 @@ negligible615:
 	VCMPPD           $0x11, Z5, Z6, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible616
+	JZ               negligible605
 	VBROADCASTSD     constants<>+3520(SB), Z5
 	VORPS            Z5, Z6, Z5
 	VBROADCASTSD     constants<>+3528(SB), Z7
@@ -29118,15 +29444,15 @@ negligible615:
 	VCMPPD           $0x11, Z7, Z6, K1
 	VADDPD           Z5, Z3, K1, Z3
 
-negligible616:
+negligible605:
 	DECQ    R9
-	JNZ     repeat603
+	JNZ     repeat592
 	VMOVUPS Z4, (DI)
-	JMP     counted589
+	JMP     counted578
 
-states602:
+states591:
 	CMPQ         AX, $0x00000005
-	JNE          states617
+	JNE          states606
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -29145,7 +29471,7 @@ states602:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat618:
+repeat607:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000140, CX
 	VMOVUPS          (SI)(R8*1), Z6
@@ -29159,7 +29485,7 @@ repeat618:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible619
+	JZ               negligible608
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29208,7 +29534,7 @@ repeat618:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z6, K1, Z6
 
-negligible619:
+negligible608:
 	VADDPD           (CX), Z1, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29218,7 +29544,7 @@ negligible619:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible620
+	JZ               negligible609
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29267,7 +29593,7 @@ negligible619:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible620:
+negligible609:
 	VADDPD           64(CX), Z1, Z8
 	VSUBPD           Z8, Z6, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29277,7 +29603,7 @@ negligible620:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible621
+	JZ               negligible610
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29326,7 +29652,7 @@ negligible620:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z6, K1, Z6
 
-negligible621:
+negligible610:
 	VADDPD           64(CX), Z2, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29336,7 +29662,7 @@ negligible621:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible622
+	JZ               negligible611
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29385,7 +29711,7 @@ negligible621:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible622:
+negligible611:
 	VADDPD           128(CX), Z2, Z8
 	VSUBPD           Z8, Z6, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29395,7 +29721,7 @@ negligible622:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible623
+	JZ               negligible612
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29444,7 +29770,7 @@ negligible622:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z6, K1, Z6
 
-negligible623:
+negligible612:
 	VADDPD           128(CX), Z3, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29454,7 +29780,7 @@ negligible623:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible624
+	JZ               negligible613
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29503,7 +29829,7 @@ negligible623:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible624:
+negligible613:
 	VADDPD           192(CX), Z3, Z8
 	VSUBPD           Z8, Z6, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29513,7 +29839,7 @@ negligible624:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible625
+	JZ               negligible614
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29562,7 +29888,7 @@ negligible624:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z6, K1, Z6
 
-negligible625:
+negligible614:
 	VADDPD           192(CX), Z4, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29572,7 +29898,7 @@ negligible625:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible626
+	JZ               negligible615
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29621,7 +29947,7 @@ negligible625:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible626:
+negligible615:
 	VADDPD           256(CX), Z4, Z8
 	VSUBPD           Z8, Z6, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29631,7 +29957,7 @@ negligible626:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible627
+	JZ               negligible616
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29680,7 +30006,7 @@ negligible626:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z6, K1, Z6
 
-negligible627:
+negligible616:
 	VADDPD           256(CX), Z3, Z8
 	VSUBPD           Z8, Z7, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29690,7 +30016,7 @@ negligible627:
 	VCMPPD           $0x11, Z8, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible628
+	JZ               negligible617
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z9, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29739,7 +30065,7 @@ negligible627:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z8, Z7, K1, Z7
 
-negligible628:
+negligible617:
 	VMOVUPS          (DX)(R8*1), Z8
 	VMOVUPS          (BX)(R8*1), Z9
 	VADDPD           Z7, Z8, Z7
@@ -29751,7 +30077,7 @@ negligible628:
 	VCMPPD           $0x11, Z7, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible629
+	JZ               negligible618
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z10, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -29800,7 +30126,7 @@ negligible628:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z7, Z9, K1, Z9
 
-negligible629:
+negligible618:
 	VMINPD           Z9, Z6, Z7
 	VMINPD           Z7, Z5, Z5
 	VSUBPD           Z9, Z6, Z6
@@ -29815,7 +30141,7 @@ negligible629:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible630
+	JZ               negligible619
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29864,7 +30190,7 @@ negligible629:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z0, K1, Z0
 
-negligible630:
+negligible619:
 	VADDPD           Z2, Z8, Z7
 	VSUBPD           Z7, Z1, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29874,7 +30200,7 @@ negligible630:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible631
+	JZ               negligible620
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29923,7 +30249,7 @@ negligible630:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z1, K1, Z1
 
-negligible631:
+negligible620:
 	VADDPD           Z3, Z8, Z7
 	VSUBPD           Z7, Z2, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29933,7 +30259,7 @@ negligible631:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible632
+	JZ               negligible621
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -29982,7 +30308,7 @@ negligible631:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z2, K1, Z2
 
-negligible632:
+negligible621:
 	VADDPD           Z4, Z8, Z7
 	VSUBPD           Z7, Z3, Z9
 	VBROADCASTSD     constants<>+1864(SB), Z10
@@ -29992,7 +30318,7 @@ negligible632:
 	VCMPPD           $0x11, Z7, Z9, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible633
+	JZ               negligible622
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z9, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z10
@@ -30041,7 +30367,7 @@ negligible632:
 	VCMPPD           $0x11, Z10, Z9, K1
 	VADDPD           Z7, Z3, K1, Z3
 
-negligible633:
+negligible622:
 	VADDPD           Z6, Z8, Z6
 	VSUBPD           Z6, Z4, Z7
 	VBROADCASTSD     constants<>+1864(SB), Z8
@@ -30051,7 +30377,7 @@ negligible633:
 	VCMPPD           $0x11, Z6, Z7, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible634
+	JZ               negligible623
 	VBROADCASTSD     constants<>+3520(SB), Z6
 	VORPS            Z6, Z7, Z6
 	VBROADCASTSD     constants<>+3528(SB), Z8
@@ -30100,15 +30426,15 @@ negligible633:
 	VCMPPD           $0x11, Z8, Z7, K1
 	VADDPD           Z6, Z4, K1, Z4
 
-negligible634:
+negligible623:
 	DECQ    R9
-	JNZ     repeat618
+	JNZ     repeat607
 	VMOVUPS Z5, (DI)
-	JMP     counted589
+	JMP     counted578
 
-states617:
+states606:
 	CMPQ         AX, $0x00000006
-	JNE          states635
+	JNE          states624
 	MOVQ         out+0(FP), AX
 	MOVQ         alphas+8(FP), CX
 	MOVQ         odds+16(FP), DX
@@ -30128,7 +30454,7 @@ states617:
 	ADDQ         R9, CX
 	MOVQ         steps+48(FP), R9
 
-repeat636:
+repeat625:
 	SUBQ             $0x00000040, R8
 	SUBQ             $0x00000180, CX
 	VMOVUPS          (SI)(R8*1), Z7
@@ -30138,6 +30464,655 @@ repeat636:
 	VBROADCASTSD     constants<>+1864(SB), Z11
 	VANDPS           Z11, Z10, Z10
 	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible626
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible626:
+	VADDPD           (CX), Z1, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible627
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible627:
+	VADDPD           64(CX), Z1, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible628
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible628:
+	VADDPD           64(CX), Z2, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible629
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible629:
+	VADDPD           128(CX), Z2, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible630
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible630:
+	VADDPD           128(CX), Z3, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible631
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible631:
+	VADDPD           192(CX), Z3, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible632
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible632:
+	VADDPD           192(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible633
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible633:
+	VADDPD           256(CX), Z4, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible634
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible634:
+	VADDPD           256(CX), Z5, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible635
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z8, K1, Z8
+
+negligible635:
+	VADDPD           320(CX), Z5, Z9
+	VSUBPD           Z9, Z7, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z7, Z7
+	VBROADCASTSD     constants<>+3760(SB), Z9
+	VCMPPD           $0x11, Z9, Z10, K1
+	KMOVW            K1, R10
+	TESTQ            R10, R10
+	JZ               negligible636
+	VBROADCASTSD     constants<>+3520(SB), Z9
+	VORPS            Z9, Z10, Z9
+	VBROADCASTSD     constants<>+3528(SB), Z11
+	VMAXPD           Z11, Z9, Z9
+	VBROADCASTSD     constants<>+3536(SB), Z11
+	VBROADCASTSD     constants<>+3544(SB), Z12
+	VFMADD231PD      Z12, Z9, Z11
+	VBROADCASTSD     constants<>+3536(SB), Z12
+	VSUBPD           Z12, Z11, Z12
+	VBROADCASTSD     constants<>+3552(SB), Z13
+	VFMADD231PD      Z13, Z12, Z9
+	VBROADCASTSD     constants<>+3560(SB), Z12
+	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
+	VPSLLQ           $0x34, Z11, Z9
+	VPADDQ           Z9, Z12, Z9
+	VBROADCASTSD     constants<>+3736(SB), Z11
+	VADDPD           Z11, Z9, Z11
+	VDIVPD           Z11, Z9, Z9
+	VMULPD           Z9, Z9, Z11
+	VBROADCASTSD     constants<>+3768(SB), Z12
+	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
+	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
+	VMULPD           Z12, Z9, Z9
+	VBROADCASTSD     constants<>+3760(SB), Z11
+	VCMPPD           $0x11, Z11, Z10, K1
+	VADDPD           Z9, Z7, K1, Z7
+
+negligible636:
+	VADDPD           320(CX), Z4, Z9
+	VSUBPD           Z9, Z8, Z10
+	VBROADCASTSD     constants<>+1864(SB), Z11
+	VANDPS           Z11, Z10, Z10
+	VMAXPD           Z9, Z8, Z8
 	VBROADCASTSD     constants<>+3760(SB), Z9
 	VCMPPD           $0x11, Z9, Z10, K1
 	KMOVW            K1, R10
@@ -30189,658 +31164,9 @@ repeat636:
 	VMULPD           Z12, Z9, Z9
 	VBROADCASTSD     constants<>+3760(SB), Z11
 	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
+	VADDPD           Z9, Z8, K1, Z8
 
 negligible637:
-	VADDPD           (CX), Z1, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible638
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible638:
-	VADDPD           64(CX), Z1, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible639
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible639:
-	VADDPD           64(CX), Z2, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible640
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible640:
-	VADDPD           128(CX), Z2, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible641
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible641:
-	VADDPD           128(CX), Z3, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible642
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible642:
-	VADDPD           192(CX), Z3, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible643
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible643:
-	VADDPD           192(CX), Z4, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible644
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible644:
-	VADDPD           256(CX), Z4, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible645
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible645:
-	VADDPD           256(CX), Z5, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible646
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible646:
-	VADDPD           320(CX), Z5, Z9
-	VSUBPD           Z9, Z7, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z7, Z7
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible647
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z7, K1, Z7
-
-negligible647:
-	VADDPD           320(CX), Z4, Z9
-	VSUBPD           Z9, Z8, Z10
-	VBROADCASTSD     constants<>+1864(SB), Z11
-	VANDPS           Z11, Z10, Z10
-	VMAXPD           Z9, Z8, Z8
-	VBROADCASTSD     constants<>+3760(SB), Z9
-	VCMPPD           $0x11, Z9, Z10, K1
-	KMOVW            K1, R10
-	TESTQ            R10, R10
-	JZ               negligible648
-	VBROADCASTSD     constants<>+3520(SB), Z9
-	VORPS            Z9, Z10, Z9
-	VBROADCASTSD     constants<>+3528(SB), Z11
-	VMAXPD           Z11, Z9, Z9
-	VBROADCASTSD     constants<>+3536(SB), Z11
-	VBROADCASTSD     constants<>+3544(SB), Z12
-	VFMADD231PD      Z12, Z9, Z11
-	VBROADCASTSD     constants<>+3536(SB), Z12
-	VSUBPD           Z12, Z11, Z12
-	VBROADCASTSD     constants<>+3552(SB), Z13
-	VFMADD231PD      Z13, Z12, Z9
-	VBROADCASTSD     constants<>+3560(SB), Z12
-	VFMADD213PD.BCST constants<>+3568(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3576(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3584(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3592(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3600(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3608(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3616(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3624(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3632(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3640(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VFMADD213PD.BCST constants<>+3648(SB), Z9, Z12
-	VPSLLQ           $0x34, Z11, Z9
-	VPADDQ           Z9, Z12, Z9
-	VBROADCASTSD     constants<>+3736(SB), Z11
-	VADDPD           Z11, Z9, Z11
-	VDIVPD           Z11, Z9, Z9
-	VMULPD           Z9, Z9, Z11
-	VBROADCASTSD     constants<>+3768(SB), Z12
-	VFMADD213PD.BCST constants<>+3776(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3784(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3664(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3672(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3680(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3688(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3696(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3704(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3712(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3720(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3728(SB), Z11, Z12
-	VFMADD213PD.BCST constants<>+3736(SB), Z11, Z12
-	VMULPD           Z12, Z9, Z9
-	VBROADCASTSD     constants<>+3760(SB), Z11
-	VCMPPD           $0x11, Z11, Z10, K1
-	VADDPD           Z9, Z8, K1, Z8
-
-negligible648:
 	VMOVUPS          (DX)(R8*1), Z9
 	VMOVUPS          (BX)(R8*1), Z10
 	VADDPD           Z8, Z9, Z8
@@ -30852,7 +31178,7 @@ negligible648:
 	VCMPPD           $0x11, Z8, Z11, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible649
+	JZ               negligible638
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z11, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z12
@@ -30901,7 +31227,7 @@ negligible648:
 	VCMPPD           $0x11, Z12, Z11, K1
 	VADDPD           Z8, Z10, K1, Z10
 
-negligible649:
+negligible638:
 	VMINPD           Z10, Z7, Z8
 	VMINPD           Z8, Z6, Z6
 	VSUBPD           Z10, Z7, Z7
@@ -30916,7 +31242,7 @@ negligible649:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible650
+	JZ               negligible639
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -30965,7 +31291,7 @@ negligible649:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z0, K1, Z0
 
-negligible650:
+negligible639:
 	VADDPD           Z2, Z9, Z8
 	VSUBPD           Z8, Z1, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z11
@@ -30975,7 +31301,7 @@ negligible650:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible651
+	JZ               negligible640
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -31024,7 +31350,7 @@ negligible650:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z1, K1, Z1
 
-negligible651:
+negligible640:
 	VADDPD           Z3, Z9, Z8
 	VSUBPD           Z8, Z2, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z11
@@ -31034,7 +31360,7 @@ negligible651:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible652
+	JZ               negligible641
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -31083,7 +31409,7 @@ negligible651:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z2, K1, Z2
 
-negligible652:
+negligible641:
 	VADDPD           Z4, Z9, Z8
 	VSUBPD           Z8, Z3, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z11
@@ -31093,7 +31419,7 @@ negligible652:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible653
+	JZ               negligible642
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -31142,7 +31468,7 @@ negligible652:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z3, K1, Z3
 
-negligible653:
+negligible642:
 	VADDPD           Z5, Z9, Z8
 	VSUBPD           Z8, Z4, Z10
 	VBROADCASTSD     constants<>+1864(SB), Z11
@@ -31152,7 +31478,7 @@ negligible653:
 	VCMPPD           $0x11, Z8, Z10, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible654
+	JZ               negligible643
 	VBROADCASTSD     constants<>+3520(SB), Z8
 	VORPS            Z8, Z10, Z8
 	VBROADCASTSD     constants<>+3528(SB), Z11
@@ -31201,7 +31527,7 @@ negligible653:
 	VCMPPD           $0x11, Z11, Z10, K1
 	VADDPD           Z8, Z4, K1, Z4
 
-negligible654:
+negligible643:
 	VADDPD           Z7, Z9, Z7
 	VSUBPD           Z7, Z5, Z8
 	VBROADCASTSD     constants<>+1864(SB), Z9
@@ -31211,7 +31537,7 @@ negligible654:
 	VCMPPD           $0x11, Z7, Z8, K1
 	KMOVW            K1, R10
 	TESTQ            R10, R10
-	JZ               negligible655
+	JZ               negligible644
 	VBROADCASTSD     constants<>+3520(SB), Z7
 	VORPS            Z7, Z8, Z7
 	VBROADCASTSD     constants<>+3528(SB), Z9
@@ -31260,14 +31586,14 @@ negligible654:
 	VCMPPD           $0x11, Z9, Z8, K1
 	VADDPD           Z7, Z5, K1, Z5
 
-negligible655:
+negligible644:
 	DECQ    R9
-	JNZ     repeat636
+	JNZ     repeat625
 	VMOVUPS Z6, (DI)
-	JMP     counted589
+	JMP     counted578
 
-states635:
-counted589:
+states624:
+counted578:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -31299,7 +31625,7 @@ Transpose1:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat656:
+repeat645:
 	MOVQ    DX, R9
 	MOVQ    BX, R10
 	VMOVUPS (R9), Z0
@@ -31311,7 +31637,7 @@ repeat656:
 	MOVL    40(AX), R9
 	ADDQ    R9, BX
 	DECQ    R8
-	JNZ     repeat656
+	JNZ     repeat645
 	JMP     advance
 
 Transpose2:
@@ -31329,7 +31655,7 @@ Transpose2:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat657:
+repeat646:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -31347,7 +31673,7 @@ repeat657:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat657
+	JNZ       repeat646
 	JMP       advance
 
 Transpose4:
@@ -31365,7 +31691,7 @@ Transpose4:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat658:
+repeat647:
 	MOVQ      DX, R9
 	MOVQ      BX, R10
 	VMOVUPS   (R9), Z0
@@ -31401,7 +31727,7 @@ repeat658:
 	MOVL      40(AX), R9
 	ADDQ      R9, BX
 	DECQ      R8
-	JNZ       repeat658
+	JNZ       repeat647
 	JMP       advance
 
 Transpose8:
@@ -31419,7 +31745,7 @@ Transpose8:
 	MOVL    20(AX), DI
 	MOVL    36(AX), R8
 
-repeat659:
+repeat648:
 	MOVQ       DX, R9
 	MOVQ       BX, R10
 	VMOVUPS    (R9), Z0
@@ -31491,7 +31817,7 @@ repeat659:
 	MOVL       40(AX), R9
 	ADDQ       R9, BX
 	DECQ       R8
-	JNZ        repeat659
+	JNZ        repeat648
 	JMP        advance
 
 Fill:
@@ -31501,11 +31827,11 @@ Fill:
 	MOVL         40(AX), BX
 	XORL         SI, SI
 
-sweep660:
+sweep649:
 	VMOVUPS Z0, (DX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep660
+	JB      sweep649
 	JMP     advance
 
 Input:
@@ -31518,9 +31844,9 @@ Input:
 	VMOVUPS (SI), Z0
 	MOVL    36(AX), SI
 	CMPQ    SI, $0x00000004
-	JB      grouped662
+	JB      grouped651
 
-group661:
+group650:
 	VMOVUPS      (BX), Z1
 	VMOVUPS      64(BX), Z4
 	VMOVUPS      128(BX), Z5
@@ -31575,13 +31901,13 @@ group661:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JAE          group661
+	JAE          group650
 
-grouped662:
+grouped651:
 	CMPQ SI, $0x00000001
-	JB   grouped664
+	JB   grouped653
 
-group663:
+group652:
 	VMOVUPS      (BX), Z1
 	VBROADCASTSD constants<>+256(SB), Z2
 	VBROADCASTSD constants<>+1864(SB), Z3
@@ -31600,9 +31926,9 @@ group663:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JAE          group663
+	JAE          group652
 
-grouped664:
+grouped653:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -31620,9 +31946,9 @@ Ratio:
 	VMOVUPS (DI), Z0
 	MOVL    36(AX), DI
 	CMPQ    DI, $0x00000004
-	JB      grouped666
+	JB      grouped655
 
-group665:
+group654:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -31670,13 +31996,13 @@ group665:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JAE     group665
+	JAE     group654
 
-grouped666:
+grouped655:
 	CMPQ DI, $0x00000001
-	JB   grouped668
+	JB   grouped657
 
-group667:
+group656:
 	VMOVUPS (BX), Z1
 	VMOVUPS 64(BX), Z2
 	VADDPD  (SI), Z1, Z3
@@ -31691,9 +32017,9 @@ group667:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000001, DI
 	CMPQ    DI, $0x00000001
-	JAE     group667
+	JAE     group656
 
-grouped668:
+grouped657:
 	MOVL    16(AX), DX
 	ADDQ    CX, DX
 	VMOVUPS Z0, (DX)
@@ -31708,7 +32034,7 @@ Forward:
 	IMUL3Q $0x00000040, SI, SI
 	XORL   DI, DI
 
-sweep669:
+sweep658:
 	MOVQ    (BX), R9
 	MOVL    R9, R8
 	SHRQ    $0x20, R9
@@ -31734,7 +32060,7 @@ sweep669:
 	ADDQ    $0x00000010, BX
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, SI
-	JB      sweep669
+	JB      sweep658
 	JMP     advance
 
 Backward:
@@ -31752,7 +32078,7 @@ Backward:
 	IMUL3Q       $0x00000040, DI, DI
 	XORL         R8, R8
 
-sweep670:
+sweep659:
 	MOVQ    (SI), R10
 	MOVL    R10, R9
 	SHRQ    $0x20, R10
@@ -31792,7 +32118,7 @@ sweep670:
 	ADDQ    $0x00000010, SI
 	ADDQ    $0x00000080, R8
 	CMPQ    R8, DI
-	JB      sweep670
+	JB      sweep659
 	VMAXPD  Z2, Z0, Z0
 	VMAXPD  Z3, Z1, Z1
 	MOVL    20(AX), DX
@@ -31814,7 +32140,7 @@ ForwardPairs:
 	VMOVUPS 64(DI), Z1
 	MOVL    36(AX), DI
 
-repeat671:
+repeat660:
 	MOVQ    (SI), R8
 	MOVQ    R8, R9
 	MOVL    R9, R8
@@ -31832,7 +32158,7 @@ repeat671:
 	ADDQ    $0x00000080, DX
 	ADDQ    $0x00000008, SI
 	DECQ    DI
-	JNZ     repeat671
+	JNZ     repeat660
 	JMP     advance
 
 BackwardPairs:
@@ -31850,7 +32176,7 @@ BackwardPairs:
 	VBROADCASTSD constants<>+2632(SB), Z3
 	MOVL         36(AX), R8
 
-repeat672:
+repeat661:
 	MOVQ    (SI), R9
 	MOVQ    R9, R10
 	MOVL    R10, R9
@@ -31884,7 +32210,7 @@ repeat672:
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000008, SI
 	DECQ    R8
-	JNZ     repeat672
+	JNZ     repeat661
 	VMAXPD  Z2, Z0, Z0
 	VMAXPD  Z3, Z1, Z1
 	MOVL    20(AX), DX
@@ -31900,7 +32226,7 @@ dispatch:
 	TESTQ   DX, DX
 	JZ      End
 	CMPQ    DX, $0x00000020
-	JAE     dispatch673
+	JAE     dispatch662
 	CMPQ    DX, $0x00000016
 	JE      Transpose1
 	CMPQ    DX, $0x00000017
@@ -31911,7 +32237,7 @@ dispatch:
 	JE      Transpose8
 	JMP     Fill
 
-dispatch673:
+dispatch662:
 	CMPQ DX, $0x00000020
 	JE   Input
 	CMPQ DX, $0x00000025
@@ -31956,7 +32282,7 @@ TEXT ·syndromeStepMaxLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         SI, SI
 
-sweep674:
+sweep663:
 	MOVQ     SI, DI
 	XORQ     DX, DI
 	VMOVUPS  (CX)(SI*1), Z3
@@ -31967,7 +32293,7 @@ sweep674:
 	VMOVUPS  Z3, (AX)(SI*1)
 	ADDQ     $0x00000040, SI
 	CMPQ     SI, BX
-	JB       sweep674
+	JB       sweep663
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -31999,7 +32325,7 @@ TEXT ·syndromeSumsMaxLogAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         DI, DI
 
-sweep675:
+sweep664:
 	MOVQ     DI, R8
 	XORQ     BX, R8
 	VMOVUPS  (CX)(DI*1), Z5
@@ -32014,7 +32340,7 @@ sweep675:
 	VMAXPD   Z5, Z3, Z3
 	ADDQ     $0x00000040, DI
 	CMPQ     DI, SI
-	JB       sweep675
+	JB       sweep664
 	VLDMXCSR (SP)
 	MOVQ     sums+24(FP), AX
 	VMOVUPS  Z2, (AX)
@@ -32035,7 +32361,7 @@ TEXT ·dualSumAVX512(SB), NOSPLIT, $8-80
 	VLDMXCSR 4(SP)
 	MOVQ     rounds+72(FP), BX
 
-repeat676:
+repeat665:
 	MOVQ         slots+32(FP), SI
 	MOVQ         DX, DI
 	MOVQ         t+16(FP), R8
@@ -32043,9 +32369,9 @@ repeat676:
 	VBROADCASTSD constants<>+256(SB), Z1
 	MOVQ         firsts+48(FP), R9
 	TESTQ        R9, R9
-	JZ           none677
+	JZ           none666
 
-repeat678:
+repeat667:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x06, R11
@@ -32060,14 +32386,14 @@ repeat678:
 	VMOVUPS      Z3, (AX)(R10*1)
 	VMOVUPS      Z2, 64(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat678
+	JNZ          repeat667
 
-none677:
+none666:
 	MOVQ  others+56(FP), R9
 	TESTQ R9, R9
-	JZ    none679
+	JZ    none668
 
-repeat680:
+repeat669:
 	MOVL         (SI), R10
 	MOVBLZX      (DI), R11
 	SHLQ         $0x06, R11
@@ -32084,14 +32410,14 @@ repeat680:
 	VMOVUPS      Z3, (AX)(R10*1)
 	VMOVUPS      Z2, 64(AX)(R10*1)
 	DECQ         R9
-	JNZ          repeat680
+	JNZ          repeat669
 
-none679:
+none668:
 	MOVQ  empties+64(FP), R8
 	TESTQ R8, R8
-	JZ    none681
+	JZ    none670
 
-repeat682:
+repeat671:
 	MOVL    (SI), R9
 	MOVBLZX (DI), R10
 	SHLQ    $0x06, R10
@@ -32100,13 +32426,13 @@ repeat682:
 	VMOVUPS Z0, (AX)(R9*1)
 	VMOVUPS Z0, 64(AX)(R9*1)
 	DECQ    R8
-	JNZ     repeat682
+	JNZ     repeat671
 
-none681:
+none670:
 	MOVQ AX, SI
 	MOVQ $0x00000020, DI
 
-repeat683:
+repeat672:
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -32190,14 +32516,14 @@ repeat683:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x00000380, SI
 	DECQ    DI
-	JNZ     repeat683
+	JNZ     repeat672
 	MOVQ    AX, SI
 	MOVQ    $0x00000004, DI
 
-repeat684:
+repeat673:
 	MOVQ $0x00000008, R8
 
-repeat685:
+repeat674:
 	VMOVUPS      (SI), Z0
 	VMOVUPS      64(SI), Z1
 	VMOVUPS      1024(SI), Z2
@@ -32280,19 +32606,19 @@ repeat685:
 	VMOVUPS      Z1, 7232(SI)
 	ADDQ         $0x00000080, SI
 	DECQ         R8
-	JNZ          repeat685
+	JNZ          repeat674
 	ADDQ         $0x00001c00, SI
 	DECQ         DI
-	JNZ          repeat684
+	JNZ          repeat673
 	VBROADCASTSD constants<>+256(SB), Z0
 	VBROADCASTSD constants<>+256(SB), Z1
 	MOVQ         AX, SI
 	MOVQ         $0x00000001, DI
 
-repeat686:
+repeat675:
 	MOVQ $0x00000040, R8
 
-repeat687:
+repeat676:
 	VMOVUPS      (SI), Z2
 	VMOVUPS      64(SI), Z3
 	VMOVUPS      8192(SI), Z4
@@ -32367,10 +32693,10 @@ repeat687:
 	VMOVUPS      Z3, 24576(SI)
 	ADDQ         $0x00000080, SI
 	DECQ         R8
-	JNZ          repeat687
+	JNZ          repeat676
 	ADDQ         $0x00006000, SI
 	DECQ         DI
-	JNZ          repeat686
+	JNZ          repeat675
 	MOVQ         sums+8(FP), SI
 	VADDPD       (SI), Z0, Z0
 	VADDPD       64(SI), Z1, Z1
@@ -32379,7 +32705,7 @@ repeat687:
 	MOVQ         AX, DI
 	MOVQ         $0x00000020, R8
 
-repeat688:
+repeat677:
 	VMOVUPS (DI), Z0
 	VMOVUPS 128(DI), Z1
 	VADDPD  Z1, Z0, Z2
@@ -32423,14 +32749,14 @@ repeat688:
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000380, DI
 	DECQ    R8
-	JNZ     repeat688
+	JNZ     repeat677
 	MOVQ    AX, DI
 	MOVQ    $0x00000004, R8
 
-repeat689:
+repeat678:
 	MOVQ $0x00000008, R9
 
-repeat690:
+repeat679:
 	VMOVUPS (DI), Z0
 	VMOVUPS 1024(DI), Z1
 	VADDPD  Z1, Z0, Z2
@@ -32473,16 +32799,16 @@ repeat690:
 	VMOVUPS Z0, 7168(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R9
-	JNZ     repeat690
+	JNZ     repeat679
 	ADDQ    $0x00001c00, DI
 	DECQ    R8
-	JNZ     repeat689
+	JNZ     repeat678
 	MOVQ    firsts+48(FP), DI
 	MOVQ    others+56(FP), R8
 	ADDQ    R8, DI
 	MOVQ    slots+32(FP), R8
 
-repeat691:
+repeat680:
 	MOVL        (R8), R9
 	MOVBLZX     (DX), R10
 	SHLQ        $0x06, R10
@@ -32494,9 +32820,9 @@ repeat691:
 	VMOVUPS     Z0, 128(SI)
 	ADDQ        $0x00000040, SI
 	DECQ        DI
-	JNZ         repeat691
+	JNZ         repeat680
 	DECQ        BX
-	JNZ         repeat676
+	JNZ         repeat665
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -32515,7 +32841,7 @@ TEXT ·oddsAVX512(SB), NOSPLIT, $8-24
 	VLDMXCSR 4(SP)
 	XORL     BX, BX
 
-sweep692:
+sweep681:
 	VMOVUPS          (CX)(BX*1), Z0
 	VBROADCASTSD     constants<>+3520(SB), Z1
 	VORPS            Z1, Z0, Z0
@@ -32546,7 +32872,7 @@ sweep692:
 	VMOVUPS          Z0, (AX)(BX*1)
 	ADDQ             $0x00000040, BX
 	CMPQ             BX, DX
-	JB               sweep692
+	JB               sweep681
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -32566,7 +32892,7 @@ TEXT ·logRatiosAVX512(SB), NOSPLIT, $8-32
 	VLDMXCSR 4(SP)
 	XORL     SI, SI
 
-sweep693:
+sweep682:
 	VMOVUPS          (CX)(SI*1), Z0
 	VMOVUPS          (DX)(SI*1), Z1
 	VPSUBQ           Z1, Z0, Z2
@@ -32602,7 +32928,7 @@ sweep693:
 	VMOVUPS          Z0, (AX)(SI*1)
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep693
+	JB               sweep682
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -32616,7 +32942,7 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat694:
+repeat683:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
@@ -32940,7 +33266,7 @@ repeat694:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat694
+	JNZ              repeat683
 	VZEROUPPER
 	RET
 
@@ -32968,7 +33294,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep695:
+sweep684:
 	VBROADCASTSS     constants<>+256(SB), Z6
 	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
@@ -33053,7 +33379,7 @@ sweep695:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep695
+	JB               sweep684
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
@@ -33161,7 +33487,7 @@ TEXT ·finiteLossAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         R8, R8
 
-sweep697:
+sweep686:
 	VMOVUPS          (CX)(R8*1), Z3
 	VBROADCASTSS     constants<>+3936(SB), Z4
 	VANDPS           Z4, Z3, Z3
@@ -33181,7 +33507,7 @@ sweep697:
 	VCMPPS           $0x11, Z3, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JNZ              infinite696
+	JNZ              infinite685
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VBROADCASTSS     constants<>+256(SB), Z5
 	VBROADCASTSS     constants<>+256(SB), Z6
@@ -33381,7 +33707,7 @@ sweep697:
 	ADDQ             $0x00000008, DX
 	ADDQ             $0x00000100, R8
 	CMPQ             R8, BX
-	JB               sweep697
+	JB               sweep686
 	MOVQ             sums+0(FP), AX
 	VMOVUPS          constants<>+3968(SB), Z3
 	VPERMPS          Z0, Z3, Z3
@@ -33426,7 +33752,7 @@ sweep697:
 	MOVQ             SI, (AX)
 	INCQ             DI
 
-infinite696:
+infinite685:
 	VLDMXCSR (SP)
 	MOVQ     DI, allFinite+56(FP)
 	VZEROUPPER
@@ -33441,7 +33767,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep698:
+sweep687:
 	VMOVUPS      (CX)(BX*1), Z0
 	VBROADCASTSS constants<>+3928(SB), Z1
 	VBROADCASTSS constants<>+3936(SB), Z2
@@ -33459,7 +33785,7 @@ sweep698:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep698
+	JB           sweep687
 	VZEROUPPER
 	RET
 
@@ -33474,7 +33800,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep699:
+sweep688:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -33483,7 +33809,7 @@ sweep699:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep699
+	JB      sweep688
 	VZEROUPPER
 	RET
 
@@ -33497,7 +33823,7 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep700:
+sweep689:
 	VMOVUPS      (AX)(BX*1), Z1
 	VBROADCASTSS constants<>+3928(SB), Z2
 	VBROADCASTSS constants<>+3936(SB), Z3
@@ -33513,7 +33839,7 @@ sweep700:
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep700
+	JB           sweep689
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+3968(SB), Z1
 	VPERMPS      Z0, Z1, Z1
@@ -33543,7 +33869,7 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep701:
+sweep690:
 	MOVWLZX      (BX), R8
 	VMOVSS       (DX)(R8*4), X0
 	MOVWLZX      2(BX), R8
@@ -33580,17 +33906,17 @@ sweep701:
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
-	JZ           alone702
+	JZ           alone691
 	VADDPS       (CX)(DI*1), Z0, Z0
 	PREFETCHT0   2048(CX)(DI*1)
 
-alone702:
+alone691:
 	VMOVUPS    Z0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000020, BX
 	ADDQ       $0x00000040, DI
 	CMPQ       DI, SI
-	JB         sweep701
+	JB         sweep690
 	VZEROUPPER
 	RET
 
@@ -33605,7 +33931,7 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep703:
+sweep692:
 	MOVL         (BX), R8
 	VMOVSS       (DX)(R8*4), X0
 	MOVL         4(BX), R8
@@ -33642,17 +33968,17 @@ sweep703:
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
-	JZ           alone704
+	JZ           alone693
 	VADDPS       (CX)(DI*1), Z0, Z0
 	PREFETCHT0   2048(CX)(DI*1)
 
-alone704:
+alone693:
 	VMOVUPS    Z0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000040, BX
 	ADDQ       $0x00000040, DI
 	CMPQ       DI, SI
-	JB         sweep703
+	JB         sweep692
 	VZEROUPPER
 	RET
 
@@ -33668,7 +33994,7 @@ TEXT ·twoLevelsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep705:
+sweep694:
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+1424(SB), Z4
 	KMOVW        (CX), K1
@@ -33683,7 +34009,7 @@ sweep705:
 	ADDQ         $0x00000002, CX
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep705
+	JB           sweep694
 	VZEROUPPER
 	RET
 
@@ -33701,7 +34027,7 @@ TEXT ·quantizeAVX512(SB), NOSPLIT, $0-40
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep706:
+sweep695:
 	VMULPS       (AX)(DX*1), Z1, Z6
 	VANDPS       Z2, Z6, Z7
 	VXORPS       Z7, Z6, Z6
@@ -33716,7 +34042,7 @@ sweep706:
 	VMOVUPS      Z6, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep706
+	JB           sweep695
 	VZEROUPPER
 	RET
 
@@ -33730,7 +34056,7 @@ TEXT ·snapAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep707:
+sweep696:
 	VMOVUPS      (AX)(DX*1), Z2
 	VBROADCASTSS constants<>+4224(SB), Z3
 	VMAXPS       Z3, Z2, Z2
@@ -33750,7 +34076,7 @@ sweep707:
 	VMOVUPS      Z2, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep707
+	JB           sweep696
 	VZEROUPPER
 	RET
 
@@ -33764,14 +34090,14 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, BX
 	XORL SI, SI
 
-sweep708:
+sweep697:
 	VMOVUPS (CX)(SI*1), Z0
 	VMOVUPS (DX)(SI*1), Z1
 	VADDPS  Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep708
+	JB      sweep697
 	VZEROUPPER
 	RET
 
@@ -33783,11 +34109,11 @@ TEXT ·prefetchAVX512(SB), NOSPLIT, $0-16
 	SHLQ $0x02, CX
 	XORL DX, DX
 
-sweep709:
+sweep698:
 	PREFETCHT0 (AX)(DX*1)
 	ADDQ       $0x00000040, DX
 	CMPQ       DX, CX
-	JB         sweep709
+	JB         sweep698
 	RET
 
 // func parityChecksAVX512(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -33806,13 +34132,13 @@ TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep710:
+sweep699:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	MOVQ         rows+24(FP), R8
 
-repeat711:
+repeat700:
 	VMOVUPS          (CX)(DI*1), Z3
 	VBROADCASTSS     constants<>+1424(SB), Z4
 	VANDPS           Z4, Z3, Z4
@@ -33853,12 +34179,12 @@ repeat711:
 	VMOVUPS          Z1, Z1
 	ADDQ             DX, DI
 	DECQ             R8
-	JNZ              repeat711
+	JNZ              repeat700
 	VBROADCASTSS     constants<>+256(SB), Z1
 	VMOVUPS          Z1, Z1
 	MOVQ             rows+24(FP), R8
 
-repeat712:
+repeat701:
 	SUBQ             DX, DI
 	VMOVUPS          (CX)(DI*1), Z3
 	VMOVUPS          (AX)(DI*1), Z4
@@ -33902,10 +34228,10 @@ repeat712:
 	VDIVPS           Z4, Z1, Z1
 	VMOVUPS          Z1, Z1
 	DECQ             R8
-	JNZ              repeat712
+	JNZ              repeat701
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep710
+	JB               sweep699
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -33934,7 +34260,7 @@ TEXT ·demapAVX512(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep713:
+sweep702:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+1424(SB), Z2
 	KMOVW        (DI), K1
@@ -33973,7 +34299,7 @@ sweep713:
 	VBROADCASTSS constants<>+256(SB), Z7
 	MOVQ         SI, R10
 
-repeat714:
+repeat703:
 	VPADDD       Z7, Z7, Z8
 	VPSUBD       Z0, Z8, Z8
 	VCVTDQ2PS    Z8, Z8
@@ -33993,19 +34319,19 @@ repeat714:
 	VBROADCASTSS constants<>+128(SB), Z8
 	VPADDD       Z8, Z7, Z7
 	DECQ         R10
-	JNZ          repeat714
+	JNZ          repeat703
 	VBROADCASTSS constants<>+1504(SB), Z7
 	VBROADCASTSS constants<>+1504(SB), Z8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped715
+	JE           demapped704
 	VBROADCASTSS constants<>+256(SB), Z7
 	VMOVUPS      Z7, Z7
 	VMOVUPS      Z7, Z8
 	VBROADCASTSS constants<>+256(SB), Z9
 	MOVQ         SI, R10
 
-repeat716:
+repeat705:
 	VPADDD           Z9, Z9, Z10
 	VPSUBD           Z0, Z10, Z10
 	VCVTDQ2PS        Z10, Z10
@@ -34044,9 +34370,9 @@ repeat716:
 	VBROADCASTSS     constants<>+128(SB), Z10
 	VPADDD           Z10, Z9, Z9
 	DECQ             R10
-	JNZ              repeat716
+	JNZ              repeat705
 
-demapped715:
+demapped704:
 	VSUBPS           Z5, Z1, Z1
 	VPSUBD           Z8, Z7, Z2
 	VBROADCASTSS     constants<>+1512(SB), Z3
@@ -34072,7 +34398,7 @@ demapped715:
 	ADDQ             $0x00000002, DI
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep713
+	JB               sweep702
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -34095,7 +34421,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat717:
+repeat706:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -34109,7 +34435,7 @@ repeat717:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat717
+	JNZ         repeat706
 	VZEROUPPER
 	RET
 

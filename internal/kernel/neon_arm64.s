@@ -7751,51 +7751,52 @@ repeat162:
 	WORD $0x4ea21c00 // orr v0.16b, v0.16b, v2.16b
 	WORD $0x4e60c422 // fmaxnm v2.2d, v1.2d, v0.2d
 	WORD $0x4ee0c420 // fminnm v0.2d, v1.2d, v0.2d
-	FMOVQ 0(R6), F1
 	ADD $56, R0, R16
-	VLD1R (R16), [V3.D2]
-	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
-	FMOVQ 752(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	FMOVQ 768(R26), F0
-	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
+	VLD1R (R16), [V1.D2]
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	FMOVQ 0(R6), F29
+	WORD $0x4efdd401 // fsub v1.2d, v0.2d, v29.2d
+	FMOVQ 752(R26), F3
+	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
+	FMOVQ 0(R6), F29
+	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
+	FMOVQ 768(R26), F3
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
-	VADDV V0.S4, V29
+	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
+	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible163
-	FMOVQ 768(R26), F0
-	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	FMOVQ 768(R26), F3
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	VMOVI $0, V3.B16
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	FMOVQ 800(R26), F3
 	FMOVQ 816(R26), F4
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 832(R26), F3
-	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 848(R26), F4
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 864(R26), F3
-	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 880(R26), F4
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 896(R26), F3
-	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 912(R26), F4
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 928(R26), F3
-	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
-	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x4e60cc01 // fmla v1.2d, v0.2d, v0.2d
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x4e61cc20 // fmla v0.2d, v1.2d, v1.2d
 
 negligible163:
-	FMOVQ F1, 0(R6)
+	FMOVQ F0, 0(R6)
 	FMOVQ F2, 0(R7)
 	FMOVQ 1056(R26), F0
 	VMOVI $0, V1.B16
@@ -7856,91 +7857,86 @@ repeat164:
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
 	WORD $0x4e63c422 // fmaxnm v2.2d, v1.2d, v3.2d
 	WORD $0x4ee3c421 // fminnm v1.2d, v1.2d, v3.2d
-	WORD $0x4ee1d403 // fsub v3.2d, v0.2d, v1.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
-	FMOVQ 768(R26), F1
-	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	VADDV V1.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible165
-	FMOVQ 768(R26), F1
-	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
-	VMOVI $0, V3.B16
-	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F5
-	WORD $0x4e61cc65 // fmla v5.2d, v3.2d, v1.2d
-	FMOVQ 832(R26), F3
-	WORD $0x4e61cca3 // fmla v3.2d, v5.2d, v1.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e61cc65 // fmla v5.2d, v3.2d, v1.2d
-	FMOVQ 864(R26), F3
-	WORD $0x4e61cca3 // fmla v3.2d, v5.2d, v1.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e61cc65 // fmla v5.2d, v3.2d, v1.2d
-	FMOVQ 896(R26), F3
-	WORD $0x4e61cca3 // fmla v3.2d, v5.2d, v1.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e61cc65 // fmla v5.2d, v3.2d, v1.2d
-	FMOVQ 928(R26), F3
-	WORD $0x4e61cca3 // fmla v3.2d, v5.2d, v1.2d
-	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e61cc20 // fmla v0.2d, v1.2d, v1.2d
-
-negligible165:
-	FMOVQ 0(R6), F1
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V3.D2]
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	FMOVQ 0(R6), F29
+	WORD $0x4efdd403 // fsub v3.2d, v0.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4efdd426 // fsub v6.2d, v1.2d, v29.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4e60c421 // fmaxnm v1.2d, v1.2d, v0.2d
-	FMOVQ 768(R26), F0
-	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
+	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
+	FMOVQ 0(R6), F29
+	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4e7dc421 // fmaxnm v1.2d, v1.2d, v29.2d
+	WORD $0x4ee5c466 // fminnm v6.2d, v3.2d, v5.2d
+	FMOVQ 768(R26), F7
+	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
-	VADDV V0.S4, V29
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	VADDV V6.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible166
-	FMOVQ 768(R26), F0
-	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
-	VMOVI $0, V3.B16
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F5
-	WORD $0x4e60cc65 // fmla v5.2d, v3.2d, v0.2d
-	FMOVQ 832(R26), F3
-	WORD $0x4e60cca3 // fmla v3.2d, v5.2d, v0.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e60cc65 // fmla v5.2d, v3.2d, v0.2d
-	FMOVQ 864(R26), F3
-	WORD $0x4e60cca3 // fmla v3.2d, v5.2d, v0.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e60cc65 // fmla v5.2d, v3.2d, v0.2d
-	FMOVQ 896(R26), F3
-	WORD $0x4e60cca3 // fmla v3.2d, v5.2d, v0.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e60cc65 // fmla v5.2d, v3.2d, v0.2d
-	FMOVQ 928(R26), F3
-	WORD $0x4e60cca3 // fmla v3.2d, v5.2d, v0.2d
-	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x4e60cc01 // fmla v1.2d, v0.2d, v0.2d
+	BEQ negligible165
+	FMOVQ 768(R26), F6
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
+	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
+	VMOVI $0, V5.B16
+	VMOVI $0, V7.B16
+	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
+	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
+	FMOVQ 800(R26), F5
+	FMOVQ 816(R26), F6
+	FMOVQ 816(R26), F8
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
+	FMOVQ 832(R26), F5
+	FMOVQ 832(R26), F9
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 848(R26), F6
+	FMOVQ 848(R26), F8
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 864(R26), F5
+	FMOVQ 864(R26), F9
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 880(R26), F6
+	FMOVQ 880(R26), F8
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 896(R26), F5
+	FMOVQ 896(R26), F9
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 912(R26), F6
+	FMOVQ 912(R26), F8
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 928(R26), F5
+	FMOVQ 928(R26), F9
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e69dce5 // fmul v5.2d, v7.2d, v9.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x4e63cc60 // fmla v0.2d, v3.2d, v3.2d
+	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
 
-negligible166:
-	FMOVQ F1, 0(R6)
+negligible165:
+	FMOVQ F0, 0(R6)
+	FMOVQ F1, 16(R6)
 	FMOVQ F2, 0(R7)
 	WORD $0x4ec23880 // zip1 v0.2d, v4.2d, v2.2d
 	WORD $0x4ec27881 // zip2 v1.2d, v4.2d, v2.2d
@@ -7961,7 +7957,7 @@ negligible166:
 	FMOVQ F0, 16(R2)
 	ADD $64, R3, R3
 	ADD $32, R2, R2
-	ADD $16, R6, R6
+	ADD $32, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
 	BNE repeat164
@@ -7978,7 +7974,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat167:
+repeat166:
 	FMOVQ 1104(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1120(R26), F2
@@ -8050,178 +8046,161 @@ repeat167:
 	WORD $0x4ee3c483 // fminnm v3.2d, v4.2d, v3.2d
 	WORD $0x4e61c4e4 // fmaxnm v4.2d, v7.2d, v1.2d
 	WORD $0x4ee1c4e1 // fminnm v1.2d, v7.2d, v1.2d
-	WORD $0x4ee1d467 // fsub v7.2d, v3.2d, v1.2d
-	FMOVQ 752(R26), F9
-	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
-	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
-	FMOVQ 768(R26), F1
-	WORD $0x6ee7e421 // fcmgt v1.2d, v1.2d, v7.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	VADDV V1.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible168
-	FMOVQ 768(R26), F1
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	VMOVI $0, V7.B16
-	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F9
-	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
-	FMOVQ 832(R26), F7
-	WORD $0x4e61cd27 // fmla v7.2d, v9.2d, v1.2d
-	FMOVQ 848(R26), F9
-	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
-	FMOVQ 864(R26), F7
-	WORD $0x4e61cd27 // fmla v7.2d, v9.2d, v1.2d
-	FMOVQ 880(R26), F9
-	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
-	FMOVQ 896(R26), F7
-	WORD $0x4e61cd27 // fmla v7.2d, v9.2d, v1.2d
-	FMOVQ 912(R26), F9
-	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
-	FMOVQ 928(R26), F7
-	WORD $0x4e61cd27 // fmla v7.2d, v9.2d, v1.2d
-	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
-
-negligible168:
-	WORD $0x4e62c4a1 // fmaxnm v1.2d, v5.2d, v2.2d
+	WORD $0x4e62c4a7 // fmaxnm v7.2d, v5.2d, v2.2d
 	WORD $0x4ee2c4a2 // fminnm v2.2d, v5.2d, v2.2d
-	WORD $0x4ee2d465 // fsub v5.2d, v3.2d, v2.2d
-	FMOVQ 752(R26), F7
-	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
-	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
-	FMOVQ 768(R26), F2
-	WORD $0x6ee5e442 // fcmgt v2.2d, v2.2d, v5.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
-	VADDV V2.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible169
-	FMOVQ 768(R26), F2
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	VMOVI $0, V5.B16
-	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F7
-	WORD $0x4e62cca7 // fmla v7.2d, v5.2d, v2.2d
-	FMOVQ 832(R26), F5
-	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
-	FMOVQ 848(R26), F7
-	WORD $0x4e62cca7 // fmla v7.2d, v5.2d, v2.2d
-	FMOVQ 864(R26), F5
-	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
-	FMOVQ 880(R26), F7
-	WORD $0x4e62cca7 // fmla v7.2d, v5.2d, v2.2d
-	FMOVQ 896(R26), F5
-	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
-	FMOVQ 912(R26), F7
-	WORD $0x4e62cca7 // fmla v7.2d, v5.2d, v2.2d
-	FMOVQ 928(R26), F5
-	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
-	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
-
-negligible169:
-	WORD $0x4ee0d462 // fsub v2.2d, v3.2d, v0.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c42 // and v2.16b, v2.16b, v5.16b
-	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
-	FMOVQ 768(R26), F0
-	WORD $0x6ee2e400 // fcmgt v0.2d, v0.2d, v2.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
-	VADDV V0.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible170
-	FMOVQ 768(R26), F0
-	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
-	VMOVI $0, V2.B16
-	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 800(R26), F2
-	FMOVQ 816(R26), F5
-	WORD $0x4e60cc45 // fmla v5.2d, v2.2d, v0.2d
-	FMOVQ 832(R26), F2
-	WORD $0x4e60cca2 // fmla v2.2d, v5.2d, v0.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e60cc45 // fmla v5.2d, v2.2d, v0.2d
-	FMOVQ 864(R26), F2
-	WORD $0x4e60cca2 // fmla v2.2d, v5.2d, v0.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e60cc45 // fmla v5.2d, v2.2d, v0.2d
-	FMOVQ 896(R26), F2
-	WORD $0x4e60cca2 // fmla v2.2d, v5.2d, v0.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e60cc45 // fmla v5.2d, v2.2d, v0.2d
-	FMOVQ 928(R26), F2
-	WORD $0x4e60cca2 // fmla v2.2d, v5.2d, v0.2d
-	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x4e60cc03 // fmla v3.2d, v0.2d, v0.2d
-
-negligible170:
-	FMOVQ 0(R6), F0
 	ADD $56, R0, R16
-	VLD1R (R16), [V2.D2]
-	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FMOVQ 752(R26), F5
-	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 768(R26), F2
-	WORD $0x6ee3e442 // fcmgt v2.2d, v2.2d, v3.2d
+	VLD1R (R16), [V5.D2]
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V5.D2]
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V5.D2]
+	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V5.D2]
+	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	FMOVQ 0(R6), F29
+	WORD $0x4efdd465 // fsub v5.2d, v3.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4efdd42a // fsub v10.2d, v1.2d, v29.2d
+	FMOVQ 32(R6), F29
+	WORD $0x4efdd44b // fsub v11.2d, v2.2d, v29.2d
+	FMOVQ 48(R6), F29
+	WORD $0x4efdd40c // fsub v12.2d, v0.2d, v29.2d
+	FMOVQ 752(R26), F9
+	WORD $0x4e291ca5 // and v5.16b, v5.16b, v9.16b
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
+	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
+	WORD $0x4e291d89 // and v9.16b, v12.16b, v9.16b
+	FMOVQ 0(R6), F29
+	WORD $0x4e7dc463 // fmaxnm v3.2d, v3.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4e7dc421 // fmaxnm v1.2d, v1.2d, v29.2d
+	FMOVQ 32(R6), F29
+	WORD $0x4e7dc442 // fmaxnm v2.2d, v2.2d, v29.2d
+	FMOVQ 48(R6), F29
+	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
+	WORD $0x4eeac4ac // fminnm v12.2d, v5.2d, v10.2d
+	WORD $0x4eebc58c // fminnm v12.2d, v12.2d, v11.2d
+	WORD $0x4ee9c58c // fminnm v12.2d, v12.2d, v9.2d
+	FMOVQ 768(R26), F13
+	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
-	VADDV V2.S4, V29
+	WORD $0x4e3d1d8c // and v12.16b, v12.16b, v29.16b
+	VADDV V12.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible171
-	FMOVQ 768(R26), F2
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	VMOVI $0, V3.B16
-	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F5
-	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
-	FMOVQ 832(R26), F3
-	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 848(R26), F5
-	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
-	FMOVQ 864(R26), F3
-	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 880(R26), F5
-	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
-	FMOVQ 896(R26), F3
-	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 912(R26), F5
-	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
-	FMOVQ 928(R26), F3
-	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
+	BEQ negligible167
+	FMOVQ 768(R26), F12
+	WORD $0x4ee5d585 // fsub v5.2d, v12.2d, v5.2d
+	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
+	WORD $0x4eebd58b // fsub v11.2d, v12.2d, v11.2d
+	WORD $0x4ee9d58e // fsub v14.2d, v12.2d, v9.2d
+	VMOVI $0, V9.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
+	WORD $0x4e6cc549 // fmaxnm v9.2d, v10.2d, v12.2d
+	WORD $0x4e6dc56a // fmaxnm v10.2d, v11.2d, v13.2d
+	WORD $0x4e6fc5cf // fmaxnm v15.2d, v14.2d, v15.2d
+	FMOVQ 800(R26), F11
+	FMOVQ 816(R26), F12
+	FMOVQ 816(R26), F13
+	FMOVQ 816(R26), F14
+	FMOVQ 816(R26), F16
+	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
+	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
+	WORD $0x4e6acd6e // fmla v14.2d, v11.2d, v10.2d
+	WORD $0x4e6fcd70 // fmla v16.2d, v11.2d, v15.2d
+	FMOVQ 832(R26), F11
+	FMOVQ 832(R26), F17
+	FMOVQ 832(R26), F18
+	FMOVQ 832(R26), F19
+	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
+	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
+	FMOVQ 848(R26), F12
+	FMOVQ 848(R26), F13
+	FMOVQ 848(R26), F14
+	FMOVQ 848(R26), F16
+	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
+	WORD $0x4e69ce2d // fmla v13.2d, v17.2d, v9.2d
+	WORD $0x4e6ace4e // fmla v14.2d, v18.2d, v10.2d
+	WORD $0x4e6fce70 // fmla v16.2d, v19.2d, v15.2d
+	FMOVQ 864(R26), F11
+	FMOVQ 864(R26), F17
+	FMOVQ 864(R26), F18
+	FMOVQ 864(R26), F19
+	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
+	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
+	FMOVQ 880(R26), F12
+	FMOVQ 880(R26), F13
+	FMOVQ 880(R26), F14
+	FMOVQ 880(R26), F16
+	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
+	WORD $0x4e69ce2d // fmla v13.2d, v17.2d, v9.2d
+	WORD $0x4e6ace4e // fmla v14.2d, v18.2d, v10.2d
+	WORD $0x4e6fce70 // fmla v16.2d, v19.2d, v15.2d
+	FMOVQ 896(R26), F11
+	FMOVQ 896(R26), F17
+	FMOVQ 896(R26), F18
+	FMOVQ 896(R26), F19
+	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
+	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
+	FMOVQ 912(R26), F12
+	FMOVQ 912(R26), F13
+	FMOVQ 912(R26), F14
+	FMOVQ 912(R26), F16
+	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
+	WORD $0x4e69ce2d // fmla v13.2d, v17.2d, v9.2d
+	WORD $0x4e6ace4e // fmla v14.2d, v18.2d, v10.2d
+	WORD $0x4e6fce70 // fmla v16.2d, v19.2d, v15.2d
+	FMOVQ 928(R26), F11
+	FMOVQ 928(R26), F17
+	FMOVQ 928(R26), F18
+	FMOVQ 928(R26), F19
+	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
+	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
+	WORD $0x6e6bdca5 // fmul v5.2d, v5.2d, v11.2d
+	WORD $0x6e71dd29 // fmul v9.2d, v9.2d, v17.2d
+	WORD $0x6e72dd4a // fmul v10.2d, v10.2d, v18.2d
+	WORD $0x6e73ddeb // fmul v11.2d, v15.2d, v19.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x4e65cca3 // fmla v3.2d, v5.2d, v5.2d
+	WORD $0x4e69cd21 // fmla v1.2d, v9.2d, v9.2d
+	WORD $0x4e6acd42 // fmla v2.2d, v10.2d, v10.2d
+	WORD $0x4e6bcd60 // fmla v0.2d, v11.2d, v11.2d
 
-negligible171:
-	FMOVQ F0, 0(R6)
-	WORD $0x4ee1c500 // fminnm v0.2d, v8.2d, v1.2d
+negligible167:
+	FMOVQ F3, 0(R6)
+	FMOVQ F1, 16(R6)
+	FMOVQ F2, 32(R6)
+	FMOVQ F0, 48(R6)
+	WORD $0x4ee7c500 // fminnm v0.2d, v8.2d, v7.2d
 	WORD $0x4ee4c400 // fminnm v0.2d, v0.2d, v4.2d
 	FMOVQ F0, 0(R7)
-	WORD $0x4ec138c0 // zip1 v0.2d, v6.2d, v1.2d
-	WORD $0x4ec178c1 // zip2 v1.2d, v6.2d, v1.2d
+	WORD $0x4ec738c0 // zip1 v0.2d, v6.2d, v7.2d
+	WORD $0x4ec778c1 // zip2 v1.2d, v6.2d, v7.2d
 	WORD $0x4ec83882 // zip1 v2.2d, v4.2d, v8.2d
 	WORD $0x4ec87883 // zip2 v3.2d, v4.2d, v8.2d
 	FMOVQ 1040(R26), F4
@@ -8253,10 +8232,10 @@ negligible171:
 	FMOVQ F0, 48(R2)
 	ADD $128, R3, R3
 	ADD $64, R2, R2
-	ADD $16, R6, R6
+	ADD $64, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat167
+	BNE repeat166
 	B advance
 
 Prune8:
@@ -8270,7 +8249,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat172:
+repeat168:
 	FMOVQ 1168(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1184(R26), F2
@@ -8444,354 +8423,325 @@ repeat172:
 	WORD $0x4ee7c484 // fminnm v4.2d, v4.2d, v7.2d
 	WORD $0x4e6ac4c7 // fmaxnm v7.2d, v6.2d, v10.2d
 	WORD $0x4eeac4c6 // fminnm v6.2d, v6.2d, v10.2d
-	WORD $0x4ee6d48a // fsub v10.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F17
-	WORD $0x4e311d4a // and v10.16b, v10.16b, v17.16b
-	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 768(R26), F6
-	WORD $0x6eeae4c6 // fcmgt v6.2d, v6.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
-	VADDV V6.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible173
-	FMOVQ 768(R26), F6
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F17
-	WORD $0x4e66cd51 // fmla v17.2d, v10.2d, v6.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e66ce2a // fmla v10.2d, v17.2d, v6.2d
-	FMOVQ 848(R26), F17
-	WORD $0x4e66cd51 // fmla v17.2d, v10.2d, v6.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e66ce2a // fmla v10.2d, v17.2d, v6.2d
-	FMOVQ 880(R26), F17
-	WORD $0x4e66cd51 // fmla v17.2d, v10.2d, v6.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e66ce2a // fmla v10.2d, v17.2d, v6.2d
-	FMOVQ 912(R26), F17
-	WORD $0x4e66cd51 // fmla v17.2d, v10.2d, v6.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e66ce2a // fmla v10.2d, v17.2d, v6.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
-	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
-
-negligible173:
-	WORD $0x4e61c606 // fmaxnm v6.2d, v16.2d, v1.2d
+	WORD $0x4e61c60a // fmaxnm v10.2d, v16.2d, v1.2d
 	WORD $0x4ee1c601 // fminnm v1.2d, v16.2d, v1.2d
-	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
-	FMOVQ 752(R26), F16
-	WORD $0x4e301d4a // and v10.16b, v10.16b, v16.16b
-	WORD $0x4e61c484 // fmaxnm v4.2d, v4.2d, v1.2d
-	FMOVQ 768(R26), F1
-	WORD $0x6eeae421 // fcmgt v1.2d, v1.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	VADDV V1.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible174
-	FMOVQ 768(R26), F1
-	WORD $0x4eead421 // fsub v1.2d, v1.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac421 // fmaxnm v1.2d, v1.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F16
-	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e61ce0a // fmla v10.2d, v16.2d, v1.2d
-	FMOVQ 848(R26), F16
-	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e61ce0a // fmla v10.2d, v16.2d, v1.2d
-	FMOVQ 880(R26), F16
-	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e61ce0a // fmla v10.2d, v16.2d, v1.2d
-	FMOVQ 912(R26), F16
-	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e61ce0a // fmla v10.2d, v16.2d, v1.2d
-	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e61cc24 // fmla v4.2d, v1.2d, v1.2d
-
-negligible174:
-	WORD $0x4e6bc4a1 // fmaxnm v1.2d, v5.2d, v11.2d
+	WORD $0x4e6bc4b0 // fmaxnm v16.2d, v5.2d, v11.2d
 	WORD $0x4eebc4a5 // fminnm v5.2d, v5.2d, v11.2d
-	WORD $0x4ee5d48a // fsub v10.2d, v4.2d, v5.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F5
-	WORD $0x6eeae4a5 // fcmgt v5.2d, v5.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	VADDV V5.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible175
-	FMOVQ 768(R26), F5
-	WORD $0x4eead4a5 // fsub v5.2d, v5.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac4a5 // fmaxnm v5.2d, v5.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
-	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
-
-negligible175:
-	WORD $0x4e62c5c5 // fmaxnm v5.2d, v14.2d, v2.2d
-	WORD $0x4ee2c5c2 // fminnm v2.2d, v14.2d, v2.2d
-	WORD $0x4ee2d48a // fsub v10.2d, v4.2d, v2.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
-	FMOVQ 768(R26), F2
-	WORD $0x6eeae442 // fcmgt v2.2d, v2.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
-	VADDV V2.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible176
-	FMOVQ 768(R26), F2
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac442 // fmaxnm v2.2d, v2.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e62cd4b // fmla v11.2d, v10.2d, v2.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e62cd4b // fmla v11.2d, v10.2d, v2.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e62cd4b // fmla v11.2d, v10.2d, v2.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e62cd4b // fmla v11.2d, v10.2d, v2.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
-
-negligible176:
-	WORD $0x4e6fc522 // fmaxnm v2.2d, v9.2d, v15.2d
-	WORD $0x4eefc529 // fminnm v9.2d, v9.2d, v15.2d
-	WORD $0x4ee9d48a // fsub v10.2d, v4.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c484 // fmaxnm v4.2d, v4.2d, v9.2d
-	FMOVQ 768(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible177
-	FMOVQ 768(R26), F9
-	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac529 // fmaxnm v9.2d, v9.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	WORD $0x4e69cd24 // fmla v4.2d, v9.2d, v9.2d
-
-negligible177:
-	WORD $0x4e63c5a9 // fmaxnm v9.2d, v13.2d, v3.2d
-	WORD $0x4ee3c5a3 // fminnm v3.2d, v13.2d, v3.2d
-	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e63c484 // fmaxnm v4.2d, v4.2d, v3.2d
-	FMOVQ 768(R26), F3
-	WORD $0x6eeae463 // fcmgt v3.2d, v3.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	VADDV V3.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible178
-	FMOVQ 768(R26), F3
-	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
-	VMOVI $0, V10.B16
-	WORD $0x4e6ac463 // fmaxnm v3.2d, v3.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e63cd4b // fmla v11.2d, v10.2d, v3.2d
-	FMOVQ 832(R26), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 848(R26), F11
-	WORD $0x4e63cd4b // fmla v11.2d, v10.2d, v3.2d
-	FMOVQ 864(R26), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 880(R26), F11
-	WORD $0x4e63cd4b // fmla v11.2d, v10.2d, v3.2d
-	FMOVQ 896(R26), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 912(R26), F11
-	WORD $0x4e63cd4b // fmla v11.2d, v10.2d, v3.2d
-	FMOVQ 928(R26), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-
-negligible178:
-	WORD $0x4ee0d483 // fsub v3.2d, v4.2d, v0.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1c63 // and v3.16b, v3.16b, v10.16b
-	WORD $0x4e60c484 // fmaxnm v4.2d, v4.2d, v0.2d
-	FMOVQ 768(R26), F0
-	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
-	VADDV V0.S4, V29
-	FMOVS F29, R9
-	TST R9, R9
-	BEQ negligible179
-	FMOVQ 768(R26), F0
-	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
-	VMOVI $0, V3.B16
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F10
-	WORD $0x4e60cc6a // fmla v10.2d, v3.2d, v0.2d
-	FMOVQ 832(R26), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	FMOVQ 848(R26), F10
-	WORD $0x4e60cc6a // fmla v10.2d, v3.2d, v0.2d
-	FMOVQ 864(R26), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	FMOVQ 880(R26), F10
-	WORD $0x4e60cc6a // fmla v10.2d, v3.2d, v0.2d
-	FMOVQ 896(R26), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	FMOVQ 912(R26), F10
-	WORD $0x4e60cc6a // fmla v10.2d, v3.2d, v0.2d
-	FMOVQ 928(R26), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x4e60cc04 // fmla v4.2d, v0.2d, v0.2d
-
-negligible179:
-	FMOVQ 0(R6), F0
 	ADD $56, R0, R16
-	VLD1R (R16), [V3.D2]
-	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
-	WORD $0x4ee3d404 // fsub v4.2d, v0.2d, v3.2d
-	FMOVQ 752(R26), F10
-	WORD $0x4e2a1c84 // and v4.16b, v4.16b, v10.16b
-	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	FMOVQ 768(R26), F3
-	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
+	VLD1R (R16), [V11.D2]
+	WORD $0x4e6bd484 // fadd v4.2d, v4.2d, v11.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V11.D2]
+	WORD $0x4e6bd4c6 // fadd v6.2d, v6.2d, v11.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V11.D2]
+	WORD $0x4e6bd421 // fadd v1.2d, v1.2d, v11.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V11.D2]
+	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
+	FMOVQ 0(R6), F29
+	WORD $0x4efdd48b // fsub v11.2d, v4.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4efdd4d2 // fsub v18.2d, v6.2d, v29.2d
+	FMOVQ 32(R6), F29
+	WORD $0x4efdd433 // fsub v19.2d, v1.2d, v29.2d
+	FMOVQ 48(R6), F29
+	WORD $0x4efdd4b4 // fsub v20.2d, v5.2d, v29.2d
+	FMOVQ 752(R26), F17
+	WORD $0x4e311d6b // and v11.16b, v11.16b, v17.16b
+	WORD $0x4e311e52 // and v18.16b, v18.16b, v17.16b
+	WORD $0x4e311e73 // and v19.16b, v19.16b, v17.16b
+	WORD $0x4e311e91 // and v17.16b, v20.16b, v17.16b
+	FMOVQ 0(R6), F29
+	WORD $0x4e7dc484 // fmaxnm v4.2d, v4.2d, v29.2d
+	FMOVQ 16(R6), F29
+	WORD $0x4e7dc4c6 // fmaxnm v6.2d, v6.2d, v29.2d
+	FMOVQ 32(R6), F29
+	WORD $0x4e7dc421 // fmaxnm v1.2d, v1.2d, v29.2d
+	FMOVQ 48(R6), F29
+	WORD $0x4e7dc4a5 // fmaxnm v5.2d, v5.2d, v29.2d
+	WORD $0x4ef2c574 // fminnm v20.2d, v11.2d, v18.2d
+	WORD $0x4ef3c694 // fminnm v20.2d, v20.2d, v19.2d
+	WORD $0x4ef1c694 // fminnm v20.2d, v20.2d, v17.2d
+	FMOVQ 768(R26), F21
+	WORD $0x6ef4e6b4 // fcmgt v20.2d, v21.2d, v20.2d
 	FMOVQ 784(R26), F29
-	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
-	VADDV V3.S4, V29
+	WORD $0x4e3d1e94 // and v20.16b, v20.16b, v29.16b
+	VADDV V20.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible180
-	FMOVQ 768(R26), F3
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	VMOVI $0, V4.B16
-	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F10
-	WORD $0x4e63cc8a // fmla v10.2d, v4.2d, v3.2d
-	FMOVQ 832(R26), F4
-	WORD $0x4e63cd44 // fmla v4.2d, v10.2d, v3.2d
-	FMOVQ 848(R26), F10
-	WORD $0x4e63cc8a // fmla v10.2d, v4.2d, v3.2d
-	FMOVQ 864(R26), F4
-	WORD $0x4e63cd44 // fmla v4.2d, v10.2d, v3.2d
-	FMOVQ 880(R26), F10
-	WORD $0x4e63cc8a // fmla v10.2d, v4.2d, v3.2d
-	FMOVQ 896(R26), F4
-	WORD $0x4e63cd44 // fmla v4.2d, v10.2d, v3.2d
-	FMOVQ 912(R26), F10
-	WORD $0x4e63cc8a // fmla v10.2d, v4.2d, v3.2d
-	FMOVQ 928(R26), F4
-	WORD $0x4e63cd44 // fmla v4.2d, v10.2d, v3.2d
-	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e63cc60 // fmla v0.2d, v3.2d, v3.2d
+	BEQ negligible169
+	FMOVQ 768(R26), F20
+	WORD $0x4eebd68b // fsub v11.2d, v20.2d, v11.2d
+	WORD $0x4ef2d692 // fsub v18.2d, v20.2d, v18.2d
+	WORD $0x4ef3d693 // fsub v19.2d, v20.2d, v19.2d
+	WORD $0x4ef1d696 // fsub v22.2d, v20.2d, v17.2d
+	VMOVI $0, V17.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V23.B16
+	WORD $0x4e71c56b // fmaxnm v11.2d, v11.2d, v17.2d
+	WORD $0x4e74c651 // fmaxnm v17.2d, v18.2d, v20.2d
+	WORD $0x4e75c672 // fmaxnm v18.2d, v19.2d, v21.2d
+	WORD $0x4e77c6d7 // fmaxnm v23.2d, v22.2d, v23.2d
+	FMOVQ 800(R26), F19
+	FMOVQ 816(R26), F20
+	FMOVQ 816(R26), F21
+	FMOVQ 816(R26), F22
+	FMOVQ 816(R26), F24
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e71ce75 // fmla v21.2d, v19.2d, v17.2d
+	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
+	WORD $0x4e77ce78 // fmla v24.2d, v19.2d, v23.2d
+	FMOVQ 832(R26), F19
+	FMOVQ 832(R26), F25
+	FMOVQ 832(R26), F26
+	FMOVQ 832(R26), F27
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
+	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
+	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
+	FMOVQ 848(R26), F20
+	FMOVQ 848(R26), F21
+	FMOVQ 848(R26), F22
+	FMOVQ 848(R26), F24
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	WORD $0x4e77cf78 // fmla v24.2d, v27.2d, v23.2d
+	FMOVQ 864(R26), F19
+	FMOVQ 864(R26), F25
+	FMOVQ 864(R26), F26
+	FMOVQ 864(R26), F27
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
+	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
+	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
+	FMOVQ 880(R26), F20
+	FMOVQ 880(R26), F21
+	FMOVQ 880(R26), F22
+	FMOVQ 880(R26), F24
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	WORD $0x4e77cf78 // fmla v24.2d, v27.2d, v23.2d
+	FMOVQ 896(R26), F19
+	FMOVQ 896(R26), F25
+	FMOVQ 896(R26), F26
+	FMOVQ 896(R26), F27
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
+	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
+	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
+	FMOVQ 912(R26), F20
+	FMOVQ 912(R26), F21
+	FMOVQ 912(R26), F22
+	FMOVQ 912(R26), F24
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	WORD $0x4e77cf78 // fmla v24.2d, v27.2d, v23.2d
+	FMOVQ 928(R26), F19
+	FMOVQ 928(R26), F25
+	FMOVQ 928(R26), F26
+	FMOVQ 928(R26), F27
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
+	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
+	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
+	WORD $0x6e73dd6b // fmul v11.2d, v11.2d, v19.2d
+	WORD $0x6e79de31 // fmul v17.2d, v17.2d, v25.2d
+	WORD $0x6e7ade52 // fmul v18.2d, v18.2d, v26.2d
+	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
+	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
+	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
+	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
+	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
+	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
+	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
+	WORD $0x4e6bcd64 // fmla v4.2d, v11.2d, v11.2d
+	WORD $0x4e71ce26 // fmla v6.2d, v17.2d, v17.2d
+	WORD $0x4e72ce41 // fmla v1.2d, v18.2d, v18.2d
+	WORD $0x4e73ce65 // fmla v5.2d, v19.2d, v19.2d
 
-negligible180:
-	FMOVQ F0, 0(R6)
-	WORD $0x4ee9c500 // fminnm v0.2d, v8.2d, v9.2d
-	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
-	WORD $0x4ee5c400 // fminnm v0.2d, v0.2d, v5.2d
+negligible169:
+	FMOVQ F4, 0(R6)
+	FMOVQ F6, 16(R6)
+	FMOVQ F1, 32(R6)
+	FMOVQ F5, 48(R6)
+	WORD $0x4e62c5c1 // fmaxnm v1.2d, v14.2d, v2.2d
+	WORD $0x4ee2c5c2 // fminnm v2.2d, v14.2d, v2.2d
+	WORD $0x4e6fc524 // fmaxnm v4.2d, v9.2d, v15.2d
+	WORD $0x4eefc525 // fminnm v5.2d, v9.2d, v15.2d
+	WORD $0x4e63c5a6 // fmaxnm v6.2d, v13.2d, v3.2d
+	WORD $0x4ee3c5a3 // fminnm v3.2d, v13.2d, v3.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V9.D2]
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V9.D2]
+	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V9.D2]
+	WORD $0x4e69d463 // fadd v3.2d, v3.2d, v9.2d
+	ADD $56, R0, R16
+	VLD1R (R16), [V9.D2]
+	WORD $0x4e69d400 // fadd v0.2d, v0.2d, v9.2d
+	FMOVQ 64(R6), F29
+	WORD $0x4efdd449 // fsub v9.2d, v2.2d, v29.2d
+	FMOVQ 80(R6), F29
+	WORD $0x4efdd4ad // fsub v13.2d, v5.2d, v29.2d
+	FMOVQ 96(R6), F29
+	WORD $0x4efdd46e // fsub v14.2d, v3.2d, v29.2d
+	FMOVQ 112(R6), F29
+	WORD $0x4efdd40f // fsub v15.2d, v0.2d, v29.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d29 // and v9.16b, v9.16b, v11.16b
+	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
+	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
+	WORD $0x4e2b1deb // and v11.16b, v15.16b, v11.16b
+	FMOVQ 64(R6), F29
+	WORD $0x4e7dc442 // fmaxnm v2.2d, v2.2d, v29.2d
+	FMOVQ 80(R6), F29
+	WORD $0x4e7dc4a5 // fmaxnm v5.2d, v5.2d, v29.2d
+	FMOVQ 96(R6), F29
+	WORD $0x4e7dc463 // fmaxnm v3.2d, v3.2d, v29.2d
+	FMOVQ 112(R6), F29
+	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
+	WORD $0x4eedc52f // fminnm v15.2d, v9.2d, v13.2d
+	WORD $0x4eeec5ef // fminnm v15.2d, v15.2d, v14.2d
+	WORD $0x4eebc5ef // fminnm v15.2d, v15.2d, v11.2d
+	FMOVQ 768(R26), F17
+	WORD $0x6eefe62f // fcmgt v15.2d, v17.2d, v15.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1def // and v15.16b, v15.16b, v29.16b
+	VADDV V15.S4, V29
+	FMOVS F29, R9
+	TST R9, R9
+	BEQ negligible170
+	FMOVQ 768(R26), F15
+	WORD $0x4ee9d5e9 // fsub v9.2d, v15.2d, v9.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x4eeed5ee // fsub v14.2d, v15.2d, v14.2d
+	WORD $0x4eebd5f2 // fsub v18.2d, v15.2d, v11.2d
+	VMOVI $0, V11.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V19.B16
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6fc5ab // fmaxnm v11.2d, v13.2d, v15.2d
+	WORD $0x4e71c5cd // fmaxnm v13.2d, v14.2d, v17.2d
+	WORD $0x4e73c653 // fmaxnm v19.2d, v18.2d, v19.2d
+	FMOVQ 800(R26), F14
+	FMOVQ 816(R26), F15
+	FMOVQ 816(R26), F17
+	FMOVQ 816(R26), F18
+	FMOVQ 816(R26), F20
+	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdd1 // fmla v17.2d, v14.2d, v11.2d
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	WORD $0x4e73cdd4 // fmla v20.2d, v14.2d, v19.2d
+	FMOVQ 832(R26), F14
+	FMOVQ 832(R26), F21
+	FMOVQ 832(R26), F22
+	FMOVQ 832(R26), F23
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
+	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
+	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
+	FMOVQ 848(R26), F15
+	FMOVQ 848(R26), F17
+	FMOVQ 848(R26), F18
+	FMOVQ 848(R26), F20
+	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
+	WORD $0x4e6bceb1 // fmla v17.2d, v21.2d, v11.2d
+	WORD $0x4e6dced2 // fmla v18.2d, v22.2d, v13.2d
+	WORD $0x4e73cef4 // fmla v20.2d, v23.2d, v19.2d
+	FMOVQ 864(R26), F14
+	FMOVQ 864(R26), F21
+	FMOVQ 864(R26), F22
+	FMOVQ 864(R26), F23
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
+	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
+	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
+	FMOVQ 880(R26), F15
+	FMOVQ 880(R26), F17
+	FMOVQ 880(R26), F18
+	FMOVQ 880(R26), F20
+	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
+	WORD $0x4e6bceb1 // fmla v17.2d, v21.2d, v11.2d
+	WORD $0x4e6dced2 // fmla v18.2d, v22.2d, v13.2d
+	WORD $0x4e73cef4 // fmla v20.2d, v23.2d, v19.2d
+	FMOVQ 896(R26), F14
+	FMOVQ 896(R26), F21
+	FMOVQ 896(R26), F22
+	FMOVQ 896(R26), F23
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
+	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
+	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
+	FMOVQ 912(R26), F15
+	FMOVQ 912(R26), F17
+	FMOVQ 912(R26), F18
+	FMOVQ 912(R26), F20
+	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
+	WORD $0x4e6bceb1 // fmla v17.2d, v21.2d, v11.2d
+	WORD $0x4e6dced2 // fmla v18.2d, v22.2d, v13.2d
+	WORD $0x4e73cef4 // fmla v20.2d, v23.2d, v19.2d
+	FMOVQ 928(R26), F14
+	FMOVQ 928(R26), F21
+	FMOVQ 928(R26), F22
+	FMOVQ 928(R26), F23
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
+	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
+	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
+	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x6e75dd6b // fmul v11.2d, v11.2d, v21.2d
+	WORD $0x6e76ddad // fmul v13.2d, v13.2d, v22.2d
+	WORD $0x6e77de6e // fmul v14.2d, v19.2d, v23.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e6dddad // fmul v13.2d, v13.2d, v13.2d
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e6dddad // fmul v13.2d, v13.2d, v13.2d
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e6dddad // fmul v13.2d, v13.2d, v13.2d
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	WORD $0x4e69cd22 // fmla v2.2d, v9.2d, v9.2d
+	WORD $0x4e6bcd65 // fmla v5.2d, v11.2d, v11.2d
+	WORD $0x4e6dcda3 // fmla v3.2d, v13.2d, v13.2d
+	WORD $0x4e6ecdc0 // fmla v0.2d, v14.2d, v14.2d
+
+negligible170:
+	FMOVQ F2, 64(R6)
+	FMOVQ F5, 80(R6)
+	FMOVQ F3, 96(R6)
+	FMOVQ F0, 112(R6)
+	WORD $0x4ee6c500 // fminnm v0.2d, v8.2d, v6.2d
+	WORD $0x4ee4c400 // fminnm v0.2d, v0.2d, v4.2d
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
-	WORD $0x4ee6c400 // fminnm v0.2d, v0.2d, v6.2d
+	WORD $0x4ef0c400 // fminnm v0.2d, v0.2d, v16.2d
+	WORD $0x4eeac400 // fminnm v0.2d, v0.2d, v10.2d
 	WORD $0x4ee7c400 // fminnm v0.2d, v0.2d, v7.2d
 	FMOVQ F0, 0(R7)
-	WORD $0x4ec93980 // zip1 v0.2d, v12.2d, v9.2d
-	WORD $0x4ec97983 // zip2 v3.2d, v12.2d, v9.2d
-	WORD $0x4ec53844 // zip1 v4.2d, v2.2d, v5.2d
-	WORD $0x4ec57842 // zip2 v2.2d, v2.2d, v5.2d
-	WORD $0x4ec63825 // zip1 v5.2d, v1.2d, v6.2d
-	WORD $0x4ec67821 // zip2 v1.2d, v1.2d, v6.2d
+	WORD $0x4ec63980 // zip1 v0.2d, v12.2d, v6.2d
+	WORD $0x4ec67982 // zip2 v2.2d, v12.2d, v6.2d
+	WORD $0x4ec13883 // zip1 v3.2d, v4.2d, v1.2d
+	WORD $0x4ec17881 // zip2 v1.2d, v4.2d, v1.2d
+	WORD $0x4eca3a04 // zip1 v4.2d, v16.2d, v10.2d
+	WORD $0x4eca7a05 // zip2 v5.2d, v16.2d, v10.2d
 	WORD $0x4ec838e6 // zip1 v6.2d, v7.2d, v8.2d
 	WORD $0x4ec878e7 // zip2 v7.2d, v7.2d, v8.2d
 	FMOVQ 1040(R26), F8
@@ -8803,33 +8753,33 @@ negligible180:
 	WORD $0x4eab1c00 // orr v0.16b, v0.16b, v11.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
 	FMOVQ F0, 0(R2)
-	WORD $0x4f4d5460 // shl v0.2d, v3.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
-	WORD $0x4e291c63 // and v3.16b, v3.16b, v9.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	FMOVQ F0, 64(R2)
-	WORD $0x4f4d5480 // shl v0.2d, v4.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
-	WORD $0x4e291c83 // and v3.16b, v4.16b, v9.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	FMOVQ F0, 16(R2)
 	WORD $0x4f4d5440 // shl v0.2d, v2.2d, #13
 	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
 	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	FMOVQ F0, 80(R2)
-	WORD $0x4f4d54a0 // shl v0.2d, v5.2d, #13
+	FMOVQ F0, 64(R2)
+	WORD $0x4f4d5460 // shl v0.2d, v3.2d, #13
 	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
-	WORD $0x4e291ca2 // and v2.16b, v5.16b, v9.16b
+	WORD $0x4e291c62 // and v2.16b, v3.16b, v9.16b
 	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	FMOVQ F0, 32(R2)
+	FMOVQ F0, 16(R2)
 	WORD $0x4f4d5420 // shl v0.2d, v1.2d, #13
 	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
+	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	FMOVQ F0, 80(R2)
+	WORD $0x4f4d5480 // shl v0.2d, v4.2d, #13
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x4e291c81 // and v1.16b, v4.16b, v9.16b
+	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	FMOVQ F0, 32(R2)
+	WORD $0x4f4d54a0 // shl v0.2d, v5.2d, #13
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x4e291ca1 // and v1.16b, v5.16b, v9.16b
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
 	FMOVQ F0, 96(R2)
@@ -8847,10 +8797,10 @@ negligible180:
 	FMOVQ F0, 112(R2)
 	ADD $256, R3, R3
 	ADD $128, R2, R2
-	ADD $16, R6, R6
+	ADD $128, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat172
+	BNE repeat168
 	B advance
 
 Track:
@@ -8867,7 +8817,7 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep181:
+sweep171:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R24
@@ -8889,7 +8839,7 @@ sweep181:
 	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep181
+	BLO sweep171
 	B advance
 
 Frozen:
@@ -8905,7 +8855,7 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep182:
+sweep172:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
@@ -8919,7 +8869,7 @@ sweep182:
 	FMOVQ F2, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep182
+	BLO sweep172
 	B advance
 
 BitWide:
@@ -8939,10 +8889,10 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat183:
+repeat173:
 	EORW R13, R13, R13
 
-sweep184:
+sweep174:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R23
@@ -8985,14 +8935,14 @@ sweep184:
 	FMOVQ F1, 16(R22)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep184
+	BLO sweep174
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat183
+	BNE repeat173
 	B advance
 
 JoinWide:
@@ -9011,7 +8961,7 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep185:
+sweep175:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R23
@@ -9034,7 +8984,7 @@ sweep185:
 	FMOVQ F2, 0(R20)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep185
+	BLO sweep175
 	B advance
 
 TrackWide:
@@ -9051,7 +9001,7 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep186:
+sweep176:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R21
@@ -9072,7 +9022,7 @@ sweep186:
 	FMOVQ F2, 0(R24)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep186
+	BLO sweep176
 	B advance
 
 Tag:
@@ -9089,7 +9039,7 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep187:
+sweep177:
 	ADD R10, R8, R25
 	FMOVQ 0(R25), F0
 	ADD R10<<1, R6, R19
@@ -9110,7 +9060,7 @@ sweep187:
 	FMOVQ F0, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep187
+	BLO sweep177
 	B advance
 
 Sort:
@@ -9118,7 +9068,7 @@ Sort:
 	ADD R1, R2, R2
 	MOVWU 36(R0), R3
 
-repeat188:
+repeat178:
 	MOVD 0(R2), R6
 	MOVD R6, R7
 	MOVWU R7, R6
@@ -9133,7 +9083,7 @@ repeat188:
 	FMOVQ F0, 0(R24)
 	ADD $8, R2, R2
 	SUBS $1, R3
-	BNE repeat188
+	BNE repeat178
 	B advance
 
 Fold:
@@ -9148,7 +9098,7 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep189:
+sweep179:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
@@ -9163,7 +9113,7 @@ sweep189:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible190
+	BEQ negligible180
 	FMOVQ 768(R26), F3
 	WORD $0x4ee2d462 // fsub v2.2d, v3.2d, v2.2d
 	VMOVI $0, V3.B16
@@ -9191,13 +9141,13 @@ sweep189:
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 
-negligible190:
+negligible180:
 	ADD R8, R2, R19
 	FMOVQ 0(R19), F29
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep189
+	BLO sweep179
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -9213,7 +9163,7 @@ negligible190:
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible191
+	BEQ negligible181
 	FMOVQ 768(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
@@ -9241,7 +9191,7 @@ negligible190:
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 
-negligible191:
+negligible181:
 	FMOVQ F2, 0(R6)
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
@@ -9267,7 +9217,7 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep192:
+sweep182:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
@@ -9281,7 +9231,7 @@ sweep192:
 	FMOVQ F3, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep192
+	BLO sweep182
 	B advance
 
 Transpose1:
@@ -9303,7 +9253,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat193:
+repeat183:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9315,7 +9265,7 @@ repeat193:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat193
+	BNE repeat183
 	B advance
 
 Transpose2:
@@ -9337,7 +9287,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat194:
+repeat184:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9355,7 +9305,7 @@ repeat194:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat194
+	BNE repeat184
 	B advance
 
 Sort2:
@@ -9377,7 +9327,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat195:
+repeat185:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -9397,7 +9347,7 @@ repeat195:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat195
+	BNE repeat185
 	B advance
 
 Fill:
@@ -9408,12 +9358,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep196:
+sweep186:
 	ADD R6, R2, R23
 	FMOVQ F0, 0(R23)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep196
+	BLO sweep186
 	B advance
 
 Input:
@@ -9426,9 +9376,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped198
+	BLO grouped188
 
-group197:
+group187:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -9602,13 +9552,13 @@ group197:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group197
+	BHS group187
 
-grouped198:
+grouped188:
 	CMP $1, R6
-	BLO grouped200
+	BLO grouped190
 
-group199:
+group189:
 	FMOVQ 0(R3), F1
 	FMOVQ 752(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
@@ -9656,9 +9606,9 @@ group199:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group199
+	BHS group189
 
-grouped200:
+grouped190:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -9685,9 +9635,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
-	BLO grouped202
+	BLO grouped192
 
-group201:
+group191:
 	FMOVQ 0(R2), F29
 	WORD $0x4e7dd403 // fadd v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -9698,7 +9648,7 @@ group201:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep203:
+sweep193:
 	ADD R11, R7, R24
 	FMOVQ 0(R24), F6
 	ADD R11, R6, R25
@@ -9717,7 +9667,7 @@ sweep203:
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible204
+	BEQ negligible194
 	FMOVQ 768(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -9745,12 +9695,12 @@ sweep203:
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x4e67cce8 // fmla v8.2d, v7.2d, v7.2d
 
-negligible204:
+negligible194:
 	WORD $0x6ee61d03 // bif v3.16b, v8.16b, v6.16b
 	WORD $0x6ea61d04 // bit v4.16b, v8.16b, v6.16b
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep203
+	BLO sweep193
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
@@ -9761,9 +9711,9 @@ negligible204:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group201
+	BHS group191
 
-grouped202:
+grouped192:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -9782,16 +9732,16 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped206
+	BLO grouped196
 
-group205:
+group195:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep207:
+sweep197:
 	ADD R10, R6, R19
 	FMOVQ 0(R19), F4
 	ADD R10, R3, R20
@@ -9810,7 +9760,7 @@ sweep207:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible208
+	BEQ negligible198
 	FMOVQ 768(R26), F5
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -9838,12 +9788,12 @@ sweep207:
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
 
-negligible208:
+negligible198:
 	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep207
+	BLO sweep197
 	FMOVQ 1248(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
@@ -9860,9 +9810,9 @@ negligible208:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group205
+	BHS group195
 
-grouped206:
+grouped196:
 	B advance
 
 ListMax:
@@ -9878,16 +9828,16 @@ ListMax:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped210
+	BLO grouped200
 
-group209:
+group199:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep211:
+sweep201:
 	ADD R10, R6, R21
 	FMOVQ 0(R21), F4
 	ADD R10, R3, R22
@@ -9900,7 +9850,7 @@ sweep211:
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep211
+	BLO sweep201
 	FMOVQ 1248(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
@@ -9917,9 +9867,9 @@ sweep211:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group209
+	BHS group199
 
-grouped210:
+grouped200:
 	B advance
 
 Best:
@@ -9934,7 +9884,7 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep212:
+sweep202:
 	ADD R8, R3, R23
 	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
@@ -9944,20 +9894,20 @@ sweep212:
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep212
+	BLO sweep202
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat213:
+repeat203:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat213
+	BNE repeat203
 	B advance
 
 Ratio:
@@ -9972,9 +9922,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped215
+	BLO grouped205
 
-group214:
+group204:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -10030,13 +9980,13 @@ group214:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group214
+	BHS group204
 
-grouped215:
+grouped205:
 	CMP $1, R7
-	BLO grouped217
+	BLO grouped207
 
-group216:
+group206:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -10053,9 +10003,9 @@ group216:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group216
+	BHS group206
 
-grouped217:
+grouped207:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -10084,7 +10034,7 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep218:
+sweep208:
 	LSR R11, R14, R15
 	AND R12, R15, R15
 	ADD R14, R7, R25
@@ -10125,7 +10075,7 @@ sweep218:
 	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep218
+	BLO sweep208
 	B advance
 
 CheckBack:
@@ -10142,7 +10092,7 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep219:
+sweep209:
 	ADD R10<<1, R6, R25
 	FMOVQ 0(R25), F0
 	FMOVQ 16(R25), F1
@@ -10169,7 +10119,7 @@ sweep219:
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible220
+	BEQ negligible210
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
 	WORD $0x4ee9d4c8 // fsub v8.2d, v6.2d, v9.2d
@@ -10221,7 +10171,7 @@ sweep219:
 	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible220:
+negligible210:
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
@@ -10239,7 +10189,7 @@ negligible220:
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible221
+	BEQ negligible211
 	FMOVQ 768(R26), F4
 	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
 	WORD $0x4ee7d486 // fsub v6.2d, v4.2d, v7.2d
@@ -10291,7 +10241,7 @@ negligible220:
 	WORD $0x4e64cc82 // fmla v2.2d, v4.2d, v4.2d
 	WORD $0x4e65cca3 // fmla v3.2d, v5.2d, v5.2d
 
-negligible221:
+negligible211:
 	ADD R10<<1, R7, R21
 	FMOVQ F2, 0(R21)
 	FMOVQ F3, 16(R21)
@@ -10318,7 +10268,7 @@ negligible221:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible222
+	BEQ negligible212
 	FMOVQ 768(R26), F0
 	WORD $0x4ee7d406 // fsub v6.2d, v0.2d, v7.2d
 	WORD $0x4ee8d407 // fsub v7.2d, v0.2d, v8.2d
@@ -10370,7 +10320,7 @@ negligible221:
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
 
-negligible222:
+negligible212:
 	WORD $0x4e65d420 // fadd v0.2d, v1.2d, v5.2d
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
@@ -10388,7 +10338,7 @@ negligible222:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible223
+	BEQ negligible213
 	FMOVQ 768(R26), F0
 	WORD $0x4ee4d401 // fsub v1.2d, v0.2d, v4.2d
 	WORD $0x4ee5d404 // fsub v4.2d, v0.2d, v5.2d
@@ -10440,13 +10390,13 @@ negligible222:
 	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
 	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
 
-negligible223:
+negligible213:
 	ADD R10<<1, R8, R24
 	FMOVQ F2, 0(R24)
 	FMOVQ F3, 16(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep219
+	BLO sweep209
 	B advance
 
 Link:
@@ -10459,7 +10409,7 @@ Link:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep224:
+sweep214:
 	MOVWU 48(R0), R9
 	MOVD R8, R10
 	AND R9, R10, R10
@@ -10467,7 +10417,7 @@ sweep224:
 	FMOVQ 0(R25), F0
 	MOVWU 52(R0), R9
 
-repeat225:
+repeat215:
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F1
 	FMOVQ 1312(R26), F2
@@ -10475,7 +10425,7 @@ repeat225:
 	FMOVQ 960(R26), F4
 	MOVWU 36(R0), R11
 
-repeat226:
+repeat216:
 	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -10488,7 +10438,7 @@ repeat226:
 	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
 	WORD $0x4ee48484 // add v4.2d, v4.2d, v4.2d
 	SUBS $1, R11
-	BNE repeat226
+	BNE repeat216
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
@@ -10511,7 +10461,7 @@ repeat226:
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
 	MOVHU 2(R0), R11
 
-repeat227:
+repeat217:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
 	FMOVQ 960(R26), F3
@@ -10525,7 +10475,7 @@ repeat227:
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
-	BNE repeat227
+	BNE repeat217
 	FMOVQ 1344(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
@@ -10540,10 +10490,10 @@ repeat227:
 	ADD $16, R2, R2
 	ADD $16, R10, R10
 	SUBS $1, R9
-	BNE repeat225
+	BNE repeat215
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep224
+	BLO sweep214
 	B advance
 
 BitBack:
@@ -10562,10 +10512,10 @@ BitBack:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat228:
+repeat218:
 	EORW R11, R11, R11
 
-sweep229:
+sweep219:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -10583,7 +10533,7 @@ sweep229:
 	ADD R14, R12, R12
 	MOVWU 52(R0), R14
 
-repeat230:
+repeat220:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -10599,7 +10549,7 @@ repeat230:
 	WORD $0x6e661d05 // bsl v5.16b, v8.16b, v6.16b
 	MOVHU 2(R0), R15
 
-repeat231:
+repeat221:
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -10623,7 +10573,7 @@ repeat231:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible232
+	BEQ negligible222
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10651,7 +10601,7 @@ repeat231:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd69 // fmla v9.2d, v11.2d, v11.2d
 
-negligible232:
+negligible222:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -10666,7 +10616,7 @@ negligible232:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible233
+	BEQ negligible223
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10694,7 +10644,7 @@ negligible232:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd6a // fmla v10.2d, v11.2d, v11.2d
 
-negligible233:
+negligible223:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -10709,7 +10659,7 @@ negligible233:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible234
+	BEQ negligible224
 	FMOVQ 768(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
@@ -10737,7 +10687,7 @@ negligible233:
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x4e6bcd67 // fmla v7.2d, v11.2d, v11.2d
 
-negligible234:
+negligible224:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
@@ -10752,7 +10702,7 @@ negligible234:
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible235
+	BEQ negligible225
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -10780,10 +10730,10 @@ negligible234:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible235:
+negligible225:
 	ADD $16, R12, R12
 	SUBS $1, R15
-	BNE repeat231
+	BNE repeat221
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -10807,7 +10757,7 @@ negligible235:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible236
+	BEQ negligible226
 	FMOVQ 768(R26), F9
 	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
 	VMOVI $0, V11.B16
@@ -10835,7 +10785,7 @@ negligible235:
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x4e69cd21 // fmla v1.2d, v9.2d, v9.2d
 
-negligible236:
+negligible226:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
@@ -10850,7 +10800,7 @@ negligible236:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible237
+	BEQ negligible227
 	FMOVQ 768(R26), F9
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
 	VMOVI $0, V10.B16
@@ -10878,7 +10828,7 @@ negligible236:
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x4e69cd22 // fmla v2.2d, v9.2d, v9.2d
 
-negligible237:
+negligible227:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
@@ -10893,7 +10843,7 @@ negligible237:
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible238
+	BEQ negligible228
 	FMOVQ 768(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -10921,7 +10871,7 @@ negligible237:
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible238:
+negligible228:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
@@ -10936,7 +10886,7 @@ negligible238:
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible239
+	BEQ negligible229
 	FMOVQ 768(R26), F5
 	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
 	VMOVI $0, V6.B16
@@ -10964,11 +10914,11 @@ negligible238:
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
 	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
 
-negligible239:
+negligible229:
 	ADD $16, R12, R12
 	ADD $16, R13, R13
 	SUBS $1, R14
-	BNE repeat230
+	BNE repeat220
 	ADD R9, R6, R22
 	FMOVQ 0(R22), F5
 	FMOVQ 16(R22), F6
@@ -10985,7 +10935,7 @@ negligible239:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible240
+	BEQ negligible230
 	FMOVQ 768(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -11013,7 +10963,7 @@ negligible239:
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x4e68cd07 // fmla v7.2d, v8.2d, v8.2d
 
-negligible240:
+negligible230:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -11027,7 +10977,7 @@ negligible240:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible241
+	BEQ negligible231
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11055,7 +11005,7 @@ negligible240:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible241:
+negligible231:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -11073,7 +11023,7 @@ negligible241:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible242
+	BEQ negligible232
 	FMOVQ 768(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -11101,7 +11051,7 @@ negligible241:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible242:
+negligible232:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -11115,7 +11065,7 @@ negligible242:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible243
+	BEQ negligible233
 	FMOVQ 768(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
@@ -11143,7 +11093,7 @@ negligible242:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible243:
+negligible233:
 	ADD R9, R7, R23
 	FMOVQ F1, 0(R23)
 	FMOVQ F2, 16(R23)
@@ -11151,12 +11101,12 @@ negligible243:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep229
+	BLO sweep219
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat228
+	BNE repeat218
 	B advance
 
 BitBackSum:
@@ -11175,10 +11125,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat244:
+repeat234:
 	EORW R11, R11, R11
 
-sweep245:
+sweep235:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -11187,7 +11137,7 @@ sweep245:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat246:
+repeat236:
 	ADD R12, R3, R24
 	FMOVQ 0(R24), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -11206,7 +11156,7 @@ repeat246:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible247
+	BEQ negligible237
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11234,7 +11184,7 @@ repeat246:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc7 // fmla v7.2d, v6.2d, v6.2d
 
-negligible247:
+negligible237:
 	WORD $0x6ee51ce1 // bif v1.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce3 // bit v3.16b, v7.16b, v5.16b
 	ADD R12<<1, R2, R19
@@ -11252,7 +11202,7 @@ negligible247:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible248
+	BEQ negligible238
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11280,12 +11230,12 @@ negligible247:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc7 // fmla v7.2d, v6.2d, v6.2d
 
-negligible248:
+negligible238:
 	WORD $0x6ee51ce2 // bif v2.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat246
+	BNE repeat236
 	ADD R9, R6, R20
 	FMOVQ 0(R20), F5
 	FMOVQ 16(R20), F6
@@ -11302,7 +11252,7 @@ negligible248:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible249
+	BEQ negligible239
 	FMOVQ 768(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
@@ -11330,7 +11280,7 @@ negligible248:
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x4e68cd07 // fmla v7.2d, v8.2d, v8.2d
 
-negligible249:
+negligible239:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -11344,7 +11294,7 @@ negligible249:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible250
+	BEQ negligible240
 	FMOVQ 768(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
@@ -11372,7 +11322,7 @@ negligible249:
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x4e66ccc5 // fmla v5.2d, v6.2d, v6.2d
 
-negligible250:
+negligible240:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -11390,7 +11340,7 @@ negligible250:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible251
+	BEQ negligible241
 	FMOVQ 768(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
@@ -11418,7 +11368,7 @@ negligible250:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible251:
+negligible241:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -11432,7 +11382,7 @@ negligible251:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible252
+	BEQ negligible242
 	FMOVQ 768(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
@@ -11460,7 +11410,7 @@ negligible251:
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible252:
+negligible242:
 	ADD R9, R7, R21
 	FMOVQ F1, 0(R21)
 	FMOVQ F2, 16(R21)
@@ -11468,12 +11418,12 @@ negligible252:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep245
+	BLO sweep235
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat244
+	BNE repeat234
 	B advance
 
 Forward:
@@ -11486,7 +11436,7 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep253:
+sweep243:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
@@ -11524,7 +11474,7 @@ sweep253:
 	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible254
+	BEQ negligible244
 	FMOVQ 768(R26), F1
 	WORD $0x4ee4d423 // fsub v3.2d, v1.2d, v4.2d
 	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
@@ -11576,14 +11526,14 @@ sweep253:
 	WORD $0x4e61cc20 // fmla v0.2d, v1.2d, v1.2d
 	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
 
-negligible254:
+negligible244:
 	ADD R7, R2, R19
 	FMOVQ F0, 0(R19)
 	FMOVQ F2, 16(R19)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep253
+	BLO sweep243
 	B advance
 
 Backward:
@@ -11602,7 +11552,7 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep255:
+sweep245:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
@@ -11640,7 +11590,7 @@ sweep255:
 	VADDV V5.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
-	BEQ negligible256
+	BEQ negligible246
 	FMOVQ 768(R26), F5
 	WORD $0x4ee8d4a7 // fsub v7.2d, v5.2d, v8.2d
 	WORD $0x4ee9d4a8 // fsub v8.2d, v5.2d, v9.2d
@@ -11692,7 +11642,7 @@ sweep255:
 	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
 	WORD $0x4e67cce6 // fmla v6.2d, v7.2d, v7.2d
 
-negligible256:
+negligible246:
 	ADD R8, R3, R24
 	FMOVQ F4, 0(R24)
 	FMOVQ F6, 16(R24)
@@ -11734,7 +11684,7 @@ negligible256:
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible257
+	BEQ negligible247
 	FMOVQ 768(R26), F4
 	WORD $0x4ee8d485 // fsub v5.2d, v4.2d, v8.2d
 	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
@@ -11834,11 +11784,11 @@ negligible256:
 	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible257:
+negligible247:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep255
+	BLO sweep245
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -11854,7 +11804,7 @@ negligible257:
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible258
+	BEQ negligible248
 	FMOVQ 768(R26), F2
 	WORD $0x4ee4d443 // fsub v3.2d, v2.2d, v4.2d
 	WORD $0x4ee5d444 // fsub v4.2d, v2.2d, v5.2d
@@ -11906,7 +11856,7 @@ negligible257:
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible258:
+negligible248:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -11926,7 +11876,7 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat259:
+repeat249:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
@@ -11954,7 +11904,7 @@ repeat259:
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible260
+	BEQ negligible250
 	FMOVQ 768(R26), F2
 	WORD $0x4ee6d443 // fsub v3.2d, v2.2d, v6.2d
 	WORD $0x4ee7d446 // fsub v6.2d, v2.2d, v7.2d
@@ -12006,13 +11956,13 @@ repeat259:
 	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
 	WORD $0x4e63cc65 // fmla v5.2d, v3.2d, v3.2d
 
-negligible260:
+negligible250:
 	FMOVQ F4, 0(R2)
 	FMOVQ F5, 16(R2)
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat259
+	BNE repeat249
 	B advance
 
 BackwardPairs:
@@ -12030,7 +11980,7 @@ BackwardPairs:
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat261:
+repeat251:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
@@ -12060,7 +12010,7 @@ repeat261:
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible262
+	BEQ negligible252
 	FMOVQ 768(R26), F4
 	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
 	WORD $0x4ee9d487 // fsub v7.2d, v4.2d, v9.2d
@@ -12112,7 +12062,7 @@ repeat261:
 	WORD $0x4e64cc88 // fmla v8.2d, v4.2d, v4.2d
 	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
 
-negligible262:
+negligible252:
 	ADD R9, R2, R25
 	FMOVQ F8, 0(R25)
 	ADD R10, R2, R19
@@ -12150,7 +12100,7 @@ negligible262:
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible263
+	BEQ negligible253
 	FMOVQ 768(R26), F4
 	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
 	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
@@ -12250,11 +12200,11 @@ negligible262:
 	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
 	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
 
-negligible263:
+negligible253:
 	ADD $32, R7, R7
 	ADD $8, R6, R6
 	SUBS $1, R8
-	BNE repeat261
+	BNE repeat251
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -12270,7 +12220,7 @@ negligible263:
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible264
+	BEQ negligible254
 	FMOVQ 768(R26), F2
 	WORD $0x4ee4d443 // fsub v3.2d, v2.2d, v4.2d
 	WORD $0x4ee5d444 // fsub v4.2d, v2.2d, v5.2d
@@ -12322,7 +12272,7 @@ negligible263:
 	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
 	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
 
-negligible264:
+negligible254:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -12336,7 +12286,7 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $13, R2
-	BHS dispatch265
+	BHS dispatch255
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
@@ -12351,9 +12301,9 @@ dispatch:
 	BEQ Prune4
 	B Prune8
 
-dispatch265:
+dispatch255:
 	CMP $20, R2
-	BHS dispatch266
+	BHS dispatch256
 	CMP $13, R2
 	BEQ Track
 	CMP $14, R2
@@ -12368,9 +12318,9 @@ dispatch265:
 	BEQ Tag
 	B Sort
 
-dispatch266:
+dispatch256:
 	CMP $33, R2
-	BHS dispatch267
+	BHS dispatch257
 	CMP $20, R2
 	BEQ Fold
 	CMP $21, R2
@@ -12385,9 +12335,9 @@ dispatch266:
 	BEQ Fill
 	B Input
 
-dispatch267:
+dispatch257:
 	CMP $40, R2
-	BHS dispatch268
+	BHS dispatch258
 	CMP $33, R2
 	BEQ SoftSCL
 	CMP $34, R2
@@ -12402,7 +12352,7 @@ dispatch267:
 	BEQ Seed
 	B CheckBack
 
-dispatch268:
+dispatch258:
 	CMP $40, R2
 	BEQ Link
 	CMP $41, R2
@@ -12437,7 +12387,7 @@ Check:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep269:
+sweep259:
 	ADD R8<<1, R3, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 16(R19), F1
@@ -12453,7 +12403,7 @@ sweep269:
 	FMOVQ F1, 16(R21)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep269
+	BLO sweep259
 	B advance
 
 Bit:
@@ -12473,10 +12423,10 @@ Bit:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat270:
+repeat260:
 	EORW R13, R13, R13
 
-sweep271:
+sweep261:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R22
@@ -12510,14 +12460,14 @@ sweep271:
 	FMOVQ F1, 16(R19)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep271
+	BLO sweep261
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat270
+	BNE repeat260
 	B advance
 
 Join:
@@ -12536,7 +12486,7 @@ Join:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep272:
+sweep262:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R20
@@ -12560,7 +12510,7 @@ sweep272:
 	FMOVQ F2, 0(R23)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep272
+	BLO sweep262
 	B advance
 
 BitCheck:
@@ -12590,10 +12540,10 @@ BitCheck:
 	MOVWU 40(R0), R13
 	MOVHU 2(R0), R14
 
-rows273:
+rows263:
 	EORW R15, R15, R15
 
-sweep274:
+sweep264:
 	LSR R14, R15, R5
 	AND $-16, R5, R5
 	ADD R15, R12, R24
@@ -12653,7 +12603,7 @@ sweep274:
 	FMOVQ F3, 16(R25)
 	ADD $16, R15, R15
 	CMP R13, R15
-	BLO sweep274
+	BLO sweep264
 	ADD R13<<1, R2, R2
 	ADD R13<<1, R3, R3
 	ADD R13<<1, R10, R10
@@ -12667,7 +12617,7 @@ sweep274:
 	MOVWU 28(R0), R15
 	ADD R1, R15, R15
 	CMP R15, R2
-	BLO rows273
+	BLO rows263
 	B advance
 
 Prune1:
@@ -12681,7 +12631,7 @@ Prune1:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat275:
+repeat265:
 	FMOVQ 1024(R26), F0
 	FMOVQ 960(R26), F1
 	FMOVQ 960(R26), F2
@@ -12714,7 +12664,7 @@ repeat275:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat275
+	BNE repeat265
 	B advance
 
 Prune2:
@@ -12728,7 +12678,7 @@ Prune2:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat276:
+repeat266:
 	FMOVQ 1072(R26), F0
 	FMOVQ 1392(R26), F1
 	FMOVQ 1088(R26), F2
@@ -12788,7 +12738,7 @@ repeat276:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat276
+	BNE repeat266
 	B advance
 
 Prune4:
@@ -12802,7 +12752,7 @@ Prune4:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat277:
+repeat267:
 	FMOVQ 1104(R26), F0
 	FMOVQ 1424(R26), F1
 	FMOVQ 1120(R26), F2
@@ -12923,7 +12873,7 @@ repeat277:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat277
+	BNE repeat267
 	B advance
 
 Prune8:
@@ -12937,7 +12887,7 @@ Prune8:
 	ADD R1, R7, R7
 	MOVWU 36(R0), R8
 
-repeat278:
+repeat268:
 	FMOVQ 1168(R26), F0
 	FMOVQ 1472(R26), F1
 	FMOVQ 1184(R26), F2
@@ -13204,7 +13154,7 @@ repeat278:
 	ADD $16, R6, R6
 	ADD $16, R7, R7
 	SUBS $1, R8
-	BNE repeat278
+	BNE repeat268
 	B advance
 
 Track:
@@ -13221,7 +13171,7 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep279:
+sweep269:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R19
@@ -13243,7 +13193,7 @@ sweep279:
 	FMOVQ F2, 0(R21)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep279
+	BLO sweep269
 	B advance
 
 Frozen:
@@ -13259,7 +13209,7 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep280:
+sweep270:
 	ADD R8, R3, R22
 	FMOVQ 0(R22), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
@@ -13273,7 +13223,7 @@ sweep280:
 	FMOVQ F2, 0(R24)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep280
+	BLO sweep270
 	B advance
 
 BitWide:
@@ -13293,10 +13243,10 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat281:
+repeat271:
 	EORW R13, R13, R13
 
-sweep282:
+sweep272:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R25
@@ -13339,14 +13289,14 @@ sweep282:
 	FMOVQ F1, 16(R24)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep282
+	BLO sweep272
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat281
+	BNE repeat271
 	B advance
 
 JoinWide:
@@ -13365,7 +13315,7 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep283:
+sweep273:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R25
@@ -13388,7 +13338,7 @@ sweep283:
 	FMOVQ F2, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep283
+	BLO sweep273
 	B advance
 
 TrackWide:
@@ -13405,7 +13355,7 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep284:
+sweep274:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R23
@@ -13426,7 +13376,7 @@ sweep284:
 	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep284
+	BLO sweep274
 	B advance
 
 Tag:
@@ -13443,7 +13393,7 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep285:
+sweep275:
 	ADD R10, R8, R20
 	FMOVQ 0(R20), F0
 	ADD R10<<1, R6, R21
@@ -13464,7 +13414,7 @@ sweep285:
 	FMOVQ F0, 0(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep285
+	BLO sweep275
 	B advance
 
 Sort:
@@ -13473,7 +13423,7 @@ Sort:
 	MOVWU 36(R0), R3
 	LSR $2, R3, R3
 
-repeat286:
+repeat276:
 	MOVD 0(R2), R6
 	MOVD 8(R2), R7
 	MOVD 16(R2), R8
@@ -13524,7 +13474,7 @@ repeat286:
 	FMOVQ F0, 0(R25)
 	ADD $32, R2, R2
 	SUBS $1, R3
-	BNE repeat286
+	BNE repeat276
 	B advance
 
 Fold:
@@ -13539,7 +13489,7 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep287:
+sweep277:
 	ADD R8, R3, R19
 	FMOVQ 0(R19), F29
 	WORD $0x4e7dd400 // fadd v0.2d, v0.2d, v29.2d
@@ -13548,7 +13498,7 @@ sweep287:
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep287
+	BLO sweep277
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -13578,7 +13528,7 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep288:
+sweep278:
 	ADD R8, R3, R21
 	FMOVQ 0(R21), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
@@ -13592,7 +13542,7 @@ sweep288:
 	FMOVQ F3, 0(R23)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep288
+	BLO sweep278
 	B advance
 
 Transpose1:
@@ -13614,7 +13564,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat289:
+repeat279:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -13626,7 +13576,7 @@ repeat289:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat289
+	BNE repeat279
 	B advance
 
 Transpose2:
@@ -13648,7 +13598,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat290:
+repeat280:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -13666,7 +13616,7 @@ repeat290:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat290
+	BNE repeat280
 	B advance
 
 Sort2:
@@ -13688,7 +13638,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat291:
+repeat281:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -13708,7 +13658,7 @@ repeat291:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat291
+	BNE repeat281
 	B advance
 
 Fill:
@@ -13719,12 +13669,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep292:
+sweep282:
 	ADD R6, R2, R24
 	FMOVQ F0, 0(R24)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep292
+	BLO sweep282
 	B advance
 
 Input:
@@ -13737,9 +13687,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped294
+	BLO grouped284
 
-group293:
+group283:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -13943,13 +13893,13 @@ group293:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group293
+	BHS group283
 
-grouped294:
+grouped284:
 	CMP $1, R6
-	BLO grouped296
+	BLO grouped286
 
-group295:
+group285:
 	FMOVQ 0(R3), F1
 	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -14009,9 +13959,9 @@ group295:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group295
+	BHS group285
 
-grouped296:
+grouped286:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -14038,9 +13988,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $4, R10
-	BLO grouped298
+	BLO grouped288
 
-group297:
+group287:
 	FMOVQ 0(R2), F29
 	WORD $0x6e7ddc03 // fmul v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -14075,7 +14025,7 @@ group297:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep299:
+sweep289:
 	ADD R11, R7, R25
 	FMOVQ 0(R25), F15
 	ADD R11, R6, R19
@@ -14102,7 +14052,7 @@ sweep299:
 	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep299
+	BLO sweep289
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee7c4c8 // fminnm v8.2d, v6.2d, v7.2d
 	WORD $0x4eeac52b // fminnm v11.2d, v9.2d, v10.2d
@@ -14262,13 +14212,13 @@ sweep299:
 	ADD $64, R8, R8
 	SUB $4, R10, R10
 	CMP $4, R10
-	BHS group297
+	BHS group287
 
-grouped298:
+grouped288:
 	CMP $1, R10
-	BLO grouped301
+	BLO grouped291
 
-group300:
+group290:
 	FMOVQ 0(R2), F29
 	WORD $0x6e7ddc03 // fmul v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -14279,7 +14229,7 @@ group300:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep302:
+sweep292:
 	ADD R11, R7, R20
 	FMOVQ 0(R20), F6
 	ADD R11, R6, R21
@@ -14291,7 +14241,7 @@ sweep302:
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep302
+	BLO sweep292
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x6ee48465 // sub v5.2d, v3.2d, v4.2d
@@ -14340,9 +14290,9 @@ sweep302:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group300
+	BHS group290
 
-grouped301:
+grouped291:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -14361,9 +14311,9 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped304
+	BLO grouped294
 
-group303:
+group293:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -14382,7 +14332,7 @@ group303:
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep305:
+sweep295:
 	ADD R10, R6, R22
 	FMOVQ 0(R22), F13
 	ADD R10, R3, R23
@@ -14409,7 +14359,7 @@ sweep305:
 	WORD $0x4e6dd54a // fadd v10.2d, v10.2d, v13.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep305
+	BLO sweep295
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -14592,20 +14542,20 @@ sweep305:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group303
+	BHS group293
 
-grouped304:
+grouped294:
 	CMP $1, R9
-	BLO grouped307
+	BLO grouped297
 
-group306:
+group296:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep308:
+sweep298:
 	ADD R10, R6, R24
 	FMOVQ 0(R24), F4
 	ADD R10, R3, R25
@@ -14617,7 +14567,7 @@ sweep308:
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep308
+	BLO sweep298
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
@@ -14672,9 +14622,9 @@ sweep308:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group306
+	BHS group296
 
-grouped307:
+grouped297:
 	B advance
 
 ListMax:
@@ -14690,9 +14640,9 @@ ListMax:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
-	BLO grouped310
+	BLO grouped300
 
-group309:
+group299:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
@@ -14711,7 +14661,7 @@ group309:
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep311:
+sweep301:
 	ADD R10, R6, R19
 	FMOVQ 0(R19), F13
 	ADD R10, R3, R20
@@ -14738,7 +14688,7 @@ sweep311:
 	WORD $0x4e6dc54a // fmaxnm v10.2d, v10.2d, v13.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep311
+	BLO sweep301
 	VMOVI $0, V3.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
@@ -14921,20 +14871,20 @@ sweep311:
 	ADD $64, R7, R7
 	SUB $4, R9, R9
 	CMP $4, R9
-	BHS group309
+	BHS group299
 
-grouped310:
+grouped300:
 	CMP $1, R9
-	BLO grouped313
+	BLO grouped303
 
-group312:
+group302:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep314:
+sweep304:
 	ADD R10, R6, R21
 	FMOVQ 0(R21), F4
 	ADD R10, R3, R22
@@ -14946,7 +14896,7 @@ sweep314:
 	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep314
+	BLO sweep304
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
@@ -15001,9 +14951,9 @@ sweep314:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group312
+	BHS group302
 
-grouped313:
+grouped303:
 	B advance
 
 Best:
@@ -15018,7 +14968,7 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep315:
+sweep305:
 	ADD R8, R3, R23
 	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
@@ -15028,20 +14978,20 @@ sweep315:
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep315
+	BLO sweep305
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat316:
+repeat306:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat316
+	BNE repeat306
 	B advance
 
 Ratio:
@@ -15056,9 +15006,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped318
+	BLO grouped308
 
-group317:
+group307:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -15245,13 +15195,13 @@ group317:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group317
+	BHS group307
 
-grouped318:
+grouped308:
 	CMP $1, R7
-	BLO grouped320
+	BLO grouped310
 
-group319:
+group309:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -15306,9 +15256,9 @@ group319:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group319
+	BHS group309
 
-grouped320:
+grouped310:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -15337,7 +15287,7 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep321:
+sweep311:
 	LSR R11, R14, R15
 	AND R12, R15, R15
 	ADD R14, R7, R25
@@ -15378,7 +15328,7 @@ sweep321:
 	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep321
+	BLO sweep311
 	B advance
 
 CheckBack:
@@ -15395,7 +15345,7 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep322:
+sweep312:
 	ADD R10<<1, R6, R25
 	FMOVQ 0(R25), F0
 	FMOVQ 16(R25), F1
@@ -15425,7 +15375,7 @@ sweep322:
 	FMOVQ F3, 16(R21)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep322
+	BLO sweep312
 	B advance
 
 BitBackSum:
@@ -15444,10 +15394,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat323:
+repeat313:
 	EORW R11, R11, R11
 
-sweep324:
+sweep314:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -15456,7 +15406,7 @@ sweep324:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat325:
+repeat315:
 	ADD R12, R3, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -15473,7 +15423,7 @@ repeat325:
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat325
+	BNE repeat315
 	ADD R9, R6, R25
 	FMOVQ 0(R25), F5
 	FMOVQ 16(R25), F6
@@ -15496,12 +15446,12 @@ repeat325:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep324
+	BLO sweep314
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat323
+	BNE repeat313
 	B advance
 
 BitBackScatter:
@@ -15520,14 +15470,14 @@ BitBackScatter:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat326:
+repeat316:
 	MOVWU 20(R0), R11
 	ADD R1, R11, R11
 	MOVWU 32(R0), R12
 	ADD R1, R12, R12
 	EORW R13, R13, R13
 
-sweep327:
+sweep317:
 	ADD R13<<1, R2, R20
 	FMOVQ 0(R20), F1
 	FMOVQ 16(R20), F2
@@ -15557,10 +15507,10 @@ sweep327:
 	FMOVQ F1, 0(R24)
 	ADD $16, R13, R13
 	CMP R8, R13
-	BLO sweep327
+	BLO sweep317
 	EORW R11, R11, R11
 
-sweep328:
+sweep318:
 	MOVWU 28(R0), R12
 	ADD R1, R12, R12
 	VMOVI $0, V1.B16
@@ -15599,12 +15549,12 @@ sweep328:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep328
+	BLO sweep318
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat326
+	BNE repeat316
 	B advance
 
 BitBack2:
@@ -15623,10 +15573,10 @@ BitBack2:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat329:
+repeat319:
 	EORW R11, R11, R11
 
-sweep330:
+sweep320:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -15686,12 +15636,12 @@ sweep330:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep330
+	BLO sweep320
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat329
+	BNE repeat319
 	B advance
 
 Forward:
@@ -15708,7 +15658,7 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep331:
+sweep321:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
@@ -15733,7 +15683,7 @@ sweep331:
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep331
+	BLO sweep321
 	B advance
 
 Backward:
@@ -15756,7 +15706,7 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep332:
+sweep322:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
@@ -15788,7 +15738,7 @@ sweep332:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep332
+	BLO sweep322
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -15811,7 +15761,7 @@ ForwardPairs:
 	MOVWU 36(R0), R7
 	LSR $2, R7, R7
 
-repeat333:
+repeat323:
 	MOVD 0(R6), R8
 	MOVD 8(R6), R9
 	MOVD 16(R6), R10
@@ -15874,7 +15824,7 @@ repeat333:
 	ADD $32, R2, R2
 	ADD $32, R6, R6
 	SUBS $1, R7
-	BNE repeat333
+	BNE repeat323
 	B advance
 
 BackwardPairs:
@@ -15897,7 +15847,7 @@ BackwardPairs:
 	MOVWU 36(R0), R8
 	LSR $2, R8, R8
 
-repeat334:
+repeat324:
 	MOVD 0(R6), R9
 	MOVD 8(R6), R10
 	MOVD 16(R6), R11
@@ -15992,7 +15942,7 @@ repeat334:
 	ADD $32, R7, R7
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat334
+	BNE repeat324
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	MOVWU 20(R0), R2
@@ -16008,7 +15958,7 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $11, R2
-	BHS dispatch335
+	BHS dispatch325
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
@@ -16023,9 +15973,9 @@ dispatch:
 	BEQ Prune2
 	B Prune4
 
-dispatch335:
+dispatch325:
 	CMP $19, R2
-	BHS dispatch336
+	BHS dispatch326
 	CMP $11, R2
 	BEQ Prune8
 	CMP $13, R2
@@ -16040,9 +15990,9 @@ dispatch335:
 	BEQ TrackWide
 	B Tag
 
-dispatch336:
+dispatch326:
 	CMP $32, R2
-	BHS dispatch337
+	BHS dispatch327
 	CMP $19, R2
 	BEQ Sort
 	CMP $20, R2
@@ -16057,9 +16007,9 @@ dispatch336:
 	BEQ Sort2
 	B Fill
 
-dispatch337:
+dispatch327:
 	CMP $39, R2
-	BHS dispatch338
+	BHS dispatch328
 	CMP $32, R2
 	BEQ Input
 	CMP $33, R2
@@ -16074,9 +16024,9 @@ dispatch337:
 	BEQ Ratio
 	B Seed
 
-dispatch338:
+dispatch328:
 	CMP $47, R2
-	BHS dispatch339
+	BHS dispatch329
 	CMP $39, R2
 	BEQ CheckBack
 	CMP $42, R2
@@ -16085,7 +16035,7 @@ dispatch338:
 	BEQ BitBackScatter
 	B BitBack2
 
-dispatch339:
+dispatch329:
 	CMP $47, R2
 	BEQ Forward
 	CMP $48, R2
@@ -16127,7 +16077,7 @@ TEXT ·syndromeStepDoubleNEON(SB), NOSPLIT, $0-64
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep340:
+sweep330:
 	MOVD R6, R7
 	EOR R2, R7, R7
 	ADD R6, R1, R19
@@ -16141,7 +16091,7 @@ sweep340:
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep340
+	BLO sweep330
 	RET
 
 // func syndromeSumsDoubleNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -16174,7 +16124,7 @@ TEXT ·syndromeSumsDoubleNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep341:
+sweep331:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -16193,7 +16143,7 @@ sweep341:
 	WORD $0x4e7dccc3 // fmla v3.2d, v6.2d, v29.2d
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep341
+	BLO sweep331
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -16204,7 +16154,7 @@ TEXT ·countForwardDoubleNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R26
 	MOVD states+24(FP), R0
 	CMP $3, R0
-	BNE states343
+	BNE states333
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -16212,7 +16162,7 @@ TEXT ·countForwardDoubleNEON(SB), NOSPLIT, $0-32
 	FMOVQ 32(R0), F2
 	MOVD steps+16(FP), R2
 
-repeat344:
+repeat334:
 	FMOVQ 0(R1), F3
 	VMOV V2.B16, V4.B16
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
@@ -16224,12 +16174,12 @@ repeat344:
 	FMOVQ F1, 16(R0)
 	FMOVQ F2, 32(R0)
 	SUBS $1, R2
-	BNE repeat344
-	B counted342
+	BNE repeat334
+	B counted332
 
-states343:
+states333:
 	CMP $4, R0
-	BNE states345
+	BNE states335
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -16238,7 +16188,7 @@ states343:
 	FMOVQ 48(R0), F3
 	MOVD steps+16(FP), R2
 
-repeat346:
+repeat336:
 	FMOVQ 0(R1), F4
 	VMOV V3.B16, V5.B16
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
@@ -16252,12 +16202,12 @@ repeat346:
 	FMOVQ F2, 32(R0)
 	FMOVQ F3, 48(R0)
 	SUBS $1, R2
-	BNE repeat346
-	B counted342
+	BNE repeat336
+	B counted332
 
-states345:
+states335:
 	CMP $5, R0
-	BNE states347
+	BNE states337
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -16267,7 +16217,7 @@ states345:
 	FMOVQ 64(R0), F4
 	MOVD steps+16(FP), R2
 
-repeat348:
+repeat338:
 	FMOVQ 0(R1), F5
 	VMOV V4.B16, V6.B16
 	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
@@ -16283,12 +16233,12 @@ repeat348:
 	FMOVQ F3, 48(R0)
 	FMOVQ F4, 64(R0)
 	SUBS $1, R2
-	BNE repeat348
-	B counted342
+	BNE repeat338
+	B counted332
 
-states347:
+states337:
 	CMP $6, R0
-	BNE states349
+	BNE states339
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -16299,7 +16249,7 @@ states347:
 	FMOVQ 80(R0), F5
 	MOVD steps+16(FP), R2
 
-repeat350:
+repeat340:
 	FMOVQ 0(R1), F6
 	VMOV V5.B16, V7.B16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
@@ -16317,11 +16267,11 @@ repeat350:
 	FMOVQ F4, 64(R0)
 	FMOVQ F5, 80(R0)
 	SUBS $1, R2
-	BNE repeat350
-	B counted342
+	BNE repeat340
+	B counted332
 
-states349:
-counted342:
+states339:
+counted332:
 	RET
 
 // func countBackwardDoubleNEON(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
@@ -16329,7 +16279,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R26
 	MOVD states+56(FP), R0
 	CMP $3, R0
-	BNE states352
+	BNE states342
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16348,7 +16298,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat353:
+repeat343:
 	SUB $16, R8, R8
 	SUB $48, R1, R1
 	ADD R8, R6, R19
@@ -16419,13 +16369,13 @@ repeat353:
 	WORD $0x4e62ccc1 // fmla v1.2d, v6.2d, v2.2d
 	WORD $0x4e64ccc2 // fmla v2.2d, v6.2d, v4.2d
 	SUBS $1, R9
-	BNE repeat353
+	BNE repeat343
 	FMOVQ F3, 0(R7)
-	B counted351
+	B counted341
 
-states352:
+states342:
 	CMP $4, R0
-	BNE states354
+	BNE states344
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16445,7 +16395,7 @@ states352:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat355:
+repeat345:
 	SUB $16, R8, R8
 	SUB $64, R1, R1
 	ADD R8, R6, R23
@@ -16521,13 +16471,13 @@ repeat355:
 	WORD $0x4e63cce2 // fmla v2.2d, v7.2d, v3.2d
 	WORD $0x4e65cce3 // fmla v3.2d, v7.2d, v5.2d
 	SUBS $1, R9
-	BNE repeat355
+	BNE repeat345
 	FMOVQ F4, 0(R7)
-	B counted351
+	B counted341
 
-states354:
+states344:
 	CMP $5, R0
-	BNE states356
+	BNE states346
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16548,7 +16498,7 @@ states354:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat357:
+repeat347:
 	SUB $16, R8, R8
 	SUB $80, R1, R1
 	ADD R8, R6, R20
@@ -16629,13 +16579,13 @@ repeat357:
 	WORD $0x4e64cd03 // fmla v3.2d, v8.2d, v4.2d
 	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
 	SUBS $1, R9
-	BNE repeat357
+	BNE repeat347
 	FMOVQ F5, 0(R7)
-	B counted351
+	B counted341
 
-states356:
+states346:
 	CMP $6, R0
-	BNE states358
+	BNE states348
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -16657,7 +16607,7 @@ states356:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat359:
+repeat349:
 	SUB $16, R8, R8
 	SUB $96, R1, R1
 	ADD R8, R6, R24
@@ -16743,12 +16693,12 @@ repeat359:
 	WORD $0x4e65cd24 // fmla v4.2d, v9.2d, v5.2d
 	WORD $0x4e67cd25 // fmla v5.2d, v9.2d, v7.2d
 	SUBS $1, R9
-	BNE repeat359
+	BNE repeat349
 	FMOVQ F6, 0(R7)
-	B counted351
+	B counted341
 
-states358:
-counted351:
+states348:
+counted341:
 	RET
 
 // func runLogNEON(program *byte, memory *byte, io *byte)
@@ -16768,7 +16718,7 @@ Check:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep360:
+sweep350:
 	ADD R8<<1, R3, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 16(R19), F1
@@ -16790,7 +16740,7 @@ sweep360:
 	VADDV V1.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible361
+	BEQ negligible351
 	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c61 // orr v1.16b, v3.16b, v1.16b
 	FMOVQ 1568(R26), F5
@@ -16865,7 +16815,7 @@ sweep360:
 	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
 	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
 
-negligible361:
+negligible351:
 	WORD $0x4ee0d441 // fsub v1.2d, v2.2d, v0.2d
 	FMOVQ 752(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
@@ -16877,7 +16827,7 @@ negligible361:
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible362
+	BEQ negligible352
 	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
 	FMOVQ 1568(R26), F3
@@ -16952,13 +16902,13 @@ negligible361:
 	WORD $0x4e201c20 // and v0.16b, v1.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
-negligible362:
+negligible352:
 	ADD R8<<1, R2, R21
 	FMOVQ F4, 0(R21)
 	FMOVQ F2, 16(R21)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep360
+	BLO sweep350
 	B advance
 
 Bit:
@@ -16978,10 +16928,10 @@ Bit:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat363:
+repeat353:
 	EORW R13, R13, R13
 
-sweep364:
+sweep354:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R22
@@ -17015,14 +16965,14 @@ sweep364:
 	FMOVQ F1, 16(R19)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep364
+	BLO sweep354
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat363
+	BNE repeat353
 	B advance
 
 Join:
@@ -17041,7 +16991,7 @@ Join:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep365:
+sweep355:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R20
@@ -17065,7 +17015,7 @@ sweep365:
 	FMOVQ F2, 0(R23)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep365
+	BLO sweep355
 	B advance
 
 Track:
@@ -17082,7 +17032,7 @@ Track:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep366:
+sweep356:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R24
@@ -17104,7 +17054,7 @@ sweep366:
 	FMOVQ F2, 0(R19)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep366
+	BLO sweep356
 	B advance
 
 Frozen:
@@ -17120,7 +17070,7 @@ Frozen:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep367:
+sweep357:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F2
 	WORD $0x6ee0b81d // neg v29.2d, v0.2d
@@ -17134,7 +17084,7 @@ sweep367:
 	FMOVQ F2, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep367
+	BLO sweep357
 	B advance
 
 BitWide:
@@ -17154,10 +17104,10 @@ BitWide:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R12
 
-repeat368:
+repeat358:
 	EORW R13, R13, R13
 
-sweep369:
+sweep359:
 	LSR R10, R13, R14
 	AND R11, R14, R14
 	ADD R13, R8, R23
@@ -17200,14 +17150,14 @@ sweep369:
 	FMOVQ F1, 16(R22)
 	ADD $16, R13, R13
 	CMP R9, R13
-	BLO sweep369
+	BLO sweep359
 	ADD R9<<1, R2, R2
 	MOVWU 44(R0), R13
 	ADD R13, R3, R3
 	ADD R13, R6, R6
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R12
-	BNE repeat368
+	BNE repeat358
 	B advance
 
 JoinWide:
@@ -17226,7 +17176,7 @@ JoinWide:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep370:
+sweep360:
 	MOVD R10, R11
 	AND R8, R11, R11
 	ADD R10, R7, R23
@@ -17249,7 +17199,7 @@ sweep370:
 	FMOVQ F2, 0(R20)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep370
+	BLO sweep360
 	B advance
 
 TrackWide:
@@ -17266,7 +17216,7 @@ TrackWide:
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
-sweep371:
+sweep361:
 	MOVD R9, R10
 	AND R7, R10, R10
 	ADD R9, R6, R21
@@ -17287,7 +17237,7 @@ sweep371:
 	FMOVQ F2, 0(R24)
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep371
+	BLO sweep361
 	B advance
 
 Tag:
@@ -17304,7 +17254,7 @@ Tag:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep372:
+sweep362:
 	ADD R10, R8, R25
 	FMOVQ 0(R25), F0
 	ADD R10<<1, R6, R19
@@ -17325,7 +17275,7 @@ sweep372:
 	FMOVQ F0, 0(R22)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep372
+	BLO sweep362
 	B advance
 
 Sort:
@@ -17333,7 +17283,7 @@ Sort:
 	ADD R1, R2, R2
 	MOVWU 36(R0), R3
 
-repeat373:
+repeat363:
 	MOVD 0(R2), R6
 	MOVD R6, R7
 	MOVWU R7, R6
@@ -17348,7 +17298,7 @@ repeat373:
 	FMOVQ F0, 0(R24)
 	ADD $8, R2, R2
 	SUBS $1, R3
-	BNE repeat373
+	BNE repeat363
 	B advance
 
 Fold:
@@ -17363,7 +17313,7 @@ Fold:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep374:
+sweep364:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
@@ -17378,7 +17328,7 @@ sweep374:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible375
+	BEQ negligible365
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
 	FMOVQ 1568(R26), F4
@@ -17453,13 +17403,13 @@ sweep374:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
-negligible375:
+negligible365:
 	ADD R8, R2, R19
 	FMOVQ 0(R19), F29
 	WORD $0x4efdc421 // fminnm v1.2d, v1.2d, v29.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep374
+	BLO sweep364
 	FMOVQ 0(R6), F2
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.D2]
@@ -17475,7 +17425,7 @@ negligible375:
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible376
+	BEQ negligible366
 	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
 	FMOVQ 1568(R26), F4
@@ -17550,7 +17500,7 @@ negligible375:
 	WORD $0x4e201c60 // and v0.16b, v3.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
-negligible376:
+negligible366:
 	FMOVQ F2, 0(R6)
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
@@ -17576,7 +17526,7 @@ Untag:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep377:
+sweep367:
 	ADD R8, R3, R20
 	FMOVQ 0(R20), F3
 	WORD $0x6ee04464 // ushl v4.2d, v3.2d, v0.2d
@@ -17590,7 +17540,7 @@ sweep377:
 	FMOVQ F3, 0(R22)
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep377
+	BLO sweep367
 	B advance
 
 Transpose1:
@@ -17612,7 +17562,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat378:
+repeat368:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17624,7 +17574,7 @@ repeat378:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat378
+	BNE repeat368
 	B advance
 
 Transpose2:
@@ -17646,7 +17596,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat379:
+repeat369:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17664,7 +17614,7 @@ repeat379:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat379
+	BNE repeat369
 	B advance
 
 Sort2:
@@ -17686,7 +17636,7 @@ Sort2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat380:
+repeat370:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -17706,7 +17656,7 @@ repeat380:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat380
+	BNE repeat370
 	B advance
 
 Fill:
@@ -17717,12 +17667,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep381:
+sweep371:
 	ADD R6, R2, R23
 	FMOVQ F0, 0(R23)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep381
+	BLO sweep371
 	B advance
 
 Input:
@@ -17735,9 +17685,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped383
+	BLO grouped373
 
-group382:
+group372:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
@@ -18063,13 +18013,13 @@ group382:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group382
+	BHS group372
 
-grouped383:
+grouped373:
 	CMP $1, R6
-	BLO grouped385
+	BLO grouped375
 
-group384:
+group374:
 	FMOVQ 0(R3), F1
 	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
@@ -18160,9 +18110,9 @@ group384:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group384
+	BHS group374
 
-grouped385:
+grouped375:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -18189,9 +18139,9 @@ SoftSCL:
 	FMOVQ 944(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
-	BLO grouped387
+	BLO grouped377
 
-group386:
+group376:
 	FMOVQ 0(R2), F29
 	WORD $0x4e7dd403 // fadd v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R2), F29
@@ -18202,7 +18152,7 @@ group386:
 	WORD $0x4ee28442 // add v2.2d, v2.2d, v2.2d
 	EORW R11, R11, R11
 
-sweep388:
+sweep378:
 	ADD R11, R7, R24
 	FMOVQ 0(R24), F6
 	ADD R11, R6, R25
@@ -18221,7 +18171,7 @@ sweep388:
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible389
+	BEQ negligible379
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -18296,12 +18246,12 @@ sweep388:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
 
-negligible389:
+negligible379:
 	WORD $0x6ee61d03 // bif v3.16b, v8.16b, v6.16b
 	WORD $0x6ea61d04 // bit v4.16b, v8.16b, v6.16b
 	ADD $16, R11, R11
 	CMP R9, R11
-	BLO sweep388
+	BLO sweep378
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
@@ -18312,9 +18262,9 @@ negligible389:
 	ADD $16, R8, R8
 	SUB $1, R10, R10
 	CMP $1, R10
-	BHS group386
+	BHS group376
 
-grouped387:
+grouped377:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F1, 0(R2)
@@ -18333,16 +18283,16 @@ ListSum:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped391
+	BLO grouped381
 
-group390:
+group380:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep392:
+sweep382:
 	ADD R10, R6, R19
 	FMOVQ 0(R19), F4
 	ADD R10, R3, R20
@@ -18361,7 +18311,7 @@ sweep392:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible393
+	BEQ negligible383
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1568(R26), F8
@@ -18436,12 +18386,12 @@ sweep392:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
 
-negligible393:
+negligible383:
 	WORD $0x6ee41cc1 // bif v1.16b, v6.16b, v4.16b
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep392
+	BLO sweep382
 	FMOVQ 1248(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
@@ -18458,9 +18408,9 @@ negligible393:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group390
+	BHS group380
 
-grouped391:
+grouped381:
 	B advance
 
 ListMax:
@@ -18476,16 +18426,16 @@ ListMax:
 	FMOVQ 944(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
-	BLO grouped395
+	BLO grouped385
 
-group394:
+group384:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
 
-sweep396:
+sweep386:
 	ADD R10, R6, R21
 	FMOVQ 0(R21), F4
 	ADD R10, R3, R22
@@ -18498,7 +18448,7 @@ sweep396:
 	WORD $0x6ea41cc2 // bit v2.16b, v6.16b, v4.16b
 	ADD $16, R10, R10
 	CMP R8, R10
-	BLO sweep396
+	BLO sweep386
 	FMOVQ 1248(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
@@ -18515,9 +18465,9 @@ sweep396:
 	ADD $16, R7, R7
 	SUB $1, R9, R9
 	CMP $1, R9
-	BHS group394
+	BHS group384
 
-grouped395:
+grouped385:
 	B advance
 
 Best:
@@ -18532,7 +18482,7 @@ Best:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep397:
+sweep387:
 	ADD R8, R3, R23
 	FMOVQ 0(R23), F2
 	WORD $0x6ee0e443 // fcmgt v3.2d, v2.2d, v0.2d
@@ -18542,20 +18492,20 @@ sweep397:
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep397
+	BLO sweep387
 	FMOVQ 944(R26), F0
 	FMOVQ 1296(R26), F2
 	FMOVQ 1280(R26), F3
 	MOVWU 36(R0), R3
 
-repeat398:
+repeat388:
 	WORD $0x4ee18c04 // cmtst v4.2d, v0.2d, v1.2d
 	WORD $0x6e621c64 // bsl v4.16b, v3.16b, v2.16b
 	FMOVQ F4, 0(R2)
 	ADD $16, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R3
-	BNE repeat398
+	BNE repeat388
 	B advance
 
 Ratio:
@@ -18570,9 +18520,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped400
+	BLO grouped390
 
-group399:
+group389:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -18628,13 +18578,13 @@ group399:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group399
+	BHS group389
 
-grouped400:
+grouped390:
 	CMP $1, R7
-	BLO grouped402
+	BLO grouped392
 
-group401:
+group391:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -18651,9 +18601,9 @@ group401:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group401
+	BHS group391
 
-grouped402:
+grouped392:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -18682,7 +18632,7 @@ Seed:
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
-sweep403:
+sweep393:
 	LSR R11, R14, R15
 	AND R12, R15, R15
 	ADD R14, R7, R25
@@ -18723,7 +18673,7 @@ sweep403:
 	FMOVQ F2, 16(R24)
 	ADD $16, R14, R14
 	CMP R13, R14
-	BLO sweep403
+	BLO sweep393
 	B advance
 
 CheckBack:
@@ -18740,7 +18690,7 @@ CheckBack:
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
-sweep404:
+sweep394:
 	ADD R10<<1, R6, R25
 	FMOVQ 0(R25), F0
 	FMOVQ 16(R25), F1
@@ -18763,7 +18713,7 @@ sweep404:
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible405
+	BEQ negligible395
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -18838,7 +18788,7 @@ sweep404:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
-negligible405:
+negligible395:
 	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
@@ -18850,7 +18800,7 @@ negligible405:
 	VADDV V7.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible406
+	BEQ negligible396
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71cc7 // orr v7.16b, v6.16b, v7.16b
 	FMOVQ 1568(R26), F8
@@ -18925,7 +18875,7 @@ negligible405:
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 
-negligible406:
+negligible396:
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
@@ -18939,7 +18889,7 @@ negligible406:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible407
+	BEQ negligible397
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -19014,7 +18964,7 @@ negligible406:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible407:
+negligible397:
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
@@ -19026,7 +18976,7 @@ negligible407:
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible408
+	BEQ negligible398
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F6
@@ -19101,7 +19051,7 @@ negligible407:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible408:
+negligible398:
 	ADD R10<<1, R7, R21
 	FMOVQ F2, 0(R21)
 	FMOVQ F3, 16(R21)
@@ -19124,7 +19074,7 @@ negligible408:
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible409
+	BEQ negligible399
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -19199,7 +19149,7 @@ negligible408:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
-negligible409:
+negligible399:
 	WORD $0x4ee0d466 // fsub v6.2d, v3.2d, v0.2d
 	FMOVQ 752(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
@@ -19211,7 +19161,7 @@ negligible409:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible410
+	BEQ negligible400
 	FMOVQ 1552(R26), F0
 	WORD $0x4ea01cc0 // orr v0.16b, v6.16b, v0.16b
 	FMOVQ 1568(R26), F7
@@ -19286,7 +19236,7 @@ negligible409:
 	WORD $0x4e201cc0 // and v0.16b, v6.16b, v0.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
 
-negligible410:
+negligible400:
 	WORD $0x4e65d420 // fadd v0.2d, v1.2d, v5.2d
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
@@ -19300,7 +19250,7 @@ negligible410:
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible411
+	BEQ negligible401
 	FMOVQ 1552(R26), F0
 	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
 	FMOVQ 1568(R26), F5
@@ -19375,7 +19325,7 @@ negligible410:
 	WORD $0x4e201c80 // and v0.16b, v4.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
-negligible411:
+negligible401:
 	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
@@ -19387,7 +19337,7 @@ negligible411:
 	VADDV V1.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible412
+	BEQ negligible402
 	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c01 // orr v1.16b, v0.16b, v1.16b
 	FMOVQ 1568(R26), F4
@@ -19462,13 +19412,13 @@ negligible411:
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
 
-negligible412:
+negligible402:
 	ADD R10<<1, R8, R24
 	FMOVQ F2, 0(R24)
 	FMOVQ F3, 16(R24)
 	ADD $16, R10, R10
 	CMP R9, R10
-	BLO sweep404
+	BLO sweep394
 	B advance
 
 Link:
@@ -19481,7 +19431,7 @@ Link:
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
-sweep413:
+sweep403:
 	MOVWU 48(R0), R9
 	MOVD R8, R10
 	AND R9, R10, R10
@@ -19489,7 +19439,7 @@ sweep413:
 	FMOVQ 0(R25), F0
 	MOVWU 52(R0), R9
 
-repeat414:
+repeat404:
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F1
 	FMOVQ 1312(R26), F2
@@ -19497,7 +19447,7 @@ repeat414:
 	FMOVQ 960(R26), F4
 	MOVWU 36(R0), R11
 
-repeat415:
+repeat405:
 	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
 	FMOVQ 784(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
@@ -19510,7 +19460,7 @@ repeat415:
 	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
 	WORD $0x4ee48484 // add v4.2d, v4.2d, v4.2d
 	SUBS $1, R11
-	BNE repeat415
+	BNE repeat405
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	FMOVQ 960(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
@@ -19533,7 +19483,7 @@ repeat415:
 	WORD $0x6ee41c61 // bif v1.16b, v3.16b, v4.16b
 	MOVHU 2(R0), R11
 
-repeat416:
+repeat406:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
 	FMOVQ 960(R26), F3
@@ -19547,7 +19497,7 @@ repeat416:
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
-	BNE repeat416
+	BNE repeat406
 	FMOVQ 1344(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
@@ -19562,10 +19512,10 @@ repeat416:
 	ADD $16, R2, R2
 	ADD $16, R10, R10
 	SUBS $1, R9
-	BNE repeat414
+	BNE repeat404
 	ADD $16, R8, R8
 	CMP R7, R8
-	BLO sweep413
+	BLO sweep403
 	B advance
 
 BitBack:
@@ -19584,10 +19534,10 @@ BitBack:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat417:
+repeat407:
 	EORW R11, R11, R11
 
-sweep418:
+sweep408:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -19605,7 +19555,7 @@ sweep418:
 	ADD R14, R12, R12
 	MOVWU 52(R0), R14
 
-repeat419:
+repeat409:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -19621,7 +19571,7 @@ repeat419:
 	WORD $0x6e661d05 // bsl v5.16b, v8.16b, v6.16b
 	MOVHU 2(R0), R15
 
-repeat420:
+repeat410:
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -19645,7 +19595,7 @@ repeat420:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible421
+	BEQ negligible411
 	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1568(R26), F13
@@ -19720,7 +19670,7 @@ repeat420:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
 
-negligible421:
+negligible411:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -19735,7 +19685,7 @@ negligible421:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible422
+	BEQ negligible412
 	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1568(R26), F13
@@ -19810,7 +19760,7 @@ negligible421:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
 
-negligible422:
+negligible412:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
@@ -19825,7 +19775,7 @@ negligible422:
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible423
+	BEQ negligible413
 	FMOVQ 1552(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
 	FMOVQ 1568(R26), F13
@@ -19900,7 +19850,7 @@ negligible422:
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 
-negligible423:
+negligible413:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
@@ -19915,7 +19865,7 @@ negligible423:
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
-	BEQ negligible424
+	BEQ negligible414
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F11
@@ -19990,10 +19940,10 @@ negligible423:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible424:
+negligible414:
 	ADD $16, R12, R12
 	SUBS $1, R15
-	BNE repeat420
+	BNE repeat410
 	FMOVQ 0(R12), F6
 	FMOVQ 944(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
@@ -20017,7 +19967,7 @@ negligible424:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible425
+	BEQ negligible415
 	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d69 // orr v9.16b, v11.16b, v9.16b
 	FMOVQ 1568(R26), F12
@@ -20092,7 +20042,7 @@ negligible424:
 	WORD $0x4e291d69 // and v9.16b, v11.16b, v9.16b
 	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
 
-negligible425:
+negligible415:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
 	FMOVQ 1248(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
@@ -20107,7 +20057,7 @@ negligible425:
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible426
+	BEQ negligible416
 	FMOVQ 1552(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
 	FMOVQ 1568(R26), F11
@@ -20182,7 +20132,7 @@ negligible425:
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
 
-negligible426:
+negligible416:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
 	FMOVQ 1248(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
@@ -20197,7 +20147,7 @@ negligible426:
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible427
+	BEQ negligible417
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -20272,7 +20222,7 @@ negligible426:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible427:
+negligible417:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
 	FMOVQ 1248(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
@@ -20287,7 +20237,7 @@ negligible427:
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
-	BEQ negligible428
+	BEQ negligible418
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -20362,11 +20312,11 @@ negligible427:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 
-negligible428:
+negligible418:
 	ADD $16, R12, R12
 	ADD $16, R13, R13
 	SUBS $1, R14
-	BNE repeat419
+	BNE repeat409
 	ADD R9, R6, R22
 	FMOVQ 0(R22), F5
 	FMOVQ 16(R22), F6
@@ -20383,7 +20333,7 @@ negligible428:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible429
+	BEQ negligible419
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -20458,7 +20408,7 @@ negligible428:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible429:
+negligible419:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -20472,7 +20422,7 @@ negligible429:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible430
+	BEQ negligible420
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -20547,7 +20497,7 @@ negligible429:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible430:
+negligible420:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -20565,7 +20515,7 @@ negligible430:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible431
+	BEQ negligible421
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
 	FMOVQ 1568(R26), F8
@@ -20640,7 +20590,7 @@ negligible430:
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible431:
+negligible421:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -20654,7 +20604,7 @@ negligible431:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible432
+	BEQ negligible422
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1568(R26), F5
@@ -20729,7 +20679,7 @@ negligible431:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
 
-negligible432:
+negligible422:
 	ADD R9, R7, R23
 	FMOVQ F1, 0(R23)
 	FMOVQ F2, 16(R23)
@@ -20737,12 +20687,12 @@ negligible432:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep418
+	BLO sweep408
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat417
+	BNE repeat407
 	B advance
 
 BitBackSum:
@@ -20761,10 +20711,10 @@ BitBackSum:
 	SUB R10, R9, R9
 	MOVWU 36(R0), R10
 
-repeat433:
+repeat423:
 	EORW R11, R11, R11
 
-sweep434:
+sweep424:
 	FMOVQ 1248(R26), F1
 	FMOVQ 1248(R26), F2
 	FMOVQ 1248(R26), F3
@@ -20773,7 +20723,7 @@ sweep434:
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
 
-repeat435:
+repeat425:
 	ADD R12, R3, R24
 	FMOVQ 0(R24), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
@@ -20792,7 +20742,7 @@ repeat435:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible436
+	BEQ negligible426
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -20867,7 +20817,7 @@ repeat435:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
 
-negligible436:
+negligible426:
 	WORD $0x6ee51ce1 // bif v1.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce3 // bit v3.16b, v7.16b, v5.16b
 	ADD R12<<1, R2, R19
@@ -20885,7 +20835,7 @@ negligible436:
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
-	BEQ negligible437
+	BEQ negligible427
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -20960,12 +20910,12 @@ negligible436:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
 
-negligible437:
+negligible427:
 	WORD $0x6ee51ce2 // bif v2.16b, v7.16b, v5.16b
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	ADD $16, R12, R12
 	SUBS $1, R13
-	BNE repeat435
+	BNE repeat425
 	ADD R9, R6, R20
 	FMOVQ 0(R20), F5
 	FMOVQ 16(R20), F6
@@ -20982,7 +20932,7 @@ negligible437:
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible438
+	BEQ negligible428
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -21057,7 +21007,7 @@ negligible437:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible438:
+negligible428:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
@@ -21071,7 +21021,7 @@ negligible438:
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible439
+	BEQ negligible429
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -21146,7 +21096,7 @@ negligible438:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible439:
+negligible429:
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
 	FMOVQ 0(R6), F5
@@ -21164,7 +21114,7 @@ negligible439:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible440
+	BEQ negligible430
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
 	FMOVQ 1568(R26), F8
@@ -21239,7 +21189,7 @@ negligible439:
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible440:
+negligible430:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
@@ -21253,7 +21203,7 @@ negligible440:
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
-	BEQ negligible441
+	BEQ negligible431
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1568(R26), F5
@@ -21328,7 +21278,7 @@ negligible440:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
 
-negligible441:
+negligible431:
 	ADD R9, R7, R21
 	FMOVQ F1, 0(R21)
 	FMOVQ F2, 16(R21)
@@ -21336,12 +21286,12 @@ negligible441:
 	ADD $32, R7, R7
 	ADD $16, R11, R11
 	CMP R8, R11
-	BLO sweep434
+	BLO sweep424
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	SUBS $1, R10
-	BNE repeat433
+	BNE repeat423
 	B advance
 
 Forward:
@@ -21354,7 +21304,7 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep442:
+sweep432:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
@@ -21388,7 +21338,7 @@ sweep442:
 	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible443
+	BEQ negligible433
 	FMOVQ 1552(R26), F1
 	WORD $0x4ea11c81 // orr v1.16b, v4.16b, v1.16b
 	FMOVQ 1568(R26), F5
@@ -21463,7 +21413,7 @@ sweep442:
 	WORD $0x4e211c81 // and v1.16b, v4.16b, v1.16b
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 
-negligible443:
+negligible433:
 	WORD $0x4ee3d441 // fsub v1.2d, v2.2d, v3.2d
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
@@ -21475,7 +21425,7 @@ negligible443:
 	VADDV V3.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible444
+	BEQ negligible434
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c23 // orr v3.16b, v1.16b, v3.16b
 	FMOVQ 1568(R26), F4
@@ -21550,14 +21500,14 @@ negligible443:
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
 
-negligible444:
+negligible434:
 	ADD R7, R2, R19
 	FMOVQ F0, 0(R19)
 	FMOVQ F2, 16(R19)
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep442
+	BLO sweep432
 	B advance
 
 Backward:
@@ -21576,7 +21526,7 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep445:
+sweep435:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
@@ -21610,7 +21560,7 @@ sweep445:
 	VADDV V5.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
-	BEQ negligible446
+	BEQ negligible436
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
 	FMOVQ 1568(R26), F9
@@ -21685,7 +21635,7 @@ sweep445:
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 
-negligible446:
+negligible436:
 	WORD $0x4ee7d4c5 // fsub v5.2d, v6.2d, v7.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
@@ -21697,7 +21647,7 @@ negligible446:
 	VADDV V7.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
-	BEQ negligible447
+	BEQ negligible437
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71ca7 // orr v7.16b, v5.16b, v7.16b
 	FMOVQ 1568(R26), F8
@@ -21772,7 +21722,7 @@ negligible446:
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
 
-negligible447:
+negligible437:
 	ADD R8, R3, R24
 	FMOVQ F4, 0(R24)
 	FMOVQ F6, 16(R24)
@@ -21800,7 +21750,7 @@ negligible447:
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible448
+	BEQ negligible438
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41d04 // orr v4.16b, v8.16b, v4.16b
 	FMOVQ 1568(R26), F10
@@ -21875,7 +21825,7 @@ negligible447:
 	WORD $0x4e241d04 // and v4.16b, v8.16b, v4.16b
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 
-negligible448:
+negligible438:
 	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
 	FMOVQ 752(R26), F8
 	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
@@ -21887,7 +21837,7 @@ negligible448:
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible449
+	BEQ negligible439
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
 	FMOVQ 1568(R26), F8
@@ -21962,7 +21912,7 @@ negligible448:
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 
-negligible449:
+negligible439:
 	WORD $0x4e66d524 // fadd v4.2d, v9.2d, v6.2d
 	WORD $0x4e67d525 // fadd v5.2d, v9.2d, v7.2d
 	WORD $0x4ee4d446 // fsub v6.2d, v2.2d, v4.2d
@@ -21976,7 +21926,7 @@ negligible449:
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible450
+	BEQ negligible440
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41cc4 // orr v4.16b, v6.16b, v4.16b
 	FMOVQ 1568(R26), F7
@@ -22051,7 +22001,7 @@ negligible449:
 	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 
-negligible450:
+negligible440:
 	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
@@ -22063,7 +22013,7 @@ negligible450:
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible451
+	BEQ negligible441
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
 	FMOVQ 1568(R26), F6
@@ -22138,11 +22088,11 @@ negligible450:
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible451:
+negligible441:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep445
+	BLO sweep435
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
@@ -22154,7 +22104,7 @@ negligible451:
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible452
+	BEQ negligible442
 	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	FMOVQ 1568(R26), F5
@@ -22229,7 +22179,7 @@ negligible451:
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
-negligible452:
+negligible442:
 	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
@@ -22241,7 +22191,7 @@ negligible452:
 	VADDV V3.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible453
+	BEQ negligible443
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
 	FMOVQ 1568(R26), F4
@@ -22316,7 +22266,7 @@ negligible452:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 
-negligible453:
+negligible443:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -22336,7 +22286,7 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat454:
+repeat444:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
@@ -22360,7 +22310,7 @@ repeat454:
 	VADDV V3.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible455
+	BEQ negligible445
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31cc3 // orr v3.16b, v6.16b, v3.16b
 	FMOVQ 1568(R26), F7
@@ -22435,7 +22385,7 @@ repeat454:
 	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
 	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
 
-negligible455:
+negligible445:
 	WORD $0x4ee2d4a3 // fsub v3.2d, v5.2d, v2.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
@@ -22447,7 +22397,7 @@ negligible455:
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible456
+	BEQ negligible446
 	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c62 // orr v2.16b, v3.16b, v2.16b
 	FMOVQ 1568(R26), F6
@@ -22522,13 +22472,13 @@ negligible455:
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
 
-negligible456:
+negligible446:
 	FMOVQ F4, 0(R2)
 	FMOVQ F5, 16(R2)
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat454
+	BNE repeat444
 	B advance
 
 BackwardPairs:
@@ -22546,7 +22496,7 @@ BackwardPairs:
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat457:
+repeat447:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
@@ -22572,7 +22522,7 @@ repeat457:
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible458
+	BEQ negligible448
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1568(R26), F9
@@ -22647,7 +22597,7 @@ repeat457:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
 
-negligible458:
+negligible448:
 	WORD $0x4ee4d4c5 // fsub v5.2d, v6.2d, v4.2d
 	FMOVQ 752(R26), F7
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
@@ -22659,7 +22609,7 @@ negligible458:
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
-	BEQ negligible459
+	BEQ negligible449
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F7
@@ -22734,7 +22684,7 @@ negligible458:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
 
-negligible459:
+negligible449:
 	ADD R9, R2, R25
 	FMOVQ F8, 0(R25)
 	ADD R10, R2, R19
@@ -22758,7 +22708,7 @@ negligible459:
 	VADDV V8.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible460
+	BEQ negligible450
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -22833,7 +22783,7 @@ negligible459:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 
-negligible460:
+negligible450:
 	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
 	FMOVQ 752(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
@@ -22845,7 +22795,7 @@ negligible460:
 	VADDV V6.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible461
+	BEQ negligible451
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -22920,7 +22870,7 @@ negligible460:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 
-negligible461:
+negligible451:
 	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
@@ -22934,7 +22884,7 @@ negligible461:
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible462
+	BEQ negligible452
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -23009,7 +22959,7 @@ negligible461:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible462:
+negligible452:
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
 	FMOVQ 752(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
@@ -23021,7 +22971,7 @@ negligible462:
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BEQ negligible463
+	BEQ negligible453
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F6
@@ -23096,11 +23046,11 @@ negligible462:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible463:
+negligible453:
 	ADD $32, R7, R7
 	ADD $8, R6, R6
 	SUBS $1, R8
-	BNE repeat457
+	BNE repeat447
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	FMOVQ 752(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
@@ -23112,7 +23062,7 @@ negligible463:
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible464
+	BEQ negligible454
 	FMOVQ 1552(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	FMOVQ 1568(R26), F5
@@ -23187,7 +23137,7 @@ negligible463:
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
-negligible464:
+negligible454:
 	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
@@ -23199,7 +23149,7 @@ negligible464:
 	VADDV V3.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
-	BEQ negligible465
+	BEQ negligible455
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
 	FMOVQ 1568(R26), F4
@@ -23274,7 +23224,7 @@ negligible464:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 
-negligible465:
+negligible455:
 	MOVWU 20(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -23288,7 +23238,7 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $17, R2
-	BHS dispatch466
+	BHS dispatch456
 	CMP $1, R2
 	BEQ Check
 	CMP $2, R2
@@ -23303,9 +23253,9 @@ dispatch:
 	BEQ BitWide
 	B JoinWide
 
-dispatch466:
+dispatch456:
 	CMP $27, R2
-	BHS dispatch467
+	BHS dispatch457
 	CMP $17, R2
 	BEQ TrackWide
 	CMP $18, R2
@@ -23320,9 +23270,9 @@ dispatch466:
 	BEQ Transpose1
 	B Transpose2
 
-dispatch467:
+dispatch457:
 	CMP $37, R2
-	BHS dispatch468
+	BHS dispatch458
 	CMP $27, R2
 	BEQ Sort2
 	CMP $31, R2
@@ -23337,9 +23287,9 @@ dispatch467:
 	BEQ ListMax
 	B Best
 
-dispatch468:
+dispatch458:
 	CMP $42, R2
-	BHS dispatch469
+	BHS dispatch459
 	CMP $37, R2
 	BEQ Ratio
 	CMP $38, R2
@@ -23350,7 +23300,7 @@ dispatch468:
 	BEQ Link
 	B BitBack
 
-dispatch469:
+dispatch459:
 	CMP $42, R2
 	BEQ BitBackSum
 	CMP $47, R2
@@ -23394,7 +23344,7 @@ TEXT ·syndromeStepLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep470:
+sweep460:
 	MOVD R6, R7
 	EOR R2, R7, R7
 	ADD R6, R1, R19
@@ -23415,7 +23365,7 @@ sweep470:
 	VADDV V4.S4, V29
 	FMOVS F29, R7
 	TST R7, R7
-	BEQ negligible471
+	BEQ negligible461
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F6
@@ -23490,12 +23440,12 @@ sweep470:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 
-negligible471:
+negligible461:
 	ADD R6, R0, R21
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep470
+	BLO sweep460
 	RET
 
 // func syndromeSumsLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -23528,7 +23478,7 @@ TEXT ·syndromeSumsLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep472:
+sweep462:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -23549,7 +23499,7 @@ sweep472:
 	VADDV V8.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible473
+	BEQ negligible463
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -23624,7 +23574,7 @@ sweep472:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible473:
+negligible463:
 	ADD R7, R0, R21
 	FMOVQ F7, 0(R21)
 	ADD R7, R2, R22
@@ -23641,7 +23591,7 @@ negligible473:
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible474
+	BEQ negligible464
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1568(R26), F8
@@ -23716,7 +23666,7 @@ negligible473:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible474:
+negligible464:
 	ADD R7, R2, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e7dd4c5 // fadd v5.2d, v6.2d, v29.2d
@@ -23731,7 +23681,7 @@ negligible474:
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
-	BEQ negligible475
+	BEQ negligible465
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -23806,10 +23756,10 @@ negligible474:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-negligible475:
+negligible465:
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep472
+	BLO sweep462
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -23820,7 +23770,7 @@ TEXT ·countForwardLogNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R26
 	MOVD states+24(FP), R0
 	CMP $3, R0
-	BNE states477
+	BNE states467
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -23828,7 +23778,7 @@ TEXT ·countForwardLogNEON(SB), NOSPLIT, $0-32
 	FMOVQ 32(R0), F2
 	MOVD steps+16(FP), R2
 
-repeat478:
+repeat468:
 	FMOVQ 0(R1), F3
 	VMOV V2.B16, V4.B16
 	WORD $0x4e61d465 // fadd v5.2d, v3.2d, v1.2d
@@ -23843,7 +23793,7 @@ repeat478:
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible479
+	BEQ negligible469
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -23918,7 +23868,7 @@ repeat478:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
-negligible479:
+negligible469:
 	WORD $0x4e60d465 // fadd v5.2d, v3.2d, v0.2d
 	WORD $0x4ee5d426 // fsub v6.2d, v1.2d, v5.2d
 	FMOVQ 752(R26), F7
@@ -23931,7 +23881,7 @@ negligible479:
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible480
+	BEQ negligible470
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -24006,7 +23956,7 @@ negligible479:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 
-negligible480:
+negligible470:
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
 	FMOVQ 752(R26), F5
@@ -24019,7 +23969,7 @@ negligible480:
 	VADDV V3.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible481
+	BEQ negligible471
 	FMOVQ 1552(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
 	FMOVQ 1568(R26), F5
@@ -24094,19 +24044,19 @@ negligible480:
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 
-negligible481:
+negligible471:
 	ADD $16, R1, R1
 	ADD $48, R0, R0
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
 	FMOVQ F2, 32(R0)
 	SUBS $1, R2
-	BNE repeat478
-	B counted476
+	BNE repeat468
+	B counted466
 
-states477:
+states467:
 	CMP $4, R0
-	BNE states482
+	BNE states472
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -24115,7 +24065,7 @@ states477:
 	FMOVQ 48(R0), F3
 	MOVD steps+16(FP), R2
 
-repeat483:
+repeat473:
 	FMOVQ 0(R1), F4
 	VMOV V3.B16, V5.B16
 	WORD $0x4e62d486 // fadd v6.2d, v4.2d, v2.2d
@@ -24130,7 +24080,7 @@ repeat483:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible484
+	BEQ negligible474
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -24205,7 +24155,7 @@ repeat483:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 
-negligible484:
+negligible474:
 	WORD $0x4e61d486 // fadd v6.2d, v4.2d, v1.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
 	FMOVQ 752(R26), F8
@@ -24218,7 +24168,7 @@ negligible484:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible485
+	BEQ negligible475
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -24293,7 +24243,7 @@ negligible484:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
-negligible485:
+negligible475:
 	WORD $0x4e60d486 // fadd v6.2d, v4.2d, v0.2d
 	WORD $0x4ee6d427 // fsub v7.2d, v1.2d, v6.2d
 	FMOVQ 752(R26), F8
@@ -24306,7 +24256,7 @@ negligible485:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible486
+	BEQ negligible476
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -24381,7 +24331,7 @@ negligible485:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 
-negligible486:
+negligible476:
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
 	FMOVQ 752(R26), F6
@@ -24394,7 +24344,7 @@ negligible486:
 	VADDV V4.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible487
+	BEQ negligible477
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F6
@@ -24469,7 +24419,7 @@ negligible486:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 
-negligible487:
+negligible477:
 	ADD $16, R1, R1
 	ADD $64, R0, R0
 	FMOVQ F0, 0(R0)
@@ -24477,12 +24427,12 @@ negligible487:
 	FMOVQ F2, 32(R0)
 	FMOVQ F3, 48(R0)
 	SUBS $1, R2
-	BNE repeat483
-	B counted476
+	BNE repeat473
+	B counted466
 
-states482:
+states472:
 	CMP $5, R0
-	BNE states488
+	BNE states478
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -24492,7 +24442,7 @@ states482:
 	FMOVQ 64(R0), F4
 	MOVD steps+16(FP), R2
 
-repeat489:
+repeat479:
 	FMOVQ 0(R1), F5
 	VMOV V4.B16, V6.B16
 	WORD $0x4e63d4a7 // fadd v7.2d, v5.2d, v3.2d
@@ -24507,7 +24457,7 @@ repeat489:
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible490
+	BEQ negligible480
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -24582,7 +24532,7 @@ repeat489:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 
-negligible490:
+negligible480:
 	WORD $0x4e62d4a7 // fadd v7.2d, v5.2d, v2.2d
 	WORD $0x4ee7d468 // fsub v8.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F9
@@ -24595,7 +24545,7 @@ negligible490:
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible491
+	BEQ negligible481
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -24670,7 +24620,7 @@ negligible490:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible491:
+negligible481:
 	WORD $0x4e61d4a7 // fadd v7.2d, v5.2d, v1.2d
 	WORD $0x4ee7d448 // fsub v8.2d, v2.2d, v7.2d
 	FMOVQ 752(R26), F9
@@ -24683,7 +24633,7 @@ negligible491:
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible492
+	BEQ negligible482
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -24758,7 +24708,7 @@ negligible491:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
 
-negligible492:
+negligible482:
 	WORD $0x4e60d4a7 // fadd v7.2d, v5.2d, v0.2d
 	WORD $0x4ee7d428 // fsub v8.2d, v1.2d, v7.2d
 	FMOVQ 752(R26), F9
@@ -24771,7 +24721,7 @@ negligible492:
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible493
+	BEQ negligible483
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -24846,7 +24796,7 @@ negligible492:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
 
-negligible493:
+negligible483:
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
 	FMOVQ 752(R26), F7
@@ -24859,7 +24809,7 @@ negligible493:
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible494
+	BEQ negligible484
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -24934,7 +24884,7 @@ negligible493:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-negligible494:
+negligible484:
 	ADD $16, R1, R1
 	ADD $80, R0, R0
 	FMOVQ F0, 0(R0)
@@ -24943,12 +24893,12 @@ negligible494:
 	FMOVQ F3, 48(R0)
 	FMOVQ F4, 64(R0)
 	SUBS $1, R2
-	BNE repeat489
-	B counted476
+	BNE repeat479
+	B counted466
 
-states488:
+states478:
 	CMP $6, R0
-	BNE states495
+	BNE states485
 	MOVD alphas+0(FP), R0
 	MOVD odds+8(FP), R1
 	FMOVQ 0(R0), F0
@@ -24959,7 +24909,7 @@ states488:
 	FMOVQ 80(R0), F5
 	MOVD steps+16(FP), R2
 
-repeat496:
+repeat486:
 	FMOVQ 0(R1), F6
 	VMOV V5.B16, V7.B16
 	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
@@ -24974,7 +24924,7 @@ repeat496:
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible497
+	BEQ negligible487
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -25049,7 +24999,7 @@ repeat496:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
 
-negligible497:
+negligible487:
 	WORD $0x4e63d4c8 // fadd v8.2d, v6.2d, v3.2d
 	WORD $0x4ee8d489 // fsub v9.2d, v4.2d, v8.2d
 	FMOVQ 752(R26), F10
@@ -25062,7 +25012,7 @@ negligible497:
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible498
+	BEQ negligible488
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -25137,7 +25087,7 @@ negligible497:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
 
-negligible498:
+negligible488:
 	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
 	WORD $0x4ee8d469 // fsub v9.2d, v3.2d, v8.2d
 	FMOVQ 752(R26), F10
@@ -25150,7 +25100,7 @@ negligible498:
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible499
+	BEQ negligible489
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -25225,7 +25175,7 @@ negligible498:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
 
-negligible499:
+negligible489:
 	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
 	WORD $0x4ee8d449 // fsub v9.2d, v2.2d, v8.2d
 	FMOVQ 752(R26), F10
@@ -25238,7 +25188,7 @@ negligible499:
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible500
+	BEQ negligible490
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -25313,7 +25263,7 @@ negligible499:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 
-negligible500:
+negligible490:
 	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
 	WORD $0x4ee8d429 // fsub v9.2d, v1.2d, v8.2d
 	FMOVQ 752(R26), F10
@@ -25326,7 +25276,7 @@ negligible500:
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible501
+	BEQ negligible491
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -25401,7 +25351,7 @@ negligible500:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 
-negligible501:
+negligible491:
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
 	FMOVQ 752(R26), F8
@@ -25414,7 +25364,7 @@ negligible501:
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
-	BEQ negligible502
+	BEQ negligible492
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25489,7 +25439,7 @@ negligible501:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible502:
+negligible492:
 	ADD $16, R1, R1
 	ADD $96, R0, R0
 	FMOVQ F0, 0(R0)
@@ -25499,11 +25449,11 @@ negligible502:
 	FMOVQ F4, 64(R0)
 	FMOVQ F5, 80(R0)
 	SUBS $1, R2
-	BNE repeat496
-	B counted476
+	BNE repeat486
+	B counted466
 
-states495:
-counted476:
+states485:
+counted466:
 	RET
 
 // func countBackwardLogNEON(out *float64, alphas *float64, odds *float64, with *float64, without *float64, betas *float64, steps int, states int)
@@ -25511,7 +25461,7 @@ TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R26
 	MOVD states+56(FP), R0
 	CMP $3, R0
-	BNE states504
+	BNE states494
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -25530,7 +25480,7 @@ TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat505:
+repeat495:
 	SUB $16, R8, R8
 	SUB $48, R1, R1
 	ADD R8, R6, R19
@@ -25549,7 +25499,7 @@ repeat505:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible506
+	BEQ negligible496
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25624,7 +25574,7 @@ repeat505:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible506:
+negligible496:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
@@ -25638,7 +25588,7 @@ negligible506:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible507
+	BEQ negligible497
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25713,7 +25663,7 @@ negligible506:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible507:
+negligible497:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
@@ -25727,7 +25677,7 @@ negligible507:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible508
+	BEQ negligible498
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25802,7 +25752,7 @@ negligible507:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible508:
+negligible498:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
@@ -25816,7 +25766,7 @@ negligible508:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible509
+	BEQ negligible499
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25891,7 +25841,7 @@ negligible508:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible509:
+negligible499:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
@@ -25905,7 +25855,7 @@ negligible509:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible510
+	BEQ negligible500
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -25980,7 +25930,7 @@ negligible509:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible510:
+negligible500:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
@@ -25994,7 +25944,7 @@ negligible510:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible511
+	BEQ negligible501
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -26069,7 +26019,7 @@ negligible510:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 
-negligible511:
+negligible501:
 	ADD R8, R2, R20
 	FMOVQ 0(R20), F6
 	ADD R8, R3, R21
@@ -26086,7 +26036,7 @@ negligible511:
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible512
+	BEQ negligible502
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
 	FMOVQ 1568(R26), F9
@@ -26161,7 +26111,7 @@ negligible511:
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
 
-negligible512:
+negligible502:
 	WORD $0x4ee7c485 // fminnm v5.2d, v4.2d, v7.2d
 	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
 	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
@@ -26180,7 +26130,7 @@ negligible512:
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible513
+	BEQ negligible503
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1568(R26), F8
@@ -26255,7 +26205,7 @@ negligible512:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
 
-negligible513:
+negligible503:
 	WORD $0x4e62d4c5 // fadd v5.2d, v6.2d, v2.2d
 	WORD $0x4ee5d427 // fsub v7.2d, v1.2d, v5.2d
 	FMOVQ 752(R26), F8
@@ -26268,7 +26218,7 @@ negligible513:
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible514
+	BEQ negligible504
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
 	FMOVQ 1568(R26), F8
@@ -26343,7 +26293,7 @@ negligible513:
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 
-negligible514:
+negligible504:
 	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
 	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
 	FMOVQ 752(R26), F6
@@ -26356,7 +26306,7 @@ negligible514:
 	VADDV V4.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible515
+	BEQ negligible505
 	FMOVQ 1552(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
 	FMOVQ 1568(R26), F6
@@ -26431,15 +26381,15 @@ negligible514:
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 
-negligible515:
+negligible505:
 	SUBS $1, R9
-	BNE repeat505
+	BNE repeat495
 	FMOVQ F3, 0(R7)
-	B counted503
+	B counted493
 
-states504:
+states494:
 	CMP $4, R0
-	BNE states516
+	BNE states506
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -26459,7 +26409,7 @@ states504:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat517:
+repeat507:
 	SUB $16, R8, R8
 	SUB $64, R1, R1
 	ADD R8, R6, R23
@@ -26478,7 +26428,7 @@ repeat517:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible518
+	BEQ negligible508
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26553,7 +26503,7 @@ repeat517:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible518:
+negligible508:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
@@ -26567,7 +26517,7 @@ negligible518:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible519
+	BEQ negligible509
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26642,7 +26592,7 @@ negligible518:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 
-negligible519:
+negligible509:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
@@ -26656,7 +26606,7 @@ negligible519:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible520
+	BEQ negligible510
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26731,7 +26681,7 @@ negligible519:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible520:
+negligible510:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
@@ -26745,7 +26695,7 @@ negligible520:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible521
+	BEQ negligible511
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26820,7 +26770,7 @@ negligible520:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 
-negligible521:
+negligible511:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
@@ -26834,7 +26784,7 @@ negligible521:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible522
+	BEQ negligible512
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26909,7 +26859,7 @@ negligible521:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible522:
+negligible512:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
@@ -26923,7 +26873,7 @@ negligible522:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible523
+	BEQ negligible513
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -26998,7 +26948,7 @@ negligible522:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 
-negligible523:
+negligible513:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
@@ -27012,7 +26962,7 @@ negligible523:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible524
+	BEQ negligible514
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -27087,7 +27037,7 @@ negligible523:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible524:
+negligible514:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
@@ -27101,7 +27051,7 @@ negligible524:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible525
+	BEQ negligible515
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -27176,7 +27126,7 @@ negligible524:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 
-negligible525:
+negligible515:
 	ADD R8, R2, R24
 	FMOVQ 0(R24), F7
 	ADD R8, R3, R25
@@ -27193,7 +27143,7 @@ negligible525:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible526
+	BEQ negligible516
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d26 // orr v6.16b, v9.16b, v6.16b
 	FMOVQ 1568(R26), F10
@@ -27268,7 +27218,7 @@ negligible525:
 	WORD $0x4e261d26 // and v6.16b, v9.16b, v6.16b
 	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
 
-negligible526:
+negligible516:
 	WORD $0x4ee8c4a6 // fminnm v6.2d, v5.2d, v8.2d
 	WORD $0x4ee6c484 // fminnm v4.2d, v4.2d, v6.2d
 	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
@@ -27287,7 +27237,7 @@ negligible526:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible527
+	BEQ negligible517
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -27362,7 +27312,7 @@ negligible526:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
 
-negligible527:
+negligible517:
 	WORD $0x4e62d4e6 // fadd v6.2d, v7.2d, v2.2d
 	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
 	FMOVQ 752(R26), F9
@@ -27375,7 +27325,7 @@ negligible527:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible528
+	BEQ negligible518
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -27450,7 +27400,7 @@ negligible527:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 
-negligible528:
+negligible518:
 	WORD $0x4e63d4e6 // fadd v6.2d, v7.2d, v3.2d
 	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
 	FMOVQ 752(R26), F9
@@ -27463,7 +27413,7 @@ negligible528:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible529
+	BEQ negligible519
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	FMOVQ 1568(R26), F9
@@ -27538,7 +27488,7 @@ negligible528:
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
-negligible529:
+negligible519:
 	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
 	FMOVQ 752(R26), F7
@@ -27551,7 +27501,7 @@ negligible529:
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible530
+	BEQ negligible520
 	FMOVQ 1552(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
 	FMOVQ 1568(R26), F7
@@ -27626,15 +27576,15 @@ negligible529:
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-negligible530:
+negligible520:
 	SUBS $1, R9
-	BNE repeat517
+	BNE repeat507
 	FMOVQ F4, 0(R7)
-	B counted503
+	B counted493
 
-states516:
+states506:
 	CMP $5, R0
-	BNE states531
+	BNE states521
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -27655,7 +27605,7 @@ states516:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat532:
+repeat522:
 	SUB $16, R8, R8
 	SUB $80, R1, R1
 	ADD R8, R6, R20
@@ -27674,7 +27624,7 @@ repeat532:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible533
+	BEQ negligible523
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -27749,7 +27699,7 @@ repeat532:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 
-negligible533:
+negligible523:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
@@ -27763,7 +27713,7 @@ negligible533:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible534
+	BEQ negligible524
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -27838,7 +27788,7 @@ negligible533:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible534:
+negligible524:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
@@ -27852,7 +27802,7 @@ negligible534:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible535
+	BEQ negligible525
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -27927,7 +27877,7 @@ negligible534:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 
-negligible535:
+negligible525:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
@@ -27941,7 +27891,7 @@ negligible535:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible536
+	BEQ negligible526
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28016,7 +27966,7 @@ negligible535:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible536:
+negligible526:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
@@ -28030,7 +27980,7 @@ negligible536:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible537
+	BEQ negligible527
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28105,7 +28055,7 @@ negligible536:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 
-negligible537:
+negligible527:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
@@ -28119,7 +28069,7 @@ negligible537:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible538
+	BEQ negligible528
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28194,7 +28144,7 @@ negligible537:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible538:
+negligible528:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
@@ -28208,7 +28158,7 @@ negligible538:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible539
+	BEQ negligible529
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28283,7 +28233,7 @@ negligible538:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 
-negligible539:
+negligible529:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
@@ -28297,7 +28247,7 @@ negligible539:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible540
+	BEQ negligible530
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28372,7 +28322,7 @@ negligible539:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible540:
+negligible530:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
@@ -28386,7 +28336,7 @@ negligible540:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible541
+	BEQ negligible531
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28461,7 +28411,7 @@ negligible540:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 
-negligible541:
+negligible531:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
@@ -28475,7 +28425,7 @@ negligible541:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible542
+	BEQ negligible532
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
 	FMOVQ 1568(R26), F10
@@ -28550,7 +28500,7 @@ negligible541:
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
 
-negligible542:
+negligible532:
 	ADD R8, R2, R21
 	FMOVQ 0(R21), F8
 	ADD R8, R3, R22
@@ -28567,7 +28517,7 @@ negligible542:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible543
+	BEQ negligible533
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
 	FMOVQ 1568(R26), F11
@@ -28642,7 +28592,7 @@ negligible542:
 	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
 	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
 
-negligible543:
+negligible533:
 	WORD $0x4ee9c4c7 // fminnm v7.2d, v6.2d, v9.2d
 	WORD $0x4ee7c4a5 // fminnm v5.2d, v5.2d, v7.2d
 	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
@@ -28661,7 +28611,7 @@ negligible543:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible544
+	BEQ negligible534
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -28736,7 +28686,7 @@ negligible543:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
 
-negligible544:
+negligible534:
 	WORD $0x4e62d507 // fadd v7.2d, v8.2d, v2.2d
 	WORD $0x4ee7d429 // fsub v9.2d, v1.2d, v7.2d
 	FMOVQ 752(R26), F10
@@ -28749,7 +28699,7 @@ negligible544:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible545
+	BEQ negligible535
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -28824,7 +28774,7 @@ negligible544:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
 
-negligible545:
+negligible535:
 	WORD $0x4e63d507 // fadd v7.2d, v8.2d, v3.2d
 	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
 	FMOVQ 752(R26), F10
@@ -28837,7 +28787,7 @@ negligible545:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible546
+	BEQ negligible536
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -28912,7 +28862,7 @@ negligible545:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
 
-negligible546:
+negligible536:
 	WORD $0x4e64d507 // fadd v7.2d, v8.2d, v4.2d
 	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
 	FMOVQ 752(R26), F10
@@ -28925,7 +28875,7 @@ negligible546:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible547
+	BEQ negligible537
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
 	FMOVQ 1568(R26), F10
@@ -29000,7 +28950,7 @@ negligible546:
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-negligible547:
+negligible537:
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
 	FMOVQ 752(R26), F8
@@ -29013,7 +28963,7 @@ negligible547:
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible548
+	BEQ negligible538
 	FMOVQ 1552(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
 	FMOVQ 1568(R26), F8
@@ -29088,15 +29038,15 @@ negligible547:
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 
-negligible548:
+negligible538:
 	SUBS $1, R9
-	BNE repeat532
+	BNE repeat522
 	FMOVQ F5, 0(R7)
-	B counted503
+	B counted493
 
-states531:
+states521:
 	CMP $6, R0
-	BNE states549
+	BNE states539
 	MOVD out+0(FP), R0
 	MOVD alphas+8(FP), R1
 	MOVD odds+16(FP), R2
@@ -29118,7 +29068,7 @@ states531:
 	ADD R9, R1, R1
 	MOVD steps+48(FP), R9
 
-repeat550:
+repeat540:
 	SUB $16, R8, R8
 	SUB $96, R1, R1
 	ADD R8, R6, R24
@@ -29126,6 +29076,896 @@ repeat550:
 	FMOVQ 1248(R26), F8
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd409 // fadd v9.2d, v0.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible541
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible541:
+	FMOVQ 0(R1), F29
+	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible542
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible542:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible543
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible543:
+	FMOVQ 16(R1), F29
+	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible544
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible544:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible545
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible545:
+	FMOVQ 32(R1), F29
+	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible546
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible546:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible547
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible547:
+	FMOVQ 48(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible548
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible548:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible549
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+
+negligible549:
+	FMOVQ 64(R1), F29
+	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
+	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
+	FMOVQ 752(R26), F11
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
+	FMOVQ 2048(R26), F9
+	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
+	FMOVQ 784(R26), F29
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	VADDV V9.S4, V29
+	FMOVS F29, R10
+	TST R10, R10
+	BEQ negligible550
+	FMOVQ 1552(R26), F9
+	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
+	FMOVQ 1568(R26), F11
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
+	FMOVQ 1584(R26), F11
+	FMOVQ 1600(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1584(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1632(R26), F12
+	FMOVQ 1648(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1664(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1680(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1696(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1712(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1728(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1744(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1760(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1776(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1792(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1808(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1808(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
+	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
+	FMOVQ 1984(R26), F11
+	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
+	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
+	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
+	FMOVQ 2064(R26), F12
+	FMOVQ 2080(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2096(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1856(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1872(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1888(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1904(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1920(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1936(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1952(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 1968(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 1984(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	FMOVQ 2048(R26), F11
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
+	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+
+negligible550:
+	FMOVQ 80(R1), F29
+	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
@@ -29213,8 +30053,8 @@ repeat550:
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
 
 negligible551:
-	FMOVQ 0(R1), F29
-	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
+	FMOVQ 80(R1), F29
+	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
 	FMOVQ 752(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
@@ -29302,896 +30142,6 @@ negligible551:
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
 
 negligible552:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible553
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible553:
-	FMOVQ 16(R1), F29
-	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible554
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible554:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible555
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible555:
-	FMOVQ 32(R1), F29
-	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible556
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible556:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible557
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible557:
-	FMOVQ 48(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible558
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible558:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible559
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible559:
-	FMOVQ 64(R1), F29
-	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible560
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible560:
-	FMOVQ 80(R1), F29
-	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
-	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible561
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-
-negligible561:
-	FMOVQ 80(R1), F29
-	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
-	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
-	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
-	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
-	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
-	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
-	VADDV V9.S4, V29
-	FMOVS F29, R10
-	TST R10, R10
-	BEQ negligible562
-	FMOVQ 1552(R26), F9
-	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 1632(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1680(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1696(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1712(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1728(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1744(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1760(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1776(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1792(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
-	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1872(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1888(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1904(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1920(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1936(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1952(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1968(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1984(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
-	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
-	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-
-negligible562:
 	ADD R8, R2, R25
 	FMOVQ 0(R25), F9
 	ADD R8, R3, R19
@@ -30208,7 +30158,7 @@ negligible562:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible563
+	BEQ negligible553
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d68 // orr v8.16b, v11.16b, v8.16b
 	FMOVQ 1568(R26), F12
@@ -30283,7 +30233,7 @@ negligible562:
 	WORD $0x4e281d68 // and v8.16b, v11.16b, v8.16b
 	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
 
-negligible563:
+negligible553:
 	WORD $0x4eeac4e8 // fminnm v8.2d, v7.2d, v10.2d
 	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
 	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
@@ -30302,7 +30252,7 @@ negligible563:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible564
+	BEQ negligible554
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
 	FMOVQ 1568(R26), F11
@@ -30377,7 +30327,7 @@ negligible563:
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 
-negligible564:
+negligible554:
 	WORD $0x4e62d528 // fadd v8.2d, v9.2d, v2.2d
 	WORD $0x4ee8d42a // fsub v10.2d, v1.2d, v8.2d
 	FMOVQ 752(R26), F11
@@ -30390,7 +30340,7 @@ negligible564:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible565
+	BEQ negligible555
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
 	FMOVQ 1568(R26), F11
@@ -30465,7 +30415,7 @@ negligible564:
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 
-negligible565:
+negligible555:
 	WORD $0x4e63d528 // fadd v8.2d, v9.2d, v3.2d
 	WORD $0x4ee8d44a // fsub v10.2d, v2.2d, v8.2d
 	FMOVQ 752(R26), F11
@@ -30478,7 +30428,7 @@ negligible565:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible566
+	BEQ negligible556
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
 	FMOVQ 1568(R26), F11
@@ -30553,7 +30503,7 @@ negligible565:
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 
-negligible566:
+negligible556:
 	WORD $0x4e64d528 // fadd v8.2d, v9.2d, v4.2d
 	WORD $0x4ee8d46a // fsub v10.2d, v3.2d, v8.2d
 	FMOVQ 752(R26), F11
@@ -30566,7 +30516,7 @@ negligible566:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible567
+	BEQ negligible557
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
 	FMOVQ 1568(R26), F11
@@ -30641,7 +30591,7 @@ negligible566:
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
 
-negligible567:
+negligible557:
 	WORD $0x4e65d528 // fadd v8.2d, v9.2d, v5.2d
 	WORD $0x4ee8d48a // fsub v10.2d, v4.2d, v8.2d
 	FMOVQ 752(R26), F11
@@ -30654,7 +30604,7 @@ negligible567:
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible568
+	BEQ negligible558
 	FMOVQ 1552(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
 	FMOVQ 1568(R26), F11
@@ -30729,7 +30679,7 @@ negligible567:
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
 
-negligible568:
+negligible558:
 	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
 	FMOVQ 752(R26), F9
@@ -30742,7 +30692,7 @@ negligible568:
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
-	BEQ negligible569
+	BEQ negligible559
 	FMOVQ 1552(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
 	FMOVQ 1568(R26), F9
@@ -30817,14 +30767,14 @@ negligible568:
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 
-negligible569:
+negligible559:
 	SUBS $1, R9
-	BNE repeat550
+	BNE repeat540
 	FMOVQ F6, 0(R7)
-	B counted503
+	B counted493
 
-states549:
-counted503:
+states539:
+counted493:
 	RET
 
 // func runMaxLogNEON(program *byte, memory *byte, io *byte)
@@ -30853,7 +30803,7 @@ Transpose1:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat570:
+repeat560:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -30865,7 +30815,7 @@ repeat570:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat570
+	BNE repeat560
 	B advance
 
 Transpose2:
@@ -30887,7 +30837,7 @@ Transpose2:
 	MOVWU 20(R0), R7
 	MOVWU 36(R0), R8
 
-repeat571:
+repeat561:
 	MOVD R2, R9
 	MOVD R3, R10
 	FMOVQ 0(R9), F0
@@ -30905,7 +30855,7 @@ repeat571:
 	MOVWU 40(R0), R9
 	ADD R9, R3, R3
 	SUBS $1, R8
-	BNE repeat571
+	BNE repeat561
 	B advance
 
 Fill:
@@ -30916,12 +30866,12 @@ Fill:
 	MOVWU 40(R0), R3
 	EORW R6, R6, R6
 
-sweep572:
+sweep562:
 	ADD R6, R2, R19
 	FMOVQ F0, 0(R19)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep572
+	BLO sweep562
 	B advance
 
 Input:
@@ -30934,9 +30884,9 @@ Input:
 	FMOVQ 0(R6), F0
 	MOVWU 36(R0), R6
 	CMP $4, R6
-	BLO grouped574
+	BLO grouped564
 
-group573:
+group563:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F4
 	FMOVQ 32(R3), F6
@@ -31004,13 +30954,13 @@ group573:
 	ADD $64, R3, R3
 	SUB $4, R6, R6
 	CMP $4, R6
-	BHS group573
+	BHS group563
 
-grouped574:
+grouped564:
 	CMP $1, R6
-	BLO grouped576
+	BLO grouped566
 
-group575:
+group565:
 	FMOVQ 0(R3), F1
 	VMOVI $0, V2.B16
 	FMOVQ 752(R26), F3
@@ -31030,9 +30980,9 @@ group575:
 	ADD $16, R3, R3
 	SUB $1, R6, R6
 	CMP $1, R6
-	BHS group575
+	BHS group565
 
-grouped576:
+grouped566:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -31050,9 +31000,9 @@ Ratio:
 	FMOVQ 0(R7), F0
 	MOVWU 36(R0), R7
 	CMP $4, R7
-	BLO grouped578
+	BLO grouped568
 
-group577:
+group567:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -31108,13 +31058,13 @@ group577:
 	ADD $64, R2, R2
 	SUB $4, R7, R7
 	CMP $4, R7
-	BHS group577
+	BHS group567
 
-grouped578:
+grouped568:
 	CMP $1, R7
-	BLO grouped580
+	BLO grouped570
 
-group579:
+group569:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
@@ -31131,9 +31081,9 @@ group579:
 	ADD $16, R2, R2
 	SUB $1, R7, R7
 	CMP $1, R7
-	BHS group579
+	BHS group569
 
-grouped580:
+grouped570:
 	MOVWU 16(R0), R2
 	ADD R1, R2, R2
 	FMOVQ F0, 0(R2)
@@ -31149,7 +31099,7 @@ Forward:
 	MUL R16, R6, R6
 	EORW R7, R7, R7
 
-sweep581:
+sweep571:
 	MOVD 0(R3), R9
 	MOVWU R9, R8
 	LSR $32, R9, R9
@@ -31180,7 +31130,7 @@ sweep581:
 	ADD $16, R3, R3
 	ADD $32, R7, R7
 	CMP R6, R7
-	BLO sweep581
+	BLO sweep571
 	B advance
 
 Backward:
@@ -31199,7 +31149,7 @@ Backward:
 	MUL R16, R7, R7
 	EORW R8, R8, R8
 
-sweep582:
+sweep572:
 	MOVD 0(R6), R10
 	MOVWU R10, R9
 	LSR $32, R10, R10
@@ -31245,7 +31195,7 @@ sweep582:
 	ADD $16, R6, R6
 	ADD $32, R8, R8
 	CMP R7, R8
-	BLO sweep582
+	BLO sweep572
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -31267,7 +31217,7 @@ ForwardPairs:
 	FMOVQ 16(R7), F1
 	MOVWU 36(R0), R7
 
-repeat583:
+repeat573:
 	MOVD 0(R6), R8
 	MOVD R8, R9
 	MOVWU R9, R8
@@ -31287,7 +31237,7 @@ repeat583:
 	ADD $32, R2, R2
 	ADD $8, R6, R6
 	SUBS $1, R7
-	BNE repeat583
+	BNE repeat573
 	B advance
 
 BackwardPairs:
@@ -31305,7 +31255,7 @@ BackwardPairs:
 	FMOVQ 1248(R26), F3
 	MOVWU 36(R0), R8
 
-repeat584:
+repeat574:
 	MOVD 0(R6), R9
 	MOVD R9, R10
 	MOVWU R10, R9
@@ -31343,7 +31293,7 @@ repeat584:
 	ADD $32, R7, R7
 	ADD $8, R6, R6
 	SUBS $1, R8
-	BNE repeat584
+	BNE repeat574
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	MOVWU 20(R0), R2
@@ -31359,7 +31309,7 @@ dispatch:
 	TST R2, R2
 	BEQ End
 	CMP $37, R2
-	BHS dispatch585
+	BHS dispatch575
 	CMP $22, R2
 	BEQ Transpose1
 	CMP $23, R2
@@ -31368,7 +31318,7 @@ dispatch:
 	BEQ Fill
 	B Input
 
-dispatch585:
+dispatch575:
 	CMP $37, R2
 	BEQ Ratio
 	CMP $47, R2
@@ -31412,7 +31362,7 @@ TEXT ·syndromeStepMaxLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep586:
+sweep576:
 	MOVD R6, R7
 	EOR R2, R7, R7
 	ADD R6, R1, R19
@@ -31427,7 +31377,7 @@ sweep586:
 	FMOVQ F3, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep586
+	BLO sweep576
 	RET
 
 // func syndromeSumsMaxLogNEON(dst *float64, src *float64, alpha *float64, sums *float64, n int, column int, keep float64, flip float64)
@@ -31460,7 +31410,7 @@ TEXT ·syndromeSumsMaxLogNEON(SB), NOSPLIT, $0-64
 	LSL $3, R6, R6
 	EORW R7, R7, R7
 
-sweep587:
+sweep577:
 	MOVD R7, R8
 	EOR R3, R8, R8
 	ADD R7, R1, R19
@@ -31482,7 +31432,7 @@ sweep587:
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep587
+	BLO sweep577
 	MOVD sums+24(FP), R0
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
@@ -31496,7 +31446,7 @@ TEXT ·dualSumNEON(SB), NOSPLIT, $0-80
 	MOVD patterns+40(FP), R2
 	MOVD rounds+72(FP), R3
 
-repeat588:
+repeat578:
 	MOVD slots+32(FP), R6
 	MOVD R2, R7
 	MOVD t+16(FP), R8
@@ -31504,9 +31454,9 @@ repeat588:
 	VMOVI $0, V1.B16
 	MOVD firsts+48(FP), R9
 	TST R9, R9
-	BEQ none589
+	BEQ none579
 
-repeat590:
+repeat580:
 	MOVWU 0(R6), R10
 	MOVBU 0(R7), R11
 	LSL $4, R11, R11
@@ -31524,14 +31474,14 @@ repeat590:
 	FMOVQ F4, 0(R20)
 	FMOVQ F2, 16(R20)
 	SUBS $1, R9
-	BNE repeat590
+	BNE repeat580
 
-none589:
+none579:
 	MOVD others+56(FP), R9
 	TST R9, R9
-	BEQ none591
+	BEQ none581
 
-repeat592:
+repeat582:
 	MOVWU 0(R6), R10
 	MOVBU 0(R7), R11
 	LSL $4, R11, R11
@@ -31553,14 +31503,14 @@ repeat592:
 	FMOVQ F3, 0(R22)
 	FMOVQ F2, 16(R22)
 	SUBS $1, R9
-	BNE repeat592
+	BNE repeat582
 
-none591:
+none581:
 	MOVD empties+64(FP), R8
 	TST R8, R8
-	BEQ none593
+	BEQ none583
 
-repeat594:
+repeat584:
 	MOVWU 0(R6), R9
 	MOVBU 0(R7), R10
 	LSL $4, R10, R10
@@ -31570,13 +31520,13 @@ repeat594:
 	FMOVQ F0, 0(R23)
 	FMOVQ F0, 16(R23)
 	SUBS $1, R8
-	BNE repeat594
+	BNE repeat584
 
-none593:
+none583:
 	MOVD R0, R6
 	MOVD $32, R7
 
-repeat595:
+repeat585:
 	FMOVQ 0(R6), F0
 	FMOVQ 16(R6), F1
 	FMOVQ 32(R6), F2
@@ -31660,14 +31610,14 @@ repeat595:
 	ADD $32, R6, R6
 	ADD $224, R6, R6
 	SUBS $1, R7
-	BNE repeat595
+	BNE repeat585
 	MOVD R0, R6
 	MOVD $4, R7
 
-repeat596:
+repeat586:
 	MOVD $8, R8
 
-repeat597:
+repeat587:
 	FMOVQ 0(R6), F0
 	FMOVQ 16(R6), F1
 	FMOVQ 256(R6), F2
@@ -31750,19 +31700,19 @@ repeat597:
 	FMOVQ F1, 1808(R6)
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat597
+	BNE repeat587
 	ADD $1792, R6, R6
 	SUBS $1, R7
-	BNE repeat596
+	BNE repeat586
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	MOVD R0, R6
 	MOVD $1, R7
 
-repeat598:
+repeat588:
 	MOVD $64, R8
 
-repeat599:
+repeat589:
 	FMOVQ 0(R6), F2
 	FMOVQ 16(R6), F3
 	FMOVQ 2048(R6), F4
@@ -31837,10 +31787,10 @@ repeat599:
 	FMOVQ F3, 6144(R6)
 	ADD $32, R6, R6
 	SUBS $1, R8
-	BNE repeat599
+	BNE repeat589
 	ADD $6144, R6, R6
 	SUBS $1, R7
-	BNE repeat598
+	BNE repeat588
 	MOVD sums+8(FP), R6
 	FMOVQ 0(R6), F29
 	WORD $0x4e7dd400 // fadd v0.2d, v0.2d, v29.2d
@@ -31851,7 +31801,7 @@ repeat599:
 	MOVD R0, R7
 	MOVD $32, R8
 
-repeat600:
+repeat590:
 	FMOVQ 0(R7), F0
 	FMOVQ 32(R7), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
@@ -31895,14 +31845,14 @@ repeat600:
 	ADD $32, R7, R7
 	ADD $224, R7, R7
 	SUBS $1, R8
-	BNE repeat600
+	BNE repeat590
 	MOVD R0, R7
 	MOVD $4, R8
 
-repeat601:
+repeat591:
 	MOVD $8, R9
 
-repeat602:
+repeat592:
 	FMOVQ 0(R7), F0
 	FMOVQ 256(R7), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
@@ -31945,16 +31895,16 @@ repeat602:
 	FMOVQ F0, 1792(R7)
 	ADD $32, R7, R7
 	SUBS $1, R9
-	BNE repeat602
+	BNE repeat592
 	ADD $1792, R7, R7
 	SUBS $1, R8
-	BNE repeat601
+	BNE repeat591
 	MOVD firsts+48(FP), R7
 	MOVD others+56(FP), R8
 	ADD R8, R7, R7
 	MOVD slots+32(FP), R8
 
-repeat603:
+repeat593:
 	MOVWU 0(R8), R9
 	MOVBU 0(R2), R10
 	LSL $4, R10, R10
@@ -31969,9 +31919,9 @@ repeat603:
 	FMOVQ F0, 32(R6)
 	ADD $16, R6, R6
 	SUBS $1, R7
-	BNE repeat603
+	BNE repeat593
 	SUBS $1, R3
-	BNE repeat588
+	BNE repeat578
 	RET
 
 // func oddsNEON(dst *float64, llr *float64, n int)
@@ -31983,7 +31933,7 @@ TEXT ·oddsNEON(SB), NOSPLIT, $0-24
 	LSL $3, R2, R2
 	EORW R3, R3, R3
 
-sweep604:
+sweep594:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 1552(R26), F1
@@ -32029,7 +31979,7 @@ sweep604:
 	FMOVQ F0, 0(R20)
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep604
+	BLO sweep594
 	RET
 
 // func logRatiosNEON(dst *float64, a *float64, b *float64, n int)
@@ -32042,7 +31992,7 @@ TEXT ·logRatiosNEON(SB), NOSPLIT, $0-32
 	LSL $3, R3, R3
 	EORW R6, R6, R6
 
-sweep605:
+sweep595:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
 	ADD R6, R2, R20
@@ -32090,7 +32040,7 @@ sweep605:
 	FMOVQ F0, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep605
+	BLO sweep595
 	RET
 
 // func noiseNEON(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
@@ -32102,7 +32052,7 @@ TEXT ·noiseNEON(SB), NOSPLIT, $0-48
 	MOVD keys+32(FP), R3
 	MOVD blocks+16(FP), R6
 
-repeat606:
+repeat596:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
@@ -33457,7 +33407,7 @@ repeat606:
 	ADD $8, R1, R1
 	ADD $256, R0, R0
 	SUBS $1, R6
-	BNE repeat606
+	BNE repeat596
 	RET
 
 // func lossNEON(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
@@ -33479,7 +33429,7 @@ TEXT ·lossNEON(SB), NOSPLIT, $0-56
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep607:
+sweep597:
 	VMOVI $0, V6.B16
 	FMOVQ 384(R26), F7
 	VLD1R (R2), [V8.B16]
@@ -33730,7 +33680,7 @@ sweep607:
 	ADD $1, R2, R2
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep607
+	BLO sweep597
 	MOVD sums+0(FP), R0
 	MOVD counts+8(FP), R1
 	FMOVQ 2544(R26), F6
@@ -33867,7 +33817,7 @@ TEXT ·finiteLossNEON(SB), NOSPLIT, $0-64
 	LSL $2, R3, R3
 	EORW R8, R8, R8
 
-sweep609:
+sweep599:
 	ADD R8, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 2480(R26), F4
@@ -33891,7 +33841,7 @@ sweep609:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BNE infinite608
+	BNE infinite598
 	VMOVI $0, V3.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V10.B16
@@ -34190,7 +34140,7 @@ sweep609:
 	ADD $2, R2, R2
 	ADD $64, R8, R8
 	CMP R3, R8
-	BLO sweep609
+	BLO sweep599
 	MOVD sums+0(FP), R0
 	FMOVQ 2544(R26), F3
 	FMOVQ 16(R26), F4
@@ -34253,7 +34203,7 @@ sweep609:
 	MOVD R6, 0(R0)
 	ADD $1, R7
 
-infinite608:
+infinite598:
 	MOVD R7, allFinite+56(FP)
 	RET
 
@@ -34266,7 +34216,7 @@ TEXT ·scaleNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep610:
+sweep600:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 2464(R26), F1
@@ -34288,7 +34238,7 @@ sweep610:
 	FMOVQ F0, 0(R20)
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep610
+	BLO sweep600
 	RET
 
 // func signsNEON(dst *uint64, a *float32, b *float32, n int, limit float32)
@@ -34303,7 +34253,7 @@ TEXT ·signsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep611:
+sweep601:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F1
 	ADD R6, R2, R20
@@ -34331,7 +34281,7 @@ sweep611:
 	ADD $1, R0, R0
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep611
+	BLO sweep601
 	RET
 
 // func magnitudeNEON(sum *float32, ext *float32, n int) (infinite int)
@@ -34344,7 +34294,7 @@ TEXT ·magnitudeNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep612:
+sweep602:
 	ADD R3, R0, R19
 	FMOVQ 0(R19), F1
 	FMOVQ 2464(R26), F2
@@ -34368,7 +34318,7 @@ sweep612:
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep612
+	BLO sweep602
 	MOVD sum+0(FP), R0
 	FMOVQ 2544(R26), F1
 	FMOVQ 16(R26), F2
@@ -34403,7 +34353,7 @@ TEXT ·gather16NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep613:
+sweep603:
 	MOVHU 0(R3), R8
 	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
@@ -34418,18 +34368,18 @@ sweep613:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone614
+	BEQ alone604
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone614:
+alone604:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $8, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep613
+	BLO sweep603
 	RET
 
 // func gather32NEON(dst *float32, base *float32, src *float32, index *byte, n int)
@@ -34443,7 +34393,7 @@ TEXT ·gather32NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep615:
+sweep605:
 	MOVWU 0(R3), R8
 	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
@@ -34458,18 +34408,18 @@ sweep615:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone616
+	BEQ alone606
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone616:
+alone606:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $16, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep615
+	BLO sweep605
 	RET
 
 // func twoLevelsNEON(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
@@ -34487,7 +34437,7 @@ TEXT ·twoLevelsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep617:
+sweep607:
 	VMOVI $0, V3.B16
 	FMOVQ 384(R26), F4
 	VLD1R (R1), [V5.B16]
@@ -34522,7 +34472,7 @@ sweep617:
 	ADD $1, R1, R1
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep617
+	BLO sweep607
 	RET
 
 // func quantizeNEON(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
@@ -34545,7 +34495,7 @@ TEXT ·quantizeNEON(SB), NOSPLIT, $0-40
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep618:
+sweep608:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F29
 	WORD $0x6e3ddc26 // fmul v6.4s, v1.4s, v29.4s
@@ -34562,7 +34512,7 @@ sweep618:
 	FMOVQ F6, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep618
+	BLO sweep608
 	RET
 
 // func snapNEON(llr *float32, n int, small float32, large float32)
@@ -34577,7 +34527,7 @@ TEXT ·snapNEON(SB), NOSPLIT, $0-24
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep619:
+sweep609:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F2
 	FMOVQ 2576(R26), F3
@@ -34598,7 +34548,7 @@ sweep619:
 	FMOVQ F2, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep619
+	BLO sweep609
 	RET
 
 // func sumNEON(dst *float32, a *float32, b *float32, n int)
@@ -34611,7 +34561,7 @@ TEXT ·sumNEON(SB), NOSPLIT, $0-32
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep620:
+sweep610:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
 	ADD R6, R2, R20
@@ -34621,7 +34571,7 @@ sweep620:
 	FMOVQ F0, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep620
+	BLO sweep610
 	RET
 
 // func prefetchNEON(values *float32, n int)
@@ -34632,10 +34582,10 @@ TEXT ·prefetchNEON(SB), NOSPLIT, $0-16
 	LSL $2, R0, R0
 	EORW R1, R1, R1
 
-sweep621:
+sweep611:
 	ADD $64, R1, R1
 	CMP R0, R1
-	BLO sweep621
+	BLO sweep611
 	RET
 
 // func parityChecksNEON(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -34650,13 +34600,13 @@ TEXT ·parityChecksNEON(SB), NOSPLIT, $0-44
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep622:
+sweep612:
 	MOVD R6, R7
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	MOVD rows+24(FP), R8
 
-repeat623:
+repeat613:
 	ADD R7, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 384(R26), F4
@@ -34704,11 +34654,11 @@ repeat623:
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	ADD R2, R7, R7
 	SUBS $1, R8
-	BNE repeat623
+	BNE repeat613
 	VMOVI $0, V1.B16
 	MOVD rows+24(FP), R8
 
-repeat624:
+repeat614:
 	SUB R2, R7, R7
 	ADD R7, R1, R21
 	FMOVQ 0(R21), F3
@@ -34756,10 +34706,10 @@ repeat624:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	SUBS $1, R8
-	BNE repeat624
+	BNE repeat614
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep622
+	BLO sweep612
 	RET
 
 // func demapNEON(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
@@ -34780,7 +34730,7 @@ TEXT ·demapNEON(SB), NOSPLIT, $0-72
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep625:
+sweep615:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
@@ -34828,7 +34778,7 @@ sweep625:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat626:
+repeat616:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34846,18 +34796,18 @@ repeat626:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat626
+	BNE repeat616
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped627
+	BEQ demapped617
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat628:
+repeat618:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -34905,9 +34855,9 @@ repeat628:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat628
+	BNE repeat618
 
-demapped627:
+demapped617:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -34983,7 +34933,7 @@ demapped627:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat629:
+repeat619:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -35001,18 +34951,18 @@ repeat629:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat629
+	BNE repeat619
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped630
+	BEQ demapped620
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat631:
+repeat621:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -35060,9 +35010,9 @@ repeat631:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat631
+	BNE repeat621
 
-demapped630:
+demapped620:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -35093,7 +35043,7 @@ demapped630:
 	ADD $1, R7, R7
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep625
+	BLO sweep615
 	RET
 
 // func multiplyAddsNEON(rounds int)
@@ -35114,7 +35064,7 @@ TEXT ·multiplyAddsNEON(SB), NOSPLIT, $0-8
 	VMOVI $0, V12.B16
 	MOVD rounds+0(FP), R0
 
-repeat632:
+repeat622:
 	WORD $0x4e20cc01 // fmla v1.4s, v0.4s, v0.4s
 	WORD $0x4e20cc02 // fmla v2.4s, v0.4s, v0.4s
 	WORD $0x4e20cc03 // fmla v3.4s, v0.4s, v0.4s
@@ -35128,7 +35078,7 @@ repeat632:
 	WORD $0x4e20cc0b // fmla v11.4s, v0.4s, v0.4s
 	WORD $0x4e20cc0c // fmla v12.4s, v0.4s, v0.4s
 	SUBS $1, R0
-	BNE repeat632
+	BNE repeat622
 	RET
 
 DATA constants<>+0(SB)/8, $0x0001000000010000

@@ -3,6 +3,7 @@ package scl
 import (
 	"math"
 
+	"github.com/sisometer/sisometer/internal/kernel"
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
 
@@ -11,6 +12,7 @@ type pruner struct {
 	tags  map[uint32]tags // by the number of live paths
 	steps *steps
 	least uint32
+	parts uint32 // the row in which the Prune ops of rough sums add up the mass, or 0
 }
 
 // tags are the rows that turn metrics into sort keys; see [op.Tag].
@@ -63,12 +65,31 @@ func (k *compiler) prune(nd *node) uint32 {
 	if k.list != k.paths || k.list > k.MaxPrune() {
 		return k.pruneInSteps(nd)
 	}
-	words := k.newRow()
+	words, mass := k.newRow(), k.mass
+	if k.Arithmetic == kernel.Rough {
+		if k.pruner.parts == 0 {
+			k.pruner.parts = k.Alloc(k.rowBytes())
+			k.Fill(k.pruner.parts, k.slots, k.Weight(math.Inf(-1)))
+		}
+		mass = k.pruner.parts
+	}
 	k.Emit(op.Op{
 		Code: op.Prune1 + op.Code(k.pathBits), Count: k.blocks,
-		Dst: words, A: nd.in.at, C: k.mass, D: nd.least, Value: k.prunedWeight(nd.first),
+		Dst: words, A: nd.in.at, C: mass, D: nd.least, Value: k.prunedWeight(nd.first),
 	})
 	return words
+}
+
+// addUpMass completes the mass, if pruning has left it in parts.
+func (k *compiler) addUpMass() {
+	if k.pruner.parts == 0 {
+		return
+	}
+	unused := k.Alloc(k.v)
+	for block := range k.blocks {
+		parts := k.pruner.parts + block*k.paths*k.v
+		k.Emit(op.Op{Code: op.Fold, A: parts, B: parts, Size: k.paths * k.v, C: k.mass + block*k.v, D: unused, Value: k.Weight(0)})
+	}
 }
 
 // pruneInSteps does through memory, for any list size, what the Prune ops do in

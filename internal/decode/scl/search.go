@@ -86,7 +86,9 @@ func (k *compiler) search() (*node, []uint32) {
 	k.mass = k.Alloc(k.blocks * k.v)
 	k.Fill(k.mass, k.blocks, k.Weight(math.Inf(-1)))
 	root := &node{size: uint32(len(k.unfrozen)), in: array{k.port.Channel(0, 0), true}}
-	return root, k.visit(root, 0, root.size)
+	words := k.visit(root, 0, root.size)
+	k.addUpMass()
+	return root, words
 }
 
 // arrayRow returns the bytes of a row of the array.

@@ -241,7 +241,7 @@ func (m machine) collectAll(d descendants, i gp) [2]pair {
 	repeat(m.field("Fan"), func() {
 		one := m.has(d.bit, row(d.words, j))
 		for x := range 2 {
-			m.sumEither(one, pair{sums[0][x], sums[1][x]}, m.load(m.next(pairs(d.back, j), x)))
+			m.sumEither(func(int) mask { return one }, []pair{{sums[0][x], sums[1][x]}}, m.load(m.next(pairs(d.back, j), x)))
 		}
 		ADDQ(U32(m.bytes), j)
 	})

@@ -52,6 +52,7 @@ func (m machine) prune(n int) {
 		m.sortLanes(better)
 
 		var dropped vec
+		var losers []vec
 		for step := range n {
 			i := step
 			if n > span { // add up in the order of Fold, so that rounding does not depend on the lanes
@@ -64,15 +65,23 @@ func (m machine) prune(n int) {
 			if i > 0 { // the worst key of all cannot beat the best
 				better[i], loser = m.order(better[i], loser)
 			}
-			if step == 0 {
+			switch {
+			case m.rough:
+				if losers = append(losers, loser); len(losers) == min(n, m.strands()) {
+					m.addApart(m.next(at(mass), step+1-len(losers)), losers)
+					losers = nil
+				}
+			case step == 0:
 				dropped = loser
-			} else {
+			default:
 				m.plusTo(dropped, loser)
 			}
 		}
-		total := m.load(at(mass))
-		m.timesPlusTo(total, dropped, m.value())
-		m.store(at(mass), total)
+		if !m.rough {
+			total := m.load(at(mass))
+			m.timesPlusTo(total, dropped, m.value())
+			m.store(at(mass), total)
+		}
 		cut := better[n-1]
 		for i := 1; i < n-1; i++ {
 			cut = m.min(cut, better[i])
@@ -89,9 +98,25 @@ func (m machine) prune(n int) {
 		}
 		ADDQ(U32(2*n*m.bytes), src)
 		ADDQ(U32(n*m.bytes), dst)
-		ADDQ(U32(m.bytes), mass)
+		if m.rough {
+			ADDQ(U32(n*m.bytes), mass)
+		} else {
+			ADDQ(U32(m.bytes), mass)
+		}
 		ADDQ(U32(m.bytes), least)
 	})
+}
+
+// addApart adds the op's Value times each term to a sum of its own.
+func (m machine) addApart(sums Mem, terms []vec) {
+	totals, weighted := make([]vec, len(terms)), make([]Op, len(terms))
+	for k, term := range terms {
+		totals[k], weighted[k] = m.times(term, m.value()), m.next(sums, k)
+	}
+	m.plusEachTo(totals, weighted...)
+	for k, total := range totals {
+		m.store(m.next(sums, k), total)
+	}
 }
 
 // transposeEach transposes v in tiles of at most a vector's lanes.

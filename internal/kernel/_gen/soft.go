@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -63,31 +64,42 @@ func (m machine) weights(llr Mem, least vec) pair {
 	return pair{m.blend(one, likely, unlikely), m.blend(one, unlikely, likely)}
 }
 
-// A combiner takes a path's metric into sums[1] where its bit is 1, and into
-// sums[0] elsewhere.
-type combiner func(one mask, sums pair, metric vec)
+// A combiner takes a path's metric into each sums[k][1] in the lanes that one(k) marks, and into
+// sums[k][0] elsewhere.
+type combiner func(one func(k int) mask, sums []pair, metric vec)
 
-func (m machine) sumEither(one mask, sums pair, metric vec) {
-	if !m.log {
-		m.applyEither(bySize(m.lanes, VADDPS, VADDPD), one, sums[0], sums[1], metric)
-		return
-	}
-	m.combineEither(one, sums, func(sum vec) { m.plusTo(sum, metric) })
+func (m machine) sumEither(one func(int) mask, sums []pair, metric vec) {
+	m.combineEither(one, sums, metric, bySize(m.lanes, VADDPS, VADDPD), func(chosen []vec) {
+		m.plusEachTo(chosen, slices.Repeat([]Op{metric}, len(chosen))...)
+	})
 }
 
-func (m machine) maxEither(one mask, sums pair, metric vec) {
-	if !m.log {
-		m.applyEither(bySize(m.lanes, VMAXPS, VMAXPD), one, sums[0], sums[1], metric)
-		return
-	}
-	m.combineEither(one, sums, func(sum vec) { VMAXPD(metric, sum, sum) })
+func (m machine) maxEither(one func(int) mask, sums []pair, metric vec) {
+	m.combineEither(one, sums, metric, bySize(m.lanes, VMAXPS, VMAXPD), func(chosen []vec) {
+		for _, sum := range chosen {
+			VMAXPD(metric, sum, sum)
+		}
+	})
 }
 
-func (m machine) combineEither(one mask, sums pair, update func(sum vec)) {
-	sum := m.blend(one, sums[0], sums[1])
-	update(sum)
-	m.store(sums[0], m.blend(one, sum, sums[0]))
-	m.store(sums[1], m.blend(one, sums[1], sum))
+// combineEither is a combiner that takes in a probability by an instruction, and a logarithm by update.
+func (m machine) combineEither(one func(int) mask, sums []pair, metric vec, i instruction, update func(chosen []vec)) {
+	if !m.log {
+		for k, s := range sums {
+			m.applyEither(i, one(k), s[0], s[1], metric)
+		}
+		return
+	}
+	ones, chosen := make([]mask, len(sums)), make([]vec, len(sums))
+	for k, s := range sums {
+		ones[k] = one(k)
+		chosen[k] = m.blend(ones[k], s[0], s[1])
+	}
+	update(chosen)
+	for k, s := range sums {
+		m.store(s[0], m.blend(ones[k], chosen[k], s[0]))
+		m.store(s[1], m.blend(ones[k], s[1], chosen[k]))
+	}
 }
 
 // listOutput writes finish(sums) − input for each bit, where sums begins as
@@ -95,7 +107,7 @@ func (m machine) combineEither(one mask, sums pair, update func(sum vec)) {
 func (m machine) listOutput(start func() pair, combine combiner, finish func(pair) vec) {
 	dst, metrics, words, input := m.pointer("Dst"), m.pointer("B"), m.pointer("D"), m.pointer("F")
 	size, bit, group := m.field("Size"), m.firstBit(), m.strands()
-	if m.log { // which has no series here
+	if m.log && (!m.rough || !m.avx512()) { // whose sums need the registers
 		group = 1
 	}
 	inGroups(m.field("Count"), group, func(n int) {
@@ -106,9 +118,7 @@ func (m machine) listOutput(start func() pair, combine combiner, finish func(pai
 		}
 		sweep(size, m.bytes, func(i gp) {
 			word, metric := m.load(row(words, i)), m.load(row(metrics, i))
-			for k := range sums {
-				combine(m.has(bits[k], word), sums[k], metric)
-			}
+			combine(func(k int) mask { return m.has(bits[k], word) }, sums, metric)
 		})
 		together(n, func(k int) { m.store(m.next(at(dst), k), m.sub(finish(sums[k]), m.next(at(input), k))) })
 		ADDQ(U32(n*m.bytes), dst)

@@ -75,7 +75,8 @@ const (
 	BitCheckNear
 	// Prune1 to Prune16 keep the better half of the 2L extensions in pair row
 	// A, for Count blocks of frames. They write the survivors' words to Dst,
-	// add Value times the sum of the rest to C, and put the least survivor in D.
+	// add Value times the sum of the rest to C, and put the least survivor in D. Rough
+	// sums are slow in a chain, so there C is a row, with a sum for each place among the rest.
 	Prune1
 	Prune2
 	Prune4
