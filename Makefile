@@ -6,7 +6,7 @@ LINTER   := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 APIDIFF  := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 FUZZTIME ?= 20s
 
-.PHONY: build install tables test test-long test-isa test-race test-slurm guard fuzz lint bench generate dist clean
+.PHONY: build install tables test test-long test-isa test-arm64 test-race test-slurm guard fuzz lint bench generate dist clean
 
 build:
 	$(BUILD) -o bin/analyze ./cmd/analyze
@@ -29,12 +29,19 @@ test-long:
 
 # The tests once more under each instruction set of this processor, but for the one that `make test` uses.
 test-isa: build
-	@for isa in portable avx2 avx512; do \
+	@for isa in portable avx2 avx512 neon; do \
 		if bin/analyze version | grep -q "$$isa)"; then echo "make test covers $$isa"; \
 		elif bin/analyze version --isa $$isa 2>/dev/null; then SISOMETER_ISA=$$isa go test -short -count=1 ./... || exit 1; \
 		else echo "this processor has no $$isa"; fi; \
 	done
 	go test -short -tags purego ./internal/kernel ./bcjr
+
+# The NEON kernels, the decoders and the released rows, under qemu-user.
+ON_ARM64 := GOARCH=arm64 SISOMETER_ISA=neon go test -short -exec qemu-aarch64
+test-arm64:
+	GOARCH=arm64 go run -exec qemu-aarch64 ./cmd/analyze version | grep neon
+	$(ON_ARM64) ./decoders ./internal/kernel ./internal/decode/precision ./internal/decode/scl ./bcjr ./soscl ./listapprox ./chase ./quantize ./gmi
+	$(ON_ARM64) ./cmd/analyze -run TestReleasedRuns
 
 # The packages that have goroutines, or that share memory between the runner's.
 test-race:
