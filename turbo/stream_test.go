@@ -98,6 +98,15 @@ func TestLongTheWarmUpOfOFECIsEnough(t *testing.T) {
 	kit.Within(t, "the BER after twice the warm-up", twice.BER.Value, usual.BER.Value, 3*math.Hypot(kit.StandardError(usual.BER), kit.StandardError(twice.BER)))
 }
 
+// Above the waterfall, the late steps of a pilot see no errors. Left unscaled, they would make Chase diverge.
+func TestAFittedStreamScalesItsErrorFreeSteps(t *testing.T) {
+	s := kit.Must(Staircase(kit.Code("ebch:64,57")))
+	row := kit.Must(SimulateStream(context.Background(), s, decoder("chase:4", Fitted()), StreamSettings{}, mc.Plan{EbN0: []float64{4}, Frames: 4}))[0]
+	if row.BER.Value > 1e-4 {
+		t.Errorf("the BER is %v", row.BER)
+	}
+}
+
 func TestCleanupCorrectsWhatIsLeft(t *testing.T) {
 	soft := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1}, 5, 1, 1)
 	if clean := streamRow(t, OFEC(), "chase-adjoint:2", StreamSettings{Iterations: 1, Cleanup: 2}, 5, 1, 1); soft.BitErrors < 50 || clean.BitErrors > 0 {

@@ -149,8 +149,9 @@ func (g *streamer) decode(p passing, s stage, steady bool) (err error) {
 		return err
 	}
 	if g.fitted != nil { // a pilot fits each group by itself, and keeps the fits of the steady state
-		fits := g.fitted[s.step]
-		step := fitStep(fits[len(fits)-1], channel, ext, gf2.Pack(g.sent[at:][:g.size()]))
+		// A group with no errors left bounds nothing. It takes the fit of the step before, as a product does.
+		fits, before := g.fitted[s.step], g.fitted[max(s.step-1, 0)]
+		step := fitStep(before[len(before)-1], channel, ext, gf2.Pack(g.sent[at:][:g.size()]))
 		if !steady {
 			fits = fits[:0]
 		}

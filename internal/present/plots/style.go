@@ -104,9 +104,10 @@ func (s *Styles) spare(style Style) Style {
 }
 
 func (s Series) colour() color.RGBA {
-	if s.Kind == Reference {
+	switch s.Kind {
+	case Reference:
 		return color.RGBA{110, 110, 110, 255}
-	} else if s.Kind == Key {
+	case Key:
 		return color.RGBA{A: 255}
 	}
 	return palette[s.Style.colour]

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/internal/measure/stats"
@@ -35,7 +36,7 @@ func Stream(subject Subject, s *turbo.Stream, o turbo.StreamSettings, target flo
 	if target > 0 {
 		r.addCrossings(target, s.Rate())
 	}
-	r.draw(about)
+	r.draw(strings.Replace(about, "the staircase", "The staircase", 1))
 	return r
 }
 
