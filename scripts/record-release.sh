@@ -28,7 +28,9 @@ done >"$fixtures/flags.tsv"
 
 mkdir "$work/saved"
 cd "$work/saved"
-cp "$checkout/examples/python/decoder.py" .
+# The first release's example speaks protocol 1, and needs no NumPy.
+unzip -q "$fixtures/../0.1.0/saved.zip" decoder.py
+"$analyze" ensemble coupled:3,6,3 --to json --out ensemble.json
 "$analyze" frames --code hamming:7,4 --frames 5 --isa portable --out - >llr.txt
 runs() { grep -v '^#' "$fixtures/runs.txt"; }
 runs | while IFS='|' read -r name command short _; do
