@@ -67,7 +67,11 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	for _, more := range []string{"--out a.json", "--out b.json --seed 2", "--out c.json --code rm:16,11", "--out t.txt --format aff3ct"} {
 		ok(t, line+more)
 	}
-	ok(t, "gmi --frames 100 --out g.json")
+	ok(t, "gmi --frames 100 --out g.json --baseline bcjr")
+	ok(t, "gmi --frames 100 --out h.json --baseline so-scl:4")
+	ok(t, "calibrate --frames 100 --out block.json")
+	ok(t, "calibrate --frames 100 --out list.csv --event list")
+	ok(t, line+"--out q.csv --modulation qam:16 --demapper max-log")
 	ok(t, "ber --frames 100 --channel bsc --out p.json")
 	drawn := func(args ...string) string {
 		ok(t, "plot --out o.tex", args...)
@@ -77,6 +81,7 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	for args, wants := range map[string][]string{
 		"a.json b.json": {"{BCJR, a}", "{BCJR, b}"}, "a.json c.json": {"{BCJR, RM(32,26)}", "{BCJR, RM(16,11)}"}, "new=b.json a.json": {"{BCJR, new}"},
 		"Theirs=t.txt --y bler": {"{Theirs}", bler}, "a.json p.json": {"Pre-FEC BER"},
+		"a.json b.json c.json": {"{BCJR, RM(32,26), a}"}, "a.json q.csv": {"(max-log)"}, "g.json": {"minus BCJR"},
 	} {
 		for _, want := range wants {
 			if !strings.Contains(drawn(strings.Fields(args)...), want) {
@@ -84,12 +89,15 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 			}
 		}
 	}
+	if strings.Contains(drawn("g.json", "h.json"), " minus ") {
+		t.Error("differences from two baselines share a panel")
+	}
 	CompileLaTeX(t, drawn(Hostile+"=a.json", "t.txt"))
 	Check(t, os.WriteFile("cut.json", Must(os.ReadFile("a.json"))[:500], 0o666))
 	Check(t, os.WriteFile("bad.txt", []byte(strings.Replace(string(Must(os.ReadFile("t.txt"))), " 1000 |", " 1x00 |", 1)), 0o666))
 	for args, want := range map[string]string{
 		"a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
-		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json",
+		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json", "block.json list.csv": "list errors",
 	} {
 		if o := analyze("", strings.Fields("plot "+args)...); o.status != 2 || !strings.Contains(o.stderr, want) {
 			t.Errorf("plot %s: %+v, want %q", args, o, want)

@@ -18,24 +18,38 @@ const (
 	targetGrid   = 0.0125
 	firstStride  = 16
 	searchPoints = 6
+	widenings    = 3
 )
 
 // searchTarget measures points from start, until two that are 0.05 dB apart lie on either side of the target.
-// While the better one has no error it goes on to 0.0125 dB, since a crossing needs errors at both. The
+// While the better one has no error it goes on to 0.0125 dB, since a crossing needs errors at both. Its
+// interval needs points whose own intervals exclude the target, so a few widenings may follow. The
 // rows come in the order of their points.
 func searchTarget(start, target float64, measure func(ebn0 float64) ([]turbo.StreamRow, error)) (rows []turbo.StreamRow, err error) {
 	const none = math.MaxInt
-	worse, better, clean := none, none, false
-	for at, stride := int(math.Round(start/targetGrid/4))*4, firstStride; math.Abs(float64(at))*targetGrid <= mc.MaxEbN0; {
+	// visit measures a point, and reports whether the search can go on.
+	visit := func(at int) (ber mc.Estimate, ok bool) {
 		var found []turbo.StreamRow
-		found, err = measure(math.Round(float64(at)*targetGrid*1e9) / 1e9)
-		if rows = append(rows, found...); err != nil || len(found) == 0 {
-			break
+		if math.Abs(float64(at))*targetGrid <= mc.MaxEbN0 {
+			found, err = measure(math.Round(float64(at)*targetGrid*1e9) / 1e9)
 		}
-		if ber := found[0].BER.Value; ber > target {
+		rows = append(rows, found...)
+		slices.SortFunc(rows, func(a, b turbo.StreamRow) int { return cmp.Compare(a.EbN0, b.EbN0) })
+		if err != nil || len(found) == 0 {
+			return ber, false
+		}
+		return found[0].BER, true
+	}
+	worse, better, clean := none, none, false
+	for at, stride := int(math.Round(start/targetGrid/4))*4, firstStride; ; {
+		ber, ok := visit(at)
+		if !ok {
+			return rows, err
+		}
+		if ber.Value > target {
 			worse = at
 		} else {
-			better, clean = at, ber == 0
+			better, clean = at, ber.Value == 0
 		}
 		if worse == none {
 			at, stride = at-stride, 2*stride
@@ -45,7 +59,17 @@ func searchTarget(start, target float64, measure func(ebn0 float64) ([]turbo.Str
 			break
 		}
 	}
-	slices.SortFunc(rows, func(a, b turbo.StreamRow) int { return cmp.Compare(a.EbN0, b.EbN0) })
+	for range widenings {
+		first, last, ok := rows[0], rows[len(rows)-1], false
+		if first.BER.Lo <= target {
+			_, ok = visit(int(math.Round(first.EbN0/targetGrid)) - firstStride)
+		} else if last.BER.Value > 0 && last.BER.Hi >= target {
+			_, ok = visit(int(math.Round(last.EbN0/targetGrid)) + firstStride)
+		}
+		if !ok {
+			break
+		}
+	}
 	return rows, err
 }
 

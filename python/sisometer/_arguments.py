@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ._binary import takes_file
+from ._binary import flag_help, takes_file
 from ._errors import UsageError
 from ._functions import Function
 
@@ -43,6 +43,8 @@ class Arguments:
         """Return the values to give a flag, one at a time."""
         if flag in ("decoder", "baseline"):
             return [",".join(self.decoders(flag, value))]
+        if isinstance(value, (int, np.integer)) and "hexadecimal" in flag_help(self.command, flag):
+            return [hex(value)]
         if isinstance(value, (str, os.PathLike)) or np.isscalar(value) or getattr(value, "shape", None) == ():
             return [_scalar(value)]
         if not hasattr(value, "shape") and isinstance(value, Iterable):
@@ -50,11 +52,19 @@ class Arguments:
             if not value:
                 raise UsageError(f"{flag}=[] is empty; give a value, or leave the keyword out")
             if all(isinstance(x, (str, os.PathLike)) for x in value):
-                return [_scalar(x) for x in value]
+                return self.several(flag, [_scalar(x) for x in value])
         array = _numbers(flag, value)
         if array.ndim > 1 or takes_file(self.command, flag):
             return [self.save(flag, array)]
         return [",".join(_scalar(x) for x in array)]
+
+    def several(self, flag: str, texts: list[str]) -> list[str]:
+        """Spell a list of texts. Most flags keep only their last value, so few can be repeated."""
+        if len(texts) == 1 or "may be given again" in flag_help(self.command, flag):
+            return texts
+        if takes_file(self.command, flag):
+            raise UsageError(f"{flag}={texts!r:.60} has {len(texts)} values; give one, and make a call for each")
+        return [",".join(texts)]
 
     def save(self, name: str, value: object) -> str:
         """Save an array, with its last axis as the frame, under a name that tells it from others."""

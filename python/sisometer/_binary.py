@@ -19,6 +19,12 @@ def flags(command: str) -> str:
     return done.stdout
 
 
+def flag_help(command: str, flag: str) -> str:
+    """Return what the help says after a flag's name: the kind of its value, and then its meaning."""
+    line = re.search(rf"^ +--{re.escape(flag)} (.*)", flags(command), re.MULTILINE)
+    return line[1] if line else ""
+
+
 def takes_file(command: str, flag: str) -> bool:
     """Return whether a flag takes a file, and not a list of values."""
-    return re.search(rf"^ +--{re.escape(flag)} (file|name) ", flags(command), re.MULTILINE) is not None
+    return flag_help(command, flag).startswith(("file ", "name "))

@@ -113,6 +113,7 @@ def test_an_exception_comes_back_with_its_traceback():
     (dict(decoder=lambda llr: None), sisometer.UsageError, "None"), (dict(decoder=4), sisometer.UsageError, "4"),
     (dict(decoder=lambda llr: llr * np.nan), sisometer.RunError, "NaN"), (dict(ebn0=[]), ValueError, "empty"),
     (dict(code=H * 2), sisometer.UsageError, "^code-3x7"), (dict(decoder="python:f"), ValueError, "function itself"),
+    (dict(code=["spc:3", "spc:4"]), ValueError, "2 values"), (dict(modulation=["qpsk", "bpsk"]), ValueError, "qpsk"),
 ])
 def test_errors_are_exceptions(flags, kind, message):
     with pytest.raises(kind, match=message):
@@ -204,3 +205,9 @@ except KeyboardInterrupt as stop:
 def test_the_command_comes_with_the_package():
     done = subprocess.run([Path(sys.executable).with_name("analyze"), "version"], capture_output=True, text=True)
     assert done.stdout.startswith(f"analyze {sisometer.__version__}") and "--baseline" in sisometer.flags("gmi")
+
+
+def test_lists_of_text_and_hexadecimal_numbers_keep_their_meaning():
+    table = sisometer.ber(code="spc:4", decoder="bcjr", ebn0=["1", "2"], quantize=["none", "4:1"], frames=100)
+    assert len(table) == 4
+    assert list(sisometer.detect(code="5g:64,42", crc=0x30, decoder="scl:4", ebn0=2, frames=100).crc) == ["0x30"]

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sisometer/sisometer/tables"
 )
@@ -20,6 +21,8 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 		s := all[i]
 		if figureKind(s.Command) != figureKind(first.Command) {
 			return nil, fmt.Errorf("%s is from %s and %s from %s, whose figures have different axes; draw them apart", first.Path, first.Command, s.Path, s.Command)
+		} else if s.flag("event") != first.flag("event") {
+			return nil, fmt.Errorf("%s calibrates %s errors and %s %s errors, whose figures have different axes; draw them apart", first.Path, first.flag("event"), s.Path, s.flag("event"))
 		} else if i > 0 && len(r.detail("waves"))+len((&Report{Result: s.Result}).detail("waves")) > 0 {
 			return nil, fmt.Errorf("the wave of a chain fills a figure; draw %s and %s apart", first.Path, s.Path)
 		}
@@ -46,6 +49,12 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 			return nil, fmt.Errorf("--y %s chooses among error rates, and these results draw no such rate; leave it out", field)
 		}
 	}
+	if baselines := groupBy(without(r.Rows, func(row tables.Row) bool { return baselineOf(row) == "" }), baselineOf); len(baselines) > 1 {
+		r.Notes = append(r.Notes, fmt.Sprintf("the differences are left out, since some are from %s and some from %s", baselines[0].name, baselines[1].name))
+		for i, row := range r.Rows {
+			r.Rows[i] = slices.DeleteFunc(row, func(f tables.Field) bool { return strings.Contains(f.Name, "_diff") })
+		}
+	}
 	if r.Command == "validate" {
 		r.Notes = append(r.Notes, "a saved validation has its reliability table, and not the LLRs of its scatter plot")
 	}
@@ -58,6 +67,8 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 	r.draw(title, fields...)
 	return r, nil
 }
+
+func baselineOf(row tables.Row) string { return row.Get("baseline").String() }
 
 // commonAxis returns the axis that was asked for, or else the first that all the results have, starting with
 // the one in which the first gave its points.
@@ -92,7 +103,7 @@ func commonAxis(all []Saved, asked Axis) (Axis, error) {
 }
 
 // sources returns what is added to the names of each result's curves: the user's label, or else what it was
-// run on if the results differ in that, or else its file's name if it shares a curve with another.
+// run on if the results differ in that, and its file's name if it shares a curve with another.
 func sources(all []Saved) (names []string) {
 	shares := func(a, b Saved) bool {
 		return a.about() == b.about() && slices.ContainsFunc(groupBy(a.Rows, curveOf), func(g group) bool {
@@ -105,9 +116,11 @@ func sources(all []Saved) (names []string) {
 			name = s.about()
 		}
 		if others = slices.DeleteFunc(others, func(o Saved) bool { return !shares(s, o) }); len(others) > 0 {
-			if name = s.stem(); slices.ContainsFunc(others, func(o Saved) bool { return o.stem() == name }) {
-				name = s.Path
+			file := s.stem()
+			if slices.ContainsFunc(others, func(o Saved) bool { return o.stem() == file }) {
+				file = s.Path
 			}
+			name = strings.TrimPrefix(name+", "+file, ", ")
 		}
 		if s.Label != "" && s.Command != "aff3ct" {
 			name = s.Label

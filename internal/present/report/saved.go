@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/internal/files/text"
 	"github.com/sisometer/sisometer/tables"
 )
@@ -161,12 +162,26 @@ func (s Saved) about() string {
 	if s.Command == "ofec" {
 		what = "OFEC"
 	}
-	if over := s.Settings.Get("channel").String(); over != "" {
-		return what + ", over " + over
-	} else if over = strings.TrimSpace(s.flag("modulation") + " " + s.flag("channel")); over != "" && over != "awgn" { // in CSV
+	if over := s.channelName(); over != "" {
 		return what + ", over " + over
 	}
 	return what
+}
+
+// channelName is empty for BPSK on AWGN. CSV has the channel only in the flags of its command.
+func (s Saved) channelName() string {
+	if name := s.Settings.Get("channel").String(); name != "" {
+		return name
+	}
+	name := s.flag("channel")
+	if name != "" && name != "awgn" && name != "rayleigh" {
+		return name
+	}
+	model, _ := channel.BICM{Modulation: channel.Modulation(s.flag("modulation")), Rayleigh: name == "rayleigh", MaxLog: s.flag("demapper") == "max-log"}.Model()
+	if model == nil {
+		return ""
+	}
+	return model.Name()
 }
 
 func (s Saved) stem() string { return strings.TrimSuffix(filepath.Base(s.Path), filepath.Ext(s.Path)) }
