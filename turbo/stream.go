@@ -28,11 +28,9 @@ type Stream struct {
 	origin []uint32
 }
 
-// newStream makes a layout. source returns where bit k of the front half of a word was sent: the word,
-// counted from the start of the same group and so negative, and the bit of its back half.
-func newStream(kind string, c *code.Code, words, reach int, source func(word, k int) (earlier, bit int)) *Stream {
-	n, size := c.N(), words*c.N()
-	s := &Stream{kind: kind, component: c, words: words, reach: reach, partner: make([]uint32, size)}
+// newStream starts a layout, whose halves and parity it finds. join finishes it.
+func newStream(kind string, c *code.Code, words, reach int) *Stream {
+	n, s := c.N(), &Stream{kind: kind, component: c, words: words, reach: reach}
 	reversed := func(rows [][]byte) [][]byte {
 		for i := range rows {
 			rows[i] = slices.Clone(rows[i])
@@ -52,6 +50,29 @@ func newStream(kind string, c *code.Code, words, reach int, source func(word, k 
 		}
 	}
 	s.front, s.back = order[:n/2], slices.Concat(order[n/2:], parity)
+	return s
+}
+
+// reorder replaces the component by the same code in another bit order, in which position j is place[j].
+func (s *Stream) reorder(c *code.Code, place []int) {
+	s.component = c
+	for k := range s.front {
+		s.front[k], s.back[k] = place[s.front[k]], place[s.back[k]]
+	}
+	for i, check := range s.checks {
+		s.checks[i] = gf2.NewVec(c.N())
+		for j, to := range place {
+			s.checks[i].Put(to, 1, uint64(check.Bit(j)))
+		}
+	}
+}
+
+// join ties the words together. source returns where bit k of the front half of a word was sent: the word,
+// counted from the start of the same group and so negative, and the bit of its back half.
+func (s *Stream) join(source func(word, k int) (earlier, bit int)) *Stream {
+	n, words, reach := s.component.N(), s.words, s.reach
+	size := words * n
+	s.partner = make([]uint32, size)
 	for word := range words {
 		for k, position := range s.front {
 			earlier, bit := source(word, k)
@@ -68,28 +89,6 @@ func newStream(kind string, c *code.Code, words, reach int, source func(word, k 
 	return s
 }
 
-// The sizes of OFEC. A block is two rows of 16 words, and three blocks share no bit.
-const (
-	ofecWords   = 32
-	ofecMessage = 3552
-	ofecBits    = 4096
-	ofecMemory  = 10 // blocks
-)
-
-// OFEC returns the code of Open ROADM, OpenZR+ and 800ZR, of rate 111/128. The interleavers that follow
-// its encoder are left out, since they change nothing on a memoryless channel.
-func OFEC() *Stream {
-	c, err := code.Parse("ofec:256,239")
-	if err != nil {
-		panic(err) // the name is built in
-	}
-	return newStream("ofec", c, 3*ofecWords, 4, func(word, k int) (int, int) {
-		row, r := word/16, word%16
-		inRow := k%16 ^ r
-		return (row^1-2*ofecMemory+k/16*2)*16 + inRow, k/16*16 + (r ^ inRow)
-	})
-}
-
 // Staircase returns the staircase code of a component of even length, whose rate is 2K/N − 1. Each block
 // is N/2 words, whose front halves are the columns of the block before. The parity takes the component's
 // last independent positions, and the front half its first other ones.
@@ -100,7 +99,7 @@ func Staircase(component *code.Code) (*Stream, error) {
 	}
 	// Short components get several independent streams side by side, to fill the decoder's vectors.
 	words := (127/half + 1) * half
-	return newStream("staircase", component, words, 1, func(word, k int) (int, int) { return word/half*half + k - words, word % half }), nil
+	return newStream("staircase", component, words, 1).join(func(word, k int) (int, int) { return word/half*half + k - words, word % half }), nil
 }
 
 // Kind returns "ofec" or "staircase".
@@ -135,27 +134,4 @@ func (s *Stream) encode(edges []byte, word int, back, scratch gf2.Vec, joined bo
 		bits[j] = s.checks[i].Dot(scratch)
 		back.Put(free+i, 1, uint64(bits[j]^back.Bit(free+i)))
 	}
-}
-
-// EncodeOFEC returns the output of the OFEC encoder from its start: 4096 bits for each 3552 of the
-// message. A bit takes a byte.
-func EncodeOFEC(message []byte) ([]byte, error) {
-	if len(message) == 0 || len(message)%ofecMessage != 0 || slices.Max(message) > 1 {
-		return nil, fmt.Errorf("the message has %d values; give whole blocks of %d bits, each 0 or 1", len(message), ofecMessage)
-	}
-	s, blocks := OFEC(), len(message)/ofecMessage
-	edges, out := make([]byte, (s.reach+blocks/3+1)*s.size()), make([]byte, blocks*ofecBits)
-	part, scratch := gf2.NewVec(128), gf2.NewVec(256)
-	for word := range blocks * ofecWords {
-		block, inBlock := word/ofecWords, word%ofecWords
-		clear(part)
-		for k := range 111 {
-			part.Put(k, 1, uint64(message[block*ofecMessage+inBlock*(16-k/96)+k/16*512+k%16]))
-		}
-		s.encode(edges[word/s.words*s.size():], word%s.words, part, scratch, block >= ofecMemory)
-		for k, j := range s.back {
-			out[block*ofecBits+k/16*512+inBlock*16+(k%16^inBlock%16)] = edges[s.reach*s.size()+word*256+j]
-		}
-	}
-	return out, nil
 }

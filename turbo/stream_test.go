@@ -19,7 +19,7 @@ import (
 
 // A clean channel with LLRs of random sizes names each bit by its size.
 func TestEveryBitIsInTwoValidWords(t *testing.T) {
-	for _, s := range []*Stream{OFEC(), kit.Must(Staircase(kit.Code("ebch:32,26"))), kit.Must(Staircase(kit.Code("bch:60,48"))), kit.Must(Staircase(kit.Code("spc:6")))} {
+	for _, s := range []*Stream{OFEC(), kit.Must(OFECWith(kit.Code("ebch:256,239"))), kit.Must(Staircase(kit.Code("ebch:32,26"))), kit.Must(Staircase(kit.Code("bch:60,48"))), kit.Must(Staircase(kit.Code("spc:6")))} {
 		g := kit.Must(newStreamer(t.Context(), s, StreamSettings{}.WithDefaults(s).pipeline(s), kit.Must(decoders.Parse("scl:1"))))
 		g.newest = g.depth + g.reach - 1
 		const groups = 40
@@ -104,6 +104,17 @@ func TestAFittedStreamScalesItsErrorFreeSteps(t *testing.T) {
 	row := kit.Must(SimulateStream(context.Background(), s, decoder("chase:4", Fitted()), StreamSettings{}, mc.Plan{EbN0: []float64{4}, Frames: 4}))[0]
 	if row.BER.Value > 1e-4 {
 		t.Errorf("the BER is %v", row.BER)
+	}
+}
+
+// Chase does not depend on the bit order, so it makes the same errors in both. SCL does.
+func TestTheOtherBitOrderOfOFECChangesOnlyWhatTheDecoderSees(t *testing.T) {
+	o, other := StreamSettings{Iterations: 2, WarmUp: 3}, kit.Must(OFECWith(kit.Code("ebch:256,239")))
+	wrong := func(s *Stream, name string) float64 { return float64(streamRow(t, s, name, o, 4.2, 1, 1).BitErrors) }
+	chase := wrong(OFEC(), "chase-adjoint:0")
+	kit.Within(t, "Chase's wrong bits", wrong(other, "chase-adjoint:0"), chase, chase/100) // for rounding
+	if cyclic, field := wrong(OFEC(), "adjoint:8"), wrong(other, "adjoint:8"); chase < 100 || field > cyclic/3 {
+		t.Errorf("Chase has %v wrong bits, and SCL %v in the standard's order and %v in the other", chase, cyclic, field)
 	}
 }
 

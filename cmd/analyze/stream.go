@@ -35,7 +35,8 @@ func (a *app) streaming(name string) *cobra.Command {
 		Use:   name,
 		Short: "Iterative decoding of OFEC, the code of optical links",
 		Long: `Simulate OFEC, of rate 111/128. An iteration decodes each word once, from old to
-new, and takes one step of the scaling.` + streamHelp,
+new, and takes one step of the scaling. With --code ebch:256,239 the stream is the
+same, but the decoder sees each word in that bit order, which suits SCL far better.` + streamHelp,
 		Example: `  analyze ofec --decoder chase-adjoint:6 --target-ber 1e-4
   analyze ofec --pre-fec-ber 0.023:0.0005:0.025 --plot ofec.pdf
   analyze ofec --encode message.txt --out sent.txt`,
@@ -73,10 +74,10 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 	e.loaded = func(c *code.Code) (err error) {
 		if !(target >= 0 && target <= 0.1) {
 			return fmt.Errorf("--target-ber %v is out of range; use up to 0.1", target)
-		} else if whole = turbo.OFEC(); name == "staircase" {
+		} else if name == "staircase" {
 			whole, err = turbo.Staircase(c)
-		} else if c.Fingerprint() != whole.Component().Fingerprint() {
-			err = fmt.Errorf("--code %s is not the component of OFEC; leave it out, or use analyze staircase", e.codeName)
+		} else if whole, err = turbo.OFECWith(c); err != nil {
+			err = fmt.Errorf("--code: %w, or analyze staircase", err)
 		}
 		return cmp.Or(err, a.readsScaling(scaling))
 	}
