@@ -160,7 +160,13 @@ func TestGraphsAndShufflesDiffer(t *testing.T) {
 		g, s := Must(newGraph(t.Context(), b, 3, nil, seed, each)), Must(newShuffled(t.Context(), b, 2, nil, seed))
 		for h := range 2 {
 			s.input(w, h, 0)
-			seen[fmt.Sprint(g.sides[h+1].place)], seen[fmt.Sprint(w.index)] = true, true
+			numbers, handed := make([]float32, b.bits), make([]float32, b.bits)
+			for i := range numbers {
+				numbers[i] = float32(i)
+			}
+			g.send(h, 0, handed, numbers)
+			g.receive(w, h+1, 0, numbers, nil, handed)
+			seen[fmt.Sprint(numbers)], seen[fmt.Sprint(w.index)] = true, true
 		}
 	}
 	Same(t, "the number of different permutations", len(seen), 8)
