@@ -95,8 +95,12 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	CompileLaTeX(t, drawn(Hostile+"=a.json", "t.txt"))
 	Check(t, os.WriteFile("cut.json", Must(os.ReadFile("a.json"))[:500], 0o666))
 	Check(t, os.WriteFile("bad.txt", []byte(strings.Replace(string(Must(os.ReadFile("t.txt"))), " 1000 |", " 1x00 |", 1)), 0o666))
+	Check(t, os.WriteFile("empty.csv", nil, 0o666))
+	header, body, _ := strings.Cut(string(Must(os.ReadFile("q.csv"))), "\n")
+	Check(t, os.WriteFile("capitals.csv", []byte(strings.ToUpper(header)+"\n"+body), 0o666))
+	Same(t, "with its header in capitals", drawn("capitals.csv"), drawn("q.csv"))
 	for args, want := range map[string]string{
-		"a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
+		"empty.csv": "is empty", "a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
 		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json", "block.json list.csv": "list errors",
 	} {
 		if o := analyze("", strings.Fields("plot "+args)...); o.status != 2 || !strings.Contains(o.stderr, want) {

@@ -33,8 +33,10 @@ func Read(path string, in io.Reader) (s Saved, err error) {
 	} else if len(content) > maxSaved {
 		return s, fmt.Errorf("%s is larger than %d MB, which no result is; give a file that --format json wrote", path, maxSaved>>20)
 	}
-	first := strings.Join(text.Head(content, 1, true), "")
+	first := strings.ToLower(strings.Join(text.Head(content, 1, true), ""))
 	switch s.Path = path; {
+	case len(content) == 0:
+		return s, fmt.Errorf("%s is empty; run its command again", path)
 	case strings.HasPrefix(strings.TrimSpace(first), "{"):
 		err = s.readJSON(content)
 	case strings.Contains(first, "decoder") && strings.Contains(first, "command"):
@@ -43,7 +45,7 @@ func Read(path string, in io.Reader) (s Saved, err error) {
 		err = s.readTrace(text.NewReader(path, bytes.NewReader(content)))
 	}
 	if err == nil && figureKind(s.Command) == "" {
-		err = fmt.Errorf("%s is a result of %q, which has no figure; give one of an experiment", path, s.Command)
+		err = fmt.Errorf("%s gives its command as %.40q, which has no figure; give the result of an experiment", path, s.Command)
 	} else if err == nil && len(s.Rows) == 0 {
 		err = fmt.Errorf("%s has no rows, so there is nothing to draw; run its command again", path)
 	}
@@ -119,7 +121,7 @@ func (s *Saved) readCSV(r *text.Reader) error {
 		var row tables.Row
 		for i, value := range values {
 			if value != "" {
-				row = append(row, fieldOf(header[i], strings.TrimPrefix(value, "'"), false))
+				row = append(row, fieldOf(strings.ToLower(header[i]), strings.TrimPrefix(value, "'"), false))
 			}
 		}
 		for _, field := range slices.Concat(RateFields, []string{"gmi", "i_a", "i_e", "predicted", "observed", string(EbN0), string(EsN0), string(PreFECBER), string(Probability)}) {
