@@ -45,10 +45,15 @@ func (a *app) forCaller(command func() error) error {
 	return errors.Join(command(), failed(out.Close()))
 }
 
-// tellCaller gives the Python package a report.
+// tellCaller gives the Python package a report. A table there shows no notes, so cautions become warnings too.
 func (a *app) tellCaller(r *report.Report) error {
 	if a.caller.folder == "" {
 		return nil
+	}
+	for _, note := range r.Notes {
+		if caution, found := strings.CutPrefix(note, "CAUTION: "); found {
+			a.warn(caution)
+		}
 	}
 	err := output.Stream(filepath.Join(a.caller.folder, "result.json"), func(w io.Writer) error { return r.Write(w, tables.JSON) })
 	if len(r.Figure.Panels) > 0 {

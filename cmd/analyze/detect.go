@@ -36,7 +36,7 @@ takes r of the K bits of any other code. With none of --code, --decoder,
 	}
 	var epsilon float64
 	var crc string
-	e := a.newExperiment(cmd, defaults{code: "drm:64,42", decoders: "so-scl:4", ebn0: "1:0.5:6", frames: 1e7, errors: 500, counted: "undetected errors"}, func() {
+	e := a.newExperiment(cmd, defaults{code: "drm:64,42", decoders: "so-scl:4", ebn0: "1:0.5:6", frames: 1e7, errors: 500, counted: "undetected errors", unscreened: true}, func() {
 		cmd.Flags().Float64Var(&epsilon, "epsilon", 0.1, "the greatest error `probability` to accept")
 		cmd.Flags().StringVar(&crc, "crc", "", "a CRC `polynomial` in Koopman's hexadecimal notation, such as 0x30 (then the defaults are 5g:64,42 and scl:4)")
 	})

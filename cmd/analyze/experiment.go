@@ -37,6 +37,8 @@ type experiment struct {
 	usualRate float64
 	// loaded, if set, reads whatever else the experiment is about, once there is a code.
 	loaded func(*code.Code) error
+	// screened says that the run starts with a check of the user's own decoders; see screen.
+	screened bool
 }
 
 // defaults are the paper's setting of an experiment.
@@ -46,8 +48,10 @@ type defaults struct {
 	// counted says what --errors counts, or is empty if there is no such flag.
 	counted string
 	// paired adds --baseline.
-	paired  bool
-	formats []string
+	paired bool
+	// unscreened is for a command that uses no bitwise output, or that validates it anyway.
+	unscreened bool
+	formats    []string
 	// files is the command's own flags for files of LLRs, which own adds, if it has any.
 	files *conventions
 }
@@ -55,7 +59,7 @@ type defaults struct {
 // newExperiment adds the common flags. own adds the command's own among them.
 func (a *app) newExperiment(cmd *cobra.Command, d defaults, own func()) *experiment {
 	cmd.Args = noArguments
-	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64), rateOf: (*code.Code).Rate, usualCode: d.code}
+	e := &experiment{subject: a.addSubject(cmd, d.code, d.decoders), frames: new(int64), errors: new(int64), rateOf: (*code.Code).Rate, usualCode: d.code, screened: !d.unscreened}
 	if d.paired {
 		cmd.Flags().StringVar(&e.baseline, "baseline", "", "also give each decoder's difference from this one on the same frames: a `decoder` or a label")
 		complete(cmd, "baseline", decoders.Examples()...)
@@ -141,6 +145,7 @@ func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Rep
 	if err != nil {
 		return err
 	}
+	cautions := e.screen(ctx, points)
 	var r *report.Report
 	partial, err := e.perform(ctx, func(o mc.Options) (err error) {
 		r, err = measure(mc.Plan{EbN0: points, Channel: e.link.model, Frames: *e.frames, Errors: *e.errors, Options: o, Baseline: e.baselineName})
@@ -167,6 +172,7 @@ func (e *experiment) run(ctx context.Context, measure func(mc.Plan) (*report.Rep
 			}
 		}
 	}
+	r.Notes = append(r.Notes, cautions...)
 	return errors.Join(e.write(e.results, r), err)
 }
 

@@ -129,6 +129,8 @@ func (a *app) export(ctx context.Context, v vectors, format arrays.Format, out s
 	if err := output.Commit(files...); err != nil {
 		return failed(err)
 	}
-	a.say("wrote %s", strings.Join(paths, ", "))
+	if a.caller.folder == "" { // the Python package reads them, and removes them
+		a.say("wrote %s", strings.Join(paths, ", "))
+	}
 	return nil
 }

@@ -95,6 +95,11 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	CompileLaTeX(t, drawn(Hostile+"=a.json", "t.txt"))
 	Check(t, os.WriteFile("cut.json", Must(os.ReadFile("a.json"))[:500], 0o666))
 	Check(t, os.WriteFile("bad.txt", []byte(strings.Replace(string(Must(os.ReadFile("t.txt"))), " 1000 |", " 1x00 |", 1)), 0o666))
+	ok(t, "gmi --frames 100 --out i.json --baseline bcjr --decoder adjoint:2")
+	ok(t, "gmi --frames 100 --out j.json --baseline bcjr --decoder adjoint:4 --seed 2")
+	if same, other := drawn("g.json", "i.json"), drawn("g.json", "j.json"); strings.Contains(same, "BCJR, ") || !strings.Contains(other, "BCJR, j") {
+		t.Error("a shared baseline must be drawn once, and one of other numbers again")
+	}
 	Check(t, os.WriteFile("empty.csv", nil, 0o666))
 	header, body, _ := strings.Cut(string(Must(os.ReadFile("q.csv"))), "\n")
 	Check(t, os.WriteFile("capitals.csv", []byte(strings.ToUpper(header)+"\n"+body), 0o666))

@@ -67,6 +67,7 @@ without the channel LLR; it is the reading that gives the paper's thresholds.`,
 	graph.subject, e.usualRate, e.rateOf = e.subject, 0.625, func(c *code.Code) float64 { return s.DesignRate(c) }
 	e.loaded = func(c *code.Code) (err error) {
 		if s.Ensemble, err = graph.load(c); s.Ensemble != nil {
+			e.screened = false // its checks need not be of the code that --code names
 			usual := s.WithDefaults()
 			*nodes, *iterations = unlessGiven(cmd, "nodes", *nodes, usual.Nodes), unlessGiven(cmd, "iterations", *iterations, usual.Iterations)
 		}

@@ -34,7 +34,7 @@ a simulated frame, export it with analyze frames --first FRAME --frames 1.`,
 	}
 	var r recording
 	var maxKL float64
-	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "so-scl:4", ebn0: "2", frames: 1e4, counted: "frames in error", files: &r.conventions}, func() {
+	e := a.newExperiment(cmd, defaults{code: "rm:32,26", decoders: "so-scl:4", ebn0: "2", frames: 1e4, counted: "frames in error", unscreened: true, files: &r.conventions}, func() {
 		cmd.Flags().StringVar(&r.input, "input", "", "a `file` of the decoder's input LLRs")
 		cmd.Flags().StringVar(&r.app, "app", "", "a `file` of its a-posteriori LLRs")
 		cmd.Flags().StringVar(&r.extrinsic, "extrinsic", "", "or a `file` of its extrinsic LLRs")

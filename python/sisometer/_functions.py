@@ -49,7 +49,10 @@ class _Decoder:
                                 self.checked(pair[1], llr.shape[:1], "probabilities")])
 
     def checked(self, output: object, shape: tuple[int, ...], what: str) -> NDArray[np.float64]:
-        values = np.asarray(output)
+        try:
+            values = np.asarray(output)
+        except ValueError:  # such as a tuple of unlike things
+            values = np.asarray(output, dtype=object)
         if values.shape != shape or values.dtype.kind not in ("biuf" if what == "bits" else "iuf"):
             found = "None" if output is None else f"{values.dtype} values of shape {values.shape}"
             raise UsageError(f"decoder {self.name} returned {found}; it must return real {what} of shape {shape}")

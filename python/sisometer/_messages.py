@@ -32,6 +32,7 @@ class Messages(threading.Thread):
                 self.draw(float(rest[:6]), rest[7:])
             else:
                 self.show(line + "\n", 0)
+        self.source.close()
         self.show("", 0)
 
     def draw(self, done: float, stage: str) -> None:

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import traceback
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,7 @@ def test_an_exception_comes_back_with_its_traceback():
     (dict(code="rm:32,25"), sisometer.UsageError, "16, 26"), (dict(nope=1), ValueError, "--nope"),
     (dict(decoder=lambda llr: llr[0]), sisometer.UsageError, r"shape \(32,\)"),
     (dict(decoder=lambda llr: llr < 0), sisometer.UsageError, "bool"),
+    (dict(decoder=lambda llr: (llr, 3)), sisometer.UsageError, r"shape \(2,\)"),
     (dict(decoder=lambda llr: None), sisometer.UsageError, "None"), (dict(decoder=4), sisometer.UsageError, "4"),
     (dict(decoder=lambda llr: llr * np.nan), sisometer.RunError, "NaN"), (dict(ebn0=[]), ValueError, "empty"),
     (dict(code=H * 2), sisometer.UsageError, "^code-3x7"), (dict(decoder="python:f"), ValueError, "function itself"),
@@ -127,6 +129,27 @@ def test_a_failed_gate_keeps_its_table_and_warnings_are_warnings():
     with pytest.warns(UserWarning, match="bits given as LLRs") as warned:
         sisometer.decode([[0, 1, 1, 0], [1, 1, 0, 0]], code="spc:4")
     assert warned[0].filename == __file__
+
+
+@pytest.mark.parametrize("command, flags", [
+    ("ber", SMALL), ("gmi", SMALL), ("product", dict(SMALL, frames=100)),
+    ("threshold", dict(code="hamming:7,4", nodes=100, iterations=5, ebn0=2)),
+])
+def test_a_run_warns_of_a_misread_output(command, flags):
+    for mistake, decoder in {"APP given as extrinsic": lambda llr, checks: llr + exact(llr, checks),
+                             "opposite sign": lambda llr, checks: -exact(llr, checks)}.items():
+        with pytest.warns(UserWarning, match=mistake):
+            table = sisometer.run(command, decoder=decoder, **flags)
+        assert any(mistake in note for note in table.attrs["notes"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        sisometer.run(command, decoder=lambda llr, checks: np.clip(exact(llr, checks) / 2, -2, 2), **flags)
+
+
+def test_an_array_is_called_by_its_size():
+    table = sisometer.gmi(code=H, decoder="bcjr", ebn0=2, frames=100)
+    table.attrs["figure"].save("f.tex")
+    assert table.attrs["text"].startswith("1-GMI of code (7,4),") and "code (7,4)" in Path("f.tex").read_text()
 
 
 def test_block_output_needs_an_attribute():

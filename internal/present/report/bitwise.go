@@ -44,7 +44,7 @@ func (r *Report) noteFit(x sim.GMIRow, where string) {
 		r.noteOnce(where, fmt.Sprintf(": no infinite extrinsic LLR was wrong, so γ is unbounded and is capped at %d.", gmi.GammaCap))
 	}
 	if x.Delta.Value < 0 && !(x.Delta.Hi >= 0) {
-		r.Notes = append(r.Notes, where+negativeScale)
+		r.Notes = append(r.Notes, "CAUTION: "+where+negativeScale)
 	}
 	if x.Rough {
 		r.Notes = append(r.Notes, where+": the peak lies beyond the reach of the pilot fit, so the 1-GMI is a lower bound.")
@@ -70,7 +70,7 @@ func GMI(s Subject, results []sim.GMIRow) *Report {
 // EXIT reports EXIT curves.
 func EXIT(s Subject, rate float64, results []sim.EXITRow) *Report {
 	r := newReport("exit", s, rate)
-	about := fmt.Sprintf("%s in a code of R = %.4g%s", s.Code.Name(), rate, r.overChannel())
+	about := fmt.Sprintf("%s in a code of R = %.4g%s", withoutArrayName(s.Code.Name(), r.Settings), rate, r.overChannel())
 	for _, x := range results {
 		row := r.add(x.Point, rate, tables.Row{tables.Float("i_a", x.APriori)}, tables.Estimate("i_e", x.Extrinsic), fitFields(x.GMIRow))
 		r.noteFit(x.GMIRow, fmt.Sprintf("%s and I_A = %v", r.decoderAt(row), x.APriori))

@@ -35,7 +35,15 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 			}
 			return out
 		}
-		r.Rows = append(r.Rows, tagged(s.Rows)...)
+		for _, curve := range groupBy(s.Rows, curveOf) {
+			// A baseline that several results share, number for number, is drawn once and belongs to none.
+			holds := func(other Saved) bool { return other.about() == s.about() && other.hasBaseline(curve) }
+			if !s.hasBaseline(curve) || !slices.ContainsFunc(all[:i], holds) && !slices.ContainsFunc(all[i+1:], holds) {
+				r.Rows = append(r.Rows, tagged(curve.rows)...)
+			} else if !slices.ContainsFunc(all[:i], holds) {
+				r.Rows = append(r.Rows, curve.rows...)
+			}
+		}
 		for _, d := range s.Details {
 			r.Details = append(r.Details, tables.Detail{Name: d.Name, Rows: tagged(d.Rows)})
 		}
@@ -62,10 +70,18 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 	if about := first.about(); about != "" && !slices.ContainsFunc(all, func(s Saved) bool {
 		return s.about() != about || s.Settings.Get("rate").Number() != first.Settings.Get("rate").Number()
 	}) {
-		title = fmt.Sprintf("%s, R = %.4g", about, first.Settings.Get("rate").Number())
+		title = fmt.Sprintf("%s, R = %.4g", withoutArrayName(about, first.Settings), first.Settings.Get("rate").Number())
 	}
 	r.draw(title, fields...)
 	return r, nil
+}
+
+// hasBaseline reports whether a curve is the result's baseline, with the same rows.
+func (s Saved) hasBaseline(curve group) bool {
+	first := curve.rows[0]
+	return baselineOf(first) == first.Get("decoder").String() && slices.ContainsFunc(groupBy(s.Rows, curveOf), func(own group) bool {
+		return fmt.Sprint(own.rows) == fmt.Sprint(curve.rows)
+	})
 }
 
 func baselineOf(row tables.Row) string { return row.Get("baseline").String() }

@@ -5,6 +5,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,7 +59,18 @@ func newReport(command string, s Subject, rate float64) *Report {
 
 // about names a code with the rate that sets its noise, and any channel but the default.
 func (r *Report) about(name string, rate float64) string {
-	return fmt.Sprintf("%s, R = %.4g%s", name, rate, r.overChannel())
+	return fmt.Sprintf("%s, R = %.4g%s", withoutArrayName(name, r.Settings), rate, r.overChannel())
+}
+
+// arrayName matches the name under which the Python package saves a code that came as an array.
+var arrayName = regexp.MustCompile(`code-\d+(x\d+)?-[0-9a-f]{8}\.npy`)
+
+// withoutArrayName calls such a code by its length and dimension, which a caption can carry.
+func withoutArrayName(text string, settings tables.Row) string {
+	if settings.Get("n").String() == "" { // as in a saved CSV
+		return text
+	}
+	return arrayName.ReplaceAllString(text, fmt.Sprintf("code (%v,%v)", settings.Get("n"), settings.Get("k")))
 }
 
 // decoderFields returns the name of a decoder and, where they apply, its label and its quantiser.

@@ -24,7 +24,7 @@ func Stream(subject Subject, s *turbo.Stream, o turbo.StreamSettings, target flo
 			tables.Row{tables.Int("bits", x.Bits), tables.Int("bit_errors", x.BitErrors), tables.Int("frame_errors", x.Failed)})
 	}
 	r.Grids = []tables.Grid{r.across("BER of "+about, r.Rows, "ber", curveOf), r.across("Bits", r.Rows, "bits", curveOf)}
-	r.Notes = append(r.Notes, fmt.Sprintf("Intervals are 95%%. The sample is an independent stretch of %d bits in the steady state, which the field frames counts.", o.StretchBits(s)))
+	r.Notes = append(r.Notes, fmt.Sprintf("Intervals are 95%%. The sample is an independent stretch of %d bits in the steady state; in CSV and JSON, a frame is one stretch.", o.StretchBits(s)))
 	if slices.ContainsFunc(results, func(x turbo.StreamRow) bool { return x.BitErrors == 0 }) {
 		r.Notes = append(r.Notes, fmt.Sprintf("With no error seen: <x bounds the share of stretches that fail, and assumes that one which does has at most %d wrong bits on average.", turbo.BurstBits))
 	}
