@@ -40,7 +40,7 @@ var (
 	unscaled = []gmi.Params{{Delta: 1, Gamma: none}}
 	curves   = []curve{
 		{"chase:6", "ofec:256,239", []gmi.Params{{Delta: 0.34, Gamma: 0.7}, {Delta: 0.45, Gamma: 1.5}, {Delta: 0.64, Gamma: 7.48}}, 0.022, 1, 0.02},
-		{"so-scl:16", "ebch:256,239", []gmi.Params{{Delta: 0.8, Gamma: none}, {Delta: 0.8, Gamma: none}, {Delta: 0.8, Gamma: none}}, 0.0225, 0.5, 0.021},
+		{"so-scl:16", "ebch:256,239", []gmi.Params{{Delta: 0.91, Gamma: none}, {Delta: 0.91, Gamma: none}, {Delta: 1, Gamma: none}}, 0.0225, 0.5, 0.021},
 		{"chase-adjoint:4", "ofec:256,239", unscaled, 0.0225, 1, 0},
 		{"chase-adjoint:6", "ofec:256,239", unscaled, 0.0245, 1, 0},
 		{"chase-adjoint:8", "ofec:256,239", unscaled, 0.0255, 0.5, 0},

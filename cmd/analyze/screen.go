@@ -45,7 +45,7 @@ func (e *experiment) screen(ctx context.Context, points []float64) (notes []stri
 	for _, r := range reports {
 		for _, f := range r.Findings {
 			if slices.Contains(misreadings, f.Mistake) {
-				message := fmt.Sprintf("%s seems to have a mistake, %s, which would make its results wrong; analyze validate says more", r.Decoder, f.Mistake)
+				message := fmt.Sprintf("%s may have a mistake that would make its results wrong: %s; analyze validate says more", r.Decoder, f.Mistake)
 				e.warn(message)
 				notes = append(notes, "CAUTION: "+message)
 			}
