@@ -53,7 +53,8 @@ type ratePoint struct {
 // clearlyAbove reports whether the fall to a later point is more than twice the two margins, so
 // that the slope between them is no accident.
 func (p ratePoint) clearlyAbove(later ratePoint) bool {
-	return p.Value/later.Value > math.Pow(p.Value/p.Lo*later.Hi/later.Value, 2)
+	margins := p.Value / p.Lo * later.Hi / later.Value
+	return p.Value/later.Value > margins*margins
 }
 
 // rateLine is a straight line in log BER, through two places and their rates.
