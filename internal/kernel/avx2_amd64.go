@@ -99,6 +99,16 @@ func oddsAVX2(dst *float64, llr *float64, n int)
 //go:noescape
 func logRatiosAVX2(dst *float64, a *float64, b *float64, n int)
 
+// widenAVX2 is the loop of Convert in assembly.
+//
+//go:noescape
+func widenAVX2(dst *float64, src *float32, n int)
+
+// narrowAVX2 is the loop of Convert in assembly.
+//
+//go:noescape
+func narrowAVX2(dst *float32, src *float64, n int)
+
 // noiseAVX2 is noiseBlocks in assembly.
 //
 //go:noescape

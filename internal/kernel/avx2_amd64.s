@@ -29804,6 +29804,46 @@ sweep628:
 	VZEROUPPER
 	RET
 
+// func widenAVX2(dst *float64, src *float32, n int)
+// Requires: AVX
+TEXT ·widenAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x03, DX
+	XORL BX, BX
+
+sweep629:
+	VMOVUPS   (CX), X0
+	VCVTPS2PD X0, Y0
+	VMOVUPS   Y0, (AX)(BX*1)
+	ADDQ      $0x00000010, CX
+	ADDQ      $0x00000020, BX
+	CMPQ      BX, DX
+	JB        sweep629
+	VZEROUPPER
+	RET
+
+// func narrowAVX2(dst *float32, src *float64, n int)
+// Requires: AVX
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-24
+	MOVQ src+8(FP), AX
+	MOVQ dst+0(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x03, DX
+	XORL BX, BX
+
+sweep630:
+	VMOVUPS    (AX)(BX*1), Y0
+	VCVTPD2PSY Y0, X0
+	VMOVUPS    X0, (CX)
+	ADDQ       $0x00000010, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JB         sweep630
+	VZEROUPPER
+	RET
+
 // func noiseAVX2(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
@@ -29813,7 +29853,7 @@ TEXT ·noiseAVX2(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat629:
+repeat631:
 	MOVQ         DX, DI
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
@@ -30536,7 +30576,7 @@ repeat629:
 	ADDQ         $0x00000008, CX
 	ADDQ         $0x00000100, AX
 	DECQ         SI
-	JNZ          repeat629
+	JNZ          repeat631
 	VZEROUPPER
 	RET
 
@@ -30564,7 +30604,7 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep630:
+sweep632:
 	VBROADCASTSS constants<>+128(SB), Y6
 	VBROADCASTSS constants<>+536(SB), Y7
 	VPBROADCASTB (DX), Y8
@@ -30666,7 +30706,7 @@ sweep630:
 	ADDQ         $0x00000001, DX
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep630
+	JB           sweep632
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
@@ -30756,7 +30796,7 @@ TEXT ·finiteLossAVX2(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         R8, R8
 
-sweep632:
+sweep634:
 	VMOVUPS      (CX)(R8*1), Y3
 	VBROADCASTSS constants<>+2056(SB), Y4
 	VANDPS       Y4, Y3, Y3
@@ -30768,7 +30808,7 @@ sweep632:
 	VCMPPS       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
-	JNZ          infinite631
+	JNZ          infinite633
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB (DX), Y5
@@ -30891,7 +30931,7 @@ sweep632:
 	ADDQ         $0x00000002, DX
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, BX
-	JB           sweep632
+	JB           sweep634
 	MOVQ         sums+0(FP), AX
 	VMOVUPS      constants<>+2112(SB), Y3
 	VPERMPS      Y0, Y3, Y3
@@ -30927,7 +30967,7 @@ sweep632:
 	MOVQ         SI, (AX)
 	INCQ         DI
 
-infinite631:
+infinite633:
 	VLDMXCSR (SP)
 	MOVQ     DI, allFinite+56(FP)
 	VZEROUPPER
@@ -30942,7 +30982,7 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep633:
+sweep635:
 	VMOVUPS      (CX)(BX*1), Y0
 	VBROADCASTSS constants<>+2048(SB), Y1
 	VBROADCASTSS constants<>+2056(SB), Y2
@@ -30960,7 +31000,7 @@ sweep633:
 	VMOVUPS      Y0, (AX)(BX*1)
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep633
+	JB           sweep635
 	VZEROUPPER
 	RET
 
@@ -30975,7 +31015,7 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep634:
+sweep636:
 	VMOVUPS   (CX)(SI*1), Y1
 	VADDPS    (DX)(SI*1), Y1, Y1
 	VCMPPS    $0x11, Y0, Y1, Y1
@@ -30984,7 +31024,7 @@ sweep634:
 	ADDQ      $0x00000001, AX
 	ADDQ      $0x00000020, SI
 	CMPQ      SI, BX
-	JB        sweep634
+	JB        sweep636
 	VZEROUPPER
 	RET
 
@@ -30998,7 +31038,7 @@ TEXT ·magnitudeAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep635:
+sweep637:
 	VMOVUPS      (AX)(BX*1), Y1
 	VBROADCASTSS constants<>+2048(SB), Y2
 	VBROADCASTSS constants<>+2056(SB), Y3
@@ -31014,7 +31054,7 @@ sweep635:
 	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep635
+	JB           sweep637
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+2112(SB), Y1
 	VPERMPS      Y0, Y1, Y1
@@ -31041,7 +31081,7 @@ TEXT ·gather16AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep636:
+sweep638:
 	MOVWLZX     (BX), R8
 	VMOVSS      (DX)(R8*4), X0
 	MOVWLZX     2(BX), R8
@@ -31060,17 +31100,17 @@ sweep636:
 	VINSERTPS   $0x30, (DX)(R8*4), X1, X1
 	VINSERTF128 $0x01, X1, Y0, Y0
 	TESTQ       CX, CX
-	JZ          alone637
+	JZ          alone639
 	VADDPS      (CX)(DI*1), Y0, Y0
 	PREFETCHT0  2048(CX)(DI*1)
 
-alone637:
+alone639:
 	VMOVUPS    Y0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000010, BX
 	ADDQ       $0x00000020, DI
 	CMPQ       DI, SI
-	JB         sweep636
+	JB         sweep638
 	VZEROUPPER
 	RET
 
@@ -31085,7 +31125,7 @@ TEXT ·gather32AVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep638:
+sweep640:
 	MOVL        (BX), R8
 	VMOVSS      (DX)(R8*4), X0
 	MOVL        4(BX), R8
@@ -31104,17 +31144,17 @@ sweep638:
 	VINSERTPS   $0x30, (DX)(R8*4), X1, X1
 	VINSERTF128 $0x01, X1, Y0, Y0
 	TESTQ       CX, CX
-	JZ          alone639
+	JZ          alone641
 	VADDPS      (CX)(DI*1), Y0, Y0
 	PREFETCHT0  2048(CX)(DI*1)
 
-alone639:
+alone641:
 	VMOVUPS    Y0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000020, BX
 	ADDQ       $0x00000020, DI
 	CMPQ       DI, SI
-	JB         sweep638
+	JB         sweep640
 	VZEROUPPER
 	RET
 
@@ -31130,7 +31170,7 @@ TEXT ·twoLevelsAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep640:
+sweep642:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VPBROADCASTB (CX), Y5
@@ -31148,7 +31188,7 @@ sweep640:
 	ADDQ         $0x00000001, CX
 	ADDQ         $0x00000020, BX
 	CMPQ         BX, DX
-	JB           sweep640
+	JB           sweep642
 	VZEROUPPER
 	RET
 
@@ -31166,7 +31206,7 @@ TEXT ·quantizeAVX2(SB), NOSPLIT, $0-40
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep641:
+sweep643:
 	VMULPS       (AX)(DX*1), Y1, Y6
 	VANDPS       Y2, Y6, Y7
 	VXORPS       Y7, Y6, Y6
@@ -31181,7 +31221,7 @@ sweep641:
 	VMOVUPS      Y6, (AX)(DX*1)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, CX
-	JB           sweep641
+	JB           sweep643
 	VZEROUPPER
 	RET
 
@@ -31195,7 +31235,7 @@ TEXT ·snapAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep642:
+sweep644:
 	VMOVUPS      (AX)(DX*1), Y2
 	VBROADCASTSS constants<>+2208(SB), Y3
 	VMAXPS       Y3, Y2, Y2
@@ -31215,7 +31255,7 @@ sweep642:
 	VMOVUPS      Y2, (AX)(DX*1)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, CX
-	JB           sweep642
+	JB           sweep644
 	VZEROUPPER
 	RET
 
@@ -31229,14 +31269,14 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	SHLQ $0x02, BX
 	XORL SI, SI
 
-sweep643:
+sweep645:
 	VMOVUPS (CX)(SI*1), Y0
 	VMOVUPS (DX)(SI*1), Y1
 	VADDPS  Y1, Y0, Y0
 	VMOVUPS Y0, (AX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, BX
-	JB      sweep643
+	JB      sweep645
 	VZEROUPPER
 	RET
 
@@ -31248,11 +31288,11 @@ TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
 	SHLQ $0x02, CX
 	XORL DX, DX
 
-sweep644:
+sweep646:
 	PREFETCHT0 (AX)(DX*1)
 	ADDQ       $0x00000040, DX
 	CMPQ       DX, CX
-	JB         sweep644
+	JB         sweep646
 	RET
 
 // func parityChecksAVX2(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -31271,13 +31311,13 @@ TEXT ·parityChecksAVX2(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep645:
+sweep647:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+128(SB), Y2
 	MOVQ         rows+24(FP), R8
 
-repeat646:
+repeat648:
 	VMOVUPS      (CX)(DI*1), Y3
 	VBROADCASTSS constants<>+536(SB), Y4
 	VANDPS       Y4, Y3, Y4
@@ -31324,12 +31364,12 @@ repeat646:
 	VMOVUPS      Y1, Y1
 	ADDQ         DX, DI
 	DECQ         R8
-	JNZ          repeat646
+	JNZ          repeat648
 	VBROADCASTSS constants<>+128(SB), Y1
 	VMOVUPS      Y1, Y1
 	MOVQ         rows+24(FP), R8
 
-repeat647:
+repeat649:
 	SUBQ         DX, DI
 	VMOVUPS      (CX)(DI*1), Y3
 	VMOVUPS      (AX)(DI*1), Y4
@@ -31376,10 +31416,10 @@ repeat647:
 	VDIVPS       Y4, Y1, Y1
 	VMOVUPS      Y1, Y1
 	DECQ         R8
-	JNZ          repeat647
+	JNZ          repeat649
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JB           sweep645
+	JB           sweep647
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -31408,7 +31448,7 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep648:
+sweep650:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+536(SB), Y2
 	VPBROADCASTB (DI), Y3
@@ -31450,7 +31490,7 @@ sweep648:
 	VBROADCASTSS constants<>+128(SB), Y7
 	MOVQ         SI, R10
 
-repeat649:
+repeat651:
 	VPADDD       Y7, Y7, Y8
 	VPSUBD       Y0, Y8, Y8
 	VCVTDQ2PS    Y8, Y8
@@ -31471,19 +31511,19 @@ repeat649:
 	VBROADCASTSS constants<>+64(SB), Y8
 	VPADDD       Y8, Y7, Y7
 	DECQ         R10
-	JNZ          repeat649
+	JNZ          repeat651
 	VBROADCASTSS constants<>+616(SB), Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped650
+	JE           demapped652
 	VBROADCASTSS constants<>+128(SB), Y7
 	VMOVUPS      Y7, Y7
 	VMOVUPS      Y7, Y8
 	VBROADCASTSS constants<>+128(SB), Y9
 	MOVQ         SI, R10
 
-repeat651:
+repeat653:
 	VPADDD       Y9, Y9, Y10
 	VPSUBD       Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -31530,9 +31570,9 @@ repeat651:
 	VBROADCASTSS constants<>+64(SB), Y10
 	VPADDD       Y10, Y9, Y9
 	DECQ         R10
-	JNZ          repeat651
+	JNZ          repeat653
 
-demapped650:
+demapped652:
 	VSUBPS       Y5, Y1, Y1
 	VPSUBD       Y8, Y7, Y2
 	VBROADCASTSS constants<>+624(SB), Y3
@@ -31561,7 +31601,7 @@ demapped650:
 	ADDQ         $0x00000001, DI
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JB           sweep648
+	JB           sweep650
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -31584,7 +31624,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+128(SB), Y12
 	MOVQ         rounds+0(FP), AX
 
-repeat652:
+repeat654:
 	VFMADD231PS Y0, Y0, Y1
 	VFMADD231PS Y0, Y0, Y2
 	VFMADD231PS Y0, Y0, Y3
@@ -31598,7 +31638,7 @@ repeat652:
 	VFMADD231PS Y0, Y0, Y11
 	VFMADD231PS Y0, Y0, Y12
 	DECQ        AX
-	JNZ         repeat652
+	JNZ         repeat654
 	VZEROUPPER
 	RET
 

@@ -99,6 +99,16 @@ func oddsAVX512(dst *float64, llr *float64, n int)
 //go:noescape
 func logRatiosAVX512(dst *float64, a *float64, b *float64, n int)
 
+// widenAVX512 is the loop of Convert in assembly.
+//
+//go:noescape
+func widenAVX512(dst *float64, src *float32, n int)
+
+// narrowAVX512 is the loop of Convert in assembly.
+//
+//go:noescape
+func narrowAVX512(dst *float32, src *float64, n int)
+
 // noiseAVX512 is noiseBlocks in assembly.
 //
 //go:noescape

@@ -32933,6 +32933,46 @@ sweep682:
 	VZEROUPPER
 	RET
 
+// func widenAVX512(dst *float64, src *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·widenAVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x03, DX
+	XORL BX, BX
+
+sweep683:
+	VMOVUPS   (CX), Y0
+	VCVTPS2PD Y0, Z0
+	VMOVUPS   Z0, (AX)(BX*1)
+	ADDQ      $0x00000020, CX
+	ADDQ      $0x00000040, BX
+	CMPQ      BX, DX
+	JB        sweep683
+	VZEROUPPER
+	RET
+
+// func narrowAVX512(dst *float32, src *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·narrowAVX512(SB), NOSPLIT, $0-24
+	MOVQ src+8(FP), AX
+	MOVQ dst+0(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x03, DX
+	XORL BX, BX
+
+sweep684:
+	VMOVUPS   (AX)(BX*1), Z0
+	VCVTPD2PS Z0, Y0
+	VMOVUPS   Y0, (CX)
+	ADDQ      $0x00000020, CX
+	ADDQ      $0x00000040, BX
+	CMPQ      BX, DX
+	JB        sweep684
+	VZEROUPPER
+	RET
+
 // func noiseAVX512(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
@@ -32942,7 +32982,7 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-48
 	MOVQ keys+32(FP), BX
 	MOVQ blocks+16(FP), SI
 
-repeat683:
+repeat685:
 	MOVQ             DX, DI
 	SHRQ             $0x20, DI
 	VMOVQ            DX, X0
@@ -33266,7 +33306,7 @@ repeat683:
 	ADDQ             $0x00000008, CX
 	ADDQ             $0x00000100, AX
 	DECQ             SI
-	JNZ              repeat683
+	JNZ              repeat685
 	VZEROUPPER
 	RET
 
@@ -33294,7 +33334,7 @@ TEXT ·lossAVX512(SB), NOSPLIT, $8-56
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep684:
+sweep686:
 	VBROADCASTSS     constants<>+256(SB), Z6
 	VBROADCASTSS     constants<>+1424(SB), Z7
 	KMOVW            (DX), K1
@@ -33379,7 +33419,7 @@ sweep684:
 	ADDQ             $0x00000002, DX
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep684
+	JB               sweep686
 	VLDMXCSR         (SP)
 	MOVQ             sums+0(FP), AX
 	MOVQ             counts+8(FP), CX
@@ -33487,7 +33527,7 @@ TEXT ·finiteLossAVX512(SB), NOSPLIT, $8-64
 	VLDMXCSR     4(SP)
 	XORL         R8, R8
 
-sweep686:
+sweep688:
 	VMOVUPS          (CX)(R8*1), Z3
 	VBROADCASTSS     constants<>+3936(SB), Z4
 	VANDPS           Z4, Z3, Z3
@@ -33507,7 +33547,7 @@ sweep686:
 	VCMPPS           $0x11, Z3, Z4, K1
 	KMOVW            K1, R9
 	TESTQ            R9, R9
-	JNZ              infinite685
+	JNZ              infinite687
 	VBROADCASTSS     constants<>+256(SB), Z3
 	VBROADCASTSS     constants<>+256(SB), Z5
 	VBROADCASTSS     constants<>+256(SB), Z6
@@ -33707,7 +33747,7 @@ sweep686:
 	ADDQ             $0x00000008, DX
 	ADDQ             $0x00000100, R8
 	CMPQ             R8, BX
-	JB               sweep686
+	JB               sweep688
 	MOVQ             sums+0(FP), AX
 	VMOVUPS          constants<>+3968(SB), Z3
 	VPERMPS          Z0, Z3, Z3
@@ -33752,7 +33792,7 @@ sweep686:
 	MOVQ             SI, (AX)
 	INCQ             DI
 
-infinite685:
+infinite687:
 	VLDMXCSR (SP)
 	MOVQ     DI, allFinite+56(FP)
 	VZEROUPPER
@@ -33767,7 +33807,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, DX
 	XORL BX, BX
 
-sweep687:
+sweep689:
 	VMOVUPS      (CX)(BX*1), Z0
 	VBROADCASTSS constants<>+3928(SB), Z1
 	VBROADCASTSS constants<>+3936(SB), Z2
@@ -33785,7 +33825,7 @@ sweep687:
 	VMOVUPS      Z0, (AX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep687
+	JB           sweep689
 	VZEROUPPER
 	RET
 
@@ -33800,7 +33840,7 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep688:
+sweep690:
 	VMOVUPS (CX)(SI*1), Z1
 	VADDPS  (DX)(SI*1), Z1, Z1
 	VCMPPS  $0x11, Z0, Z1, K1
@@ -33809,7 +33849,7 @@ sweep688:
 	ADDQ    $0x00000002, AX
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep688
+	JB      sweep690
 	VZEROUPPER
 	RET
 
@@ -33823,7 +33863,7 @@ TEXT ·magnitudeAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep689:
+sweep691:
 	VMOVUPS      (AX)(BX*1), Z1
 	VBROADCASTSS constants<>+3928(SB), Z2
 	VBROADCASTSS constants<>+3936(SB), Z3
@@ -33839,7 +33879,7 @@ sweep689:
 	VADDPS       Z1, Z0, Z0
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep689
+	JB           sweep691
 	MOVQ         sum+0(FP), AX
 	VMOVUPS      constants<>+3968(SB), Z1
 	VPERMPS      Z0, Z1, Z1
@@ -33869,7 +33909,7 @@ TEXT ·gather16AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep690:
+sweep692:
 	MOVWLZX      (BX), R8
 	VMOVSS       (DX)(R8*4), X0
 	MOVWLZX      2(BX), R8
@@ -33906,17 +33946,17 @@ sweep690:
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
-	JZ           alone691
+	JZ           alone693
 	VADDPS       (CX)(DI*1), Z0, Z0
 	PREFETCHT0   2048(CX)(DI*1)
 
-alone691:
+alone693:
 	VMOVUPS    Z0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000020, BX
 	ADDQ       $0x00000040, DI
 	CMPQ       DI, SI
-	JB         sweep690
+	JB         sweep692
 	VZEROUPPER
 	RET
 
@@ -33931,7 +33971,7 @@ TEXT ·gather32AVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x02, SI
 	XORL DI, DI
 
-sweep692:
+sweep694:
 	MOVL         (BX), R8
 	VMOVSS       (DX)(R8*4), X0
 	MOVL         4(BX), R8
@@ -33968,17 +34008,17 @@ sweep692:
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VINSERTF32X8 $0x01, Y2, Z0, Z0
 	TESTQ        CX, CX
-	JZ           alone693
+	JZ           alone695
 	VADDPS       (CX)(DI*1), Z0, Z0
 	PREFETCHT0   2048(CX)(DI*1)
 
-alone693:
+alone695:
 	VMOVUPS    Z0, (AX)(DI*1)
 	PREFETCHT0 2048(BX)
 	ADDQ       $0x00000040, BX
 	ADDQ       $0x00000040, DI
 	CMPQ       DI, SI
-	JB         sweep692
+	JB         sweep694
 	VZEROUPPER
 	RET
 
@@ -33994,7 +34034,7 @@ TEXT ·twoLevelsAVX512(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	XORL         BX, BX
 
-sweep694:
+sweep696:
 	VBROADCASTSS constants<>+256(SB), Z3
 	VBROADCASTSS constants<>+1424(SB), Z4
 	KMOVW        (CX), K1
@@ -34009,7 +34049,7 @@ sweep694:
 	ADDQ         $0x00000002, CX
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           sweep694
+	JB           sweep696
 	VZEROUPPER
 	RET
 
@@ -34027,7 +34067,7 @@ TEXT ·quantizeAVX512(SB), NOSPLIT, $0-40
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep695:
+sweep697:
 	VMULPS       (AX)(DX*1), Z1, Z6
 	VANDPS       Z2, Z6, Z7
 	VXORPS       Z7, Z6, Z6
@@ -34042,7 +34082,7 @@ sweep695:
 	VMOVUPS      Z6, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep695
+	JB           sweep697
 	VZEROUPPER
 	RET
 
@@ -34056,7 +34096,7 @@ TEXT ·snapAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, CX
 	XORL         DX, DX
 
-sweep696:
+sweep698:
 	VMOVUPS      (AX)(DX*1), Z2
 	VBROADCASTSS constants<>+4224(SB), Z3
 	VMAXPS       Z3, Z2, Z2
@@ -34076,7 +34116,7 @@ sweep696:
 	VMOVUPS      Z2, (AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, CX
-	JB           sweep696
+	JB           sweep698
 	VZEROUPPER
 	RET
 
@@ -34090,14 +34130,14 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	SHLQ $0x02, BX
 	XORL SI, SI
 
-sweep697:
+sweep699:
 	VMOVUPS (CX)(SI*1), Z0
 	VMOVUPS (DX)(SI*1), Z1
 	VADDPS  Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JB      sweep697
+	JB      sweep699
 	VZEROUPPER
 	RET
 
@@ -34109,11 +34149,11 @@ TEXT ·prefetchAVX512(SB), NOSPLIT, $0-16
 	SHLQ $0x02, CX
 	XORL DX, DX
 
-sweep698:
+sweep700:
 	PREFETCHT0 (AX)(DX*1)
 	ADDQ       $0x00000040, DX
 	CMPQ       DX, CX
-	JB         sweep698
+	JB         sweep700
 	RET
 
 // func parityChecksAVX512(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -34132,13 +34172,13 @@ TEXT ·parityChecksAVX512(SB), NOSPLIT, $8-44
 	SHLQ         $0x02, BX
 	XORL         SI, SI
 
-sweep699:
+sweep701:
 	MOVQ         SI, DI
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+256(SB), Z2
 	MOVQ         rows+24(FP), R8
 
-repeat700:
+repeat702:
 	VMOVUPS          (CX)(DI*1), Z3
 	VBROADCASTSS     constants<>+1424(SB), Z4
 	VANDPS           Z4, Z3, Z4
@@ -34179,12 +34219,12 @@ repeat700:
 	VMOVUPS          Z1, Z1
 	ADDQ             DX, DI
 	DECQ             R8
-	JNZ              repeat700
+	JNZ              repeat702
 	VBROADCASTSS     constants<>+256(SB), Z1
 	VMOVUPS          Z1, Z1
 	MOVQ             rows+24(FP), R8
 
-repeat701:
+repeat703:
 	SUBQ             DX, DI
 	VMOVUPS          (CX)(DI*1), Z3
 	VMOVUPS          (AX)(DI*1), Z4
@@ -34228,10 +34268,10 @@ repeat701:
 	VDIVPS           Z4, Z1, Z1
 	VMOVUPS          Z1, Z1
 	DECQ             R8
-	JNZ              repeat701
+	JNZ              repeat703
 	ADDQ             $0x00000040, SI
 	CMPQ             SI, BX
-	JB               sweep699
+	JB               sweep701
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -34260,7 +34300,7 @@ TEXT ·demapAVX512(SB), NOSPLIT, $8-72
 	SHLQ         $0x02, R8
 	XORL         R9, R9
 
-sweep702:
+sweep704:
 	VBROADCASTSS constants<>+256(SB), Z1
 	VBROADCASTSS constants<>+1424(SB), Z2
 	KMOVW        (DI), K1
@@ -34299,7 +34339,7 @@ sweep702:
 	VBROADCASTSS constants<>+256(SB), Z7
 	MOVQ         SI, R10
 
-repeat703:
+repeat705:
 	VPADDD       Z7, Z7, Z8
 	VPSUBD       Z0, Z8, Z8
 	VCVTDQ2PS    Z8, Z8
@@ -34319,19 +34359,19 @@ repeat703:
 	VBROADCASTSS constants<>+128(SB), Z8
 	VPADDD       Z8, Z7, Z7
 	DECQ         R10
-	JNZ          repeat703
+	JNZ          repeat705
 	VBROADCASTSS constants<>+1504(SB), Z7
 	VBROADCASTSS constants<>+1504(SB), Z8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
-	JE           demapped704
+	JE           demapped706
 	VBROADCASTSS constants<>+256(SB), Z7
 	VMOVUPS      Z7, Z7
 	VMOVUPS      Z7, Z8
 	VBROADCASTSS constants<>+256(SB), Z9
 	MOVQ         SI, R10
 
-repeat705:
+repeat707:
 	VPADDD           Z9, Z9, Z10
 	VPSUBD           Z0, Z10, Z10
 	VCVTDQ2PS        Z10, Z10
@@ -34370,9 +34410,9 @@ repeat705:
 	VBROADCASTSS     constants<>+128(SB), Z10
 	VPADDD           Z10, Z9, Z9
 	DECQ             R10
-	JNZ              repeat705
+	JNZ              repeat707
 
-demapped704:
+demapped706:
 	VSUBPS           Z5, Z1, Z1
 	VPSUBD           Z8, Z7, Z2
 	VBROADCASTSS     constants<>+1512(SB), Z3
@@ -34398,7 +34438,7 @@ demapped704:
 	ADDQ             $0x00000002, DI
 	ADDQ             $0x00000040, R9
 	CMPQ             R9, R8
-	JB               sweep702
+	JB               sweep704
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -34421,7 +34461,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS constants<>+256(SB), Z12
 	MOVQ         rounds+0(FP), AX
 
-repeat706:
+repeat708:
 	VFMADD231PS Z0, Z0, Z1
 	VFMADD231PS Z0, Z0, Z2
 	VFMADD231PS Z0, Z0, Z3
@@ -34435,7 +34475,7 @@ repeat706:
 	VFMADD231PS Z0, Z0, Z11
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
-	JNZ         repeat706
+	JNZ         repeat708
 	VZEROUPPER
 	RET
 

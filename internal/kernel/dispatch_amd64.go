@@ -156,6 +156,22 @@ func logRatiosOn(isa ISA, dst *float64, a *float64, b *float64, n int) {
 	logRatiosAVX2(dst, a, b, n)
 }
 
+func widenOn(isa ISA, dst *float64, src *float32, n int) {
+	if isa == AVX512 {
+		widenAVX512(dst, src, n)
+		return
+	}
+	widenAVX2(dst, src, n)
+}
+
+func narrowOn(isa ISA, dst *float32, src *float64, n int) {
+	if isa == AVX512 {
+		narrowAVX512(dst, src, n)
+		return
+	}
+	narrowAVX2(dst, src, n)
+}
+
 func noiseOn(isa ISA, dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32) {
 	if isa == AVX512 {
 		noiseAVX512(dst, bits, blocks, counter, keys, mean, deviation)

@@ -80,6 +80,14 @@ func logRatiosOn(isa ISA, dst *float64, a *float64, b *float64, n int) {
 	logRatiosNEON(dst, a, b, n)
 }
 
+func widenOn(isa ISA, dst *float64, src *float32, n int) {
+	widenNEON(dst, src, n)
+}
+
+func narrowOn(isa ISA, dst *float32, src *float64, n int) {
+	narrowNEON(dst, src, n)
+}
+
 func noiseOn(isa ISA, dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32) {
 	noiseNEON(dst, bits, blocks, counter, keys, mean, deviation)
 }

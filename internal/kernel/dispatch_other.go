@@ -80,6 +80,14 @@ func logRatiosOn(isa ISA, dst *float64, a *float64, b *float64, n int) {
 	panic(noKernels)
 }
 
+func widenOn(isa ISA, dst *float64, src *float32, n int) {
+	panic(noKernels)
+}
+
+func narrowOn(isa ISA, dst *float32, src *float64, n int) {
+	panic(noKernels)
+}
+
 func noiseOn(isa ISA, dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32) {
 	panic(noKernels)
 }

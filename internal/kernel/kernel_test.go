@@ -17,7 +17,7 @@ var lengths = []int{0, 1, 63, 64, 65, 200, 5000}
 
 // guarded returns a buffer with sentinels on both sides, which it checks when the
 // test ends.
-func guarded[T float32 | uint64](t *testing.T, n int) []T {
+func guarded[T float32 | float64 | uint64](t *testing.T, n int) []T {
 	all := slices.Repeat([]T{12345}, n+64)
 	t.Cleanup(func() {
 		if slices.ContainsFunc(slices.Concat(all[:32], all[32+n:]), func(x T) bool { return x != 12345 }) {
@@ -75,6 +75,25 @@ func TestLossAndItsDerivatives(t *testing.T) {
 			}, 1e-4)
 			if got.Count != counted.Count || got.Wrong != counted.Wrong {
 				t.Errorf("n = %d: counted %v %v, want %v %v", n, got.Count, got.Wrong, counted.Count, counted.Wrong)
+			}
+		}
+	})
+}
+
+func TestConvertRoundsAsGoDoes(t *testing.T) {
+	EachISA(t, func(t *testing.T) {
+		for _, n := range append([]int{7, 8, 9}, lengths...) {
+			r, exact := Rand(uint64(n)), make([]float64, n)
+			for i := range exact { // from under the denormal numbers of float32 to past its greatest
+				exact[i] = math.Ldexp(r.NormFloat64(), r.IntN(300)-160)
+			}
+			narrow, wide := guarded[float32](t, n), guarded[float64](t, n)
+			kernel.Convert(narrow, exact)
+			kernel.Convert(wide, narrow)
+			for i, x := range exact {
+				if narrow[i] != float32(x) || wide[i] != float64(float32(x)) {
+					t.Fatalf("value %d of %d, %v, became %v and then %v", i, n, x, narrow[i], wide[i])
+				}
 			}
 		}
 	})

@@ -99,6 +99,16 @@ func oddsNEON(dst *float64, llr *float64, n int)
 //go:noescape
 func logRatiosNEON(dst *float64, a *float64, b *float64, n int)
 
+// widenNEON is the loop of Convert in assembly.
+//
+//go:noescape
+func widenNEON(dst *float64, src *float32, n int)
+
+// narrowNEON is the loop of Convert in assembly.
+//
+//go:noescape
+func narrowNEON(dst *float32, src *float64, n int)
+
 // noiseNEON is noiseBlocks in assembly.
 //
 //go:noescape

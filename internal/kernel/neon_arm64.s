@@ -32043,6 +32043,46 @@ sweep595:
 	BLO sweep595
 	RET
 
+// func widenNEON(dst *float64, src *float32, n int)
+TEXT ·widenNEON(SB), NOSPLIT, $0-24
+	MOVD $constants<>(SB), R26
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD n+16(FP), R2
+	LSL $3, R2, R2
+	EORW R3, R3, R3
+
+sweep596:
+	FMOVD 0(R1), F0
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	ADD R3, R0, R19
+	FMOVQ F0, 0(R19)
+	ADD $8, R1, R1
+	ADD $16, R3, R3
+	CMP R2, R3
+	BLO sweep596
+	RET
+
+// func narrowNEON(dst *float32, src *float64, n int)
+TEXT ·narrowNEON(SB), NOSPLIT, $0-24
+	MOVD $constants<>(SB), R26
+	MOVD src+8(FP), R0
+	MOVD dst+0(FP), R1
+	MOVD n+16(FP), R2
+	LSL $3, R2, R2
+	EORW R3, R3, R3
+
+sweep597:
+	ADD R3, R0, R19
+	FMOVQ 0(R19), F0
+	WORD $0x0e616800 // fcvtn v0.2s, v0.2d
+	FMOVD F0, 0(R1)
+	ADD $8, R1, R1
+	ADD $16, R3, R3
+	CMP R2, R3
+	BLO sweep597
+	RET
+
 // func noiseNEON(dst *float32, bits *uint64, blocks int, counter uint64, keys *[22]uint32, mean float32, deviation float32)
 TEXT ·noiseNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R26
@@ -32052,7 +32092,7 @@ TEXT ·noiseNEON(SB), NOSPLIT, $0-48
 	MOVD keys+32(FP), R3
 	MOVD blocks+16(FP), R6
 
-repeat596:
+repeat598:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
@@ -33407,7 +33447,7 @@ repeat596:
 	ADD $8, R1, R1
 	ADD $256, R0, R0
 	SUBS $1, R6
-	BNE repeat596
+	BNE repeat598
 	RET
 
 // func lossNEON(sums *[6]float32, counts *[3]int, base *float32, ext *float32, bits *uint64, n int, delta float32, gamma float32)
@@ -33429,7 +33469,7 @@ TEXT ·lossNEON(SB), NOSPLIT, $0-56
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep597:
+sweep599:
 	VMOVI $0, V6.B16
 	FMOVQ 384(R26), F7
 	VLD1R (R2), [V8.B16]
@@ -33680,7 +33720,7 @@ sweep597:
 	ADD $1, R2, R2
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep597
+	BLO sweep599
 	MOVD sums+0(FP), R0
 	MOVD counts+8(FP), R1
 	FMOVQ 2544(R26), F6
@@ -33817,7 +33857,7 @@ TEXT ·finiteLossNEON(SB), NOSPLIT, $0-64
 	LSL $2, R3, R3
 	EORW R8, R8, R8
 
-sweep599:
+sweep601:
 	ADD R8, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 2480(R26), F4
@@ -33841,7 +33881,7 @@ sweep599:
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
-	BNE infinite598
+	BNE infinite600
 	VMOVI $0, V3.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V10.B16
@@ -34140,7 +34180,7 @@ sweep599:
 	ADD $2, R2, R2
 	ADD $64, R8, R8
 	CMP R3, R8
-	BLO sweep599
+	BLO sweep601
 	MOVD sums+0(FP), R0
 	FMOVQ 2544(R26), F3
 	FMOVQ 16(R26), F4
@@ -34203,7 +34243,7 @@ sweep599:
 	MOVD R6, 0(R0)
 	ADD $1, R7
 
-infinite598:
+infinite600:
 	MOVD R7, allFinite+56(FP)
 	RET
 
@@ -34216,7 +34256,7 @@ TEXT ·scaleNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep600:
+sweep602:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
 	FMOVQ 2464(R26), F1
@@ -34238,7 +34278,7 @@ sweep600:
 	FMOVQ F0, 0(R20)
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep600
+	BLO sweep602
 	RET
 
 // func signsNEON(dst *uint64, a *float32, b *float32, n int, limit float32)
@@ -34253,7 +34293,7 @@ TEXT ·signsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep601:
+sweep603:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F1
 	ADD R6, R2, R20
@@ -34281,7 +34321,7 @@ sweep601:
 	ADD $1, R0, R0
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep601
+	BLO sweep603
 	RET
 
 // func magnitudeNEON(sum *float32, ext *float32, n int) (infinite int)
@@ -34294,7 +34334,7 @@ TEXT ·magnitudeNEON(SB), NOSPLIT, $0-32
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep602:
+sweep604:
 	ADD R3, R0, R19
 	FMOVQ 0(R19), F1
 	FMOVQ 2464(R26), F2
@@ -34318,7 +34358,7 @@ sweep602:
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep602
+	BLO sweep604
 	MOVD sum+0(FP), R0
 	FMOVQ 2544(R26), F1
 	FMOVQ 16(R26), F2
@@ -34353,7 +34393,7 @@ TEXT ·gather16NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep603:
+sweep605:
 	MOVHU 0(R3), R8
 	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
@@ -34368,18 +34408,18 @@ sweep603:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone604
+	BEQ alone606
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone604:
+alone606:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $8, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep603
+	BLO sweep605
 	RET
 
 // func gather32NEON(dst *float32, base *float32, src *float32, index *byte, n int)
@@ -34393,7 +34433,7 @@ TEXT ·gather32NEON(SB), NOSPLIT, $0-40
 	LSL $2, R6, R6
 	EORW R7, R7, R7
 
-sweep605:
+sweep607:
 	MOVWU 0(R3), R8
 	VMOVI $0, V0.B16
 	ADD R8<<2, R2, R19
@@ -34408,18 +34448,18 @@ sweep605:
 	ADD R8<<2, R2, R22
 	VLD1 (R22), V0.S[3]
 	TST R1, R1
-	BEQ alone606
+	BEQ alone608
 	ADD R7, R1, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
 
-alone606:
+alone608:
 	ADD R7, R0, R24
 	FMOVQ F0, 0(R24)
 	ADD $16, R3, R3
 	ADD $16, R7, R7
 	CMP R6, R7
-	BLO sweep605
+	BLO sweep607
 	RET
 
 // func twoLevelsNEON(llr *float32, bits *uint64, n int, limit float32, rare float32, usual float32)
@@ -34437,7 +34477,7 @@ TEXT ·twoLevelsNEON(SB), NOSPLIT, $0-36
 	LSL $2, R2, R2
 	EORW R3, R3, R3
 
-sweep607:
+sweep609:
 	VMOVI $0, V3.B16
 	FMOVQ 384(R26), F4
 	VLD1R (R1), [V5.B16]
@@ -34472,7 +34512,7 @@ sweep607:
 	ADD $1, R1, R1
 	ADD $16, R3, R3
 	CMP R2, R3
-	BLO sweep607
+	BLO sweep609
 	RET
 
 // func quantizeNEON(llr *float32, n int, step float32, inverse float32, mirror float32, offset float32, least float32, most float32)
@@ -34495,7 +34535,7 @@ TEXT ·quantizeNEON(SB), NOSPLIT, $0-40
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep608:
+sweep610:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F29
 	WORD $0x6e3ddc26 // fmul v6.4s, v1.4s, v29.4s
@@ -34512,7 +34552,7 @@ sweep608:
 	FMOVQ F6, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep608
+	BLO sweep610
 	RET
 
 // func snapNEON(llr *float32, n int, small float32, large float32)
@@ -34527,7 +34567,7 @@ TEXT ·snapNEON(SB), NOSPLIT, $0-24
 	LSL $2, R1, R1
 	EORW R2, R2, R2
 
-sweep609:
+sweep611:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F2
 	FMOVQ 2576(R26), F3
@@ -34548,7 +34588,7 @@ sweep609:
 	FMOVQ F2, 0(R19)
 	ADD $16, R2, R2
 	CMP R1, R2
-	BLO sweep609
+	BLO sweep611
 	RET
 
 // func sumNEON(dst *float32, a *float32, b *float32, n int)
@@ -34561,7 +34601,7 @@ TEXT ·sumNEON(SB), NOSPLIT, $0-32
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep610:
+sweep612:
 	ADD R6, R1, R19
 	FMOVQ 0(R19), F0
 	ADD R6, R2, R20
@@ -34571,7 +34611,7 @@ sweep610:
 	FMOVQ F0, 0(R21)
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep610
+	BLO sweep612
 	RET
 
 // func prefetchNEON(values *float32, n int)
@@ -34582,10 +34622,10 @@ TEXT ·prefetchNEON(SB), NOSPLIT, $0-16
 	LSL $2, R0, R0
 	EORW R1, R1, R1
 
-sweep611:
+sweep613:
 	ADD $64, R1, R1
 	CMP R0, R1
-	BLO sweep611
+	BLO sweep613
 	RET
 
 // func parityChecksNEON(ext *float32, llr *float32, n int, rows int, stride int, certain float32)
@@ -34600,13 +34640,13 @@ TEXT ·parityChecksNEON(SB), NOSPLIT, $0-44
 	LSL $2, R3, R3
 	EORW R6, R6, R6
 
-sweep612:
+sweep614:
 	MOVD R6, R7
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	MOVD rows+24(FP), R8
 
-repeat613:
+repeat615:
 	ADD R7, R1, R19
 	FMOVQ 0(R19), F3
 	FMOVQ 384(R26), F4
@@ -34654,11 +34694,11 @@ repeat613:
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	ADD R2, R7, R7
 	SUBS $1, R8
-	BNE repeat613
+	BNE repeat615
 	VMOVI $0, V1.B16
 	MOVD rows+24(FP), R8
 
-repeat614:
+repeat616:
 	SUB R2, R7, R7
 	ADD R7, R1, R21
 	FMOVQ 0(R21), F3
@@ -34706,10 +34746,10 @@ repeat614:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
 	SUBS $1, R8
-	BNE repeat614
+	BNE repeat616
 	ADD $16, R6, R6
 	CMP R3, R6
-	BLO sweep612
+	BLO sweep614
 	RET
 
 // func demapNEON(llr *float32, real *float32, imaginary *float32, choices *uint32, bits *uint64, n int, levels int, exact int, precision float32, deviation float32)
@@ -34730,7 +34770,7 @@ TEXT ·demapNEON(SB), NOSPLIT, $0-72
 	LSL $2, R8, R8
 	EORW R9, R9, R9
 
-sweep615:
+sweep617:
 	VMOVI $0, V1.B16
 	FMOVQ 384(R26), F2
 	VLD1R (R7), [V3.B16]
@@ -34778,7 +34818,7 @@ sweep615:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat616:
+repeat618:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34796,18 +34836,18 @@ repeat616:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat616
+	BNE repeat618
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped617
+	BEQ demapped619
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat618:
+repeat620:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -34855,9 +34895,9 @@ repeat618:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat618
+	BNE repeat620
 
-demapped617:
+demapped619:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -34933,7 +34973,7 @@ demapped617:
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
-repeat619:
+repeat621:
 	WORD $0x4ea784e8 // add v8.4s, v7.4s, v7.4s
 	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
@@ -34951,18 +34991,18 @@ repeat619:
 	FMOVQ 96(R26), F8
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
-	BNE repeat619
+	BNE repeat621
 	FMOVQ 544(R26), F7
 	FMOVQ 544(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
-	BEQ demapped620
+	BEQ demapped622
 	VMOVI $0, V7.B16
 	VMOV V7.B16, V8.B16
 	VMOVI $0, V9.B16
 	MOVD R6, R10
 
-repeat621:
+repeat623:
 	WORD $0x4ea9852a // add v10.4s, v9.4s, v9.4s
 	WORD $0x6ea0854a // sub v10.4s, v10.4s, v0.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
@@ -35010,9 +35050,9 @@ repeat621:
 	FMOVQ 96(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	SUBS $1, R10
-	BNE repeat621
+	BNE repeat623
 
-demapped620:
+demapped622:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
 	FMOVQ 560(R26), F3
@@ -35043,7 +35083,7 @@ demapped620:
 	ADD $1, R7, R7
 	ADD $16, R9, R9
 	CMP R8, R9
-	BLO sweep615
+	BLO sweep617
 	RET
 
 // func multiplyAddsNEON(rounds int)
@@ -35064,7 +35104,7 @@ TEXT ·multiplyAddsNEON(SB), NOSPLIT, $0-8
 	VMOVI $0, V12.B16
 	MOVD rounds+0(FP), R0
 
-repeat622:
+repeat624:
 	WORD $0x4e20cc01 // fmla v1.4s, v0.4s, v0.4s
 	WORD $0x4e20cc02 // fmla v2.4s, v0.4s, v0.4s
 	WORD $0x4e20cc03 // fmla v3.4s, v0.4s, v0.4s
@@ -35078,7 +35118,7 @@ repeat622:
 	WORD $0x4e20cc0b // fmla v11.4s, v0.4s, v0.4s
 	WORD $0x4e20cc0c // fmla v12.4s, v0.4s, v0.4s
 	SUBS $1, R0
-	BNE repeat622
+	BNE repeat624
 	RET
 
 DATA constants<>+0(SB)/8, $0x0001000000010000

@@ -160,7 +160,7 @@ func gatherLoop[I uint16 | uint32](dst, base, src []float32, index []I) {
 
 // Convert copies src to dst, which is no longer, in another precision.
 func Convert[To, From float32 | float64](dst []To, src []From) {
-	for i, x := range src[:len(dst)] {
-		dst[i] = To(x)
+	for i := convertVector(dst, src[:len(dst)]); i < len(dst); i++ {
+		dst[i] = To(src[i])
 	}
 }

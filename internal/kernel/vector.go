@@ -153,3 +153,17 @@ func MultiplyAdds(rounds int) int {
 	multiplyAddsOn(f.ISA, rounds)
 	return rounds * 12 * int(f.Lanes())
 }
+
+// convertVector takes whole groups of 8, so that it serves single short frames too.
+func convertVector[To, From float32 | float64](dst []To, src []From) int {
+	isa, n := Active(), len(dst)&^7
+	switch {
+	case isa == Portable || n == 0 || unsafe.Sizeof(dst[0]) == unsafe.Sizeof(src[0]):
+		return 0
+	case unsafe.Sizeof(dst[0]) == 8:
+		widenOn(isa, (*float64)(unsafe.Pointer(&dst[0])), (*float32)(unsafe.Pointer(&src[0])), n)
+	default:
+		narrowOn(isa, (*float32)(unsafe.Pointer(&dst[0])), (*float64)(unsafe.Pointer(&src[0])), n)
+	}
+	return n
+}

@@ -125,6 +125,12 @@ func (a *arm64) vector(opcode string, o []Op) bool {
 	case "tbl":
 		d, n, m := a.in(o[2]), a.in(o[0]), a.in(o[1])
 		a.word(0x4e000000|fields(d, n, m), "tbl v%d.16b, {v%d.16b}, v%d.16b", d, n, m)
+	case "VCVTPS2PD":
+		d, n := a.in(o[1]), a.in(o[0])
+		a.word(0x0e617800|fields(d, n, 0), "fcvtl v%d.2d, v%d.2s", d, n)
+	case "VCVTPD2PSX":
+		d, n := a.in(o[1]), a.in(o[0])
+		a.word(0x0e616800|fields(d, n, 0), "fcvtn v%d.2s, v%d.2d", d, n)
 	case "umull":
 		d, n, m := a.in(o[2]), a.in(o[1]), a.in(o[0])
 		a.word(0x2ea0c000|fields(d, n, m), "umull v%d.2d, v%d.2s, v%d.2s", d, n, m)

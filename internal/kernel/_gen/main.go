@@ -49,6 +49,8 @@ func main() {
 	double.dualSum("dualSum" + *target)
 	double.odds("odds" + *target)
 	double.logRatios("logRatios" + *target)
+	double.widen("widen" + *target)
+	double.narrow("narrow" + *target)
 	single.noise("noise" + *target)
 	single.loss("loss" + *target)
 	single.finiteLoss("finiteLoss" + *target)
