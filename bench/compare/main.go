@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,8 +63,12 @@ func main() {
 }
 
 func (p component) measure() (plots.Panel, error) {
-	panel := plots.Panel{X: plots.Axis{Label: p.name + ": µs a frame", Log: true}, Y: plots.Axis{Label: "threshold (dB)"}}
+	panel := plots.Panel{X: plots.Axis{Label: p.name + ": µs a frame", Log: true}, Y: plots.Axis{Label: "Threshold (dB)"}}
 	c, err := code.Parse(p.name)
+	if err != nil {
+		return panel, err
+	}
+	micros, err := p.times(c)
 	if err != nil {
 		return panel, err
 	}
@@ -75,7 +80,7 @@ func (p component) measure() (plots.Panel, error) {
 		}
 		series := plots.Series{Name: strings.ReplaceAll(family, ","+strings.Split(family, ":")[0]+":", ","), Style: plots.StyleOf(strings.Split(family, ":")[0])}
 		for _, spec := range specs {
-			point, err := p.row(c, spec)
+			point, err := p.row(c, spec, micros[spec.Name])
 			if err != nil {
 				return panel, err
 			} else if point != nil {
@@ -90,11 +95,8 @@ func (p component) measure() (plots.Panel, error) {
 }
 
 // row prints a decoder's figures, and returns its point unless it is too slow to have one.
-func (p component) row(c *code.Code, spec siso.Spec) (*plots.Point, error) {
-	micros, err := p.microseconds(c, spec)
-	if err != nil {
-		return nil, err
-	} else if micros > float64(slowest.Microseconds()) {
+func (p component) row(c *code.Code, spec siso.Spec, micros float64) (*plots.Point, error) {
+	if micros > float64(slowest.Microseconds()) {
 		fmt.Printf("| `%s` | | | %.0f |\n", spec.Name, micros)
 		return nil, nil
 	}
@@ -109,6 +111,22 @@ func (p component) row(c *code.Code, spec siso.Spec) (*plots.Point, error) {
 	return &plots.Point{X: micros, Y: t.Value, Lo: t.Lo, Hi: t.Hi}, nil
 }
 
+// times returns each decoder's least microseconds. They take turns, since a shared machine has slow spells.
+func (p component) times(c *code.Code) (map[string]float64, error) {
+	specs, err := decoders.Parse(strings.Join(families, ","))
+	least := map[string]float64{}
+	for round := 0; round < 20 && err == nil; round++ {
+		for _, spec := range specs {
+			if err == nil && least[spec.Name] <= float64(slowest.Microseconds()) {
+				var micros float64
+				micros, err = p.microseconds(c, spec)
+				least[spec.Name] = min(micros, cmp.Or(least[spec.Name], micros))
+			}
+		}
+	}
+	return least, err
+}
+
 // microseconds returns the least time of a frame on one core, over some calls in single precision.
 func (p component) microseconds(c *code.Code, spec siso.Spec) (float64, error) {
 	d, err := spec.New(c)
@@ -118,7 +136,7 @@ func (p component) microseconds(c *code.Code, spec siso.Spec) (float64, error) {
 	const frames = 128
 	llr, ext, least := make([]float32, frames*c.N()), make([]float32, frames*c.N()), math.Inf(1)
 	channel.AWGN{EbN0: p.ebn0, Rate: c.Rate()}.Send(llr, make([]uint64, len(llr)/64), channel.Noise{Seed: 1})
-	for end := time.Now().Add(time.Second / 4); err == nil && time.Now().Before(end); {
+	for end := time.Now().Add(time.Second / 16); err == nil && time.Now().Before(end); {
 		start := time.Now()
 		err = d.(siso.Decoder32).Decode32(ext, llr)
 		least = min(least, time.Since(start).Seconds()*1e6/frames)

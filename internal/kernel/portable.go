@@ -136,7 +136,8 @@ func (m portable) listOutput(o *op.Op) {
 		}
 		for i := uint32(0); i < o.Size; i += 8 {
 			if sum, metric := &sums[m.decided(o.D+i, k)], *m.float(o.B + i); o.Code == op.ListMax {
-				*sum = max(*sum, metric)
+				greater, _ := m.order(math.Float64bits(*sum), math.Float64bits(metric))
+				*sum = math.Float64frombits(greater)
 			} else {
 				*sum = m.Plus(*sum, metric)
 			}

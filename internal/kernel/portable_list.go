@@ -71,7 +71,11 @@ func (m portable) sort(o *op.Op) {
 	for at, end := o.A, o.A+8*o.Count; at < end; at += 8 {
 		comparator := m.entry(at)
 		a, b := m.word(comparator[0]), m.word(comparator[1])
-		*a, *b = m.order(*a, *b)
+		if x, y := *a, *b; m.IsLog() {
+			*a, *b = m.order(x, y)
+		} else { // the usual case, which is worth sparing the test of signs
+			*a, *b = max(x, y), min(x, y)
+		}
 	}
 }
 
@@ -112,10 +116,8 @@ func (m portable) seed(o *op.Op) {
 func (m portable) checkBack(o *op.Op) {
 	for i := uint32(0); i < 2*o.Size; i += 16 {
 		back, a, b, byA, byB := m.pair(o.C+i), m.pair(o.A+i), m.pair(o.B+i), m.pair(o.Dst+i), m.pair(o.D+i)
-		for x := range 2 {
-			byA[x] = m.Plus(byA[x], m.Dot(back[0], b[x], back[1], b[1-x]))
-			byB[x] = m.Plus(byB[x], m.Dot(back[0], a[x], back[1], a[1-x]))
-		}
+		byA[0], byA[1] = m.Plus(byA[0], m.Dot(back[0], b[0], back[1], b[1])), m.Plus(byA[1], m.Dot(back[0], b[1], back[1], b[0]))
+		byB[0], byB[1] = m.Plus(byB[0], m.Dot(back[0], a[0], back[1], a[1])), m.Plus(byB[1], m.Dot(back[0], a[1], back[1], a[0]))
 	}
 }
 
