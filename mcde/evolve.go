@@ -102,11 +102,27 @@ func (e *evolver) each(ctx context.Context, count int) eachBlock {
 	}
 }
 
+// reclaim frees memory at once, if that of a code with so many edges matters. A collection is
+// slow in a caller that holds much else.
+func reclaim(edges int) {
+	if edges >= 1<<20 {
+		runtime.GC()
+	}
+}
+
+// edges returns the number of edges in the long code, at the full M.
+func (e *evolver) edges() int {
+	if e.Ensemble != nil {
+		return e.Nodes * e.Ensemble.Edges()
+	}
+	return e.Nodes * e.code.N() * e.Degree
+}
+
 // longCode builds a run's code, or returns the one that it built last.
 func (e *evolver) longCode(ctx context.Context, v variant, nodes int, seed uint64) (c longCode, err error) {
 	if e.cached == nil || e.built != v {
 		e.cached, e.built = map[int]longCode{}, v
-		runtime.GC() // so that the memory of two graphs never adds up
+		reclaim(e.edges()) // so that the memory of two graphs never adds up
 	}
 	if e.cached[nodes] != nil {
 		return e.cached[nodes], nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math/rand/v2"
-	"runtime"
 
 	"github.com/sisometer/sisometer/internal/gf2"
 	"github.com/sisometer/sisometer/internal/kernel"
@@ -42,7 +41,7 @@ func newGraph(ctx context.Context, b blocks, degree int, sent gf2.Vec, seed uint
 	if err := g.connect(ctx, sent, seed, each); err != nil {
 		return nil, err
 	}
-	runtime.GC() // the LLRs can then take the place of the permutations
+	reclaim(b.bits * degree) // the LLRs can then take the place of the permutations
 	for s := range g.sides {
 		g.sides[s].channel = make([]float32, b.bits)
 	}

@@ -93,9 +93,18 @@ func randomProtograph(r *rand.Rand) *ensemble.Ensemble {
 }
 
 func TestErasureThresholdsOfRandomProtographs(t *testing.T) {
+	holdRandomProtographs(t, Cases(Graph, Extrinsic, Graph)...)
+}
+
+func TestLongErasureThresholdsOfRandomProtographs(t *testing.T) {
+	Long(t)
+	holdRandomProtographs(t, Graph, Extrinsic, Graph, Graph, Paper, Graph)
+}
+
+func holdRandomProtographs(t *testing.T, protocols ...Protocol) {
 	const nodes = 20000
 	r := Rand(1)
-	for _, protocol := range Cases(Graph, Extrinsic, Graph, Graph, Paper, Graph) {
+	for _, protocol := range protocols {
 		// An ensemble with an error floor has no threshold that a finite code could show.
 		e, low, high := randomProtograph(r), 0.0, 1.0
 		for erasedInTheEnd(e, 0.3) > 1e-200 {

@@ -30,11 +30,17 @@ func TestAgreesWithTheIndependentThresholds(t *testing.T) {
 	if Slow() {
 		t.Skip("it takes minutes without vector kernels")
 	}
+	agreeWithIndependentThresholds(t, "rm:32,26 bcjr graph", "rm:32,26 so-scl:4 graph")
+}
+
+func TestLongTheOtherIndependentThresholds(t *testing.T) {
+	Long(t)
+	agreeWithIndependentThresholds(t, "rm:32,26 list-max:4 graph", "rm:32,26 adjoint:4 graph", "rm:64,57 so-scl:2 graph", "rm:32,26 list-max:2 extrinsic")
+}
+
+func agreeWithIndependentThresholds(t *testing.T, names ...string) {
 	all := CSV("thresholds.csv")
-	for _, name := range []string{
-		"rm:32,26 bcjr graph", "rm:32,26 so-scl:4 graph", "rm:32,26 list-max:4 graph", "rm:32,26 adjoint:4 graph",
-		"rm:64,57 so-scl:2 graph", "rm:32,26 list-max:2 extrinsic",
-	} {
+	for _, name := range names {
 		want := all[slices.IndexFunc(all, func(row []string) bool { return strings.Join(row[:3], " ") == name })]
 		s := Settings{Protocol: Protocol(want[2]), Nodes: int(Number(want[3])), Iterations: int(Number(want[4]))}
 		got := Must(Threshold(t.Context(), Code(want[0]), Must(decoders.Parse(want[1])), s, seeded))[0]
