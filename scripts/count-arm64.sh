@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Counts the instructions that the decoders of BenchmarkPeers run for a frame on arm64, with NEON and in
 # portable Go, under qemu-user. It takes the difference of a longer and a shorter run, so start-up drops out.
+# Each count takes a minute or two.
+# Usage: count-arm64.sh [CODE/DECODER...], such as rm:64,57/so-scl:8 or rm:32,26/bcjr
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
@@ -15,7 +17,8 @@ count() {
 		/^Trace/ { sub(/^0*/, "", $3); total += size[$3] }
 		END { printf "%.0f\n", total }'
 }
-for setting in rm:32,26/so-scl:4 rm:64,57/so-scl:4 rm:64,57/so-scl:8 rm:32,26/bcjr rm:64,57/bcjr; do
+[ $# -gt 0 ] || set -- rm:32,26/so-scl:4 rm:64,57/so-scl:4
+for setting in "$@"; do
 	length=${setting#rm:}
 	frames=$((32768 / ${length%%,*})) # in a batch of the benchmark
 	for run in neon:21 portable:2; do
