@@ -92,9 +92,11 @@ type StreamRow struct {
 // of the stream; see [StreamSettings.StretchBits]. Rows come by point, and within a point by decoder.
 func SimulateStream(ctx context.Context, s *Stream, decoders []Decoder, o StreamSettings, plan mc.Plan) (rows []StreamRow, err error) {
 	o = o.WithDefaults(s)
-	e, err := experimentOf(runner.Experiment{
-		Kind: s.kind, Code: s.component, Settings: fmt.Sprintf("iterations %d, window %d, cleanup %d, warm-up %d", o.Iterations, o.Window, o.Cleanup, o.WarmUp),
-	}, decoders)
+	bits, settings := o.StretchBits(s), fmt.Sprintf("iterations %d, window %d, cleanup %d, warm-up %d", o.Iterations, o.Window, o.Cleanup, o.WarmUp)
+	if s.kind == "ofec" { // so that saved stretches of another length are never added to these
+		settings += fmt.Sprintf(", stretch %d", bits)
+	}
+	e, err := experimentOf(runner.Experiment{Kind: s.kind, Code: s.component, Settings: settings}, decoders)
 	if err = cmp.Or(plan.Check(), o.check(s), err); err != nil {
 		return nil, err
 	}
@@ -102,7 +104,6 @@ func SimulateStream(ctx context.Context, s *Stream, decoders []Decoder, o Stream
 	if err != nil {
 		return nil, err
 	}
-	bits := o.StretchBits(s)
 	err = runner.Run(ctx, e.Over(plan), plan.Options, func(session *runner.Session) error {
 		return runner.Sweep(len(plan.EbN0)*len(decoders), func(i int) error {
 			d, link := decoders[i%len(decoders)], frames.LinkAt(plan, i/len(decoders), s.Rate())
