@@ -130,6 +130,12 @@ func (s *Saved) readCSV(r *text.Reader) error {
 			}
 		}
 		s.Rows = append(s.Rows, row)
+		// Rows of another code or channel would be joined into this result's curves, under its title.
+		if command, first := row.Get("command").String(), s.Rows[0].Get("command").String(); command == "" {
+			return r.Errorf("it has no command, so it is no row of a result; delete it, if it is a total or a remark")
+		} else if command != first {
+			return r.Errorf("its command is %q, and that of the first row is %q; save each result in a file of its own, and give them all", command, first)
+		}
 	}
 	if !errors.Is(err, io.EOF) {
 		return err
