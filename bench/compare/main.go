@@ -78,7 +78,7 @@ func (p component) measure() (plots.Panel, error) {
 		if err != nil {
 			return panel, err
 		}
-		series := plots.Series{Name: strings.ReplaceAll(family, ","+strings.Split(family, ":")[0]+":", ","), Style: plots.StyleOf(strings.Split(family, ":")[0])}
+		series := seriesOf(family)
 		for _, spec := range specs {
 			point, err := p.row(c, spec, micros[spec.Name])
 			if err != nil {
@@ -92,6 +92,12 @@ func (p component) measure() (plots.Panel, error) {
 		}
 	}
 	return panel, nil
+}
+
+// seriesOf starts a family's line, which the legend calls, say, "SO-SCL, L = 4, 16".
+func seriesOf(family string) plots.Series {
+	name, _, _ := strings.Cut(family, ":")
+	return plots.Series{Name: strings.ReplaceAll(family, ","+name+":", ", "), Style: plots.StyleOf(name)}
 }
 
 // row prints a decoder's figures, and returns its point unless it is too slow to have one.
