@@ -40,4 +40,5 @@ func Pyndiah(withBeta bool) Scaling { return Scaling(message.Pyndiah(withBeta)) 
 
 // Fitted fits a schedule at each point, on a pilot of two million bits with noise
 // of its own. Each step maximises the 1-GMI of the frames that are still active.
+// In a [Stream] the pilot is one stretch, and no δ exceeds both 1 and the first step's.
 func Fitted() Scaling { return Scaling(message.Fitted()) }

@@ -107,6 +107,15 @@ func TestAFittedStreamScalesItsErrorFreeSteps(t *testing.T) {
 	}
 }
 
+// Left to grow, the fitted δ of the late steps nears 2 here, and the BER is 3e-2.
+func TestAFittedStreamHasNoFalseFloor(t *testing.T) {
+	s := kit.Must(Staircase(kit.Code("ebch:32,26")))
+	row := kit.Must(SimulateStream(t.Context(), s, decoder("chase-adjoint:2", Fitted()), StreamSettings{}, mc.Plan{EbN0: []float64{3}, Frames: 2}))[0]
+	if row.BER.Value > 1e-3 {
+		t.Errorf("the BER is %v", row.BER)
+	}
+}
+
 // Chase does not depend on the bit order, so it makes the same errors in both. SCL does.
 func TestTheOtherBitOrderOfOFECChangesOnlyWhatTheDecoderSees(t *testing.T) {
 	o, other := StreamSettings{Iterations: 2, WarmUp: 3}, kit.Must(OFECWith(kit.Code("ebch:256,239")))

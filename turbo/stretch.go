@@ -152,6 +152,11 @@ func (g *streamer) decode(p passing, s stage, steady bool) (err error) {
 		// A group with no errors left bounds nothing. It takes the fit of the step before, as a product does.
 		fits, before := g.fitted[s.step], g.fitted[max(s.step-1, 0)]
 		step := fitStep(before[len(before)-1], channel, ext, gf2.Pack(g.sent[at:][:g.size()]))
+		// A group that is about to be cleared asks for an ever larger δ. That gains it nothing, and it
+		// locks in the errors of the rare group that is not, which gives a false floor.
+		if first := g.fitted[0]; s.step > 0 {
+			step.Delta = min(step.Delta, max(first[len(first)-1].Delta, 1))
+		}
 		if !steady {
 			fits = fits[:0]
 		}
