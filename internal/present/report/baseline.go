@@ -29,15 +29,22 @@ func differenceFields(decoder, baseline string, differences ...difference) (row 
 	return append(row, tables.Text("baseline", baseline))
 }
 
-// baselineName returns how the baseline of some rows is shown.
+// baselineName returns how the baseline of some rows is shown. Each row's baseline has that row's quantiser.
 func (r *Report) baselineName(paired []tables.Row) string {
 	name := paired[0].Get("baseline").String()
 	at := slices.IndexFunc(r.Rows, func(row tables.Row) bool { return row.Get("decoder").String() == name })
 	if at < 0 || slices.ContainsFunc(paired, func(row tables.Row) bool { return row.Get("baseline").String() != name }) {
-		return "the baseline"
+		name = "the baseline"
+	} else {
+		name = shownAs(r.Rows[at])
 	}
-	return shownAs(r.Rows[at])
+	if slices.ContainsFunc(paired, quantised) {
+		name += ", quantised alike"
+	}
+	return name
 }
+
+func quantised(row tables.Row) bool { return CurveName("", row.Get("quantize").String()) != "" }
 
 // withDifference returns the grid of a field and, if there is a baseline, that of its paired difference.
 func (r *Report) withDifference(title, quantity, field string) []tables.Grid {
@@ -53,7 +60,7 @@ func (r *Report) withDifference(title, quantity, field string) []tables.Grid {
 
 // noteBitwiseMAP explains a BLER of bcjr that is above another decoder's.
 func (r *Report) noteBitwiseMAP() {
-	for _, point := range groupBy(r.Rows, func(row tables.Row) string { return r.pointOf(row) + row.Get("quantize").String() }) {
+	for _, point := range groupBy(without(r.Rows, quantised), r.pointOf) {
 		exact, least := math.NaN(), math.Inf(1)
 		for _, row := range point.rows {
 			if least = min(least, row.Get("bler").Number()); row.Get("decoder").String() == "bcjr" {
