@@ -137,6 +137,7 @@ func (l *link) defaultPoints(rate, usualRate float64) []float64 {
 		capacity := channel.AWGN{EbN0: x + max(shift, 0), Rate: rate}.Capacity()
 		words = append(words, strconv.FormatFloat(channel.Solve(l.model, rate, func(ch channel.Channel) bool { return ch.Capacity() >= capacity }), 'g', 2, 64))
 	}
+	words = slices.Compact(words)                      // neighbours can round to one probability
 	_ = l.pointsOf(flag).Set(strings.Join(words, ",")) // they are numbers
 	return l.pointsOf(flag).values
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/code"
+	"github.com/sisometer/sisometer/internal/files/arrays"
 	"github.com/sisometer/sisometer/internal/present/report"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/mcde"
@@ -69,7 +71,7 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 	e.rateOf = func(c *code.Code) float64 { return mcde.Rate(c, 2) }
 	var whole *turbo.Stream
 	searches := func() bool {
-		return target > 0 && !e.link.givesPoints() && channel.Or(e.link.model).Axis() == channel.EbN0
+		return target > 0 && !e.link.givesPoints() && channel.Or(e.link.model).Axis() != channel.Fixed
 	}
 	e.loaded = func(c *code.Code) (err error) {
 		if !(target >= 0 && target <= 0.1) {
@@ -96,8 +98,8 @@ arrives, the window is decoded --iterations times, from old to new.` + streamHel
 		plan.Frames = (*bits-1)/int64(o.StretchBits(whole)) + 1
 		simulate := func(plan mc.Plan) ([]turbo.StreamRow, error) { return turbo.SimulateStream(ctx, whole, list, o, plan) }
 		if searches() {
-			if markUnused(cmd, "ebn0"); plan.Shard.Count > 1 {
-				return nil, fmt.Errorf("--target-ber %v chooses each point from the one before, which shards cannot do; give the points, with --pre-fec-ber or --ebn0", target)
+			if markUnused(cmd, "ebn0", "probability"); plan.Shard.Count > 1 {
+				return nil, fmt.Errorf("--target-ber %v chooses each point from the one before, which shards cannot do; give the points, with --pre-fec-ber, --ebn0 or --probability", target)
 			}
 			simulate = func(plan mc.Plan) ([]turbo.StreamRow, error) { return searchEach(ctx, whole, list, o, plan, target) }
 		}
@@ -123,6 +125,10 @@ func (e *experiment) encodeOFEC(cmd *cobra.Command, path string) (err error) {
 			err = refuse(cmd, "to --encode, which simulates nothing", f.Name)
 		}
 	})
+	format := arrays.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(e.out), ".")))
+	if format == "json" || format == "npz" {
+		return fmt.Errorf("--out %s is no format of --encode; use .txt, .csv, .npy or .mat", e.out)
+	}
 	if err = cmp.Or(err, e.reads("--encode", path), e.writes("out", e.out)); err != nil {
 		return err
 	}
@@ -137,16 +143,26 @@ func (e *experiment) encodeOFEC(cmd *cobra.Command, path string) (err error) {
 	if err != nil {
 		return fmt.Errorf("--encode %s: %w", path, err)
 	}
-	return failed(e.stream(e.out, func(w io.Writer) (err error) {
-		for block := range slices.Chunk(sent, 4096) {
-			line := make([]byte, 0, len(block)+1)
-			for _, bit := range block {
-				line = append(line, '0'+bit)
-			}
-			if _, err = w.Write(append(line, '\n')); err != nil {
-				break
-			}
+	return failed(e.stream(e.out, func(w io.Writer) error { return writeBlocks(w, format, sent) }))
+}
+
+// writeBlocks writes each block of OFEC as a frame of an array or, in any other format, as a line of digits.
+func writeBlocks(w io.Writer, format arrays.Format, sent []byte) (err error) {
+	const size = 4096
+	array, values, line := arrays.Writer{Out: w, Format: format}, make([]float64, size), slices.Repeat([]byte{'\n'}, size+1)
+	isArray := format == arrays.CSV || format == arrays.NumPy || format == arrays.MAT
+	if isArray {
+		err = array.Start("bits", int64(len(sent)/size), size)
+	}
+	for ; len(sent) > 0 && err == nil; sent = sent[size:] {
+		for i, bit := range sent[:size] {
+			values[i], line[i] = float64(bit), '0'+bit
 		}
-		return err
-	}))
+		if isArray {
+			err = array.Write(values)
+		} else {
+			_, err = w.Write(line)
+		}
+	}
+	return err
 }

@@ -4,22 +4,35 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/sisometer/sisometer/internal/files/arrays"
+	"github.com/sisometer/sisometer/internal/files/text"
 	. "github.com/sisometer/sisometer/internal/testing/testkit"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/turbo"
 )
 
 func TestTheOFECEncoderReproducesAnIndependentOne(t *testing.T) {
-	if ok(t, "ofec --encode "+Path("testdata/ofec-input.txt")) != string(Must(os.ReadFile(Path("testdata/ofec-output.txt")))) {
+	want := string(Must(os.ReadFile(Path("testdata/ofec-output.txt"))))
+	if ok(t, "ofec --encode "+Path("testdata/ofec-input.txt")) != want {
 		t.Error("the outputs differ")
 	}
+	for _, name := range []string{"sent.npy", "sent.mat", "sent.csv"} {
+		path := filepath.Join(t.TempDir(), name)
+		ok(t, "ofec --encode "+Path("testdata/ofec-input.txt")+" --out "+path)
+		file, bits := Must(arrays.Open(path)), make([]float64, 15*4096)
+		blocks, _ := Must(file.Frames(arrays.Options{Options: text.Options{N: 4096}, Layout: arrays.Auto})).Read(bits) // it stops at the end of the file
+		Check(t, file.Close())
+		Same(t, name, strings.Join(strings.Fields(strings.Trim(fmt.Sprint(bits[:blocks*4096]), "[]")), ""), strings.ReplaceAll(want, "\n", ""))
+	}
 	for line, want := range map[string]string{
+		"ofec --encode - --out " + filepath.Join(t.TempDir(), "a.json"): "a.json is no format",
 		"ofec --encode -": "3552", "ofec --encode - --bits 9": "--bits", "ofec --code rm:32,26": "staircase", "staircase --code hamming:15,11": "even length", "staircase --window 9999": "9999", "ofec --target-ber 2": "2",
 	} {
 		if o := analyze("0 1 1\n", strings.Fields(line)...); o.status != 2 || !strings.Contains(o.stderr, want) {
@@ -38,6 +51,18 @@ func TestATargetGivesTheNetCodingGain(t *testing.T) {
 	Within(t, "the gain", between.number(0, "ncg_db"), 10*math.Log10(x*x/2)-1.5, 1e-6)
 	Within(t, "the pre-FEC BER", between.number(1, "target_pre_fec_ber"), math.Erfc(math.Sqrt(0.375*math.Pow(10, 0.15)))/2, 1e-6)
 	Same(t, "extrapolated", string(d.Rows[0]["extrapolated"])+string(between.Rows[0]["extrapolated"]), "truefalse")
+}
+
+func TestATargetIsSearchedForOnAChannelOfProbabilities(t *testing.T) {
+	for _, channel := range []string{"bsc", "bec"} {
+		line := "staircase --code ebch:16,11 --window 3 --iterations 1 --bits 3e5 --decoder bcjr --channel " + channel
+		d := parse(t, ok(t, line+" --target-ber 1e-2 --format json"))
+		found := d.number(0, "target_pre_fec_ber") * map[string]float64{"bsc": 1, "bec": 2}[channel]
+		Same(t, channel+": extrapolated", string(d.Rows[0]["extrapolated"]), "false")
+		there := parse(t, ok(t, line+fmt.Sprintf(" --seed 2 --format json --probability %.4g", found)))
+		// Both runs have the variance of 3e5 bits whose errors come in bursts of up to 20.
+		Within(t, channel+": the BER there", there.number(0, "ber"), 1e-2, 4*math.Sqrt(2*20*1e-2/3e5))
+	}
 }
 
 // The field's rows rest on 7.8e6 bits. Where its errors came in a few bursts, or not at all, only their order of size can be held.

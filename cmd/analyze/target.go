@@ -6,12 +6,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sisometer/sisometer/channel"
 	"github.com/sisometer/sisometer/internal/run/runner"
 	"github.com/sisometer/sisometer/mc"
 	"github.com/sisometer/sisometer/turbo"
 )
 
-// The search for a target BER visits multiples of targetGrid, in dB, so that a longer run finds the
+// The search for a target BER visits multiples of targetGrid, in dB of Eb/N0 or of 1/p, so that a longer run finds the
 // saved points of a shorter one. Its first step is firstStride of those, and it usually takes
 // searchPoints points.
 const (
@@ -24,7 +25,7 @@ const (
 // searchTarget measures points from start, until two that are 0.05 dB apart lie on either side of the target.
 // While the better one has no error it goes on to 0.0125 dB, since a crossing needs errors at both. Its
 // interval needs points whose own intervals exclude the target, so a few widenings may follow. The
-// rows come in the order of their points.
+// rows come in the order of their points. measure returns none for a point that the channel lacks.
 func searchTarget(start, target float64, measure func(ebn0 float64) ([]turbo.StreamRow, error)) (rows []turbo.StreamRow, err error) {
 	const none = math.MaxInt
 	// visit measures a point, and reports whether the search can go on.
@@ -73,14 +74,33 @@ func searchTarget(start, target float64, measure func(ebn0 float64) ([]turbo.Str
 	return rows, err
 }
 
+// probabilityAt returns the p whose inverse is some dB, to four digits.
+func probabilityAt(dB float64) float64 {
+	scale := math.Pow(10, 3+math.Ceil(dB/10))
+	return math.Round(math.Pow(10, -dB/10)*scale) / scale
+}
+
 // searchEach searches for the target with each decoder, from the middle of the plan's points.
 func searchEach(ctx context.Context, s *turbo.Stream, list []turbo.Decoder, o turbo.StreamSettings, plan mc.Plan, target float64) (rows []turbo.StreamRow, err error) {
 	parts, start := runner.Sequence{Options: plan.Options, Parts: searchPoints * len(list)}, plan.EbN0[len(plan.EbN0)/2]
+	point, worst := func(dB float64) float64 { return dB }, math.Inf(1)
+	if channel.Or(plan.Channel).Axis() == channel.Probability {
+		start, point, worst = -10*math.Log10(start), probabilityAt, map[bool]float64{true: 0.5, false: 1}[plan.Channel == channel.BSC()]
+	}
 	for i := range list {
-		found, err := searchTarget(start, target, func(ebn0 float64) ([]turbo.StreamRow, error) {
-			plan.EbN0, plan.Options = []float64{ebn0}, parts.Next("")
-			return turbo.SimulateStream(ctx, s, list[i:i+1], o, plan)
+		found, err := searchTarget(start, target, func(dB float64) (rows []turbo.StreamRow, err error) {
+			if point(dB) > worst {
+				return nil, nil
+			}
+			plan.EbN0, plan.Options = []float64{point(dB)}, parts.Next("")
+			if rows, err = turbo.SimulateStream(ctx, s, list[i:i+1], o, plan); len(rows) > 0 {
+				rows[0].EbN0 = dB
+			}
+			return rows, err
 		})
+		for j := range found {
+			found[j].EbN0 = point(found[j].EbN0)
+		}
 		if rows = append(rows, found...); parts.Failed(err) {
 			break
 		}

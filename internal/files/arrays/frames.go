@@ -68,6 +68,14 @@ func (f *File) Frames(o Options) (*Frames, error) {
 	return r, f.Blame(a, err)
 }
 
+// noFrames says what an empty file lacks. With frames of 1, it is a plain list of numbers.
+func noFrames(n int) string {
+	if n == 1 {
+		return "holds no numbers; check that it is the right file"
+	}
+	return fmt.Sprintf("holds no frames; give %d numbers for each", n)
+}
+
 // pick chooses the array of frames, and says so if that is a guess.
 func (f *File) pick(o Options) (*ndarray.Array, error) {
 	if f.Picked != "" {
@@ -76,7 +84,7 @@ func (f *File) pick(o Options) (*ndarray.Array, error) {
 	a, candidates := f.Find(o.Names...), f.Matrices()
 	switch {
 	case len(f.Arrays) == 0:
-		return nil, fmt.Errorf("%s holds no frames; give %d numbers for each", f.Name, o.N)
+		return nil, fmt.Errorf("%s %s", f.Name, noFrames(o.N))
 	case a == nil && len(candidates) != 1:
 		return nil, fmt.Errorf("%s has %s; pick the frames as %[1]s:NAME", f.Name, f.Contents())
 	case a == nil:
@@ -111,7 +119,7 @@ func (r *Frames) orient(o Options) error {
 	}
 	axes := a.Axes()
 	if a.Size() == 0 {
-		return fmt.Errorf("it holds no frames; give %d numbers for each", o.N)
+		return fmt.Errorf("it %s", noFrames(o.N))
 	} else if len(axes) <= 1 && (a.Size()%o.N == 0 || a.Line != nil && a.Shape[1] == 1) { // a vector is frames end to end
 		return r.inOrder()
 	} else if len(axes) <= 1 {

@@ -18,6 +18,7 @@ func (r *Report) addCrossings(target, rate float64) {
 	uncoded, axis := channel.Solve(r.model(), 1, func(ch channel.Channel) bool { return ch.ErrorRate() <= target }), string(EbN0)
 	if r.model().Axis() != channel.EbN0 {
 		uncoded, axis = math.NaN(), string(Probability)
+		r.Notes = append(r.Notes, r.model().Name()+" has no Eb/N0, and so no net coding gain.")
 	}
 	var crossings []tables.Row
 	for _, curve := range groupBy(r.Rows, curveOf) {
