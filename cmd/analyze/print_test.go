@@ -5,6 +5,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,7 +99,8 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	Check(t, os.WriteFile("bad.txt", []byte(strings.Replace(string(Must(os.ReadFile("t.txt"))), " 1000 |", " 1x00 |", 1)), 0o666))
 	ok(t, "gmi --frames 100 --out i.json --baseline bcjr --decoder adjoint:2")
 	ok(t, "gmi --frames 100 --out j.json --baseline bcjr --decoder adjoint:4 --seed 2")
-	if same, other := drawn("g.json", "i.json"), drawn("g.json", "j.json"); strings.Contains(same, "BCJR, ") || !strings.Contains(other, "BCJR, j") {
+	ok(t, "gmi --frames 100 --out i.csv --baseline bcjr --decoder adjoint:2")
+	if same, other := drawn("g.json", "i.json")+drawn("g.json", "i.csv"), drawn("g.json", "j.json"); strings.Contains(same, "BCJR, ") || !strings.Contains(other, "BCJR, j") {
 		t.Error("a shared baseline must be drawn once, and one of other numbers again")
 	}
 	Check(t, os.WriteFile("empty.csv", nil, 0o666))
@@ -107,7 +110,11 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	_, other, _ := strings.Cut(ok(t, line+"--format csv --code rm:16,11"), "\n")
 	Check(t, os.WriteFile("joined.csv", []byte(ok(t, line+"--format csv")+other), 0o666))
 	Check(t, os.WriteFile("total.csv", []byte(header+"\n"+body+"Total"+strings.Repeat(",", strings.Count(header, ","))+"\n"), 0o666))
+	Check(t, os.WriteFile("twice.csv", []byte(header+"\n"+body+header+"\n"+body), 0o666))
+	Check(t, os.WriteFile("twice.txt", slices.Repeat(Must(os.ReadFile("t.txt")), 2), 0o666))
+	Check(t, os.WriteFile("rounded.csv", regexp.MustCompile(`(\.\d)\d+`).ReplaceAll([]byte(header+"\n"+body), []byte("$1")), 0o666))
 	for args, want := range map[string]string{
+		"twice.csv": "line 4: a second header", "twice.txt": "a second trace", "rounded.csv": "a spreadsheet rounded it",
 		"joined.csv": "joined.csv, line 4: its command is", "total.csv": "total.csv, line 4: it has no command",
 		"empty.csv": "is empty", "a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
 		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json", "block.json list.csv": "list errors",
@@ -118,6 +125,15 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	}
 	if real := drawn(Sample(t, "Turbo_prod_BCH_32_26_p5_i8.txt")); !strings.Contains(real, "(3.5, 1.76e-07)") || !strings.Contains(real, "TPC BCH") {
 		t.Error("a real trace is misread")
+	}
+}
+
+func TestAQuantisedRowHasAQuantisedBaseline(t *testing.T) {
+	const line = "ber --frames 2000 --ebn0 2 --decoder so-scl:2 --baseline bcjr --quantize none,3:1"
+	d := parse(t, ok(t, line+" --format json"))
+	Within(t, "the difference", d.number(2, "ber_diff"), d.number(2, "ber")-d.number(3, "ber"), 1e-12)
+	if text := ok(t, line); !strings.Contains(text, "minus bcjr, quantised alike") {
+		t.Errorf("the table does not say so:\n%s", text)
 	}
 }
 

@@ -82,7 +82,7 @@ func (s *Saved) readTrace(r *text.Reader) error {
 		switch words := cells(line); {
 		case isTitle && header == nil:
 			title = named
-		case slices.Contains(words, "FRA") && slices.Contains(words, "FE") && strings.Contains(line, "|"):
+		case line == "[metadata]" && header != nil, slices.Contains(words, "FRA") && slices.Contains(words, "FE") && strings.Contains(line, "|"):
 			if len(s.Rows) > 0 {
 				return r.Errorf("a second trace starts here; give each a file of its own")
 			}

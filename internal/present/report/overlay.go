@@ -80,7 +80,14 @@ func Overlay(all []Saved, axis Axis, fields []string) (_ *Report, err error) {
 func (s Saved) hasBaseline(curve group) bool {
 	first := curve.rows[0]
 	return baselineOf(first) == first.Get("decoder").String() && slices.ContainsFunc(groupBy(s.Rows, curveOf), func(own group) bool {
-		return fmt.Sprint(own.rows) == fmt.Sprint(curve.rows)
+		return slices.EqualFunc(own.rows, curve.rows, sameNumbers)
+	})
+}
+
+// sameNumbers compares what is drawn of two rows, since those of JSON and of CSV differ in their other fields.
+func sameNumbers(a, b tables.Row) bool {
+	return curveOf(a) == curveOf(b) && baselineOf(a) == baselineOf(b) && !slices.ContainsFunc(drawnFields, func(field string) bool {
+		return cmp.Compare(a.Get(field).Number(), b.Get(field).Number()) != 0 // which takes NaN as equal to NaN
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -107,6 +108,23 @@ func (s *Saved) readJSON(content []byte) error {
 	return nil
 }
 
+// drawnFields has the numbers of a row that a figure can show.
+var drawnFields = slices.Concat(RateFields, []string{"gmi", "i_a", "i_e", "predicted", "observed", string(EbN0), string(EsN0), string(PreFECBER), string(Probability)})
+
+// rounded returns a rate that is more than 1% from what the row's counts give, if there is one.
+func rounded(row tables.Row) (field string) {
+	off := func(rate, errors, trials string) bool {
+		counted := row.Get(errors).Number() / row.Get(trials).Number()
+		return math.Abs(row.Get(rate).Number()-counted) > counted/100
+	}
+	if off("bler", "frame_errors", "frames") {
+		return "bler"
+	} else if off("ber", "bit_errors", "bits") || row.Get("ber").Number() == 0 && row.Get("bit_errors").Number() > 0 {
+		return "ber"
+	}
+	return ""
+}
+
 // readCSV takes the settings from the first row, since each repeats those that CSV has.
 func (s *Saved) readCSV(r *text.Reader) error {
 	r.Comments = true // a label may hold a # or a %
@@ -115,6 +133,8 @@ func (s *Saved) readCSV(r *text.Reader) error {
 		var values []string
 		if values, err = r.Record(); err != nil {
 			break
+		} else if slices.Contains(values, "decoder") && slices.Contains(values, "command") {
+			return r.Errorf("a second header starts here; save each result in a file of its own, and give them all")
 		} else if len(values) != len(header) {
 			return r.Errorf("it has %d fields, and the header has %d; give a file that --format csv wrote", len(values), len(header))
 		}
@@ -124,10 +144,13 @@ func (s *Saved) readCSV(r *text.Reader) error {
 				row = append(row, fieldOf(strings.ToLower(header[i]), strings.TrimPrefix(value, "'"), false))
 			}
 		}
-		for _, field := range slices.Concat(RateFields, []string{"gmi", "i_a", "i_e", "predicted", "observed", string(EbN0), string(EsN0), string(PreFECBER), string(Probability)}) {
+		for _, field := range drawnFields {
 			if _, err := strconv.ParseFloat(row.Get(field).String(), 64); err != nil && row.Get(field).String() != "" {
 				return r.Errorf("%s is %.40q, which is no number; save it with decimal points", field, row.Get(field))
 			}
+		}
+		if field := rounded(row); field != "" {
+			return r.Errorf("%s is %v, which its counts of errors contradict; if a spreadsheet rounded it, give the file as analyze wrote it", field, row.Get(field))
 		}
 		s.Rows = append(s.Rows, row)
 		// Rows of another code or channel would be joined into this result's curves, under its title.
