@@ -113,8 +113,10 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	Check(t, os.WriteFile("twice.csv", []byte(header+"\n"+body+header+"\n"+body), 0o666))
 	Check(t, os.WriteFile("twice.txt", slices.Repeat(Must(os.ReadFile("t.txt")), 2), 0o666))
 	Check(t, os.WriteFile("rounded.csv", regexp.MustCompile(`(\.\d)\d+`).ReplaceAll([]byte(header+"\n"+body), []byte("$1")), 0o666))
+	Check(t, os.WriteFile("brackets.csv", regexp.MustCompile(`,-([\d.e-]+)`).ReplaceAll(Must(os.ReadFile("i.csv")), []byte(",($1)")), 0o666))
 	for args, want := range map[string]string{
-		"twice.csv": "line 4: a second header", "twice.txt": "a second trace", "rounded.csv": "a spreadsheet rounded it",
+		"brackets.csv": "gmi_diff",
+		"twice.csv":    "line 4: a second header", "twice.txt": "a second trace", "rounded.csv": "a spreadsheet rounded it",
 		"joined.csv": "joined.csv, line 4: its command is", "total.csv": "total.csv, line 4: it has no command",
 		"empty.csv": "is empty", "a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
 		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json", "block.json list.csv": "list errors",

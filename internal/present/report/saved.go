@@ -111,6 +111,26 @@ func (s *Saved) readJSON(content []byte) error {
 // drawnFields has the numbers of a row that a figure can show.
 var drawnFields = slices.Concat(RateFields, []string{"gmi", "i_a", "i_e", "predicted", "observed", string(EbN0), string(EsN0), string(PreFECBER), string(Probability)})
 
+// checkRow finds what an edit may have done to a row of CSV.
+func checkRow(row, first tables.Row) error {
+	// Rows of another code or channel would be joined into this result's curves, under its title.
+	if command, want := row.Get("command").String(), first.Get("command").String(); command == "" {
+		return errors.New("it has no command, so it is no row of a result; delete it, if it is a total or a remark")
+	} else if command != want {
+		return fmt.Errorf("its command is %q, and that of the first row is %q; save each result in a file of its own, and give them all", command, want)
+	}
+	for _, f := range row {
+		stem := strings.TrimSuffix(strings.TrimSuffix(strings.TrimSuffix(f.Name, "_lo"), "_hi"), "_diff")
+		if _, err := strconv.ParseFloat(f.String(), 64); err != nil && slices.Contains(drawnFields, stem) {
+			return fmt.Errorf("%s is %.40q, which is no number; save it plainly, as in -0.25", f.Name, f)
+		}
+	}
+	if field := rounded(row); field != "" {
+		return fmt.Errorf("%s is %v, which its counts of errors contradict; if a spreadsheet rounded it, give the file as analyze wrote it", field, row.Get(field))
+	}
+	return nil
+}
+
 // rounded returns a rate that is more than 1% from what the row's counts give, if there is one.
 func rounded(row tables.Row) (field string) {
 	off := func(rate, errors, trials string) bool {
@@ -144,20 +164,9 @@ func (s *Saved) readCSV(r *text.Reader) error {
 				row = append(row, fieldOf(strings.ToLower(header[i]), strings.TrimPrefix(value, "'"), false))
 			}
 		}
-		for _, field := range drawnFields {
-			if _, err := strconv.ParseFloat(row.Get(field).String(), 64); err != nil && row.Get(field).String() != "" {
-				return r.Errorf("%s is %.40q, which is no number; save it with decimal points", field, row.Get(field))
-			}
-		}
-		if field := rounded(row); field != "" {
-			return r.Errorf("%s is %v, which its counts of errors contradict; if a spreadsheet rounded it, give the file as analyze wrote it", field, row.Get(field))
-		}
 		s.Rows = append(s.Rows, row)
-		// Rows of another code or channel would be joined into this result's curves, under its title.
-		if command, first := row.Get("command").String(), s.Rows[0].Get("command").String(); command == "" {
-			return r.Errorf("it has no command, so it is no row of a result; delete it, if it is a total or a remark")
-		} else if command != first {
-			return r.Errorf("its command is %q, and that of the first row is %q; save each result in a file of its own, and give them all", command, first)
+		if err := checkRow(row, s.Rows[0]); err != nil {
+			return r.Errorf("%v", err)
 		}
 	}
 	if !errors.Is(err, io.EOF) {
