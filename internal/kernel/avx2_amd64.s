@@ -399,8 +399,7 @@ Prune1:
 repeat12:
 	VBROADCASTSS constants<>+16(SB), Y0
 	VMOVUPS      constants<>+32(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+64(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -418,9 +417,9 @@ repeat12:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y3
 	VPSLLD       $0x10, Y2, Y4
-	VANDPS       Y3, Y4, Y3
 	VANDPS       Y1, Y2, Y1
-	VORPS        Y3, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VANDPS       Y3, Y4, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, (DX)
 	ADDQ         $0x00000040, BX
@@ -445,8 +444,7 @@ Prune2:
 repeat13:
 	VBROADCASTSS constants<>+136(SB), Y0
 	VMOVUPS      constants<>+160(SB), Y1
-	VBROADCASTSS constants<>+192(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+192(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -488,19 +486,19 @@ repeat13:
 	VUNPCKLPD    Y1, Y0, Y2
 	VUNPCKHPD    Y1, Y0, Y0
 	VMOVUPS      constants<>+224(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+256(SB), Y3
 	VBROADCASTSS constants<>+0(SB), Y4
 	VPSLLD       $0x0f, Y2, Y5
-	VANDPS       Y4, Y5, Y5
 	VANDPS       Y3, Y2, Y2
-	VORPS        Y5, Y2, Y2
 	VXORPS       Y1, Y2, Y2
+	VANDPS       Y4, Y5, Y5
+	VXORPS       Y2, Y5, Y2
 	VMOVUPS      Y2, (DX)
 	VPSLLD       $0x0f, Y0, Y2
-	VANDPS       Y4, Y2, Y2
 	VANDPS       Y3, Y0, Y0
-	VORPS        Y2, Y0, Y0
 	VXORPS       Y1, Y0, Y0
+	VANDPS       Y4, Y2, Y1
+	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, 32(DX)
 	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000040, DX
@@ -522,10 +520,9 @@ Prune4:
 	MOVL 36(AX), R8
 
 repeat14:
-	VBROADCASTSS constants<>+256(SB), Y0
+	VBROADCASTSS constants<>+264(SB), Y0
 	VMOVUPS      constants<>+288(SB), Y1
-	VBROADCASTSS constants<>+320(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+320(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -622,28 +619,28 @@ repeat14:
 	VBROADCASTSS constants<>+384(SB), Y5
 	VBROADCASTSS constants<>+0(SB), Y6
 	VPSLLD       $0x0e, Y3, Y7
-	VANDPS       Y6, Y7, Y7
 	VANDPS       Y5, Y3, Y3
-	VORPS        Y7, Y3, Y3
 	VXORPS       Y2, Y3, Y3
+	VANDPS       Y6, Y7, Y7
+	VXORPS       Y3, Y7, Y3
 	VMOVUPS      Y3, (DX)
 	VPSLLD       $0x0e, Y0, Y3
-	VANDPS       Y6, Y3, Y3
 	VANDPS       Y5, Y0, Y0
-	VORPS        Y3, Y0, Y0
 	VXORPS       Y2, Y0, Y0
+	VANDPS       Y6, Y3, Y3
+	VXORPS       Y0, Y3, Y0
 	VMOVUPS      Y0, 32(DX)
 	VPSLLD       $0x0e, Y4, Y0
-	VANDPS       Y6, Y0, Y0
 	VANDPS       Y5, Y4, Y3
-	VORPS        Y0, Y3, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y3, Y3
+	VANDPS       Y6, Y0, Y0
+	VXORPS       Y3, Y0, Y0
 	VMOVUPS      Y0, 64(DX)
 	VPSLLD       $0x0e, Y1, Y0
-	VANDPS       Y6, Y0, Y0
 	VANDPS       Y5, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y1, Y1
+	VANDPS       Y6, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 96(DX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000080, DX
@@ -667,8 +664,7 @@ Prune8:
 repeat15:
 	VBROADCASTSS constants<>+392(SB), Y0
 	VMOVUPS      constants<>+416(SB), Y1
-	VBROADCASTSS constants<>+448(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+448(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -949,52 +945,52 @@ repeat15:
 	VBROADCASTSS constants<>+512(SB), Y9
 	VBROADCASTSS constants<>+0(SB), Y10
 	VPSLLD       $0x0d, Y4, Y11
-	VANDPS       Y10, Y11, Y11
 	VANDPS       Y9, Y4, Y4
-	VORPS        Y11, Y4, Y4
 	VXORPS       Y3, Y4, Y4
+	VANDPS       Y10, Y11, Y11
+	VXORPS       Y4, Y11, Y4
 	VMOVUPS      Y4, (DX)
 	VPSLLD       $0x0d, Y8, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y8, Y8
-	VORPS        Y4, Y8, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y8, Y8
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y8, Y4, Y4
 	VMOVUPS      Y4, 32(DX)
 	VPSLLD       $0x0d, Y5, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y5, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 64(DX)
 	VPSLLD       $0x0d, Y6, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y6, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 96(DX)
 	VPSLLD       $0x0d, Y7, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y7, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 128(DX)
 	VPSLLD       $0x0d, Y0, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y0, Y0
-	VORPS        Y4, Y0, Y0
 	VXORPS       Y3, Y0, Y0
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 160(DX)
 	VPSLLD       $0x0d, Y2, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y2, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y3, Y0, Y0
+	VXORPS       Y3, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 192(DX)
 	VPSLLD       $0x0d, Y1, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y3, Y0, Y0
+	VXORPS       Y3, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 224(DX)
 	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000100, DX
@@ -1089,7 +1085,7 @@ sweep19:
 	VMOVUPS      (R8)(R13*1), Y5
 	VBROADCASTSS constants<>+520(SB), Y6
 	VANDPS       Y6, Y5, Y6
-	VBROADCASTSS constants<>+448(SB), Y7
+	VBROADCASTSS constants<>+528(SB), Y7
 	ADDQ         $0x00000020, R14
 
 group20:
@@ -1152,7 +1148,7 @@ sweep21:
 	VMOVUPS      (DI)(R10*1), Y3
 	VBROADCASTSS constants<>+520(SB), Y4
 	VANDPS       Y4, Y3, Y4
-	VBROADCASTSS constants<>+448(SB), Y5
+	VBROADCASTSS constants<>+528(SB), Y5
 	ADDQ         $0x00000020, R11
 
 group22:
@@ -1195,7 +1191,7 @@ sweep23:
 	VMOVUPS      (SI)(R9*1), Y3
 	VBROADCASTSS constants<>+520(SB), Y4
 	VANDPS       Y4, Y3, Y4
-	VBROADCASTSS constants<>+448(SB), Y5
+	VBROADCASTSS constants<>+528(SB), Y5
 	ADDQ         $0x00000020, R10
 
 group24:
@@ -1337,11 +1333,11 @@ Untag:
 	VMOVQ        DI, X0
 	VPBROADCASTD X0, Y0
 	VBROADCASTSS constants<>+0(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y2
+	VBROADCASTSS constants<>+256(SB), Y2
 	VPSLLVD      Y0, Y2, Y2
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+256(SB), Y3
 	VPSUBD       Y3, Y2, Y2
-	VBROADCASTSS constants<>+528(SB), Y3
+	VBROADCASTSS constants<>+536(SB), Y3
 	VPSUBD       Y0, Y3, Y0
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -1808,28 +1804,25 @@ Input:
 group37:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
-	VBROADCASTSS constants<>+536(SB), Y2
+	VBROADCASTSS constants<>+544(SB), Y2
 	VORPS        Y2, Y1, Y1
 	VORPS        Y2, Y3, Y3
-	VBROADCASTSS constants<>+544(SB), Y2
+	VBROADCASTSS constants<>+552(SB), Y2
 	VMAXPS       Y2, Y1, Y1
 	VMAXPS       Y2, Y3, Y4
-	VBROADCASTSS constants<>+552(SB), Y2
-	VBROADCASTSS constants<>+552(SB), Y5
-	VBROADCASTSS constants<>+560(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y2
+	VBROADCASTSS constants<>+560(SB), Y5
+	VBROADCASTSS constants<>+568(SB), Y3
 	VFMADD231PS  Y3, Y1, Y2
 	VFMADD231PS  Y3, Y4, Y5
-	VBROADCASTSS constants<>+552(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y3
 	VSUBPS       Y3, Y2, Y6
 	VSUBPS       Y3, Y5, Y7
-	VBROADCASTSS constants<>+568(SB), Y3
+	VBROADCASTSS constants<>+576(SB), Y3
 	VFMADD231PS  Y3, Y6, Y1
 	VFMADD231PS  Y3, Y7, Y4
-	VBROADCASTSS constants<>+576(SB), Y3
-	VBROADCASTSS constants<>+576(SB), Y7
-	VBROADCASTSS constants<>+584(SB), Y6
-	VFMADD213PS  Y6, Y1, Y3
-	VFMADD213PS  Y6, Y4, Y7
+	VBROADCASTSS constants<>+584(SB), Y3
+	VBROADCASTSS constants<>+584(SB), Y7
 	VBROADCASTSS constants<>+592(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
@@ -1842,15 +1835,18 @@ group37:
 	VBROADCASTSS constants<>+616(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+616(SB), Y6
+	VBROADCASTSS constants<>+624(SB), Y6
+	VFMADD213PS  Y6, Y1, Y3
+	VFMADD213PS  Y6, Y4, Y7
+	VBROADCASTSS constants<>+624(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
 	VPSLLD       $0x17, Y2, Y1
 	VPSLLD       $0x17, Y5, Y2
 	VPADDD       Y1, Y3, Y1
 	VPADDD       Y2, Y7, Y5
-	VBROADCASTSS constants<>+616(SB), Y2
-	VBROADCASTSS constants<>+616(SB), Y3
+	VBROADCASTSS constants<>+624(SB), Y2
+	VBROADCASTSS constants<>+624(SB), Y3
 	VADDPS       Y3, Y1, Y4
 	VADDPS       Y3, Y5, Y3
 	VDIVPS       Y4, Y2, Y4
@@ -1887,20 +1883,18 @@ grouped38:
 
 group39:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSS constants<>+536(SB), Y2
-	VORPS        Y2, Y1, Y1
 	VBROADCASTSS constants<>+544(SB), Y2
-	VMAXPS       Y2, Y1, Y1
+	VORPS        Y2, Y1, Y1
 	VBROADCASTSS constants<>+552(SB), Y2
-	VBROADCASTSS constants<>+560(SB), Y3
+	VMAXPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+560(SB), Y2
+	VBROADCASTSS constants<>+568(SB), Y3
 	VFMADD231PS  Y3, Y1, Y2
-	VBROADCASTSS constants<>+552(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y3
 	VSUBPS       Y3, Y2, Y3
-	VBROADCASTSS constants<>+568(SB), Y4
+	VBROADCASTSS constants<>+576(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
-	VBROADCASTSS constants<>+576(SB), Y3
-	VBROADCASTSS constants<>+584(SB), Y4
-	VFMADD213PS  Y4, Y1, Y3
+	VBROADCASTSS constants<>+584(SB), Y3
 	VBROADCASTSS constants<>+592(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
 	VBROADCASTSS constants<>+600(SB), Y4
@@ -1909,12 +1903,14 @@ group39:
 	VFMADD213PS  Y4, Y1, Y3
 	VBROADCASTSS constants<>+616(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+616(SB), Y4
+	VBROADCASTSS constants<>+624(SB), Y4
+	VFMADD213PS  Y4, Y1, Y3
+	VBROADCASTSS constants<>+624(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
 	VPSLLD       $0x17, Y2, Y1
 	VPADDD       Y1, Y3, Y1
-	VBROADCASTSS constants<>+616(SB), Y2
-	VBROADCASTSS constants<>+616(SB), Y3
+	VBROADCASTSS constants<>+624(SB), Y2
+	VBROADCASTSS constants<>+624(SB), Y3
 	VADDPS       Y3, Y1, Y3
 	VDIVPS       Y3, Y2, Y2
 	VMULPS       Y1, Y2, Y1
@@ -2001,10 +1997,10 @@ sweep43:
 	VMINPS       Y8, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
 	VPSUBD       Y7, Y6, Y9
-	VBROADCASTSS constants<>+624(SB), Y8
+	VBROADCASTSS constants<>+632(SB), Y8
 	VPADDD       Y8, Y5, Y5
 	VPADDD       Y8, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y8
+	VBROADCASTSS constants<>+640(SB), Y8
 	VANDPS       Y8, Y5, Y5
 	VANDPS       Y8, Y9, Y8
 	VPADDD       Y5, Y4, Y4
@@ -2017,22 +2013,22 @@ sweep43:
 	VDIVPS       Y4, Y10, Y9
 	VMULPS       Y3, Y3, Y4
 	VMULPS       Y9, Y9, Y10
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+640(SB), Y11
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y4, Y6
-	VFMADD213PS  Y7, Y10, Y11
+	VBROADCASTSS constants<>+648(SB), Y6
+	VBROADCASTSS constants<>+648(SB), Y11
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VFMADD213PS  Y7, Y10, Y11
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VFMADD213PS  Y7, Y10, Y11
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y4, Y6
+	VFMADD213PS  Y7, Y10, Y11
 	VMULPS       Y6, Y3, Y3
 	VMULPS       Y11, Y9, Y6
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y8, Y8
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y5, Y3
 	VFMADD231PS  Y4, Y8, Y6
 	VSUBPS       (R8), Y3, Y3
@@ -2073,25 +2069,25 @@ sweep46:
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y5, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
-	VBROADCASTSS constants<>+624(SB), Y6
-	VPADDD       Y6, Y5, Y5
 	VBROADCASTSS constants<>+632(SB), Y6
+	VPADDD       Y6, Y5, Y5
+	VBROADCASTSS constants<>+640(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VPADDD       Y5, Y4, Y4
 	VSUBPS       Y4, Y3, Y6
 	VADDPS       Y4, Y3, Y3
 	VDIVPS       Y3, Y6, Y3
 	VMULPS       Y3, Y3, Y4
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y4, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y4, Y6
 	VMULPS       Y6, Y3, Y3
 	VCVTDQ2PS    Y5, Y5
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y5, Y3
 	VSUBPS       (R8), Y3, Y3
 	VMOVUPS      Y3, (BX)
@@ -2156,10 +2152,10 @@ sweep49:
 	VPCMPEQD     Y3, Y4, Y8
 	VPSUBD       Y2, Y1, Y3
 	VPSUBD       Y5, Y4, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDD       Y3, Y2, Y7
@@ -2172,31 +2168,31 @@ sweep49:
 	VDIVPS       Y4, Y12, Y11
 	VMULPS       Y1, Y1, Y4
 	VMULPS       Y11, Y11, Y12
-	VBROADCASTSS constants<>+640(SB), Y7
-	VBROADCASTSS constants<>+640(SB), Y13
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y4, Y7
-	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+648(SB), Y7
+	VBROADCASTSS constants<>+648(SB), Y13
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y4, Y7
+	VFMADD213PS  Y9, Y12, Y13
 	VMULPS       Y7, Y1, Y1
 	VMULPS       Y13, Y11, Y7
 	VCVTDQ2PS    Y3, Y3
 	VCVTDQ2PS    Y10, Y10
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
 	VFMADD231PS  Y4, Y10, Y7
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+640(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
 	VPCMPEQD     Y3, Y5, Y5
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPS       (DI), Y1, Y1
@@ -2235,31 +2231,31 @@ sweep52:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
-	VBROADCASTSS constants<>+624(SB), Y5
-	VPADDD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+632(SB), Y5
+	VPADDD       Y5, Y4, Y4
+	VBROADCASTSS constants<>+640(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDD       Y4, Y2, Y5
 	VSUBPS       Y5, Y1, Y6
 	VADDPS       Y5, Y1, Y1
 	VDIVPS       Y1, Y6, Y1
 	VMULPS       Y1, Y1, Y5
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y5, Y6
 	VMULPS       Y6, Y1, Y1
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VBROADCASTSS constants<>+632(SB), Y4
+	VBROADCASTSS constants<>+640(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPS       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -2321,10 +2317,10 @@ sweep55:
 	VPCMPEQD     Y3, Y4, Y8
 	VPSUBD       Y2, Y1, Y3
 	VPSUBD       Y5, Y4, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDD       Y3, Y2, Y7
@@ -2337,31 +2333,31 @@ sweep55:
 	VDIVPS       Y4, Y12, Y11
 	VMULPS       Y1, Y1, Y4
 	VMULPS       Y11, Y11, Y12
-	VBROADCASTSS constants<>+640(SB), Y7
-	VBROADCASTSS constants<>+640(SB), Y13
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y4, Y7
-	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+648(SB), Y7
+	VBROADCASTSS constants<>+648(SB), Y13
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y4, Y7
+	VFMADD213PS  Y9, Y12, Y13
 	VMULPS       Y7, Y1, Y1
 	VMULPS       Y13, Y11, Y7
 	VCVTDQ2PS    Y3, Y3
 	VCVTDQ2PS    Y10, Y10
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
 	VFMADD231PS  Y4, Y10, Y7
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+640(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
 	VPCMPEQD     Y3, Y5, Y5
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPS       (DI), Y1, Y1
@@ -2400,31 +2396,31 @@ sweep58:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
-	VBROADCASTSS constants<>+624(SB), Y5
-	VPADDD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+632(SB), Y5
+	VPADDD       Y5, Y4, Y4
+	VBROADCASTSS constants<>+640(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDD       Y4, Y2, Y5
 	VSUBPS       Y5, Y1, Y6
 	VADDPS       Y5, Y1, Y1
 	VDIVPS       Y1, Y6, Y1
 	VMULPS       Y1, Y1, Y5
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y5, Y6
 	VMULPS       Y6, Y1, Y1
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VBROADCASTSS constants<>+632(SB), Y4
+	VBROADCASTSS constants<>+640(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPS       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -2461,8 +2457,8 @@ sweep59:
 	CMPQ         R8, DI
 	JB           sweep59
 	VBROADCASTSS constants<>+0(SB), Y0
-	VBROADCASTSS constants<>+680(SB), Y2
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y2
+	VBROADCASTSS constants<>+640(SB), Y3
 	MOVL         36(AX), BX
 
 repeat60:
@@ -2511,10 +2507,10 @@ group61:
 	ADDQ         R8, SI
 	VPSUBD       Y2, Y1, Y5
 	VPSUBD       Y4, Y3, Y7
-	VBROADCASTSS constants<>+624(SB), Y6
+	VBROADCASTSS constants<>+632(SB), Y6
 	VPADDD       Y6, Y5, Y5
 	VPADDD       Y6, Y7, Y7
-	VBROADCASTSS constants<>+632(SB), Y6
+	VBROADCASTSS constants<>+640(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VANDPS       Y6, Y7, Y6
 	VPADDD       Y5, Y2, Y2
@@ -2527,22 +2523,22 @@ group61:
 	VDIVPS       Y2, Y8, Y7
 	VMULPS       Y1, Y1, Y2
 	VMULPS       Y7, Y7, Y8
-	VBROADCASTSS constants<>+640(SB), Y3
-	VBROADCASTSS constants<>+640(SB), Y9
-	VBROADCASTSS constants<>+648(SB), Y4
-	VFMADD213PS  Y4, Y2, Y3
-	VFMADD213PS  Y4, Y8, Y9
+	VBROADCASTSS constants<>+648(SB), Y3
+	VBROADCASTSS constants<>+648(SB), Y9
 	VBROADCASTSS constants<>+656(SB), Y4
 	VFMADD213PS  Y4, Y2, Y3
 	VFMADD213PS  Y4, Y8, Y9
 	VBROADCASTSS constants<>+664(SB), Y4
 	VFMADD213PS  Y4, Y2, Y3
 	VFMADD213PS  Y4, Y8, Y9
+	VBROADCASTSS constants<>+672(SB), Y4
+	VFMADD213PS  Y4, Y2, Y3
+	VFMADD213PS  Y4, Y8, Y9
 	VMULPS       Y3, Y1, Y1
 	VMULPS       Y9, Y7, Y3
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y6, Y6
-	VBROADCASTSS constants<>+672(SB), Y2
+	VBROADCASTSS constants<>+680(SB), Y2
 	VFMADD231PS  Y2, Y5, Y1
 	VFMADD231PS  Y2, Y6, Y3
 	VMOVUPS      Y1, (DX)
@@ -2567,25 +2563,25 @@ group63:
 	ADDQ         R8, BX
 	ADDQ         R8, SI
 	VPSUBD       Y2, Y1, Y3
-	VBROADCASTSS constants<>+624(SB), Y4
-	VPADDD       Y4, Y3, Y3
 	VBROADCASTSS constants<>+632(SB), Y4
+	VPADDD       Y4, Y3, Y3
+	VBROADCASTSS constants<>+640(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VPADDD       Y3, Y2, Y2
 	VSUBPS       Y2, Y1, Y4
 	VADDPS       Y2, Y1, Y1
 	VDIVPS       Y1, Y4, Y1
 	VMULPS       Y1, Y1, Y2
-	VBROADCASTSS constants<>+640(SB), Y4
-	VBROADCASTSS constants<>+648(SB), Y5
-	VFMADD213PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+648(SB), Y4
 	VBROADCASTSS constants<>+656(SB), Y5
 	VFMADD213PS  Y5, Y2, Y4
 	VBROADCASTSS constants<>+664(SB), Y5
 	VFMADD213PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+672(SB), Y5
+	VFMADD213PS  Y5, Y2, Y4
 	VMULPS       Y4, Y1, Y1
 	VCVTDQ2PS    Y3, Y3
-	VBROADCASTSS constants<>+672(SB), Y2
+	VBROADCASTSS constants<>+680(SB), Y2
 	VFMADD231PS  Y2, Y3, Y1
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
@@ -2796,7 +2792,7 @@ sweep71:
 	VMOVUPS      (R11)(R13*1), Y1
 	VANDPS       (BX)(R13*1), Y0, Y2
 	VPCMPEQD     Y0, Y2, Y2
-	VBROADCASTSS constants<>+448(SB), Y3
+	VBROADCASTSS constants<>+528(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	VEXTRACTI128 $0x01, Y1, X2
@@ -3374,7 +3370,7 @@ dispatch:
 	JMP     BitCheckNear
 
 dispatch81:
-	CMPQ DX, $0x00000010
+	CMPQ DX, $0x00000013
 	JAE  dispatch82
 	CMPQ DX, $0x00000008
 	JE   Prune1
@@ -3384,82 +3380,82 @@ dispatch81:
 	JE   Prune4
 	CMPQ DX, $0x0000000b
 	JE   Prune8
-	CMPQ DX, $0x0000000d
+	CMPQ DX, $0x00000010
 	JE   Track
-	CMPQ DX, $0x0000000e
+	CMPQ DX, $0x00000011
 	JE   Frozen
 	JMP  BitWide
 
 dispatch82:
-	CMPQ DX, $0x00000017
+	CMPQ DX, $0x0000001a
 	JAE  dispatch83
-	CMPQ DX, $0x00000010
-	JE   JoinWide
-	CMPQ DX, $0x00000011
-	JE   TrackWide
-	CMPQ DX, $0x00000012
-	JE   Tag
 	CMPQ DX, $0x00000013
-	JE   Sort
+	JE   JoinWide
 	CMPQ DX, $0x00000014
-	JE   Fold
+	JE   TrackWide
 	CMPQ DX, $0x00000015
+	JE   Tag
+	CMPQ DX, $0x00000016
+	JE   Sort
+	CMPQ DX, $0x00000017
+	JE   Fold
+	CMPQ DX, $0x00000018
 	JE   Untag
 	JMP  Transpose1
 
 dispatch83:
-	CMPQ DX, $0x00000020
+	CMPQ DX, $0x00000023
 	JAE  dispatch84
-	CMPQ DX, $0x00000017
+	CMPQ DX, $0x0000001a
 	JE   Transpose2
-	CMPQ DX, $0x00000018
-	JE   Transpose4
-	CMPQ DX, $0x00000019
-	JE   Transpose8
 	CMPQ DX, $0x0000001b
-	JE   Sort2
+	JE   Transpose4
 	CMPQ DX, $0x0000001c
+	JE   Transpose8
+	CMPQ DX, $0x0000001e
+	JE   Sort2
+	CMPQ DX, $0x0000001f
 	JE   Sort4
-	CMPQ DX, $0x0000001d
+	CMPQ DX, $0x00000020
 	JE   Sort8
 	JMP  Fill
 
 dispatch84:
-	CMPQ DX, $0x00000027
+	CMPQ DX, $0x0000002a
 	JAE  dispatch85
-	CMPQ DX, $0x00000020
-	JE   Input
-	CMPQ DX, $0x00000021
-	JE   SoftSCL
-	CMPQ DX, $0x00000022
-	JE   ListSum
 	CMPQ DX, $0x00000023
-	JE   ListMax
+	JE   Input
 	CMPQ DX, $0x00000024
-	JE   Best
+	JE   SoftSCL
 	CMPQ DX, $0x00000025
+	JE   ListSum
+	CMPQ DX, $0x00000026
+	JE   ListMax
+	CMPQ DX, $0x00000027
+	JE   Best
+	CMPQ DX, $0x00000028
 	JE   Ratio
 	JMP  Seed
 
 dispatch85:
-	CMPQ DX, $0x0000002d
+	CMPQ DX, $0x00000030
 	JAE  dispatch86
-	CMPQ DX, $0x00000027
-	JE   CheckBack
 	CMPQ DX, $0x0000002a
+	JE   CheckBack
+	CMPQ DX, $0x0000002d
 	JE   BitBackSum
-	CMPQ DX, $0x0000002b
+	CMPQ DX, $0x0000002e
 	JE   BitBackScatter
 	JMP  BitBack2
 
 dispatch86:
-	CMPQ DX, $0x0000002d
-	JE   BitBack4
-	CMPQ DX, $0x0000002f
-	JE   Forward
 	CMPQ DX, $0x00000030
+	JE   BitBack4
+	CMPQ DX, $0x00000032
+	JE   Forward
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -3881,8 +3877,7 @@ Prune1:
 repeat98:
 	VBROADCASTSS constants<>+16(SB), Y0
 	VMOVUPS      constants<>+32(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+64(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -3901,9 +3896,9 @@ repeat98:
 	VBROADCASTSS constants<>+128(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y3
 	VPSLLD       $0x10, Y2, Y4
-	VANDPS       Y3, Y4, Y3
 	VANDPS       Y1, Y2, Y1
-	VORPS        Y3, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VANDPS       Y3, Y4, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, (DX)
 	ADDQ         $0x00000040, BX
@@ -3928,8 +3923,7 @@ Prune2:
 repeat99:
 	VBROADCASTSS constants<>+136(SB), Y0
 	VMOVUPS      constants<>+160(SB), Y1
-	VBROADCASTSS constants<>+192(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+192(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -3972,19 +3966,19 @@ repeat99:
 	VUNPCKLPD    Y1, Y0, Y2
 	VUNPCKHPD    Y1, Y0, Y0
 	VMOVUPS      constants<>+224(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+256(SB), Y3
 	VBROADCASTSS constants<>+0(SB), Y4
 	VPSLLD       $0x0f, Y2, Y5
-	VANDPS       Y4, Y5, Y5
 	VANDPS       Y3, Y2, Y2
-	VORPS        Y5, Y2, Y2
 	VXORPS       Y1, Y2, Y2
+	VANDPS       Y4, Y5, Y5
+	VXORPS       Y2, Y5, Y2
 	VMOVUPS      Y2, (DX)
 	VPSLLD       $0x0f, Y0, Y2
-	VANDPS       Y4, Y2, Y2
 	VANDPS       Y3, Y0, Y0
-	VORPS        Y2, Y0, Y0
 	VXORPS       Y1, Y0, Y0
+	VANDPS       Y4, Y2, Y1
+	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, 32(DX)
 	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000040, DX
@@ -4006,10 +4000,9 @@ Prune4:
 	MOVL 36(AX), R8
 
 repeat100:
-	VBROADCASTSS constants<>+256(SB), Y0
+	VBROADCASTSS constants<>+264(SB), Y0
 	VMOVUPS      constants<>+288(SB), Y1
-	VBROADCASTSS constants<>+320(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+320(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -4107,28 +4100,28 @@ repeat100:
 	VBROADCASTSS constants<>+384(SB), Y5
 	VBROADCASTSS constants<>+0(SB), Y6
 	VPSLLD       $0x0e, Y3, Y7
-	VANDPS       Y6, Y7, Y7
 	VANDPS       Y5, Y3, Y3
-	VORPS        Y7, Y3, Y3
 	VXORPS       Y2, Y3, Y3
+	VANDPS       Y6, Y7, Y7
+	VXORPS       Y3, Y7, Y3
 	VMOVUPS      Y3, (DX)
 	VPSLLD       $0x0e, Y0, Y3
-	VANDPS       Y6, Y3, Y3
 	VANDPS       Y5, Y0, Y0
-	VORPS        Y3, Y0, Y0
 	VXORPS       Y2, Y0, Y0
+	VANDPS       Y6, Y3, Y3
+	VXORPS       Y0, Y3, Y0
 	VMOVUPS      Y0, 32(DX)
 	VPSLLD       $0x0e, Y4, Y0
-	VANDPS       Y6, Y0, Y0
 	VANDPS       Y5, Y4, Y3
-	VORPS        Y0, Y3, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y3, Y3
+	VANDPS       Y6, Y0, Y0
+	VXORPS       Y3, Y0, Y0
 	VMOVUPS      Y0, 64(DX)
 	VPSLLD       $0x0e, Y1, Y0
-	VANDPS       Y6, Y0, Y0
 	VANDPS       Y5, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y1, Y1
+	VANDPS       Y6, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 96(DX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000080, DX
@@ -4152,8 +4145,7 @@ Prune8:
 repeat101:
 	VBROADCASTSS constants<>+392(SB), Y0
 	VMOVUPS      constants<>+416(SB), Y1
-	VBROADCASTSS constants<>+448(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+448(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -4435,52 +4427,52 @@ repeat101:
 	VBROADCASTSS constants<>+512(SB), Y9
 	VBROADCASTSS constants<>+0(SB), Y10
 	VPSLLD       $0x0d, Y4, Y11
-	VANDPS       Y10, Y11, Y11
 	VANDPS       Y9, Y4, Y4
-	VORPS        Y11, Y4, Y4
 	VXORPS       Y3, Y4, Y4
+	VANDPS       Y10, Y11, Y11
+	VXORPS       Y4, Y11, Y4
 	VMOVUPS      Y4, (DX)
 	VPSLLD       $0x0d, Y8, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y8, Y8
-	VORPS        Y4, Y8, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y8, Y8
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y8, Y4, Y4
 	VMOVUPS      Y4, 32(DX)
 	VPSLLD       $0x0d, Y5, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y5, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 64(DX)
 	VPSLLD       $0x0d, Y6, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y6, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 96(DX)
 	VPSLLD       $0x0d, Y7, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y7, Y5
-	VORPS        Y4, Y5, Y4
-	VXORPS       Y3, Y4, Y4
+	VXORPS       Y3, Y5, Y5
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 128(DX)
 	VPSLLD       $0x0d, Y0, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y0, Y0
-	VORPS        Y4, Y0, Y0
 	VXORPS       Y3, Y0, Y0
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 160(DX)
 	VPSLLD       $0x0d, Y2, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y2, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y3, Y0, Y0
+	VXORPS       Y3, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 192(DX)
 	VPSLLD       $0x0d, Y1, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y3, Y0, Y0
+	VXORPS       Y3, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 224(DX)
 	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000100, DX
@@ -4575,7 +4567,7 @@ sweep105:
 	VMOVUPS      (R8)(R13*1), Y5
 	VBROADCASTSS constants<>+520(SB), Y6
 	VANDPS       Y6, Y5, Y6
-	VBROADCASTSS constants<>+448(SB), Y7
+	VBROADCASTSS constants<>+528(SB), Y7
 	ADDQ         $0x00000020, R14
 
 group106:
@@ -4640,7 +4632,7 @@ sweep107:
 	VMOVUPS      (DI)(R10*1), Y3
 	VBROADCASTSS constants<>+520(SB), Y4
 	VANDPS       Y4, Y3, Y4
-	VBROADCASTSS constants<>+448(SB), Y5
+	VBROADCASTSS constants<>+528(SB), Y5
 	ADDQ         $0x00000020, R11
 
 group108:
@@ -4683,7 +4675,7 @@ sweep109:
 	VMOVUPS      (SI)(R9*1), Y3
 	VBROADCASTSS constants<>+520(SB), Y4
 	VANDPS       Y4, Y3, Y4
-	VBROADCASTSS constants<>+448(SB), Y5
+	VBROADCASTSS constants<>+528(SB), Y5
 	ADDQ         $0x00000020, R10
 
 group110:
@@ -4826,11 +4818,11 @@ Untag:
 	VMOVQ        DI, X0
 	VPBROADCASTD X0, Y0
 	VBROADCASTSS constants<>+0(SB), Y1
-	VBROADCASTSS constants<>+64(SB), Y2
+	VBROADCASTSS constants<>+256(SB), Y2
 	VPSLLVD      Y0, Y2, Y2
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+256(SB), Y3
 	VPSUBD       Y3, Y2, Y2
-	VBROADCASTSS constants<>+528(SB), Y3
+	VBROADCASTSS constants<>+536(SB), Y3
 	VPSUBD       Y0, Y3, Y0
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -5297,28 +5289,25 @@ Input:
 group123:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
-	VBROADCASTSS constants<>+536(SB), Y2
+	VBROADCASTSS constants<>+544(SB), Y2
 	VORPS        Y2, Y1, Y1
 	VORPS        Y2, Y3, Y3
-	VBROADCASTSS constants<>+544(SB), Y2
+	VBROADCASTSS constants<>+552(SB), Y2
 	VMAXPS       Y2, Y1, Y1
 	VMAXPS       Y2, Y3, Y4
-	VBROADCASTSS constants<>+552(SB), Y2
-	VBROADCASTSS constants<>+552(SB), Y5
-	VBROADCASTSS constants<>+560(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y2
+	VBROADCASTSS constants<>+560(SB), Y5
+	VBROADCASTSS constants<>+568(SB), Y3
 	VFMADD231PS  Y3, Y1, Y2
 	VFMADD231PS  Y3, Y4, Y5
-	VBROADCASTSS constants<>+552(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y3
 	VSUBPS       Y3, Y2, Y6
 	VSUBPS       Y3, Y5, Y7
-	VBROADCASTSS constants<>+568(SB), Y3
+	VBROADCASTSS constants<>+576(SB), Y3
 	VFMADD231PS  Y3, Y6, Y1
 	VFMADD231PS  Y3, Y7, Y4
-	VBROADCASTSS constants<>+576(SB), Y3
-	VBROADCASTSS constants<>+576(SB), Y7
-	VBROADCASTSS constants<>+584(SB), Y6
-	VFMADD213PS  Y6, Y1, Y3
-	VFMADD213PS  Y6, Y4, Y7
+	VBROADCASTSS constants<>+584(SB), Y3
+	VBROADCASTSS constants<>+584(SB), Y7
 	VBROADCASTSS constants<>+592(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
@@ -5331,15 +5320,18 @@ group123:
 	VBROADCASTSS constants<>+616(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+616(SB), Y6
+	VBROADCASTSS constants<>+624(SB), Y6
+	VFMADD213PS  Y6, Y1, Y3
+	VFMADD213PS  Y6, Y4, Y7
+	VBROADCASTSS constants<>+624(SB), Y6
 	VFMADD213PS  Y6, Y1, Y3
 	VFMADD213PS  Y6, Y4, Y7
 	VPSLLD       $0x17, Y2, Y1
 	VPSLLD       $0x17, Y5, Y2
 	VPADDD       Y1, Y3, Y1
 	VPADDD       Y2, Y7, Y5
-	VBROADCASTSS constants<>+616(SB), Y2
-	VBROADCASTSS constants<>+616(SB), Y3
+	VBROADCASTSS constants<>+624(SB), Y2
+	VBROADCASTSS constants<>+624(SB), Y3
 	VADDPS       Y3, Y1, Y4
 	VADDPS       Y3, Y5, Y3
 	VDIVPS       Y4, Y2, Y4
@@ -5381,20 +5373,18 @@ grouped124:
 
 group125:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSS constants<>+536(SB), Y2
-	VORPS        Y2, Y1, Y1
 	VBROADCASTSS constants<>+544(SB), Y2
-	VMAXPS       Y2, Y1, Y1
+	VORPS        Y2, Y1, Y1
 	VBROADCASTSS constants<>+552(SB), Y2
-	VBROADCASTSS constants<>+560(SB), Y3
+	VMAXPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+560(SB), Y2
+	VBROADCASTSS constants<>+568(SB), Y3
 	VFMADD231PS  Y3, Y1, Y2
-	VBROADCASTSS constants<>+552(SB), Y3
+	VBROADCASTSS constants<>+560(SB), Y3
 	VSUBPS       Y3, Y2, Y3
-	VBROADCASTSS constants<>+568(SB), Y4
+	VBROADCASTSS constants<>+576(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
-	VBROADCASTSS constants<>+576(SB), Y3
-	VBROADCASTSS constants<>+584(SB), Y4
-	VFMADD213PS  Y4, Y1, Y3
+	VBROADCASTSS constants<>+584(SB), Y3
 	VBROADCASTSS constants<>+592(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
 	VBROADCASTSS constants<>+600(SB), Y4
@@ -5403,12 +5393,14 @@ group125:
 	VFMADD213PS  Y4, Y1, Y3
 	VBROADCASTSS constants<>+616(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+616(SB), Y4
+	VBROADCASTSS constants<>+624(SB), Y4
+	VFMADD213PS  Y4, Y1, Y3
+	VBROADCASTSS constants<>+624(SB), Y4
 	VFMADD213PS  Y4, Y1, Y3
 	VPSLLD       $0x17, Y2, Y1
 	VPADDD       Y1, Y3, Y1
-	VBROADCASTSS constants<>+616(SB), Y2
-	VBROADCASTSS constants<>+616(SB), Y3
+	VBROADCASTSS constants<>+624(SB), Y2
+	VBROADCASTSS constants<>+624(SB), Y3
 	VADDPS       Y3, Y1, Y3
 	VDIVPS       Y3, Y2, Y2
 	VMULPS       Y1, Y2, Y1
@@ -5502,10 +5494,10 @@ sweep129:
 	VMINPS       Y8, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
 	VPSUBD       Y7, Y6, Y9
-	VBROADCASTSS constants<>+624(SB), Y8
+	VBROADCASTSS constants<>+632(SB), Y8
 	VPADDD       Y8, Y5, Y5
 	VPADDD       Y8, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y8
+	VBROADCASTSS constants<>+640(SB), Y8
 	VANDPS       Y8, Y5, Y5
 	VANDPS       Y8, Y9, Y8
 	VPADDD       Y5, Y4, Y4
@@ -5518,22 +5510,22 @@ sweep129:
 	VDIVPS       Y4, Y10, Y9
 	VMULPS       Y3, Y3, Y4
 	VMULPS       Y9, Y9, Y10
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+640(SB), Y11
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y4, Y6
-	VFMADD213PS  Y7, Y10, Y11
+	VBROADCASTSS constants<>+648(SB), Y6
+	VBROADCASTSS constants<>+648(SB), Y11
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VFMADD213PS  Y7, Y10, Y11
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VFMADD213PS  Y7, Y10, Y11
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y4, Y6
+	VFMADD213PS  Y7, Y10, Y11
 	VMULPS       Y6, Y3, Y3
 	VMULPS       Y11, Y9, Y6
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y8, Y8
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y5, Y3
 	VFMADD231PS  Y4, Y8, Y6
 	VSUBPS       (R8), Y3, Y3
@@ -5576,25 +5568,25 @@ sweep132:
 	VMINPS       Y4, Y3, Y5
 	VMINPS       Y5, Y1, Y1
 	VPSUBD       Y4, Y3, Y5
-	VBROADCASTSS constants<>+624(SB), Y6
-	VPADDD       Y6, Y5, Y5
 	VBROADCASTSS constants<>+632(SB), Y6
+	VPADDD       Y6, Y5, Y5
+	VBROADCASTSS constants<>+640(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VPADDD       Y5, Y4, Y4
 	VSUBPS       Y4, Y3, Y6
 	VADDPS       Y4, Y3, Y3
 	VDIVPS       Y3, Y6, Y3
 	VMULPS       Y3, Y3, Y4
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y4, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y4, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y4, Y6
 	VMULPS       Y6, Y3, Y3
 	VCVTDQ2PS    Y5, Y5
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y5, Y3
 	VSUBPS       (R8), Y3, Y3
 	VMOVUPS      Y3, (BX)
@@ -5659,10 +5651,10 @@ sweep135:
 	VPCMPEQD     Y3, Y4, Y8
 	VPSUBD       Y2, Y1, Y3
 	VPSUBD       Y5, Y4, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDD       Y3, Y2, Y7
@@ -5675,31 +5667,31 @@ sweep135:
 	VDIVPS       Y4, Y12, Y11
 	VMULPS       Y1, Y1, Y4
 	VMULPS       Y11, Y11, Y12
-	VBROADCASTSS constants<>+640(SB), Y7
-	VBROADCASTSS constants<>+640(SB), Y13
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y4, Y7
-	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+648(SB), Y7
+	VBROADCASTSS constants<>+648(SB), Y13
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y4, Y7
+	VFMADD213PS  Y9, Y12, Y13
 	VMULPS       Y7, Y1, Y1
 	VMULPS       Y13, Y11, Y7
 	VCVTDQ2PS    Y3, Y3
 	VCVTDQ2PS    Y10, Y10
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
 	VFMADD231PS  Y4, Y10, Y7
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+640(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
 	VPCMPEQD     Y3, Y5, Y5
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPS       (DI), Y1, Y1
@@ -5738,31 +5730,31 @@ sweep138:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
-	VBROADCASTSS constants<>+624(SB), Y5
-	VPADDD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+632(SB), Y5
+	VPADDD       Y5, Y4, Y4
+	VBROADCASTSS constants<>+640(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDD       Y4, Y2, Y5
 	VSUBPS       Y5, Y1, Y6
 	VADDPS       Y5, Y1, Y1
 	VDIVPS       Y1, Y6, Y1
 	VMULPS       Y1, Y1, Y5
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y5, Y6
 	VMULPS       Y6, Y1, Y1
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VBROADCASTSS constants<>+632(SB), Y4
+	VBROADCASTSS constants<>+640(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPS       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -5824,10 +5816,10 @@ sweep141:
 	VPCMPEQD     Y3, Y4, Y8
 	VPSUBD       Y2, Y1, Y3
 	VPSUBD       Y5, Y4, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDD       Y3, Y2, Y7
@@ -5840,31 +5832,31 @@ sweep141:
 	VDIVPS       Y4, Y12, Y11
 	VMULPS       Y1, Y1, Y4
 	VMULPS       Y11, Y11, Y12
-	VBROADCASTSS constants<>+640(SB), Y7
-	VBROADCASTSS constants<>+640(SB), Y13
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y4, Y7
-	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+648(SB), Y7
+	VBROADCASTSS constants<>+648(SB), Y13
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y4, Y7
 	VFMADD213PS  Y9, Y12, Y13
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y4, Y7
+	VFMADD213PS  Y9, Y12, Y13
 	VMULPS       Y7, Y1, Y1
 	VMULPS       Y13, Y11, Y7
 	VCVTDQ2PS    Y3, Y3
 	VCVTDQ2PS    Y10, Y10
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y3, Y1
 	VFMADD231PS  Y4, Y10, Y7
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+640(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
 	VPCMPEQD     Y3, Y5, Y5
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPS       (DI), Y1, Y1
@@ -5903,31 +5895,31 @@ sweep144:
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y1, Y3
 	VPSUBD       Y2, Y1, Y4
-	VBROADCASTSS constants<>+624(SB), Y5
-	VPADDD       Y5, Y4, Y4
 	VBROADCASTSS constants<>+632(SB), Y5
+	VPADDD       Y5, Y4, Y4
+	VBROADCASTSS constants<>+640(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDD       Y4, Y2, Y5
 	VSUBPS       Y5, Y1, Y6
 	VADDPS       Y5, Y1, Y1
 	VDIVPS       Y1, Y6, Y1
 	VMULPS       Y1, Y1, Y5
-	VBROADCASTSS constants<>+640(SB), Y6
-	VBROADCASTSS constants<>+648(SB), Y7
-	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+648(SB), Y6
 	VBROADCASTSS constants<>+656(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
 	VBROADCASTSS constants<>+664(SB), Y7
 	VFMADD213PS  Y7, Y5, Y6
+	VBROADCASTSS constants<>+672(SB), Y7
+	VFMADD213PS  Y7, Y5, Y6
 	VMULPS       Y6, Y1, Y1
 	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VBROADCASTSS constants<>+632(SB), Y4
+	VBROADCASTSS constants<>+640(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VPCMPEQD     Y3, Y2, Y2
-	VBROADCASTSS constants<>+680(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPS       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -5964,8 +5956,8 @@ sweep145:
 	CMPQ         R8, DI
 	JB           sweep145
 	VBROADCASTSS constants<>+0(SB), Y0
-	VBROADCASTSS constants<>+680(SB), Y2
-	VBROADCASTSS constants<>+632(SB), Y3
+	VBROADCASTSS constants<>+688(SB), Y2
+	VBROADCASTSS constants<>+640(SB), Y3
 	MOVL         36(AX), BX
 
 repeat146:
@@ -6018,10 +6010,10 @@ group147:
 	ADDQ         R8, SI
 	VPSUBD       Y2, Y1, Y5
 	VPSUBD       Y4, Y3, Y7
-	VBROADCASTSS constants<>+624(SB), Y6
+	VBROADCASTSS constants<>+632(SB), Y6
 	VPADDD       Y6, Y5, Y5
 	VPADDD       Y6, Y7, Y7
-	VBROADCASTSS constants<>+632(SB), Y6
+	VBROADCASTSS constants<>+640(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VANDPS       Y6, Y7, Y6
 	VPADDD       Y5, Y2, Y2
@@ -6034,22 +6026,22 @@ group147:
 	VDIVPS       Y2, Y8, Y7
 	VMULPS       Y1, Y1, Y2
 	VMULPS       Y7, Y7, Y8
-	VBROADCASTSS constants<>+640(SB), Y3
-	VBROADCASTSS constants<>+640(SB), Y9
-	VBROADCASTSS constants<>+648(SB), Y4
-	VFMADD213PS  Y4, Y2, Y3
-	VFMADD213PS  Y4, Y8, Y9
+	VBROADCASTSS constants<>+648(SB), Y3
+	VBROADCASTSS constants<>+648(SB), Y9
 	VBROADCASTSS constants<>+656(SB), Y4
 	VFMADD213PS  Y4, Y2, Y3
 	VFMADD213PS  Y4, Y8, Y9
 	VBROADCASTSS constants<>+664(SB), Y4
 	VFMADD213PS  Y4, Y2, Y3
 	VFMADD213PS  Y4, Y8, Y9
+	VBROADCASTSS constants<>+672(SB), Y4
+	VFMADD213PS  Y4, Y2, Y3
+	VFMADD213PS  Y4, Y8, Y9
 	VMULPS       Y3, Y1, Y1
 	VMULPS       Y9, Y7, Y3
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y6, Y6
-	VBROADCASTSS constants<>+672(SB), Y2
+	VBROADCASTSS constants<>+680(SB), Y2
 	VFMADD231PS  Y2, Y5, Y1
 	VFMADD231PS  Y2, Y6, Y3
 	VMOVUPS      Y1, (DX)
@@ -6076,25 +6068,25 @@ group149:
 	ADDQ         R8, BX
 	ADDQ         R8, SI
 	VPSUBD       Y2, Y1, Y3
-	VBROADCASTSS constants<>+624(SB), Y4
-	VPADDD       Y4, Y3, Y3
 	VBROADCASTSS constants<>+632(SB), Y4
+	VPADDD       Y4, Y3, Y3
+	VBROADCASTSS constants<>+640(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VPADDD       Y3, Y2, Y2
 	VSUBPS       Y2, Y1, Y4
 	VADDPS       Y2, Y1, Y1
 	VDIVPS       Y1, Y4, Y1
 	VMULPS       Y1, Y1, Y2
-	VBROADCASTSS constants<>+640(SB), Y4
-	VBROADCASTSS constants<>+648(SB), Y5
-	VFMADD213PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+648(SB), Y4
 	VBROADCASTSS constants<>+656(SB), Y5
 	VFMADD213PS  Y5, Y2, Y4
 	VBROADCASTSS constants<>+664(SB), Y5
 	VFMADD213PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+672(SB), Y5
+	VFMADD213PS  Y5, Y2, Y4
 	VMULPS       Y4, Y1, Y1
 	VCVTDQ2PS    Y3, Y3
-	VBROADCASTSS constants<>+672(SB), Y2
+	VBROADCASTSS constants<>+680(SB), Y2
 	VFMADD231PS  Y2, Y3, Y1
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
@@ -6317,7 +6309,7 @@ sweep157:
 	VMOVUPS      (R11)(R13*1), Y1
 	VANDPS       (BX)(R13*1), Y0, Y2
 	VPCMPEQD     Y0, Y2, Y2
-	VBROADCASTSS constants<>+448(SB), Y3
+	VBROADCASTSS constants<>+528(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	VEXTRACTI128 $0x01, Y1, X2
@@ -6947,7 +6939,7 @@ dispatch:
 	JMP     BitCheckNear
 
 dispatch167:
-	CMPQ DX, $0x00000010
+	CMPQ DX, $0x00000013
 	JAE  dispatch168
 	CMPQ DX, $0x00000008
 	JE   Prune1
@@ -6957,82 +6949,82 @@ dispatch167:
 	JE   Prune4
 	CMPQ DX, $0x0000000b
 	JE   Prune8
-	CMPQ DX, $0x0000000d
+	CMPQ DX, $0x00000010
 	JE   Track
-	CMPQ DX, $0x0000000e
+	CMPQ DX, $0x00000011
 	JE   Frozen
 	JMP  BitWide
 
 dispatch168:
-	CMPQ DX, $0x00000017
+	CMPQ DX, $0x0000001a
 	JAE  dispatch169
-	CMPQ DX, $0x00000010
-	JE   JoinWide
-	CMPQ DX, $0x00000011
-	JE   TrackWide
-	CMPQ DX, $0x00000012
-	JE   Tag
 	CMPQ DX, $0x00000013
-	JE   Sort
+	JE   JoinWide
 	CMPQ DX, $0x00000014
-	JE   Fold
+	JE   TrackWide
 	CMPQ DX, $0x00000015
+	JE   Tag
+	CMPQ DX, $0x00000016
+	JE   Sort
+	CMPQ DX, $0x00000017
+	JE   Fold
+	CMPQ DX, $0x00000018
 	JE   Untag
 	JMP  Transpose1
 
 dispatch169:
-	CMPQ DX, $0x00000020
+	CMPQ DX, $0x00000023
 	JAE  dispatch170
-	CMPQ DX, $0x00000017
+	CMPQ DX, $0x0000001a
 	JE   Transpose2
-	CMPQ DX, $0x00000018
-	JE   Transpose4
-	CMPQ DX, $0x00000019
-	JE   Transpose8
 	CMPQ DX, $0x0000001b
-	JE   Sort2
+	JE   Transpose4
 	CMPQ DX, $0x0000001c
+	JE   Transpose8
+	CMPQ DX, $0x0000001e
+	JE   Sort2
+	CMPQ DX, $0x0000001f
 	JE   Sort4
-	CMPQ DX, $0x0000001d
+	CMPQ DX, $0x00000020
 	JE   Sort8
 	JMP  Fill
 
 dispatch170:
-	CMPQ DX, $0x00000027
+	CMPQ DX, $0x0000002a
 	JAE  dispatch171
-	CMPQ DX, $0x00000020
-	JE   Input
-	CMPQ DX, $0x00000021
-	JE   SoftSCL
-	CMPQ DX, $0x00000022
-	JE   ListSum
 	CMPQ DX, $0x00000023
-	JE   ListMax
+	JE   Input
 	CMPQ DX, $0x00000024
-	JE   Best
+	JE   SoftSCL
 	CMPQ DX, $0x00000025
+	JE   ListSum
+	CMPQ DX, $0x00000026
+	JE   ListMax
+	CMPQ DX, $0x00000027
+	JE   Best
+	CMPQ DX, $0x00000028
 	JE   Ratio
 	JMP  Seed
 
 dispatch171:
-	CMPQ DX, $0x0000002d
+	CMPQ DX, $0x00000030
 	JAE  dispatch172
-	CMPQ DX, $0x00000027
-	JE   CheckBack
 	CMPQ DX, $0x0000002a
+	JE   CheckBack
+	CMPQ DX, $0x0000002d
 	JE   BitBackSum
-	CMPQ DX, $0x0000002b
+	CMPQ DX, $0x0000002e
 	JE   BitBackScatter
 	JMP  BitBack2
 
 dispatch172:
-	CMPQ DX, $0x0000002d
-	JE   BitBack4
-	CMPQ DX, $0x0000002f
-	JE   Forward
 	CMPQ DX, $0x00000030
+	JE   BitBack4
+	CMPQ DX, $0x00000032
+	JE   Forward
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -7235,9 +7227,8 @@ Prune1:
 
 repeat178:
 	VBROADCASTSD constants<>+928(SB), Y0
-	VMOVUPS      constants<>+960(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+64(SB), Y1
+	VMOVUPS      constants<>+192(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -7287,13 +7278,13 @@ repeat178:
 negligible179:
 	VMOVUPS      Y0, (SI)
 	VMOVUPS      Y2, (DI)
-	VMOVUPS      constants<>+992(SB), Y0
+	VMOVUPS      constants<>+960(SB), Y0
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+0(SB), Y3
 	VPSLLQ       $0x10, Y2, Y4
-	VANDPS       Y3, Y4, Y3
 	VANDPS       Y1, Y2, Y1
-	VORPS        Y3, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VANDPS       Y3, Y4, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, (DX)
 	ADDQ         $0x00000040, BX
@@ -7316,10 +7307,9 @@ Prune2:
 	MOVL 36(AX), R8
 
 repeat180:
-	VBROADCASTSD constants<>+1024(SB), Y0
-	VMOVUPS      constants<>+1056(SB), Y1
-	VBROADCASTSD constants<>+192(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VBROADCASTSD constants<>+992(SB), Y0
+	VMOVUPS      constants<>+1024(SB), Y1
+	VMOVUPS      constants<>+1056(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -7413,19 +7403,19 @@ negligible181:
 	VUNPCKLPD    Y2, Y4, Y0
 	VUNPCKHPD    Y2, Y4, Y1
 	VMOVUPS      constants<>+1088(SB), Y2
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VBROADCASTSD constants<>+0(SB), Y4
 	VPSLLQ       $0x0f, Y0, Y5
-	VANDPS       Y4, Y5, Y5
 	VANDPS       Y3, Y0, Y0
-	VORPS        Y5, Y0, Y0
 	VXORPS       Y2, Y0, Y0
+	VANDPS       Y4, Y5, Y5
+	VXORPS       Y0, Y5, Y0
 	VMOVUPS      Y0, (DX)
 	VPSLLQ       $0x0f, Y1, Y0
-	VANDPS       Y4, Y0, Y0
 	VANDPS       Y3, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y1, Y1
+	VANDPS       Y4, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 32(DX)
 	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000040, DX
@@ -7448,9 +7438,8 @@ Prune4:
 
 repeat182:
 	VBROADCASTSD constants<>+1120(SB), Y0
-	VMOVUPS      constants<>+992(SB), Y1
-	VBROADCASTSD constants<>+320(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+960(SB), Y1
+	VMOVUPS      constants<>+1152(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -7662,32 +7651,32 @@ negligible184:
 	VPERM2F128   $0x31, Y3, Y1, Y1
 	VPERM2F128   $0x20, Y0, Y2, Y3
 	VPERM2F128   $0x31, Y0, Y2, Y0
-	VMOVUPS      constants<>+960(SB), Y2
+	VMOVUPS      constants<>+64(SB), Y2
 	VBROADCASTSD constants<>+384(SB), Y5
 	VBROADCASTSD constants<>+0(SB), Y6
 	VPSLLQ       $0x0e, Y4, Y7
-	VANDPS       Y6, Y7, Y7
 	VANDPS       Y5, Y4, Y4
-	VORPS        Y7, Y4, Y4
 	VXORPS       Y2, Y4, Y4
+	VANDPS       Y6, Y7, Y7
+	VXORPS       Y4, Y7, Y4
 	VMOVUPS      Y4, (DX)
 	VPSLLQ       $0x0e, Y3, Y4
-	VANDPS       Y6, Y4, Y4
 	VANDPS       Y5, Y3, Y3
-	VORPS        Y4, Y3, Y3
 	VXORPS       Y2, Y3, Y3
+	VANDPS       Y6, Y4, Y4
+	VXORPS       Y3, Y4, Y3
 	VMOVUPS      Y3, 32(DX)
 	VPSLLQ       $0x0e, Y1, Y3
-	VANDPS       Y6, Y3, Y3
 	VANDPS       Y5, Y1, Y1
-	VORPS        Y3, Y1, Y1
 	VXORPS       Y2, Y1, Y1
+	VANDPS       Y6, Y3, Y3
+	VXORPS       Y1, Y3, Y1
 	VMOVUPS      Y1, 64(DX)
 	VPSLLQ       $0x0e, Y0, Y1
-	VANDPS       Y6, Y1, Y1
 	VANDPS       Y5, Y0, Y0
-	VORPS        Y1, Y0, Y0
 	VXORPS       Y2, Y0, Y0
+	VANDPS       Y6, Y1, Y1
+	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, 96(DX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000080, DX
@@ -7709,10 +7698,9 @@ Prune8:
 	MOVL 36(AX), R8
 
 repeat185:
-	VBROADCASTSD constants<>+1128(SB), Y0
-	VMOVUPS      constants<>+992(SB), Y1
-	VBROADCASTSD constants<>+448(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VBROADCASTSD constants<>+1184(SB), Y0
+	VMOVUPS      constants<>+960(SB), Y1
+	VMOVUPS      constants<>+1216(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -7750,8 +7738,7 @@ repeat185:
 	VMINPD       Y2, Y1, Y1
 	VMOVUPS      Y6, 96(DX)
 	VMOVUPS      constants<>+1152(SB), Y2
-	VBROADCASTSD constants<>+448(SB), Y6
-	VXORPS       Y6, Y2, Y6
+	VMOVUPS      constants<>+1248(SB), Y6
 	VMOVUPS      64(BX), Y7
 	VMOVUPS      96(BX), Y8
 	VANDPS       Y0, Y7, Y7
@@ -8209,56 +8196,56 @@ negligible189:
 	VPERM2F128   $0x31, Y6, Y3, Y3
 	VPERM2F128   $0x20, Y7, Y1, Y6
 	VPERM2F128   $0x31, Y7, Y1, Y1
-	VMOVUPS      constants<>+960(SB), Y7
+	VMOVUPS      constants<>+64(SB), Y7
 	VBROADCASTSD constants<>+512(SB), Y9
 	VBROADCASTSD constants<>+0(SB), Y10
 	VPSLLQ       $0x0d, Y5, Y11
-	VANDPS       Y10, Y11, Y11
 	VANDPS       Y9, Y5, Y5
-	VORPS        Y11, Y5, Y5
 	VXORPS       Y7, Y5, Y5
+	VANDPS       Y10, Y11, Y11
+	VXORPS       Y5, Y11, Y5
 	VMOVUPS      Y5, (DX)
 	VPSLLQ       $0x0d, Y4, Y5
-	VANDPS       Y10, Y5, Y5
 	VANDPS       Y9, Y4, Y4
-	VORPS        Y5, Y4, Y4
 	VXORPS       Y7, Y4, Y4
+	VANDPS       Y10, Y5, Y5
+	VXORPS       Y4, Y5, Y4
 	VMOVUPS      Y4, 64(DX)
 	VPSLLQ       $0x0d, Y0, Y4
-	VANDPS       Y10, Y4, Y4
 	VANDPS       Y9, Y0, Y0
-	VORPS        Y4, Y0, Y0
 	VXORPS       Y7, Y0, Y0
+	VANDPS       Y10, Y4, Y4
+	VXORPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 128(DX)
 	VPSLLQ       $0x0d, Y2, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y2, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 192(DX)
 	VPSLLQ       $0x0d, Y8, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y8, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 32(DX)
 	VPSLLQ       $0x0d, Y6, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y6, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 96(DX)
 	VPSLLQ       $0x0d, Y3, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y3, Y2
-	VORPS        Y0, Y2, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y2, Y2
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y2, Y0, Y0
 	VMOVUPS      Y0, 160(DX)
 	VPSLLQ       $0x0d, Y1, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 224(DX)
 	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000100, DX
@@ -8561,7 +8548,7 @@ Fold:
 	ADDQ         CX, BX
 	MOVL         16(AX), SI
 	ADDQ         CX, SI
-	VBROADCASTSD constants<>+1184(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y0
 	VMOVUPS      (DX), Y1
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -8665,11 +8652,11 @@ Untag:
 	VMOVQ        DI, X0
 	VPBROADCASTQ X0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VPSLLVQ      Y0, Y2, Y2
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VPSUBQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+528(SB), Y3
+	VBROADCASTSD constants<>+536(SB), Y3
 	VPSUBQ       Y0, Y3, Y0
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -9180,8 +9167,8 @@ ListSum:
 	JB           grouped217
 
 group216:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
@@ -9236,14 +9223,14 @@ negligible219:
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
 	JB           sweep218
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -9272,8 +9259,8 @@ ListMax:
 	JB           grouped221
 
 group220:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
@@ -9292,14 +9279,14 @@ sweep222:
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
 	JB           sweep222
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -9336,8 +9323,8 @@ sweep223:
 	CMPQ         R8, DI
 	JB           sweep223
 	VBROADCASTSD constants<>+0(SB), Y0
-	VBROADCASTSD constants<>+1200(SB), Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y2
+	VBROADCASTSD constants<>+1288(SB), Y3
 	MOVL         36(AX), BX
 
 repeat224:
@@ -9438,7 +9425,7 @@ Seed:
 	MOVWLZX      2(AX), R11
 	MOVL         48(AX), R12
 	VBROADCASTSD 56(AX), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y1
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
@@ -9762,9 +9749,9 @@ sweep235:
 
 repeat236:
 	VMOVUPS      (BX)(R10*1), Y1
-	VBROADCASTSD constants<>+1208(SB), Y2
+	VBROADCASTSD constants<>+1304(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y4
 	MOVL         36(AX), R11
 
 repeat237:
@@ -9786,12 +9773,12 @@ repeat237:
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
 	VPERMPS      Y2, Y1, Y1
-	VANDPS       constants<>+1216(SB), Y1, Y1
-	VBROADCASTSD constants<>+1248(SB), Y3
+	VANDPS       constants<>+1312(SB), Y1, Y1
+	VBROADCASTSD constants<>+1344(SB), Y3
 	VORPS        Y3, Y1, Y4
 	VSUBPD       Y3, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+1256(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPSRLQ       $0x01, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
@@ -9813,11 +9800,11 @@ repeat238:
 	VMOVUPS      Y1, Y1
 	DECQ         R11
 	JNZ          repeat238
-	VBROADCASTSD constants<>+1248(SB), Y1
+	VBROADCASTSD constants<>+1344(SB), Y1
 	VORPS        Y1, Y2, Y3
 	VSUBPD       Y1, Y3, Y1
 	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD constants<>+1256(SB), Y3
+	VBROADCASTSD constants<>+1352(SB), Y3
 	VPADDQ       Y3, Y1, Y1
 	VPSRLQ       $0x01, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -9853,10 +9840,10 @@ repeat239:
 	XORL R11, R11
 
 sweep240:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
-	VBROADCASTSD constants<>+1184(SB), Y4
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y4
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
@@ -9873,7 +9860,7 @@ sweep240:
 repeat241:
 	VANDPS       (BX)(R13*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
-	VBROADCASTSD constants<>+1184(SB), Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VMOVUPS      (DX)(R13*2), Y7
 	VMOVUPS      32(DX)(R13*2), Y8
 	VBLENDVPS    Y5, Y6, Y7, Y9
@@ -9891,7 +9878,7 @@ repeat242:
 	VPSHUFD      $0xa0, Y6, Y6
 	VORPS        constants<>+896(SB), Y6, Y6
 	VPERMPS      Y9, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y9, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
@@ -9931,7 +9918,7 @@ repeat242:
 
 negligible243:
 	VPERMPS      Y10, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y10, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
@@ -9971,7 +9958,7 @@ negligible243:
 
 negligible244:
 	VPERMPS      Y7, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y7, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
@@ -10011,7 +9998,7 @@ negligible244:
 
 negligible245:
 	VPERMPS      Y5, Y6, Y6
-	VBROADCASTSD constants<>+1184(SB), Y11
+	VBROADCASTSD constants<>+1280(SB), Y11
 	VBLENDVPS    Y8, Y6, Y11, Y6
 	VSUBPD       Y6, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -10061,7 +10048,7 @@ negligible246:
 	VPSHUFD      $0xa0, Y6, Y6
 	VORPS        constants<>+896(SB), Y6, Y6
 	VPERMPS      Y9, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y11
+	VBROADCASTSD constants<>+1280(SB), Y11
 	VBLENDVPS    Y8, Y9, Y11, Y9
 	VSUBPD       Y9, Y1, Y11
 	VBROADCASTSD constants<>+808(SB), Y12
@@ -10101,7 +10088,7 @@ negligible246:
 
 negligible247:
 	VPERMPS      Y10, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y10
+	VBROADCASTSD constants<>+1280(SB), Y10
 	VBLENDVPS    Y8, Y9, Y10, Y9
 	VSUBPD       Y9, Y2, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
@@ -10141,7 +10128,7 @@ negligible247:
 
 negligible248:
 	VPERMPS      Y7, Y6, Y7
-	VBROADCASTSD constants<>+1184(SB), Y9
+	VBROADCASTSD constants<>+1280(SB), Y9
 	VBLENDVPS    Y8, Y7, Y9, Y7
 	VSUBPD       Y7, Y3, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
@@ -10181,7 +10168,7 @@ negligible248:
 
 negligible249:
 	VPERMPS      Y5, Y6, Y5
-	VBROADCASTSD constants<>+1184(SB), Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VBLENDVPS    Y8, Y5, Y6, Y5
 	VSUBPD       Y5, Y4, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
@@ -10420,10 +10407,10 @@ repeat255:
 	XORL R11, R11
 
 sweep256:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
-	VBROADCASTSD constants<>+1184(SB), Y4
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y4
 	MOVWLZX      2(AX), R12
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
@@ -10792,10 +10779,10 @@ negligible265:
 Backward:
 	MOVL         8(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         4(AX), BX
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
@@ -11154,10 +11141,10 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         36(AX), R8
 
 repeat272:
@@ -11412,7 +11399,7 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x0000000d
+	CMPQ    DX, $0x00000010
 	JAE     dispatch276
 	CMPQ    DX, $0x00000001
 	JE      Check
@@ -11429,75 +11416,75 @@ dispatch:
 	JMP     Prune8
 
 dispatch276:
-	CMPQ DX, $0x00000014
+	CMPQ DX, $0x00000017
 	JAE  dispatch277
-	CMPQ DX, $0x0000000d
-	JE   Track
-	CMPQ DX, $0x0000000e
-	JE   Frozen
-	CMPQ DX, $0x0000000f
-	JE   BitWide
 	CMPQ DX, $0x00000010
-	JE   JoinWide
+	JE   Track
 	CMPQ DX, $0x00000011
-	JE   TrackWide
+	JE   Frozen
 	CMPQ DX, $0x00000012
+	JE   BitWide
+	CMPQ DX, $0x00000013
+	JE   JoinWide
+	CMPQ DX, $0x00000014
+	JE   TrackWide
+	CMPQ DX, $0x00000015
 	JE   Tag
 	JMP  Sort
 
 dispatch277:
-	CMPQ DX, $0x0000001f
+	CMPQ DX, $0x00000022
 	JAE  dispatch278
-	CMPQ DX, $0x00000014
-	JE   Fold
-	CMPQ DX, $0x00000015
-	JE   Untag
-	CMPQ DX, $0x00000016
-	JE   Transpose1
 	CMPQ DX, $0x00000017
-	JE   Transpose2
+	JE   Fold
 	CMPQ DX, $0x00000018
-	JE   Transpose4
+	JE   Untag
+	CMPQ DX, $0x00000019
+	JE   Transpose1
+	CMPQ DX, $0x0000001a
+	JE   Transpose2
 	CMPQ DX, $0x0000001b
+	JE   Transpose4
+	CMPQ DX, $0x0000001e
 	JE   Sort2
 	JMP  Sort4
 
 dispatch278:
-	CMPQ DX, $0x00000026
+	CMPQ DX, $0x00000029
 	JAE  dispatch279
-	CMPQ DX, $0x0000001f
-	JE   Fill
-	CMPQ DX, $0x00000020
-	JE   Input
-	CMPQ DX, $0x00000021
-	JE   SoftSCL
 	CMPQ DX, $0x00000022
-	JE   ListSum
+	JE   Fill
 	CMPQ DX, $0x00000023
-	JE   ListMax
+	JE   Input
 	CMPQ DX, $0x00000024
+	JE   SoftSCL
+	CMPQ DX, $0x00000025
+	JE   ListSum
+	CMPQ DX, $0x00000026
+	JE   ListMax
+	CMPQ DX, $0x00000027
 	JE   Best
 	JMP  Ratio
 
 dispatch279:
-	CMPQ DX, $0x0000002a
+	CMPQ DX, $0x0000002d
 	JAE  dispatch280
-	CMPQ DX, $0x00000026
+	CMPQ DX, $0x00000029
 	JE   Seed
-	CMPQ DX, $0x00000027
+	CMPQ DX, $0x0000002a
 	JE   CheckBack
-	CMPQ DX, $0x00000028
+	CMPQ DX, $0x0000002b
 	JE   Link
 	JMP  BitBack
 
 dispatch280:
-	CMPQ DX, $0x0000002a
+	CMPQ DX, $0x0000002d
 	JE   BitBackSum
-	CMPQ DX, $0x0000002f
+	CMPQ DX, $0x00000032
 	JE   Forward
-	CMPQ DX, $0x00000030
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -11731,9 +11718,8 @@ Prune1:
 
 repeat287:
 	VBROADCASTSD constants<>+928(SB), Y0
-	VMOVUPS      constants<>+1280(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+192(SB), Y1
+	VMOVUPS      constants<>+64(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -11747,13 +11733,13 @@ repeat287:
 	VFMADD231PD  Y3, Y0, Y1
 	VMOVUPS      Y1, (SI)
 	VMOVUPS      Y2, (DI)
-	VMOVUPS      constants<>+1312(SB), Y0
+	VMOVUPS      constants<>+1376(SB), Y0
 	VBROADCASTSD constants<>+128(SB), Y1
 	VBROADCASTSD constants<>+0(SB), Y3
 	VPSLLQ       $0x10, Y2, Y4
-	VANDPS       Y3, Y4, Y3
 	VANDPS       Y1, Y2, Y1
-	VORPS        Y3, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VANDPS       Y3, Y4, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, (DX)
 	ADDQ         $0x00000040, BX
@@ -11776,10 +11762,9 @@ Prune2:
 	MOVL 36(AX), R8
 
 repeat288:
-	VBROADCASTSD constants<>+1024(SB), Y0
-	VMOVUPS      constants<>+1344(SB), Y1
-	VBROADCASTSD constants<>+192(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VBROADCASTSD constants<>+992(SB), Y0
+	VMOVUPS      constants<>+1408(SB), Y1
+	VMOVUPS      constants<>+1440(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -11814,20 +11799,20 @@ repeat288:
 	VMOVUPS      Y2, (DI)
 	VUNPCKLPD    Y2, Y4, Y0
 	VUNPCKHPD    Y2, Y4, Y1
-	VMOVUPS      constants<>+1376(SB), Y2
-	VBROADCASTSD constants<>+64(SB), Y3
+	VMOVUPS      constants<>+1472(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y3
 	VBROADCASTSD constants<>+0(SB), Y4
 	VPSLLQ       $0x0f, Y0, Y5
-	VANDPS       Y4, Y5, Y5
 	VANDPS       Y3, Y0, Y0
-	VORPS        Y5, Y0, Y0
 	VXORPS       Y2, Y0, Y0
+	VANDPS       Y4, Y5, Y5
+	VXORPS       Y0, Y5, Y0
 	VMOVUPS      Y0, (DX)
 	VPSLLQ       $0x0f, Y1, Y0
-	VANDPS       Y4, Y0, Y0
 	VANDPS       Y3, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y2, Y0, Y0
+	VXORPS       Y2, Y1, Y1
+	VANDPS       Y4, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 32(DX)
 	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000040, DX
@@ -11850,9 +11835,8 @@ Prune4:
 
 repeat289:
 	VBROADCASTSD constants<>+1120(SB), Y0
-	VMOVUPS      constants<>+1408(SB), Y1
-	VBROADCASTSD constants<>+320(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VMOVUPS      constants<>+1504(SB), Y1
+	VMOVUPS      constants<>+1536(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -11945,32 +11929,32 @@ repeat289:
 	VPERM2F128   $0x31, Y2, Y0, Y0
 	VPERM2F128   $0x20, Y3, Y1, Y2
 	VPERM2F128   $0x31, Y3, Y1, Y1
-	VMOVUPS      constants<>+1440(SB), Y3
+	VMOVUPS      constants<>+1568(SB), Y3
 	VBROADCASTSD constants<>+384(SB), Y5
 	VBROADCASTSD constants<>+0(SB), Y6
 	VPSLLQ       $0x0e, Y4, Y7
-	VANDPS       Y6, Y7, Y7
 	VANDPS       Y5, Y4, Y4
-	VORPS        Y7, Y4, Y4
 	VXORPS       Y3, Y4, Y4
+	VANDPS       Y6, Y7, Y7
+	VXORPS       Y4, Y7, Y4
 	VMOVUPS      Y4, (DX)
 	VPSLLQ       $0x0e, Y2, Y4
-	VANDPS       Y6, Y4, Y4
 	VANDPS       Y5, Y2, Y2
-	VORPS        Y4, Y2, Y2
 	VXORPS       Y3, Y2, Y2
+	VANDPS       Y6, Y4, Y4
+	VXORPS       Y2, Y4, Y2
 	VMOVUPS      Y2, 32(DX)
 	VPSLLQ       $0x0e, Y0, Y2
-	VANDPS       Y6, Y2, Y2
 	VANDPS       Y5, Y0, Y0
-	VORPS        Y2, Y0, Y0
 	VXORPS       Y3, Y0, Y0
+	VANDPS       Y6, Y2, Y2
+	VXORPS       Y0, Y2, Y0
 	VMOVUPS      Y0, 64(DX)
 	VPSLLQ       $0x0e, Y1, Y0
-	VANDPS       Y6, Y0, Y0
 	VANDPS       Y5, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y3, Y0, Y0
+	VXORPS       Y3, Y1, Y1
+	VANDPS       Y6, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 96(DX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000080, DX
@@ -11992,10 +11976,9 @@ Prune8:
 	MOVL 36(AX), R8
 
 repeat290:
-	VBROADCASTSD constants<>+1128(SB), Y0
-	VMOVUPS      constants<>+1472(SB), Y1
-	VBROADCASTSD constants<>+448(SB), Y2
-	VXORPS       Y2, Y1, Y2
+	VBROADCASTSD constants<>+1184(SB), Y0
+	VMOVUPS      constants<>+1600(SB), Y1
+	VMOVUPS      constants<>+1504(SB), Y2
 	VMOVUPS      (BX), Y3
 	VMOVUPS      32(BX), Y4
 	VANDPS       Y0, Y3, Y3
@@ -12032,9 +12015,8 @@ repeat290:
 	VMAXPD       Y2, Y1, Y6
 	VMINPD       Y2, Y1, Y1
 	VMOVUPS      Y6, 96(DX)
-	VMOVUPS      constants<>+1504(SB), Y2
-	VBROADCASTSD constants<>+448(SB), Y6
-	VXORPS       Y6, Y2, Y6
+	VMOVUPS      constants<>+1632(SB), Y2
+	VMOVUPS      constants<>+1536(SB), Y6
 	VMOVUPS      64(BX), Y7
 	VMOVUPS      96(BX), Y8
 	VANDPS       Y0, Y7, Y7
@@ -12251,56 +12233,56 @@ repeat290:
 	VPERM2F128   $0x31, Y6, Y4, Y4
 	VPERM2F128   $0x20, Y7, Y3, Y6
 	VPERM2F128   $0x31, Y7, Y3, Y3
-	VMOVUPS      constants<>+1536(SB), Y7
+	VMOVUPS      constants<>+1664(SB), Y7
 	VBROADCASTSD constants<>+512(SB), Y9
 	VBROADCASTSD constants<>+0(SB), Y10
 	VPSLLQ       $0x0d, Y5, Y11
-	VANDPS       Y10, Y11, Y11
 	VANDPS       Y9, Y5, Y5
-	VORPS        Y11, Y5, Y5
 	VXORPS       Y7, Y5, Y5
+	VANDPS       Y10, Y11, Y11
+	VXORPS       Y5, Y11, Y5
 	VMOVUPS      Y5, (DX)
 	VPSLLQ       $0x0d, Y2, Y5
-	VANDPS       Y10, Y5, Y5
 	VANDPS       Y9, Y2, Y2
-	VORPS        Y5, Y2, Y2
 	VXORPS       Y7, Y2, Y2
+	VANDPS       Y10, Y5, Y5
+	VXORPS       Y2, Y5, Y2
 	VMOVUPS      Y2, 64(DX)
 	VPSLLQ       $0x0d, Y0, Y2
-	VANDPS       Y10, Y2, Y2
 	VANDPS       Y9, Y0, Y0
-	VORPS        Y2, Y0, Y0
 	VXORPS       Y7, Y0, Y0
+	VANDPS       Y10, Y2, Y2
+	VXORPS       Y0, Y2, Y0
 	VMOVUPS      Y0, 128(DX)
 	VPSLLQ       $0x0d, Y1, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y1, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 192(DX)
 	VPSLLQ       $0x0d, Y8, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y8, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 32(DX)
 	VPSLLQ       $0x0d, Y6, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y6, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 96(DX)
 	VPSLLQ       $0x0d, Y4, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y4, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 160(DX)
 	VPSLLQ       $0x0d, Y3, Y0
-	VANDPS       Y10, Y0, Y0
 	VANDPS       Y9, Y3, Y1
-	VORPS        Y0, Y1, Y0
-	VXORPS       Y7, Y0, Y0
+	VXORPS       Y7, Y1, Y1
+	VANDPS       Y10, Y0, Y0
+	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 224(DX)
 	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000100, DX
@@ -12664,11 +12646,11 @@ Untag:
 	VMOVQ        DI, X0
 	VPBROADCASTQ X0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VPSLLVQ      Y0, Y2, Y2
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VPSUBQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+528(SB), Y3
+	VBROADCASTSD constants<>+536(SB), Y3
 	VPSUBQ       Y0, Y3, Y0
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -12929,67 +12911,67 @@ Input:
 group307:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y1, Y1
 	VORPS        Y2, Y3, Y3
-	VBROADCASTSD constants<>+1576(SB), Y2
+	VBROADCASTSD constants<>+1704(SB), Y2
 	VMAXPD       Y2, Y1, Y1
 	VMAXPD       Y2, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y2
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
 	VFMADD231PD  Y3, Y4, Y5
-	VBROADCASTSD constants<>+1584(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y3
 	VSUBPD       Y3, Y2, Y6
 	VSUBPD       Y3, Y5, Y7
-	VBROADCASTSD constants<>+1600(SB), Y3
+	VBROADCASTSD constants<>+1728(SB), Y3
 	VFMADD231PD  Y3, Y6, Y1
 	VFMADD231PD  Y3, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y3
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y3
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
 	VPSLLQ       $0x34, Y2, Y1
 	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y1, Y3, Y1
 	VPADDQ       Y2, Y7, Y5
-	VBROADCASTSD constants<>+1696(SB), Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y2
+	VBROADCASTSD constants<>+1824(SB), Y3
 	VADDPD       Y3, Y1, Y4
 	VADDPD       Y3, Y5, Y3
 	VDIVPD       Y4, Y2, Y4
@@ -13026,46 +13008,46 @@ grouped308:
 
 group309:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y1, Y1
-	VBROADCASTSD constants<>+1576(SB), Y2
+	VBROADCASTSD constants<>+1704(SB), Y2
 	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1592(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y2
+	VBROADCASTSD constants<>+1720(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+1584(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y3
 	VSUBPD       Y3, Y2, Y3
-	VBROADCASTSD constants<>+1600(SB), Y4
+	VBROADCASTSD constants<>+1728(SB), Y4
 	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD constants<>+1608(SB), Y3
-	VBROADCASTSD constants<>+1616(SB), Y4
+	VBROADCASTSD constants<>+1736(SB), Y3
+	VBROADCASTSD constants<>+1744(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1624(SB), Y4
+	VBROADCASTSD constants<>+1752(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1632(SB), Y4
+	VBROADCASTSD constants<>+1760(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1640(SB), Y4
+	VBROADCASTSD constants<>+1768(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1648(SB), Y4
+	VBROADCASTSD constants<>+1776(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1656(SB), Y4
+	VBROADCASTSD constants<>+1784(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1664(SB), Y4
+	VBROADCASTSD constants<>+1792(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1672(SB), Y4
+	VBROADCASTSD constants<>+1800(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1680(SB), Y4
+	VBROADCASTSD constants<>+1808(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1688(SB), Y4
+	VBROADCASTSD constants<>+1816(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VPSLLQ       $0x34, Y2, Y1
 	VPADDQ       Y1, Y3, Y1
-	VBROADCASTSD constants<>+1696(SB), Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y2
+	VBROADCASTSD constants<>+1824(SB), Y3
 	VADDPD       Y3, Y1, Y3
 	VDIVPD       Y3, Y2, Y2
 	VMULPD       Y1, Y2, Y1
@@ -13152,10 +13134,10 @@ sweep313:
 	VMINPD       Y8, Y1, Y1
 	VPSUBQ       Y4, Y3, Y5
 	VPSUBQ       Y7, Y6, Y9
-	VBROADCASTSD constants<>+1704(SB), Y8
+	VBROADCASTSD constants<>+1832(SB), Y8
 	VPADDQ       Y8, Y5, Y5
 	VPADDQ       Y8, Y9, Y9
-	VBROADCASTSD constants<>+1192(SB), Y8
+	VBROADCASTSD constants<>+1288(SB), Y8
 	VANDPS       Y8, Y5, Y5
 	VANDPS       Y8, Y9, Y8
 	VPADDQ       Y5, Y4, Y4
@@ -13168,49 +13150,49 @@ sweep313:
 	VDIVPD       Y4, Y10, Y9
 	VMULPD       Y3, Y3, Y4
 	VMULPD       Y9, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y6
-	VBROADCASTSD constants<>+1712(SB), Y11
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VFMADD213PD  Y7, Y10, Y11
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y11, Y9, Y6
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VPADDQ       Y4, Y5, Y5
 	VPADDQ       Y4, Y8, Y4
 	VPSRLQ       $0x34, Y5, Y5
 	VPSRLQ       $0x34, Y4, Y7
-	VBROADCASTSD constants<>+1248(SB), Y4
+	VBROADCASTSD constants<>+1344(SB), Y4
 	VORPS        Y4, Y5, Y5
 	VORPS        Y4, Y7, Y7
-	VBROADCASTSD constants<>+1792(SB), Y4
+	VBROADCASTSD constants<>+1920(SB), Y4
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       Y4, Y7, Y7
-	VBROADCASTSD constants<>+1800(SB), Y4
+	VBROADCASTSD constants<>+1928(SB), Y4
 	VFMADD231PD  Y4, Y5, Y3
 	VFMADD231PD  Y4, Y7, Y6
 	VSUBPD       (R8), Y3, Y3
@@ -13251,43 +13233,43 @@ sweep316:
 	VMINPD       Y4, Y3, Y5
 	VMINPD       Y5, Y1, Y1
 	VPSUBQ       Y4, Y3, Y5
-	VBROADCASTSD constants<>+1704(SB), Y6
+	VBROADCASTSD constants<>+1832(SB), Y6
 	VPADDQ       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1288(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
 	VSUBPD       Y4, Y3, Y6
 	VADDPD       Y4, Y3, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1712(SB), Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y4, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VPADDQ       Y4, Y5, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1248(SB), Y5
+	VBROADCASTSD constants<>+1344(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1792(SB), Y5
+	VBROADCASTSD constants<>+1920(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1800(SB), Y5
+	VBROADCASTSD constants<>+1928(SB), Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VSUBPD       (R8), Y3, Y3
 	VMOVUPS      Y3, (BX)
@@ -13352,10 +13334,10 @@ sweep319:
 	VPCMPEQQ     Y3, Y4, Y8
 	VPSUBQ       Y2, Y1, Y3
 	VPSUBQ       Y5, Y4, Y9
-	VBROADCASTSD constants<>+1704(SB), Y7
+	VBROADCASTSD constants<>+1832(SB), Y7
 	VPADDQ       Y7, Y3, Y3
 	VPADDQ       Y7, Y9, Y9
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1288(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDQ       Y3, Y2, Y7
@@ -13368,58 +13350,58 @@ sweep319:
 	VDIVPD       Y4, Y12, Y11
 	VMULPD       Y1, Y1, Y4
 	VMULPD       Y11, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y7
-	VBROADCASTSD constants<>+1712(SB), Y13
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
 	VMULPD       Y7, Y1, Y1
 	VMULPD       Y13, Y11, Y7
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPADDQ       Y4, Y10, Y4
 	VPSRLQ       $0x34, Y3, Y3
 	VPSRLQ       $0x34, Y4, Y9
-	VBROADCASTSD constants<>+1248(SB), Y4
+	VBROADCASTSD constants<>+1344(SB), Y4
 	VORPS        Y4, Y3, Y3
 	VORPS        Y4, Y9, Y9
-	VBROADCASTSD constants<>+1792(SB), Y4
+	VBROADCASTSD constants<>+1920(SB), Y4
 	VSUBPD       Y4, Y3, Y3
 	VSUBPD       Y4, Y9, Y9
-	VBROADCASTSD constants<>+1800(SB), Y4
+	VBROADCASTSD constants<>+1928(SB), Y4
 	VFMADD231PD  Y4, Y3, Y1
 	VFMADD231PD  Y4, Y9, Y7
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1288(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
 	VPCMPEQQ     Y3, Y5, Y5
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPD       (DI), Y1, Y1
@@ -13458,49 +13440,49 @@ sweep322:
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
-	VBROADCASTSD constants<>+1704(SB), Y5
+	VBROADCASTSD constants<>+1832(SB), Y5
 	VPADDQ       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1288(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDQ       Y4, Y2, Y5
 	VSUBPD       Y5, Y1, Y6
 	VADDPD       Y5, Y1, Y1
 	VDIVPD       Y1, Y6, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1696(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y5
 	VPADDQ       Y5, Y4, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1248(SB), Y5
+	VBROADCASTSD constants<>+1344(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1792(SB), Y5
+	VBROADCASTSD constants<>+1920(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1800(SB), Y5
+	VBROADCASTSD constants<>+1928(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -13562,10 +13544,10 @@ sweep325:
 	VPCMPEQQ     Y3, Y4, Y8
 	VPSUBQ       Y2, Y1, Y3
 	VPSUBQ       Y5, Y4, Y9
-	VBROADCASTSD constants<>+1704(SB), Y7
+	VBROADCASTSD constants<>+1832(SB), Y7
 	VPADDQ       Y7, Y3, Y3
 	VPADDQ       Y7, Y9, Y9
-	VBROADCASTSD constants<>+1192(SB), Y7
+	VBROADCASTSD constants<>+1288(SB), Y7
 	VANDPS       Y7, Y3, Y3
 	VANDPS       Y7, Y9, Y10
 	VPADDQ       Y3, Y2, Y7
@@ -13578,58 +13560,58 @@ sweep325:
 	VDIVPD       Y4, Y12, Y11
 	VMULPD       Y1, Y1, Y4
 	VMULPD       Y11, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y7
-	VBROADCASTSD constants<>+1712(SB), Y13
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y4, Y7
 	VFMADD213PD  Y9, Y12, Y13
 	VMULPD       Y7, Y1, Y1
 	VMULPD       Y13, Y11, Y7
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPADDQ       Y4, Y10, Y4
 	VPSRLQ       $0x34, Y3, Y3
 	VPSRLQ       $0x34, Y4, Y9
-	VBROADCASTSD constants<>+1248(SB), Y4
+	VBROADCASTSD constants<>+1344(SB), Y4
 	VORPS        Y4, Y3, Y3
 	VORPS        Y4, Y9, Y9
-	VBROADCASTSD constants<>+1792(SB), Y4
+	VBROADCASTSD constants<>+1920(SB), Y4
 	VSUBPD       Y4, Y3, Y3
 	VSUBPD       Y4, Y9, Y9
-	VBROADCASTSD constants<>+1800(SB), Y4
+	VBROADCASTSD constants<>+1928(SB), Y4
 	VFMADD231PD  Y4, Y3, Y1
 	VFMADD231PD  Y4, Y9, Y7
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1288(SB), Y3
 	VBLENDVPS    Y6, Y3, Y1, Y1
 	VBLENDVPS    Y8, Y3, Y7, Y4
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
 	VPCMPEQQ     Y3, Y5, Y5
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VBLENDVPS    Y5, Y3, Y4, Y2
 	VSUBPD       (DI), Y1, Y1
@@ -13668,49 +13650,49 @@ sweep328:
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VPSUBQ       Y2, Y1, Y4
-	VBROADCASTSD constants<>+1704(SB), Y5
+	VBROADCASTSD constants<>+1832(SB), Y5
 	VPADDQ       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1192(SB), Y5
+	VBROADCASTSD constants<>+1288(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPADDQ       Y4, Y2, Y5
 	VSUBPD       Y5, Y1, Y6
 	VADDPD       Y5, Y1, Y1
 	VDIVPD       Y1, Y6, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1696(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y5
 	VPADDQ       Y5, Y4, Y4
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constants<>+1248(SB), Y5
+	VBROADCASTSD constants<>+1344(SB), Y5
 	VORPS        Y5, Y4, Y4
-	VBROADCASTSD constants<>+1792(SB), Y5
+	VBROADCASTSD constants<>+1920(SB), Y5
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1800(SB), Y5
+	VBROADCASTSD constants<>+1928(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -13747,8 +13729,8 @@ sweep329:
 	CMPQ         R8, DI
 	JB           sweep329
 	VBROADCASTSD constants<>+0(SB), Y0
-	VBROADCASTSD constants<>+1200(SB), Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y2
+	VBROADCASTSD constants<>+1288(SB), Y3
 	MOVL         36(AX), BX
 
 repeat330:
@@ -13797,10 +13779,10 @@ group331:
 	ADDQ         R8, SI
 	VPSUBQ       Y2, Y1, Y5
 	VPSUBQ       Y4, Y3, Y7
-	VBROADCASTSD constants<>+1704(SB), Y6
+	VBROADCASTSD constants<>+1832(SB), Y6
 	VPADDQ       Y6, Y5, Y5
 	VPADDQ       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1192(SB), Y6
+	VBROADCASTSD constants<>+1288(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VANDPS       Y6, Y7, Y6
 	VPADDQ       Y5, Y2, Y2
@@ -13813,49 +13795,49 @@ group331:
 	VDIVPD       Y2, Y8, Y7
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y7, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y3
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VBROADCASTSD constants<>+1720(SB), Y4
+	VBROADCASTSD constants<>+1840(SB), Y3
+	VBROADCASTSD constants<>+1840(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y4
+	VBROADCASTSD constants<>+1856(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y4
+	VBROADCASTSD constants<>+1864(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y4
+	VBROADCASTSD constants<>+1880(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y4
+	VBROADCASTSD constants<>+1888(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y4
+	VBROADCASTSD constants<>+1896(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y4
+	VBROADCASTSD constants<>+1904(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y8, Y9
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y9, Y7, Y3
-	VBROADCASTSD constants<>+1696(SB), Y2
+	VBROADCASTSD constants<>+1824(SB), Y2
 	VPADDQ       Y2, Y5, Y4
 	VPADDQ       Y2, Y6, Y2
 	VPSRLQ       $0x34, Y4, Y4
 	VPSRLQ       $0x34, Y2, Y5
-	VBROADCASTSD constants<>+1248(SB), Y2
+	VBROADCASTSD constants<>+1344(SB), Y2
 	VORPS        Y2, Y4, Y4
 	VORPS        Y2, Y5, Y5
-	VBROADCASTSD constants<>+1792(SB), Y2
+	VBROADCASTSD constants<>+1920(SB), Y2
 	VSUBPD       Y2, Y4, Y4
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+1800(SB), Y2
+	VBROADCASTSD constants<>+1928(SB), Y2
 	VFMADD231PD  Y2, Y4, Y1
 	VFMADD231PD  Y2, Y5, Y3
 	VMOVUPS      Y1, (DX)
@@ -13880,43 +13862,43 @@ group333:
 	ADDQ         R8, BX
 	ADDQ         R8, SI
 	VPSUBQ       Y2, Y1, Y3
-	VBROADCASTSD constants<>+1704(SB), Y4
+	VBROADCASTSD constants<>+1832(SB), Y4
 	VPADDQ       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VPADDQ       Y3, Y2, Y2
 	VSUBPD       Y2, Y1, Y4
 	VADDPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y4, Y1
 	VMULPD       Y1, Y1, Y2
-	VBROADCASTSD constants<>+1712(SB), Y4
-	VBROADCASTSD constants<>+1720(SB), Y5
+	VBROADCASTSD constants<>+1840(SB), Y4
+	VBROADCASTSD constants<>+1848(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1728(SB), Y5
+	VBROADCASTSD constants<>+1856(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1864(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1744(SB), Y5
+	VBROADCASTSD constants<>+1872(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1752(SB), Y5
+	VBROADCASTSD constants<>+1880(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1760(SB), Y5
+	VBROADCASTSD constants<>+1888(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1768(SB), Y5
+	VBROADCASTSD constants<>+1896(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1776(SB), Y5
+	VBROADCASTSD constants<>+1904(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VMULPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+1696(SB), Y2
+	VBROADCASTSD constants<>+1824(SB), Y2
 	VPADDQ       Y2, Y3, Y2
 	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+1248(SB), Y3
+	VBROADCASTSD constants<>+1344(SB), Y3
 	VORPS        Y3, Y2, Y2
-	VBROADCASTSD constants<>+1792(SB), Y3
+	VBROADCASTSD constants<>+1920(SB), Y3
 	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1800(SB), Y3
+	VBROADCASTSD constants<>+1928(SB), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	VMOVUPS      Y1, (DX)
 	ADDQ         $0x00000020, DX
@@ -14130,7 +14112,7 @@ sweep341:
 	VMOVUPS      (R11)(R13*1), Y1
 	VANDPS       (BX)(R13*1), Y0, Y2
 	VPCMPEQQ     Y0, Y2, Y2
-	VBROADCASTSD constants<>+528(SB), Y3
+	VBROADCASTSD constants<>+536(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDQ       Y2, Y1, Y1
 	VEXTRACTI128 $0x01, Y1, X2
@@ -14231,7 +14213,7 @@ sweep344:
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
 	VBROADCASTSD constants<>+128(SB), Y4
-	VMOVUPS      constants<>+992(SB), Y5
+	VMOVUPS      constants<>+960(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSD constants<>+736(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -14313,7 +14295,7 @@ sweep346:
 	VBROADCASTSD constants<>+128(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
 	VBROADCASTSD constants<>+128(SB), Y4
-	VMOVUPS      constants<>+992(SB), Y5
+	VMOVUPS      constants<>+960(SB), Y5
 	VORPS        Y0, Y5, Y6
 	VBROADCASTSD constants<>+736(SB), Y7
 	VORPS        Y7, Y0, Y7
@@ -14688,79 +14670,79 @@ dispatch:
 	JMP     Prune4
 
 dispatch351:
-	CMPQ DX, $0x00000013
+	CMPQ DX, $0x00000016
 	JAE  dispatch352
 	CMPQ DX, $0x0000000b
 	JE   Prune8
-	CMPQ DX, $0x0000000d
-	JE   Track
-	CMPQ DX, $0x0000000e
-	JE   Frozen
-	CMPQ DX, $0x0000000f
-	JE   BitWide
 	CMPQ DX, $0x00000010
-	JE   JoinWide
+	JE   Track
 	CMPQ DX, $0x00000011
+	JE   Frozen
+	CMPQ DX, $0x00000012
+	JE   BitWide
+	CMPQ DX, $0x00000013
+	JE   JoinWide
+	CMPQ DX, $0x00000014
 	JE   TrackWide
 	JMP  Tag
 
 dispatch352:
-	CMPQ DX, $0x0000001c
+	CMPQ DX, $0x0000001f
 	JAE  dispatch353
-	CMPQ DX, $0x00000013
-	JE   Sort
-	CMPQ DX, $0x00000014
-	JE   Fold
-	CMPQ DX, $0x00000015
-	JE   Untag
 	CMPQ DX, $0x00000016
-	JE   Transpose1
+	JE   Sort
 	CMPQ DX, $0x00000017
-	JE   Transpose2
+	JE   Fold
 	CMPQ DX, $0x00000018
+	JE   Untag
+	CMPQ DX, $0x00000019
+	JE   Transpose1
+	CMPQ DX, $0x0000001a
+	JE   Transpose2
+	CMPQ DX, $0x0000001b
 	JE   Transpose4
 	JMP  Sort2
 
 dispatch353:
-	CMPQ DX, $0x00000025
+	CMPQ DX, $0x00000028
 	JAE  dispatch354
-	CMPQ DX, $0x0000001c
-	JE   Sort4
 	CMPQ DX, $0x0000001f
-	JE   Fill
-	CMPQ DX, $0x00000020
-	JE   Input
-	CMPQ DX, $0x00000021
-	JE   SoftSCL
+	JE   Sort4
 	CMPQ DX, $0x00000022
-	JE   ListSum
+	JE   Fill
 	CMPQ DX, $0x00000023
+	JE   Input
+	CMPQ DX, $0x00000024
+	JE   SoftSCL
+	CMPQ DX, $0x00000025
+	JE   ListSum
+	CMPQ DX, $0x00000026
 	JE   ListMax
 	JMP  Best
 
 dispatch354:
-	CMPQ DX, $0x0000002c
+	CMPQ DX, $0x0000002f
 	JAE  dispatch355
-	CMPQ DX, $0x00000025
+	CMPQ DX, $0x00000028
 	JE   Ratio
-	CMPQ DX, $0x00000026
+	CMPQ DX, $0x00000029
 	JE   Seed
-	CMPQ DX, $0x00000027
-	JE   CheckBack
 	CMPQ DX, $0x0000002a
+	JE   CheckBack
+	CMPQ DX, $0x0000002d
 	JE   BitBackSum
 	JMP  BitBackScatter
 
 dispatch355:
-	CMPQ DX, $0x0000002c
-	JE   BitBack2
-	CMPQ DX, $0x0000002d
-	JE   BitBack4
 	CMPQ DX, $0x0000002f
-	JE   Forward
+	JE   BitBack2
 	CMPQ DX, $0x00000030
+	JE   BitBack4
+	CMPQ DX, $0x00000032
+	JE   Forward
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -14784,7 +14766,7 @@ TEXT ·syndromeStepDoubleAVX2(SB), NOSPLIT, $8-64
 	VPBROADCASTQ X2, Y2
 	VBROADCASTSD constants<>+384(SB), Y3
 	VANDPS       Y3, Y2, Y2
-	VXORPS       constants<>+992(SB), Y2, Y2
+	VXORPS       constants<>+960(SB), Y2, Y2
 	VPADDQ       Y2, Y2, Y2
 	VPSHUFD      $0xa0, Y2, Y2
 	VORPS        constants<>+896(SB), Y2, Y2
@@ -14829,7 +14811,7 @@ TEXT ·syndromeSumsDoubleAVX2(SB), NOSPLIT, $8-64
 	VPBROADCASTQ X4, Y4
 	VBROADCASTSD constants<>+384(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VXORPS       constants<>+992(SB), Y4, Y4
+	VXORPS       constants<>+960(SB), Y4, Y4
 	VPADDQ       Y4, Y4, Y4
 	VPSHUFD      $0xa0, Y4, Y4
 	VORPS        constants<>+896(SB), Y4, Y4
@@ -15016,7 +14998,7 @@ TEXT ·countBackwardDoubleAVX2(SB), NOSPLIT, $8-64
 	VMOVUPS      (DI), Y0
 	VMOVUPS      32(DI), Y1
 	VMOVUPS      64(DI), Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y3
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000003, R8, R9
@@ -15040,43 +15022,43 @@ repeat369:
 	VMINPD       Y7, Y4, Y5
 	VMINPD       Y5, Y3, Y3
 	VPSUBQ       Y7, Y4, Y5
-	VBROADCASTSD constants<>+1704(SB), Y8
+	VBROADCASTSD constants<>+1832(SB), Y8
 	VPADDQ       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1192(SB), Y8
+	VBROADCASTSD constants<>+1288(SB), Y8
 	VANDPS       Y8, Y5, Y5
 	VPADDQ       Y5, Y7, Y7
 	VSUBPD       Y7, Y4, Y8
 	VADDPD       Y7, Y4, Y4
 	VDIVPD       Y4, Y8, Y4
 	VMULPD       Y4, Y4, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VPADDQ       Y7, Y5, Y5
 	VPSRLQ       $0x34, Y5, Y5
-	VBROADCASTSD constants<>+1248(SB), Y7
+	VBROADCASTSD constants<>+1344(SB), Y7
 	VORPS        Y7, Y5, Y5
-	VBROADCASTSD constants<>+1792(SB), Y7
+	VBROADCASTSD constants<>+1920(SB), Y7
 	VSUBPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1800(SB), Y7
+	VBROADCASTSD constants<>+1928(SB), Y7
 	VFMADD231PD  Y7, Y5, Y4
 	VMOVUPS      Y4, (AX)(R8*1)
 	VMOVUPS      Y1, Y4
@@ -15101,7 +15083,7 @@ states368:
 	VMOVUPS      32(DI), Y1
 	VMOVUPS      64(DI), Y2
 	VMOVUPS      96(DI), Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000004, R8, R9
@@ -15127,43 +15109,43 @@ repeat371:
 	VMINPD       Y8, Y5, Y6
 	VMINPD       Y6, Y4, Y4
 	VPSUBQ       Y8, Y5, Y6
-	VBROADCASTSD constants<>+1704(SB), Y9
+	VBROADCASTSD constants<>+1832(SB), Y9
 	VPADDQ       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1192(SB), Y9
+	VBROADCASTSD constants<>+1288(SB), Y9
 	VANDPS       Y9, Y6, Y6
 	VPADDQ       Y6, Y8, Y8
 	VSUBPD       Y8, Y5, Y9
 	VADDPD       Y8, Y5, Y5
 	VDIVPD       Y5, Y9, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VPADDQ       Y8, Y6, Y6
 	VPSRLQ       $0x34, Y6, Y6
-	VBROADCASTSD constants<>+1248(SB), Y8
+	VBROADCASTSD constants<>+1344(SB), Y8
 	VORPS        Y8, Y6, Y6
-	VBROADCASTSD constants<>+1792(SB), Y8
+	VBROADCASTSD constants<>+1920(SB), Y8
 	VSUBPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1800(SB), Y8
+	VBROADCASTSD constants<>+1928(SB), Y8
 	VFMADD231PD  Y8, Y6, Y5
 	VMOVUPS      Y5, (AX)(R8*1)
 	VMOVUPS      Y2, Y5
@@ -15190,7 +15172,7 @@ states370:
 	VMOVUPS      64(DI), Y2
 	VMOVUPS      96(DI), Y3
 	VMOVUPS      128(DI), Y4
-	VBROADCASTSD constants<>+1696(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y5
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000005, R8, R9
@@ -15218,43 +15200,43 @@ repeat373:
 	VMINPD       Y9, Y6, Y7
 	VMINPD       Y7, Y5, Y5
 	VPSUBQ       Y9, Y6, Y7
-	VBROADCASTSD constants<>+1704(SB), Y10
+	VBROADCASTSD constants<>+1832(SB), Y10
 	VPADDQ       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1192(SB), Y10
+	VBROADCASTSD constants<>+1288(SB), Y10
 	VANDPS       Y10, Y7, Y7
 	VPADDQ       Y7, Y9, Y9
 	VSUBPD       Y9, Y6, Y10
 	VADDPD       Y9, Y6, Y6
 	VDIVPD       Y6, Y10, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VPADDQ       Y9, Y7, Y7
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+1248(SB), Y9
+	VBROADCASTSD constants<>+1344(SB), Y9
 	VORPS        Y9, Y7, Y7
-	VBROADCASTSD constants<>+1792(SB), Y9
+	VBROADCASTSD constants<>+1920(SB), Y9
 	VSUBPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1800(SB), Y9
+	VBROADCASTSD constants<>+1928(SB), Y9
 	VFMADD231PD  Y9, Y7, Y6
 	VMOVUPS      Y6, (AX)(R8*1)
 	VMOVUPS      Y3, Y6
@@ -15283,7 +15265,7 @@ states372:
 	VMOVUPS      96(DI), Y3
 	VMOVUPS      128(DI), Y4
 	VMOVUPS      160(DI), Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000006, R8, R9
@@ -15313,43 +15295,43 @@ repeat375:
 	VMINPD       Y10, Y7, Y8
 	VMINPD       Y8, Y6, Y6
 	VPSUBQ       Y10, Y7, Y8
-	VBROADCASTSD constants<>+1704(SB), Y11
+	VBROADCASTSD constants<>+1832(SB), Y11
 	VPADDQ       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1192(SB), Y11
+	VBROADCASTSD constants<>+1288(SB), Y11
 	VANDPS       Y11, Y8, Y8
 	VPADDQ       Y8, Y10, Y10
 	VSUBPD       Y10, Y7, Y11
 	VADDPD       Y10, Y7, Y7
 	VDIVPD       Y7, Y11, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VPADDQ       Y10, Y8, Y8
 	VPSRLQ       $0x34, Y8, Y8
-	VBROADCASTSD constants<>+1248(SB), Y10
+	VBROADCASTSD constants<>+1344(SB), Y10
 	VORPS        Y10, Y8, Y8
-	VBROADCASTSD constants<>+1792(SB), Y10
+	VBROADCASTSD constants<>+1920(SB), Y10
 	VSUBPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1800(SB), Y10
+	VBROADCASTSD constants<>+1928(SB), Y10
 	VFMADD231PD  Y10, Y8, Y7
 	VMOVUPS      Y7, (AX)(R8*1)
 	VMOVUPS      Y4, Y7
@@ -15405,80 +15387,80 @@ sweep376:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y3, Y3
 	VMAXPD       Y1, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y1
+	VBROADCASTSD constants<>+1936(SB), Y1
 	VCMPPD       $0x11, Y1, Y3, Y1
 	VMOVMSKPS    Y1, R9
 	TESTQ        R9, R9
 	JZ           negligible377
-	VBROADCASTSD constants<>+1568(SB), Y1
+	VBROADCASTSD constants<>+1696(SB), Y1
 	VORPS        Y1, Y3, Y1
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y1
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VPSLLQ       $0x34, Y5, Y1
 	VPADDQ       Y1, Y6, Y1
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y1, Y5
 	VDIVPD       Y5, Y1, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y3, Y3
 	VANDPS       Y1, Y3, Y1
 	VADDPD       Y1, Y4, Y4
@@ -15488,80 +15470,80 @@ negligible377:
 	VBROADCASTSD constants<>+808(SB), Y3
 	VANDPS       Y3, Y1, Y1
 	VMAXPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y0
+	VBROADCASTSD constants<>+1936(SB), Y0
 	VCMPPD       $0x11, Y0, Y1, Y0
 	VMOVMSKPS    Y0, R9
 	TESTQ        R9, R9
 	JZ           negligible378
-	VBROADCASTSD constants<>+1568(SB), Y0
+	VBROADCASTSD constants<>+1696(SB), Y0
 	VORPS        Y0, Y1, Y0
-	VBROADCASTSD constants<>+1576(SB), Y3
+	VBROADCASTSD constants<>+1704(SB), Y3
 	VMAXPD       Y3, Y0, Y0
-	VBROADCASTSD constants<>+1584(SB), Y3
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y3
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y0, Y3
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y3, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y0
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VPSLLQ       $0x34, Y3, Y0
 	VPADDQ       Y0, Y5, Y0
-	VBROADCASTSD constants<>+1784(SB), Y3
+	VBROADCASTSD constants<>+1912(SB), Y3
 	VADDPD       Y3, Y0, Y3
 	VDIVPD       Y3, Y0, Y0
 	VMULPD       Y0, Y0, Y3
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y1
 	VANDPS       Y0, Y1, Y0
 	VADDPD       Y0, Y2, Y2
@@ -15953,7 +15935,7 @@ Fold:
 	ADDQ         CX, BX
 	MOVL         16(AX), SI
 	ADDQ         CX, SI
-	VBROADCASTSD constants<>+1184(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y0
 	VMOVUPS      (DX), Y1
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -15963,80 +15945,80 @@ sweep390:
 	VBROADCASTSD constants<>+808(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VMAXPD       (BX)(R8*1), Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
 	JZ           negligible391
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y2, Y3
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -16053,80 +16035,80 @@ negligible391:
 	VBROADCASTSD constants<>+808(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VMAXPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y0
+	VBROADCASTSD constants<>+1936(SB), Y0
 	VCMPPD       $0x11, Y0, Y3, Y0
 	VMOVMSKPS    Y0, DX
 	TESTQ        DX, DX
 	JZ           negligible392
-	VBROADCASTSD constants<>+1568(SB), Y0
+	VBROADCASTSD constants<>+1696(SB), Y0
 	VORPS        Y0, Y3, Y0
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y0
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y0, Y5
 	VPSLLQ       $0x34, Y4, Y0
 	VPADDQ       Y0, Y5, Y0
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y0, Y4
 	VDIVPD       Y4, Y0, Y0
 	VMULPD       Y0, Y0, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y3, Y3
 	VANDPS       Y0, Y3, Y0
 	VADDPD       Y0, Y2, Y2
@@ -16149,11 +16131,11 @@ Untag:
 	VMOVQ        DI, X0
 	VPBROADCASTQ X0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VPSLLVQ      Y0, Y2, Y2
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VPSUBQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+528(SB), Y3
+	VBROADCASTSD constants<>+536(SB), Y3
 	VPSUBQ       Y0, Y3, Y0
 	MOVL         40(AX), DI
 	XORL         R8, R8
@@ -16414,108 +16396,108 @@ Input:
 group400:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      32(BX), Y3
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y1, Y1
 	VORPS        Y2, Y3, Y3
-	VBROADCASTSD constants<>+1576(SB), Y2
+	VBROADCASTSD constants<>+1704(SB), Y2
 	VMAXPD       Y2, Y1, Y1
 	VMAXPD       Y2, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y2
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
 	VFMADD231PD  Y3, Y4, Y5
-	VBROADCASTSD constants<>+1584(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y3
 	VSUBPD       Y3, Y2, Y6
 	VSUBPD       Y3, Y5, Y7
-	VBROADCASTSD constants<>+1600(SB), Y3
+	VBROADCASTSD constants<>+1728(SB), Y3
 	VFMADD231PD  Y3, Y6, Y1
 	VFMADD231PD  Y3, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y3
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y3
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y3
 	VFMADD213PD  Y6, Y4, Y7
 	VPSLLQ       $0x34, Y2, Y1
 	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y1, Y3, Y1
 	VPADDQ       Y2, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y2
+	VBROADCASTSD constants<>+1912(SB), Y2
 	VADDPD       Y2, Y1, Y3
 	VADDPD       Y2, Y4, Y2
 	VDIVPD       Y3, Y1, Y1
 	VDIVPD       Y2, Y4, Y5
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y5, Y5, Y6
-	VBROADCASTSD constants<>+1816(SB), Y3
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y4
+	VBROADCASTSD constants<>+1944(SB), Y3
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y4
+	VBROADCASTSD constants<>+1960(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1840(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y4
+	VBROADCASTSD constants<>+1848(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y4
+	VBROADCASTSD constants<>+1856(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y4
+	VBROADCASTSD constants<>+1864(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y4
+	VBROADCASTSD constants<>+1880(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y4
+	VBROADCASTSD constants<>+1888(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y4
+	VBROADCASTSD constants<>+1896(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y4
+	VBROADCASTSD constants<>+1904(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VFMADD213PD  Y4, Y6, Y7
 	VMULPD       Y3, Y1, Y1
@@ -16560,72 +16542,72 @@ grouped401:
 
 group402:
 	VMOVUPS      (BX), Y1
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y1, Y1
-	VBROADCASTSD constants<>+1576(SB), Y2
+	VBROADCASTSD constants<>+1704(SB), Y2
 	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1584(SB), Y2
-	VBROADCASTSD constants<>+1592(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y2
+	VBROADCASTSD constants<>+1720(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+1584(SB), Y3
+	VBROADCASTSD constants<>+1712(SB), Y3
 	VSUBPD       Y3, Y2, Y3
-	VBROADCASTSD constants<>+1600(SB), Y4
+	VBROADCASTSD constants<>+1728(SB), Y4
 	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD constants<>+1608(SB), Y3
-	VBROADCASTSD constants<>+1616(SB), Y4
+	VBROADCASTSD constants<>+1736(SB), Y3
+	VBROADCASTSD constants<>+1744(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1624(SB), Y4
+	VBROADCASTSD constants<>+1752(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1632(SB), Y4
+	VBROADCASTSD constants<>+1760(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1640(SB), Y4
+	VBROADCASTSD constants<>+1768(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1648(SB), Y4
+	VBROADCASTSD constants<>+1776(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1656(SB), Y4
+	VBROADCASTSD constants<>+1784(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1664(SB), Y4
+	VBROADCASTSD constants<>+1792(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1672(SB), Y4
+	VBROADCASTSD constants<>+1800(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1680(SB), Y4
+	VBROADCASTSD constants<>+1808(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1688(SB), Y4
+	VBROADCASTSD constants<>+1816(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VPSLLQ       $0x34, Y2, Y1
 	VPADDQ       Y1, Y3, Y1
-	VBROADCASTSD constants<>+1784(SB), Y2
+	VBROADCASTSD constants<>+1912(SB), Y2
 	VADDPD       Y2, Y1, Y2
 	VDIVPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
-	VBROADCASTSD constants<>+1816(SB), Y3
-	VBROADCASTSD constants<>+1824(SB), Y4
+	VBROADCASTSD constants<>+1944(SB), Y3
+	VBROADCASTSD constants<>+1952(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1832(SB), Y4
+	VBROADCASTSD constants<>+1960(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1840(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1720(SB), Y4
+	VBROADCASTSD constants<>+1848(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1728(SB), Y4
+	VBROADCASTSD constants<>+1856(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1736(SB), Y4
+	VBROADCASTSD constants<>+1864(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1744(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1752(SB), Y4
+	VBROADCASTSD constants<>+1880(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1760(SB), Y4
+	VBROADCASTSD constants<>+1888(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1768(SB), Y4
+	VBROADCASTSD constants<>+1896(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1776(SB), Y4
+	VBROADCASTSD constants<>+1904(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VMULPD       Y3, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
@@ -16697,80 +16679,80 @@ sweep406:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R12
 	TESTQ        R12, R12
 	JZ           negligible407
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y8, Y8
@@ -16816,8 +16798,8 @@ ListSum:
 	JB           grouped409
 
 group408:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
@@ -16832,80 +16814,80 @@ sweep410:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y5, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
 	JZ           negligible411
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
 	VPSLLQ       $0x34, Y8, Y5
 	VPADDQ       Y5, Y9, Y5
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y5, Y8
 	VDIVPD       Y8, Y5, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y6, Y6
@@ -16918,14 +16900,14 @@ negligible411:
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
 	JB           sweep410
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -16954,8 +16936,8 @@ ListMax:
 	JB           grouped413
 
 group412:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVUPS      Y0, Y3
 	VPADDQ       Y0, Y0, Y0
 	XORL         R10, R10
@@ -16974,14 +16956,14 @@ sweep414:
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R8
 	JB           sweep414
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1192(SB), Y4
+	VBROADCASTSD constants<>+1288(SB), Y4
 	VBLENDVPS    Y3, Y4, Y1, Y1
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VPCMPEQQ     Y3, Y2, Y2
-	VBROADCASTSD constants<>+1200(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
 	VSUBPD       (DI), Y1, Y1
 	VMOVUPS      Y1, (DX)
@@ -17018,8 +17000,8 @@ sweep415:
 	CMPQ         R8, DI
 	JB           sweep415
 	VBROADCASTSD constants<>+0(SB), Y0
-	VBROADCASTSD constants<>+1200(SB), Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1296(SB), Y2
+	VBROADCASTSD constants<>+1288(SB), Y3
 	MOVL         36(AX), BX
 
 repeat416:
@@ -17120,7 +17102,7 @@ Seed:
 	MOVWLZX      2(AX), R11
 	MOVL         48(AX), R12
 	VBROADCASTSD 56(AX), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y1
 	MOVL         40(AX), R13
 	XORL         R14, R14
 
@@ -17182,80 +17164,80 @@ sweep422:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
 	JZ           negligible423
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y2, Y2
@@ -17265,80 +17247,80 @@ negligible423:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y6, Y6
 	VMAXPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y7
 	VMOVMSKPS    Y7, R11
 	TESTQ        R11, R11
 	JZ           negligible424
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y6, Y7
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y7
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
 	VPSLLQ       $0x34, Y8, Y7
 	VPADDQ       Y7, Y9, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y7, Y8
 	VDIVPD       Y8, Y7, Y7
 	VMULPD       Y7, Y7, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y6, Y6
 	VANDPS       Y7, Y6, Y6
 	VADDPD       Y6, Y3, Y3
@@ -17350,80 +17332,80 @@ negligible424:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
 	JZ           negligible425
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y2, Y2
@@ -17433,80 +17415,80 @@ negligible425:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
 	JZ           negligible426
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
@@ -17524,80 +17506,80 @@ negligible426:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R11
 	TESTQ        R11, R11
 	JZ           negligible427
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
@@ -17607,80 +17589,80 @@ negligible427:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y0, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y0
+	VBROADCASTSD constants<>+1936(SB), Y0
 	VCMPPD       $0x11, Y0, Y6, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
 	JZ           negligible428
-	VBROADCASTSD constants<>+1568(SB), Y0
+	VBROADCASTSD constants<>+1696(SB), Y0
 	VORPS        Y0, Y6, Y0
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y0, Y0
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y0, Y8
 	VPSLLQ       $0x34, Y7, Y0
 	VPADDQ       Y0, Y8, Y0
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y0, Y7
 	VDIVPD       Y7, Y0, Y0
 	VMULPD       Y0, Y0, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y0, Y6, Y0
 	VADDPD       Y0, Y3, Y3
@@ -17692,80 +17674,80 @@ negligible428:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y0
+	VBROADCASTSD constants<>+1936(SB), Y0
 	VCMPPD       $0x11, Y0, Y4, Y0
 	VMOVMSKPS    Y0, R11
 	TESTQ        R11, R11
 	JZ           negligible429
-	VBROADCASTSD constants<>+1568(SB), Y0
+	VBROADCASTSD constants<>+1696(SB), Y0
 	VORPS        Y0, Y4, Y0
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y0
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y0, Y6
 	VPSLLQ       $0x34, Y5, Y0
 	VPADDQ       Y0, Y6, Y0
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y0, Y5
 	VDIVPD       Y5, Y0, Y0
 	VMULPD       Y0, Y0, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y0, Y4, Y0
 	VADDPD       Y0, Y2, Y2
@@ -17775,80 +17757,80 @@ negligible429:
 	VBROADCASTSD constants<>+808(SB), Y4
 	VANDPS       Y4, Y0, Y0
 	VMAXPD       Y1, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y1
+	VBROADCASTSD constants<>+1936(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VMOVMSKPS    Y1, R11
 	TESTQ        R11, R11
 	JZ           negligible430
-	VBROADCASTSD constants<>+1568(SB), Y1
+	VBROADCASTSD constants<>+1696(SB), Y1
 	VORPS        Y1, Y0, Y1
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y1
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y1, Y5
 	VPSLLQ       $0x34, Y4, Y1
 	VPADDQ       Y1, Y5, Y1
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y1, Y4
 	VDIVPD       Y4, Y1, Y1
 	VMULPD       Y1, Y1, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y0, Y0
 	VANDPS       Y1, Y0, Y0
 	VADDPD       Y0, Y3, Y3
@@ -17880,9 +17862,9 @@ sweep431:
 
 repeat432:
 	VMOVUPS      (BX)(R10*1), Y1
-	VBROADCASTSD constants<>+1208(SB), Y2
+	VBROADCASTSD constants<>+1304(SB), Y2
 	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y4
 	MOVL         36(AX), R11
 
 repeat433:
@@ -17904,12 +17886,12 @@ repeat433:
 	VPSHUFD      $0xa0, Y1, Y1
 	VORPS        constants<>+896(SB), Y1, Y1
 	VPERMPS      Y2, Y1, Y1
-	VANDPS       constants<>+1216(SB), Y1, Y1
-	VBROADCASTSD constants<>+1248(SB), Y3
+	VANDPS       constants<>+1312(SB), Y1, Y1
+	VBROADCASTSD constants<>+1344(SB), Y3
 	VORPS        Y3, Y1, Y4
 	VSUBPD       Y3, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+1256(SB), Y4
+	VBROADCASTSD constants<>+1352(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPSRLQ       $0x01, Y3, Y3
 	VBROADCASTSD constants<>+128(SB), Y4
@@ -17931,11 +17913,11 @@ repeat434:
 	VMOVUPS      Y1, Y1
 	DECQ         R11
 	JNZ          repeat434
-	VBROADCASTSD constants<>+1248(SB), Y1
+	VBROADCASTSD constants<>+1344(SB), Y1
 	VORPS        Y1, Y2, Y3
 	VSUBPD       Y1, Y3, Y1
 	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD constants<>+1256(SB), Y3
+	VBROADCASTSD constants<>+1352(SB), Y3
 	VPADDQ       Y3, Y1, Y1
 	VPSRLQ       $0x01, Y1, Y1
 	VBROADCASTSD constants<>+128(SB), Y3
@@ -17971,10 +17953,10 @@ repeat435:
 	XORL R11, R11
 
 sweep436:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
-	VBROADCASTSD constants<>+1184(SB), Y4
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y4
 	MOVL         48(AX), R12
 	MOVQ         R11, R13
 	ANDQ         R12, R13
@@ -17991,7 +17973,7 @@ sweep436:
 repeat437:
 	VANDPS       (BX)(R13*1), Y0, Y5
 	VPCMPEQQ     Y0, Y5, Y5
-	VBROADCASTSD constants<>+1184(SB), Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VMOVUPS      (DX)(R13*2), Y7
 	VMOVUPS      32(DX)(R13*2), Y8
 	VBLENDVPS    Y5, Y6, Y7, Y9
@@ -18009,344 +17991,344 @@ repeat438:
 	VPSHUFD      $0xa0, Y6, Y6
 	VORPS        constants<>+896(SB), Y6, Y6
 	VPERMPS      Y9, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y9, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
 	VANDPS       Y13, Y12, Y12
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
 	JZ           negligible439
-	VBROADCASTSD constants<>+1568(SB), Y11
+	VBROADCASTSD constants<>+1696(SB), Y11
 	VORPS        Y11, Y12, Y11
-	VBROADCASTSD constants<>+1576(SB), Y13
+	VBROADCASTSD constants<>+1704(SB), Y13
 	VMAXPD       Y13, Y11, Y11
-	VBROADCASTSD constants<>+1584(SB), Y13
-	VBROADCASTSD constants<>+1592(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1720(SB), Y14
 	VFMADD231PD  Y14, Y11, Y13
-	VBROADCASTSD constants<>+1584(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y14
 	VSUBPD       Y14, Y13, Y14
-	VBROADCASTSD constants<>+1600(SB), Y15
+	VBROADCASTSD constants<>+1728(SB), Y15
 	VFMADD231PD  Y15, Y14, Y11
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y15
+	VBROADCASTSD constants<>+1736(SB), Y14
+	VBROADCASTSD constants<>+1744(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y15
+	VBROADCASTSD constants<>+1752(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y15
+	VBROADCASTSD constants<>+1760(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y15
+	VBROADCASTSD constants<>+1768(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y15
+	VBROADCASTSD constants<>+1776(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y15
+	VBROADCASTSD constants<>+1784(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y15
+	VBROADCASTSD constants<>+1792(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y15
+	VBROADCASTSD constants<>+1800(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y15
+	VBROADCASTSD constants<>+1808(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y15
+	VBROADCASTSD constants<>+1816(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
 	VPSLLQ       $0x34, Y13, Y11
 	VPADDQ       Y11, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VADDPD       Y13, Y11, Y13
 	VDIVPD       Y13, Y11, Y11
 	VMULPD       Y11, Y11, Y13
-	VBROADCASTSD constants<>+1816(SB), Y14
-	VBROADCASTSD constants<>+1824(SB), Y15
+	VBROADCASTSD constants<>+1944(SB), Y14
+	VBROADCASTSD constants<>+1952(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1832(SB), Y15
+	VBROADCASTSD constants<>+1960(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1712(SB), Y15
+	VBROADCASTSD constants<>+1840(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1720(SB), Y15
+	VBROADCASTSD constants<>+1848(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1728(SB), Y15
+	VBROADCASTSD constants<>+1856(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1736(SB), Y15
+	VBROADCASTSD constants<>+1864(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1744(SB), Y15
+	VBROADCASTSD constants<>+1872(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1752(SB), Y15
+	VBROADCASTSD constants<>+1880(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1760(SB), Y15
+	VBROADCASTSD constants<>+1888(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1768(SB), Y15
+	VBROADCASTSD constants<>+1896(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1776(SB), Y15
+	VBROADCASTSD constants<>+1904(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1784(SB), Y15
+	VBROADCASTSD constants<>+1912(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
 	VMULPD       Y14, Y11, Y11
-	VBROADCASTSD constants<>+1808(SB), Y13
+	VBROADCASTSD constants<>+1936(SB), Y13
 	VCMPPD       $0x11, Y13, Y12, Y12
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y9, Y9
 
 negligible439:
 	VPERMPS      Y10, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y10, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
 	VANDPS       Y13, Y12, Y12
 	VMAXPD       Y11, Y10, Y10
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
 	JZ           negligible440
-	VBROADCASTSD constants<>+1568(SB), Y11
+	VBROADCASTSD constants<>+1696(SB), Y11
 	VORPS        Y11, Y12, Y11
-	VBROADCASTSD constants<>+1576(SB), Y13
+	VBROADCASTSD constants<>+1704(SB), Y13
 	VMAXPD       Y13, Y11, Y11
-	VBROADCASTSD constants<>+1584(SB), Y13
-	VBROADCASTSD constants<>+1592(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1720(SB), Y14
 	VFMADD231PD  Y14, Y11, Y13
-	VBROADCASTSD constants<>+1584(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y14
 	VSUBPD       Y14, Y13, Y14
-	VBROADCASTSD constants<>+1600(SB), Y15
+	VBROADCASTSD constants<>+1728(SB), Y15
 	VFMADD231PD  Y15, Y14, Y11
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y15
+	VBROADCASTSD constants<>+1736(SB), Y14
+	VBROADCASTSD constants<>+1744(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y15
+	VBROADCASTSD constants<>+1752(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y15
+	VBROADCASTSD constants<>+1760(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y15
+	VBROADCASTSD constants<>+1768(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y15
+	VBROADCASTSD constants<>+1776(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y15
+	VBROADCASTSD constants<>+1784(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y15
+	VBROADCASTSD constants<>+1792(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y15
+	VBROADCASTSD constants<>+1800(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y15
+	VBROADCASTSD constants<>+1808(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y15
+	VBROADCASTSD constants<>+1816(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
 	VPSLLQ       $0x34, Y13, Y11
 	VPADDQ       Y11, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VADDPD       Y13, Y11, Y13
 	VDIVPD       Y13, Y11, Y11
 	VMULPD       Y11, Y11, Y13
-	VBROADCASTSD constants<>+1816(SB), Y14
-	VBROADCASTSD constants<>+1824(SB), Y15
+	VBROADCASTSD constants<>+1944(SB), Y14
+	VBROADCASTSD constants<>+1952(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1832(SB), Y15
+	VBROADCASTSD constants<>+1960(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1712(SB), Y15
+	VBROADCASTSD constants<>+1840(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1720(SB), Y15
+	VBROADCASTSD constants<>+1848(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1728(SB), Y15
+	VBROADCASTSD constants<>+1856(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1736(SB), Y15
+	VBROADCASTSD constants<>+1864(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1744(SB), Y15
+	VBROADCASTSD constants<>+1872(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1752(SB), Y15
+	VBROADCASTSD constants<>+1880(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1760(SB), Y15
+	VBROADCASTSD constants<>+1888(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1768(SB), Y15
+	VBROADCASTSD constants<>+1896(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1776(SB), Y15
+	VBROADCASTSD constants<>+1904(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1784(SB), Y15
+	VBROADCASTSD constants<>+1912(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
 	VMULPD       Y14, Y11, Y11
-	VBROADCASTSD constants<>+1808(SB), Y13
+	VBROADCASTSD constants<>+1936(SB), Y13
 	VCMPPD       $0x11, Y13, Y12, Y12
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y10, Y10
 
 negligible440:
 	VPERMPS      Y7, Y6, Y11
-	VBROADCASTSD constants<>+1184(SB), Y12
+	VBROADCASTSD constants<>+1280(SB), Y12
 	VBLENDVPS    Y8, Y11, Y12, Y11
 	VSUBPD       Y11, Y7, Y12
 	VBROADCASTSD constants<>+808(SB), Y13
 	VANDPS       Y13, Y12, Y12
 	VMAXPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y12, Y11
 	VMOVMSKPS    Y11, BP
 	TESTQ        BP, BP
 	JZ           negligible441
-	VBROADCASTSD constants<>+1568(SB), Y11
+	VBROADCASTSD constants<>+1696(SB), Y11
 	VORPS        Y11, Y12, Y11
-	VBROADCASTSD constants<>+1576(SB), Y13
+	VBROADCASTSD constants<>+1704(SB), Y13
 	VMAXPD       Y13, Y11, Y11
-	VBROADCASTSD constants<>+1584(SB), Y13
-	VBROADCASTSD constants<>+1592(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1720(SB), Y14
 	VFMADD231PD  Y14, Y11, Y13
-	VBROADCASTSD constants<>+1584(SB), Y14
+	VBROADCASTSD constants<>+1712(SB), Y14
 	VSUBPD       Y14, Y13, Y14
-	VBROADCASTSD constants<>+1600(SB), Y15
+	VBROADCASTSD constants<>+1728(SB), Y15
 	VFMADD231PD  Y15, Y14, Y11
-	VBROADCASTSD constants<>+1608(SB), Y14
-	VBROADCASTSD constants<>+1616(SB), Y15
+	VBROADCASTSD constants<>+1736(SB), Y14
+	VBROADCASTSD constants<>+1744(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1624(SB), Y15
+	VBROADCASTSD constants<>+1752(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1632(SB), Y15
+	VBROADCASTSD constants<>+1760(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1640(SB), Y15
+	VBROADCASTSD constants<>+1768(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1648(SB), Y15
+	VBROADCASTSD constants<>+1776(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1656(SB), Y15
+	VBROADCASTSD constants<>+1784(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1664(SB), Y15
+	VBROADCASTSD constants<>+1792(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1672(SB), Y15
+	VBROADCASTSD constants<>+1800(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1680(SB), Y15
+	VBROADCASTSD constants<>+1808(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1688(SB), Y15
+	VBROADCASTSD constants<>+1816(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
-	VBROADCASTSD constants<>+1696(SB), Y15
+	VBROADCASTSD constants<>+1824(SB), Y15
 	VFMADD213PD  Y15, Y11, Y14
 	VPSLLQ       $0x34, Y13, Y11
 	VPADDQ       Y11, Y14, Y11
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VADDPD       Y13, Y11, Y13
 	VDIVPD       Y13, Y11, Y11
 	VMULPD       Y11, Y11, Y13
-	VBROADCASTSD constants<>+1816(SB), Y14
-	VBROADCASTSD constants<>+1824(SB), Y15
+	VBROADCASTSD constants<>+1944(SB), Y14
+	VBROADCASTSD constants<>+1952(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1832(SB), Y15
+	VBROADCASTSD constants<>+1960(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1712(SB), Y15
+	VBROADCASTSD constants<>+1840(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1720(SB), Y15
+	VBROADCASTSD constants<>+1848(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1728(SB), Y15
+	VBROADCASTSD constants<>+1856(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1736(SB), Y15
+	VBROADCASTSD constants<>+1864(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1744(SB), Y15
+	VBROADCASTSD constants<>+1872(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1752(SB), Y15
+	VBROADCASTSD constants<>+1880(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1760(SB), Y15
+	VBROADCASTSD constants<>+1888(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1768(SB), Y15
+	VBROADCASTSD constants<>+1896(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1776(SB), Y15
+	VBROADCASTSD constants<>+1904(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
-	VBROADCASTSD constants<>+1784(SB), Y15
+	VBROADCASTSD constants<>+1912(SB), Y15
 	VFMADD213PD  Y15, Y13, Y14
 	VMULPD       Y14, Y11, Y11
-	VBROADCASTSD constants<>+1808(SB), Y13
+	VBROADCASTSD constants<>+1936(SB), Y13
 	VCMPPD       $0x11, Y13, Y12, Y12
 	VANDPS       Y11, Y12, Y11
 	VADDPD       Y11, Y7, Y7
 
 negligible441:
 	VPERMPS      Y5, Y6, Y6
-	VBROADCASTSD constants<>+1184(SB), Y11
+	VBROADCASTSD constants<>+1280(SB), Y11
 	VBLENDVPS    Y8, Y6, Y11, Y6
 	VSUBPD       Y6, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y8, Y8
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, BP
 	TESTQ        BP, BP
 	JZ           negligible442
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y6
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y6, Y12
 	VPSLLQ       $0x34, Y11, Y6
 	VPADDQ       Y6, Y12, Y6
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y6, Y11
 	VDIVPD       Y11, Y6, Y6
 	VMULPD       Y6, Y6, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
@@ -18363,344 +18345,344 @@ negligible442:
 	VPSHUFD      $0xa0, Y6, Y6
 	VORPS        constants<>+896(SB), Y6, Y6
 	VPERMPS      Y9, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y11
+	VBROADCASTSD constants<>+1280(SB), Y11
 	VBLENDVPS    Y8, Y9, Y11, Y9
 	VSUBPD       Y9, Y1, Y11
 	VBROADCASTSD constants<>+808(SB), Y12
 	VANDPS       Y12, Y11, Y11
 	VMAXPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y11, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
 	JZ           negligible443
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y11, Y9
-	VBROADCASTSD constants<>+1576(SB), Y12
+	VBROADCASTSD constants<>+1704(SB), Y12
 	VMAXPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VBROADCASTSD constants<>+1592(SB), Y13
+	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1720(SB), Y13
 	VFMADD231PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1584(SB), Y13
+	VBROADCASTSD constants<>+1712(SB), Y13
 	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1600(SB), Y14
+	VBROADCASTSD constants<>+1728(SB), Y14
 	VFMADD231PD  Y14, Y13, Y9
-	VBROADCASTSD constants<>+1608(SB), Y13
-	VBROADCASTSD constants<>+1616(SB), Y14
+	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1744(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1624(SB), Y14
+	VBROADCASTSD constants<>+1752(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1632(SB), Y14
+	VBROADCASTSD constants<>+1760(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1640(SB), Y14
+	VBROADCASTSD constants<>+1768(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1648(SB), Y14
+	VBROADCASTSD constants<>+1776(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1656(SB), Y14
+	VBROADCASTSD constants<>+1784(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1664(SB), Y14
+	VBROADCASTSD constants<>+1792(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1672(SB), Y14
+	VBROADCASTSD constants<>+1800(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1680(SB), Y14
+	VBROADCASTSD constants<>+1808(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1688(SB), Y14
+	VBROADCASTSD constants<>+1816(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1696(SB), Y14
+	VBROADCASTSD constants<>+1824(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
-	VBROADCASTSD constants<>+1696(SB), Y14
+	VBROADCASTSD constants<>+1824(SB), Y14
 	VFMADD213PD  Y14, Y9, Y13
 	VPSLLQ       $0x34, Y12, Y9
 	VPADDQ       Y9, Y13, Y9
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VADDPD       Y12, Y9, Y12
 	VDIVPD       Y12, Y9, Y9
 	VMULPD       Y9, Y9, Y12
-	VBROADCASTSD constants<>+1816(SB), Y13
-	VBROADCASTSD constants<>+1824(SB), Y14
+	VBROADCASTSD constants<>+1944(SB), Y13
+	VBROADCASTSD constants<>+1952(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1832(SB), Y14
+	VBROADCASTSD constants<>+1960(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1712(SB), Y14
+	VBROADCASTSD constants<>+1840(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1720(SB), Y14
+	VBROADCASTSD constants<>+1848(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1728(SB), Y14
+	VBROADCASTSD constants<>+1856(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1736(SB), Y14
+	VBROADCASTSD constants<>+1864(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1744(SB), Y14
+	VBROADCASTSD constants<>+1872(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1752(SB), Y14
+	VBROADCASTSD constants<>+1880(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1760(SB), Y14
+	VBROADCASTSD constants<>+1888(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1768(SB), Y14
+	VBROADCASTSD constants<>+1896(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1776(SB), Y14
+	VBROADCASTSD constants<>+1904(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1784(SB), Y14
+	VBROADCASTSD constants<>+1912(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VMULPD       Y13, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y12
+	VBROADCASTSD constants<>+1936(SB), Y12
 	VCMPPD       $0x11, Y12, Y11, Y11
 	VANDPS       Y9, Y11, Y9
 	VADDPD       Y9, Y1, Y1
 
 negligible443:
 	VPERMPS      Y10, Y6, Y9
-	VBROADCASTSD constants<>+1184(SB), Y10
+	VBROADCASTSD constants<>+1280(SB), Y10
 	VBLENDVPS    Y8, Y9, Y10, Y9
 	VSUBPD       Y9, Y2, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R15
 	TESTQ        R15, R15
 	JZ           negligible444
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y2, Y2
 
 negligible444:
 	VPERMPS      Y7, Y6, Y7
-	VBROADCASTSD constants<>+1184(SB), Y9
+	VBROADCASTSD constants<>+1280(SB), Y9
 	VBLENDVPS    Y8, Y7, Y9, Y7
 	VSUBPD       Y7, Y3, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R15
 	TESTQ        R15, R15
 	JZ           negligible445
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y3, Y3
 
 negligible445:
 	VPERMPS      Y5, Y6, Y5
-	VBROADCASTSD constants<>+1184(SB), Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VBLENDVPS    Y8, Y5, Y6, Y5
 	VSUBPD       Y5, Y4, Y6
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R15
 	TESTQ        R15, R15
 	JZ           negligible446
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y4, Y4
@@ -18718,80 +18700,80 @@ negligible446:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
 	JZ           negligible447
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -18803,80 +18785,80 @@ negligible447:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
 	JZ           negligible448
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
@@ -18892,80 +18874,80 @@ negligible448:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
 	JZ           negligible449
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y7, Y3
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VPSLLQ       $0x34, Y8, Y3
 	VPADDQ       Y3, Y9, Y3
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y3, Y8
 	VDIVPD       Y8, Y3, Y3
 	VMULPD       Y3, Y3, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
@@ -18977,80 +18959,80 @@ negligible449:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
 	JZ           negligible450
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
@@ -19090,10 +19072,10 @@ repeat451:
 	XORL R11, R11
 
 sweep452:
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
-	VBROADCASTSD constants<>+1184(SB), Y4
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y4
 	MOVWLZX      2(AX), R12
 	SHLXQ        R12, R11, R12
 	MOVL         52(AX), R13
@@ -19107,80 +19089,80 @@ repeat453:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
 	JZ           negligible454
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
@@ -19196,80 +19178,80 @@ negligible454:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R14
 	TESTQ        R14, R14
 	JZ           negligible455
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y7, Y7
@@ -19290,80 +19272,80 @@ negligible455:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R12
 	TESTQ        R12, R12
 	JZ           negligible456
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -19375,80 +19357,80 @@ negligible456:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R12
 	TESTQ        R12, R12
 	JZ           negligible457
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y5, Y5
@@ -19464,80 +19446,80 @@ negligible457:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y7, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
 	JZ           negligible458
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y7, Y3
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y3, Y9
 	VPSLLQ       $0x34, Y8, Y3
 	VPADDQ       Y3, Y9, Y3
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y3, Y8
 	VDIVPD       Y8, Y3, Y3
 	VMULPD       Y3, Y3, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y3, Y7, Y3
 	VADDPD       Y3, Y1, Y1
@@ -19549,80 +19531,80 @@ negligible458:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R12
 	TESTQ        R12, R12
 	JZ           negligible459
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y2, Y2
@@ -19674,80 +19656,80 @@ sweep460:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y1
+	VBROADCASTSD constants<>+1936(SB), Y1
 	VCMPPD       $0x11, Y1, Y4, Y1
 	VMOVMSKPS    Y1, R8
 	TESTQ        R8, R8
 	JZ           negligible461
-	VBROADCASTSD constants<>+1568(SB), Y1
+	VBROADCASTSD constants<>+1696(SB), Y1
 	VORPS        Y1, Y4, Y1
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y1
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VPSLLQ       $0x34, Y5, Y1
 	VPADDQ       Y1, Y6, Y1
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y1, Y5
 	VDIVPD       Y5, Y1, Y1
 	VMULPD       Y1, Y1, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y1, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -19757,80 +19739,80 @@ negligible461:
 	VBROADCASTSD constants<>+808(SB), Y4
 	VANDPS       Y4, Y1, Y1
 	VMAXPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
 	JZ           negligible462
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y1, Y3
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VANDPS       Y3, Y1, Y1
 	VADDPD       Y1, Y2, Y2
@@ -19847,10 +19829,10 @@ negligible462:
 Backward:
 	MOVL         8(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         4(AX), BX
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
@@ -19882,80 +19864,80 @@ sweep463:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y8, Y5
 	VMOVMSKPS    Y5, R13
 	TESTQ        R13, R13
 	JZ           negligible464
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y8, Y5
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y5
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
 	VPSLLQ       $0x34, Y9, Y5
 	VPADDQ       Y5, Y10, Y5
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y5, Y9
 	VDIVPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y5, Y8, Y5
 	VADDPD       Y5, Y4, Y4
@@ -19965,80 +19947,80 @@ negligible464:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y5, Y5
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y5, Y7
 	VMOVMSKPS    Y7, R13
 	TESTQ        R13, R13
 	JZ           negligible465
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y5, Y7
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y7
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
 	VPSLLQ       $0x34, Y8, Y7
 	VPADDQ       Y7, Y9, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y7, Y8
 	VDIVPD       Y8, Y7, Y7
 	VMULPD       Y7, Y7, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y5, Y5
 	VANDPS       Y7, Y5, Y5
 	VADDPD       Y5, Y6, Y6
@@ -20058,80 +20040,80 @@ negligible465:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y8, Y8
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y8, Y4
 	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
 	JZ           negligible466
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y8, Y4
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y4, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y4
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y4, Y11
 	VPSLLQ       $0x34, Y10, Y4
 	VPADDQ       Y4, Y11, Y4
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y4, Y10
 	VDIVPD       Y10, Y4, Y4
 	VMULPD       Y4, Y4, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y8, Y8
 	VANDPS       Y4, Y8, Y4
 	VADDPD       Y4, Y0, Y0
@@ -20141,80 +20123,80 @@ negligible466:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y4, Y4
 	VMAXPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y5
 	VMOVMSKPS    Y5, R9
 	TESTQ        R9, R9
 	JZ           negligible467
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y4, Y5
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y5, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y8, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y5
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
 	VPSLLQ       $0x34, Y8, Y5
 	VPADDQ       Y5, Y10, Y5
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y5, Y8
 	VDIVPD       Y8, Y5, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y8, Y10
 	VMULPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y4, Y4
 	VANDPS       Y5, Y4, Y4
 	VADDPD       Y4, Y1, Y1
@@ -20226,80 +20208,80 @@ negligible467:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y6, Y4
 	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
 	JZ           negligible468
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y6, Y4
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y4, Y8
 	VPSLLQ       $0x34, Y7, Y4
 	VPADDQ       Y4, Y8, Y4
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y4, Y7
 	VDIVPD       Y7, Y4, Y4
 	VMULPD       Y4, Y4, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y4, Y6, Y4
 	VADDPD       Y4, Y2, Y2
@@ -20309,80 +20291,80 @@ negligible468:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y4, Y4
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y5
 	VMOVMSKPS    Y5, R9
 	TESTQ        R9, R9
 	JZ           negligible469
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y4, Y5
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y5
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y5, Y7
 	VPSLLQ       $0x34, Y6, Y5
 	VPADDQ       Y5, Y7, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y5, Y6
 	VDIVPD       Y6, Y5, Y5
 	VMULPD       Y5, Y5, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y4, Y4
 	VANDPS       Y5, Y4, Y4
 	VADDPD       Y4, Y3, Y3
@@ -20396,80 +20378,80 @@ negligible469:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y2
+	VBROADCASTSD constants<>+1936(SB), Y2
 	VCMPPD       $0x11, Y2, Y4, Y2
 	VMOVMSKPS    Y2, DX
 	TESTQ        DX, DX
 	JZ           negligible470
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y4, Y2
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y2
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
 	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y2, Y6, Y2
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y2, Y5
 	VDIVPD       Y5, Y2, Y2
 	VMULPD       Y2, Y2, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y2, Y4, Y2
 	VADDPD       Y2, Y0, Y0
@@ -20479,80 +20461,80 @@ negligible470:
 	VBROADCASTSD constants<>+808(SB), Y4
 	VANDPS       Y4, Y2, Y2
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, DX
 	TESTQ        DX, DX
 	JZ           negligible471
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y2, Y3
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -20592,80 +20574,80 @@ repeat472:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y6, Y3
 	VMOVMSKPS    Y3, R8
 	TESTQ        R8, R8
 	JZ           negligible473
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y6, Y3
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y3, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y3, Y8
 	VPSLLQ       $0x34, Y7, Y3
 	VPADDQ       Y3, Y8, Y3
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y3, Y7
 	VDIVPD       Y7, Y3, Y3
 	VMULPD       Y3, Y3, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y3, Y6, Y3
 	VADDPD       Y3, Y4, Y4
@@ -20675,80 +20657,80 @@ negligible473:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y3, Y3
 	VMAXPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y2
+	VBROADCASTSD constants<>+1936(SB), Y2
 	VCMPPD       $0x11, Y2, Y3, Y2
 	VMOVMSKPS    Y2, R8
 	TESTQ        R8, R8
 	JZ           negligible474
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y3, Y2
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y2
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y2, Y7
 	VPSLLQ       $0x34, Y6, Y2
 	VPADDQ       Y2, Y7, Y2
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y2, Y6
 	VDIVPD       Y6, Y2, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y3, Y3
 	VANDPS       Y2, Y3, Y2
 	VADDPD       Y2, Y5, Y5
@@ -20771,10 +20753,10 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         36(AX), R8
 
 repeat475:
@@ -20796,80 +20778,80 @@ repeat475:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y7, Y7
 	VMAXPD       Y5, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R11
 	TESTQ        R11, R11
 	JZ           negligible476
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y5
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
 	VPSLLQ       $0x34, Y9, Y5
 	VPADDQ       Y5, Y10, Y5
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y5, Y9
 	VDIVPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y7, Y7
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y8, Y8
@@ -20879,80 +20861,80 @@ negligible476:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y5, Y5
 	VMAXPD       Y4, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R11
 	TESTQ        R11, R11
 	JZ           negligible477
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y4, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y7, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y4
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y4, Y9
 	VPSLLQ       $0x34, Y7, Y4
 	VPADDQ       Y4, Y9, Y4
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y4, Y7
 	VDIVPD       Y7, Y4, Y4
 	VMULPD       Y4, Y4, Y7
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y7, Y9
 	VMULPD       Y9, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y6, Y6
@@ -20970,80 +20952,80 @@ negligible477:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R9
 	TESTQ        R9, R9
 	JZ           negligible478
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y0, Y0
@@ -21053,80 +21035,80 @@ negligible478:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R9
 	TESTQ        R9, R9
 	JZ           negligible479
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y1, Y1
@@ -21138,80 +21120,80 @@ negligible479:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R9
 	TESTQ        R9, R9
 	JZ           negligible480
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y2, Y2
@@ -21221,80 +21203,80 @@ negligible480:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R9
 	TESTQ        R9, R9
 	JZ           negligible481
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
@@ -21308,80 +21290,80 @@ negligible481:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y2
+	VBROADCASTSD constants<>+1936(SB), Y2
 	VCMPPD       $0x11, Y2, Y4, Y2
 	VMOVMSKPS    Y2, DX
 	TESTQ        DX, DX
 	JZ           negligible482
-	VBROADCASTSD constants<>+1568(SB), Y2
+	VBROADCASTSD constants<>+1696(SB), Y2
 	VORPS        Y2, Y4, Y2
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y2
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y2, Y6
 	VPSLLQ       $0x34, Y5, Y2
 	VPADDQ       Y2, Y6, Y2
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y2, Y5
 	VDIVPD       Y5, Y2, Y2
 	VMULPD       Y2, Y2, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y2, Y4, Y2
 	VADDPD       Y2, Y0, Y0
@@ -21391,80 +21373,80 @@ negligible482:
 	VBROADCASTSD constants<>+808(SB), Y4
 	VANDPS       Y4, Y2, Y2
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y2, Y3
 	VMOVMSKPS    Y3, DX
 	TESTQ        DX, DX
 	JZ           negligible483
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y2, Y3
-	VBROADCASTSD constants<>+1576(SB), Y4
+	VBROADCASTSD constants<>+1704(SB), Y4
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y4
-	VBROADCASTSD constants<>+1592(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y4
+	VBROADCASTSD constants<>+1720(SB), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VBROADCASTSD constants<>+1584(SB), Y5
+	VBROADCASTSD constants<>+1712(SB), Y5
 	VSUBPD       Y5, Y4, Y5
-	VBROADCASTSD constants<>+1600(SB), Y6
+	VBROADCASTSD constants<>+1728(SB), Y6
 	VFMADD231PD  Y6, Y5, Y3
-	VBROADCASTSD constants<>+1608(SB), Y5
-	VBROADCASTSD constants<>+1616(SB), Y6
+	VBROADCASTSD constants<>+1736(SB), Y5
+	VBROADCASTSD constants<>+1744(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1624(SB), Y6
+	VBROADCASTSD constants<>+1752(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1632(SB), Y6
+	VBROADCASTSD constants<>+1760(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1640(SB), Y6
+	VBROADCASTSD constants<>+1768(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1648(SB), Y6
+	VBROADCASTSD constants<>+1776(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1656(SB), Y6
+	VBROADCASTSD constants<>+1784(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1664(SB), Y6
+	VBROADCASTSD constants<>+1792(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1672(SB), Y6
+	VBROADCASTSD constants<>+1800(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1680(SB), Y6
+	VBROADCASTSD constants<>+1808(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1688(SB), Y6
+	VBROADCASTSD constants<>+1816(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	VFMADD213PD  Y6, Y3, Y5
 	VPSLLQ       $0x34, Y4, Y3
 	VPADDQ       Y3, Y5, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+1816(SB), Y5
-	VBROADCASTSD constants<>+1824(SB), Y6
+	VBROADCASTSD constants<>+1944(SB), Y5
+	VBROADCASTSD constants<>+1952(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1832(SB), Y6
+	VBROADCASTSD constants<>+1960(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1840(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1720(SB), Y6
+	VBROADCASTSD constants<>+1848(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1728(SB), Y6
+	VBROADCASTSD constants<>+1856(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1864(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1744(SB), Y6
+	VBROADCASTSD constants<>+1872(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1752(SB), Y6
+	VBROADCASTSD constants<>+1880(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1760(SB), Y6
+	VBROADCASTSD constants<>+1888(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1768(SB), Y6
+	VBROADCASTSD constants<>+1896(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1776(SB), Y6
+	VBROADCASTSD constants<>+1904(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VFMADD213PD  Y6, Y4, Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VANDPS       Y3, Y2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -21482,7 +21464,7 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x00000011
+	CMPQ    DX, $0x00000014
 	JAE     dispatch484
 	CMPQ    DX, $0x00000001
 	JE      Check
@@ -21490,73 +21472,73 @@ dispatch:
 	JE      Bit
 	CMPQ    DX, $0x00000003
 	JE      Join
-	CMPQ    DX, $0x0000000d
+	CMPQ    DX, $0x00000010
 	JE      Track
-	CMPQ    DX, $0x0000000e
+	CMPQ    DX, $0x00000011
 	JE      Frozen
-	CMPQ    DX, $0x0000000f
+	CMPQ    DX, $0x00000012
 	JE      BitWide
 	JMP     JoinWide
 
 dispatch484:
-	CMPQ DX, $0x00000018
+	CMPQ DX, $0x0000001b
 	JAE  dispatch485
-	CMPQ DX, $0x00000011
-	JE   TrackWide
-	CMPQ DX, $0x00000012
-	JE   Tag
-	CMPQ DX, $0x00000013
-	JE   Sort
 	CMPQ DX, $0x00000014
-	JE   Fold
+	JE   TrackWide
 	CMPQ DX, $0x00000015
-	JE   Untag
+	JE   Tag
 	CMPQ DX, $0x00000016
+	JE   Sort
+	CMPQ DX, $0x00000017
+	JE   Fold
+	CMPQ DX, $0x00000018
+	JE   Untag
+	CMPQ DX, $0x00000019
 	JE   Transpose1
 	JMP  Transpose2
 
 dispatch485:
-	CMPQ DX, $0x00000023
+	CMPQ DX, $0x00000026
 	JAE  dispatch486
-	CMPQ DX, $0x00000018
-	JE   Transpose4
 	CMPQ DX, $0x0000001b
+	JE   Transpose4
+	CMPQ DX, $0x0000001e
 	JE   Sort2
-	CMPQ DX, $0x0000001c
-	JE   Sort4
 	CMPQ DX, $0x0000001f
+	JE   Sort4
+	CMPQ DX, $0x00000022
 	JE   Fill
-	CMPQ DX, $0x00000020
+	CMPQ DX, $0x00000023
 	JE   Input
-	CMPQ DX, $0x00000021
+	CMPQ DX, $0x00000024
 	JE   SoftSCL
 	JMP  ListSum
 
 dispatch486:
-	CMPQ DX, $0x00000029
+	CMPQ DX, $0x0000002c
 	JAE  dispatch487
-	CMPQ DX, $0x00000023
-	JE   ListMax
-	CMPQ DX, $0x00000024
-	JE   Best
-	CMPQ DX, $0x00000025
-	JE   Ratio
 	CMPQ DX, $0x00000026
-	JE   Seed
+	JE   ListMax
 	CMPQ DX, $0x00000027
+	JE   Best
+	CMPQ DX, $0x00000028
+	JE   Ratio
+	CMPQ DX, $0x00000029
+	JE   Seed
+	CMPQ DX, $0x0000002a
 	JE   CheckBack
 	JMP  Link
 
 dispatch487:
-	CMPQ DX, $0x00000029
+	CMPQ DX, $0x0000002c
 	JE   BitBack
-	CMPQ DX, $0x0000002a
+	CMPQ DX, $0x0000002d
 	JE   BitBackSum
-	CMPQ DX, $0x0000002f
+	CMPQ DX, $0x00000032
 	JE   Forward
-	CMPQ DX, $0x00000030
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -21574,13 +21556,13 @@ TEXT ·syndromeStepLogAVX2(SB), NOSPLIT, $8-64
 	MOVQ         column+40(FP), DX
 	VBROADCASTSD keep+48(FP), Y0
 	VBROADCASTSD flip+56(FP), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
 	VBROADCASTSD constants<>+384(SB), Y3
 	VANDPS       Y3, Y2, Y2
-	VXORPS       constants<>+992(SB), Y2, Y2
+	VXORPS       constants<>+960(SB), Y2, Y2
 	VPADDQ       Y2, Y2, Y2
 	VPSHUFD      $0xa0, Y2, Y2
 	VORPS        constants<>+896(SB), Y2, Y2
@@ -21606,80 +21588,80 @@ sweep488:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, DI
 	TESTQ        DI, DI
 	JZ           negligible489
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y3, Y3
@@ -21702,13 +21684,13 @@ TEXT ·syndromeSumsLogAVX2(SB), NOSPLIT, $8-64
 	MOVQ         column+40(FP), BX
 	VBROADCASTSD keep+48(FP), Y0
 	VBROADCASTSD flip+56(FP), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VMOVQ        BX, X4
 	VPBROADCASTQ X4, Y4
 	VBROADCASTSD constants<>+384(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VXORPS       constants<>+992(SB), Y4, Y4
+	VXORPS       constants<>+960(SB), Y4, Y4
 	VPADDQ       Y4, Y4, Y4
 	VPSHUFD      $0xa0, Y4, Y4
 	VORPS        constants<>+896(SB), Y4, Y4
@@ -21734,80 +21716,80 @@ sweep490:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R8
 	TESTQ        R8, R8
 	JZ           negligible491
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -21819,80 +21801,80 @@ negligible491:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
 	JZ           negligible492
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
 	VPSLLQ       $0x34, Y8, Y5
 	VPADDQ       Y5, Y9, Y5
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y5, Y8
 	VDIVPD       Y8, Y5, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y2, Y2
@@ -21903,80 +21885,80 @@ negligible492:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R8
 	TESTQ        R8, R8
 	JZ           negligible493
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
@@ -22018,80 +22000,80 @@ repeat496:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
 	JZ           negligible497
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y2, Y2
@@ -22102,80 +22084,80 @@ negligible497:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
 	JZ           negligible498
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y1, Y1
@@ -22186,80 +22168,80 @@ negligible498:
 	VBROADCASTSD constants<>+808(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y3
+	VBROADCASTSD constants<>+1936(SB), Y3
 	VCMPPD       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, BX
 	TESTQ        BX, BX
 	JZ           negligible499
-	VBROADCASTSD constants<>+1568(SB), Y3
+	VBROADCASTSD constants<>+1696(SB), Y3
 	VORPS        Y3, Y4, Y3
-	VBROADCASTSD constants<>+1576(SB), Y5
+	VBROADCASTSD constants<>+1704(SB), Y5
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1584(SB), Y5
-	VBROADCASTSD constants<>+1592(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y5
+	VBROADCASTSD constants<>+1720(SB), Y6
 	VFMADD231PD  Y6, Y3, Y5
-	VBROADCASTSD constants<>+1584(SB), Y6
+	VBROADCASTSD constants<>+1712(SB), Y6
 	VSUBPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+1600(SB), Y7
+	VBROADCASTSD constants<>+1728(SB), Y7
 	VFMADD231PD  Y7, Y6, Y3
-	VBROADCASTSD constants<>+1608(SB), Y6
-	VBROADCASTSD constants<>+1616(SB), Y7
+	VBROADCASTSD constants<>+1736(SB), Y6
+	VBROADCASTSD constants<>+1744(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1624(SB), Y7
+	VBROADCASTSD constants<>+1752(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1632(SB), Y7
+	VBROADCASTSD constants<>+1760(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1640(SB), Y7
+	VBROADCASTSD constants<>+1768(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1648(SB), Y7
+	VBROADCASTSD constants<>+1776(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1656(SB), Y7
+	VBROADCASTSD constants<>+1784(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1664(SB), Y7
+	VBROADCASTSD constants<>+1792(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1672(SB), Y7
+	VBROADCASTSD constants<>+1800(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1680(SB), Y7
+	VBROADCASTSD constants<>+1808(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1688(SB), Y7
+	VBROADCASTSD constants<>+1816(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constants<>+1696(SB), Y7
+	VBROADCASTSD constants<>+1824(SB), Y7
 	VFMADD213PD  Y7, Y3, Y6
 	VPSLLQ       $0x34, Y5, Y3
 	VPADDQ       Y3, Y6, Y3
-	VBROADCASTSD constants<>+1784(SB), Y5
+	VBROADCASTSD constants<>+1912(SB), Y5
 	VADDPD       Y5, Y3, Y5
 	VDIVPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y5
-	VBROADCASTSD constants<>+1816(SB), Y6
-	VBROADCASTSD constants<>+1824(SB), Y7
+	VBROADCASTSD constants<>+1944(SB), Y6
+	VBROADCASTSD constants<>+1952(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1832(SB), Y7
+	VBROADCASTSD constants<>+1960(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1840(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1720(SB), Y7
+	VBROADCASTSD constants<>+1848(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1728(SB), Y7
+	VBROADCASTSD constants<>+1856(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1864(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1744(SB), Y7
+	VBROADCASTSD constants<>+1872(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1752(SB), Y7
+	VBROADCASTSD constants<>+1880(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1760(SB), Y7
+	VBROADCASTSD constants<>+1888(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1768(SB), Y7
+	VBROADCASTSD constants<>+1896(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1776(SB), Y7
+	VBROADCASTSD constants<>+1904(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VFMADD213PD  Y7, Y5, Y6
 	VMULPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y4
 	VANDPS       Y3, Y4, Y3
 	VADDPD       Y3, Y1, Y1
@@ -22293,80 +22275,80 @@ repeat501:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
 	JZ           negligible502
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y3, Y3
@@ -22377,80 +22359,80 @@ negligible502:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
 	JZ           negligible503
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y2, Y2
@@ -22461,80 +22443,80 @@ negligible503:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
 	JZ           negligible504
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y1, Y1
@@ -22545,80 +22527,80 @@ negligible504:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, BX
 	TESTQ        BX, BX
 	JZ           negligible505
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y2, Y2
@@ -22654,80 +22636,80 @@ repeat507:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
 	JZ           negligible508
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y4, Y4
@@ -22738,80 +22720,80 @@ negligible508:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
 	JZ           negligible509
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y3, Y3
@@ -22822,80 +22804,80 @@ negligible509:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
 	JZ           negligible510
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y2, Y2
@@ -22906,80 +22888,80 @@ negligible510:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, BX
 	TESTQ        BX, BX
 	JZ           negligible511
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y1, Y1
@@ -22990,80 +22972,80 @@ negligible511:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, BX
 	TESTQ        BX, BX
 	JZ           negligible512
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
@@ -23101,80 +23083,80 @@ repeat514:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
 	JZ           negligible515
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y5, Y5
@@ -23185,80 +23167,80 @@ negligible515:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
 	JZ           negligible516
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y4, Y4
@@ -23269,80 +23251,80 @@ negligible516:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
 	JZ           negligible517
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y3, Y3
@@ -23353,80 +23335,80 @@ negligible517:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
 	JZ           negligible518
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y2, Y2
@@ -23437,80 +23419,80 @@ negligible518:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, BX
 	TESTQ        BX, BX
 	JZ           negligible519
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y1, Y1
@@ -23521,80 +23503,80 @@ negligible519:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, BX
 	TESTQ        BX, BX
 	JZ           negligible520
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
@@ -23638,7 +23620,7 @@ TEXT ·countBackwardLogAVX2(SB), NOSPLIT, $8-64
 	VMOVUPS      (DI), Y0
 	VMOVUPS      32(DI), Y1
 	VMOVUPS      64(DI), Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y3
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000003, R8, R9
@@ -23649,86 +23631,86 @@ repeat523:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000060, CX
 	VMOVUPS      (SI)(R8*1), Y4
-	VBROADCASTSD constants<>+1184(SB), Y5
+	VBROADCASTSD constants<>+1280(SB), Y5
 	VADDPD       (CX), Y0, Y6
 	VSUBPD       Y6, Y4, Y7
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible524
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
@@ -23739,80 +23721,80 @@ negligible524:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible525
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
@@ -23823,80 +23805,80 @@ negligible525:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible526
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
@@ -23907,80 +23889,80 @@ negligible526:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible527
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
@@ -23991,80 +23973,80 @@ negligible527:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible528
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
@@ -24075,80 +24057,80 @@ negligible528:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible529
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y5, Y5
@@ -24161,80 +24143,80 @@ negligible529:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y5, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y8, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
 	JZ           negligible530
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y8, Y5
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y5
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y5, Y10
 	VPSLLQ       $0x34, Y9, Y5
 	VPADDQ       Y5, Y10, Y5
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y5, Y9
 	VDIVPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y5, Y8, Y5
 	VADDPD       Y5, Y7, Y7
@@ -24250,80 +24232,80 @@ negligible530:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
 	JZ           negligible531
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
 	VPSLLQ       $0x34, Y8, Y5
 	VPADDQ       Y5, Y9, Y5
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y5, Y8
 	VDIVPD       Y8, Y5, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y0, Y0
@@ -24334,80 +24316,80 @@ negligible531:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y7, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
 	JZ           negligible532
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y5, Y9
 	VPSLLQ       $0x34, Y8, Y5
 	VPADDQ       Y5, Y9, Y5
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y5, Y8
 	VDIVPD       Y8, Y5, Y5
 	VMULPD       Y5, Y5, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y5, Y7, Y5
 	VADDPD       Y5, Y1, Y1
@@ -24418,80 +24400,80 @@ negligible532:
 	VBROADCASTSD constants<>+808(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VMAXPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y4
+	VBROADCASTSD constants<>+1936(SB), Y4
 	VCMPPD       $0x11, Y4, Y5, Y4
 	VMOVMSKPS    Y4, R10
 	TESTQ        R10, R10
 	JZ           negligible533
-	VBROADCASTSD constants<>+1568(SB), Y4
+	VBROADCASTSD constants<>+1696(SB), Y4
 	VORPS        Y4, Y5, Y4
-	VBROADCASTSD constants<>+1576(SB), Y6
+	VBROADCASTSD constants<>+1704(SB), Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1584(SB), Y6
-	VBROADCASTSD constants<>+1592(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y6
+	VBROADCASTSD constants<>+1720(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+1584(SB), Y7
+	VBROADCASTSD constants<>+1712(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+1600(SB), Y8
+	VBROADCASTSD constants<>+1728(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+1608(SB), Y7
-	VBROADCASTSD constants<>+1616(SB), Y8
+	VBROADCASTSD constants<>+1736(SB), Y7
+	VBROADCASTSD constants<>+1744(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1624(SB), Y8
+	VBROADCASTSD constants<>+1752(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1632(SB), Y8
+	VBROADCASTSD constants<>+1760(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1640(SB), Y8
+	VBROADCASTSD constants<>+1768(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1648(SB), Y8
+	VBROADCASTSD constants<>+1776(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1656(SB), Y8
+	VBROADCASTSD constants<>+1784(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1664(SB), Y8
+	VBROADCASTSD constants<>+1792(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1672(SB), Y8
+	VBROADCASTSD constants<>+1800(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1680(SB), Y8
+	VBROADCASTSD constants<>+1808(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1688(SB), Y8
+	VBROADCASTSD constants<>+1816(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
-	VBROADCASTSD constants<>+1696(SB), Y8
+	VBROADCASTSD constants<>+1824(SB), Y8
 	VFMADD213PD  Y8, Y4, Y7
 	VPSLLQ       $0x34, Y6, Y4
 	VPADDQ       Y4, Y7, Y4
-	VBROADCASTSD constants<>+1784(SB), Y6
+	VBROADCASTSD constants<>+1912(SB), Y6
 	VADDPD       Y6, Y4, Y6
 	VDIVPD       Y6, Y4, Y4
 	VMULPD       Y4, Y4, Y6
-	VBROADCASTSD constants<>+1816(SB), Y7
-	VBROADCASTSD constants<>+1824(SB), Y8
+	VBROADCASTSD constants<>+1944(SB), Y7
+	VBROADCASTSD constants<>+1952(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1832(SB), Y8
+	VBROADCASTSD constants<>+1960(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1840(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1720(SB), Y8
+	VBROADCASTSD constants<>+1848(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1728(SB), Y8
+	VBROADCASTSD constants<>+1856(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1864(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1744(SB), Y8
+	VBROADCASTSD constants<>+1872(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1752(SB), Y8
+	VBROADCASTSD constants<>+1880(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1760(SB), Y8
+	VBROADCASTSD constants<>+1888(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1768(SB), Y8
+	VBROADCASTSD constants<>+1896(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1776(SB), Y8
+	VBROADCASTSD constants<>+1904(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VFMADD213PD  Y8, Y6, Y7
 	VMULPD       Y7, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VADDPD       Y4, Y2, Y2
@@ -24515,7 +24497,7 @@ states522:
 	VMOVUPS      32(DI), Y1
 	VMOVUPS      64(DI), Y2
 	VMOVUPS      96(DI), Y3
-	VBROADCASTSD constants<>+1696(SB), Y4
+	VBROADCASTSD constants<>+1824(SB), Y4
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000004, R8, R9
@@ -24526,86 +24508,86 @@ repeat535:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x00000080, CX
 	VMOVUPS      (SI)(R8*1), Y5
-	VBROADCASTSD constants<>+1184(SB), Y6
+	VBROADCASTSD constants<>+1280(SB), Y6
 	VADDPD       (CX), Y0, Y7
 	VSUBPD       Y7, Y5, Y8
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible536
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
@@ -24616,80 +24598,80 @@ negligible536:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible537
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
@@ -24700,80 +24682,80 @@ negligible537:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible538
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
@@ -24784,80 +24766,80 @@ negligible538:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible539
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
@@ -24868,80 +24850,80 @@ negligible539:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible540
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
@@ -24952,80 +24934,80 @@ negligible540:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible541
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
@@ -25036,80 +25018,80 @@ negligible541:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible542
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
@@ -25120,80 +25102,80 @@ negligible542:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible543
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y6, Y6
@@ -25206,80 +25188,80 @@ negligible543:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y6, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y9, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible544
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y9, Y6
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y6
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y6, Y11
 	VPSLLQ       $0x34, Y10, Y6
 	VPADDQ       Y6, Y11, Y6
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y6, Y10
 	VDIVPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y6, Y9, Y6
 	VADDPD       Y6, Y8, Y8
@@ -25295,80 +25277,80 @@ negligible544:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible545
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y0, Y0
@@ -25379,80 +25361,80 @@ negligible545:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible546
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y1, Y1
@@ -25463,80 +25445,80 @@ negligible546:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y8, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible547
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y8, Y6
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y6
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y6, Y10
 	VPSLLQ       $0x34, Y9, Y6
 	VPADDQ       Y6, Y10, Y6
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y6, Y9
 	VDIVPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y6, Y8, Y6
 	VADDPD       Y6, Y2, Y2
@@ -25547,80 +25529,80 @@ negligible547:
 	VBROADCASTSD constants<>+808(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VMAXPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y5
+	VBROADCASTSD constants<>+1936(SB), Y5
 	VCMPPD       $0x11, Y5, Y6, Y5
 	VMOVMSKPS    Y5, R10
 	TESTQ        R10, R10
 	JZ           negligible548
-	VBROADCASTSD constants<>+1568(SB), Y5
+	VBROADCASTSD constants<>+1696(SB), Y5
 	VORPS        Y5, Y6, Y5
-	VBROADCASTSD constants<>+1576(SB), Y7
+	VBROADCASTSD constants<>+1704(SB), Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1584(SB), Y7
-	VBROADCASTSD constants<>+1592(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y7
+	VBROADCASTSD constants<>+1720(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+1584(SB), Y8
+	VBROADCASTSD constants<>+1712(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+1600(SB), Y9
+	VBROADCASTSD constants<>+1728(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+1608(SB), Y8
-	VBROADCASTSD constants<>+1616(SB), Y9
+	VBROADCASTSD constants<>+1736(SB), Y8
+	VBROADCASTSD constants<>+1744(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1624(SB), Y9
+	VBROADCASTSD constants<>+1752(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1632(SB), Y9
+	VBROADCASTSD constants<>+1760(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1640(SB), Y9
+	VBROADCASTSD constants<>+1768(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1648(SB), Y9
+	VBROADCASTSD constants<>+1776(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1656(SB), Y9
+	VBROADCASTSD constants<>+1784(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1664(SB), Y9
+	VBROADCASTSD constants<>+1792(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1672(SB), Y9
+	VBROADCASTSD constants<>+1800(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1680(SB), Y9
+	VBROADCASTSD constants<>+1808(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1688(SB), Y9
+	VBROADCASTSD constants<>+1816(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constants<>+1696(SB), Y9
+	VBROADCASTSD constants<>+1824(SB), Y9
 	VFMADD213PD  Y9, Y5, Y8
 	VPSLLQ       $0x34, Y7, Y5
 	VPADDQ       Y5, Y8, Y5
-	VBROADCASTSD constants<>+1784(SB), Y7
+	VBROADCASTSD constants<>+1912(SB), Y7
 	VADDPD       Y7, Y5, Y7
 	VDIVPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y7
-	VBROADCASTSD constants<>+1816(SB), Y8
-	VBROADCASTSD constants<>+1824(SB), Y9
+	VBROADCASTSD constants<>+1944(SB), Y8
+	VBROADCASTSD constants<>+1952(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1832(SB), Y9
+	VBROADCASTSD constants<>+1960(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1840(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1720(SB), Y9
+	VBROADCASTSD constants<>+1848(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1728(SB), Y9
+	VBROADCASTSD constants<>+1856(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1864(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1744(SB), Y9
+	VBROADCASTSD constants<>+1872(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1752(SB), Y9
+	VBROADCASTSD constants<>+1880(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1760(SB), Y9
+	VBROADCASTSD constants<>+1888(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1768(SB), Y9
+	VBROADCASTSD constants<>+1896(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1776(SB), Y9
+	VBROADCASTSD constants<>+1904(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
 	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VANDPS       Y5, Y6, Y5
 	VADDPD       Y5, Y3, Y3
@@ -25645,7 +25627,7 @@ states534:
 	VMOVUPS      64(DI), Y2
 	VMOVUPS      96(DI), Y3
 	VMOVUPS      128(DI), Y4
-	VBROADCASTSD constants<>+1696(SB), Y5
+	VBROADCASTSD constants<>+1824(SB), Y5
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000005, R8, R9
@@ -25656,86 +25638,86 @@ repeat550:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000a0, CX
 	VMOVUPS      (SI)(R8*1), Y6
-	VBROADCASTSD constants<>+1184(SB), Y7
+	VBROADCASTSD constants<>+1280(SB), Y7
 	VADDPD       (CX), Y0, Y8
 	VSUBPD       Y8, Y6, Y9
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible551
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
@@ -25746,80 +25728,80 @@ negligible551:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible552
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -25830,80 +25812,80 @@ negligible552:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible553
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
@@ -25914,80 +25896,80 @@ negligible553:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible554
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -25998,80 +25980,80 @@ negligible554:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible555
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
@@ -26082,80 +26064,80 @@ negligible555:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible556
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -26166,80 +26148,80 @@ negligible556:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible557
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
@@ -26250,80 +26232,80 @@ negligible557:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible558
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -26334,80 +26316,80 @@ negligible558:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible559
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y6, Y6
@@ -26418,80 +26400,80 @@ negligible559:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y8, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y9, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible560
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y9, Y8
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y8, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y8
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y8, Y11
 	VPSLLQ       $0x34, Y10, Y8
 	VPADDQ       Y8, Y11, Y8
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
@@ -26504,80 +26486,80 @@ negligible560:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y7, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y10, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible561
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y10, Y7
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y7
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y7, Y12
 	VPSLLQ       $0x34, Y11, Y7
 	VPADDQ       Y7, Y12, Y7
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y7, Y11
 	VDIVPD       Y11, Y7, Y7
 	VMULPD       Y7, Y7, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y7, Y10, Y7
 	VADDPD       Y7, Y9, Y9
@@ -26593,80 +26575,80 @@ negligible561:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible562
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y0, Y0
@@ -26677,80 +26659,80 @@ negligible562:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible563
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y1, Y1
@@ -26761,80 +26743,80 @@ negligible563:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible564
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y2, Y2
@@ -26845,80 +26827,80 @@ negligible564:
 	VBROADCASTSD constants<>+808(SB), Y10
 	VANDPS       Y10, Y9, Y9
 	VMAXPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y9, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible565
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y9, Y7
-	VBROADCASTSD constants<>+1576(SB), Y10
+	VBROADCASTSD constants<>+1704(SB), Y10
 	VMAXPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y10
-	VBROADCASTSD constants<>+1592(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1720(SB), Y11
 	VFMADD231PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1584(SB), Y11
+	VBROADCASTSD constants<>+1712(SB), Y11
 	VSUBPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+1600(SB), Y12
+	VBROADCASTSD constants<>+1728(SB), Y12
 	VFMADD231PD  Y12, Y11, Y7
-	VBROADCASTSD constants<>+1608(SB), Y11
-	VBROADCASTSD constants<>+1616(SB), Y12
+	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1744(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1624(SB), Y12
+	VBROADCASTSD constants<>+1752(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1632(SB), Y12
+	VBROADCASTSD constants<>+1760(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1640(SB), Y12
+	VBROADCASTSD constants<>+1768(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1648(SB), Y12
+	VBROADCASTSD constants<>+1776(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1656(SB), Y12
+	VBROADCASTSD constants<>+1784(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1664(SB), Y12
+	VBROADCASTSD constants<>+1792(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1672(SB), Y12
+	VBROADCASTSD constants<>+1800(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1680(SB), Y12
+	VBROADCASTSD constants<>+1808(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1688(SB), Y12
+	VBROADCASTSD constants<>+1816(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
-	VBROADCASTSD constants<>+1696(SB), Y12
+	VBROADCASTSD constants<>+1824(SB), Y12
 	VFMADD213PD  Y12, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y7
 	VPADDQ       Y7, Y11, Y7
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VADDPD       Y10, Y7, Y10
 	VDIVPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y10
-	VBROADCASTSD constants<>+1816(SB), Y11
-	VBROADCASTSD constants<>+1824(SB), Y12
+	VBROADCASTSD constants<>+1944(SB), Y11
+	VBROADCASTSD constants<>+1952(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1832(SB), Y12
+	VBROADCASTSD constants<>+1960(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1840(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1720(SB), Y12
+	VBROADCASTSD constants<>+1848(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1728(SB), Y12
+	VBROADCASTSD constants<>+1856(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1864(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1744(SB), Y12
+	VBROADCASTSD constants<>+1872(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1752(SB), Y12
+	VBROADCASTSD constants<>+1880(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1760(SB), Y12
+	VBROADCASTSD constants<>+1888(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1768(SB), Y12
+	VBROADCASTSD constants<>+1896(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1776(SB), Y12
+	VBROADCASTSD constants<>+1904(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VFMADD213PD  Y12, Y10, Y11
 	VMULPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y10
+	VBROADCASTSD constants<>+1936(SB), Y10
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VANDPS       Y7, Y9, Y7
 	VADDPD       Y7, Y3, Y3
@@ -26929,80 +26911,80 @@ negligible565:
 	VBROADCASTSD constants<>+808(SB), Y8
 	VANDPS       Y8, Y7, Y7
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y6
+	VBROADCASTSD constants<>+1936(SB), Y6
 	VCMPPD       $0x11, Y6, Y7, Y6
 	VMOVMSKPS    Y6, R10
 	TESTQ        R10, R10
 	JZ           negligible566
-	VBROADCASTSD constants<>+1568(SB), Y6
+	VBROADCASTSD constants<>+1696(SB), Y6
 	VORPS        Y6, Y7, Y6
-	VBROADCASTSD constants<>+1576(SB), Y8
+	VBROADCASTSD constants<>+1704(SB), Y8
 	VMAXPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+1584(SB), Y8
-	VBROADCASTSD constants<>+1592(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y8
+	VBROADCASTSD constants<>+1720(SB), Y9
 	VFMADD231PD  Y9, Y6, Y8
-	VBROADCASTSD constants<>+1584(SB), Y9
+	VBROADCASTSD constants<>+1712(SB), Y9
 	VSUBPD       Y9, Y8, Y9
-	VBROADCASTSD constants<>+1600(SB), Y10
+	VBROADCASTSD constants<>+1728(SB), Y10
 	VFMADD231PD  Y10, Y9, Y6
-	VBROADCASTSD constants<>+1608(SB), Y9
-	VBROADCASTSD constants<>+1616(SB), Y10
+	VBROADCASTSD constants<>+1736(SB), Y9
+	VBROADCASTSD constants<>+1744(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1624(SB), Y10
+	VBROADCASTSD constants<>+1752(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1632(SB), Y10
+	VBROADCASTSD constants<>+1760(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1640(SB), Y10
+	VBROADCASTSD constants<>+1768(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1648(SB), Y10
+	VBROADCASTSD constants<>+1776(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1656(SB), Y10
+	VBROADCASTSD constants<>+1784(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1664(SB), Y10
+	VBROADCASTSD constants<>+1792(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1672(SB), Y10
+	VBROADCASTSD constants<>+1800(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1680(SB), Y10
+	VBROADCASTSD constants<>+1808(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1688(SB), Y10
+	VBROADCASTSD constants<>+1816(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
-	VBROADCASTSD constants<>+1696(SB), Y10
+	VBROADCASTSD constants<>+1824(SB), Y10
 	VFMADD213PD  Y10, Y6, Y9
 	VPSLLQ       $0x34, Y8, Y6
 	VPADDQ       Y6, Y9, Y6
-	VBROADCASTSD constants<>+1784(SB), Y8
+	VBROADCASTSD constants<>+1912(SB), Y8
 	VADDPD       Y8, Y6, Y8
 	VDIVPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y8
-	VBROADCASTSD constants<>+1816(SB), Y9
-	VBROADCASTSD constants<>+1824(SB), Y10
+	VBROADCASTSD constants<>+1944(SB), Y9
+	VBROADCASTSD constants<>+1952(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1832(SB), Y10
+	VBROADCASTSD constants<>+1960(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1712(SB), Y10
+	VBROADCASTSD constants<>+1840(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1720(SB), Y10
+	VBROADCASTSD constants<>+1848(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1728(SB), Y10
+	VBROADCASTSD constants<>+1856(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1864(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1744(SB), Y10
+	VBROADCASTSD constants<>+1872(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1752(SB), Y10
+	VBROADCASTSD constants<>+1880(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1760(SB), Y10
+	VBROADCASTSD constants<>+1888(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1768(SB), Y10
+	VBROADCASTSD constants<>+1896(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1776(SB), Y10
+	VBROADCASTSD constants<>+1904(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
-	VBROADCASTSD constants<>+1784(SB), Y10
+	VBROADCASTSD constants<>+1912(SB), Y10
 	VFMADD213PD  Y10, Y8, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VANDPS       Y6, Y7, Y6
 	VADDPD       Y6, Y4, Y4
@@ -27028,7 +27010,7 @@ states549:
 	VMOVUPS      96(DI), Y3
 	VMOVUPS      128(DI), Y4
 	VMOVUPS      160(DI), Y5
-	VBROADCASTSD constants<>+1696(SB), Y6
+	VBROADCASTSD constants<>+1824(SB), Y6
 	MOVQ         steps+48(FP), R8
 	IMUL3Q       $0x00000020, R8, R8
 	IMUL3Q       $0x00000006, R8, R9
@@ -27039,86 +27021,86 @@ repeat568:
 	SUBQ         $0x00000020, R8
 	SUBQ         $0x000000c0, CX
 	VMOVUPS      (SI)(R8*1), Y7
-	VBROADCASTSD constants<>+1184(SB), Y8
+	VBROADCASTSD constants<>+1280(SB), Y8
 	VADDPD       (CX), Y0, Y9
 	VSUBPD       Y9, Y7, Y10
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible569
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27129,80 +27111,80 @@ negligible569:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible570
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -27213,80 +27195,80 @@ negligible570:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible571
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27297,80 +27279,80 @@ negligible571:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible572
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -27381,80 +27363,80 @@ negligible572:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible573
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27465,80 +27447,80 @@ negligible573:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible574
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -27549,80 +27531,80 @@ negligible574:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible575
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27633,80 +27615,80 @@ negligible575:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible576
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -27717,80 +27699,80 @@ negligible576:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible577
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27801,80 +27783,80 @@ negligible577:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible578
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -27885,80 +27867,80 @@ negligible578:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible579
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y7, Y7
@@ -27969,80 +27951,80 @@ negligible579:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y10, Y9
 	VMOVMSKPS    Y9, R10
 	TESTQ        R10, R10
 	JZ           negligible580
-	VBROADCASTSD constants<>+1568(SB), Y9
+	VBROADCASTSD constants<>+1696(SB), Y9
 	VORPS        Y9, Y10, Y9
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y9, Y9
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y9, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y9
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y9, Y12
 	VPSLLQ       $0x34, Y11, Y9
 	VPADDQ       Y9, Y12, Y9
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y9, Y11
 	VDIVPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y9, Y10, Y9
 	VADDPD       Y9, Y8, Y8
@@ -28055,80 +28037,80 @@ negligible580:
 	VBROADCASTSD constants<>+808(SB), Y12
 	VANDPS       Y12, Y11, Y11
 	VMAXPD       Y8, Y10, Y10
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y11, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible581
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y11, Y8
-	VBROADCASTSD constants<>+1576(SB), Y12
+	VBROADCASTSD constants<>+1704(SB), Y12
 	VMAXPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y12
-	VBROADCASTSD constants<>+1592(SB), Y13
+	VBROADCASTSD constants<>+1712(SB), Y12
+	VBROADCASTSD constants<>+1720(SB), Y13
 	VFMADD231PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1584(SB), Y13
+	VBROADCASTSD constants<>+1712(SB), Y13
 	VSUBPD       Y13, Y12, Y13
-	VBROADCASTSD constants<>+1600(SB), Y14
+	VBROADCASTSD constants<>+1728(SB), Y14
 	VFMADD231PD  Y14, Y13, Y8
-	VBROADCASTSD constants<>+1608(SB), Y13
-	VBROADCASTSD constants<>+1616(SB), Y14
+	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1744(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1624(SB), Y14
+	VBROADCASTSD constants<>+1752(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1632(SB), Y14
+	VBROADCASTSD constants<>+1760(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1640(SB), Y14
+	VBROADCASTSD constants<>+1768(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1648(SB), Y14
+	VBROADCASTSD constants<>+1776(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1656(SB), Y14
+	VBROADCASTSD constants<>+1784(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1664(SB), Y14
+	VBROADCASTSD constants<>+1792(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1672(SB), Y14
+	VBROADCASTSD constants<>+1800(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1680(SB), Y14
+	VBROADCASTSD constants<>+1808(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1688(SB), Y14
+	VBROADCASTSD constants<>+1816(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1696(SB), Y14
+	VBROADCASTSD constants<>+1824(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
-	VBROADCASTSD constants<>+1696(SB), Y14
+	VBROADCASTSD constants<>+1824(SB), Y14
 	VFMADD213PD  Y14, Y8, Y13
 	VPSLLQ       $0x34, Y12, Y8
 	VPADDQ       Y8, Y13, Y8
-	VBROADCASTSD constants<>+1784(SB), Y12
+	VBROADCASTSD constants<>+1912(SB), Y12
 	VADDPD       Y12, Y8, Y12
 	VDIVPD       Y12, Y8, Y8
 	VMULPD       Y8, Y8, Y12
-	VBROADCASTSD constants<>+1816(SB), Y13
-	VBROADCASTSD constants<>+1824(SB), Y14
+	VBROADCASTSD constants<>+1944(SB), Y13
+	VBROADCASTSD constants<>+1952(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1832(SB), Y14
+	VBROADCASTSD constants<>+1960(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1712(SB), Y14
+	VBROADCASTSD constants<>+1840(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1720(SB), Y14
+	VBROADCASTSD constants<>+1848(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1728(SB), Y14
+	VBROADCASTSD constants<>+1856(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1736(SB), Y14
+	VBROADCASTSD constants<>+1864(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1744(SB), Y14
+	VBROADCASTSD constants<>+1872(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1752(SB), Y14
+	VBROADCASTSD constants<>+1880(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1760(SB), Y14
+	VBROADCASTSD constants<>+1888(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1768(SB), Y14
+	VBROADCASTSD constants<>+1896(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1776(SB), Y14
+	VBROADCASTSD constants<>+1904(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
-	VBROADCASTSD constants<>+1784(SB), Y14
+	VBROADCASTSD constants<>+1912(SB), Y14
 	VFMADD213PD  Y14, Y12, Y13
 	VMULPD       Y13, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y12
+	VBROADCASTSD constants<>+1936(SB), Y12
 	VCMPPD       $0x11, Y12, Y11, Y11
 	VANDPS       Y8, Y11, Y8
 	VADDPD       Y8, Y10, Y10
@@ -28144,80 +28126,80 @@ negligible581:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y0, Y0
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible582
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y0, Y0
@@ -28228,80 +28210,80 @@ negligible582:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y1, Y1
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible583
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y1, Y1
@@ -28312,80 +28294,80 @@ negligible583:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y2, Y2
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible584
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y2, Y2
@@ -28396,80 +28378,80 @@ negligible584:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible585
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y3, Y3
@@ -28480,80 +28462,80 @@ negligible585:
 	VBROADCASTSD constants<>+808(SB), Y11
 	VANDPS       Y11, Y10, Y10
 	VMAXPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+1808(SB), Y8
+	VBROADCASTSD constants<>+1936(SB), Y8
 	VCMPPD       $0x11, Y8, Y10, Y8
 	VMOVMSKPS    Y8, R10
 	TESTQ        R10, R10
 	JZ           negligible586
-	VBROADCASTSD constants<>+1568(SB), Y8
+	VBROADCASTSD constants<>+1696(SB), Y8
 	VORPS        Y8, Y10, Y8
-	VBROADCASTSD constants<>+1576(SB), Y11
+	VBROADCASTSD constants<>+1704(SB), Y11
 	VMAXPD       Y11, Y8, Y8
-	VBROADCASTSD constants<>+1584(SB), Y11
-	VBROADCASTSD constants<>+1592(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1720(SB), Y12
 	VFMADD231PD  Y12, Y8, Y11
-	VBROADCASTSD constants<>+1584(SB), Y12
+	VBROADCASTSD constants<>+1712(SB), Y12
 	VSUBPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+1600(SB), Y13
+	VBROADCASTSD constants<>+1728(SB), Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VBROADCASTSD constants<>+1608(SB), Y12
-	VBROADCASTSD constants<>+1616(SB), Y13
+	VBROADCASTSD constants<>+1736(SB), Y12
+	VBROADCASTSD constants<>+1744(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1624(SB), Y13
+	VBROADCASTSD constants<>+1752(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1632(SB), Y13
+	VBROADCASTSD constants<>+1760(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1640(SB), Y13
+	VBROADCASTSD constants<>+1768(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1648(SB), Y13
+	VBROADCASTSD constants<>+1776(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1656(SB), Y13
+	VBROADCASTSD constants<>+1784(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1664(SB), Y13
+	VBROADCASTSD constants<>+1792(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1672(SB), Y13
+	VBROADCASTSD constants<>+1800(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1680(SB), Y13
+	VBROADCASTSD constants<>+1808(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1688(SB), Y13
+	VBROADCASTSD constants<>+1816(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
-	VBROADCASTSD constants<>+1696(SB), Y13
+	VBROADCASTSD constants<>+1824(SB), Y13
 	VFMADD213PD  Y13, Y8, Y12
 	VPSLLQ       $0x34, Y11, Y8
 	VPADDQ       Y8, Y12, Y8
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VADDPD       Y11, Y8, Y11
 	VDIVPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y11
-	VBROADCASTSD constants<>+1816(SB), Y12
-	VBROADCASTSD constants<>+1824(SB), Y13
+	VBROADCASTSD constants<>+1944(SB), Y12
+	VBROADCASTSD constants<>+1952(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1832(SB), Y13
+	VBROADCASTSD constants<>+1960(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1712(SB), Y13
+	VBROADCASTSD constants<>+1840(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1720(SB), Y13
+	VBROADCASTSD constants<>+1848(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1728(SB), Y13
+	VBROADCASTSD constants<>+1856(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1736(SB), Y13
+	VBROADCASTSD constants<>+1864(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1744(SB), Y13
+	VBROADCASTSD constants<>+1872(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1752(SB), Y13
+	VBROADCASTSD constants<>+1880(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1760(SB), Y13
+	VBROADCASTSD constants<>+1888(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1768(SB), Y13
+	VBROADCASTSD constants<>+1896(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1776(SB), Y13
+	VBROADCASTSD constants<>+1904(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
-	VBROADCASTSD constants<>+1784(SB), Y13
+	VBROADCASTSD constants<>+1912(SB), Y13
 	VFMADD213PD  Y13, Y11, Y12
 	VMULPD       Y12, Y8, Y8
-	VBROADCASTSD constants<>+1808(SB), Y11
+	VBROADCASTSD constants<>+1936(SB), Y11
 	VCMPPD       $0x11, Y11, Y10, Y10
 	VANDPS       Y8, Y10, Y8
 	VADDPD       Y8, Y4, Y4
@@ -28564,80 +28546,80 @@ negligible586:
 	VBROADCASTSD constants<>+808(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+1808(SB), Y7
+	VBROADCASTSD constants<>+1936(SB), Y7
 	VCMPPD       $0x11, Y7, Y8, Y7
 	VMOVMSKPS    Y7, R10
 	TESTQ        R10, R10
 	JZ           negligible587
-	VBROADCASTSD constants<>+1568(SB), Y7
+	VBROADCASTSD constants<>+1696(SB), Y7
 	VORPS        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1576(SB), Y9
+	VBROADCASTSD constants<>+1704(SB), Y9
 	VMAXPD       Y9, Y7, Y7
-	VBROADCASTSD constants<>+1584(SB), Y9
-	VBROADCASTSD constants<>+1592(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y9
+	VBROADCASTSD constants<>+1720(SB), Y10
 	VFMADD231PD  Y10, Y7, Y9
-	VBROADCASTSD constants<>+1584(SB), Y10
+	VBROADCASTSD constants<>+1712(SB), Y10
 	VSUBPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+1600(SB), Y11
+	VBROADCASTSD constants<>+1728(SB), Y11
 	VFMADD231PD  Y11, Y10, Y7
-	VBROADCASTSD constants<>+1608(SB), Y10
-	VBROADCASTSD constants<>+1616(SB), Y11
+	VBROADCASTSD constants<>+1736(SB), Y10
+	VBROADCASTSD constants<>+1744(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1624(SB), Y11
+	VBROADCASTSD constants<>+1752(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1632(SB), Y11
+	VBROADCASTSD constants<>+1760(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1640(SB), Y11
+	VBROADCASTSD constants<>+1768(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1648(SB), Y11
+	VBROADCASTSD constants<>+1776(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1656(SB), Y11
+	VBROADCASTSD constants<>+1784(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1664(SB), Y11
+	VBROADCASTSD constants<>+1792(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1672(SB), Y11
+	VBROADCASTSD constants<>+1800(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1680(SB), Y11
+	VBROADCASTSD constants<>+1808(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1688(SB), Y11
+	VBROADCASTSD constants<>+1816(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
-	VBROADCASTSD constants<>+1696(SB), Y11
+	VBROADCASTSD constants<>+1824(SB), Y11
 	VFMADD213PD  Y11, Y7, Y10
 	VPSLLQ       $0x34, Y9, Y7
 	VPADDQ       Y7, Y10, Y7
-	VBROADCASTSD constants<>+1784(SB), Y9
+	VBROADCASTSD constants<>+1912(SB), Y9
 	VADDPD       Y9, Y7, Y9
 	VDIVPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y9
-	VBROADCASTSD constants<>+1816(SB), Y10
-	VBROADCASTSD constants<>+1824(SB), Y11
+	VBROADCASTSD constants<>+1944(SB), Y10
+	VBROADCASTSD constants<>+1952(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1832(SB), Y11
+	VBROADCASTSD constants<>+1960(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1712(SB), Y11
+	VBROADCASTSD constants<>+1840(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1720(SB), Y11
+	VBROADCASTSD constants<>+1848(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1728(SB), Y11
+	VBROADCASTSD constants<>+1856(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1736(SB), Y11
+	VBROADCASTSD constants<>+1864(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1744(SB), Y11
+	VBROADCASTSD constants<>+1872(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1752(SB), Y11
+	VBROADCASTSD constants<>+1880(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1760(SB), Y11
+	VBROADCASTSD constants<>+1888(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1768(SB), Y11
+	VBROADCASTSD constants<>+1896(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1776(SB), Y11
+	VBROADCASTSD constants<>+1904(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
-	VBROADCASTSD constants<>+1784(SB), Y11
+	VBROADCASTSD constants<>+1912(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VMULPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+1808(SB), Y9
+	VBROADCASTSD constants<>+1936(SB), Y9
 	VCMPPD       $0x11, Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VADDPD       Y7, Y5, Y5
@@ -28982,10 +28964,10 @@ sweep600:
 Backward:
 	MOVL         8(AX), DX
 	ADDQ         CX, DX
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         4(AX), BX
 	ADDQ         CX, BX
 	MOVL         12(AX), SI
@@ -29086,10 +29068,10 @@ BackwardPairs:
 	ADDQ         CX, SI
 	MOVL         24(AX), DI
 	ADDQ         CX, DI
-	VBROADCASTSD constants<>+1184(SB), Y0
-	VBROADCASTSD constants<>+1184(SB), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y0
+	VBROADCASTSD constants<>+1280(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	MOVL         36(AX), R8
 
 repeat603:
@@ -29141,26 +29123,26 @@ dispatch:
 	MOVWLZX (AX), DX
 	TESTQ   DX, DX
 	JZ      End
-	CMPQ    DX, $0x00000025
+	CMPQ    DX, $0x00000028
 	JAE     dispatch604
-	CMPQ    DX, $0x00000016
+	CMPQ    DX, $0x00000019
 	JE      Transpose1
-	CMPQ    DX, $0x00000017
+	CMPQ    DX, $0x0000001a
 	JE      Transpose2
-	CMPQ    DX, $0x00000018
+	CMPQ    DX, $0x0000001b
 	JE      Transpose4
-	CMPQ    DX, $0x0000001f
+	CMPQ    DX, $0x00000022
 	JE      Fill
 	JMP     Input
 
 dispatch604:
-	CMPQ DX, $0x00000025
+	CMPQ DX, $0x00000028
 	JE   Ratio
-	CMPQ DX, $0x0000002f
+	CMPQ DX, $0x00000032
 	JE   Forward
-	CMPQ DX, $0x00000030
+	CMPQ DX, $0x00000033
 	JE   Backward
-	CMPQ DX, $0x00000031
+	CMPQ DX, $0x00000034
 	JE   ForwardPairs
 	JMP  BackwardPairs
 
@@ -29178,13 +29160,13 @@ TEXT ·syndromeStepMaxLogAVX2(SB), NOSPLIT, $8-64
 	MOVQ         column+40(FP), DX
 	VBROADCASTSD keep+48(FP), Y0
 	VBROADCASTSD flip+56(FP), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y2
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
 	VBROADCASTSD constants<>+384(SB), Y3
 	VANDPS       Y3, Y2, Y2
-	VXORPS       constants<>+992(SB), Y2, Y2
+	VXORPS       constants<>+960(SB), Y2, Y2
 	VPADDQ       Y2, Y2, Y2
 	VPSHUFD      $0xa0, Y2, Y2
 	VORPS        constants<>+896(SB), Y2, Y2
@@ -29224,13 +29206,13 @@ TEXT ·syndromeSumsMaxLogAVX2(SB), NOSPLIT, $8-64
 	MOVQ         column+40(FP), BX
 	VBROADCASTSD keep+48(FP), Y0
 	VBROADCASTSD flip+56(FP), Y1
-	VBROADCASTSD constants<>+1184(SB), Y2
-	VBROADCASTSD constants<>+1184(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y2
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VMOVQ        BX, X4
 	VPBROADCASTQ X4, Y4
 	VBROADCASTSD constants<>+384(SB), Y5
 	VANDPS       Y5, Y4, Y4
-	VXORPS       constants<>+992(SB), Y4, Y4
+	VXORPS       constants<>+960(SB), Y4, Y4
 	VPADDQ       Y4, Y4, Y4
 	VPSHUFD      $0xa0, Y4, Y4
 	VORPS        constants<>+896(SB), Y4, Y4
@@ -29285,7 +29267,7 @@ repeat607:
 	MOVQ         slots+32(FP), SI
 	MOVQ         DX, DI
 	MOVQ         t+16(FP), R8
-	VBROADCASTSD constants<>+1696(SB), Y0
+	VBROADCASTSD constants<>+1824(SB), Y0
 	VBROADCASTSD constants<>+128(SB), Y1
 	MOVQ         firsts+48(FP), R9
 	TESTQ        R9, R9
@@ -29693,41 +29675,41 @@ TEXT ·oddsAVX2(SB), NOSPLIT, $8-24
 
 sweep627:
 	VMOVUPS      (CX)(BX*1), Y0
-	VBROADCASTSD constants<>+1568(SB), Y1
+	VBROADCASTSD constants<>+1696(SB), Y1
 	VORPS        Y1, Y0, Y0
-	VBROADCASTSD constants<>+1576(SB), Y1
+	VBROADCASTSD constants<>+1704(SB), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+1584(SB), Y1
-	VBROADCASTSD constants<>+1592(SB), Y2
+	VBROADCASTSD constants<>+1712(SB), Y1
+	VBROADCASTSD constants<>+1720(SB), Y2
 	VFMADD231PD  Y2, Y0, Y1
-	VBROADCASTSD constants<>+1584(SB), Y2
+	VBROADCASTSD constants<>+1712(SB), Y2
 	VSUBPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+1600(SB), Y3
+	VBROADCASTSD constants<>+1728(SB), Y3
 	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD constants<>+1608(SB), Y2
-	VBROADCASTSD constants<>+1616(SB), Y3
+	VBROADCASTSD constants<>+1736(SB), Y2
+	VBROADCASTSD constants<>+1744(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1624(SB), Y3
+	VBROADCASTSD constants<>+1752(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1632(SB), Y3
+	VBROADCASTSD constants<>+1760(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1640(SB), Y3
+	VBROADCASTSD constants<>+1768(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1648(SB), Y3
+	VBROADCASTSD constants<>+1776(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1656(SB), Y3
+	VBROADCASTSD constants<>+1784(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1664(SB), Y3
+	VBROADCASTSD constants<>+1792(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1672(SB), Y3
+	VBROADCASTSD constants<>+1800(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1680(SB), Y3
+	VBROADCASTSD constants<>+1808(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1688(SB), Y3
+	VBROADCASTSD constants<>+1816(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+1696(SB), Y3
+	VBROADCASTSD constants<>+1824(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VPSLLQ       $0x34, Y1, Y0
 	VPADDQ       Y0, Y2, Y0
@@ -29758,43 +29740,43 @@ sweep628:
 	VMOVUPS      (CX)(SI*1), Y0
 	VMOVUPS      (DX)(SI*1), Y1
 	VPSUBQ       Y1, Y0, Y2
-	VBROADCASTSD constants<>+1704(SB), Y3
+	VBROADCASTSD constants<>+1832(SB), Y3
 	VPADDQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
+	VBROADCASTSD constants<>+1288(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDQ       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y3
 	VADDPD       Y1, Y0, Y0
 	VDIVPD       Y0, Y3, Y0
 	VMULPD       Y0, Y0, Y1
-	VBROADCASTSD constants<>+1712(SB), Y3
-	VBROADCASTSD constants<>+1720(SB), Y4
+	VBROADCASTSD constants<>+1840(SB), Y3
+	VBROADCASTSD constants<>+1848(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1728(SB), Y4
+	VBROADCASTSD constants<>+1856(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1736(SB), Y4
+	VBROADCASTSD constants<>+1864(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1744(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1752(SB), Y4
+	VBROADCASTSD constants<>+1880(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1760(SB), Y4
+	VBROADCASTSD constants<>+1888(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1768(SB), Y4
+	VBROADCASTSD constants<>+1896(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1776(SB), Y4
+	VBROADCASTSD constants<>+1904(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+1784(SB), Y4
+	VBROADCASTSD constants<>+1912(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VMULPD       Y3, Y0, Y0
-	VBROADCASTSD constants<>+1696(SB), Y1
+	VBROADCASTSD constants<>+1824(SB), Y1
 	VPADDQ       Y1, Y2, Y1
 	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD constants<>+1248(SB), Y2
+	VBROADCASTSD constants<>+1344(SB), Y2
 	VORPS        Y2, Y1, Y1
-	VBROADCASTSD constants<>+1792(SB), Y2
+	VBROADCASTSD constants<>+1920(SB), Y2
 	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+1800(SB), Y2
+	VBROADCASTSD constants<>+1928(SB), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	VMOVUPS      Y0, (AX)(SI*1)
 	ADDQ         $0x00000020, SI
@@ -29863,8 +29845,8 @@ repeat631:
 	VPBROADCASTD X1, Y1
 	VBROADCASTSS 80(BX), Y2
 	VBROADCASTSS 84(BX), Y3
-	VBROADCASTSS constants<>+1840(SB), Y4
-	VBROADCASTSS constants<>+1848(SB), Y5
+	VBROADCASTSS constants<>+1968(SB), Y4
+	VBROADCASTSS constants<>+1976(SB), Y5
 	VPMULUDQ     Y4, Y0, Y6
 	VPSRLQ       $0x20, Y0, Y0
 	VPMULUDQ     Y4, Y0, Y0
@@ -30065,30 +30047,30 @@ repeat631:
 	VBROADCASTSS 76(BX), Y2
 	VXORPS       Y6, Y4, Y4
 	VXORPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+1856(SB), Y4
+	VBROADCASTSS constants<>+1984(SB), Y4
 	VANDPS       Y4, Y1, Y5
 	VANDPS       Y4, Y3, Y7
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+1864(SB), Y4
-	VBROADCASTSS constants<>+1864(SB), Y8
-	VBROADCASTSS constants<>+1872(SB), Y6
+	VBROADCASTSS constants<>+1992(SB), Y4
+	VBROADCASTSS constants<>+1992(SB), Y8
+	VBROADCASTSS constants<>+2000(SB), Y6
 	VFMADD231PS  Y6, Y5, Y4
 	VFMADD231PS  Y6, Y7, Y8
 	VPSRLD       $0x01, Y0, Y5
 	VPSRLD       $0x01, Y2, Y7
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+1880(SB), Y6
+	VBROADCASTSS constants<>+2008(SB), Y6
 	VFMADD231PS  Y6, Y5, Y4
 	VFMADD231PS  Y6, Y7, Y8
-	VBROADCASTSS constants<>+616(SB), Y5
+	VBROADCASTSS constants<>+624(SB), Y5
 	VPSUBD       Y4, Y5, Y6
 	VPSUBD       Y8, Y5, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y6, Y6
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VANDPS       Y7, Y9, Y7
 	VPADDD       Y6, Y4, Y4
@@ -30101,22 +30083,22 @@ repeat631:
 	VDIVPS       Y5, Y10, Y10
 	VMULPS       Y4, Y4, Y5
 	VMULPS       Y10, Y10, Y11
-	VBROADCASTSS constants<>+640(SB), Y8
-	VBROADCASTSS constants<>+640(SB), Y12
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y5, Y8
-	VFMADD213PS  Y9, Y11, Y12
+	VBROADCASTSS constants<>+648(SB), Y8
+	VBROADCASTSS constants<>+648(SB), Y12
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y5, Y8
 	VFMADD213PS  Y9, Y11, Y12
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y5, Y8
 	VFMADD213PS  Y9, Y11, Y12
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y5, Y8
+	VFMADD213PS  Y9, Y11, Y12
 	VMULPS       Y8, Y4, Y4
 	VMULPS       Y12, Y10, Y8
 	VCVTDQ2PS    Y6, Y6
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y6, Y4
 	VFMADD231PS  Y5, Y7, Y8
 	VADDPS       Y4, Y4, Y4
@@ -30127,48 +30109,48 @@ repeat631:
 	VPSRLD       $0x09, Y3, Y6
 	VCVTDQ2PS    Y1, Y1
 	VCVTDQ2PS    Y6, Y6
-	VBROADCASTSS constants<>+1888(SB), Y3
-	VBROADCASTSS constants<>+1888(SB), Y7
-	VBROADCASTSS constants<>+1896(SB), Y5
+	VBROADCASTSS constants<>+2016(SB), Y3
+	VBROADCASTSS constants<>+2016(SB), Y7
+	VBROADCASTSS constants<>+2024(SB), Y5
 	VFMADD231PS  Y5, Y1, Y3
 	VFMADD231PS  Y5, Y6, Y7
 	VMULPS       Y3, Y3, Y1
 	VMULPS       Y7, Y7, Y9
-	VBROADCASTSS constants<>+1904(SB), Y5
-	VBROADCASTSS constants<>+1904(SB), Y10
-	VBROADCASTSS constants<>+1912(SB), Y6
+	VBROADCASTSS constants<>+2032(SB), Y5
+	VBROADCASTSS constants<>+2032(SB), Y10
+	VBROADCASTSS constants<>+2040(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1920(SB), Y6
+	VBROADCASTSS constants<>+2048(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1928(SB), Y6
+	VBROADCASTSS constants<>+2056(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+592(SB), Y6
+	VBROADCASTSS constants<>+600(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1936(SB), Y6
+	VBROADCASTSS constants<>+2064(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+616(SB), Y6
+	VBROADCASTSS constants<>+624(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1944(SB), Y6
-	VBROADCASTSS constants<>+1944(SB), Y12
-	VBROADCASTSS constants<>+1952(SB), Y11
+	VBROADCASTSS constants<>+2072(SB), Y6
+	VBROADCASTSS constants<>+2072(SB), Y12
+	VBROADCASTSS constants<>+2080(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+1960(SB), Y11
+	VBROADCASTSS constants<>+2088(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+584(SB), Y11
+	VBROADCASTSS constants<>+592(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+1968(SB), Y11
+	VBROADCASTSS constants<>+2096(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+616(SB), Y11
+	VBROADCASTSS constants<>+624(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
 	VMULPS       Y5, Y4, Y1
@@ -30182,10 +30164,10 @@ repeat631:
 	VMULPS       Y6, Y2, Y2
 	VMULPS       Y12, Y3, Y7
 	VBROADCASTSS mean+40(FP), Y3
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VPBROADCASTB (CX), Y5
 	VPBROADCASTB 4(CX), Y8
-	VMOVUPS      constants<>+1984(SB), Y6
+	VMOVUPS      constants<>+2112(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VPSLLVD      Y6, Y8, Y6
 	VANDPS       Y4, Y5, Y5
@@ -30198,10 +30180,10 @@ repeat631:
 	VMOVUPS      Y5, (AX)
 	VMOVUPS      Y4, 128(AX)
 	VBROADCASTSS mean+40(FP), Y0
-	VBROADCASTSS constants<>+536(SB), Y1
+	VBROADCASTSS constants<>+544(SB), Y1
 	VPBROADCASTB 2(CX), Y3
 	VPBROADCASTB 6(CX), Y5
-	VMOVUPS      constants<>+1984(SB), Y4
+	VMOVUPS      constants<>+2112(SB), Y4
 	VPSLLVD      Y4, Y3, Y3
 	VPSLLVD      Y4, Y5, Y4
 	VANDPS       Y1, Y3, Y3
@@ -30217,13 +30199,13 @@ repeat631:
 	SHRQ         $0x20, DI
 	VMOVQ        DX, X0
 	VPBROADCASTD X0, Y0
-	VORPS        constants<>+2016(SB), Y0, Y0
+	VORPS        constants<>+2144(SB), Y0, Y0
 	VMOVQ        DI, X1
 	VPBROADCASTD X1, Y1
 	VBROADCASTSS 80(BX), Y2
 	VBROADCASTSS 84(BX), Y3
-	VBROADCASTSS constants<>+1840(SB), Y4
-	VBROADCASTSS constants<>+1848(SB), Y5
+	VBROADCASTSS constants<>+1968(SB), Y4
+	VBROADCASTSS constants<>+1976(SB), Y5
 	VPMULUDQ     Y4, Y0, Y6
 	VPSRLQ       $0x20, Y0, Y0
 	VPMULUDQ     Y4, Y0, Y0
@@ -30424,30 +30406,30 @@ repeat631:
 	VBROADCASTSS 76(BX), Y2
 	VXORPS       Y6, Y4, Y4
 	VXORPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+1856(SB), Y4
+	VBROADCASTSS constants<>+1984(SB), Y4
 	VANDPS       Y4, Y1, Y5
 	VANDPS       Y4, Y3, Y7
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+1864(SB), Y4
-	VBROADCASTSS constants<>+1864(SB), Y8
-	VBROADCASTSS constants<>+1872(SB), Y6
+	VBROADCASTSS constants<>+1992(SB), Y4
+	VBROADCASTSS constants<>+1992(SB), Y8
+	VBROADCASTSS constants<>+2000(SB), Y6
 	VFMADD231PS  Y6, Y5, Y4
 	VFMADD231PS  Y6, Y7, Y8
 	VPSRLD       $0x01, Y0, Y5
 	VPSRLD       $0x01, Y2, Y7
 	VCVTDQ2PS    Y5, Y5
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+1880(SB), Y6
+	VBROADCASTSS constants<>+2008(SB), Y6
 	VFMADD231PS  Y6, Y5, Y4
 	VFMADD231PS  Y6, Y7, Y8
-	VBROADCASTSS constants<>+616(SB), Y5
+	VBROADCASTSS constants<>+624(SB), Y5
 	VPSUBD       Y4, Y5, Y6
 	VPSUBD       Y8, Y5, Y9
-	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+632(SB), Y7
 	VPADDD       Y7, Y6, Y6
 	VPADDD       Y7, Y9, Y9
-	VBROADCASTSS constants<>+632(SB), Y7
+	VBROADCASTSS constants<>+640(SB), Y7
 	VANDPS       Y7, Y6, Y6
 	VANDPS       Y7, Y9, Y7
 	VPADDD       Y6, Y4, Y4
@@ -30460,22 +30442,22 @@ repeat631:
 	VDIVPS       Y5, Y10, Y10
 	VMULPS       Y4, Y4, Y5
 	VMULPS       Y10, Y10, Y11
-	VBROADCASTSS constants<>+640(SB), Y8
-	VBROADCASTSS constants<>+640(SB), Y12
-	VBROADCASTSS constants<>+648(SB), Y9
-	VFMADD213PS  Y9, Y5, Y8
-	VFMADD213PS  Y9, Y11, Y12
+	VBROADCASTSS constants<>+648(SB), Y8
+	VBROADCASTSS constants<>+648(SB), Y12
 	VBROADCASTSS constants<>+656(SB), Y9
 	VFMADD213PS  Y9, Y5, Y8
 	VFMADD213PS  Y9, Y11, Y12
 	VBROADCASTSS constants<>+664(SB), Y9
 	VFMADD213PS  Y9, Y5, Y8
 	VFMADD213PS  Y9, Y11, Y12
+	VBROADCASTSS constants<>+672(SB), Y9
+	VFMADD213PS  Y9, Y5, Y8
+	VFMADD213PS  Y9, Y11, Y12
 	VMULPS       Y8, Y4, Y4
 	VMULPS       Y12, Y10, Y8
 	VCVTDQ2PS    Y6, Y6
 	VCVTDQ2PS    Y7, Y7
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y6, Y4
 	VFMADD231PS  Y5, Y7, Y8
 	VADDPS       Y4, Y4, Y4
@@ -30486,48 +30468,48 @@ repeat631:
 	VPSRLD       $0x09, Y3, Y6
 	VCVTDQ2PS    Y1, Y1
 	VCVTDQ2PS    Y6, Y6
-	VBROADCASTSS constants<>+1888(SB), Y3
-	VBROADCASTSS constants<>+1888(SB), Y7
-	VBROADCASTSS constants<>+1896(SB), Y5
+	VBROADCASTSS constants<>+2016(SB), Y3
+	VBROADCASTSS constants<>+2016(SB), Y7
+	VBROADCASTSS constants<>+2024(SB), Y5
 	VFMADD231PS  Y5, Y1, Y3
 	VFMADD231PS  Y5, Y6, Y7
 	VMULPS       Y3, Y3, Y1
 	VMULPS       Y7, Y7, Y9
-	VBROADCASTSS constants<>+1904(SB), Y5
-	VBROADCASTSS constants<>+1904(SB), Y10
-	VBROADCASTSS constants<>+1912(SB), Y6
+	VBROADCASTSS constants<>+2032(SB), Y5
+	VBROADCASTSS constants<>+2032(SB), Y10
+	VBROADCASTSS constants<>+2040(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1920(SB), Y6
+	VBROADCASTSS constants<>+2048(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1928(SB), Y6
+	VBROADCASTSS constants<>+2056(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+592(SB), Y6
+	VBROADCASTSS constants<>+600(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1936(SB), Y6
+	VBROADCASTSS constants<>+2064(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+616(SB), Y6
+	VBROADCASTSS constants<>+624(SB), Y6
 	VFMADD213PS  Y6, Y1, Y5
 	VFMADD213PS  Y6, Y9, Y10
-	VBROADCASTSS constants<>+1944(SB), Y6
-	VBROADCASTSS constants<>+1944(SB), Y12
-	VBROADCASTSS constants<>+1952(SB), Y11
+	VBROADCASTSS constants<>+2072(SB), Y6
+	VBROADCASTSS constants<>+2072(SB), Y12
+	VBROADCASTSS constants<>+2080(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+1960(SB), Y11
+	VBROADCASTSS constants<>+2088(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+584(SB), Y11
+	VBROADCASTSS constants<>+592(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+1968(SB), Y11
+	VBROADCASTSS constants<>+2096(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
-	VBROADCASTSS constants<>+616(SB), Y11
+	VBROADCASTSS constants<>+624(SB), Y11
 	VFMADD213PS  Y11, Y1, Y6
 	VFMADD213PS  Y11, Y9, Y12
 	VMULPS       Y5, Y4, Y1
@@ -30541,10 +30523,10 @@ repeat631:
 	VMULPS       Y6, Y2, Y2
 	VMULPS       Y12, Y3, Y7
 	VBROADCASTSS mean+40(FP), Y3
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VPBROADCASTB 1(CX), Y5
 	VPBROADCASTB 5(CX), Y8
-	VMOVUPS      constants<>+1984(SB), Y6
+	VMOVUPS      constants<>+2112(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VPSLLVD      Y6, Y8, Y6
 	VANDPS       Y4, Y5, Y5
@@ -30557,10 +30539,10 @@ repeat631:
 	VMOVUPS      Y5, 32(AX)
 	VMOVUPS      Y4, 160(AX)
 	VBROADCASTSS mean+40(FP), Y0
-	VBROADCASTSS constants<>+536(SB), Y1
+	VBROADCASTSS constants<>+544(SB), Y1
 	VPBROADCASTB 3(CX), Y3
 	VPBROADCASTB 7(CX), Y5
-	VMOVUPS      constants<>+1984(SB), Y4
+	VMOVUPS      constants<>+2112(SB), Y4
 	VPSLLVD      Y4, Y3, Y3
 	VPSLLVD      Y4, Y5, Y4
 	VANDPS       Y1, Y3, Y3
@@ -30606,19 +30588,19 @@ TEXT ·lossAVX2(SB), NOSPLIT, $8-56
 
 sweep632:
 	VBROADCASTSS constants<>+128(SB), Y6
-	VBROADCASTSS constants<>+536(SB), Y7
+	VBROADCASTSS constants<>+544(SB), Y7
 	VPBROADCASTB (DX), Y8
-	VMOVUPS      constants<>+1984(SB), Y9
+	VMOVUPS      constants<>+2112(SB), Y9
 	VPSLLVD      Y9, Y8, Y8
 	VANDPS       Y7, Y8, Y7
 	VXORPS       Y7, Y6, Y6
 	VXORPS       (CX)(R9*1), Y6, Y7
-	VBROADCASTSS constants<>+2048(SB), Y8
-	VBROADCASTSS constants<>+2056(SB), Y9
+	VBROADCASTSS constants<>+2176(SB), Y8
+	VBROADCASTSS constants<>+2184(SB), Y9
 	VANDPS       Y9, Y7, Y9
 	VCMPPS       $0x11, Y9, Y8, Y8
 	VMOVMSKPS    Y8, R10
-	VBROADCASTSS constants<>+2064(SB), Y9
+	VBROADCASTSS constants<>+2192(SB), Y9
 	VCMPPS       $0x11, Y9, Y7, Y9
 	VMOVMSKPS    Y9, R11
 	POPCNTQ      R10, R12
@@ -30629,29 +30611,27 @@ sweep632:
 	POPCNTQ      R11, R10
 	ADDQ         R10, DI
 	VXORPS       (AX)(R9*1), Y6, Y6
-	VBROADCASTSS constants<>+536(SB), Y9
+	VBROADCASTSS constants<>+544(SB), Y9
 	VANDPS       Y9, Y7, Y9
-	VBROADCASTSS constants<>+616(SB), Y10
+	VBROADCASTSS constants<>+624(SB), Y10
 	VORPS        Y10, Y9, Y9
 	VBROADCASTSS delta+48(FP), Y10
 	VBROADCASTSS gamma+52(FP), Y11
 	VBLENDVPS    Y8, Y11, Y10, Y10
 	VBLENDVPS    Y8, Y9, Y7, Y7
 	VFMADD231PS  Y7, Y10, Y6
-	VBROADCASTSS constants<>+536(SB), Y9
+	VBROADCASTSS constants<>+544(SB), Y9
 	VORPS        Y9, Y6, Y9
-	VBROADCASTSS constants<>+544(SB), Y10
-	VMAXPS       Y10, Y9, Y9
 	VBROADCASTSS constants<>+552(SB), Y10
-	VBROADCASTSS constants<>+560(SB), Y11
+	VMAXPS       Y10, Y9, Y9
+	VBROADCASTSS constants<>+560(SB), Y10
+	VBROADCASTSS constants<>+568(SB), Y11
 	VFMADD231PS  Y11, Y9, Y10
-	VBROADCASTSS constants<>+552(SB), Y11
+	VBROADCASTSS constants<>+560(SB), Y11
 	VSUBPS       Y11, Y10, Y11
-	VBROADCASTSS constants<>+568(SB), Y12
+	VBROADCASTSS constants<>+576(SB), Y12
 	VFMADD231PS  Y12, Y11, Y9
-	VBROADCASTSS constants<>+576(SB), Y11
-	VBROADCASTSS constants<>+584(SB), Y12
-	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+584(SB), Y11
 	VBROADCASTSS constants<>+592(SB), Y12
 	VFMADD213PS  Y12, Y9, Y11
 	VBROADCASTSS constants<>+600(SB), Y12
@@ -30660,11 +30640,13 @@ sweep632:
 	VFMADD213PS  Y12, Y9, Y11
 	VBROADCASTSS constants<>+616(SB), Y12
 	VFMADD213PS  Y12, Y9, Y11
-	VBROADCASTSS constants<>+616(SB), Y12
+	VBROADCASTSS constants<>+624(SB), Y12
+	VFMADD213PS  Y12, Y9, Y11
+	VBROADCASTSS constants<>+624(SB), Y12
 	VFMADD213PS  Y12, Y9, Y11
 	VPSLLD       $0x17, Y10, Y9
 	VPADDD       Y9, Y11, Y9
-	VBROADCASTSS constants<>+616(SB), Y10
+	VBROADCASTSS constants<>+624(SB), Y10
 	VADDPS       Y10, Y9, Y10
 	VDIVPS       Y10, Y7, Y7
 	VMULPS       Y9, Y7, Y10
@@ -30680,20 +30662,20 @@ sweep632:
 	VADDPS       Y10, Y5, Y5
 	VANDNPS      Y7, Y8, Y7
 	VADDPS       Y7, Y4, Y4
-	VBROADCASTSS constants<>+664(SB), Y7
+	VBROADCASTSS constants<>+672(SB), Y7
 	VADDPS       Y7, Y9, Y7
 	VDIVPS       Y7, Y9, Y7
 	VMULPS       Y7, Y7, Y9
-	VBROADCASTSS constants<>+2072(SB), Y10
-	VBROADCASTSS constants<>+2080(SB), Y11
-	VFMADD213PS  Y11, Y9, Y10
-	VBROADCASTSS constants<>+640(SB), Y11
+	VBROADCASTSS constants<>+2200(SB), Y10
+	VBROADCASTSS constants<>+2208(SB), Y11
 	VFMADD213PS  Y11, Y9, Y10
 	VBROADCASTSS constants<>+648(SB), Y11
 	VFMADD213PS  Y11, Y9, Y10
 	VBROADCASTSS constants<>+656(SB), Y11
 	VFMADD213PS  Y11, Y9, Y10
 	VBROADCASTSS constants<>+664(SB), Y11
+	VFMADD213PS  Y11, Y9, Y10
+	VBROADCASTSS constants<>+672(SB), Y11
 	VFMADD213PS  Y11, Y9, Y10
 	VMULPS       Y10, Y7, Y7
 	VBROADCASTSS constants<>+128(SB), Y9
@@ -30710,63 +30692,63 @@ sweep632:
 	VLDMXCSR     (SP)
 	MOVQ         sums+0(FP), AX
 	MOVQ         counts+8(FP), CX
-	VMOVUPS      constants<>+2112(SB), Y6
+	VMOVUPS      constants<>+2240(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
-	VMOVUPS      constants<>+2144(SB), Y6
+	VMOVUPS      constants<>+2272(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y6
+	VMOVUPS      constants<>+2304(SB), Y6
 	VPERMPS      Y0, Y6, Y6
 	VADDPS       Y6, Y0, Y0
 	VMOVSS       X0, (AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y1, Y0, Y0
 	VADDPS       Y0, Y1, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 4(AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y2, Y0, Y0
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 8(AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y3, Y0, Y0
 	VADDPS       Y0, Y3, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 12(AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y4, Y0, Y0
 	VADDPS       Y0, Y4, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 16(AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y5, Y0, Y0
 	VADDPS       Y0, Y5, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 20(AX)
@@ -30798,22 +30780,22 @@ TEXT ·finiteLossAVX2(SB), NOSPLIT, $8-64
 
 sweep634:
 	VMOVUPS      (CX)(R8*1), Y3
-	VBROADCASTSS constants<>+2056(SB), Y4
+	VBROADCASTSS constants<>+2184(SB), Y4
 	VANDPS       Y4, Y3, Y3
 	VMOVUPS      32(CX)(R8*1), Y4
-	VBROADCASTSS constants<>+2056(SB), Y5
+	VBROADCASTSS constants<>+2184(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VMAXPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+2048(SB), Y4
+	VBROADCASTSS constants<>+2176(SB), Y4
 	VCMPPS       $0x11, Y3, Y4, Y3
 	VMOVMSKPS    Y3, R9
 	TESTQ        R9, R9
 	JNZ          infinite633
 	VBROADCASTSS constants<>+128(SB), Y3
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VPBROADCASTB (DX), Y5
 	VPBROADCASTB 1(DX), Y7
-	VMOVUPS      constants<>+1984(SB), Y6
+	VMOVUPS      constants<>+2112(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VPSLLVD      Y6, Y7, Y6
 	VANDPS       Y4, Y5, Y5
@@ -30824,7 +30806,7 @@ sweep634:
 	VXORPS       32(CX)(R8*1), Y4, Y6
 	VXORPS       (AX)(R8*1), Y5, Y5
 	VXORPS       32(AX)(R8*1), Y4, Y8
-	VBROADCASTSS constants<>+2064(SB), Y4
+	VBROADCASTSS constants<>+2192(SB), Y4
 	VCMPPS       $0x11, Y4, Y3, Y7
 	VCMPPS       $0x11, Y4, Y6, Y4
 	VMOVMSKPS    Y7, R9
@@ -30836,28 +30818,25 @@ sweep634:
 	VBROADCASTSS delta+48(FP), Y4
 	VFMADD231PS  Y3, Y4, Y5
 	VFMADD231PS  Y6, Y4, Y8
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VORPS        Y4, Y5, Y7
 	VORPS        Y4, Y8, Y9
-	VBROADCASTSS constants<>+544(SB), Y4
+	VBROADCASTSS constants<>+552(SB), Y4
 	VMAXPS       Y4, Y7, Y7
 	VMAXPS       Y4, Y9, Y10
-	VBROADCASTSS constants<>+552(SB), Y4
-	VBROADCASTSS constants<>+552(SB), Y11
-	VBROADCASTSS constants<>+560(SB), Y9
+	VBROADCASTSS constants<>+560(SB), Y4
+	VBROADCASTSS constants<>+560(SB), Y11
+	VBROADCASTSS constants<>+568(SB), Y9
 	VFMADD231PS  Y9, Y7, Y4
 	VFMADD231PS  Y9, Y10, Y11
-	VBROADCASTSS constants<>+552(SB), Y9
+	VBROADCASTSS constants<>+560(SB), Y9
 	VSUBPS       Y9, Y4, Y12
 	VSUBPS       Y9, Y11, Y13
-	VBROADCASTSS constants<>+568(SB), Y9
+	VBROADCASTSS constants<>+576(SB), Y9
 	VFMADD231PS  Y9, Y12, Y7
 	VFMADD231PS  Y9, Y13, Y10
-	VBROADCASTSS constants<>+576(SB), Y9
-	VBROADCASTSS constants<>+576(SB), Y13
-	VBROADCASTSS constants<>+584(SB), Y12
-	VFMADD213PS  Y12, Y7, Y9
-	VFMADD213PS  Y12, Y10, Y13
+	VBROADCASTSS constants<>+584(SB), Y9
+	VBROADCASTSS constants<>+584(SB), Y13
 	VBROADCASTSS constants<>+592(SB), Y12
 	VFMADD213PS  Y12, Y7, Y9
 	VFMADD213PS  Y12, Y10, Y13
@@ -30870,14 +30849,17 @@ sweep634:
 	VBROADCASTSS constants<>+616(SB), Y12
 	VFMADD213PS  Y12, Y7, Y9
 	VFMADD213PS  Y12, Y10, Y13
-	VBROADCASTSS constants<>+616(SB), Y12
+	VBROADCASTSS constants<>+624(SB), Y12
+	VFMADD213PS  Y12, Y7, Y9
+	VFMADD213PS  Y12, Y10, Y13
+	VBROADCASTSS constants<>+624(SB), Y12
 	VFMADD213PS  Y12, Y7, Y9
 	VFMADD213PS  Y12, Y10, Y13
 	VPSLLD       $0x17, Y4, Y4
 	VPSLLD       $0x17, Y11, Y7
 	VPADDD       Y4, Y9, Y4
 	VPADDD       Y7, Y13, Y10
-	VBROADCASTSS constants<>+616(SB), Y7
+	VBROADCASTSS constants<>+624(SB), Y7
 	VADDPS       Y7, Y4, Y9
 	VADDPS       Y7, Y10, Y7
 	VDIVPS       Y9, Y3, Y3
@@ -30895,19 +30877,16 @@ sweep634:
 	VMULPS       Y12, Y11, Y6
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y6, Y2, Y2
-	VBROADCASTSS constants<>+664(SB), Y3
+	VBROADCASTSS constants<>+672(SB), Y3
 	VADDPS       Y3, Y4, Y6
 	VADDPS       Y3, Y10, Y3
 	VDIVPS       Y6, Y4, Y4
 	VDIVPS       Y3, Y10, Y9
 	VMULPS       Y4, Y4, Y3
 	VMULPS       Y9, Y9, Y10
-	VBROADCASTSS constants<>+2072(SB), Y6
-	VBROADCASTSS constants<>+2072(SB), Y11
-	VBROADCASTSS constants<>+2080(SB), Y7
-	VFMADD213PS  Y7, Y3, Y6
-	VFMADD213PS  Y7, Y10, Y11
-	VBROADCASTSS constants<>+640(SB), Y7
+	VBROADCASTSS constants<>+2200(SB), Y6
+	VBROADCASTSS constants<>+2200(SB), Y11
+	VBROADCASTSS constants<>+2208(SB), Y7
 	VFMADD213PS  Y7, Y3, Y6
 	VFMADD213PS  Y7, Y10, Y11
 	VBROADCASTSS constants<>+648(SB), Y7
@@ -30917,6 +30896,9 @@ sweep634:
 	VFMADD213PS  Y7, Y3, Y6
 	VFMADD213PS  Y7, Y10, Y11
 	VBROADCASTSS constants<>+664(SB), Y7
+	VFMADD213PS  Y7, Y3, Y6
+	VFMADD213PS  Y7, Y10, Y11
+	VBROADCASTSS constants<>+672(SB), Y7
 	VFMADD213PS  Y7, Y3, Y6
 	VFMADD213PS  Y7, Y10, Y11
 	VMULPS       Y6, Y4, Y3
@@ -30933,33 +30915,33 @@ sweep634:
 	CMPQ         R8, BX
 	JB           sweep634
 	MOVQ         sums+0(FP), AX
-	VMOVUPS      constants<>+2112(SB), Y3
+	VMOVUPS      constants<>+2240(SB), Y3
 	VPERMPS      Y0, Y3, Y3
 	VADDPS       Y3, Y0, Y0
-	VMOVUPS      constants<>+2144(SB), Y3
+	VMOVUPS      constants<>+2272(SB), Y3
 	VPERMPS      Y0, Y3, Y3
 	VADDPS       Y3, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y3
+	VMOVUPS      constants<>+2304(SB), Y3
 	VPERMPS      Y0, Y3, Y3
 	VADDPS       Y3, Y0, Y0
 	VMOVSS       X0, (AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y1, Y0, Y0
 	VADDPS       Y0, Y1, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 8(AX)
-	VMOVUPS      constants<>+2112(SB), Y0
+	VMOVUPS      constants<>+2240(SB), Y0
 	VPERMPS      Y2, Y0, Y0
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, 16(AX)
@@ -30984,13 +30966,13 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 
 sweep635:
 	VMOVUPS      (CX)(BX*1), Y0
-	VBROADCASTSS constants<>+2048(SB), Y1
-	VBROADCASTSS constants<>+2056(SB), Y2
+	VBROADCASTSS constants<>+2176(SB), Y1
+	VBROADCASTSS constants<>+2184(SB), Y2
 	VANDPS       Y2, Y0, Y2
 	VCMPPS       $0x11, Y2, Y1, Y1
-	VBROADCASTSS constants<>+536(SB), Y2
+	VBROADCASTSS constants<>+544(SB), Y2
 	VANDPS       Y2, Y0, Y2
-	VBROADCASTSS constants<>+616(SB), Y3
+	VBROADCASTSS constants<>+624(SB), Y3
 	VORPS        Y3, Y2, Y2
 	VBROADCASTSS delta+24(FP), Y3
 	VBROADCASTSS gamma+28(FP), Y4
@@ -31040,14 +31022,14 @@ TEXT ·magnitudeAVX2(SB), NOSPLIT, $0-32
 
 sweep637:
 	VMOVUPS      (AX)(BX*1), Y1
-	VBROADCASTSS constants<>+2048(SB), Y2
-	VBROADCASTSS constants<>+2056(SB), Y3
+	VBROADCASTSS constants<>+2176(SB), Y2
+	VBROADCASTSS constants<>+2184(SB), Y3
 	VANDPS       Y3, Y1, Y3
 	VCMPPS       $0x11, Y3, Y2, Y2
 	VMOVMSKPS    Y2, SI
 	POPCNTQ      SI, SI
 	ADDQ         SI, CX
-	VBROADCASTSS constants<>+2056(SB), Y3
+	VBROADCASTSS constants<>+2184(SB), Y3
 	VANDPS       Y3, Y1, Y1
 	VBROADCASTSS constants<>+128(SB), Y3
 	VBLENDVPS    Y2, Y3, Y1, Y1
@@ -31056,13 +31038,13 @@ sweep637:
 	CMPQ         BX, DX
 	JB           sweep637
 	MOVQ         sum+0(FP), AX
-	VMOVUPS      constants<>+2112(SB), Y1
+	VMOVUPS      constants<>+2240(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2144(SB), Y1
+	VMOVUPS      constants<>+2272(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      constants<>+2176(SB), Y1
+	VMOVUPS      constants<>+2304(SB), Y1
 	VPERMPS      Y0, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVSS       X0, (AX)
@@ -31172,9 +31154,9 @@ TEXT ·twoLevelsAVX2(SB), NOSPLIT, $0-36
 
 sweep642:
 	VBROADCASTSS constants<>+128(SB), Y3
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VPBROADCASTB (CX), Y5
-	VMOVUPS      constants<>+1984(SB), Y6
+	VMOVUPS      constants<>+2112(SB), Y6
 	VPSLLVD      Y6, Y5, Y5
 	VANDPS       Y4, Y5, Y4
 	VXORPS       Y4, Y3, Y3
@@ -31237,17 +31219,17 @@ TEXT ·snapAVX2(SB), NOSPLIT, $0-24
 
 sweep644:
 	VMOVUPS      (AX)(DX*1), Y2
-	VBROADCASTSS constants<>+2208(SB), Y3
+	VBROADCASTSS constants<>+2336(SB), Y3
 	VMAXPS       Y3, Y2, Y2
-	VBROADCASTSS constants<>+536(SB), Y3
+	VBROADCASTSS constants<>+544(SB), Y3
 	VANDPS       Y3, Y2, Y3
-	VBROADCASTSS constants<>+680(SB), Y4
+	VBROADCASTSS constants<>+688(SB), Y4
 	VORPS        Y4, Y3, Y3
-	VBROADCASTSS constants<>+2056(SB), Y4
+	VBROADCASTSS constants<>+2184(SB), Y4
 	VANDPS       Y4, Y2, Y4
 	VCMPPS       $0x11, Y4, Y1, Y4
 	VBLENDVPS    Y4, Y3, Y2, Y2
-	VBROADCASTSS constants<>+2056(SB), Y3
+	VBROADCASTSS constants<>+2184(SB), Y3
 	VANDPS       Y3, Y2, Y3
 	VCMPPS       $0x11, Y0, Y3, Y3
 	VBROADCASTSS constants<>+128(SB), Y4
@@ -31319,25 +31301,23 @@ sweep647:
 
 repeat648:
 	VMOVUPS      (CX)(DI*1), Y3
-	VBROADCASTSS constants<>+536(SB), Y4
+	VBROADCASTSS constants<>+544(SB), Y4
 	VANDPS       Y4, Y3, Y4
-	VBROADCASTSS constants<>+2056(SB), Y5
+	VBROADCASTSS constants<>+2184(SB), Y5
 	VANDPS       Y5, Y3, Y5
 	VCMPPS       $0x11, Y5, Y0, Y5
-	VBROADCASTSS constants<>+536(SB), Y6
-	VORPS        Y6, Y3, Y3
 	VBROADCASTSS constants<>+544(SB), Y6
-	VMAXPS       Y6, Y3, Y3
+	VORPS        Y6, Y3, Y3
 	VBROADCASTSS constants<>+552(SB), Y6
-	VBROADCASTSS constants<>+560(SB), Y7
+	VMAXPS       Y6, Y3, Y3
+	VBROADCASTSS constants<>+560(SB), Y6
+	VBROADCASTSS constants<>+568(SB), Y7
 	VFMADD231PS  Y7, Y3, Y6
-	VBROADCASTSS constants<>+552(SB), Y7
+	VBROADCASTSS constants<>+560(SB), Y7
 	VSUBPS       Y7, Y6, Y7
-	VBROADCASTSS constants<>+568(SB), Y8
+	VBROADCASTSS constants<>+576(SB), Y8
 	VFMADD231PS  Y8, Y7, Y3
-	VBROADCASTSS constants<>+576(SB), Y7
-	VBROADCASTSS constants<>+584(SB), Y8
-	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+584(SB), Y7
 	VBROADCASTSS constants<>+592(SB), Y8
 	VFMADD213PS  Y8, Y3, Y7
 	VBROADCASTSS constants<>+600(SB), Y8
@@ -31346,7 +31326,9 @@ repeat648:
 	VFMADD213PS  Y8, Y3, Y7
 	VBROADCASTSS constants<>+616(SB), Y8
 	VFMADD213PS  Y8, Y3, Y7
-	VBROADCASTSS constants<>+616(SB), Y8
+	VBROADCASTSS constants<>+624(SB), Y8
+	VFMADD213PS  Y8, Y3, Y7
+	VBROADCASTSS constants<>+624(SB), Y8
 	VFMADD213PS  Y8, Y3, Y7
 	VPSLLD       $0x17, Y6, Y3
 	VPADDD       Y3, Y7, Y3
@@ -31357,7 +31339,7 @@ repeat648:
 	VMOVUPS      Y1, (AX)(DI*1)
 	VXORPS       Y4, Y2, Y2
 	VMOVUPS      Y2, Y2
-	VBROADCASTSS constants<>+616(SB), Y4
+	VBROADCASTSS constants<>+624(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VADDPS       Y3, Y1, Y1
 	VDIVPS       Y4, Y1, Y1
@@ -31373,44 +31355,44 @@ repeat649:
 	SUBQ         DX, DI
 	VMOVUPS      (CX)(DI*1), Y3
 	VMOVUPS      (AX)(DI*1), Y4
-	VBROADCASTSS constants<>+616(SB), Y5
+	VBROADCASTSS constants<>+624(SB), Y5
 	VFMADD231PS  Y1, Y4, Y5
 	VADDPS       Y1, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y6
 	VCMPPS       $0x11, Y4, Y6, Y6
-	VBROADCASTSS constants<>+680(SB), Y7
+	VBROADCASTSS constants<>+688(SB), Y7
 	VPSUBD       Y4, Y5, Y8
-	VBROADCASTSS constants<>+624(SB), Y9
-	VPADDD       Y9, Y8, Y8
 	VBROADCASTSS constants<>+632(SB), Y9
+	VPADDD       Y9, Y8, Y8
+	VBROADCASTSS constants<>+640(SB), Y9
 	VANDPS       Y9, Y8, Y8
 	VPADDD       Y8, Y4, Y4
 	VSUBPS       Y4, Y5, Y9
 	VADDPS       Y4, Y5, Y4
 	VDIVPS       Y4, Y9, Y4
 	VMULPS       Y4, Y4, Y5
-	VBROADCASTSS constants<>+640(SB), Y9
-	VBROADCASTSS constants<>+648(SB), Y10
-	VFMADD213PS  Y10, Y5, Y9
+	VBROADCASTSS constants<>+648(SB), Y9
 	VBROADCASTSS constants<>+656(SB), Y10
 	VFMADD213PS  Y10, Y5, Y9
 	VBROADCASTSS constants<>+664(SB), Y10
 	VFMADD213PS  Y10, Y5, Y9
+	VBROADCASTSS constants<>+672(SB), Y10
+	VFMADD213PS  Y10, Y5, Y9
 	VMULPS       Y9, Y4, Y4
 	VCVTDQ2PS    Y8, Y8
-	VBROADCASTSS constants<>+672(SB), Y5
+	VBROADCASTSS constants<>+680(SB), Y5
 	VFMADD231PS  Y5, Y8, Y4
 	VBLENDVPS    Y6, Y4, Y7, Y4
 	VXORPS       Y2, Y3, Y5
-	VBROADCASTSS constants<>+536(SB), Y6
+	VBROADCASTSS constants<>+544(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VXORPS       Y5, Y4, Y4
 	VBROADCASTSS constants<>+128(SB), Y5
 	VADDPS       Y5, Y4, Y4
 	VMOVUPS      Y4, (AX)(DI*1)
-	VBROADCASTSS constants<>+2056(SB), Y4
+	VBROADCASTSS constants<>+2184(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+616(SB), Y4
+	VBROADCASTSS constants<>+624(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VADDPS       Y3, Y1, Y1
 	VDIVPS       Y4, Y1, Y1
@@ -31436,7 +31418,7 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 	SHLXQ        DI, SI, SI
 	VMOVQ        SI, X0
 	VPBROADCASTD X0, Y0
-	VBROADCASTSS constants<>+64(SB), Y1
+	VBROADCASTSS constants<>+256(SB), Y1
 	VPSUBD       Y1, Y0, Y0
 	VSTMXCSR     (SP)
 	MOVL         (SP), DI
@@ -31450,9 +31432,9 @@ TEXT ·demapAVX2(SB), NOSPLIT, $8-72
 
 sweep650:
 	VBROADCASTSS constants<>+128(SB), Y1
-	VBROADCASTSS constants<>+536(SB), Y2
+	VBROADCASTSS constants<>+544(SB), Y2
 	VPBROADCASTB (DI), Y3
-	VMOVUPS      constants<>+1984(SB), Y4
+	VMOVUPS      constants<>+2112(SB), Y4
 	VPSLLVD      Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y2
 	VXORPS       Y2, Y1, Y1
@@ -31464,13 +31446,13 @@ sweep650:
 	VPBROADCASTD X4, Y4
 	VPMULLD      Y4, Y2, Y2
 	VPSRLD       $0x1c, Y2, Y2
-	VBROADCASTSS constants<>+64(SB), Y4
+	VBROADCASTSS constants<>+256(SB), Y4
 	VPSLLVD      Y2, Y4, Y2
 	VMOVUPS      (CX)(R9*1), Y4
 	VMOVUPS      (DX)(R9*1), Y5
 	VMULPS       Y4, Y4, Y4
 	VFMADD231PS  Y5, Y5, Y4
-	VBROADCASTSS constants<>+608(SB), Y5
+	VBROADCASTSS constants<>+616(SB), Y5
 	VMULPS       Y5, Y4, Y5
 	VSQRTPS      Y5, Y4
 	VBROADCASTSS precision+64(FP), Y6
@@ -31482,11 +31464,11 @@ sweep650:
 	VMULPS       Y7, Y4, Y4
 	VMULPS       Y6, Y5, Y6
 	VFMADD231PS  (AX)(R9*1), Y4, Y6
-	VBROADCASTSS constants<>+1936(SB), Y4
+	VBROADCASTSS constants<>+2064(SB), Y4
 	VMULPS       Y4, Y5, Y4
 	VMOVUPS      Y1, (AX)(R9*1)
-	VBROADCASTSS constants<>+632(SB), Y1
-	VBROADCASTSS constants<>+632(SB), Y5
+	VBROADCASTSS constants<>+640(SB), Y1
+	VBROADCASTSS constants<>+640(SB), Y5
 	VBROADCASTSS constants<>+128(SB), Y7
 	MOVQ         SI, R10
 
@@ -31508,12 +31490,12 @@ repeat651:
 	VMAXPS       Y8, Y5, Y8
 	VBLENDVPS    Y9, Y8, Y5, Y5
 	VMOVUPS      Y5, Y5
-	VBROADCASTSS constants<>+64(SB), Y8
+	VBROADCASTSS constants<>+256(SB), Y8
 	VPADDD       Y8, Y7, Y7
 	DECQ         R10
 	JNZ          repeat651
-	VBROADCASTSS constants<>+616(SB), Y7
-	VBROADCASTSS constants<>+616(SB), Y8
+	VBROADCASTSS constants<>+624(SB), Y7
+	VBROADCASTSS constants<>+624(SB), Y8
 	MOVQ         exact+56(FP), R10
 	CMPQ         R10, $0x00
 	JE           demapped652
@@ -31537,20 +31519,18 @@ repeat653:
 	VMULPS       Y10, Y12, Y10
 	VBLENDVPS    Y11, Y5, Y1, Y12
 	VSUBPS       Y12, Y10, Y10
-	VBROADCASTSS constants<>+536(SB), Y12
-	VORPS        Y12, Y10, Y10
 	VBROADCASTSS constants<>+544(SB), Y12
-	VMAXPS       Y12, Y10, Y10
+	VORPS        Y12, Y10, Y10
 	VBROADCASTSS constants<>+552(SB), Y12
-	VBROADCASTSS constants<>+560(SB), Y13
+	VMAXPS       Y12, Y10, Y10
+	VBROADCASTSS constants<>+560(SB), Y12
+	VBROADCASTSS constants<>+568(SB), Y13
 	VFMADD231PS  Y13, Y10, Y12
-	VBROADCASTSS constants<>+552(SB), Y13
+	VBROADCASTSS constants<>+560(SB), Y13
 	VSUBPS       Y13, Y12, Y13
-	VBROADCASTSS constants<>+568(SB), Y14
+	VBROADCASTSS constants<>+576(SB), Y14
 	VFMADD231PS  Y14, Y13, Y10
-	VBROADCASTSS constants<>+576(SB), Y13
-	VBROADCASTSS constants<>+584(SB), Y14
-	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+584(SB), Y13
 	VBROADCASTSS constants<>+592(SB), Y14
 	VFMADD213PS  Y14, Y10, Y13
 	VBROADCASTSS constants<>+600(SB), Y14
@@ -31559,7 +31539,9 @@ repeat653:
 	VFMADD213PS  Y14, Y10, Y13
 	VBROADCASTSS constants<>+616(SB), Y14
 	VFMADD213PS  Y14, Y10, Y13
-	VBROADCASTSS constants<>+616(SB), Y14
+	VBROADCASTSS constants<>+624(SB), Y14
+	VFMADD213PS  Y14, Y10, Y13
+	VBROADCASTSS constants<>+624(SB), Y14
 	VFMADD213PS  Y14, Y10, Y13
 	VPSLLD       $0x17, Y12, Y10
 	VPADDD       Y10, Y13, Y10
@@ -31567,7 +31549,7 @@ repeat653:
 	VADDPS       Y12, Y8, Y8
 	VANDNPS      Y10, Y11, Y10
 	VADDPS       Y10, Y7, Y7
-	VBROADCASTSS constants<>+64(SB), Y10
+	VBROADCASTSS constants<>+256(SB), Y10
 	VPADDD       Y10, Y9, Y9
 	DECQ         R10
 	JNZ          repeat653
@@ -31575,25 +31557,25 @@ repeat653:
 demapped652:
 	VSUBPS       Y5, Y1, Y1
 	VPSUBD       Y8, Y7, Y2
-	VBROADCASTSS constants<>+624(SB), Y3
-	VPADDD       Y3, Y2, Y2
 	VBROADCASTSS constants<>+632(SB), Y3
+	VPADDD       Y3, Y2, Y2
+	VBROADCASTSS constants<>+640(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPADDD       Y2, Y8, Y3
 	VSUBPS       Y3, Y7, Y4
 	VADDPS       Y3, Y7, Y3
 	VDIVPS       Y3, Y4, Y3
 	VMULPS       Y3, Y3, Y4
-	VBROADCASTSS constants<>+640(SB), Y5
-	VBROADCASTSS constants<>+648(SB), Y6
-	VFMADD213PS  Y6, Y4, Y5
+	VBROADCASTSS constants<>+648(SB), Y5
 	VBROADCASTSS constants<>+656(SB), Y6
 	VFMADD213PS  Y6, Y4, Y5
 	VBROADCASTSS constants<>+664(SB), Y6
 	VFMADD213PS  Y6, Y4, Y5
+	VBROADCASTSS constants<>+672(SB), Y6
+	VFMADD213PS  Y6, Y4, Y5
 	VMULPS       Y5, Y3, Y3
 	VCVTDQ2PS    Y2, Y2
-	VBROADCASTSS constants<>+672(SB), Y4
+	VBROADCASTSS constants<>+680(SB), Y4
 	VFMADD231PS  Y4, Y2, Y3
 	VADDPS       Y3, Y1, Y1
 	VXORPS       (AX)(R9*1), Y1, Y1
@@ -31650,7 +31632,7 @@ DATA constants<>+32(SB)/8, $0x0000000100000001
 DATA constants<>+40(SB)/8, $0x0000000100000001
 DATA constants<>+48(SB)/8, $0x0000000100000001
 DATA constants<>+56(SB)/8, $0x0000000100000001
-DATA constants<>+64(SB)/8, $0x0000000000000001
+DATA constants<>+64(SB)/8, $0x0000000000000000
 DATA constants<>+72(SB)/8, $0x0000000000000000
 DATA constants<>+80(SB)/8, $0x0000000000000000
 DATA constants<>+88(SB)/8, $0x0000000000000000
@@ -31666,26 +31648,26 @@ DATA constants<>+160(SB)/8, $0x0000000200000003
 DATA constants<>+168(SB)/8, $0x0000000200000003
 DATA constants<>+176(SB)/8, $0x0000000200000003
 DATA constants<>+184(SB)/8, $0x0000000200000003
-DATA constants<>+192(SB)/8, $0x0000000000000002
-DATA constants<>+200(SB)/8, $0x0000000000000000
-DATA constants<>+208(SB)/8, $0x0000000000000000
-DATA constants<>+216(SB)/8, $0x0000000000000000
+DATA constants<>+192(SB)/8, $0x0000000000000001
+DATA constants<>+200(SB)/8, $0x0000000000000001
+DATA constants<>+208(SB)/8, $0x0000000000000001
+DATA constants<>+216(SB)/8, $0x0000000000000001
 DATA constants<>+224(SB)/8, $0x0001000100010001
 DATA constants<>+232(SB)/8, $0x0001000300010003
 DATA constants<>+240(SB)/8, $0x0001000500010005
 DATA constants<>+248(SB)/8, $0x0001000700010007
-DATA constants<>+256(SB)/8, $0x00000000fffffff8
-DATA constants<>+264(SB)/8, $0x0000000000000000
+DATA constants<>+256(SB)/8, $0x0000000000000001
+DATA constants<>+264(SB)/8, $0x00000000fffffff8
 DATA constants<>+272(SB)/8, $0x0000000000000000
 DATA constants<>+280(SB)/8, $0x0000000000000000
 DATA constants<>+288(SB)/8, $0x0000000600000007
 DATA constants<>+296(SB)/8, $0x0000000400000005
 DATA constants<>+304(SB)/8, $0x0000000600000007
 DATA constants<>+312(SB)/8, $0x0000000400000005
-DATA constants<>+320(SB)/8, $0x0000000000000004
-DATA constants<>+328(SB)/8, $0x0000000000000000
-DATA constants<>+336(SB)/8, $0x0000000000000000
-DATA constants<>+344(SB)/8, $0x0000000000000000
+DATA constants<>+320(SB)/8, $0x0000000200000003
+DATA constants<>+328(SB)/8, $0x0000000000000001
+DATA constants<>+336(SB)/8, $0x0000000200000003
+DATA constants<>+344(SB)/8, $0x0000000000000001
 DATA constants<>+352(SB)/8, $0x0001000300010003
 DATA constants<>+360(SB)/8, $0x0001000300010003
 DATA constants<>+368(SB)/8, $0x0001000700010007
@@ -31698,37 +31680,37 @@ DATA constants<>+416(SB)/8, $0x0000000e0000000f
 DATA constants<>+424(SB)/8, $0x0000000c0000000d
 DATA constants<>+432(SB)/8, $0x0000000a0000000b
 DATA constants<>+440(SB)/8, $0x0000000800000009
-DATA constants<>+448(SB)/8, $0x0000000000000008
-DATA constants<>+456(SB)/8, $0x0000000000000000
-DATA constants<>+464(SB)/8, $0x0000000000000000
-DATA constants<>+472(SB)/8, $0x0000000000000000
+DATA constants<>+448(SB)/8, $0x0000000600000007
+DATA constants<>+456(SB)/8, $0x0000000400000005
+DATA constants<>+464(SB)/8, $0x0000000200000003
+DATA constants<>+472(SB)/8, $0x0000000000000001
 DATA constants<>+480(SB)/8, $0x0001000700010007
 DATA constants<>+488(SB)/8, $0x0001000700010007
 DATA constants<>+496(SB)/8, $0x0001000700010007
 DATA constants<>+504(SB)/8, $0x0001000700010007
 DATA constants<>+512(SB)/8, $0x0000000000000007
 DATA constants<>+520(SB)/8, $0x000000000000fff8
-DATA constants<>+528(SB)/8, $0x0000000000000010
-DATA constants<>+536(SB)/8, $0x0000000080000000
-DATA constants<>+544(SB)/8, $0x00000000c2ac0000
-DATA constants<>+552(SB)/8, $0x000000004b400000
-DATA constants<>+560(SB)/8, $0x000000003fb8aa3b
-DATA constants<>+568(SB)/8, $0x00000000bf317218
-DATA constants<>+576(SB)/8, $0x000000003ab60b61
-DATA constants<>+584(SB)/8, $0x000000003c088889
-DATA constants<>+592(SB)/8, $0x000000003d2aaaab
-DATA constants<>+600(SB)/8, $0x000000003e2aaaab
-DATA constants<>+608(SB)/8, $0x000000003f000000
-DATA constants<>+616(SB)/8, $0x000000003f800000
-DATA constants<>+624(SB)/8, $0x0000000000400000
-DATA constants<>+632(SB)/8, $0x00000000ff800000
-DATA constants<>+640(SB)/8, $0x000000003e924925
-DATA constants<>+648(SB)/8, $0x000000003ecccccd
-DATA constants<>+656(SB)/8, $0x000000003f2aaaab
-DATA constants<>+664(SB)/8, $0x0000000040000000
-DATA constants<>+672(SB)/8, $0x0000000033b17218
-DATA constants<>+680(SB)/8, $0x000000007f800000
-DATA constants<>+688(SB)/8, $0x0000000000000000
+DATA constants<>+528(SB)/8, $0x0000000000000008
+DATA constants<>+536(SB)/8, $0x0000000000000010
+DATA constants<>+544(SB)/8, $0x0000000080000000
+DATA constants<>+552(SB)/8, $0x00000000c2ac0000
+DATA constants<>+560(SB)/8, $0x000000004b400000
+DATA constants<>+568(SB)/8, $0x000000003fb8aa3b
+DATA constants<>+576(SB)/8, $0x00000000bf317218
+DATA constants<>+584(SB)/8, $0x000000003ab60b61
+DATA constants<>+592(SB)/8, $0x000000003c088889
+DATA constants<>+600(SB)/8, $0x000000003d2aaaab
+DATA constants<>+608(SB)/8, $0x000000003e2aaaab
+DATA constants<>+616(SB)/8, $0x000000003f000000
+DATA constants<>+624(SB)/8, $0x000000003f800000
+DATA constants<>+632(SB)/8, $0x0000000000400000
+DATA constants<>+640(SB)/8, $0x00000000ff800000
+DATA constants<>+648(SB)/8, $0x000000003e924925
+DATA constants<>+656(SB)/8, $0x000000003ecccccd
+DATA constants<>+664(SB)/8, $0x000000003f2aaaab
+DATA constants<>+672(SB)/8, $0x0000000040000000
+DATA constants<>+680(SB)/8, $0x0000000033b17218
+DATA constants<>+688(SB)/8, $0x000000007f800000
 DATA constants<>+696(SB)/8, $0x0000000000000000
 DATA constants<>+704(SB)/8, $0x0000000100000000
 DATA constants<>+712(SB)/8, $0x0000000300000002
@@ -31763,160 +31745,176 @@ DATA constants<>+936(SB)/8, $0x0000000000000000
 DATA constants<>+944(SB)/8, $0x0000000000000000
 DATA constants<>+952(SB)/8, $0x0000000000000000
 DATA constants<>+960(SB)/8, $0x0000000000000000
-DATA constants<>+968(SB)/8, $0x0000000000000000
-DATA constants<>+976(SB)/8, $0x0000000000000000
-DATA constants<>+984(SB)/8, $0x0000000000000000
-DATA constants<>+992(SB)/8, $0x0000000000000000
-DATA constants<>+1000(SB)/8, $0x0000000000000001
-DATA constants<>+1008(SB)/8, $0x0000000000000002
-DATA constants<>+1016(SB)/8, $0x0000000000000003
-DATA constants<>+1024(SB)/8, $0xfffffffffffffffc
-DATA constants<>+1032(SB)/8, $0x0000000000000000
+DATA constants<>+968(SB)/8, $0x0000000000000001
+DATA constants<>+976(SB)/8, $0x0000000000000002
+DATA constants<>+984(SB)/8, $0x0000000000000003
+DATA constants<>+992(SB)/8, $0xfffffffffffffffc
+DATA constants<>+1000(SB)/8, $0x0000000000000000
+DATA constants<>+1008(SB)/8, $0x0000000000000000
+DATA constants<>+1016(SB)/8, $0x0000000000000000
+DATA constants<>+1024(SB)/8, $0x0000000000000000
+DATA constants<>+1032(SB)/8, $0x0000000000000001
 DATA constants<>+1040(SB)/8, $0x0000000000000000
-DATA constants<>+1048(SB)/8, $0x0000000000000000
-DATA constants<>+1056(SB)/8, $0x0000000000000000
-DATA constants<>+1064(SB)/8, $0x0000000000000001
-DATA constants<>+1072(SB)/8, $0x0000000000000000
-DATA constants<>+1080(SB)/8, $0x0000000000000001
+DATA constants<>+1048(SB)/8, $0x0000000000000001
+DATA constants<>+1056(SB)/8, $0x0000000000000002
+DATA constants<>+1064(SB)/8, $0x0000000000000003
+DATA constants<>+1072(SB)/8, $0x0000000000000002
+DATA constants<>+1080(SB)/8, $0x0000000000000003
 DATA constants<>+1088(SB)/8, $0x0000000000000000
 DATA constants<>+1096(SB)/8, $0x0000000000000000
 DATA constants<>+1104(SB)/8, $0x0000000000000002
 DATA constants<>+1112(SB)/8, $0x0000000000000002
 DATA constants<>+1120(SB)/8, $0xfffffffffffffff8
-DATA constants<>+1128(SB)/8, $0xfffffffffffffff0
+DATA constants<>+1128(SB)/8, $0x0000000000000000
 DATA constants<>+1136(SB)/8, $0x0000000000000000
 DATA constants<>+1144(SB)/8, $0x0000000000000000
 DATA constants<>+1152(SB)/8, $0x0000000000000004
 DATA constants<>+1160(SB)/8, $0x0000000000000005
 DATA constants<>+1168(SB)/8, $0x0000000000000006
 DATA constants<>+1176(SB)/8, $0x0000000000000007
-DATA constants<>+1184(SB)/8, $0xfc2485ce9e7a065f
-DATA constants<>+1192(SB)/8, $0xfff0000000000000
-DATA constants<>+1200(SB)/8, $0x7ff0000000000000
-DATA constants<>+1208(SB)/8, $0x00000000000000ff
-DATA constants<>+1216(SB)/8, $0x0000000000000000
-DATA constants<>+1224(SB)/8, $0x0000000000000003
-DATA constants<>+1232(SB)/8, $0x000000000000000f
-DATA constants<>+1240(SB)/8, $0x000000000000003f
-DATA constants<>+1248(SB)/8, $0x4330000000000000
-DATA constants<>+1256(SB)/8, $0x000000000001fc01
-DATA constants<>+1264(SB)/8, $0x0000000000000000
-DATA constants<>+1272(SB)/8, $0x0000000000000000
-DATA constants<>+1280(SB)/8, $0x0000000000000001
-DATA constants<>+1288(SB)/8, $0x0000000000000001
-DATA constants<>+1296(SB)/8, $0x0000000000000001
-DATA constants<>+1304(SB)/8, $0x0000000000000001
-DATA constants<>+1312(SB)/8, $0x0000000000010000
-DATA constants<>+1320(SB)/8, $0x0000000000010001
-DATA constants<>+1328(SB)/8, $0x0000000000010002
-DATA constants<>+1336(SB)/8, $0x0000000000010003
-DATA constants<>+1344(SB)/8, $0x0000000000000003
-DATA constants<>+1352(SB)/8, $0x0000000000000002
-DATA constants<>+1360(SB)/8, $0x0000000000000003
-DATA constants<>+1368(SB)/8, $0x0000000000000002
-DATA constants<>+1376(SB)/8, $0x0000000000010001
+DATA constants<>+1184(SB)/8, $0xfffffffffffffff0
+DATA constants<>+1192(SB)/8, $0x0000000000000000
+DATA constants<>+1200(SB)/8, $0x0000000000000000
+DATA constants<>+1208(SB)/8, $0x0000000000000000
+DATA constants<>+1216(SB)/8, $0x0000000000000008
+DATA constants<>+1224(SB)/8, $0x0000000000000009
+DATA constants<>+1232(SB)/8, $0x000000000000000a
+DATA constants<>+1240(SB)/8, $0x000000000000000b
+DATA constants<>+1248(SB)/8, $0x000000000000000c
+DATA constants<>+1256(SB)/8, $0x000000000000000d
+DATA constants<>+1264(SB)/8, $0x000000000000000e
+DATA constants<>+1272(SB)/8, $0x000000000000000f
+DATA constants<>+1280(SB)/8, $0xfc2485ce9e7a065f
+DATA constants<>+1288(SB)/8, $0xfff0000000000000
+DATA constants<>+1296(SB)/8, $0x7ff0000000000000
+DATA constants<>+1304(SB)/8, $0x00000000000000ff
+DATA constants<>+1312(SB)/8, $0x0000000000000000
+DATA constants<>+1320(SB)/8, $0x0000000000000003
+DATA constants<>+1328(SB)/8, $0x000000000000000f
+DATA constants<>+1336(SB)/8, $0x000000000000003f
+DATA constants<>+1344(SB)/8, $0x4330000000000000
+DATA constants<>+1352(SB)/8, $0x000000000001fc01
+DATA constants<>+1360(SB)/8, $0x0000000000000000
+DATA constants<>+1368(SB)/8, $0x0000000000000000
+DATA constants<>+1376(SB)/8, $0x0000000000010000
 DATA constants<>+1384(SB)/8, $0x0000000000010001
-DATA constants<>+1392(SB)/8, $0x0000000000010003
+DATA constants<>+1392(SB)/8, $0x0000000000010002
 DATA constants<>+1400(SB)/8, $0x0000000000010003
-DATA constants<>+1408(SB)/8, $0x0000000000000007
-DATA constants<>+1416(SB)/8, $0x0000000000000006
-DATA constants<>+1424(SB)/8, $0x0000000000000005
-DATA constants<>+1432(SB)/8, $0x0000000000000004
-DATA constants<>+1440(SB)/8, $0x0000000000010003
-DATA constants<>+1448(SB)/8, $0x0000000000010003
-DATA constants<>+1456(SB)/8, $0x0000000000010003
-DATA constants<>+1464(SB)/8, $0x0000000000010003
-DATA constants<>+1472(SB)/8, $0x000000000000000f
-DATA constants<>+1480(SB)/8, $0x000000000000000e
-DATA constants<>+1488(SB)/8, $0x000000000000000d
-DATA constants<>+1496(SB)/8, $0x000000000000000c
-DATA constants<>+1504(SB)/8, $0x000000000000000b
-DATA constants<>+1512(SB)/8, $0x000000000000000a
-DATA constants<>+1520(SB)/8, $0x0000000000000009
-DATA constants<>+1528(SB)/8, $0x0000000000000008
-DATA constants<>+1536(SB)/8, $0x0000000000010007
-DATA constants<>+1544(SB)/8, $0x0000000000010007
-DATA constants<>+1552(SB)/8, $0x0000000000010007
-DATA constants<>+1560(SB)/8, $0x0000000000010007
-DATA constants<>+1568(SB)/8, $0x8000000000000000
-DATA constants<>+1576(SB)/8, $0xc086180000000000
-DATA constants<>+1584(SB)/8, $0x4338000000000000
-DATA constants<>+1592(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1600(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1608(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1616(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1624(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1632(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1640(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1648(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1656(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1664(SB)/8, $0x3f81111111111111
-DATA constants<>+1672(SB)/8, $0x3fa5555555555555
-DATA constants<>+1680(SB)/8, $0x3fc5555555555555
-DATA constants<>+1688(SB)/8, $0x3fe0000000000000
-DATA constants<>+1696(SB)/8, $0x3ff0000000000000
-DATA constants<>+1704(SB)/8, $0x0008000000000000
-DATA constants<>+1712(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1720(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1728(SB)/8, $0x3fc1111111111111
-DATA constants<>+1736(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1744(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1752(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1760(SB)/8, $0x3fd2492492492492
-DATA constants<>+1768(SB)/8, $0x3fd999999999999a
-DATA constants<>+1776(SB)/8, $0x3fe5555555555555
-DATA constants<>+1784(SB)/8, $0x4000000000000000
-DATA constants<>+1792(SB)/8, $0x43300000000003ff
-DATA constants<>+1800(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+1808(SB)/8, $0x403e000000000000
-DATA constants<>+1816(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+1824(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+1832(SB)/8, $0x3fb8618618618618
-DATA constants<>+1840(SB)/8, $0x00000000d2511f53
-DATA constants<>+1848(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+1856(SB)/8, $0x00000000000001ff
-DATA constants<>+1864(SB)/8, $0x000000002b000000
-DATA constants<>+1872(SB)/8, $0x000000002b800000
-DATA constants<>+1880(SB)/8, $0x0000000030000000
-DATA constants<>+1888(SB)/8, $0x00000000bfc90fd9
-DATA constants<>+1896(SB)/8, $0x0000000034c90fdb
-DATA constants<>+1904(SB)/8, $0x00000000310f76c7
-DATA constants<>+1912(SB)/8, $0x00000000b493f27e
-DATA constants<>+1920(SB)/8, $0x0000000037d00d01
-DATA constants<>+1928(SB)/8, $0x00000000bab60b61
-DATA constants<>+1936(SB)/8, $0x00000000bf000000
-DATA constants<>+1944(SB)/8, $0x00000000b2d7322b
-DATA constants<>+1952(SB)/8, $0x000000003638ef1d
-DATA constants<>+1960(SB)/8, $0x00000000b9500d01
-DATA constants<>+1968(SB)/8, $0x00000000be2aaaab
-DATA constants<>+1976(SB)/8, $0x0000000000000000
-DATA constants<>+1984(SB)/8, $0x0000001e0000001f
-DATA constants<>+1992(SB)/8, $0x0000001c0000001d
-DATA constants<>+2000(SB)/8, $0x0000001a0000001b
-DATA constants<>+2008(SB)/8, $0x0000001800000019
-DATA constants<>+2016(SB)/8, $0x0000000900000008
-DATA constants<>+2024(SB)/8, $0x0000000b0000000a
-DATA constants<>+2032(SB)/8, $0x0000000d0000000c
-DATA constants<>+2040(SB)/8, $0x0000000f0000000e
-DATA constants<>+2048(SB)/8, $0x0000000058635fa9
-DATA constants<>+2056(SB)/8, $0x000000007fffffff
-DATA constants<>+2064(SB)/8, $0x0000000000800000
-DATA constants<>+2072(SB)/8, $0x000000003e3a2e8c
-DATA constants<>+2080(SB)/8, $0x000000003e638e39
-DATA constants<>+2088(SB)/8, $0x0000000000000000
-DATA constants<>+2096(SB)/8, $0x0000000000000000
+DATA constants<>+1408(SB)/8, $0x0000000000000003
+DATA constants<>+1416(SB)/8, $0x0000000000000002
+DATA constants<>+1424(SB)/8, $0x0000000000000003
+DATA constants<>+1432(SB)/8, $0x0000000000000002
+DATA constants<>+1440(SB)/8, $0x0000000000000001
+DATA constants<>+1448(SB)/8, $0x0000000000000000
+DATA constants<>+1456(SB)/8, $0x0000000000000001
+DATA constants<>+1464(SB)/8, $0x0000000000000000
+DATA constants<>+1472(SB)/8, $0x0000000000010001
+DATA constants<>+1480(SB)/8, $0x0000000000010001
+DATA constants<>+1488(SB)/8, $0x0000000000010003
+DATA constants<>+1496(SB)/8, $0x0000000000010003
+DATA constants<>+1504(SB)/8, $0x0000000000000007
+DATA constants<>+1512(SB)/8, $0x0000000000000006
+DATA constants<>+1520(SB)/8, $0x0000000000000005
+DATA constants<>+1528(SB)/8, $0x0000000000000004
+DATA constants<>+1536(SB)/8, $0x0000000000000003
+DATA constants<>+1544(SB)/8, $0x0000000000000002
+DATA constants<>+1552(SB)/8, $0x0000000000000001
+DATA constants<>+1560(SB)/8, $0x0000000000000000
+DATA constants<>+1568(SB)/8, $0x0000000000010003
+DATA constants<>+1576(SB)/8, $0x0000000000010003
+DATA constants<>+1584(SB)/8, $0x0000000000010003
+DATA constants<>+1592(SB)/8, $0x0000000000010003
+DATA constants<>+1600(SB)/8, $0x000000000000000f
+DATA constants<>+1608(SB)/8, $0x000000000000000e
+DATA constants<>+1616(SB)/8, $0x000000000000000d
+DATA constants<>+1624(SB)/8, $0x000000000000000c
+DATA constants<>+1632(SB)/8, $0x000000000000000b
+DATA constants<>+1640(SB)/8, $0x000000000000000a
+DATA constants<>+1648(SB)/8, $0x0000000000000009
+DATA constants<>+1656(SB)/8, $0x0000000000000008
+DATA constants<>+1664(SB)/8, $0x0000000000010007
+DATA constants<>+1672(SB)/8, $0x0000000000010007
+DATA constants<>+1680(SB)/8, $0x0000000000010007
+DATA constants<>+1688(SB)/8, $0x0000000000010007
+DATA constants<>+1696(SB)/8, $0x8000000000000000
+DATA constants<>+1704(SB)/8, $0xc086180000000000
+DATA constants<>+1712(SB)/8, $0x4338000000000000
+DATA constants<>+1720(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1728(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1736(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1744(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1752(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1760(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1768(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1776(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1784(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1792(SB)/8, $0x3f81111111111111
+DATA constants<>+1800(SB)/8, $0x3fa5555555555555
+DATA constants<>+1808(SB)/8, $0x3fc5555555555555
+DATA constants<>+1816(SB)/8, $0x3fe0000000000000
+DATA constants<>+1824(SB)/8, $0x3ff0000000000000
+DATA constants<>+1832(SB)/8, $0x0008000000000000
+DATA constants<>+1840(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1848(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1856(SB)/8, $0x3fc1111111111111
+DATA constants<>+1864(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1872(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1880(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1888(SB)/8, $0x3fd2492492492492
+DATA constants<>+1896(SB)/8, $0x3fd999999999999a
+DATA constants<>+1904(SB)/8, $0x3fe5555555555555
+DATA constants<>+1912(SB)/8, $0x4000000000000000
+DATA constants<>+1920(SB)/8, $0x43300000000003ff
+DATA constants<>+1928(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+1936(SB)/8, $0x403e000000000000
+DATA constants<>+1944(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+1952(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+1960(SB)/8, $0x3fb8618618618618
+DATA constants<>+1968(SB)/8, $0x00000000d2511f53
+DATA constants<>+1976(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1984(SB)/8, $0x00000000000001ff
+DATA constants<>+1992(SB)/8, $0x000000002b000000
+DATA constants<>+2000(SB)/8, $0x000000002b800000
+DATA constants<>+2008(SB)/8, $0x0000000030000000
+DATA constants<>+2016(SB)/8, $0x00000000bfc90fd9
+DATA constants<>+2024(SB)/8, $0x0000000034c90fdb
+DATA constants<>+2032(SB)/8, $0x00000000310f76c7
+DATA constants<>+2040(SB)/8, $0x00000000b493f27e
+DATA constants<>+2048(SB)/8, $0x0000000037d00d01
+DATA constants<>+2056(SB)/8, $0x00000000bab60b61
+DATA constants<>+2064(SB)/8, $0x00000000bf000000
+DATA constants<>+2072(SB)/8, $0x00000000b2d7322b
+DATA constants<>+2080(SB)/8, $0x000000003638ef1d
+DATA constants<>+2088(SB)/8, $0x00000000b9500d01
+DATA constants<>+2096(SB)/8, $0x00000000be2aaaab
 DATA constants<>+2104(SB)/8, $0x0000000000000000
-DATA constants<>+2112(SB)/8, $0x0000000500000004
-DATA constants<>+2120(SB)/8, $0x0000000700000006
-DATA constants<>+2128(SB)/8, $0x0000000100000000
-DATA constants<>+2136(SB)/8, $0x0000000300000002
-DATA constants<>+2144(SB)/8, $0x0000000300000002
-DATA constants<>+2152(SB)/8, $0x0000000100000000
-DATA constants<>+2160(SB)/8, $0x0000000700000006
-DATA constants<>+2168(SB)/8, $0x0000000500000004
-DATA constants<>+2176(SB)/8, $0x0000000000000001
-DATA constants<>+2184(SB)/8, $0x0000000200000003
-DATA constants<>+2192(SB)/8, $0x0000000400000005
-DATA constants<>+2200(SB)/8, $0x0000000600000007
-DATA constants<>+2208(SB)/8, $0x00000000ff7fffff
-GLOBL constants<>(SB), RODATA|NOPTR, $2216
+DATA constants<>+2112(SB)/8, $0x0000001e0000001f
+DATA constants<>+2120(SB)/8, $0x0000001c0000001d
+DATA constants<>+2128(SB)/8, $0x0000001a0000001b
+DATA constants<>+2136(SB)/8, $0x0000001800000019
+DATA constants<>+2144(SB)/8, $0x0000000900000008
+DATA constants<>+2152(SB)/8, $0x0000000b0000000a
+DATA constants<>+2160(SB)/8, $0x0000000d0000000c
+DATA constants<>+2168(SB)/8, $0x0000000f0000000e
+DATA constants<>+2176(SB)/8, $0x0000000058635fa9
+DATA constants<>+2184(SB)/8, $0x000000007fffffff
+DATA constants<>+2192(SB)/8, $0x0000000000800000
+DATA constants<>+2200(SB)/8, $0x000000003e3a2e8c
+DATA constants<>+2208(SB)/8, $0x000000003e638e39
+DATA constants<>+2216(SB)/8, $0x0000000000000000
+DATA constants<>+2224(SB)/8, $0x0000000000000000
+DATA constants<>+2232(SB)/8, $0x0000000000000000
+DATA constants<>+2240(SB)/8, $0x0000000500000004
+DATA constants<>+2248(SB)/8, $0x0000000700000006
+DATA constants<>+2256(SB)/8, $0x0000000100000000
+DATA constants<>+2264(SB)/8, $0x0000000300000002
+DATA constants<>+2272(SB)/8, $0x0000000300000002
+DATA constants<>+2280(SB)/8, $0x0000000100000000
+DATA constants<>+2288(SB)/8, $0x0000000700000006
+DATA constants<>+2296(SB)/8, $0x0000000500000004
+DATA constants<>+2304(SB)/8, $0x0000000000000001
+DATA constants<>+2312(SB)/8, $0x0000000200000003
+DATA constants<>+2320(SB)/8, $0x0000000400000005
+DATA constants<>+2328(SB)/8, $0x0000000600000007
+DATA constants<>+2336(SB)/8, $0x00000000ff7fffff
+GLOBL constants<>(SB), RODATA|NOPTR, $2344

@@ -100,6 +100,15 @@ func (f Format) MaxPrune() uint32 {
 	return [...]uint32{Portable: 0, AVX2: 8, AVX512: 16, NEON: 8}[f.ISA]
 }
 
+// MaxPruneTwice returns the longest list that [op.PruneTwice2] and its kin take, or 0.
+// They are slower than their parts with AVX2, whose registers hold only one block.
+func (f Format) MaxPruneTwice() uint32 {
+	if f.Arithmetic.IsLog() || f.ISA != AVX512 {
+		return 0
+	}
+	return 8
+}
+
 // MaxBitBack returns the longest list that [op.BitBack2] and its kin take, or 0.
 func (f Format) MaxBitBack() uint32 {
 	if f.Arithmetic.IsLog() {

@@ -268,8 +268,7 @@ Prune1:
 repeat7:
 	FMOVQ 80(R26), F0
 	FMOVQ 96(R26), F1
-	FMOVQ 96(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 112(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -284,13 +283,13 @@ repeat7:
 	WORD $0x4e23cc01 // fmla v1.4s, v0.4s, v3.4s
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
-	FMOVQ 112(R26), F0
+	FMOVQ 128(R26), F0
 	VMOVI $0, V1.B16
 	FMOVQ 0(R26), F3
 	WORD $0x4f305444 // shl v4.4s, v2.4s, #16
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e211c41 // and v1.16b, v2.16b, v1.16b
-	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
+	WORD $0x4e231c81 // and v1.16b, v4.16b, v3.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	ADD $32, R3, R3
@@ -313,10 +312,9 @@ Prune2:
 	MOVWU 36(R0), R8
 
 repeat8:
-	FMOVQ 128(R26), F0
-	FMOVQ 144(R26), F1
-	FMOVQ 160(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 144(R26), F0
+	FMOVQ 160(R26), F1
+	FMOVQ 176(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -352,20 +350,20 @@ repeat8:
 	FMOVQ F2, 0(R7)
 	WORD $0x4e822880 // trn1 v0.4s, v4.4s, v2.4s
 	WORD $0x4e826881 // trn2 v1.4s, v4.4s, v2.4s
-	FMOVQ 176(R26), F2
+	FMOVQ 192(R26), F2
 	FMOVQ 96(R26), F3
 	FMOVQ 0(R26), F4
 	WORD $0x4f2f5405 // shl v5.4s, v0.4s, #15
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f2f5420 // shl v0.4s, v1.4s, #15
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	ADD $64, R3, R3
 	ADD $32, R2, R2
@@ -387,10 +385,9 @@ Prune4:
 	MOVWU 36(R0), R8
 
 repeat9:
-	FMOVQ 192(R26), F0
-	FMOVQ 208(R26), F1
-	FMOVQ 224(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 208(R26), F0
+	FMOVQ 224(R26), F1
+	FMOVQ 240(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -484,32 +481,32 @@ repeat9:
 	WORD $0x4ec47800 // zip2 v0.2d, v0.2d, v4.2d
 	WORD $0x4ec13844 // zip1 v4.2d, v2.2d, v1.2d
 	WORD $0x4ec17841 // zip2 v1.2d, v2.2d, v1.2d
-	FMOVQ 240(R26), F2
+	FMOVQ 256(R26), F2
 	FMOVQ 16(R26), F5
 	FMOVQ 0(R26), F6
 	WORD $0x4f2e5467 // shl v7.4s, v3.4s, #14
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4ea71c63 // orr v3.16b, v3.16b, v7.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
 	FMOVQ F3, 0(R2)
 	WORD $0x4f2e5403 // shl v3.4s, v0.4s, #14
-	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
 	WORD $0x4e251c00 // and v0.16b, v0.16b, v5.16b
-	WORD $0x4ea31c00 // orr v0.16b, v0.16b, v3.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
+	WORD $0x6e201c60 // eor v0.16b, v3.16b, v0.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f2e5480 // shl v0.4s, v4.4s, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c83 // and v3.16b, v4.16b, v5.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f2e5420 // shl v0.4s, v1.4s, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	ADD $128, R3, R3
 	ADD $64, R2, R2
@@ -531,10 +528,9 @@ Prune8:
 	MOVWU 36(R0), R8
 
 repeat10:
-	FMOVQ 256(R26), F0
-	FMOVQ 272(R26), F1
-	FMOVQ 288(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 272(R26), F0
+	FMOVQ 288(R26), F1
+	FMOVQ 224(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -568,8 +564,7 @@ repeat10:
 	WORD $0x4ea26428 // smax v8.4s, v1.4s, v2.4s
 	WORD $0x4ea26c21 // smin v1.4s, v1.4s, v2.4s
 	FMOVQ 304(R26), F2
-	FMOVQ 288(R26), F10
-	WORD $0x6e2a1c4a // eor v10.16b, v2.16b, v10.16b
+	FMOVQ 240(R26), F10
 	FMOVQ 32(R3), F11
 	FMOVQ 48(R3), F12
 	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
@@ -763,52 +758,52 @@ repeat10:
 	FMOVQ 336(R26), F9
 	FMOVQ 0(R26), F10
 	WORD $0x4f2d54ab // shl v11.4s, v5.4s, #13
-	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e291ca5 // and v5.16b, v5.16b, v9.16b
-	WORD $0x4eab1ca5 // orr v5.16b, v5.16b, v11.16b
 	WORD $0x6e271ca5 // eor v5.16b, v5.16b, v7.16b
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	WORD $0x6e251d65 // eor v5.16b, v11.16b, v5.16b
 	FMOVQ F5, 0(R2)
 	WORD $0x4f2d5405 // shl v5.4s, v0.4s, #13
-	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
 	WORD $0x4e291c00 // and v0.16b, v0.16b, v9.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f2d5480 // shl v0.4s, v4.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c84 // and v4.16b, v4.16b, v9.16b
-	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c84 // eor v4.16b, v4.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
 	FMOVQ F0, 64(R2)
 	WORD $0x4f2d5440 // shl v0.4s, v2.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 96(R2)
 	WORD $0x4f2d5500 // shl v0.4s, v8.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291d02 // and v2.16b, v8.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f2d5460 // shl v0.4s, v3.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c62 // and v2.16b, v3.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 48(R2)
 	WORD $0x4f2d54c0 // shl v0.4s, v6.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291cc2 // and v2.16b, v6.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 80(R2)
 	WORD $0x4f2d5420 // shl v0.4s, v1.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 112(R2)
 	ADD $256, R3, R3
 	ADD $128, R2, R2
@@ -937,7 +932,7 @@ sweep14:
 	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
 	FMOVQ 352(R26), F7
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
-	FMOVQ 224(R26), F7
+	FMOVQ 368(R26), F7
 	ADD $16, R14, R14
 
 group15:
@@ -1023,7 +1018,7 @@ sweep16:
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	FMOVQ 352(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	FMOVQ 224(R26), F5
+	FMOVQ 368(R26), F5
 	ADD $16, R11, R11
 
 group17:
@@ -1087,7 +1082,7 @@ sweep18:
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	FMOVQ 352(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	FMOVQ 224(R26), F5
+	FMOVQ 368(R26), F5
 	ADD $16, R10, R10
 
 group19:
@@ -1257,7 +1252,7 @@ Untag:
 	WORD $0x6ea04442 // ushl v2.4s, v2.4s, v0.4s
 	FMOVQ 96(R26), F3
 	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
-	FMOVQ 368(R26), F3
+	FMOVQ 384(R26), F3
 	WORD $0x6ea08460 // sub v0.4s, v3.4s, v0.4s
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -1546,12 +1541,12 @@ group30:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 400(R26), F2
+	FMOVQ 416(R26), F2
 	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
 	WORD $0x4e22c463 // fmaxnm v3.4s, v3.4s, v2.4s
 	WORD $0x4e22c484 // fmaxnm v4.4s, v4.4s, v2.4s
@@ -1560,62 +1555,46 @@ group30:
 	WORD $0x4e22c463 // fmaxnm v3.4s, v3.4s, v2.4s
 	WORD $0x4e22c484 // fmaxnm v4.4s, v4.4s, v2.4s
 	WORD $0x4e22c4a8 // fmaxnm v8.4s, v5.4s, v2.4s
-	FMOVQ 416(R26), F2
-	FMOVQ 416(R26), F6
-	FMOVQ 416(R26), F7
-	FMOVQ 416(R26), F9
-	FMOVQ 432(R26), F5
+	FMOVQ 432(R26), F2
+	FMOVQ 432(R26), F6
+	FMOVQ 432(R26), F7
+	FMOVQ 432(R26), F9
+	FMOVQ 448(R26), F5
 	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
 	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
 	WORD $0x4e25cc87 // fmla v7.4s, v4.4s, v5.4s
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	FMOVQ 416(R26), F5
+	FMOVQ 432(R26), F5
 	WORD $0x4ea5d44a // fsub v10.4s, v2.4s, v5.4s
 	WORD $0x4ea5d4cb // fsub v11.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4ec // fsub v12.4s, v7.4s, v5.4s
 	WORD $0x4ea5d52d // fsub v13.4s, v9.4s, v5.4s
-	FMOVQ 448(R26), F5
+	FMOVQ 464(R26), F5
 	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
 	WORD $0x4e25cd63 // fmla v3.4s, v11.4s, v5.4s
 	WORD $0x4e25cd84 // fmla v4.4s, v12.4s, v5.4s
 	WORD $0x4e25cda8 // fmla v8.4s, v13.4s, v5.4s
-	FMOVQ 464(R26), F5
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F11
-	FMOVQ 480(R26), F12
-	FMOVQ 480(R26), F13
+	FMOVQ 480(R26), F5
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F11
+	FMOVQ 496(R26), F12
+	FMOVQ 496(R26), F13
 	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
 	WORD $0x4e23ccab // fmla v11.4s, v5.4s, v3.4s
 	WORD $0x4e24ccac // fmla v12.4s, v5.4s, v4.4s
 	WORD $0x4e28ccad // fmla v13.4s, v5.4s, v8.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F14
-	FMOVQ 496(R26), F15
-	FMOVQ 496(R26), F16
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F14
+	FMOVQ 512(R26), F15
+	FMOVQ 512(R26), F16
 	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
 	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
 	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
 	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
-	FMOVQ 512(R26), F10
-	FMOVQ 512(R26), F11
-	FMOVQ 512(R26), F12
-	FMOVQ 512(R26), F13
-	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
-	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
-	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
-	WORD $0x4e28ce0d // fmla v13.4s, v16.4s, v8.4s
-	FMOVQ 528(R26), F5
-	FMOVQ 528(R26), F14
-	FMOVQ 528(R26), F15
-	FMOVQ 528(R26), F16
-	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
-	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
-	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
-	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F11
-	FMOVQ 544(R26), F12
-	FMOVQ 544(R26), F13
+	FMOVQ 528(R26), F10
+	FMOVQ 528(R26), F11
+	FMOVQ 528(R26), F12
+	FMOVQ 528(R26), F13
 	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
 	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
 	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
@@ -1628,6 +1607,22 @@ group30:
 	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
 	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
 	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F11
+	FMOVQ 560(R26), F12
+	FMOVQ 560(R26), F13
+	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
+	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
+	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
+	WORD $0x4e28ce0d // fmla v13.4s, v16.4s, v8.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F14
+	FMOVQ 560(R26), F15
+	FMOVQ 560(R26), F16
+	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
+	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
+	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
+	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
 	WORD $0x4f375441 // shl v1.4s, v2.4s, #23
 	WORD $0x4f3754c2 // shl v2.4s, v6.4s, #23
 	WORD $0x4f3754e3 // shl v3.4s, v7.4s, #23
@@ -1636,8 +1631,8 @@ group30:
 	WORD $0x4ea285c2 // add v2.4s, v14.4s, v2.4s
 	WORD $0x4ea385e3 // add v3.4s, v15.4s, v3.4s
 	WORD $0x4ea48609 // add v9.4s, v16.4s, v4.4s
-	FMOVQ 544(R26), F4
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F4
+	FMOVQ 560(R26), F5
 	WORD $0x4e25d426 // fadd v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
 	WORD $0x4e25d468 // fadd v8.4s, v3.4s, v5.4s
@@ -1705,35 +1700,35 @@ grouped31:
 
 group32:
 	FMOVQ 0(R3), F1
-	FMOVQ 384(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 400(R26), F2
-	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
-	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 416(R26), F2
-	FMOVQ 432(R26), F3
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	FMOVQ 432(R26), F2
+	FMOVQ 448(R26), F3
 	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
-	FMOVQ 416(R26), F3
+	FMOVQ 432(R26), F3
 	WORD $0x4ea3d443 // fsub v3.4s, v2.4s, v3.4s
-	FMOVQ 448(R26), F4
+	FMOVQ 464(R26), F4
 	WORD $0x4e24cc61 // fmla v1.4s, v3.4s, v4.4s
-	FMOVQ 464(R26), F3
-	FMOVQ 480(R26), F4
+	FMOVQ 480(R26), F3
+	FMOVQ 496(R26), F4
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 496(R26), F3
+	FMOVQ 512(R26), F3
 	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
-	FMOVQ 512(R26), F4
-	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 528(R26), F3
-	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
-	FMOVQ 544(R26), F4
+	FMOVQ 528(R26), F4
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
 	FMOVQ 544(R26), F3
+	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
+	FMOVQ 560(R26), F4
+	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
+	FMOVQ 560(R26), F3
 	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
 	WORD $0x4f375441 // shl v1.4s, v2.4s, #23
 	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
-	FMOVQ 544(R26), F2
-	FMOVQ 544(R26), F3
+	FMOVQ 560(R26), F2
+	FMOVQ 560(R26), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x6e23fc42 // fdiv v2.4s, v2.4s, v3.4s
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
@@ -1857,12 +1852,12 @@ sweep36:
 	WORD $0x6ea784cb // sub v11.4s, v6.4s, v7.4s
 	WORD $0x6eaa852e // sub v14.4s, v9.4s, v10.4s
 	WORD $0x6ead858f // sub v15.4s, v12.4s, v13.4s
-	FMOVQ 560(R26), F8
+	FMOVQ 576(R26), F8
 	WORD $0x4ea884a5 // add v5.4s, v5.4s, v8.4s
 	WORD $0x4ea8856b // add v11.4s, v11.4s, v8.4s
 	WORD $0x4ea885ce // add v14.4s, v14.4s, v8.4s
 	WORD $0x4ea885ef // add v15.4s, v15.4s, v8.4s
-	FMOVQ 576(R26), F8
+	FMOVQ 592(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
 	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
@@ -1887,27 +1882,27 @@ sweep36:
 	WORD $0x6e24dc8c // fmul v12.4s, v4.4s, v4.4s
 	WORD $0x6e26dccf // fmul v15.4s, v6.4s, v6.4s
 	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 592(R26), F9
-	FMOVQ 608(R26), F10
-	FMOVQ 608(R26), F13
-	FMOVQ 608(R26), F16
-	FMOVQ 608(R26), F19
+	FMOVQ 608(R26), F9
+	FMOVQ 624(R26), F10
+	FMOVQ 624(R26), F13
+	FMOVQ 624(R26), F16
+	FMOVQ 624(R26), F19
 	WORD $0x4e27cd2a // fmla v10.4s, v9.4s, v7.4s
 	WORD $0x4e2ccd2d // fmla v13.4s, v9.4s, v12.4s
 	WORD $0x4e2fcd30 // fmla v16.4s, v9.4s, v15.4s
 	WORD $0x4e32cd33 // fmla v19.4s, v9.4s, v18.4s
-	FMOVQ 624(R26), F9
-	FMOVQ 624(R26), F20
-	FMOVQ 624(R26), F21
-	FMOVQ 624(R26), F22
+	FMOVQ 640(R26), F9
+	FMOVQ 640(R26), F20
+	FMOVQ 640(R26), F21
+	FMOVQ 640(R26), F22
 	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
 	WORD $0x4e2ccdb4 // fmla v20.4s, v13.4s, v12.4s
 	WORD $0x4e2fce15 // fmla v21.4s, v16.4s, v15.4s
 	WORD $0x4e32ce76 // fmla v22.4s, v19.4s, v18.4s
-	FMOVQ 640(R26), F10
-	FMOVQ 640(R26), F13
-	FMOVQ 640(R26), F16
-	FMOVQ 640(R26), F19
+	FMOVQ 656(R26), F10
+	FMOVQ 656(R26), F13
+	FMOVQ 656(R26), F16
+	FMOVQ 656(R26), F19
 	WORD $0x4e27cd2a // fmla v10.4s, v9.4s, v7.4s
 	WORD $0x4e2cce8d // fmla v13.4s, v20.4s, v12.4s
 	WORD $0x4e2fceb0 // fmla v16.4s, v21.4s, v15.4s
@@ -1920,7 +1915,7 @@ sweep36:
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	FMOVQ 656(R26), F7
+	FMOVQ 672(R26), F7
 	WORD $0x4e27cca3 // fmla v3.4s, v5.4s, v7.4s
 	WORD $0x4e27cd64 // fmla v4.4s, v11.4s, v7.4s
 	WORD $0x4e27cdc6 // fmla v6.4s, v14.4s, v7.4s
@@ -1974,25 +1969,25 @@ sweep39:
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea5c421 // fminnm v1.4s, v1.4s, v5.4s
 	WORD $0x6ea48465 // sub v5.4s, v3.4s, v4.4s
-	FMOVQ 560(R26), F6
-	WORD $0x4ea684a5 // add v5.4s, v5.4s, v6.4s
 	FMOVQ 576(R26), F6
+	WORD $0x4ea684a5 // add v5.4s, v5.4s, v6.4s
+	FMOVQ 592(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	WORD $0x4ea4d466 // fsub v6.4s, v3.4s, v4.4s
 	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
 	WORD $0x6e23fcc3 // fdiv v3.4s, v6.4s, v3.4s
 	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e24ccc7 // fmla v7.4s, v6.4s, v4.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e24ccc7 // fmla v7.4s, v6.4s, v4.4s
 	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
 	FMOVQ 0(R8), F29
 	WORD $0x4ebdd463 // fsub v3.4s, v3.4s, v29.4s
@@ -2083,12 +2078,12 @@ sweep42:
 	WORD $0x6ea5848e // sub v14.4s, v4.4s, v5.4s
 	WORD $0x6ea884ef // sub v15.4s, v7.4s, v8.4s
 	WORD $0x6eab8551 // sub v17.4s, v10.4s, v11.4s
-	FMOVQ 560(R26), F13
+	FMOVQ 576(R26), F13
 	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
 	WORD $0x4ead85ce // add v14.4s, v14.4s, v13.4s
 	WORD $0x4ead85ef // add v15.4s, v15.4s, v13.4s
 	WORD $0x4ead8631 // add v17.4s, v17.4s, v13.4s
-	FMOVQ 576(R26), F13
+	FMOVQ 592(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -2113,27 +2108,27 @@ sweep42:
 	WORD $0x6e24dc92 // fmul v18.4s, v4.4s, v4.4s
 	WORD $0x6e27dcf4 // fmul v20.4s, v7.4s, v7.4s
 	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	FMOVQ 592(R26), F13
-	FMOVQ 608(R26), F17
-	FMOVQ 608(R26), F19
-	FMOVQ 608(R26), F21
-	FMOVQ 608(R26), F25
+	FMOVQ 608(R26), F13
+	FMOVQ 624(R26), F17
+	FMOVQ 624(R26), F19
+	FMOVQ 624(R26), F21
+	FMOVQ 624(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cdb3 // fmla v19.4s, v13.4s, v18.4s
 	WORD $0x4e34cdb5 // fmla v21.4s, v13.4s, v20.4s
 	WORD $0x4e38cdb9 // fmla v25.4s, v13.4s, v24.4s
-	FMOVQ 624(R26), F13
-	FMOVQ 624(R26), F26
-	FMOVQ 624(R26), F27
-	FMOVQ 624(R26), F28
+	FMOVQ 640(R26), F13
+	FMOVQ 640(R26), F26
+	FMOVQ 640(R26), F27
+	FMOVQ 640(R26), F28
 	WORD $0x4e2ace2d // fmla v13.4s, v17.4s, v10.4s
 	WORD $0x4e32ce7a // fmla v26.4s, v19.4s, v18.4s
 	WORD $0x4e34cebb // fmla v27.4s, v21.4s, v20.4s
 	WORD $0x4e38cf3c // fmla v28.4s, v25.4s, v24.4s
-	FMOVQ 640(R26), F17
-	FMOVQ 640(R26), F19
-	FMOVQ 640(R26), F21
-	FMOVQ 640(R26), F25
+	FMOVQ 656(R26), F17
+	FMOVQ 656(R26), F19
+	FMOVQ 656(R26), F21
+	FMOVQ 656(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cf53 // fmla v19.4s, v26.4s, v18.4s
 	WORD $0x4e34cf75 // fmla v21.4s, v27.4s, v20.4s
@@ -2146,12 +2141,12 @@ sweep42:
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
 	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
-	FMOVQ 656(R26), F10
+	FMOVQ 672(R26), F10
 	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
 	WORD $0x4e2acdc4 // fmla v4.4s, v14.4s, v10.4s
 	WORD $0x4e2acde7 // fmla v7.4s, v15.4s, v10.4s
 	WORD $0x4e2acecd // fmla v13.4s, v22.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -2166,7 +2161,7 @@ sweep42:
 	WORD $0x6ea78ca5 // cmeq v5.4s, v5.4s, v7.4s
 	WORD $0x6ea98d06 // cmeq v6.4s, v8.4s, v9.4s
 	WORD $0x6eac8d68 // cmeq v8.4s, v11.4s, v12.4s
-	FMOVQ 672(R26), F7
+	FMOVQ 688(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -2219,31 +2214,31 @@ sweep45:
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	FMOVQ 576(R26), F5
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	FMOVQ 592(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ea48445 // add v5.4s, v2.4s, v4.4s
 	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x6e21fcc1 // fdiv v1.4s, v6.4s, v1.4s
 	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
 	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
-	FMOVQ 576(R26), F4
+	FMOVQ 592(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c42 // cmeq v2.4s, v2.4s, v3.4s
-	FMOVQ 672(R26), F3
+	FMOVQ 688(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4ebdd421 // fsub v1.4s, v1.4s, v29.4s
@@ -2331,12 +2326,12 @@ sweep48:
 	WORD $0x6ea5848e // sub v14.4s, v4.4s, v5.4s
 	WORD $0x6ea884ef // sub v15.4s, v7.4s, v8.4s
 	WORD $0x6eab8551 // sub v17.4s, v10.4s, v11.4s
-	FMOVQ 560(R26), F13
+	FMOVQ 576(R26), F13
 	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
 	WORD $0x4ead85ce // add v14.4s, v14.4s, v13.4s
 	WORD $0x4ead85ef // add v15.4s, v15.4s, v13.4s
 	WORD $0x4ead8631 // add v17.4s, v17.4s, v13.4s
-	FMOVQ 576(R26), F13
+	FMOVQ 592(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -2361,27 +2356,27 @@ sweep48:
 	WORD $0x6e24dc92 // fmul v18.4s, v4.4s, v4.4s
 	WORD $0x6e27dcf4 // fmul v20.4s, v7.4s, v7.4s
 	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	FMOVQ 592(R26), F13
-	FMOVQ 608(R26), F17
-	FMOVQ 608(R26), F19
-	FMOVQ 608(R26), F21
-	FMOVQ 608(R26), F25
+	FMOVQ 608(R26), F13
+	FMOVQ 624(R26), F17
+	FMOVQ 624(R26), F19
+	FMOVQ 624(R26), F21
+	FMOVQ 624(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cdb3 // fmla v19.4s, v13.4s, v18.4s
 	WORD $0x4e34cdb5 // fmla v21.4s, v13.4s, v20.4s
 	WORD $0x4e38cdb9 // fmla v25.4s, v13.4s, v24.4s
-	FMOVQ 624(R26), F13
-	FMOVQ 624(R26), F26
-	FMOVQ 624(R26), F27
-	FMOVQ 624(R26), F28
+	FMOVQ 640(R26), F13
+	FMOVQ 640(R26), F26
+	FMOVQ 640(R26), F27
+	FMOVQ 640(R26), F28
 	WORD $0x4e2ace2d // fmla v13.4s, v17.4s, v10.4s
 	WORD $0x4e32ce7a // fmla v26.4s, v19.4s, v18.4s
 	WORD $0x4e34cebb // fmla v27.4s, v21.4s, v20.4s
 	WORD $0x4e38cf3c // fmla v28.4s, v25.4s, v24.4s
-	FMOVQ 640(R26), F17
-	FMOVQ 640(R26), F19
-	FMOVQ 640(R26), F21
-	FMOVQ 640(R26), F25
+	FMOVQ 656(R26), F17
+	FMOVQ 656(R26), F19
+	FMOVQ 656(R26), F21
+	FMOVQ 656(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cf53 // fmla v19.4s, v26.4s, v18.4s
 	WORD $0x4e34cf75 // fmla v21.4s, v27.4s, v20.4s
@@ -2394,12 +2389,12 @@ sweep48:
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
 	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
-	FMOVQ 656(R26), F10
+	FMOVQ 672(R26), F10
 	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
 	WORD $0x4e2acdc4 // fmla v4.4s, v14.4s, v10.4s
 	WORD $0x4e2acde7 // fmla v7.4s, v15.4s, v10.4s
 	WORD $0x4e2acecd // fmla v13.4s, v22.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -2414,7 +2409,7 @@ sweep48:
 	WORD $0x6ea78ca5 // cmeq v5.4s, v5.4s, v7.4s
 	WORD $0x6ea98d06 // cmeq v6.4s, v8.4s, v9.4s
 	WORD $0x6eac8d68 // cmeq v8.4s, v11.4s, v12.4s
-	FMOVQ 672(R26), F7
+	FMOVQ 688(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -2467,31 +2462,31 @@ sweep51:
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	FMOVQ 576(R26), F5
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	FMOVQ 592(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ea48445 // add v5.4s, v2.4s, v4.4s
 	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x6e21fcc1 // fdiv v1.4s, v6.4s, v1.4s
 	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
 	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
-	FMOVQ 576(R26), F4
+	FMOVQ 592(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c42 // cmeq v2.4s, v2.4s, v3.4s
-	FMOVQ 672(R26), F3
+	FMOVQ 688(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4ebdd421 // fsub v1.4s, v1.4s, v29.4s
@@ -2529,8 +2524,8 @@ sweep52:
 	CMP R7, R8
 	BLO sweep52
 	FMOVQ 0(R26), F0
-	FMOVQ 672(R26), F2
-	FMOVQ 576(R26), F3
+	FMOVQ 688(R26), F2
+	FMOVQ 592(R26), F3
 	MOVWU 36(R0), R3
 
 repeat53:
@@ -2606,12 +2601,12 @@ group54:
 	WORD $0x6ea4846b // sub v11.4s, v3.4s, v4.4s
 	WORD $0x6ea684ac // sub v12.4s, v5.4s, v6.4s
 	WORD $0x6ea884ed // sub v13.4s, v7.4s, v8.4s
-	FMOVQ 560(R26), F10
+	FMOVQ 576(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	WORD $0x4eaa856b // add v11.4s, v11.4s, v10.4s
 	WORD $0x4eaa858c // add v12.4s, v12.4s, v10.4s
 	WORD $0x4eaa85ad // add v13.4s, v13.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
@@ -2636,27 +2631,27 @@ group54:
 	WORD $0x6e22dc47 // fmul v7.4s, v2.4s, v2.4s
 	WORD $0x6e23dc6d // fmul v13.4s, v3.4s, v3.4s
 	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 592(R26), F5
-	FMOVQ 608(R26), F6
-	FMOVQ 608(R26), F8
-	FMOVQ 608(R26), F14
-	FMOVQ 608(R26), F17
+	FMOVQ 608(R26), F5
+	FMOVQ 624(R26), F6
+	FMOVQ 624(R26), F8
+	FMOVQ 624(R26), F14
+	FMOVQ 624(R26), F17
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x4e27cca8 // fmla v8.4s, v5.4s, v7.4s
 	WORD $0x4e2dccae // fmla v14.4s, v5.4s, v13.4s
 	WORD $0x4e30ccb1 // fmla v17.4s, v5.4s, v16.4s
-	FMOVQ 624(R26), F5
-	FMOVQ 624(R26), F18
-	FMOVQ 624(R26), F19
-	FMOVQ 624(R26), F20
+	FMOVQ 640(R26), F5
+	FMOVQ 640(R26), F18
+	FMOVQ 640(R26), F19
+	FMOVQ 640(R26), F20
 	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
 	WORD $0x4e27cd12 // fmla v18.4s, v8.4s, v7.4s
 	WORD $0x4e2dcdd3 // fmla v19.4s, v14.4s, v13.4s
 	WORD $0x4e30ce34 // fmla v20.4s, v17.4s, v16.4s
-	FMOVQ 640(R26), F6
-	FMOVQ 640(R26), F8
-	FMOVQ 640(R26), F14
-	FMOVQ 640(R26), F17
+	FMOVQ 656(R26), F6
+	FMOVQ 656(R26), F8
+	FMOVQ 656(R26), F14
+	FMOVQ 656(R26), F17
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x4e27ce48 // fmla v8.4s, v18.4s, v7.4s
 	WORD $0x4e2dce6e // fmla v14.4s, v19.4s, v13.4s
@@ -2669,7 +2664,7 @@ group54:
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
 	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cd21 // fmla v1.4s, v9.4s, v4.4s
 	WORD $0x4e24cd62 // fmla v2.4s, v11.4s, v4.4s
 	WORD $0x4e24cd83 // fmla v3.4s, v12.4s, v4.4s
@@ -2700,25 +2695,25 @@ group56:
 	ADD R8, R3, R3
 	ADD R8, R6, R6
 	WORD $0x6ea28423 // sub v3.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F4
-	WORD $0x4ea48463 // add v3.4s, v3.4s, v4.4s
 	FMOVQ 576(R26), F4
+	WORD $0x4ea48463 // add v3.4s, v3.4s, v4.4s
+	FMOVQ 592(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
 	WORD $0x4ea2d424 // fsub v4.4s, v1.4s, v2.4s
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
 	WORD $0x6e21dc22 // fmul v2.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F4
-	FMOVQ 608(R26), F5
+	FMOVQ 608(R26), F4
+	FMOVQ 624(R26), F5
 	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
-	FMOVQ 624(R26), F4
+	FMOVQ 640(R26), F4
 	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
-	FMOVQ 640(R26), F5
+	FMOVQ 656(R26), F5
 	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	FMOVQ 656(R26), F2
+	FMOVQ 672(R26), F2
 	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
@@ -2958,7 +2953,7 @@ sweep64:
 	ADD R13, R3, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c02 // cmtst v2.4s, v0.4s, v29.4s
-	FMOVQ 288(R26), F3
+	FMOVQ 704(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28421 // add v1.4s, v1.4s, v2.4s
 	VMOV V1.S[0], R14
@@ -3065,9 +3060,9 @@ sweep67:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	FMOVQ 688(R26), F5
+	FMOVQ 720(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 704(R26), F7
+	FMOVQ 736(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R24
 	FMOVQ 0(R24), F29
@@ -3152,9 +3147,9 @@ sweep69:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	FMOVQ 688(R26), F5
+	FMOVQ 720(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 704(R26), F7
+	FMOVQ 736(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -3574,79 +3569,79 @@ dispatch:
 	B Prune4
 
 dispatch74:
-	CMP $19, R2
+	CMP $22, R2
 	BHS dispatch75
 	CMP $11, R2
 	BEQ Prune8
-	CMP $13, R2
-	BEQ Track
-	CMP $14, R2
-	BEQ Frozen
-	CMP $15, R2
-	BEQ BitWide
 	CMP $16, R2
-	BEQ JoinWide
+	BEQ Track
 	CMP $17, R2
+	BEQ Frozen
+	CMP $18, R2
+	BEQ BitWide
+	CMP $19, R2
+	BEQ JoinWide
+	CMP $20, R2
 	BEQ TrackWide
 	B Tag
 
 dispatch75:
-	CMP $28, R2
+	CMP $31, R2
 	BHS dispatch76
-	CMP $19, R2
-	BEQ Sort
-	CMP $20, R2
-	BEQ Fold
-	CMP $21, R2
-	BEQ Untag
 	CMP $22, R2
-	BEQ Transpose1
+	BEQ Sort
 	CMP $23, R2
-	BEQ Transpose2
+	BEQ Fold
 	CMP $24, R2
+	BEQ Untag
+	CMP $25, R2
+	BEQ Transpose1
+	CMP $26, R2
+	BEQ Transpose2
+	CMP $27, R2
 	BEQ Transpose4
 	B Sort2
 
 dispatch76:
-	CMP $37, R2
+	CMP $40, R2
 	BHS dispatch77
-	CMP $28, R2
-	BEQ Sort4
 	CMP $31, R2
-	BEQ Fill
-	CMP $32, R2
-	BEQ Input
-	CMP $33, R2
-	BEQ SoftSCL
+	BEQ Sort4
 	CMP $34, R2
-	BEQ ListSum
+	BEQ Fill
 	CMP $35, R2
+	BEQ Input
+	CMP $36, R2
+	BEQ SoftSCL
+	CMP $37, R2
+	BEQ ListSum
+	CMP $38, R2
 	BEQ ListMax
 	B Best
 
 dispatch77:
-	CMP $44, R2
+	CMP $47, R2
 	BHS dispatch78
-	CMP $37, R2
+	CMP $40, R2
 	BEQ Ratio
-	CMP $38, R2
+	CMP $41, R2
 	BEQ Seed
-	CMP $39, R2
-	BEQ CheckBack
 	CMP $42, R2
+	BEQ CheckBack
+	CMP $45, R2
 	BEQ BitBackSum
 	B BitBackScatter
 
 dispatch78:
-	CMP $44, R2
-	BEQ BitBack2
-	CMP $45, R2
-	BEQ BitBack4
 	CMP $47, R2
-	BEQ Forward
+	BEQ BitBack2
 	CMP $48, R2
+	BEQ BitBack4
+	CMP $50, R2
+	BEQ Forward
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -3679,11 +3674,11 @@ sweep79:
 	FMOVQ 16(R20), F3
 	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
 	WORD $0x4e23cc24 // fmla v4.4s, v1.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e23cc01 // fmla v1.4s, v0.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc20 // fmul v0.4s, v1.4s, v29.4s
 	ADD R8<<1, R2, R21
 	FMOVQ F4, 0(R21)
@@ -3740,11 +3735,11 @@ sweep81:
 	VMOV V5.B16, V6.B16
 	WORD $0x6e621c66 // bsl v6.16b, v3.16b, v2.16b
 	WORD $0x6e24dcc4 // fmul v4.4s, v6.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6ee51c62 // bif v2.16b, v3.16b, v5.16b
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	ADD R13<<1, R2, R19
 	FMOVQ F4, 0(R19)
@@ -3871,11 +3866,11 @@ sweep84:
 	VMOV V11.B16, V12.B16
 	WORD $0x6e631c8c // bsl v12.16b, v4.16b, v3.16b
 	WORD $0x6e25dd85 // fmul v5.4s, v12.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
 	WORD $0x6eeb1c83 // bif v3.16b, v4.16b, v11.16b
 	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	ADD R15<<1, R2, R23
 	FMOVQ F5, 0(R23)
@@ -3884,22 +3879,22 @@ sweep84:
 	VMOV V4.B16, V6.B16
 	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
 	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
 	WORD $0x6e681ce4 // bsl v4.16b, v7.16b, v8.16b
 	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
 	ADD R15<<1, R3, R24
 	FMOVQ F6, 0(R24)
 	FMOVQ F2, 16(R24)
 	WORD $0x6e26dca4 // fmul v4.4s, v5.4s, v6.4s
 	WORD $0x4e22cc64 // fmla v4.4s, v3.4s, v2.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
 	WORD $0x4e22cca3 // fmla v3.4s, v5.4s, v2.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
 	ADD R15<<1, R10, R25
 	FMOVQ F4, 0(R25)
@@ -3937,8 +3932,7 @@ Prune1:
 repeat85:
 	FMOVQ 80(R26), F0
 	FMOVQ 96(R26), F1
-	FMOVQ 96(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 112(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -3951,17 +3945,17 @@ repeat85:
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc01 // fmla v1.4s, v0.4s, v29.4s
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
-	FMOVQ 112(R26), F0
+	FMOVQ 128(R26), F0
 	VMOVI $0, V1.B16
 	FMOVQ 0(R26), F3
 	WORD $0x4f305444 // shl v4.4s, v2.4s, #16
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e211c41 // and v1.16b, v2.16b, v1.16b
-	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
+	WORD $0x4e231c81 // and v1.16b, v4.16b, v3.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	ADD $32, R3, R3
@@ -3984,10 +3978,9 @@ Prune2:
 	MOVWU 36(R0), R8
 
 repeat86:
-	FMOVQ 128(R26), F0
-	FMOVQ 144(R26), F1
-	FMOVQ 160(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 144(R26), F0
+	FMOVQ 160(R26), F1
+	FMOVQ 176(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -4019,26 +4012,26 @@ repeat86:
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc01 // fmla v1.4s, v0.4s, v29.4s
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
 	WORD $0x4e822880 // trn1 v0.4s, v4.4s, v2.4s
 	WORD $0x4e826881 // trn2 v1.4s, v4.4s, v2.4s
-	FMOVQ 176(R26), F2
+	FMOVQ 192(R26), F2
 	FMOVQ 96(R26), F3
 	FMOVQ 0(R26), F4
 	WORD $0x4f2f5405 // shl v5.4s, v0.4s, #15
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f2f5420 // shl v0.4s, v1.4s, #15
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	ADD $64, R3, R3
 	ADD $32, R2, R2
@@ -4060,10 +4053,9 @@ Prune4:
 	MOVWU 36(R0), R8
 
 repeat87:
-	FMOVQ 192(R26), F0
-	FMOVQ 208(R26), F1
-	FMOVQ 224(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 208(R26), F0
+	FMOVQ 224(R26), F1
+	FMOVQ 240(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -4145,7 +4137,7 @@ repeat87:
 	ADD $56, R0, R16
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc02 // fmla v2.4s, v0.4s, v29.4s
 	FMOVQ F2, 0(R6)
 	WORD $0x4ea8c420 // fminnm v0.4s, v1.4s, v8.4s
@@ -4159,32 +4151,32 @@ repeat87:
 	WORD $0x4ec47800 // zip2 v0.2d, v0.2d, v4.2d
 	WORD $0x4ec13844 // zip1 v4.2d, v2.2d, v1.2d
 	WORD $0x4ec17841 // zip2 v1.2d, v2.2d, v1.2d
-	FMOVQ 240(R26), F2
+	FMOVQ 256(R26), F2
 	FMOVQ 16(R26), F5
 	FMOVQ 0(R26), F6
 	WORD $0x4f2e5467 // shl v7.4s, v3.4s, #14
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	WORD $0x4ea71c63 // orr v3.16b, v3.16b, v7.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
 	FMOVQ F3, 0(R2)
 	WORD $0x4f2e5403 // shl v3.4s, v0.4s, #14
-	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
 	WORD $0x4e251c00 // and v0.16b, v0.16b, v5.16b
-	WORD $0x4ea31c00 // orr v0.16b, v0.16b, v3.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
+	WORD $0x6e201c60 // eor v0.16b, v3.16b, v0.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f2e5480 // shl v0.4s, v4.4s, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c83 // and v3.16b, v4.16b, v5.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f2e5420 // shl v0.4s, v1.4s, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	ADD $128, R3, R3
 	ADD $64, R2, R2
@@ -4206,10 +4198,9 @@ Prune8:
 	MOVWU 36(R0), R8
 
 repeat88:
-	FMOVQ 256(R26), F0
-	FMOVQ 272(R26), F1
-	FMOVQ 288(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 272(R26), F0
+	FMOVQ 288(R26), F1
+	FMOVQ 224(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -4243,8 +4234,7 @@ repeat88:
 	WORD $0x4ea26428 // smax v8.4s, v1.4s, v2.4s
 	WORD $0x4ea26c21 // smin v1.4s, v1.4s, v2.4s
 	FMOVQ 304(R26), F2
-	FMOVQ 288(R26), F10
-	WORD $0x6e2a1c4a // eor v10.16b, v2.16b, v10.16b
+	FMOVQ 240(R26), F10
 	FMOVQ 32(R3), F11
 	FMOVQ 48(R3), F12
 	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
@@ -4410,7 +4400,7 @@ repeat88:
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
 	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc60 // fmla v0.4s, v3.4s, v29.4s
 	FMOVQ F0, 0(R6)
 	WORD $0x4ea7c520 // fminnm v0.4s, v9.4s, v7.4s
@@ -4440,52 +4430,52 @@ repeat88:
 	FMOVQ 336(R26), F9
 	FMOVQ 0(R26), F10
 	WORD $0x4f2d54ab // shl v11.4s, v5.4s, #13
-	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e291ca5 // and v5.16b, v5.16b, v9.16b
-	WORD $0x4eab1ca5 // orr v5.16b, v5.16b, v11.16b
 	WORD $0x6e271ca5 // eor v5.16b, v5.16b, v7.16b
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	WORD $0x6e251d65 // eor v5.16b, v11.16b, v5.16b
 	FMOVQ F5, 0(R2)
 	WORD $0x4f2d5405 // shl v5.4s, v0.4s, #13
-	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
 	WORD $0x4e291c00 // and v0.16b, v0.16b, v9.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f2d5480 // shl v0.4s, v4.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c84 // and v4.16b, v4.16b, v9.16b
-	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c84 // eor v4.16b, v4.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
 	FMOVQ F0, 64(R2)
 	WORD $0x4f2d5440 // shl v0.4s, v2.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 96(R2)
 	WORD $0x4f2d5500 // shl v0.4s, v8.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291d02 // and v2.16b, v8.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f2d5460 // shl v0.4s, v3.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c62 // and v2.16b, v3.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 48(R2)
 	WORD $0x4f2d54c0 // shl v0.4s, v6.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291cc2 // and v2.16b, v6.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 80(R2)
 	WORD $0x4f2d5420 // shl v0.4s, v1.4s, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 112(R2)
 	ADD $256, R3, R3
 	ADD $128, R2, R2
@@ -4614,7 +4604,7 @@ sweep92:
 	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
 	FMOVQ 352(R26), F7
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
-	FMOVQ 224(R26), F7
+	FMOVQ 368(R26), F7
 	ADD $16, R14, R14
 
 group93:
@@ -4644,11 +4634,11 @@ group93:
 	VMOV V5.B16, V6.B16
 	WORD $0x6e621c66 // bsl v6.16b, v3.16b, v2.16b
 	WORD $0x6e24dcc4 // fmul v4.4s, v6.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6ee51c62 // bif v2.16b, v3.16b, v5.16b
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	ADD R13<<1, R2, R24
 	FMOVQ F4, 0(R24)
@@ -4704,7 +4694,7 @@ sweep94:
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	FMOVQ 352(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	FMOVQ 224(R26), F5
+	FMOVQ 368(R26), F5
 	ADD $16, R11, R11
 
 group95:
@@ -4768,7 +4758,7 @@ sweep96:
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	FMOVQ 352(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
-	FMOVQ 224(R26), F5
+	FMOVQ 368(R26), F5
 	ADD $16, R10, R10
 
 group97:
@@ -4918,7 +4908,7 @@ sweep100:
 	ADD $56, R0, R16
 	VLD1R (R16), [V3.S4]
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc02 // fmla v2.4s, v0.4s, v29.4s
 	FMOVQ F2, 0(R6)
 	MOVWU 20(R0), R2
@@ -4940,7 +4930,7 @@ Untag:
 	WORD $0x6ea04442 // ushl v2.4s, v2.4s, v0.4s
 	FMOVQ 96(R26), F3
 	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
-	FMOVQ 368(R26), F3
+	FMOVQ 384(R26), F3
 	WORD $0x6ea08460 // sub v0.4s, v3.4s, v0.4s
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -5229,12 +5219,12 @@ group108:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 400(R26), F2
+	FMOVQ 416(R26), F2
 	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
 	WORD $0x4e22c463 // fmaxnm v3.4s, v3.4s, v2.4s
 	WORD $0x4e22c484 // fmaxnm v4.4s, v4.4s, v2.4s
@@ -5243,62 +5233,46 @@ group108:
 	WORD $0x4e22c463 // fmaxnm v3.4s, v3.4s, v2.4s
 	WORD $0x4e22c484 // fmaxnm v4.4s, v4.4s, v2.4s
 	WORD $0x4e22c4a8 // fmaxnm v8.4s, v5.4s, v2.4s
-	FMOVQ 416(R26), F2
-	FMOVQ 416(R26), F6
-	FMOVQ 416(R26), F7
-	FMOVQ 416(R26), F9
-	FMOVQ 432(R26), F5
+	FMOVQ 432(R26), F2
+	FMOVQ 432(R26), F6
+	FMOVQ 432(R26), F7
+	FMOVQ 432(R26), F9
+	FMOVQ 448(R26), F5
 	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
 	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
 	WORD $0x4e25cc87 // fmla v7.4s, v4.4s, v5.4s
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	FMOVQ 416(R26), F5
+	FMOVQ 432(R26), F5
 	WORD $0x4ea5d44a // fsub v10.4s, v2.4s, v5.4s
 	WORD $0x4ea5d4cb // fsub v11.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4ec // fsub v12.4s, v7.4s, v5.4s
 	WORD $0x4ea5d52d // fsub v13.4s, v9.4s, v5.4s
-	FMOVQ 448(R26), F5
+	FMOVQ 464(R26), F5
 	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
 	WORD $0x4e25cd63 // fmla v3.4s, v11.4s, v5.4s
 	WORD $0x4e25cd84 // fmla v4.4s, v12.4s, v5.4s
 	WORD $0x4e25cda8 // fmla v8.4s, v13.4s, v5.4s
-	FMOVQ 464(R26), F5
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F11
-	FMOVQ 480(R26), F12
-	FMOVQ 480(R26), F13
+	FMOVQ 480(R26), F5
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F11
+	FMOVQ 496(R26), F12
+	FMOVQ 496(R26), F13
 	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
 	WORD $0x4e23ccab // fmla v11.4s, v5.4s, v3.4s
 	WORD $0x4e24ccac // fmla v12.4s, v5.4s, v4.4s
 	WORD $0x4e28ccad // fmla v13.4s, v5.4s, v8.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F14
-	FMOVQ 496(R26), F15
-	FMOVQ 496(R26), F16
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F14
+	FMOVQ 512(R26), F15
+	FMOVQ 512(R26), F16
 	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
 	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
 	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
 	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
-	FMOVQ 512(R26), F10
-	FMOVQ 512(R26), F11
-	FMOVQ 512(R26), F12
-	FMOVQ 512(R26), F13
-	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
-	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
-	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
-	WORD $0x4e28ce0d // fmla v13.4s, v16.4s, v8.4s
-	FMOVQ 528(R26), F5
-	FMOVQ 528(R26), F14
-	FMOVQ 528(R26), F15
-	FMOVQ 528(R26), F16
-	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
-	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
-	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
-	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F11
-	FMOVQ 544(R26), F12
-	FMOVQ 544(R26), F13
+	FMOVQ 528(R26), F10
+	FMOVQ 528(R26), F11
+	FMOVQ 528(R26), F12
+	FMOVQ 528(R26), F13
 	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
 	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
 	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
@@ -5311,6 +5285,22 @@ group108:
 	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
 	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
 	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F11
+	FMOVQ 560(R26), F12
+	FMOVQ 560(R26), F13
+	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
+	WORD $0x4e23cdcb // fmla v11.4s, v14.4s, v3.4s
+	WORD $0x4e24cdec // fmla v12.4s, v15.4s, v4.4s
+	WORD $0x4e28ce0d // fmla v13.4s, v16.4s, v8.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F14
+	FMOVQ 560(R26), F15
+	FMOVQ 560(R26), F16
+	WORD $0x4e21cd45 // fmla v5.4s, v10.4s, v1.4s
+	WORD $0x4e23cd6e // fmla v14.4s, v11.4s, v3.4s
+	WORD $0x4e24cd8f // fmla v15.4s, v12.4s, v4.4s
+	WORD $0x4e28cdb0 // fmla v16.4s, v13.4s, v8.4s
 	WORD $0x4f375441 // shl v1.4s, v2.4s, #23
 	WORD $0x4f3754c2 // shl v2.4s, v6.4s, #23
 	WORD $0x4f3754e3 // shl v3.4s, v7.4s, #23
@@ -5319,8 +5309,8 @@ group108:
 	WORD $0x4ea285c2 // add v2.4s, v14.4s, v2.4s
 	WORD $0x4ea385e3 // add v3.4s, v15.4s, v3.4s
 	WORD $0x4ea48609 // add v9.4s, v16.4s, v4.4s
-	FMOVQ 544(R26), F4
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F4
+	FMOVQ 560(R26), F5
 	WORD $0x4e25d426 // fadd v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
 	WORD $0x4e25d468 // fadd v8.4s, v3.4s, v5.4s
@@ -5337,7 +5327,7 @@ group108:
 	WORD $0x4ea2c400 // fminnm v0.4s, v0.4s, v2.4s
 	WORD $0x4ea3c400 // fminnm v0.4s, v0.4s, v3.4s
 	WORD $0x4ea9c400 // fminnm v0.4s, v0.4s, v9.4s
-	FMOVQ 736(R26), F5
+	FMOVQ 768(R26), F5
 	WORD $0x6e25dcc6 // fmul v6.4s, v6.4s, v5.4s
 	WORD $0x6e25dce7 // fmul v7.4s, v7.4s, v5.4s
 	WORD $0x6e25dd08 // fmul v8.4s, v8.4s, v5.4s
@@ -5397,40 +5387,40 @@ grouped109:
 
 group110:
 	FMOVQ 0(R3), F1
-	FMOVQ 384(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 400(R26), F2
-	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
-	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ 416(R26), F2
-	FMOVQ 432(R26), F3
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	FMOVQ 432(R26), F2
+	FMOVQ 448(R26), F3
 	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
-	FMOVQ 416(R26), F3
+	FMOVQ 432(R26), F3
 	WORD $0x4ea3d443 // fsub v3.4s, v2.4s, v3.4s
-	FMOVQ 448(R26), F4
+	FMOVQ 464(R26), F4
 	WORD $0x4e24cc61 // fmla v1.4s, v3.4s, v4.4s
-	FMOVQ 464(R26), F3
-	FMOVQ 480(R26), F4
+	FMOVQ 480(R26), F3
+	FMOVQ 496(R26), F4
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 496(R26), F3
+	FMOVQ 512(R26), F3
 	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
-	FMOVQ 512(R26), F4
-	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 528(R26), F3
-	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
-	FMOVQ 544(R26), F4
+	FMOVQ 528(R26), F4
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
 	FMOVQ 544(R26), F3
+	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
+	FMOVQ 560(R26), F4
+	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
+	FMOVQ 560(R26), F3
 	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
 	WORD $0x4f375441 // shl v1.4s, v2.4s, #23
 	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
-	FMOVQ 544(R26), F2
-	FMOVQ 544(R26), F3
+	FMOVQ 560(R26), F2
+	FMOVQ 560(R26), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x6e23fc42 // fdiv v2.4s, v2.4s, v3.4s
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
 	WORD $0x4ea1c400 // fminnm v0.4s, v0.4s, v1.4s
-	FMOVQ 736(R26), F3
+	FMOVQ 768(R26), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
 	FMOVQ 0(R3), F3
@@ -5480,11 +5470,11 @@ SoftSCL:
 group112:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	FMOVQ 16(R2), F29
 	WORD $0x6e3ddc04 // fmul v4.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
@@ -5492,11 +5482,11 @@ group112:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc06 // fmul v6.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
 	FMOVQ 16(R2), F29
 	WORD $0x6e3ddc07 // fmul v7.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
@@ -5504,11 +5494,11 @@ group112:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc09 // fmul v9.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	FMOVQ 16(R2), F29
 	WORD $0x6e3ddc0a // fmul v10.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd4a // fmul v10.4s, v10.4s, v29.4s
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
@@ -5516,11 +5506,11 @@ group112:
 	WORD $0x4ea28442 // add v2.4s, v2.4s, v2.4s
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc0c // fmul v12.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd8c // fmul v12.4s, v12.4s, v29.4s
 	FMOVQ 16(R2), F29
 	WORD $0x6e3ddc0d // fmul v13.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3dddad // fmul v13.4s, v13.4s, v29.4s
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
@@ -5568,12 +5558,12 @@ sweep114:
 	WORD $0x6ea784cb // sub v11.4s, v6.4s, v7.4s
 	WORD $0x6eaa852e // sub v14.4s, v9.4s, v10.4s
 	WORD $0x6ead858f // sub v15.4s, v12.4s, v13.4s
-	FMOVQ 560(R26), F8
+	FMOVQ 576(R26), F8
 	WORD $0x4ea884a5 // add v5.4s, v5.4s, v8.4s
 	WORD $0x4ea8856b // add v11.4s, v11.4s, v8.4s
 	WORD $0x4ea885ce // add v14.4s, v14.4s, v8.4s
 	WORD $0x4ea885ef // add v15.4s, v15.4s, v8.4s
-	FMOVQ 576(R26), F8
+	FMOVQ 592(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
 	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
@@ -5598,27 +5588,27 @@ sweep114:
 	WORD $0x6e24dc8c // fmul v12.4s, v4.4s, v4.4s
 	WORD $0x6e26dccf // fmul v15.4s, v6.4s, v6.4s
 	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 592(R26), F9
-	FMOVQ 608(R26), F10
-	FMOVQ 608(R26), F13
-	FMOVQ 608(R26), F16
-	FMOVQ 608(R26), F19
+	FMOVQ 608(R26), F9
+	FMOVQ 624(R26), F10
+	FMOVQ 624(R26), F13
+	FMOVQ 624(R26), F16
+	FMOVQ 624(R26), F19
 	WORD $0x4e27cd2a // fmla v10.4s, v9.4s, v7.4s
 	WORD $0x4e2ccd2d // fmla v13.4s, v9.4s, v12.4s
 	WORD $0x4e2fcd30 // fmla v16.4s, v9.4s, v15.4s
 	WORD $0x4e32cd33 // fmla v19.4s, v9.4s, v18.4s
-	FMOVQ 624(R26), F9
-	FMOVQ 624(R26), F20
-	FMOVQ 624(R26), F21
-	FMOVQ 624(R26), F22
+	FMOVQ 640(R26), F9
+	FMOVQ 640(R26), F20
+	FMOVQ 640(R26), F21
+	FMOVQ 640(R26), F22
 	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
 	WORD $0x4e2ccdb4 // fmla v20.4s, v13.4s, v12.4s
 	WORD $0x4e2fce15 // fmla v21.4s, v16.4s, v15.4s
 	WORD $0x4e32ce76 // fmla v22.4s, v19.4s, v18.4s
-	FMOVQ 640(R26), F10
-	FMOVQ 640(R26), F13
-	FMOVQ 640(R26), F16
-	FMOVQ 640(R26), F19
+	FMOVQ 656(R26), F10
+	FMOVQ 656(R26), F13
+	FMOVQ 656(R26), F16
+	FMOVQ 656(R26), F19
 	WORD $0x4e27cd2a // fmla v10.4s, v9.4s, v7.4s
 	WORD $0x4e2cce8d // fmla v13.4s, v20.4s, v12.4s
 	WORD $0x4e2fceb0 // fmla v16.4s, v21.4s, v15.4s
@@ -5631,7 +5621,7 @@ sweep114:
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	FMOVQ 656(R26), F7
+	FMOVQ 672(R26), F7
 	WORD $0x4e27cca3 // fmla v3.4s, v5.4s, v7.4s
 	WORD $0x4e27cd64 // fmla v4.4s, v11.4s, v7.4s
 	WORD $0x4e27cdc6 // fmla v6.4s, v14.4s, v7.4s
@@ -5661,11 +5651,11 @@ grouped113:
 group115:
 	FMOVQ 0(R2), F29
 	WORD $0x6e3ddc03 // fmul v3.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	FMOVQ 16(R2), F29
 	WORD $0x6e3ddc04 // fmul v4.4s, v0.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	MOVWU 44(R0), R11
 	ADD R11, R2, R2
@@ -5689,25 +5679,25 @@ sweep117:
 	WORD $0x4ea4c465 // fminnm v5.4s, v3.4s, v4.4s
 	WORD $0x4ea5c421 // fminnm v1.4s, v1.4s, v5.4s
 	WORD $0x6ea48465 // sub v5.4s, v3.4s, v4.4s
-	FMOVQ 560(R26), F6
-	WORD $0x4ea684a5 // add v5.4s, v5.4s, v6.4s
 	FMOVQ 576(R26), F6
+	WORD $0x4ea684a5 // add v5.4s, v5.4s, v6.4s
+	FMOVQ 592(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	WORD $0x4ea4d466 // fsub v6.4s, v3.4s, v4.4s
 	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
 	WORD $0x6e23fcc3 // fdiv v3.4s, v6.4s, v3.4s
 	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e24ccc7 // fmla v7.4s, v6.4s, v4.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e24ccc7 // fmla v7.4s, v6.4s, v4.4s
 	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
 	FMOVQ 0(R8), F29
 	WORD $0x4ebdd463 // fsub v3.4s, v3.4s, v29.4s
@@ -5798,12 +5788,12 @@ sweep120:
 	WORD $0x6ea5848e // sub v14.4s, v4.4s, v5.4s
 	WORD $0x6ea884ef // sub v15.4s, v7.4s, v8.4s
 	WORD $0x6eab8551 // sub v17.4s, v10.4s, v11.4s
-	FMOVQ 560(R26), F13
+	FMOVQ 576(R26), F13
 	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
 	WORD $0x4ead85ce // add v14.4s, v14.4s, v13.4s
 	WORD $0x4ead85ef // add v15.4s, v15.4s, v13.4s
 	WORD $0x4ead8631 // add v17.4s, v17.4s, v13.4s
-	FMOVQ 576(R26), F13
+	FMOVQ 592(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -5828,27 +5818,27 @@ sweep120:
 	WORD $0x6e24dc92 // fmul v18.4s, v4.4s, v4.4s
 	WORD $0x6e27dcf4 // fmul v20.4s, v7.4s, v7.4s
 	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	FMOVQ 592(R26), F13
-	FMOVQ 608(R26), F17
-	FMOVQ 608(R26), F19
-	FMOVQ 608(R26), F21
-	FMOVQ 608(R26), F25
+	FMOVQ 608(R26), F13
+	FMOVQ 624(R26), F17
+	FMOVQ 624(R26), F19
+	FMOVQ 624(R26), F21
+	FMOVQ 624(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cdb3 // fmla v19.4s, v13.4s, v18.4s
 	WORD $0x4e34cdb5 // fmla v21.4s, v13.4s, v20.4s
 	WORD $0x4e38cdb9 // fmla v25.4s, v13.4s, v24.4s
-	FMOVQ 624(R26), F13
-	FMOVQ 624(R26), F26
-	FMOVQ 624(R26), F27
-	FMOVQ 624(R26), F28
+	FMOVQ 640(R26), F13
+	FMOVQ 640(R26), F26
+	FMOVQ 640(R26), F27
+	FMOVQ 640(R26), F28
 	WORD $0x4e2ace2d // fmla v13.4s, v17.4s, v10.4s
 	WORD $0x4e32ce7a // fmla v26.4s, v19.4s, v18.4s
 	WORD $0x4e34cebb // fmla v27.4s, v21.4s, v20.4s
 	WORD $0x4e38cf3c // fmla v28.4s, v25.4s, v24.4s
-	FMOVQ 640(R26), F17
-	FMOVQ 640(R26), F19
-	FMOVQ 640(R26), F21
-	FMOVQ 640(R26), F25
+	FMOVQ 656(R26), F17
+	FMOVQ 656(R26), F19
+	FMOVQ 656(R26), F21
+	FMOVQ 656(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cf53 // fmla v19.4s, v26.4s, v18.4s
 	WORD $0x4e34cf75 // fmla v21.4s, v27.4s, v20.4s
@@ -5861,12 +5851,12 @@ sweep120:
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
 	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
-	FMOVQ 656(R26), F10
+	FMOVQ 672(R26), F10
 	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
 	WORD $0x4e2acdc4 // fmla v4.4s, v14.4s, v10.4s
 	WORD $0x4e2acde7 // fmla v7.4s, v15.4s, v10.4s
 	WORD $0x4e2acecd // fmla v13.4s, v22.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -5881,7 +5871,7 @@ sweep120:
 	WORD $0x6ea78ca5 // cmeq v5.4s, v5.4s, v7.4s
 	WORD $0x6ea98d06 // cmeq v6.4s, v8.4s, v9.4s
 	WORD $0x6eac8d68 // cmeq v8.4s, v11.4s, v12.4s
-	FMOVQ 672(R26), F7
+	FMOVQ 688(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -5934,31 +5924,31 @@ sweep123:
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	FMOVQ 576(R26), F5
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	FMOVQ 592(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ea48445 // add v5.4s, v2.4s, v4.4s
 	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x6e21fcc1 // fdiv v1.4s, v6.4s, v1.4s
 	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
 	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
-	FMOVQ 576(R26), F4
+	FMOVQ 592(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c42 // cmeq v2.4s, v2.4s, v3.4s
-	FMOVQ 672(R26), F3
+	FMOVQ 688(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4ebdd421 // fsub v1.4s, v1.4s, v29.4s
@@ -6046,12 +6036,12 @@ sweep126:
 	WORD $0x6ea5848e // sub v14.4s, v4.4s, v5.4s
 	WORD $0x6ea884ef // sub v15.4s, v7.4s, v8.4s
 	WORD $0x6eab8551 // sub v17.4s, v10.4s, v11.4s
-	FMOVQ 560(R26), F13
+	FMOVQ 576(R26), F13
 	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
 	WORD $0x4ead85ce // add v14.4s, v14.4s, v13.4s
 	WORD $0x4ead85ef // add v15.4s, v15.4s, v13.4s
 	WORD $0x4ead8631 // add v17.4s, v17.4s, v13.4s
-	FMOVQ 576(R26), F13
+	FMOVQ 592(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -6076,27 +6066,27 @@ sweep126:
 	WORD $0x6e24dc92 // fmul v18.4s, v4.4s, v4.4s
 	WORD $0x6e27dcf4 // fmul v20.4s, v7.4s, v7.4s
 	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	FMOVQ 592(R26), F13
-	FMOVQ 608(R26), F17
-	FMOVQ 608(R26), F19
-	FMOVQ 608(R26), F21
-	FMOVQ 608(R26), F25
+	FMOVQ 608(R26), F13
+	FMOVQ 624(R26), F17
+	FMOVQ 624(R26), F19
+	FMOVQ 624(R26), F21
+	FMOVQ 624(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cdb3 // fmla v19.4s, v13.4s, v18.4s
 	WORD $0x4e34cdb5 // fmla v21.4s, v13.4s, v20.4s
 	WORD $0x4e38cdb9 // fmla v25.4s, v13.4s, v24.4s
-	FMOVQ 624(R26), F13
-	FMOVQ 624(R26), F26
-	FMOVQ 624(R26), F27
-	FMOVQ 624(R26), F28
+	FMOVQ 640(R26), F13
+	FMOVQ 640(R26), F26
+	FMOVQ 640(R26), F27
+	FMOVQ 640(R26), F28
 	WORD $0x4e2ace2d // fmla v13.4s, v17.4s, v10.4s
 	WORD $0x4e32ce7a // fmla v26.4s, v19.4s, v18.4s
 	WORD $0x4e34cebb // fmla v27.4s, v21.4s, v20.4s
 	WORD $0x4e38cf3c // fmla v28.4s, v25.4s, v24.4s
-	FMOVQ 640(R26), F17
-	FMOVQ 640(R26), F19
-	FMOVQ 640(R26), F21
-	FMOVQ 640(R26), F25
+	FMOVQ 656(R26), F17
+	FMOVQ 656(R26), F19
+	FMOVQ 656(R26), F21
+	FMOVQ 656(R26), F25
 	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
 	WORD $0x4e32cf53 // fmla v19.4s, v26.4s, v18.4s
 	WORD $0x4e34cf75 // fmla v21.4s, v27.4s, v20.4s
@@ -6109,12 +6099,12 @@ sweep126:
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
 	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
-	FMOVQ 656(R26), F10
+	FMOVQ 672(R26), F10
 	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
 	WORD $0x4e2acdc4 // fmla v4.4s, v14.4s, v10.4s
 	WORD $0x4e2acde7 // fmla v7.4s, v15.4s, v10.4s
 	WORD $0x4e2acecd // fmla v13.4s, v22.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -6129,7 +6119,7 @@ sweep126:
 	WORD $0x6ea78ca5 // cmeq v5.4s, v5.4s, v7.4s
 	WORD $0x6ea98d06 // cmeq v6.4s, v8.4s, v9.4s
 	WORD $0x6eac8d68 // cmeq v8.4s, v11.4s, v12.4s
-	FMOVQ 672(R26), F7
+	FMOVQ 688(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -6182,31 +6172,31 @@ sweep129:
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c23 // cmeq v3.4s, v1.4s, v3.4s
 	WORD $0x6ea28424 // sub v4.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
 	FMOVQ 576(R26), F5
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	FMOVQ 592(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ea48445 // add v5.4s, v2.4s, v4.4s
 	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x6e21fcc1 // fdiv v1.4s, v6.4s, v1.4s
 	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F6
-	FMOVQ 608(R26), F7
+	FMOVQ 608(R26), F6
+	FMOVQ 624(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FMOVQ 624(R26), F6
+	FMOVQ 640(R26), F6
 	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
 	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
-	FMOVQ 576(R26), F4
+	FMOVQ 592(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea38c42 // cmeq v2.4s, v2.4s, v3.4s
-	FMOVQ 672(R26), F3
+	FMOVQ 688(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4ebdd421 // fsub v1.4s, v1.4s, v29.4s
@@ -6244,8 +6234,8 @@ sweep130:
 	CMP R7, R8
 	BLO sweep130
 	FMOVQ 0(R26), F0
-	FMOVQ 672(R26), F2
-	FMOVQ 576(R26), F3
+	FMOVQ 688(R26), F2
+	FMOVQ 592(R26), F3
 	MOVWU 36(R0), R3
 
 repeat131:
@@ -6277,11 +6267,11 @@ group132:
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
 	WORD $0x6e3ddc23 // fmul v3.4s, v1.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	FMOVQ 16(R6), F29
 	WORD $0x6e3ddc44 // fmul v4.4s, v2.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x4ea4c463 // fminnm v3.4s, v3.4s, v4.4s
 	WORD $0x4ea3c400 // fminnm v0.4s, v0.4s, v3.4s
@@ -6292,11 +6282,11 @@ group132:
 	FMOVQ 16(R3), F4
 	FMOVQ 0(R6), F29
 	WORD $0x6e3ddc65 // fmul v5.4s, v3.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
 	FMOVQ 16(R6), F29
 	WORD $0x6e3ddc86 // fmul v6.4s, v4.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
 	WORD $0x4ea6c4a5 // fminnm v5.4s, v5.4s, v6.4s
 	WORD $0x4ea5c400 // fminnm v0.4s, v0.4s, v5.4s
@@ -6307,11 +6297,11 @@ group132:
 	FMOVQ 16(R3), F6
 	FMOVQ 0(R6), F29
 	WORD $0x6e3ddca7 // fmul v7.4s, v5.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	FMOVQ 16(R6), F29
 	WORD $0x6e3ddcc8 // fmul v8.4s, v6.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
 	WORD $0x4ea8c4e7 // fminnm v7.4s, v7.4s, v8.4s
 	WORD $0x4ea7c400 // fminnm v0.4s, v0.4s, v7.4s
@@ -6322,11 +6312,11 @@ group132:
 	FMOVQ 16(R3), F8
 	FMOVQ 0(R6), F29
 	WORD $0x6e3ddce9 // fmul v9.4s, v7.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	FMOVQ 16(R6), F29
 	WORD $0x6e3ddd0a // fmul v10.4s, v8.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd4a // fmul v10.4s, v10.4s, v29.4s
 	WORD $0x4eaac529 // fminnm v9.4s, v9.4s, v10.4s
 	WORD $0x4ea9c400 // fminnm v0.4s, v0.4s, v9.4s
@@ -6337,12 +6327,12 @@ group132:
 	WORD $0x6ea4846b // sub v11.4s, v3.4s, v4.4s
 	WORD $0x6ea684ac // sub v12.4s, v5.4s, v6.4s
 	WORD $0x6ea884ed // sub v13.4s, v7.4s, v8.4s
-	FMOVQ 560(R26), F10
+	FMOVQ 576(R26), F10
 	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
 	WORD $0x4eaa856b // add v11.4s, v11.4s, v10.4s
 	WORD $0x4eaa858c // add v12.4s, v12.4s, v10.4s
 	WORD $0x4eaa85ad // add v13.4s, v13.4s, v10.4s
-	FMOVQ 576(R26), F10
+	FMOVQ 592(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
@@ -6367,27 +6357,27 @@ group132:
 	WORD $0x6e22dc47 // fmul v7.4s, v2.4s, v2.4s
 	WORD $0x6e23dc6d // fmul v13.4s, v3.4s, v3.4s
 	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 592(R26), F5
-	FMOVQ 608(R26), F6
-	FMOVQ 608(R26), F8
-	FMOVQ 608(R26), F14
-	FMOVQ 608(R26), F17
+	FMOVQ 608(R26), F5
+	FMOVQ 624(R26), F6
+	FMOVQ 624(R26), F8
+	FMOVQ 624(R26), F14
+	FMOVQ 624(R26), F17
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x4e27cca8 // fmla v8.4s, v5.4s, v7.4s
 	WORD $0x4e2dccae // fmla v14.4s, v5.4s, v13.4s
 	WORD $0x4e30ccb1 // fmla v17.4s, v5.4s, v16.4s
-	FMOVQ 624(R26), F5
-	FMOVQ 624(R26), F18
-	FMOVQ 624(R26), F19
-	FMOVQ 624(R26), F20
+	FMOVQ 640(R26), F5
+	FMOVQ 640(R26), F18
+	FMOVQ 640(R26), F19
+	FMOVQ 640(R26), F20
 	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
 	WORD $0x4e27cd12 // fmla v18.4s, v8.4s, v7.4s
 	WORD $0x4e2dcdd3 // fmla v19.4s, v14.4s, v13.4s
 	WORD $0x4e30ce34 // fmla v20.4s, v17.4s, v16.4s
-	FMOVQ 640(R26), F6
-	FMOVQ 640(R26), F8
-	FMOVQ 640(R26), F14
-	FMOVQ 640(R26), F17
+	FMOVQ 656(R26), F6
+	FMOVQ 656(R26), F8
+	FMOVQ 656(R26), F14
+	FMOVQ 656(R26), F17
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x4e27ce48 // fmla v8.4s, v18.4s, v7.4s
 	WORD $0x4e2dce6e // fmla v14.4s, v19.4s, v13.4s
@@ -6400,7 +6390,7 @@ group132:
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
 	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cd21 // fmla v1.4s, v9.4s, v4.4s
 	WORD $0x4e24cd62 // fmla v2.4s, v11.4s, v4.4s
 	WORD $0x4e24cd83 // fmla v3.4s, v12.4s, v4.4s
@@ -6423,11 +6413,11 @@ group134:
 	FMOVQ 16(R3), F2
 	FMOVQ 0(R6), F29
 	WORD $0x6e3ddc23 // fmul v3.4s, v1.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	FMOVQ 16(R6), F29
 	WORD $0x6e3ddc44 // fmul v4.4s, v2.4s, v29.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x4ea4c463 // fminnm v3.4s, v3.4s, v4.4s
 	WORD $0x4ea3c400 // fminnm v0.4s, v0.4s, v3.4s
@@ -6435,25 +6425,25 @@ group134:
 	ADD R8, R3, R3
 	ADD R8, R6, R6
 	WORD $0x6ea28423 // sub v3.4s, v1.4s, v2.4s
-	FMOVQ 560(R26), F4
-	WORD $0x4ea48463 // add v3.4s, v3.4s, v4.4s
 	FMOVQ 576(R26), F4
+	WORD $0x4ea48463 // add v3.4s, v3.4s, v4.4s
+	FMOVQ 592(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
 	WORD $0x4ea2d424 // fsub v4.4s, v1.4s, v2.4s
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
 	WORD $0x6e21dc22 // fmul v2.4s, v1.4s, v1.4s
-	FMOVQ 592(R26), F4
-	FMOVQ 608(R26), F5
+	FMOVQ 608(R26), F4
+	FMOVQ 624(R26), F5
 	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
-	FMOVQ 624(R26), F4
+	FMOVQ 640(R26), F4
 	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
-	FMOVQ 640(R26), F5
+	FMOVQ 656(R26), F5
 	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	FMOVQ 656(R26), F2
+	FMOVQ 672(R26), F2
 	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
@@ -6559,16 +6549,16 @@ sweep137:
 	FMOVQ 0(R21), F4
 	FMOVQ 16(R21), F5
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
 	WORD $0x6e25dc06 // fmul v6.4s, v0.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc3 // fmla v3.4s, v6.4s, v29.4s
 	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcca2 // fmla v2.4s, v5.4s, v29.4s
 	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc83 // fmla v3.4s, v4.4s, v29.4s
 	FMOVQ F2, 0(R20)
 	FMOVQ F3, 16(R20)
@@ -6579,16 +6569,16 @@ sweep137:
 	FMOVQ 0(R23), F4
 	FMOVQ 16(R23), F5
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc03 // fmla v3.4s, v0.4s, v29.4s
 	WORD $0x6e25dc20 // fmul v0.4s, v1.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc02 // fmla v2.4s, v0.4s, v29.4s
 	WORD $0x6e24dc20 // fmul v0.4s, v1.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcc03 // fmla v3.4s, v0.4s, v29.4s
 	FMOVQ F2, 0(R22)
 	FMOVQ F3, 16(R22)
@@ -6648,11 +6638,11 @@ repeat140:
 	FMOVQ 16(R19), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
 	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
@@ -6660,11 +6650,11 @@ repeat140:
 	FMOVQ 16(R6), F6
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
 	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
 	ADD R9, R7, R20
 	FMOVQ F1, 0(R20)
@@ -6717,7 +6707,7 @@ sweep142:
 	ADD R13, R3, R23
 	FMOVQ 0(R23), F29
 	WORD $0x4ebd8c02 // cmtst v2.4s, v0.4s, v29.4s
-	FMOVQ 288(R26), F3
+	FMOVQ 704(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28421 // add v1.4s, v1.4s, v2.4s
 	VMOV V1.S[0], R14
@@ -6775,11 +6765,11 @@ sweep143:
 	FMOVQ 16(R22), F6
 	WORD $0x6e24dca7 // fmul v7.4s, v5.4s, v4.4s
 	WORD $0x4e26cc47 // fmla v7.4s, v2.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
 	WORD $0x4e26cc24 // fmla v4.4s, v1.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	FMOVQ F7, 0(R7)
 	FMOVQ F4, 16(R7)
@@ -6787,11 +6777,11 @@ sweep143:
 	FMOVQ 16(R6), F6
 	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
 	WORD $0x4e26cc65 // fmla v5.4s, v3.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca3 // fmul v3.4s, v5.4s, v29.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x4e24cc41 // fmla v1.4s, v2.4s, v4.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	ADD R9, R7, R23
 	FMOVQ F3, 0(R23)
@@ -6832,9 +6822,9 @@ sweep145:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	FMOVQ 688(R26), F5
+	FMOVQ 720(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 704(R26), F7
+	FMOVQ 736(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R24
 	FMOVQ 0(R24), F29
@@ -6870,11 +6860,11 @@ sweep145:
 	FMOVQ 16(R19), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
 	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
@@ -6882,11 +6872,11 @@ sweep145:
 	FMOVQ 16(R6), F6
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
 	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
 	ADD R9, R7, R20
 	FMOVQ F1, 0(R20)
@@ -6927,9 +6917,9 @@ sweep147:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	FMOVQ 688(R26), F5
+	FMOVQ 720(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 704(R26), F7
+	FMOVQ 736(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -6994,11 +6984,11 @@ sweep147:
 	FMOVQ 16(R23), F6
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4e26cc87 // fmla v7.4s, v4.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
 	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
 	FMOVQ F7, 0(R7)
 	FMOVQ F5, 16(R7)
@@ -7006,11 +6996,11 @@ sweep147:
 	FMOVQ 16(R6), F6
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
 	WORD $0x4e26cc61 // fmla v1.4s, v3.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
 	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
 	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
 	ADD R9, R7, R24
 	FMOVQ F1, 0(R24)
@@ -7058,11 +7048,11 @@ sweep148:
 	FMOVQ 0(R21), F5
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
 	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
 	WORD $0x4e21cca3 // fmla v3.4s, v5.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
 	ADD R7, R2, R22
 	FMOVQ F2, 0(R22)
@@ -7110,11 +7100,11 @@ sweep149:
 	FMOVQ 0(R19), F9
 	WORD $0x6e24dcca // fmul v10.4s, v6.4s, v4.4s
 	WORD $0x4e25ccea // fmla v10.4s, v7.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd4a // fmul v10.4s, v10.4s, v29.4s
 	WORD $0x6e24dd0b // fmul v11.4s, v8.4s, v4.4s
 	WORD $0x4e25cd2b // fmla v11.4s, v9.4s, v5.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd6b // fmul v11.4s, v11.4s, v29.4s
 	ADD R8, R3, R20
 	FMOVQ F10, 0(R20)
@@ -7123,16 +7113,16 @@ sweep149:
 	FMOVQ 0(R21), F10
 	FMOVQ 16(R21), F11
 	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc0 // fmla v0.4s, v6.4s, v29.4s
 	WORD $0x6e27dd46 // fmul v6.4s, v10.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc1 // fmla v1.4s, v6.4s, v29.4s
 	WORD $0x6e28dd66 // fmul v6.4s, v11.4s, v8.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc2 // fmla v2.4s, v6.4s, v29.4s
 	WORD $0x6e29dd66 // fmul v6.4s, v11.4s, v9.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc3 // fmla v3.4s, v6.4s, v29.4s
 	ADD $16, R6, R6
 	ADD $32, R8, R8
@@ -7174,11 +7164,11 @@ repeat150:
 	FMOVQ 0(R23), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
@@ -7192,11 +7182,11 @@ repeat150:
 	FMOVQ 0(R25), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
@@ -7210,11 +7200,11 @@ repeat150:
 	FMOVQ 0(R20), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
@@ -7228,11 +7218,11 @@ repeat150:
 	FMOVQ 0(R22), F3
 	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
 	WORD $0x4e21cc64 // fmla v4.4s, v3.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddc62 // fmul v2.4s, v3.4s, v29.4s
 	FMOVQ F4, 0(R2)
 	FMOVQ F2, 16(R2)
@@ -7274,11 +7264,11 @@ repeat151:
 	FMOVQ 16(R7), F7
 	WORD $0x6e20dcc8 // fmul v8.4s, v6.4s, v0.4s
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	ADD R9, R2, R23
 	FMOVQ F8, 0(R23)
@@ -7289,16 +7279,16 @@ repeat151:
 	ADD R13, R3, R19
 	FMOVQ 0(R19), F9
 	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
 	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
 	MOVD R10, R10
@@ -7308,11 +7298,11 @@ repeat151:
 	FMOVQ 16(R7), F7
 	WORD $0x6e20dcc8 // fmul v8.4s, v6.4s, v0.4s
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	ADD R9, R2, R20
 	FMOVQ F8, 0(R20)
@@ -7323,16 +7313,16 @@ repeat151:
 	ADD R10, R3, R23
 	FMOVQ 0(R23), F9
 	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
 	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
 	MOVD R11, R10
@@ -7342,11 +7332,11 @@ repeat151:
 	FMOVQ 16(R7), F7
 	WORD $0x6e20dcc8 // fmul v8.4s, v6.4s, v0.4s
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	ADD R9, R2, R24
 	FMOVQ F8, 0(R24)
@@ -7357,16 +7347,16 @@ repeat151:
 	ADD R10, R3, R20
 	FMOVQ 0(R20), F9
 	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
 	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
 	MOVD R12, R10
@@ -7376,11 +7366,11 @@ repeat151:
 	FMOVQ 16(R7), F7
 	WORD $0x6e20dcc8 // fmul v8.4s, v6.4s, v0.4s
 	WORD $0x4e21cce8 // fmla v8.4s, v7.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd08 // fmul v8.4s, v8.4s, v29.4s
 	WORD $0x6e20dce9 // fmul v9.4s, v7.4s, v0.4s
 	WORD $0x4e21ccc9 // fmla v9.4s, v6.4s, v1.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x6e3ddd29 // fmul v9.4s, v9.4s, v29.4s
 	ADD R9, R2, R21
 	FMOVQ F8, 0(R21)
@@ -7391,16 +7381,16 @@ repeat151:
 	ADD R10, R3, R24
 	FMOVQ 0(R24), F9
 	WORD $0x6e26dd0a // fmul v10.4s, v8.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd42 // fmla v2.4s, v10.4s, v29.4s
 	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcd03 // fmla v3.4s, v8.4s, v29.4s
 	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dcce4 // fmla v4.4s, v7.4s, v29.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	FMOVQ 720(R26), F29
+	FMOVQ 752(R26), F29
 	WORD $0x4e3dccc5 // fmla v5.4s, v6.4s, v29.4s
 	ADD $32, R7, R7
 	ADD $32, R6, R6
@@ -7437,79 +7427,79 @@ dispatch:
 	B Prune4
 
 dispatch152:
-	CMP $19, R2
+	CMP $22, R2
 	BHS dispatch153
 	CMP $11, R2
 	BEQ Prune8
-	CMP $13, R2
-	BEQ Track
-	CMP $14, R2
-	BEQ Frozen
-	CMP $15, R2
-	BEQ BitWide
 	CMP $16, R2
-	BEQ JoinWide
+	BEQ Track
 	CMP $17, R2
+	BEQ Frozen
+	CMP $18, R2
+	BEQ BitWide
+	CMP $19, R2
+	BEQ JoinWide
+	CMP $20, R2
 	BEQ TrackWide
 	B Tag
 
 dispatch153:
-	CMP $28, R2
+	CMP $31, R2
 	BHS dispatch154
-	CMP $19, R2
-	BEQ Sort
-	CMP $20, R2
-	BEQ Fold
-	CMP $21, R2
-	BEQ Untag
 	CMP $22, R2
-	BEQ Transpose1
+	BEQ Sort
 	CMP $23, R2
-	BEQ Transpose2
+	BEQ Fold
 	CMP $24, R2
+	BEQ Untag
+	CMP $25, R2
+	BEQ Transpose1
+	CMP $26, R2
+	BEQ Transpose2
+	CMP $27, R2
 	BEQ Transpose4
 	B Sort2
 
 dispatch154:
-	CMP $37, R2
+	CMP $40, R2
 	BHS dispatch155
-	CMP $28, R2
-	BEQ Sort4
 	CMP $31, R2
-	BEQ Fill
-	CMP $32, R2
-	BEQ Input
-	CMP $33, R2
-	BEQ SoftSCL
+	BEQ Sort4
 	CMP $34, R2
-	BEQ ListSum
+	BEQ Fill
 	CMP $35, R2
+	BEQ Input
+	CMP $36, R2
+	BEQ SoftSCL
+	CMP $37, R2
+	BEQ ListSum
+	CMP $38, R2
 	BEQ ListMax
 	B Best
 
 dispatch155:
-	CMP $44, R2
+	CMP $47, R2
 	BHS dispatch156
-	CMP $37, R2
+	CMP $40, R2
 	BEQ Ratio
-	CMP $38, R2
+	CMP $41, R2
 	BEQ Seed
-	CMP $39, R2
-	BEQ CheckBack
 	CMP $42, R2
+	BEQ CheckBack
+	CMP $45, R2
 	BEQ BitBackSum
 	B BitBackScatter
 
 dispatch156:
-	CMP $44, R2
-	BEQ BitBack2
-	CMP $45, R2
-	BEQ BitBack4
 	CMP $47, R2
-	BEQ Forward
+	BEQ BitBack2
 	CMP $48, R2
+	BEQ BitBack4
+	CMP $50, R2
+	BEQ Forward
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -7546,40 +7536,32 @@ sweep157:
 	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
 	WORD $0x4ee1d483 // fsub v3.2d, v4.2d, v1.2d
 	WORD $0x4ee0d446 // fsub v6.2d, v2.2d, v0.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e61c484 // fmaxnm v4.2d, v4.2d, v1.2d
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
 	WORD $0x4ee5c460 // fminnm v0.2d, v3.2d, v5.2d
-	FMOVQ 768(R26), F1
+	FMOVQ 800(R26), F1
 	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible158
-	FMOVQ 768(R26), F0
+	FMOVQ 800(R26), F0
 	WORD $0x4ee3d401 // fsub v1.2d, v0.2d, v3.2d
 	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
 	VMOVI $0, V0.B16
 	VMOVI $0, V5.B16
 	WORD $0x4e60c420 // fmaxnm v0.2d, v1.2d, v0.2d
 	WORD $0x4e65c465 // fmaxnm v5.2d, v3.2d, v5.2d
-	FMOVQ 800(R26), F1
-	FMOVQ 816(R26), F3
-	FMOVQ 816(R26), F6
-	WORD $0x4e60cc23 // fmla v3.2d, v1.2d, v0.2d
-	WORD $0x4e65cc26 // fmla v6.2d, v1.2d, v5.2d
 	FMOVQ 832(R26), F1
-	FMOVQ 832(R26), F7
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 848(R26), F3
 	FMOVQ 848(R26), F6
 	WORD $0x4e60cc23 // fmla v3.2d, v1.2d, v0.2d
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x4e65cc26 // fmla v6.2d, v1.2d, v5.2d
 	FMOVQ 864(R26), F1
 	FMOVQ 864(R26), F7
 	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
@@ -7598,6 +7580,14 @@ sweep157:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F1
 	FMOVQ 928(R26), F7
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 944(R26), F3
+	FMOVQ 944(R26), F6
+	WORD $0x4e60cc23 // fmla v3.2d, v1.2d, v0.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F1
+	FMOVQ 960(R26), F7
 	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
@@ -7634,7 +7624,7 @@ Bit:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat159:
@@ -7645,11 +7635,11 @@ sweep160:
 	AND R11, R14, R14
 	ADD R13, R8, R22
 	FMOVQ 0(R22), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 176(R26), F2
 	WORD $0x4ee18c41 // cmtst v1.2d, v2.2d, v1.2d
-	FMOVQ 976(R26), F2
-	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 992(R26), F2
+	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
+	FMOVQ 1008(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	ADD R14<<1, R3, R23
 	FMOVQ 0(R23), F29
@@ -7696,7 +7686,7 @@ Join:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -7705,11 +7695,11 @@ sweep161:
 	AND R8, R11, R11
 	ADD R10, R7, R20
 	FMOVQ 0(R20), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -7739,10 +7729,9 @@ Prune1:
 	MOVWU 36(R0), R8
 
 repeat162:
-	FMOVQ 1024(R26), F0
-	FMOVQ 1040(R26), F1
-	FMOVQ 960(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 1040(R26), F0
+	FMOVQ 112(R26), F1
+	FMOVQ 176(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -7756,27 +7745,23 @@ repeat162:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	FMOVQ 0(R6), F29
 	WORD $0x4efdd401 // fsub v1.2d, v0.2d, v29.2d
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	FMOVQ 0(R6), F29
 	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible163
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	VMOVI $0, V3.B16
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 832(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 848(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 864(R26), F3
@@ -7789,6 +7774,10 @@ repeat162:
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 928(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 944(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 960(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
 	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
 	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
@@ -7800,11 +7789,11 @@ negligible163:
 	FMOVQ F2, 0(R7)
 	FMOVQ 1056(R26), F0
 	VMOVI $0, V1.B16
-	FMOVQ 944(R26), F3
+	FMOVQ 976(R26), F3
 	WORD $0x4f505444 // shl v4.2d, v2.2d, #16
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e211c41 // and v1.16b, v2.16b, v1.16b
-	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
+	WORD $0x4e231c81 // and v1.16b, v4.16b, v3.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	ADD $32, R3, R3
@@ -7830,7 +7819,6 @@ repeat164:
 	FMOVQ 1072(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1088(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -7867,7 +7855,7 @@ repeat164:
 	WORD $0x4efdd403 // fsub v3.2d, v0.2d, v29.2d
 	FMOVQ 16(R6), F29
 	WORD $0x4efdd426 // fsub v6.2d, v1.2d, v29.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	FMOVQ 0(R6), F29
@@ -7875,34 +7863,26 @@ repeat164:
 	FMOVQ 16(R6), F29
 	WORD $0x4e7dc421 // fmaxnm v1.2d, v1.2d, v29.2d
 	WORD $0x4ee5c466 // fminnm v6.2d, v3.2d, v5.2d
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible165
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
 	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
 	VMOVI $0, V5.B16
 	VMOVI $0, V7.B16
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
-	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F6
-	FMOVQ 816(R26), F8
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	FMOVQ 832(R26), F5
-	FMOVQ 832(R26), F9
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 848(R26), F6
 	FMOVQ 848(R26), F8
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	FMOVQ 864(R26), F5
 	FMOVQ 864(R26), F9
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
@@ -7923,6 +7903,14 @@ repeat164:
 	FMOVQ 928(R26), F9
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 944(R26), F6
+	FMOVQ 944(R26), F8
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 960(R26), F5
+	FMOVQ 960(R26), F9
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
 	WORD $0x6e69dce5 // fmul v5.2d, v7.2d, v9.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -7940,20 +7928,20 @@ negligible165:
 	FMOVQ F2, 0(R7)
 	WORD $0x4ec23880 // zip1 v0.2d, v4.2d, v2.2d
 	WORD $0x4ec27881 // zip2 v1.2d, v4.2d, v2.2d
-	FMOVQ 1040(R26), F2
-	FMOVQ 960(R26), F3
-	FMOVQ 944(R26), F4
+	FMOVQ 112(R26), F2
+	FMOVQ 176(R26), F3
+	FMOVQ 976(R26), F4
 	WORD $0x4f4f5405 // shl v5.2d, v0.2d, #15
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4f5420 // shl v0.2d, v1.2d, #15
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	ADD $64, R3, R3
 	ADD $32, R2, R2
@@ -7978,7 +7966,6 @@ repeat166:
 	FMOVQ 1104(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1120(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -7995,9 +7982,8 @@ repeat166:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1136(R26), F2
-	FMOVQ 1120(R26), F6
-	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
+	FMOVQ 1088(R26), F2
+	FMOVQ 1136(R26), F6
 	FMOVQ 32(R3), F7
 	FMOVQ 48(R3), F8
 	WORD $0x4e201ce7 // and v7.16b, v7.16b, v0.16b
@@ -8068,7 +8054,7 @@ repeat166:
 	WORD $0x4efdd44b // fsub v11.2d, v2.2d, v29.2d
 	FMOVQ 48(R6), F29
 	WORD $0x4efdd40c // fsub v12.2d, v0.2d, v29.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291ca5 // and v5.16b, v5.16b, v9.16b
 	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
 	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
@@ -8084,15 +8070,15 @@ repeat166:
 	WORD $0x4eeac4ac // fminnm v12.2d, v5.2d, v10.2d
 	WORD $0x4eebc58c // fminnm v12.2d, v12.2d, v11.2d
 	WORD $0x4ee9c58c // fminnm v12.2d, v12.2d, v9.2d
-	FMOVQ 768(R26), F13
+	FMOVQ 800(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d8c // and v12.16b, v12.16b, v29.16b
 	VADDV V12.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible167
-	FMOVQ 768(R26), F12
+	FMOVQ 800(R26), F12
 	WORD $0x4ee5d585 // fsub v5.2d, v12.2d, v5.2d
 	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
 	WORD $0x4eebd58b // fsub v11.2d, v12.2d, v11.2d
@@ -8105,31 +8091,15 @@ repeat166:
 	WORD $0x4e6cc549 // fmaxnm v9.2d, v10.2d, v12.2d
 	WORD $0x4e6dc56a // fmaxnm v10.2d, v11.2d, v13.2d
 	WORD $0x4e6fc5cf // fmaxnm v15.2d, v14.2d, v15.2d
-	FMOVQ 800(R26), F11
-	FMOVQ 816(R26), F12
-	FMOVQ 816(R26), F13
-	FMOVQ 816(R26), F14
-	FMOVQ 816(R26), F16
-	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
-	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	WORD $0x4e6acd6e // fmla v14.2d, v11.2d, v10.2d
-	WORD $0x4e6fcd70 // fmla v16.2d, v11.2d, v15.2d
 	FMOVQ 832(R26), F11
-	FMOVQ 832(R26), F17
-	FMOVQ 832(R26), F18
-	FMOVQ 832(R26), F19
-	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
-	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
 	FMOVQ 848(R26), F12
 	FMOVQ 848(R26), F13
 	FMOVQ 848(R26), F14
 	FMOVQ 848(R26), F16
 	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
-	WORD $0x4e69ce2d // fmla v13.2d, v17.2d, v9.2d
-	WORD $0x4e6ace4e // fmla v14.2d, v18.2d, v10.2d
-	WORD $0x4e6fce70 // fmla v16.2d, v19.2d, v15.2d
+	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
+	WORD $0x4e6acd6e // fmla v14.2d, v11.2d, v10.2d
+	WORD $0x4e6fcd70 // fmla v16.2d, v11.2d, v15.2d
 	FMOVQ 864(R26), F11
 	FMOVQ 864(R26), F17
 	FMOVQ 864(R26), F18
@@ -8170,6 +8140,22 @@ repeat166:
 	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
 	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
 	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
+	FMOVQ 944(R26), F12
+	FMOVQ 944(R26), F13
+	FMOVQ 944(R26), F14
+	FMOVQ 944(R26), F16
+	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
+	WORD $0x4e69ce2d // fmla v13.2d, v17.2d, v9.2d
+	WORD $0x4e6ace4e // fmla v14.2d, v18.2d, v10.2d
+	WORD $0x4e6fce70 // fmla v16.2d, v19.2d, v15.2d
+	FMOVQ 960(R26), F11
+	FMOVQ 960(R26), F17
+	FMOVQ 960(R26), F18
+	FMOVQ 960(R26), F19
+	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
+	WORD $0x4e69cdb1 // fmla v17.2d, v13.2d, v9.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6fce13 // fmla v19.2d, v16.2d, v15.2d
 	WORD $0x6e6bdca5 // fmul v5.2d, v5.2d, v11.2d
 	WORD $0x6e71dd29 // fmul v9.2d, v9.2d, v17.2d
 	WORD $0x6e72dd4a // fmul v10.2d, v10.2d, v18.2d
@@ -8203,32 +8189,32 @@ negligible167:
 	WORD $0x4ec778c1 // zip2 v1.2d, v6.2d, v7.2d
 	WORD $0x4ec83882 // zip1 v2.2d, v4.2d, v8.2d
 	WORD $0x4ec87883 // zip2 v3.2d, v4.2d, v8.2d
-	FMOVQ 1040(R26), F4
+	FMOVQ 112(R26), F4
 	FMOVQ 1152(R26), F5
-	FMOVQ 944(R26), F6
+	FMOVQ 976(R26), F6
 	WORD $0x4f4e5407 // shl v7.2d, v0.2d, #14
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
 	WORD $0x4e251c00 // and v0.16b, v0.16b, v5.16b
-	WORD $0x4ea71c00 // orr v0.16b, v0.16b, v7.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4e5420 // shl v0.2d, v1.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f4e5440 // shl v0.2d, v2.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c41 // and v1.16b, v2.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f4e5460 // shl v0.2d, v3.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c61 // and v1.16b, v3.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	ADD $128, R3, R3
 	ADD $64, R2, R2
@@ -8253,7 +8239,6 @@ repeat168:
 	FMOVQ 1168(R26), F0
 	FMOVQ 1056(R26), F1
 	FMOVQ 1184(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -8270,9 +8255,8 @@ repeat168:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1136(R26), F2
-	FMOVQ 1184(R26), F6
-	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
+	FMOVQ 1088(R26), F2
+	FMOVQ 1200(R26), F6
 	FMOVQ 32(R3), F7
 	FMOVQ 48(R3), F8
 	WORD $0x4e201ce7 // and v7.16b, v7.16b, v0.16b
@@ -8289,9 +8273,8 @@ repeat168:
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	WORD $0x4e66c448 // fmaxnm v8.2d, v2.2d, v6.2d
 	WORD $0x4ee6c442 // fminnm v2.2d, v2.2d, v6.2d
-	FMOVQ 1200(R26), F6
-	FMOVQ 1184(R26), F10
-	WORD $0x6e2a1cca // eor v10.16b, v6.16b, v10.16b
+	FMOVQ 1120(R26), F6
+	FMOVQ 1216(R26), F10
 	FMOVQ 64(R3), F11
 	FMOVQ 80(R3), F12
 	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
@@ -8308,9 +8291,8 @@ repeat168:
 	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
 	WORD $0x4e6ac4cc // fmaxnm v12.2d, v6.2d, v10.2d
 	WORD $0x4eeac4c6 // fminnm v6.2d, v6.2d, v10.2d
-	FMOVQ 1216(R26), F10
-	FMOVQ 1184(R26), F14
-	WORD $0x6e2e1d4e // eor v14.16b, v10.16b, v14.16b
+	FMOVQ 1136(R26), F10
+	FMOVQ 1232(R26), F14
 	FMOVQ 96(R3), F15
 	FMOVQ 112(R3), F16
 	WORD $0x4e201def // and v15.16b, v15.16b, v0.16b
@@ -8447,7 +8429,7 @@ repeat168:
 	WORD $0x4efdd433 // fsub v19.2d, v1.2d, v29.2d
 	FMOVQ 48(R6), F29
 	WORD $0x4efdd4b4 // fsub v20.2d, v5.2d, v29.2d
-	FMOVQ 752(R26), F17
+	FMOVQ 784(R26), F17
 	WORD $0x4e311d6b // and v11.16b, v11.16b, v17.16b
 	WORD $0x4e311e52 // and v18.16b, v18.16b, v17.16b
 	WORD $0x4e311e73 // and v19.16b, v19.16b, v17.16b
@@ -8463,15 +8445,15 @@ repeat168:
 	WORD $0x4ef2c574 // fminnm v20.2d, v11.2d, v18.2d
 	WORD $0x4ef3c694 // fminnm v20.2d, v20.2d, v19.2d
 	WORD $0x4ef1c694 // fminnm v20.2d, v20.2d, v17.2d
-	FMOVQ 768(R26), F21
+	FMOVQ 800(R26), F21
 	WORD $0x6ef4e6b4 // fcmgt v20.2d, v21.2d, v20.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1e94 // and v20.16b, v20.16b, v29.16b
 	VADDV V20.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible169
-	FMOVQ 768(R26), F20
+	FMOVQ 800(R26), F20
 	WORD $0x4eebd68b // fsub v11.2d, v20.2d, v11.2d
 	WORD $0x4ef2d692 // fsub v18.2d, v20.2d, v18.2d
 	WORD $0x4ef3d693 // fsub v19.2d, v20.2d, v19.2d
@@ -8484,31 +8466,15 @@ repeat168:
 	WORD $0x4e74c651 // fmaxnm v17.2d, v18.2d, v20.2d
 	WORD $0x4e75c672 // fmaxnm v18.2d, v19.2d, v21.2d
 	WORD $0x4e77c6d7 // fmaxnm v23.2d, v22.2d, v23.2d
-	FMOVQ 800(R26), F19
-	FMOVQ 816(R26), F20
-	FMOVQ 816(R26), F21
-	FMOVQ 816(R26), F22
-	FMOVQ 816(R26), F24
-	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
-	WORD $0x4e71ce75 // fmla v21.2d, v19.2d, v17.2d
-	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
-	WORD $0x4e77ce78 // fmla v24.2d, v19.2d, v23.2d
 	FMOVQ 832(R26), F19
-	FMOVQ 832(R26), F25
-	FMOVQ 832(R26), F26
-	FMOVQ 832(R26), F27
-	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
-	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
 	FMOVQ 848(R26), F20
 	FMOVQ 848(R26), F21
 	FMOVQ 848(R26), F22
 	FMOVQ 848(R26), F24
 	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
-	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
-	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
-	WORD $0x4e77cf78 // fmla v24.2d, v27.2d, v23.2d
+	WORD $0x4e71ce75 // fmla v21.2d, v19.2d, v17.2d
+	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
+	WORD $0x4e77ce78 // fmla v24.2d, v19.2d, v23.2d
 	FMOVQ 864(R26), F19
 	FMOVQ 864(R26), F25
 	FMOVQ 864(R26), F26
@@ -8545,6 +8511,22 @@ repeat168:
 	FMOVQ 928(R26), F25
 	FMOVQ 928(R26), F26
 	FMOVQ 928(R26), F27
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
+	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
+	WORD $0x4e77cf1b // fmla v27.2d, v24.2d, v23.2d
+	FMOVQ 944(R26), F20
+	FMOVQ 944(R26), F21
+	FMOVQ 944(R26), F22
+	FMOVQ 944(R26), F24
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	WORD $0x4e77cf78 // fmla v24.2d, v27.2d, v23.2d
+	FMOVQ 960(R26), F19
+	FMOVQ 960(R26), F25
+	FMOVQ 960(R26), F26
+	FMOVQ 960(R26), F27
 	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
 	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
 	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
@@ -8601,7 +8583,7 @@ negligible169:
 	WORD $0x4efdd46e // fsub v14.2d, v3.2d, v29.2d
 	FMOVQ 112(R6), F29
 	WORD $0x4efdd40f // fsub v15.2d, v0.2d, v29.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d29 // and v9.16b, v9.16b, v11.16b
 	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
 	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
@@ -8617,15 +8599,15 @@ negligible169:
 	WORD $0x4eedc52f // fminnm v15.2d, v9.2d, v13.2d
 	WORD $0x4eeec5ef // fminnm v15.2d, v15.2d, v14.2d
 	WORD $0x4eebc5ef // fminnm v15.2d, v15.2d, v11.2d
-	FMOVQ 768(R26), F17
+	FMOVQ 800(R26), F17
 	WORD $0x6eefe62f // fcmgt v15.2d, v17.2d, v15.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1def // and v15.16b, v15.16b, v29.16b
 	VADDV V15.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible170
-	FMOVQ 768(R26), F15
+	FMOVQ 800(R26), F15
 	WORD $0x4ee9d5e9 // fsub v9.2d, v15.2d, v9.2d
 	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
 	WORD $0x4eeed5ee // fsub v14.2d, v15.2d, v14.2d
@@ -8638,31 +8620,15 @@ negligible169:
 	WORD $0x4e6fc5ab // fmaxnm v11.2d, v13.2d, v15.2d
 	WORD $0x4e71c5cd // fmaxnm v13.2d, v14.2d, v17.2d
 	WORD $0x4e73c653 // fmaxnm v19.2d, v18.2d, v19.2d
-	FMOVQ 800(R26), F14
-	FMOVQ 816(R26), F15
-	FMOVQ 816(R26), F17
-	FMOVQ 816(R26), F18
-	FMOVQ 816(R26), F20
-	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
-	WORD $0x4e6bcdd1 // fmla v17.2d, v14.2d, v11.2d
-	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
-	WORD $0x4e73cdd4 // fmla v20.2d, v14.2d, v19.2d
 	FMOVQ 832(R26), F14
-	FMOVQ 832(R26), F21
-	FMOVQ 832(R26), F22
-	FMOVQ 832(R26), F23
-	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
-	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
-	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
 	FMOVQ 848(R26), F15
 	FMOVQ 848(R26), F17
 	FMOVQ 848(R26), F18
 	FMOVQ 848(R26), F20
 	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
-	WORD $0x4e6bceb1 // fmla v17.2d, v21.2d, v11.2d
-	WORD $0x4e6dced2 // fmla v18.2d, v22.2d, v13.2d
-	WORD $0x4e73cef4 // fmla v20.2d, v23.2d, v19.2d
+	WORD $0x4e6bcdd1 // fmla v17.2d, v14.2d, v11.2d
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	WORD $0x4e73cdd4 // fmla v20.2d, v14.2d, v19.2d
 	FMOVQ 864(R26), F14
 	FMOVQ 864(R26), F21
 	FMOVQ 864(R26), F22
@@ -8699,6 +8665,22 @@ negligible169:
 	FMOVQ 928(R26), F21
 	FMOVQ 928(R26), F22
 	FMOVQ 928(R26), F23
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
+	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
+	WORD $0x4e73ce97 // fmla v23.2d, v20.2d, v19.2d
+	FMOVQ 944(R26), F15
+	FMOVQ 944(R26), F17
+	FMOVQ 944(R26), F18
+	FMOVQ 944(R26), F20
+	WORD $0x4e69cdcf // fmla v15.2d, v14.2d, v9.2d
+	WORD $0x4e6bceb1 // fmla v17.2d, v21.2d, v11.2d
+	WORD $0x4e6dced2 // fmla v18.2d, v22.2d, v13.2d
+	WORD $0x4e73cef4 // fmla v20.2d, v23.2d, v19.2d
+	FMOVQ 960(R26), F14
+	FMOVQ 960(R26), F21
+	FMOVQ 960(R26), F22
+	FMOVQ 960(R26), F23
 	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
 	WORD $0x4e6bce35 // fmla v21.2d, v17.2d, v11.2d
 	WORD $0x4e6dce56 // fmla v22.2d, v18.2d, v13.2d
@@ -8744,56 +8726,56 @@ negligible170:
 	WORD $0x4eca7a05 // zip2 v5.2d, v16.2d, v10.2d
 	WORD $0x4ec838e6 // zip1 v6.2d, v7.2d, v8.2d
 	WORD $0x4ec878e7 // zip2 v7.2d, v7.2d, v8.2d
-	FMOVQ 1040(R26), F8
-	FMOVQ 1232(R26), F9
-	FMOVQ 944(R26), F10
+	FMOVQ 112(R26), F8
+	FMOVQ 1248(R26), F9
+	FMOVQ 976(R26), F10
 	WORD $0x4f4d540b // shl v11.2d, v0.2d, #13
-	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e291c00 // and v0.16b, v0.16b, v9.16b
-	WORD $0x4eab1c00 // orr v0.16b, v0.16b, v11.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	WORD $0x6e201d60 // eor v0.16b, v11.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4d5440 // shl v0.2d, v2.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 64(R2)
 	WORD $0x4f4d5460 // shl v0.2d, v3.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c62 // and v2.16b, v3.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f4d5420 // shl v0.2d, v1.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 80(R2)
 	WORD $0x4f4d5480 // shl v0.2d, v4.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c81 // and v1.16b, v4.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f4d54a0 // shl v0.2d, v5.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291ca1 // and v1.16b, v5.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 96(R2)
 	WORD $0x4f4d54c0 // shl v0.2d, v6.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291cc1 // and v1.16b, v6.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	WORD $0x4f4d54e0 // shl v0.2d, v7.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291ce1 // and v1.16b, v7.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 112(R2)
 	ADD $256, R3, R3
 	ADD $128, R2, R2
@@ -8813,7 +8795,7 @@ Track:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -8822,11 +8804,11 @@ sweep171:
 	AND R7, R10, R10
 	ADD R9, R6, R24
 	FMOVQ 0(R24), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R10, R3, R25
 	FMOVQ 0(R25), F29
@@ -8851,7 +8833,7 @@ Frozen:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
@@ -8886,7 +8868,7 @@ BitWide:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat173:
@@ -8957,7 +8939,7 @@ JoinWide:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -8997,7 +8979,7 @@ TrackWide:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -9093,7 +9075,7 @@ Fold:
 	ADD R1, R3, R3
 	MOVWU 16(R0), R6
 	ADD R1, R6, R6
-	FMOVQ 1248(R26), F0
+	FMOVQ 1264(R26), F0
 	FMOVQ 0(R2), F1
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -9102,27 +9084,23 @@ sweep179:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 0(R25), F29
 	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible180
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee2d462 // fsub v2.2d, v3.2d, v2.2d
 	VMOVI $0, V3.B16
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 832(R26), F3
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	FMOVQ 848(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 864(R26), F3
@@ -9134,6 +9112,10 @@ sweep179:
 	FMOVQ 912(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 928(R26), F3
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	FMOVQ 944(R26), F4
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	FMOVQ 960(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
@@ -9153,26 +9135,22 @@ negligible180:
 	VLD1R (R16), [V3.D2]
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 768(R26), F0
+	FMOVQ 800(R26), F0
 	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible181
-	FMOVQ 768(R26), F0
+	FMOVQ 800(R26), F0
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	VMOVI $0, V3.B16
 	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
 	FMOVQ 832(R26), F3
-	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
 	FMOVQ 848(R26), F4
 	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
 	FMOVQ 864(R26), F3
@@ -9184,6 +9162,10 @@ negligible180:
 	FMOVQ 912(R26), F4
 	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
 	FMOVQ 928(R26), F3
+	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
+	FMOVQ 944(R26), F4
+	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
+	FMOVQ 960(R26), F3
 	WORD $0x4e60cc83 // fmla v3.2d, v4.2d, v0.2d
 	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
@@ -9207,12 +9189,12 @@ Untag:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 976(R26), F1
+	FMOVQ 176(R26), F2
 	WORD $0x6ee04442 // ushl v2.2d, v2.2d, v0.2d
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x6ee38442 // sub v2.2d, v2.2d, v3.2d
-	FMOVQ 1264(R26), F3
+	FMOVQ 1280(R26), F3
 	WORD $0x6ee08460 // sub v0.2d, v3.2d, v0.2d
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -9383,7 +9365,7 @@ group187:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 752(R26), F2
+	FMOVQ 784(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
 	WORD $0x4e221c84 // and v4.16b, v4.16b, v2.16b
@@ -9392,7 +9374,7 @@ group187:
 	VMOVI $0, V7.B16
 	VMOVI $0, V9.B16
 	VMOVI $0, V12.B16
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x4ee1d4a6 // fsub v6.2d, v5.2d, v1.2d
 	WORD $0x4ee3d4a8 // fsub v8.2d, v5.2d, v3.2d
 	WORD $0x4ee4d4aa // fsub v10.2d, v5.2d, v4.2d
@@ -9405,31 +9387,15 @@ group187:
 	WORD $0x4e6dc506 // fmaxnm v6.2d, v8.2d, v13.2d
 	WORD $0x4e6ec548 // fmaxnm v8.2d, v10.2d, v14.2d
 	WORD $0x4e70c5f0 // fmaxnm v16.2d, v15.2d, v16.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F13
-	FMOVQ 816(R26), F14
-	FMOVQ 816(R26), F15
-	FMOVQ 816(R26), F17
-	WORD $0x4e65cd4d // fmla v13.2d, v10.2d, v5.2d
-	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
-	WORD $0x4e68cd4f // fmla v15.2d, v10.2d, v8.2d
-	WORD $0x4e70cd51 // fmla v17.2d, v10.2d, v16.2d
 	FMOVQ 832(R26), F10
-	FMOVQ 832(R26), F18
-	FMOVQ 832(R26), F19
-	FMOVQ 832(R26), F20
-	WORD $0x4e65cdaa // fmla v10.2d, v13.2d, v5.2d
-	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
-	WORD $0x4e68cdf3 // fmla v19.2d, v15.2d, v8.2d
-	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
 	FMOVQ 848(R26), F13
 	FMOVQ 848(R26), F14
 	FMOVQ 848(R26), F15
 	FMOVQ 848(R26), F17
 	WORD $0x4e65cd4d // fmla v13.2d, v10.2d, v5.2d
-	WORD $0x4e66ce4e // fmla v14.2d, v18.2d, v6.2d
-	WORD $0x4e68ce6f // fmla v15.2d, v19.2d, v8.2d
-	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e68cd4f // fmla v15.2d, v10.2d, v8.2d
+	WORD $0x4e70cd51 // fmla v17.2d, v10.2d, v16.2d
 	FMOVQ 864(R26), F10
 	FMOVQ 864(R26), F18
 	FMOVQ 864(R26), F19
@@ -9466,6 +9432,22 @@ group187:
 	FMOVQ 928(R26), F18
 	FMOVQ 928(R26), F19
 	FMOVQ 928(R26), F20
+	WORD $0x4e65cdaa // fmla v10.2d, v13.2d, v5.2d
+	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
+	WORD $0x4e68cdf3 // fmla v19.2d, v15.2d, v8.2d
+	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
+	FMOVQ 944(R26), F13
+	FMOVQ 944(R26), F14
+	FMOVQ 944(R26), F15
+	FMOVQ 944(R26), F17
+	WORD $0x4e65cd4d // fmla v13.2d, v10.2d, v5.2d
+	WORD $0x4e66ce4e // fmla v14.2d, v18.2d, v6.2d
+	WORD $0x4e68ce6f // fmla v15.2d, v19.2d, v8.2d
+	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
+	FMOVQ 960(R26), F10
+	FMOVQ 960(R26), F18
+	FMOVQ 960(R26), F19
+	FMOVQ 960(R26), F20
 	WORD $0x4e65cdaa // fmla v10.2d, v13.2d, v5.2d
 	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
 	WORD $0x4e68cdf3 // fmla v19.2d, v15.2d, v8.2d
@@ -9560,18 +9542,14 @@ grouped188:
 
 group189:
 	FMOVQ 0(R3), F1
-	FMOVQ 752(R26), F2
+	FMOVQ 784(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	VMOVI $0, V2.B16
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
 	VMOVI $0, V4.B16
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 832(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	FMOVQ 848(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 864(R26), F4
@@ -9583,6 +9561,10 @@ group189:
 	FMOVQ 912(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 928(R26), F4
+	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
+	FMOVQ 944(R26), F5
+	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
+	FMOVQ 960(R26), F4
 	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -9632,7 +9614,7 @@ SoftSCL:
 	MOVWU 28(R0), R8
 	ADD R1, R8, R8
 	MOVWU 40(R0), R9
-	FMOVQ 944(R26), F2
+	FMOVQ 976(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
 	BLO grouped192
@@ -9657,26 +9639,22 @@ sweep193:
 	VMOV V6.B16, V8.B16
 	WORD $0x6e631c88 // bsl v8.16b, v4.16b, v3.16b
 	WORD $0x4ee7d509 // fsub v9.2d, v8.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible194
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 800(R26), F9
-	FMOVQ 816(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 832(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 848(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 864(R26), F9
@@ -9688,6 +9666,10 @@ sweep193:
 	FMOVQ 912(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 928(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 944(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 960(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
@@ -9729,14 +9711,14 @@ ListSum:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
 	BLO grouped196
 
 group195:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
@@ -9750,26 +9732,22 @@ sweep197:
 	VMOV V4.B16, V6.B16
 	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
 	WORD $0x4ee5d4c7 // fsub v7.2d, v6.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible198
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	VMOVI $0, V7.B16
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	FMOVQ 832(R26), F7
-	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	FMOVQ 848(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	FMOVQ 864(R26), F7
@@ -9781,6 +9759,10 @@ sweep197:
 	FMOVQ 912(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 944(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
@@ -9794,14 +9776,14 @@ negligible198:
 	ADD $16, R10, R10
 	CMP R8, R10
 	BLO sweep197
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -9825,14 +9807,14 @@ ListMax:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
 	BLO grouped200
 
 group199:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
@@ -9851,14 +9833,14 @@ sweep201:
 	ADD $16, R10, R10
 	CMP R8, R10
 	BLO sweep201
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -9895,9 +9877,9 @@ sweep202:
 	ADD $16, R8, R8
 	CMP R7, R8
 	BLO sweep202
-	FMOVQ 944(R26), F0
-	FMOVQ 1296(R26), F2
-	FMOVQ 1280(R26), F3
+	FMOVQ 976(R26), F0
+	FMOVQ 1312(R26), F2
+	FMOVQ 1296(R26), F3
 	MOVWU 36(R0), R3
 
 repeat203:
@@ -10030,7 +10012,7 @@ Seed:
 	MOVWU 48(R0), R12
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 1248(R26), F1
+	FMOVQ 1264(R26), F1
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
@@ -10041,11 +10023,11 @@ sweep208:
 	FMOVQ 0(R25), F2
 	ADD R14, R8, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 960(R26), F4
+	FMOVQ 176(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ 1008(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	ADD R15, R9, R20
 	FMOVQ 0(R20), F29
@@ -10106,40 +10088,32 @@ sweep209:
 	WORD $0x4e65d407 // fadd v7.2d, v0.2d, v5.2d
 	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
 	WORD $0x4ee7d46a // fsub v10.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
 	WORD $0x4ee9c506 // fminnm v6.2d, v8.2d, v9.2d
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible210
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
 	WORD $0x4ee9d4c8 // fsub v8.2d, v6.2d, v9.2d
 	VMOVI $0, V6.B16
 	VMOVI $0, V9.B16
 	WORD $0x4e66c4e6 // fmaxnm v6.2d, v7.2d, v6.2d
 	WORD $0x4e69c509 // fmaxnm v9.2d, v8.2d, v9.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	FMOVQ 816(R26), F10
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
 	FMOVQ 832(R26), F7
-	FMOVQ 832(R26), F11
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 848(R26), F8
 	FMOVQ 848(R26), F10
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
 	FMOVQ 864(R26), F7
 	FMOVQ 864(R26), F11
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
@@ -10160,6 +10134,14 @@ sweep209:
 	FMOVQ 928(R26), F11
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 944(R26), F8
+	FMOVQ 944(R26), F10
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 960(R26), F7
+	FMOVQ 960(R26), F11
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
 	WORD $0x6e6bdd27 // fmul v7.2d, v9.2d, v11.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -10176,40 +10158,32 @@ negligible210:
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
 	WORD $0x4ee4d468 // fsub v8.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	WORD $0x4ee7c4c4 // fminnm v4.2d, v6.2d, v7.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible211
-	FMOVQ 768(R26), F4
+	FMOVQ 800(R26), F4
 	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
 	WORD $0x4ee7d486 // fsub v6.2d, v4.2d, v7.2d
 	VMOVI $0, V4.B16
 	VMOVI $0, V7.B16
 	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
 	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
-	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F6
-	FMOVQ 816(R26), F8
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	FMOVQ 832(R26), F5
-	FMOVQ 832(R26), F9
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 848(R26), F6
 	FMOVQ 848(R26), F8
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	FMOVQ 864(R26), F5
 	FMOVQ 864(R26), F9
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
@@ -10228,6 +10202,14 @@ negligible210:
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 928(R26), F5
 	FMOVQ 928(R26), F9
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 944(R26), F6
+	FMOVQ 944(R26), F8
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 960(R26), F5
+	FMOVQ 960(R26), F9
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
@@ -10255,40 +10237,32 @@ negligible211:
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
 	WORD $0x4ee0d469 // fsub v9.2d, v3.2d, v0.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
 	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
 	WORD $0x4ee8c4e0 // fminnm v0.2d, v7.2d, v8.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee0e4c0 // fcmgt v0.2d, v6.2d, v0.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible212
-	FMOVQ 768(R26), F0
+	FMOVQ 800(R26), F0
 	WORD $0x4ee7d406 // fsub v6.2d, v0.2d, v7.2d
 	WORD $0x4ee8d407 // fsub v7.2d, v0.2d, v8.2d
 	VMOVI $0, V0.B16
 	VMOVI $0, V8.B16
 	WORD $0x4e60c4c0 // fmaxnm v0.2d, v6.2d, v0.2d
 	WORD $0x4e68c4e8 // fmaxnm v8.2d, v7.2d, v8.2d
-	FMOVQ 800(R26), F6
-	FMOVQ 816(R26), F7
-	FMOVQ 816(R26), F9
-	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	WORD $0x4e68ccc9 // fmla v9.2d, v6.2d, v8.2d
 	FMOVQ 832(R26), F6
-	FMOVQ 832(R26), F10
-	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 848(R26), F7
 	FMOVQ 848(R26), F9
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x4e68ccc9 // fmla v9.2d, v6.2d, v8.2d
 	FMOVQ 864(R26), F6
 	FMOVQ 864(R26), F10
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
@@ -10309,6 +10283,14 @@ negligible211:
 	FMOVQ 928(R26), F10
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 944(R26), F7
+	FMOVQ 944(R26), F9
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 960(R26), F6
+	FMOVQ 960(R26), F10
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
 	WORD $0x6e6add06 // fmul v6.2d, v8.2d, v10.2d
 	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
@@ -10325,40 +10307,32 @@ negligible212:
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4ee1d466 // fsub v6.2d, v3.2d, v1.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
 	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
 	WORD $0x4ee5c480 // fminnm v0.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F1
+	FMOVQ 800(R26), F1
 	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible213
-	FMOVQ 768(R26), F0
+	FMOVQ 800(R26), F0
 	WORD $0x4ee4d401 // fsub v1.2d, v0.2d, v4.2d
 	WORD $0x4ee5d404 // fsub v4.2d, v0.2d, v5.2d
 	VMOVI $0, V0.B16
 	VMOVI $0, V5.B16
 	WORD $0x4e60c420 // fmaxnm v0.2d, v1.2d, v0.2d
 	WORD $0x4e65c485 // fmaxnm v5.2d, v4.2d, v5.2d
-	FMOVQ 800(R26), F1
-	FMOVQ 816(R26), F4
-	FMOVQ 816(R26), F6
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	WORD $0x4e65cc26 // fmla v6.2d, v1.2d, v5.2d
 	FMOVQ 832(R26), F1
-	FMOVQ 832(R26), F7
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 848(R26), F4
 	FMOVQ 848(R26), F6
 	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x4e65cc26 // fmla v6.2d, v1.2d, v5.2d
 	FMOVQ 864(R26), F1
 	FMOVQ 864(R26), F7
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
@@ -10377,6 +10351,14 @@ negligible212:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F1
 	FMOVQ 928(R26), F7
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 944(R26), F4
+	FMOVQ 944(R26), F6
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F1
+	FMOVQ 960(R26), F7
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
@@ -10420,14 +10402,14 @@ sweep214:
 repeat215:
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F1
-	FMOVQ 1312(R26), F2
+	FMOVQ 1328(R26), F2
 	VMOVI $0, V3.B16
-	FMOVQ 960(R26), F4
+	FMOVQ 176(R26), F4
 	MOVWU 36(R0), R11
 
 repeat216:
 	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R12
@@ -10440,20 +10422,20 @@ repeat216:
 	SUBS $1, R11
 	BNE repeat216
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
 	WORD $0x4e010041 // tbl v1.16b, {v2.16b}, v1.16b
-	FMOVQ 1328(R26), F29
+	FMOVQ 1344(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	FMOVQ 1344(R26), F3
+	FMOVQ 1360(R26), F3
 	WORD $0x4ea31c24 // orr v4.16b, v1.16b, v3.16b
 	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
 	WORD $0x6f4c0463 // ushr v3.2d, v3.2d, #52
-	FMOVQ 1360(R26), F4
+	FMOVQ 1376(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
 	WORD $0x6f7f0463 // ushr v3.2d, v3.2d, #1
 	VMOVI $0, V4.B16
@@ -10464,23 +10446,23 @@ repeat216:
 repeat217:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee18c63 // cmtst v3.2d, v3.2d, v1.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ 1008(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	WORD $0x4e030023 // tbl v3.16b, {v1.16b}, v3.16b
-	FMOVQ 944(R26), F4
+	FMOVQ 976(R26), F4
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
 	BNE repeat217
-	FMOVQ 1344(R26), F1
+	FMOVQ 1360(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1360(R26), F3
+	FMOVQ 1376(R26), F3
 	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
 	WORD $0x6f7f0421 // ushr v1.2d, v1.2d, #1
 	VMOVI $0, V3.B16
@@ -10501,7 +10483,7 @@ BitBack:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -10516,10 +10498,10 @@ repeat218:
 	EORW R11, R11, R11
 
 sweep219:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
-	FMOVQ 1248(R26), F4
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
+	FMOVQ 1264(R26), F4
 	MOVWU 48(R0), R12
 	MOVD R11, R13
 	AND R12, R13, R13
@@ -10537,7 +10519,7 @@ repeat220:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
-	FMOVQ 1248(R26), F6
+	FMOVQ 1264(R26), F6
 	ADD R13<<1, R2, R21
 	FMOVQ 0(R21), F7
 	FMOVQ 16(R21), F8
@@ -10551,38 +10533,34 @@ repeat220:
 
 repeat221:
 	FMOVQ 0(R12), F6
-	FMOVQ 944(R26), F8
+	FMOVQ 976(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
-	FMOVQ 960(R26), F11
+	FMOVQ 176(R26), F11
 	WORD $0x4ee68d66 // cmtst v6.2d, v11.2d, v6.2d
-	FMOVQ 976(R26), F11
-	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
 	FMOVQ 992(R26), F11
+	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
+	FMOVQ 1008(R26), F11
 	WORD $0x4eab1cc6 // orr v6.16b, v6.16b, v11.16b
 	WORD $0x4e06012b // tbl v11.16b, {v9.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd52c // fsub v12.2d, v9.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible222
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
 	WORD $0x4e6cc56b // fmaxnm v11.2d, v11.2d, v12.2d
-	FMOVQ 800(R26), F12
-	FMOVQ 816(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 832(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 848(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 864(R26), F12
@@ -10594,6 +10572,10 @@ repeat221:
 	FMOVQ 912(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 928(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 944(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 960(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
@@ -10603,29 +10585,25 @@ repeat221:
 
 negligible222:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd54c // fsub v12.2d, v10.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc54a // fmaxnm v10.2d, v10.2d, v11.2d
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible223
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
 	WORD $0x4e6cc56b // fmaxnm v11.2d, v11.2d, v12.2d
-	FMOVQ 800(R26), F12
-	FMOVQ 816(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 832(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 848(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 864(R26), F12
@@ -10637,6 +10615,10 @@ negligible222:
 	FMOVQ 912(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 928(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 944(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 960(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
@@ -10646,29 +10628,25 @@ negligible222:
 
 negligible223:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd4ec // fsub v12.2d, v7.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible224
-	FMOVQ 768(R26), F11
+	FMOVQ 800(R26), F11
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	VMOVI $0, V12.B16
 	WORD $0x4e6cc56b // fmaxnm v11.2d, v11.2d, v12.2d
-	FMOVQ 800(R26), F12
-	FMOVQ 816(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 832(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 848(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 864(R26), F12
@@ -10681,6 +10659,10 @@ negligible223:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 928(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 944(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 960(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
 	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
@@ -10689,29 +10671,25 @@ negligible223:
 
 negligible224:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
-	FMOVQ 1248(R26), F11
+	FMOVQ 1264(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible225
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 800(R26), F8
-	FMOVQ 816(R26), F11
-	WORD $0x4e66cd0b // fmla v11.2d, v8.2d, v6.2d
 	FMOVQ 832(R26), F8
-	WORD $0x4e66cd68 // fmla v8.2d, v11.2d, v6.2d
 	FMOVQ 848(R26), F11
 	WORD $0x4e66cd0b // fmla v11.2d, v8.2d, v6.2d
 	FMOVQ 864(R26), F8
@@ -10724,6 +10702,10 @@ negligible224:
 	WORD $0x4e66cd0b // fmla v11.2d, v8.2d, v6.2d
 	FMOVQ 928(R26), F8
 	WORD $0x4e66cd68 // fmla v8.2d, v11.2d, v6.2d
+	FMOVQ 944(R26), F11
+	WORD $0x4e66cd0b // fmla v11.2d, v8.2d, v6.2d
+	FMOVQ 960(R26), F8
+	WORD $0x4e66cd68 // fmla v8.2d, v11.2d, v6.2d
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -10735,38 +10717,34 @@ negligible225:
 	SUBS $1, R15
 	BNE repeat221
 	FMOVQ 0(R12), F6
-	FMOVQ 944(R26), F8
+	FMOVQ 976(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
-	FMOVQ 960(R26), F11
+	FMOVQ 176(R26), F11
 	WORD $0x4ee68d66 // cmtst v6.2d, v11.2d, v6.2d
-	FMOVQ 976(R26), F11
-	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
 	FMOVQ 992(R26), F11
+	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
+	FMOVQ 1008(R26), F11
 	WORD $0x4eab1cc6 // orr v6.16b, v6.16b, v11.16b
 	WORD $0x4e060129 // tbl v9.16b, {v9.16b}, v6.16b
-	FMOVQ 1248(R26), F11
+	FMOVQ 1264(R26), F11
 	WORD $0x6ee81d69 // bif v9.16b, v11.16b, v8.16b
 	WORD $0x4ee9d42b // fsub v11.2d, v1.2d, v9.2d
-	FMOVQ 752(R26), F12
+	FMOVQ 784(R26), F12
 	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
 	WORD $0x4e69c421 // fmaxnm v1.2d, v1.2d, v9.2d
-	FMOVQ 768(R26), F9
+	FMOVQ 800(R26), F9
 	WORD $0x6eebe529 // fcmgt v9.2d, v9.2d, v11.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible226
-	FMOVQ 768(R26), F9
+	FMOVQ 800(R26), F9
 	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
 	VMOVI $0, V11.B16
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 800(R26), F11
-	FMOVQ 816(R26), F12
-	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
 	FMOVQ 832(R26), F11
-	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
 	FMOVQ 848(R26), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
 	FMOVQ 864(R26), F11
@@ -10779,6 +10757,10 @@ negligible225:
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
 	FMOVQ 928(R26), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 944(R26), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 960(R26), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
 	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
@@ -10787,29 +10769,25 @@ negligible225:
 
 negligible226:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
-	FMOVQ 1248(R26), F10
+	FMOVQ 1264(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
 	WORD $0x4ee9d44a // fsub v10.2d, v2.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c442 // fmaxnm v2.2d, v2.2d, v9.2d
-	FMOVQ 768(R26), F9
+	FMOVQ 800(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible227
-	FMOVQ 768(R26), F9
+	FMOVQ 800(R26), F9
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
 	VMOVI $0, V10.B16
 	WORD $0x4e6ac529 // fmaxnm v9.2d, v9.2d, v10.2d
-	FMOVQ 800(R26), F10
-	FMOVQ 816(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 832(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 848(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 864(R26), F10
@@ -10822,6 +10800,10 @@ negligible226:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 928(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 944(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 960(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
 	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
@@ -10830,29 +10812,25 @@ negligible226:
 
 negligible227:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
-	FMOVQ 1248(R26), F9
+	FMOVQ 1264(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
 	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible228
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
 	VMOVI $0, V9.B16
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 800(R26), F9
-	FMOVQ 816(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 832(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 848(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 864(R26), F9
@@ -10865,6 +10843,10 @@ negligible227:
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 928(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 944(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 960(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
 	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
@@ -10873,29 +10855,25 @@ negligible227:
 
 negligible228:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
-	FMOVQ 1248(R26), F6
+	FMOVQ 1264(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
 	WORD $0x4ee5d486 // fsub v6.2d, v4.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible229
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
 	VMOVI $0, V6.B16
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 800(R26), F6
-	FMOVQ 816(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 832(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 848(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 864(R26), F6
@@ -10907,6 +10885,10 @@ negligible228:
 	FMOVQ 912(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 928(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 944(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 960(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
 	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
@@ -10925,26 +10907,22 @@ negligible229:
 	WORD $0x4e65d427 // fadd v7.2d, v1.2d, v5.2d
 	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 768(R26), F8
+	FMOVQ 800(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible230
-	FMOVQ 768(R26), F8
+	FMOVQ 800(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 800(R26), F9
-	FMOVQ 816(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 832(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 848(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 864(R26), F9
@@ -10957,6 +10935,10 @@ negligible229:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 928(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 944(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 960(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
@@ -10967,26 +10949,22 @@ negligible230:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible231
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 800(R26), F8
-	FMOVQ 816(R26), F9
-	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 832(R26), F8
-	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	FMOVQ 848(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 864(R26), F8
@@ -10998,6 +10976,10 @@ negligible230:
 	FMOVQ 912(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 928(R26), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 944(R26), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 960(R26), F8
 	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -11013,26 +10995,22 @@ negligible231:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	WORD $0x4ee3d427 // fsub v7.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible232
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 832(R26), F7
-	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
 	FMOVQ 848(R26), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 864(R26), F7
@@ -11045,6 +11023,10 @@ negligible231:
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 928(R26), F7
 	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
+	FMOVQ 944(R26), F8
+	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
+	FMOVQ 960(R26), F7
+	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
 	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -11055,26 +11037,22 @@ negligible232:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible233
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 832(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	FMOVQ 848(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 864(R26), F4
@@ -11086,6 +11064,10 @@ negligible232:
 	FMOVQ 912(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 928(R26), F4
+	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
+	FMOVQ 944(R26), F5
+	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
+	FMOVQ 960(R26), F4
 	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -11114,7 +11096,7 @@ BitBackSum:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -11129,10 +11111,10 @@ repeat234:
 	EORW R11, R11, R11
 
 sweep235:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
-	FMOVQ 1248(R26), F4
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
+	FMOVQ 1264(R26), F4
 	MOVHU 2(R0), R12
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
@@ -11146,26 +11128,22 @@ repeat236:
 	VMOV V5.B16, V7.B16
 	WORD $0x6e611c67 // bsl v7.16b, v3.16b, v1.16b
 	WORD $0x4ee6d4e8 // fsub v8.2d, v7.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible237
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 800(R26), F8
-	FMOVQ 816(R26), F9
-	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 832(R26), F8
-	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	FMOVQ 848(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 864(R26), F8
@@ -11177,6 +11155,10 @@ repeat236:
 	FMOVQ 912(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 928(R26), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 944(R26), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 960(R26), F8
 	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -11192,26 +11174,22 @@ negligible237:
 	VMOV V5.B16, V7.B16
 	WORD $0x6e621c87 // bsl v7.16b, v4.16b, v2.16b
 	WORD $0x4ee6d4e8 // fsub v8.2d, v7.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible238
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 800(R26), F8
-	FMOVQ 816(R26), F9
-	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 832(R26), F8
-	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	FMOVQ 848(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 864(R26), F8
@@ -11223,6 +11201,10 @@ negligible237:
 	FMOVQ 912(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 928(R26), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 944(R26), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 960(R26), F8
 	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -11242,26 +11224,22 @@ negligible238:
 	WORD $0x4e65d427 // fadd v7.2d, v1.2d, v5.2d
 	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 768(R26), F8
+	FMOVQ 800(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible239
-	FMOVQ 768(R26), F8
+	FMOVQ 800(R26), F8
 	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
 	VMOVI $0, V9.B16
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 800(R26), F9
-	FMOVQ 816(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 832(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 848(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 864(R26), F9
@@ -11274,6 +11252,10 @@ negligible238:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 928(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 944(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 960(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
 	WORD $0x6e68dd08 // fmul v8.2d, v8.2d, v8.2d
@@ -11284,26 +11266,22 @@ negligible239:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible240
-	FMOVQ 768(R26), F6
+	FMOVQ 800(R26), F6
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	VMOVI $0, V8.B16
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 800(R26), F8
-	FMOVQ 816(R26), F9
-	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 832(R26), F8
-	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	FMOVQ 848(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 864(R26), F8
@@ -11315,6 +11293,10 @@ negligible239:
 	FMOVQ 912(R26), F9
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	FMOVQ 928(R26), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 944(R26), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 960(R26), F8
 	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc6 // fmul v6.2d, v6.2d, v6.2d
@@ -11330,26 +11312,22 @@ negligible240:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	WORD $0x4ee3d427 // fsub v7.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible241
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
 	VMOVI $0, V7.B16
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 832(R26), F7
-	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
 	FMOVQ 848(R26), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 864(R26), F7
@@ -11362,6 +11340,10 @@ negligible240:
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	FMOVQ 928(R26), F7
 	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
+	FMOVQ 944(R26), F8
+	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
+	FMOVQ 960(R26), F7
+	WORD $0x4e63cd07 // fmla v7.2d, v8.2d, v3.2d
 	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -11372,26 +11354,22 @@ negligible241:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible242
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	VMOVI $0, V4.B16
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 800(R26), F4
-	FMOVQ 816(R26), F5
-	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 832(R26), F4
-	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	FMOVQ 848(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 864(R26), F4
@@ -11403,6 +11381,10 @@ negligible241:
 	FMOVQ 912(R26), F5
 	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
 	FMOVQ 928(R26), F4
+	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
+	FMOVQ 944(R26), F5
+	WORD $0x4e63cc85 // fmla v5.2d, v4.2d, v3.2d
+	FMOVQ 960(R26), F4
 	WORD $0x4e63cca4 // fmla v4.2d, v5.2d, v3.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
@@ -11461,40 +11443,32 @@ sweep243:
 	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
 	WORD $0x4ee1d404 // fsub v4.2d, v0.2d, v1.2d
 	WORD $0x4ee3d446 // fsub v6.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
 	WORD $0x4ee5c481 // fminnm v1.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee1e461 // fcmgt v1.2d, v3.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible244
-	FMOVQ 768(R26), F1
+	FMOVQ 800(R26), F1
 	WORD $0x4ee4d423 // fsub v3.2d, v1.2d, v4.2d
 	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
 	VMOVI $0, V1.B16
 	VMOVI $0, V5.B16
 	WORD $0x4e61c461 // fmaxnm v1.2d, v3.2d, v1.2d
 	WORD $0x4e65c485 // fmaxnm v5.2d, v4.2d, v5.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	FMOVQ 816(R26), F6
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 832(R26), F3
-	FMOVQ 832(R26), F7
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 848(R26), F4
 	FMOVQ 848(R26), F6
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 864(R26), F3
 	FMOVQ 864(R26), F7
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
@@ -11513,6 +11487,14 @@ sweep243:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F3
 	FMOVQ 928(R26), F7
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 944(R26), F4
+	FMOVQ 944(R26), F6
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F3
+	FMOVQ 960(R26), F7
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
@@ -11539,10 +11521,10 @@ negligible244:
 Backward:
 	MOVWU 8(R0), R2
 	ADD R1, R2, R2
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 4(R0), R3
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
@@ -11577,40 +11559,32 @@ sweep245:
 	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
 	WORD $0x4ee5d488 // fsub v8.2d, v4.2d, v5.2d
 	WORD $0x4ee7d4ca // fsub v10.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
 	WORD $0x4ee9c505 // fminnm v5.2d, v8.2d, v9.2d
-	FMOVQ 768(R26), F7
+	FMOVQ 800(R26), F7
 	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
 	BEQ negligible246
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x4ee8d4a7 // fsub v7.2d, v5.2d, v8.2d
 	WORD $0x4ee9d4a8 // fsub v8.2d, v5.2d, v9.2d
 	VMOVI $0, V5.B16
 	VMOVI $0, V9.B16
 	WORD $0x4e65c4e5 // fmaxnm v5.2d, v7.2d, v5.2d
 	WORD $0x4e69c509 // fmaxnm v9.2d, v8.2d, v9.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	FMOVQ 816(R26), F10
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
 	FMOVQ 832(R26), F7
-	FMOVQ 832(R26), F11
-	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 848(R26), F8
 	FMOVQ 848(R26), F10
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e69ccea // fmla v10.2d, v7.2d, v9.2d
 	FMOVQ 864(R26), F7
 	FMOVQ 864(R26), F11
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
@@ -11629,6 +11603,14 @@ sweep245:
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 928(R26), F7
 	FMOVQ 928(R26), F11
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 944(R26), F8
+	FMOVQ 944(R26), F10
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 960(R26), F7
+	FMOVQ 960(R26), F11
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
@@ -11665,7 +11647,7 @@ negligible246:
 	WORD $0x4ee5d42a // fsub v10.2d, v1.2d, v5.2d
 	WORD $0x4ee6d44b // fsub v11.2d, v2.2d, v6.2d
 	WORD $0x4ee7d46c // fsub v12.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
 	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
@@ -11677,15 +11659,15 @@ negligible246:
 	WORD $0x4eeac504 // fminnm v4.2d, v8.2d, v10.2d
 	WORD $0x4eebc484 // fminnm v4.2d, v4.2d, v11.2d
 	WORD $0x4ee9c484 // fminnm v4.2d, v4.2d, v9.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible247
-	FMOVQ 768(R26), F4
+	FMOVQ 800(R26), F4
 	WORD $0x4ee8d485 // fsub v5.2d, v4.2d, v8.2d
 	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
 	WORD $0x4eebd487 // fsub v7.2d, v4.2d, v11.2d
@@ -11698,31 +11680,15 @@ negligible246:
 	WORD $0x4e68c4c5 // fmaxnm v5.2d, v6.2d, v8.2d
 	WORD $0x4e69c4e6 // fmaxnm v6.2d, v7.2d, v9.2d
 	WORD $0x4e6bc54b // fmaxnm v11.2d, v10.2d, v11.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	FMOVQ 816(R26), F9
-	FMOVQ 816(R26), F10
-	FMOVQ 816(R26), F12
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
 	FMOVQ 832(R26), F7
-	FMOVQ 832(R26), F13
-	FMOVQ 832(R26), F14
-	FMOVQ 832(R26), F15
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
-	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
-	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 848(R26), F8
 	FMOVQ 848(R26), F9
 	FMOVQ 848(R26), F10
 	FMOVQ 848(R26), F12
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
-	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
-	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
 	FMOVQ 864(R26), F7
 	FMOVQ 864(R26), F13
 	FMOVQ 864(R26), F14
@@ -11763,6 +11729,22 @@ negligible246:
 	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
 	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
 	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
+	FMOVQ 944(R26), F8
+	FMOVQ 944(R26), F9
+	FMOVQ 944(R26), F10
+	FMOVQ 944(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	FMOVQ 960(R26), F7
+	FMOVQ 960(R26), F13
+	FMOVQ 960(R26), F14
+	FMOVQ 960(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
 	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
 	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
@@ -11791,40 +11773,32 @@ negligible247:
 	BLO sweep245
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	WORD $0x4ee5c482 // fminnm v2.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible248
-	FMOVQ 768(R26), F2
+	FMOVQ 800(R26), F2
 	WORD $0x4ee4d443 // fsub v3.2d, v2.2d, v4.2d
 	WORD $0x4ee5d444 // fsub v4.2d, v2.2d, v5.2d
 	VMOVI $0, V2.B16
 	VMOVI $0, V5.B16
 	WORD $0x4e62c462 // fmaxnm v2.2d, v3.2d, v2.2d
 	WORD $0x4e65c485 // fmaxnm v5.2d, v4.2d, v5.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	FMOVQ 816(R26), F6
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 832(R26), F3
-	FMOVQ 832(R26), F7
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 848(R26), F4
 	FMOVQ 848(R26), F6
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 864(R26), F3
 	FMOVQ 864(R26), F7
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
@@ -11843,6 +11817,14 @@ negligible247:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F3
 	FMOVQ 928(R26), F7
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 944(R26), F4
+	FMOVQ 944(R26), F6
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F3
+	FMOVQ 960(R26), F7
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
@@ -11891,40 +11873,32 @@ repeat249:
 	WORD $0x4e62d422 // fadd v2.2d, v1.2d, v2.2d
 	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
 	WORD $0x4ee2d4a8 // fsub v8.2d, v5.2d, v2.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e63c484 // fmaxnm v4.2d, v4.2d, v3.2d
 	WORD $0x4e62c4a5 // fmaxnm v5.2d, v5.2d, v2.2d
 	WORD $0x4ee7c4c2 // fminnm v2.2d, v6.2d, v7.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible250
-	FMOVQ 768(R26), F2
+	FMOVQ 800(R26), F2
 	WORD $0x4ee6d443 // fsub v3.2d, v2.2d, v6.2d
 	WORD $0x4ee7d446 // fsub v6.2d, v2.2d, v7.2d
 	VMOVI $0, V2.B16
 	VMOVI $0, V7.B16
 	WORD $0x4e62c462 // fmaxnm v2.2d, v3.2d, v2.2d
 	WORD $0x4e67c4c7 // fmaxnm v7.2d, v6.2d, v7.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F6
-	FMOVQ 816(R26), F8
-	WORD $0x4e62cc66 // fmla v6.2d, v3.2d, v2.2d
-	WORD $0x4e67cc68 // fmla v8.2d, v3.2d, v7.2d
 	FMOVQ 832(R26), F3
-	FMOVQ 832(R26), F9
-	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 848(R26), F6
 	FMOVQ 848(R26), F8
 	WORD $0x4e62cc66 // fmla v6.2d, v3.2d, v2.2d
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	WORD $0x4e67cc68 // fmla v8.2d, v3.2d, v7.2d
 	FMOVQ 864(R26), F3
 	FMOVQ 864(R26), F9
 	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
@@ -11943,6 +11917,14 @@ repeat249:
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 928(R26), F3
 	FMOVQ 928(R26), F9
+	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 944(R26), F6
+	FMOVQ 944(R26), F8
+	WORD $0x4e62cc66 // fmla v6.2d, v3.2d, v2.2d
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 960(R26), F3
+	FMOVQ 960(R26), F9
 	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
@@ -11974,10 +11956,10 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 36(R0), R8
 
 repeat251:
@@ -11997,40 +11979,32 @@ repeat251:
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
 	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
 	WORD $0x4ee4d4ca // fsub v10.2d, v6.2d, v4.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
 	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
 	WORD $0x4ee9c4e4 // fminnm v4.2d, v7.2d, v9.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible252
-	FMOVQ 768(R26), F4
+	FMOVQ 800(R26), F4
 	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
 	WORD $0x4ee9d487 // fsub v7.2d, v4.2d, v9.2d
 	VMOVI $0, V4.B16
 	VMOVI $0, V9.B16
 	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
 	WORD $0x4e69c4e9 // fmaxnm v9.2d, v7.2d, v9.2d
-	FMOVQ 800(R26), F5
-	FMOVQ 816(R26), F7
-	FMOVQ 816(R26), F10
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	WORD $0x4e69ccaa // fmla v10.2d, v5.2d, v9.2d
 	FMOVQ 832(R26), F5
-	FMOVQ 832(R26), F11
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 848(R26), F7
 	FMOVQ 848(R26), F10
 	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e69ccaa // fmla v10.2d, v5.2d, v9.2d
 	FMOVQ 864(R26), F5
 	FMOVQ 864(R26), F11
 	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
@@ -12049,6 +12023,14 @@ repeat251:
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 928(R26), F5
 	FMOVQ 928(R26), F11
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 944(R26), F7
+	FMOVQ 944(R26), F10
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 960(R26), F5
+	FMOVQ 960(R26), F11
 	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
@@ -12081,7 +12063,7 @@ negligible252:
 	WORD $0x4ee6d42a // fsub v10.2d, v1.2d, v6.2d
 	WORD $0x4ee5d44b // fsub v11.2d, v2.2d, v5.2d
 	WORD $0x4ee4d46c // fsub v12.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
 	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
 	WORD $0x4e291d6b // and v11.16b, v11.16b, v9.16b
@@ -12093,15 +12075,15 @@ negligible252:
 	WORD $0x4eeac4e4 // fminnm v4.2d, v7.2d, v10.2d
 	WORD $0x4eebc484 // fminnm v4.2d, v4.2d, v11.2d
 	WORD $0x4ee9c484 // fminnm v4.2d, v4.2d, v9.2d
-	FMOVQ 768(R26), F5
+	FMOVQ 800(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible253
-	FMOVQ 768(R26), F4
+	FMOVQ 800(R26), F4
 	WORD $0x4ee7d485 // fsub v5.2d, v4.2d, v7.2d
 	WORD $0x4eead486 // fsub v6.2d, v4.2d, v10.2d
 	WORD $0x4eebd487 // fsub v7.2d, v4.2d, v11.2d
@@ -12114,31 +12096,15 @@ negligible252:
 	WORD $0x4e68c4c5 // fmaxnm v5.2d, v6.2d, v8.2d
 	WORD $0x4e69c4e6 // fmaxnm v6.2d, v7.2d, v9.2d
 	WORD $0x4e6bc54b // fmaxnm v11.2d, v10.2d, v11.2d
-	FMOVQ 800(R26), F7
-	FMOVQ 816(R26), F8
-	FMOVQ 816(R26), F9
-	FMOVQ 816(R26), F10
-	FMOVQ 816(R26), F12
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
 	FMOVQ 832(R26), F7
-	FMOVQ 832(R26), F13
-	FMOVQ 832(R26), F14
-	FMOVQ 832(R26), F15
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
-	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
-	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
-	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	FMOVQ 848(R26), F8
 	FMOVQ 848(R26), F9
 	FMOVQ 848(R26), F10
 	FMOVQ 848(R26), F12
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
-	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
-	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	WORD $0x4e6bccec // fmla v12.2d, v7.2d, v11.2d
 	FMOVQ 864(R26), F7
 	FMOVQ 864(R26), F13
 	FMOVQ 864(R26), F14
@@ -12179,6 +12145,22 @@ negligible252:
 	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
 	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
 	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
+	FMOVQ 944(R26), F8
+	FMOVQ 944(R26), F9
+	FMOVQ 944(R26), F10
+	FMOVQ 944(R26), F12
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e65cda9 // fmla v9.2d, v13.2d, v5.2d
+	WORD $0x4e66cdca // fmla v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bcdec // fmla v12.2d, v15.2d, v11.2d
+	FMOVQ 960(R26), F7
+	FMOVQ 960(R26), F13
+	FMOVQ 960(R26), F14
+	FMOVQ 960(R26), F15
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	WORD $0x4e65cd2d // fmla v13.2d, v9.2d, v5.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd8f // fmla v15.2d, v12.2d, v11.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
 	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
 	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
@@ -12207,40 +12189,32 @@ negligible253:
 	BNE repeat251
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
 	WORD $0x4ee3d426 // fsub v6.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
 	WORD $0x4ee5c482 // fminnm v2.2d, v4.2d, v5.2d
-	FMOVQ 768(R26), F3
+	FMOVQ 800(R26), F3
 	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible254
-	FMOVQ 768(R26), F2
+	FMOVQ 800(R26), F2
 	WORD $0x4ee4d443 // fsub v3.2d, v2.2d, v4.2d
 	WORD $0x4ee5d444 // fsub v4.2d, v2.2d, v5.2d
 	VMOVI $0, V2.B16
 	VMOVI $0, V5.B16
 	WORD $0x4e62c462 // fmaxnm v2.2d, v3.2d, v2.2d
 	WORD $0x4e65c485 // fmaxnm v5.2d, v4.2d, v5.2d
-	FMOVQ 800(R26), F3
-	FMOVQ 816(R26), F4
-	FMOVQ 816(R26), F6
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 832(R26), F3
-	FMOVQ 832(R26), F7
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 848(R26), F4
 	FMOVQ 848(R26), F6
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	FMOVQ 864(R26), F3
 	FMOVQ 864(R26), F7
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
@@ -12259,6 +12233,14 @@ negligible253:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 928(R26), F3
 	FMOVQ 928(R26), F7
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 944(R26), F4
+	FMOVQ 944(R26), F6
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 960(R26), F3
+	FMOVQ 960(R26), F7
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
@@ -12285,7 +12267,7 @@ dispatch:
 	MOVHU 0(R0), R2
 	TST R2, R2
 	BEQ End
-	CMP $13, R2
+	CMP $16, R2
 	BHS dispatch255
 	CMP $1, R2
 	BEQ Check
@@ -12302,68 +12284,68 @@ dispatch:
 	B Prune8
 
 dispatch255:
-	CMP $20, R2
+	CMP $23, R2
 	BHS dispatch256
-	CMP $13, R2
-	BEQ Track
-	CMP $14, R2
-	BEQ Frozen
-	CMP $15, R2
-	BEQ BitWide
 	CMP $16, R2
-	BEQ JoinWide
+	BEQ Track
 	CMP $17, R2
-	BEQ TrackWide
+	BEQ Frozen
 	CMP $18, R2
+	BEQ BitWide
+	CMP $19, R2
+	BEQ JoinWide
+	CMP $20, R2
+	BEQ TrackWide
+	CMP $21, R2
 	BEQ Tag
 	B Sort
 
 dispatch256:
-	CMP $33, R2
+	CMP $36, R2
 	BHS dispatch257
-	CMP $20, R2
-	BEQ Fold
-	CMP $21, R2
-	BEQ Untag
-	CMP $22, R2
-	BEQ Transpose1
 	CMP $23, R2
+	BEQ Fold
+	CMP $24, R2
+	BEQ Untag
+	CMP $25, R2
+	BEQ Transpose1
+	CMP $26, R2
 	BEQ Transpose2
-	CMP $27, R2
+	CMP $30, R2
 	BEQ Sort2
-	CMP $31, R2
+	CMP $34, R2
 	BEQ Fill
 	B Input
 
 dispatch257:
-	CMP $40, R2
+	CMP $43, R2
 	BHS dispatch258
-	CMP $33, R2
-	BEQ SoftSCL
-	CMP $34, R2
-	BEQ ListSum
-	CMP $35, R2
-	BEQ ListMax
 	CMP $36, R2
-	BEQ Best
+	BEQ SoftSCL
 	CMP $37, R2
-	BEQ Ratio
+	BEQ ListSum
 	CMP $38, R2
+	BEQ ListMax
+	CMP $39, R2
+	BEQ Best
+	CMP $40, R2
+	BEQ Ratio
+	CMP $41, R2
 	BEQ Seed
 	B CheckBack
 
 dispatch258:
-	CMP $40, R2
+	CMP $43, R2
 	BEQ Link
-	CMP $41, R2
+	CMP $44, R2
 	BEQ BitBack
-	CMP $42, R2
+	CMP $45, R2
 	BEQ BitBackSum
-	CMP $47, R2
+	CMP $50, R2
 	BEQ Forward
-	CMP $48, R2
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -12420,7 +12402,7 @@ Bit:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat260:
@@ -12431,11 +12413,11 @@ sweep261:
 	AND R11, R14, R14
 	ADD R13, R8, R22
 	FMOVQ 0(R22), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 176(R26), F2
 	WORD $0x4ee18c41 // cmtst v1.2d, v2.2d, v1.2d
-	FMOVQ 976(R26), F2
-	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 992(R26), F2
+	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
+	FMOVQ 1008(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	ADD R14<<1, R3, R23
 	FMOVQ 0(R23), F29
@@ -12482,7 +12464,7 @@ Join:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -12491,11 +12473,11 @@ sweep262:
 	AND R8, R11, R11
 	ADD R10, R7, R20
 	FMOVQ 0(R20), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -12526,8 +12508,8 @@ BitCheck:
 	MOVWU 32(R0), R9
 	ADD R6, R7, R7
 	ADD R8, R9, R9
-	FMOVQ 944(R26), F0
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F0
+	FMOVQ 976(R26), F1
 	MOVWU 36(R0), R10
 	VDUP R10, V2.D2
 	WORD $0x6ee24421 // ushl v1.2d, v1.2d, v2.2d
@@ -12548,11 +12530,11 @@ sweep264:
 	AND $-16, R5, R5
 	ADD R15, R12, R24
 	FMOVQ 0(R24), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R5<<1, R6, R25
 	FMOVQ 0(R25), F29
@@ -12632,10 +12614,9 @@ Prune1:
 	MOVWU 36(R0), R8
 
 repeat265:
-	FMOVQ 1024(R26), F0
-	FMOVQ 960(R26), F1
-	FMOVQ 960(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 1040(R26), F0
+	FMOVQ 176(R26), F1
+	FMOVQ 112(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -12650,13 +12631,13 @@ repeat265:
 	WORD $0x4e63cc01 // fmla v1.2d, v0.2d, v3.2d
 	FMOVQ F1, 0(R6)
 	FMOVQ F2, 0(R7)
-	FMOVQ 1376(R26), F0
+	FMOVQ 1392(R26), F0
 	VMOVI $0, V1.B16
-	FMOVQ 944(R26), F3
+	FMOVQ 976(R26), F3
 	WORD $0x4f505444 // shl v4.2d, v2.2d, #16
-	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e211c41 // and v1.16b, v2.16b, v1.16b
-	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
+	WORD $0x4e231c81 // and v1.16b, v4.16b, v3.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	ADD $32, R3, R3
@@ -12680,9 +12661,8 @@ Prune2:
 
 repeat266:
 	FMOVQ 1072(R26), F0
-	FMOVQ 1392(R26), F1
-	FMOVQ 1088(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 1408(R26), F1
+	FMOVQ 1424(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -12718,20 +12698,20 @@ repeat266:
 	FMOVQ F2, 0(R7)
 	WORD $0x4ec23880 // zip1 v0.2d, v4.2d, v2.2d
 	WORD $0x4ec27881 // zip2 v1.2d, v4.2d, v2.2d
-	FMOVQ 1408(R26), F2
-	FMOVQ 960(R26), F3
-	FMOVQ 944(R26), F4
+	FMOVQ 1440(R26), F2
+	FMOVQ 176(R26), F3
+	FMOVQ 976(R26), F4
 	WORD $0x4f4f5405 // shl v5.2d, v0.2d, #15
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
-	WORD $0x4ea51c00 // orr v0.16b, v0.16b, v5.16b
 	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4f5420 // shl v0.2d, v1.2d, #15
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
+	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	ADD $64, R3, R3
 	ADD $32, R2, R2
@@ -12754,9 +12734,8 @@ Prune4:
 
 repeat267:
 	FMOVQ 1104(R26), F0
-	FMOVQ 1424(R26), F1
-	FMOVQ 1120(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 1456(R26), F1
+	FMOVQ 1408(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -12773,9 +12752,8 @@ repeat267:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1440(R26), F2
-	FMOVQ 1120(R26), F6
-	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
+	FMOVQ 1472(R26), F2
+	FMOVQ 1424(R26), F6
 	FMOVQ 32(R3), F7
 	FMOVQ 48(R3), F8
 	WORD $0x4e201ce7 // and v7.16b, v7.16b, v0.16b
@@ -12841,32 +12819,32 @@ repeat267:
 	WORD $0x4ec178c1 // zip2 v1.2d, v6.2d, v1.2d
 	WORD $0x4ec83882 // zip1 v2.2d, v4.2d, v8.2d
 	WORD $0x4ec87883 // zip2 v3.2d, v4.2d, v8.2d
-	FMOVQ 1456(R26), F4
+	FMOVQ 1488(R26), F4
 	FMOVQ 1152(R26), F5
-	FMOVQ 944(R26), F6
+	FMOVQ 976(R26), F6
 	WORD $0x4f4e5407 // shl v7.2d, v0.2d, #14
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
 	WORD $0x4e251c00 // and v0.16b, v0.16b, v5.16b
-	WORD $0x4ea71c00 // orr v0.16b, v0.16b, v7.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4e5420 // shl v0.2d, v1.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f4e5440 // shl v0.2d, v2.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c41 // and v1.16b, v2.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f4e5460 // shl v0.2d, v3.2d, #14
-	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	WORD $0x4e251c61 // and v1.16b, v3.16b, v5.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
+	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	ADD $128, R3, R3
 	ADD $64, R2, R2
@@ -12889,9 +12867,8 @@ Prune8:
 
 repeat268:
 	FMOVQ 1168(R26), F0
-	FMOVQ 1472(R26), F1
-	FMOVQ 1184(R26), F2
-	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	FMOVQ 1504(R26), F1
+	FMOVQ 1456(R26), F2
 	FMOVQ 0(R3), F3
 	FMOVQ 16(R3), F4
 	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
@@ -12908,9 +12885,8 @@ repeat268:
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
 	WORD $0x4e62c424 // fmaxnm v4.2d, v1.2d, v2.2d
 	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
-	FMOVQ 1488(R26), F2
-	FMOVQ 1184(R26), F6
-	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
+	FMOVQ 1520(R26), F2
+	FMOVQ 1472(R26), F6
 	FMOVQ 32(R3), F7
 	FMOVQ 48(R3), F8
 	WORD $0x4e201ce7 // and v7.16b, v7.16b, v0.16b
@@ -12927,9 +12903,8 @@ repeat268:
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
 	WORD $0x4e66c448 // fmaxnm v8.2d, v2.2d, v6.2d
 	WORD $0x4ee6c442 // fminnm v2.2d, v2.2d, v6.2d
-	FMOVQ 1504(R26), F6
-	FMOVQ 1184(R26), F10
-	WORD $0x6e2a1cca // eor v10.16b, v6.16b, v10.16b
+	FMOVQ 1536(R26), F6
+	FMOVQ 1408(R26), F10
 	FMOVQ 64(R3), F11
 	FMOVQ 80(R3), F12
 	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
@@ -12946,9 +12921,8 @@ repeat268:
 	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
 	WORD $0x4e6ac4cc // fmaxnm v12.2d, v6.2d, v10.2d
 	WORD $0x4eeac4c6 // fminnm v6.2d, v6.2d, v10.2d
-	FMOVQ 1520(R26), F10
-	FMOVQ 1184(R26), F14
-	WORD $0x6e2e1d4e // eor v14.16b, v10.16b, v14.16b
+	FMOVQ 1552(R26), F10
+	FMOVQ 1424(R26), F14
 	FMOVQ 96(R3), F15
 	FMOVQ 112(R3), F16
 	WORD $0x4e201def // and v15.16b, v15.16b, v0.16b
@@ -13098,56 +13072,56 @@ repeat268:
 	WORD $0x4ec67821 // zip2 v1.2d, v1.2d, v6.2d
 	WORD $0x4ec838e6 // zip1 v6.2d, v7.2d, v8.2d
 	WORD $0x4ec878e7 // zip2 v7.2d, v7.2d, v8.2d
-	FMOVQ 1536(R26), F8
-	FMOVQ 1232(R26), F9
-	FMOVQ 944(R26), F10
+	FMOVQ 1568(R26), F8
+	FMOVQ 1248(R26), F9
+	FMOVQ 976(R26), F10
 	WORD $0x4f4d540b // shl v11.2d, v0.2d, #13
-	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e291c00 // and v0.16b, v0.16b, v9.16b
-	WORD $0x4eab1c00 // orr v0.16b, v0.16b, v11.16b
 	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	WORD $0x6e201d60 // eor v0.16b, v11.16b, v0.16b
 	FMOVQ F0, 0(R2)
 	WORD $0x4f4d5460 // shl v0.2d, v3.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c63 // and v3.16b, v3.16b, v9.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
 	FMOVQ F0, 64(R2)
 	WORD $0x4f4d5480 // shl v0.2d, v4.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c83 // and v3.16b, v4.16b, v9.16b
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
 	FMOVQ F0, 16(R2)
 	WORD $0x4f4d5440 // shl v0.2d, v2.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 80(R2)
 	WORD $0x4f4d54a0 // shl v0.2d, v5.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291ca2 // and v2.16b, v5.16b, v9.16b
-	WORD $0x4ea01c40 // orr v0.16b, v2.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	FMOVQ F0, 32(R2)
 	WORD $0x4f4d5420 // shl v0.2d, v1.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 96(R2)
 	WORD $0x4f4d54c0 // shl v0.2d, v6.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291cc1 // and v1.16b, v6.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 48(R2)
 	WORD $0x4f4d54e0 // shl v0.2d, v7.2d, #13
-	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
 	WORD $0x4e291ce1 // and v1.16b, v7.16b, v9.16b
-	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	FMOVQ F0, 112(R2)
 	ADD $256, R3, R3
 	ADD $128, R2, R2
@@ -13167,7 +13141,7 @@ Track:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -13176,11 +13150,11 @@ sweep269:
 	AND R7, R10, R10
 	ADD R9, R6, R19
 	FMOVQ 0(R19), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R10, R3, R20
 	FMOVQ 0(R20), F29
@@ -13205,7 +13179,7 @@ Frozen:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
@@ -13240,7 +13214,7 @@ BitWide:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat271:
@@ -13311,7 +13285,7 @@ JoinWide:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -13351,7 +13325,7 @@ TrackWide:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -13518,12 +13492,12 @@ Untag:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 976(R26), F1
+	FMOVQ 176(R26), F2
 	WORD $0x6ee04442 // ushl v2.2d, v2.2d, v0.2d
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x6ee38442 // sub v2.2d, v2.2d, v3.2d
-	FMOVQ 1264(R26), F3
+	FMOVQ 1280(R26), F3
 	WORD $0x6ee08460 // sub v0.2d, v3.2d, v0.2d
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -13694,12 +13668,12 @@ group283:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 1552(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 1568(R26), F2
+	FMOVQ 1600(R26), F2
 	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
@@ -13708,50 +13682,34 @@ group283:
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
 	WORD $0x4e62c4a8 // fmaxnm v8.2d, v5.2d, v2.2d
-	FMOVQ 1584(R26), F2
-	FMOVQ 1584(R26), F6
-	FMOVQ 1584(R26), F7
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F5
+	FMOVQ 1616(R26), F2
+	FMOVQ 1616(R26), F6
+	FMOVQ 1616(R26), F7
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F5
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	WORD $0x4e65cc87 // fmla v7.2d, v4.2d, v5.2d
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1584(R26), F5
+	FMOVQ 1616(R26), F5
 	WORD $0x4ee5d44a // fsub v10.2d, v2.2d, v5.2d
 	WORD $0x4ee5d4cb // fsub v11.2d, v6.2d, v5.2d
 	WORD $0x4ee5d4ec // fsub v12.2d, v7.2d, v5.2d
 	WORD $0x4ee5d52d // fsub v13.2d, v9.2d, v5.2d
-	FMOVQ 1616(R26), F5
+	FMOVQ 1648(R26), F5
 	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
 	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
 	WORD $0x4e65cd84 // fmla v4.2d, v12.2d, v5.2d
 	WORD $0x4e65cda8 // fmla v8.2d, v13.2d, v5.2d
-	FMOVQ 1632(R26), F5
-	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F11
-	FMOVQ 1648(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
-	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
-	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
 	FMOVQ 1664(R26), F5
-	FMOVQ 1664(R26), F14
-	FMOVQ 1664(R26), F15
-	FMOVQ 1664(R26), F16
-	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
-	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
-	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
-	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F10
 	FMOVQ 1680(R26), F11
 	FMOVQ 1680(R26), F12
 	FMOVQ 1680(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
-	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
+	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
+	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
 	FMOVQ 1696(R26), F5
 	FMOVQ 1696(R26), F14
 	FMOVQ 1696(R26), F15
@@ -13816,10 +13774,26 @@ group283:
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1808(R26), F5
-	FMOVQ 1808(R26), F14
-	FMOVQ 1808(R26), F15
-	FMOVQ 1808(R26), F16
+	FMOVQ 1824(R26), F5
+	FMOVQ 1824(R26), F14
+	FMOVQ 1824(R26), F15
+	FMOVQ 1824(R26), F16
+	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
+	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
+	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F10
+	FMOVQ 1840(R26), F11
+	FMOVQ 1840(R26), F12
+	FMOVQ 1840(R26), F13
+	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
+	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	FMOVQ 1840(R26), F5
+	FMOVQ 1840(R26), F14
+	FMOVQ 1840(R26), F15
+	FMOVQ 1840(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
@@ -13832,8 +13806,8 @@ group283:
 	WORD $0x4ee285c2 // add v2.2d, v14.2d, v2.2d
 	WORD $0x4ee385e3 // add v3.2d, v15.2d, v3.2d
 	WORD $0x4ee48609 // add v9.2d, v16.2d, v4.2d
-	FMOVQ 1808(R26), F4
-	FMOVQ 1808(R26), F5
+	FMOVQ 1840(R26), F4
+	FMOVQ 1840(R26), F5
 	WORD $0x4e65d426 // fadd v6.2d, v1.2d, v5.2d
 	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
 	WORD $0x4e65d468 // fadd v8.2d, v3.2d, v5.2d
@@ -13901,23 +13875,19 @@ grouped284:
 
 group285:
 	FMOVQ 0(R3), F1
-	FMOVQ 1552(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	FMOVQ 1568(R26), F2
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	FMOVQ 1584(R26), F2
-	FMOVQ 1600(R26), F3
-	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
-	FMOVQ 1584(R26), F3
-	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
-	FMOVQ 1616(R26), F4
-	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
+	FMOVQ 1600(R26), F2
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1616(R26), F2
 	FMOVQ 1632(R26), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	FMOVQ 1616(R26), F3
+	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
 	FMOVQ 1648(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
 	FMOVQ 1664(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1680(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1696(R26), F3
@@ -13936,12 +13906,16 @@ group285:
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1808(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1808(R26), F3
+	FMOVQ 1824(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 1840(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 1840(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
-	FMOVQ 1808(R26), F2
-	FMOVQ 1808(R26), F3
+	FMOVQ 1840(R26), F2
+	FMOVQ 1840(R26), F3
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
 	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
 	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
@@ -13985,7 +13959,7 @@ SoftSCL:
 	MOVWU 28(R0), R8
 	ADD R1, R8, R8
 	MOVWU 40(R0), R9
-	FMOVQ 944(R26), F2
+	FMOVQ 976(R26), F2
 	MOVWU 36(R0), R10
 	CMP $4, R10
 	BLO grouped288
@@ -14065,12 +14039,12 @@ sweep289:
 	WORD $0x6ee784cb // sub v11.2d, v6.2d, v7.2d
 	WORD $0x6eea852e // sub v14.2d, v9.2d, v10.2d
 	WORD $0x6eed858f // sub v15.2d, v12.2d, v13.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4ee884a5 // add v5.2d, v5.2d, v8.2d
 	WORD $0x4ee8856b // add v11.2d, v11.2d, v8.2d
 	WORD $0x4ee885ce // add v14.2d, v14.2d, v8.2d
 	WORD $0x4ee885ef // add v15.2d, v15.2d, v8.2d
-	FMOVQ 1280(R26), F8
+	FMOVQ 1296(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
 	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
@@ -14095,31 +14069,15 @@ sweep289:
 	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
 	WORD $0x6e66dccf // fmul v15.2d, v6.2d, v6.2d
 	WORD $0x6e71de32 // fmul v18.2d, v17.2d, v17.2d
-	FMOVQ 1840(R26), F9
-	FMOVQ 1856(R26), F10
-	FMOVQ 1856(R26), F13
-	FMOVQ 1856(R26), F16
-	FMOVQ 1856(R26), F19
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	WORD $0x4e6fcd30 // fmla v16.2d, v9.2d, v15.2d
-	WORD $0x4e72cd33 // fmla v19.2d, v9.2d, v18.2d
 	FMOVQ 1872(R26), F9
-	FMOVQ 1872(R26), F20
-	FMOVQ 1872(R26), F21
-	FMOVQ 1872(R26), F22
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
-	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
-	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
 	FMOVQ 1888(R26), F10
 	FMOVQ 1888(R26), F13
 	FMOVQ 1888(R26), F16
 	FMOVQ 1888(R26), F19
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
-	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
-	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	WORD $0x4e6fcd30 // fmla v16.2d, v9.2d, v15.2d
+	WORD $0x4e72cd33 // fmla v19.2d, v9.2d, v18.2d
 	FMOVQ 1904(R26), F9
 	FMOVQ 1904(R26), F20
 	FMOVQ 1904(R26), F21
@@ -14168,11 +14126,27 @@ sweep289:
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
 	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
 	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
+	FMOVQ 2000(R26), F9
+	FMOVQ 2000(R26), F20
+	FMOVQ 2000(R26), F21
+	FMOVQ 2000(R26), F22
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
+	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
+	WORD $0x4e72ce76 // fmla v22.2d, v19.2d, v18.2d
+	FMOVQ 2016(R26), F10
+	FMOVQ 2016(R26), F13
+	FMOVQ 2016(R26), F16
+	FMOVQ 2016(R26), F19
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
+	WORD $0x4e6fceb0 // fmla v16.2d, v21.2d, v15.2d
+	WORD $0x4e72ced3 // fmla v19.2d, v22.2d, v18.2d
 	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
 	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
 	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
 	WORD $0x6e73de29 // fmul v9.2d, v17.2d, v19.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4ee784a5 // add v5.2d, v5.2d, v7.2d
 	WORD $0x4ee7856a // add v10.2d, v11.2d, v7.2d
 	WORD $0x4ee785cb // add v11.2d, v14.2d, v7.2d
@@ -14181,17 +14155,17 @@ sweep289:
 	WORD $0x6f4c0548 // ushr v8.2d, v10.2d, #52
 	WORD $0x6f4c056a // ushr v10.2d, v11.2d, #52
 	WORD $0x6f4c04eb // ushr v11.2d, v7.2d, #52
-	FMOVQ 1344(R26), F7
+	FMOVQ 1360(R26), F7
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
 	WORD $0x4ea71d08 // orr v8.16b, v8.16b, v7.16b
 	WORD $0x4ea71d4a // orr v10.16b, v10.16b, v7.16b
 	WORD $0x4ea71d6b // orr v11.16b, v11.16b, v7.16b
-	FMOVQ 2000(R26), F7
+	FMOVQ 2032(R26), F7
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
 	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
 	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
 	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x4e67cca3 // fmla v3.2d, v5.2d, v7.2d
 	WORD $0x4e67cd04 // fmla v4.2d, v8.2d, v7.2d
 	WORD $0x4e67cd46 // fmla v6.2d, v10.2d, v7.2d
@@ -14245,20 +14219,16 @@ sweep292:
 	WORD $0x4ee4c465 // fminnm v5.2d, v3.2d, v4.2d
 	WORD $0x4ee5c421 // fminnm v1.2d, v1.2d, v5.2d
 	WORD $0x6ee48465 // sub v5.2d, v3.2d, v4.2d
-	FMOVQ 1824(R26), F6
+	FMOVQ 1856(R26), F6
 	WORD $0x4ee684a5 // add v5.2d, v5.2d, v6.2d
-	FMOVQ 1280(R26), F6
+	FMOVQ 1296(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	WORD $0x4ee4d466 // fsub v6.2d, v3.2d, v4.2d
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 	WORD $0x6e63fcc3 // fdiv v3.2d, v6.2d, v3.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1856(R26), F7
-	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
-	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
 	FMOVQ 1888(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
 	FMOVQ 1904(R26), F6
@@ -14273,15 +14243,19 @@ sweep292:
 	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e64ccc7 // fmla v7.2d, v6.2d, v4.2d
 	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
-	FMOVQ 1808(R26), F4
+	FMOVQ 1840(R26), F4
 	WORD $0x4ee484a4 // add v4.2d, v5.2d, v4.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1344(R26), F5
+	FMOVQ 1360(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 2000(R26), F5
+	FMOVQ 2032(R26), F5
 	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x4e65cc83 // fmla v3.2d, v4.2d, v5.2d
 	FMOVQ 0(R8), F29
 	WORD $0x4efdd463 // fsub v3.2d, v3.2d, v29.2d
@@ -14308,7 +14282,7 @@ ListSum:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
 	BLO grouped294
@@ -14372,12 +14346,12 @@ sweep295:
 	WORD $0x6ee5848e // sub v14.2d, v4.2d, v5.2d
 	WORD $0x6ee884ef // sub v15.2d, v7.2d, v8.2d
 	WORD $0x6eeb8551 // sub v17.2d, v10.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 1856(R26), F13
 	WORD $0x4eed858c // add v12.2d, v12.2d, v13.2d
 	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
 	WORD $0x4eed85ef // add v15.2d, v15.2d, v13.2d
 	WORD $0x4eed8631 // add v17.2d, v17.2d, v13.2d
-	FMOVQ 1280(R26), F13
+	FMOVQ 1296(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -14402,31 +14376,15 @@ sweep295:
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
 	WORD $0x6e67dcf4 // fmul v20.2d, v7.2d, v7.2d
 	WORD $0x6e77def8 // fmul v24.2d, v23.2d, v23.2d
-	FMOVQ 1840(R26), F13
-	FMOVQ 1856(R26), F17
-	FMOVQ 1856(R26), F19
-	FMOVQ 1856(R26), F21
-	FMOVQ 1856(R26), F25
-	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
-	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
-	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
-	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
 	FMOVQ 1872(R26), F13
-	FMOVQ 1872(R26), F26
-	FMOVQ 1872(R26), F27
-	FMOVQ 1872(R26), F28
-	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
-	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
-	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
-	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
 	FMOVQ 1888(R26), F17
 	FMOVQ 1888(R26), F19
 	FMOVQ 1888(R26), F21
 	FMOVQ 1888(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
-	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
-	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
+	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
+	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
+	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
 	FMOVQ 1904(R26), F13
 	FMOVQ 1904(R26), F26
 	FMOVQ 1904(R26), F27
@@ -14475,11 +14433,27 @@ sweep295:
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
+	FMOVQ 2000(R26), F13
+	FMOVQ 2000(R26), F26
+	FMOVQ 2000(R26), F27
+	FMOVQ 2000(R26), F28
+	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
+	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
+	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
+	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
+	FMOVQ 2016(R26), F17
+	FMOVQ 2016(R26), F19
+	FMOVQ 2016(R26), F21
+	FMOVQ 2016(R26), F25
+	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
+	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
+	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
+	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
 	WORD $0x6e71dc21 // fmul v1.2d, v1.2d, v17.2d
 	WORD $0x6e73dc84 // fmul v4.2d, v4.2d, v19.2d
 	WORD $0x6e75dce7 // fmul v7.2d, v7.2d, v21.2d
 	WORD $0x6e79deed // fmul v13.2d, v23.2d, v25.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
 	WORD $0x4eea85ce // add v14.2d, v14.2d, v10.2d
 	WORD $0x4eea85ef // add v15.2d, v15.2d, v10.2d
@@ -14488,22 +14462,22 @@ sweep295:
 	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
 	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
 	WORD $0x6f4c0551 // ushr v17.2d, v10.2d, #52
-	FMOVQ 1344(R26), F10
+	FMOVQ 1360(R26), F10
 	WORD $0x4eaa1d8c // orr v12.16b, v12.16b, v10.16b
 	WORD $0x4eaa1dce // orr v14.16b, v14.16b, v10.16b
 	WORD $0x4eaa1def // orr v15.16b, v15.16b, v10.16b
 	WORD $0x4eaa1e31 // orr v17.16b, v17.16b, v10.16b
-	FMOVQ 2000(R26), F10
+	FMOVQ 2032(R26), F10
 	WORD $0x4eead58c // fsub v12.2d, v12.2d, v10.2d
 	WORD $0x4eead5ce // fsub v14.2d, v14.2d, v10.2d
 	WORD $0x4eead5ef // fsub v15.2d, v15.2d, v10.2d
 	WORD $0x4eead631 // fsub v17.2d, v17.2d, v10.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x4e6acd81 // fmla v1.2d, v12.2d, v10.2d
 	WORD $0x4e6acdc4 // fmla v4.2d, v14.2d, v10.2d
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
-	FMOVQ 1280(R26), F10
+	FMOVQ 1296(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -14518,7 +14492,7 @@ sweep295:
 	WORD $0x6ee78ca5 // cmeq v5.2d, v5.2d, v7.2d
 	WORD $0x6ee98d06 // cmeq v6.2d, v8.2d, v9.2d
 	WORD $0x6eec8d68 // cmeq v8.2d, v11.2d, v12.2d
-	FMOVQ 1296(R26), F7
+	FMOVQ 1312(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -14571,20 +14545,16 @@ sweep298:
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
-	FMOVQ 1824(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
-	FMOVQ 1280(R26), F5
+	FMOVQ 1296(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ee48445 // add v5.2d, v2.2d, v4.2d
 	WORD $0x4ee5d426 // fsub v6.2d, v1.2d, v5.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1856(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1872(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1888(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1904(R26), F6
@@ -14599,21 +14569,25 @@ sweep298:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1840(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1344(R26), F5
+	FMOVQ 1360(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 2000(R26), F5
+	FMOVQ 2032(R26), F5
 	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x4e65cc81 // fmla v1.2d, v4.2d, v5.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -14637,7 +14611,7 @@ ListMax:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $4, R9
 	BLO grouped300
@@ -14701,12 +14675,12 @@ sweep301:
 	WORD $0x6ee5848e // sub v14.2d, v4.2d, v5.2d
 	WORD $0x6ee884ef // sub v15.2d, v7.2d, v8.2d
 	WORD $0x6eeb8551 // sub v17.2d, v10.2d, v11.2d
-	FMOVQ 1824(R26), F13
+	FMOVQ 1856(R26), F13
 	WORD $0x4eed858c // add v12.2d, v12.2d, v13.2d
 	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
 	WORD $0x4eed85ef // add v15.2d, v15.2d, v13.2d
 	WORD $0x4eed8631 // add v17.2d, v17.2d, v13.2d
-	FMOVQ 1280(R26), F13
+	FMOVQ 1296(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
 	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
@@ -14731,31 +14705,15 @@ sweep301:
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
 	WORD $0x6e67dcf4 // fmul v20.2d, v7.2d, v7.2d
 	WORD $0x6e77def8 // fmul v24.2d, v23.2d, v23.2d
-	FMOVQ 1840(R26), F13
-	FMOVQ 1856(R26), F17
-	FMOVQ 1856(R26), F19
-	FMOVQ 1856(R26), F21
-	FMOVQ 1856(R26), F25
-	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
-	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
-	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
-	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
 	FMOVQ 1872(R26), F13
-	FMOVQ 1872(R26), F26
-	FMOVQ 1872(R26), F27
-	FMOVQ 1872(R26), F28
-	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
-	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
-	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
-	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
 	FMOVQ 1888(R26), F17
 	FMOVQ 1888(R26), F19
 	FMOVQ 1888(R26), F21
 	FMOVQ 1888(R26), F25
 	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
-	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
-	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
+	WORD $0x4e72cdb3 // fmla v19.2d, v13.2d, v18.2d
+	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
+	WORD $0x4e78cdb9 // fmla v25.2d, v13.2d, v24.2d
 	FMOVQ 1904(R26), F13
 	FMOVQ 1904(R26), F26
 	FMOVQ 1904(R26), F27
@@ -14804,11 +14762,27 @@ sweep301:
 	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
+	FMOVQ 2000(R26), F13
+	FMOVQ 2000(R26), F26
+	FMOVQ 2000(R26), F27
+	FMOVQ 2000(R26), F28
+	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
+	WORD $0x4e72ce7a // fmla v26.2d, v19.2d, v18.2d
+	WORD $0x4e74cebb // fmla v27.2d, v21.2d, v20.2d
+	WORD $0x4e78cf3c // fmla v28.2d, v25.2d, v24.2d
+	FMOVQ 2016(R26), F17
+	FMOVQ 2016(R26), F19
+	FMOVQ 2016(R26), F21
+	FMOVQ 2016(R26), F25
+	WORD $0x4e6acdb1 // fmla v17.2d, v13.2d, v10.2d
+	WORD $0x4e72cf53 // fmla v19.2d, v26.2d, v18.2d
+	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
+	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
 	WORD $0x6e71dc21 // fmul v1.2d, v1.2d, v17.2d
 	WORD $0x6e73dc84 // fmul v4.2d, v4.2d, v19.2d
 	WORD $0x6e75dce7 // fmul v7.2d, v7.2d, v21.2d
 	WORD $0x6e79deed // fmul v13.2d, v23.2d, v25.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
 	WORD $0x4eea85ce // add v14.2d, v14.2d, v10.2d
 	WORD $0x4eea85ef // add v15.2d, v15.2d, v10.2d
@@ -14817,22 +14791,22 @@ sweep301:
 	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
 	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
 	WORD $0x6f4c0551 // ushr v17.2d, v10.2d, #52
-	FMOVQ 1344(R26), F10
+	FMOVQ 1360(R26), F10
 	WORD $0x4eaa1d8c // orr v12.16b, v12.16b, v10.16b
 	WORD $0x4eaa1dce // orr v14.16b, v14.16b, v10.16b
 	WORD $0x4eaa1def // orr v15.16b, v15.16b, v10.16b
 	WORD $0x4eaa1e31 // orr v17.16b, v17.16b, v10.16b
-	FMOVQ 2000(R26), F10
+	FMOVQ 2032(R26), F10
 	WORD $0x4eead58c // fsub v12.2d, v12.2d, v10.2d
 	WORD $0x4eead5ce // fsub v14.2d, v14.2d, v10.2d
 	WORD $0x4eead5ef // fsub v15.2d, v15.2d, v10.2d
 	WORD $0x4eead631 // fsub v17.2d, v17.2d, v10.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x4e6acd81 // fmla v1.2d, v12.2d, v10.2d
 	WORD $0x4e6acdc4 // fmla v4.2d, v14.2d, v10.2d
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	WORD $0x4e6ace2d // fmla v13.2d, v17.2d, v10.2d
-	FMOVQ 1280(R26), F10
+	FMOVQ 1296(R26), F10
 	WORD $0x6ea31d41 // bit v1.16b, v10.16b, v3.16b
 	VMOV V6.B16, V3.B16
 	WORD $0x6e641d43 // bsl v3.16b, v10.16b, v4.16b
@@ -14847,7 +14821,7 @@ sweep301:
 	WORD $0x6ee78ca5 // cmeq v5.2d, v5.2d, v7.2d
 	WORD $0x6ee98d06 // cmeq v6.2d, v8.2d, v9.2d
 	WORD $0x6eec8d68 // cmeq v8.2d, v11.2d, v12.2d
-	FMOVQ 1296(R26), F7
+	FMOVQ 1312(R26), F7
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	VMOV V5.B16, V2.B16
 	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
@@ -14900,20 +14874,16 @@ sweep304:
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x6ee28424 // sub v4.2d, v1.2d, v2.2d
-	FMOVQ 1824(R26), F5
+	FMOVQ 1856(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
-	FMOVQ 1280(R26), F5
+	FMOVQ 1296(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4ee48445 // add v5.2d, v2.2d, v4.2d
 	WORD $0x4ee5d426 // fsub v6.2d, v1.2d, v5.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1856(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1872(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1888(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1904(R26), F6
@@ -14928,21 +14898,25 @@ sweep304:
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1840(R26), F5
 	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
 	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 1344(R26), F5
+	FMOVQ 1360(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	FMOVQ 2000(R26), F5
+	FMOVQ 2032(R26), F5
 	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
-	FMOVQ 2016(R26), F5
+	FMOVQ 2048(R26), F5
 	WORD $0x4e65cc81 // fmla v1.2d, v4.2d, v5.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -14979,9 +14953,9 @@ sweep305:
 	ADD $16, R8, R8
 	CMP R7, R8
 	BLO sweep305
-	FMOVQ 944(R26), F0
-	FMOVQ 1296(R26), F2
-	FMOVQ 1280(R26), F3
+	FMOVQ 976(R26), F0
+	FMOVQ 1312(R26), F2
+	FMOVQ 1296(R26), F3
 	MOVWU 36(R0), R3
 
 repeat306:
@@ -15057,12 +15031,12 @@ group307:
 	WORD $0x6ee4846b // sub v11.2d, v3.2d, v4.2d
 	WORD $0x6ee684ac // sub v12.2d, v5.2d, v6.2d
 	WORD $0x6ee884ed // sub v13.2d, v7.2d, v8.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4eea8529 // add v9.2d, v9.2d, v10.2d
 	WORD $0x4eea856b // add v11.2d, v11.2d, v10.2d
 	WORD $0x4eea858c // add v12.2d, v12.2d, v10.2d
 	WORD $0x4eea85ad // add v13.2d, v13.2d, v10.2d
-	FMOVQ 1280(R26), F10
+	FMOVQ 1296(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
 	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
@@ -15087,31 +15061,15 @@ group307:
 	WORD $0x6e62dc47 // fmul v7.2d, v2.2d, v2.2d
 	WORD $0x6e63dc6d // fmul v13.2d, v3.2d, v3.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 1840(R26), F5
-	FMOVQ 1856(R26), F6
-	FMOVQ 1856(R26), F8
-	FMOVQ 1856(R26), F14
-	FMOVQ 1856(R26), F17
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
-	WORD $0x4e6dccae // fmla v14.2d, v5.2d, v13.2d
-	WORD $0x4e70ccb1 // fmla v17.2d, v5.2d, v16.2d
 	FMOVQ 1872(R26), F5
-	FMOVQ 1872(R26), F18
-	FMOVQ 1872(R26), F19
-	FMOVQ 1872(R26), F20
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
-	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
-	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
 	FMOVQ 1888(R26), F6
 	FMOVQ 1888(R26), F8
 	FMOVQ 1888(R26), F14
 	FMOVQ 1888(R26), F17
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
-	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
-	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
+	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
+	WORD $0x4e6dccae // fmla v14.2d, v5.2d, v13.2d
+	WORD $0x4e70ccb1 // fmla v17.2d, v5.2d, v16.2d
 	FMOVQ 1904(R26), F5
 	FMOVQ 1904(R26), F18
 	FMOVQ 1904(R26), F19
@@ -15160,11 +15118,27 @@ group307:
 	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
 	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
 	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
+	FMOVQ 2000(R26), F5
+	FMOVQ 2000(R26), F18
+	FMOVQ 2000(R26), F19
+	FMOVQ 2000(R26), F20
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e67cd12 // fmla v18.2d, v8.2d, v7.2d
+	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
+	WORD $0x4e70ce34 // fmla v20.2d, v17.2d, v16.2d
+	FMOVQ 2016(R26), F6
+	FMOVQ 2016(R26), F8
+	FMOVQ 2016(R26), F14
+	FMOVQ 2016(R26), F17
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e67ce48 // fmla v8.2d, v18.2d, v7.2d
+	WORD $0x4e6dce6e // fmla v14.2d, v19.2d, v13.2d
+	WORD $0x4e70ce91 // fmla v17.2d, v20.2d, v16.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
 	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
 	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
 	WORD $0x6e71dde5 // fmul v5.2d, v15.2d, v17.2d
-	FMOVQ 1808(R26), F4
+	FMOVQ 1840(R26), F4
 	WORD $0x4ee48526 // add v6.2d, v9.2d, v4.2d
 	WORD $0x4ee48567 // add v7.2d, v11.2d, v4.2d
 	WORD $0x4ee48588 // add v8.2d, v12.2d, v4.2d
@@ -15173,17 +15147,17 @@ group307:
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
 	WORD $0x6f4c0489 // ushr v9.2d, v4.2d, #52
-	FMOVQ 1344(R26), F4
+	FMOVQ 1360(R26), F4
 	WORD $0x4ea41cc6 // orr v6.16b, v6.16b, v4.16b
 	WORD $0x4ea41ce7 // orr v7.16b, v7.16b, v4.16b
 	WORD $0x4ea41d08 // orr v8.16b, v8.16b, v4.16b
 	WORD $0x4ea41d29 // orr v9.16b, v9.16b, v4.16b
-	FMOVQ 2000(R26), F4
+	FMOVQ 2032(R26), F4
 	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
 	WORD $0x4ee4d4e7 // fsub v7.2d, v7.2d, v4.2d
 	WORD $0x4ee4d508 // fsub v8.2d, v8.2d, v4.2d
 	WORD $0x4ee4d529 // fsub v9.2d, v9.2d, v4.2d
-	FMOVQ 2016(R26), F4
+	FMOVQ 2048(R26), F4
 	WORD $0x4e64ccc1 // fmla v1.2d, v6.2d, v4.2d
 	WORD $0x4e64cce2 // fmla v2.2d, v7.2d, v4.2d
 	WORD $0x4e64cd03 // fmla v3.2d, v8.2d, v4.2d
@@ -15214,20 +15188,16 @@ group309:
 	ADD R8, R3, R3
 	ADD R8, R6, R6
 	WORD $0x6ee28423 // sub v3.2d, v1.2d, v2.2d
-	FMOVQ 1824(R26), F4
+	FMOVQ 1856(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
 	WORD $0x4ee2d424 // fsub v4.2d, v1.2d, v2.2d
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
 	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	FMOVQ 1840(R26), F4
-	FMOVQ 1856(R26), F5
-	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
 	FMOVQ 1872(R26), F4
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
 	FMOVQ 1888(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
 	FMOVQ 1904(R26), F4
@@ -15242,15 +15212,19 @@ group309:
 	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
+	FMOVQ 2000(R26), F4
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
-	FMOVQ 1808(R26), F2
+	FMOVQ 1840(R26), F2
 	WORD $0x4ee28462 // add v2.2d, v3.2d, v2.2d
 	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
-	FMOVQ 1344(R26), F3
+	FMOVQ 1360(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	FMOVQ 2000(R26), F3
+	FMOVQ 2032(R26), F3
 	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	FMOVQ 2016(R26), F3
+	FMOVQ 2048(R26), F3
 	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
@@ -15294,11 +15268,11 @@ sweep311:
 	FMOVQ 0(R25), F2
 	ADD R14, R8, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 960(R26), F4
+	FMOVQ 176(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ 1008(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	ADD R15, R9, R20
 	FMOVQ 0(R20), F29
@@ -15383,7 +15357,7 @@ BitBackSum:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -15459,7 +15433,7 @@ BitBackScatter:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -15490,7 +15464,7 @@ sweep317:
 	ADD R13, R3, R22
 	FMOVQ 0(R22), F29
 	WORD $0x4efd8c02 // cmtst v2.2d, v0.2d, v29.2d
-	FMOVQ 1264(R26), F3
+	FMOVQ 1280(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ee28421 // add v1.2d, v1.2d, v2.2d
 	VMOV V1.S[0], R14
@@ -15562,7 +15536,7 @@ BitBack2:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -15583,7 +15557,7 @@ sweep320:
 	VMOVI $0, V4.B16
 	FMOVQ 1056(R26), F5
 	WORD $0x4ea01ca6 // orr v6.16b, v5.16b, v0.16b
-	FMOVQ 2032(R26), F7
+	FMOVQ 2064(R26), F7
 	WORD $0x4ea71c07 // orr v7.16b, v0.16b, v7.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -15974,73 +15948,73 @@ dispatch:
 	B Prune4
 
 dispatch325:
-	CMP $19, R2
+	CMP $22, R2
 	BHS dispatch326
 	CMP $11, R2
 	BEQ Prune8
-	CMP $13, R2
-	BEQ Track
-	CMP $14, R2
-	BEQ Frozen
-	CMP $15, R2
-	BEQ BitWide
 	CMP $16, R2
-	BEQ JoinWide
+	BEQ Track
 	CMP $17, R2
+	BEQ Frozen
+	CMP $18, R2
+	BEQ BitWide
+	CMP $19, R2
+	BEQ JoinWide
+	CMP $20, R2
 	BEQ TrackWide
 	B Tag
 
 dispatch326:
-	CMP $32, R2
+	CMP $35, R2
 	BHS dispatch327
-	CMP $19, R2
-	BEQ Sort
-	CMP $20, R2
-	BEQ Fold
-	CMP $21, R2
-	BEQ Untag
 	CMP $22, R2
-	BEQ Transpose1
+	BEQ Sort
 	CMP $23, R2
+	BEQ Fold
+	CMP $24, R2
+	BEQ Untag
+	CMP $25, R2
+	BEQ Transpose1
+	CMP $26, R2
 	BEQ Transpose2
-	CMP $27, R2
+	CMP $30, R2
 	BEQ Sort2
 	B Fill
 
 dispatch327:
-	CMP $39, R2
+	CMP $42, R2
 	BHS dispatch328
-	CMP $32, R2
-	BEQ Input
-	CMP $33, R2
-	BEQ SoftSCL
-	CMP $34, R2
-	BEQ ListSum
 	CMP $35, R2
-	BEQ ListMax
+	BEQ Input
 	CMP $36, R2
-	BEQ Best
+	BEQ SoftSCL
 	CMP $37, R2
+	BEQ ListSum
+	CMP $38, R2
+	BEQ ListMax
+	CMP $39, R2
+	BEQ Best
+	CMP $40, R2
 	BEQ Ratio
 	B Seed
 
 dispatch328:
-	CMP $47, R2
+	CMP $50, R2
 	BHS dispatch329
-	CMP $39, R2
-	BEQ CheckBack
 	CMP $42, R2
+	BEQ CheckBack
+	CMP $45, R2
 	BEQ BitBackSum
-	CMP $43, R2
+	CMP $46, R2
 	BEQ BitBackScatter
 	B BitBack2
 
 dispatch329:
-	CMP $47, R2
+	CMP $50, R2
 	BEQ Forward
-	CMP $48, R2
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -16061,15 +16035,15 @@ TEXT ·syndromeStepDoubleNEON(SB), NOSPLIT, $0-64
 	VMOVI $0, V2.B16
 	VMOVI $0, V2.B16
 	VDUP R2, V2.D2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c42 // eor v2.16b, v2.16b, v29.16b
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	LSL $3, R2, R2
 	AND $-16, R2, R2
@@ -16108,15 +16082,15 @@ TEXT ·syndromeSumsDoubleNEON(SB), NOSPLIT, $0-64
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VDUP R3, V4.D2
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c84 // eor v4.16b, v4.16b, v29.16b
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4ee48ca4 // cmtst v4.2d, v5.2d, v4.2d
-	FMOVQ 976(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 992(R26), F5
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	FMOVQ 1008(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	LSL $3, R3, R3
 	AND $-16, R3, R3
@@ -16289,7 +16263,7 @@ TEXT ·countBackwardDoubleNEON(SB), NOSPLIT, $0-64
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
-	FMOVQ 1808(R26), F3
+	FMOVQ 1840(R26), F3
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16324,20 +16298,16 @@ repeat343:
 	WORD $0x4ee7c485 // fminnm v5.2d, v4.2d, v7.2d
 	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
 	WORD $0x6ee78485 // sub v5.2d, v4.2d, v7.2d
-	FMOVQ 1824(R26), F8
+	FMOVQ 1856(R26), F8
 	WORD $0x4ee884a5 // add v5.2d, v5.2d, v8.2d
-	FMOVQ 1280(R26), F8
+	FMOVQ 1296(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4ee584e7 // add v7.2d, v7.2d, v5.2d
 	WORD $0x4ee7d488 // fsub v8.2d, v4.2d, v7.2d
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 	WORD $0x6e64fd04 // fdiv v4.2d, v8.2d, v4.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 1840(R26), F8
-	FMOVQ 1856(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1872(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1888(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1904(R26), F8
@@ -16352,15 +16322,19 @@ repeat343:
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1840(R26), F7
 	WORD $0x4ee784a5 // add v5.2d, v5.2d, v7.2d
 	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	FMOVQ 1344(R26), F7
+	FMOVQ 1360(R26), F7
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
-	FMOVQ 2000(R26), F7
+	FMOVQ 2032(R26), F7
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	FMOVQ 2016(R26), F7
+	FMOVQ 2048(R26), F7
 	WORD $0x4e67cca4 // fmla v4.2d, v5.2d, v7.2d
 	ADD R8, R0, R22
 	FMOVQ F4, 0(R22)
@@ -16386,7 +16360,7 @@ states342:
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
-	FMOVQ 1808(R26), F4
+	FMOVQ 1840(R26), F4
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16425,20 +16399,16 @@ repeat345:
 	WORD $0x4ee8c4a6 // fminnm v6.2d, v5.2d, v8.2d
 	WORD $0x4ee6c484 // fminnm v4.2d, v4.2d, v6.2d
 	WORD $0x6ee884a6 // sub v6.2d, v5.2d, v8.2d
-	FMOVQ 1824(R26), F9
+	FMOVQ 1856(R26), F9
 	WORD $0x4ee984c6 // add v6.2d, v6.2d, v9.2d
-	FMOVQ 1280(R26), F9
+	FMOVQ 1296(R26), F9
 	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
 	WORD $0x4ee68508 // add v8.2d, v8.2d, v6.2d
 	WORD $0x4ee8d4a9 // fsub v9.2d, v5.2d, v8.2d
 	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
 	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 1840(R26), F9
-	FMOVQ 1856(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1872(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1888(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1904(R26), F9
@@ -16453,15 +16423,19 @@ repeat345:
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1840(R26), F8
 	WORD $0x4ee884c6 // add v6.2d, v6.2d, v8.2d
 	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
-	FMOVQ 1344(R26), F8
+	FMOVQ 1360(R26), F8
 	WORD $0x4ea81cc6 // orr v6.16b, v6.16b, v8.16b
-	FMOVQ 2000(R26), F8
+	FMOVQ 2032(R26), F8
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	FMOVQ 2016(R26), F8
+	FMOVQ 2048(R26), F8
 	WORD $0x4e68ccc5 // fmla v5.2d, v6.2d, v8.2d
 	ADD R8, R0, R19
 	FMOVQ F5, 0(R19)
@@ -16489,7 +16463,7 @@ states344:
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
-	FMOVQ 1808(R26), F5
+	FMOVQ 1840(R26), F5
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16532,20 +16506,16 @@ repeat347:
 	WORD $0x4ee9c4c7 // fminnm v7.2d, v6.2d, v9.2d
 	WORD $0x4ee7c4a5 // fminnm v5.2d, v5.2d, v7.2d
 	WORD $0x6ee984c7 // sub v7.2d, v6.2d, v9.2d
-	FMOVQ 1824(R26), F10
+	FMOVQ 1856(R26), F10
 	WORD $0x4eea84e7 // add v7.2d, v7.2d, v10.2d
-	FMOVQ 1280(R26), F10
+	FMOVQ 1296(R26), F10
 	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
 	WORD $0x4ee78529 // add v9.2d, v9.2d, v7.2d
 	WORD $0x4ee9d4ca // fsub v10.2d, v6.2d, v9.2d
 	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
 	WORD $0x6e66fd46 // fdiv v6.2d, v10.2d, v6.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 1840(R26), F10
-	FMOVQ 1856(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1872(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1888(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1904(R26), F10
@@ -16560,15 +16530,19 @@ repeat347:
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1840(R26), F9
 	WORD $0x4ee984e7 // add v7.2d, v7.2d, v9.2d
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	FMOVQ 1344(R26), F9
+	FMOVQ 1360(R26), F9
 	WORD $0x4ea91ce7 // orr v7.16b, v7.16b, v9.16b
-	FMOVQ 2000(R26), F9
+	FMOVQ 2032(R26), F9
 	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	FMOVQ 2016(R26), F9
+	FMOVQ 2048(R26), F9
 	WORD $0x4e69cce6 // fmla v6.2d, v7.2d, v9.2d
 	ADD R8, R0, R23
 	FMOVQ F6, 0(R23)
@@ -16598,7 +16572,7 @@ states346:
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
 	FMOVQ 80(R7), F5
-	FMOVQ 1808(R26), F6
+	FMOVQ 1840(R26), F6
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -16645,20 +16619,16 @@ repeat349:
 	WORD $0x4eeac4e8 // fminnm v8.2d, v7.2d, v10.2d
 	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
 	WORD $0x6eea84e8 // sub v8.2d, v7.2d, v10.2d
-	FMOVQ 1824(R26), F11
+	FMOVQ 1856(R26), F11
 	WORD $0x4eeb8508 // add v8.2d, v8.2d, v11.2d
-	FMOVQ 1280(R26), F11
+	FMOVQ 1296(R26), F11
 	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
 	WORD $0x4ee8854a // add v10.2d, v10.2d, v8.2d
 	WORD $0x4eead4eb // fsub v11.2d, v7.2d, v10.2d
 	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
 	WORD $0x6e67fd67 // fdiv v7.2d, v11.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 1840(R26), F11
-	FMOVQ 1856(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1872(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1888(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1904(R26), F11
@@ -16673,15 +16643,19 @@ repeat349:
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1840(R26), F10
 	WORD $0x4eea8508 // add v8.2d, v8.2d, v10.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
-	FMOVQ 1344(R26), F10
+	FMOVQ 1360(R26), F10
 	WORD $0x4eaa1d08 // orr v8.16b, v8.16b, v10.16b
-	FMOVQ 2000(R26), F10
+	FMOVQ 2032(R26), F10
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
-	FMOVQ 2016(R26), F10
+	FMOVQ 2048(R26), F10
 	WORD $0x4e6acd07 // fmla v7.2d, v8.2d, v10.2d
 	ADD R8, R0, R20
 	FMOVQ F7, 0(R20)
@@ -16730,34 +16704,30 @@ sweep350:
 	WORD $0x4e61d461 // fadd v1.2d, v3.2d, v1.2d
 	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
 	WORD $0x4ee1d483 // fsub v3.2d, v4.2d, v1.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c63 // and v3.16b, v3.16b, v5.16b
 	WORD $0x4e61c484 // fmaxnm v4.2d, v4.2d, v1.2d
-	FMOVQ 2048(R26), F1
+	FMOVQ 2080(R26), F1
 	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible351
-	FMOVQ 1552(R26), F1
+	FMOVQ 1584(R26), F1
 	WORD $0x4ea11c61 // orr v1.16b, v3.16b, v1.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1696(R26), F6
@@ -16776,22 +16746,22 @@ sweep350:
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
 	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -16809,42 +16779,42 @@ sweep350:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
 	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
 	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
 
 negligible351:
 	WORD $0x4ee0d441 // fsub v1.2d, v2.2d, v0.2d
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2048(R26), F0
+	FMOVQ 2080(R26), F0
 	WORD $0x6ee1e400 // fcmgt v0.2d, v0.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible352
-	FMOVQ 1552(R26), F0
+	FMOVQ 1584(R26), F0
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
-	FMOVQ 1568(R26), F3
+	FMOVQ 1600(R26), F3
 	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
 	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
-	FMOVQ 1584(R26), F3
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F3
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc03 // fmla v3.2d, v0.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
 	FMOVQ 1696(R26), F5
@@ -16863,22 +16833,22 @@ negligible351:
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	WORD $0x4f745460 // shl v0.2d, v3.2d, #52
 	WORD $0x4ee084a0 // add v0.2d, v5.2d, v0.2d
-	FMOVQ 1984(R26), F3
+	FMOVQ 2016(R26), F3
 	WORD $0x4e63d403 // fadd v3.2d, v0.2d, v3.2d
 	WORD $0x6e63fc00 // fdiv v0.2d, v0.2d, v3.2d
 	WORD $0x6e60dc03 // fmul v3.2d, v0.2d, v0.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
@@ -16896,8 +16866,12 @@ negligible351:
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee1e461 // fcmgt v1.2d, v3.2d, v1.2d
 	WORD $0x4e201c20 // and v0.16b, v1.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
@@ -16925,7 +16899,7 @@ Bit:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat353:
@@ -16936,11 +16910,11 @@ sweep354:
 	AND R11, R14, R14
 	ADD R13, R8, R22
 	FMOVQ 0(R22), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 176(R26), F2
 	WORD $0x4ee18c41 // cmtst v1.2d, v2.2d, v1.2d
-	FMOVQ 976(R26), F2
-	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 992(R26), F2
+	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
+	FMOVQ 1008(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	ADD R14<<1, R3, R23
 	FMOVQ 0(R23), F29
@@ -16987,7 +16961,7 @@ Join:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -16996,11 +16970,11 @@ sweep355:
 	AND R8, R11, R11
 	ADD R10, R7, R20
 	FMOVQ 0(R20), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R11, R3, R21
 	FMOVQ 0(R21), F29
@@ -17028,7 +17002,7 @@ Track:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -17037,11 +17011,11 @@ sweep356:
 	AND R7, R10, R10
 	ADD R9, R6, R24
 	FMOVQ 0(R24), F2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	ADD R10, R3, R25
 	FMOVQ 0(R25), F29
@@ -17066,7 +17040,7 @@ Frozen:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
 
@@ -17101,7 +17075,7 @@ BitWide:
 	MOVWU 40(R0), R9
 	MOVHU 2(R0), R10
 	MOVWU 48(R0), R11
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R12
 
 repeat358:
@@ -17172,7 +17146,7 @@ JoinWide:
 	MOVWU 48(R0), R8
 	MOVHU 2(R0), R9
 	VDUP R9, V0.D2
-	FMOVQ 1008(R26), F1
+	FMOVQ 1024(R26), F1
 	MOVWU 40(R0), R9
 	EORW R10, R10, R10
 
@@ -17212,7 +17186,7 @@ TrackWide:
 	MOVWU 48(R0), R7
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 944(R26), F1
+	FMOVQ 976(R26), F1
 	MOVWU 40(R0), R8
 	EORW R9, R9, R9
 
@@ -17308,7 +17282,7 @@ Fold:
 	ADD R1, R3, R3
 	MOVWU 16(R0), R6
 	ADD R1, R6, R6
-	FMOVQ 1248(R26), F0
+	FMOVQ 1264(R26), F0
 	FMOVQ 0(R2), F1
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -17317,35 +17291,31 @@ sweep364:
 	ADD R8, R3, R25
 	FMOVQ 0(R25), F29
 	WORD $0x4efdd402 // fsub v2.2d, v0.2d, v29.2d
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 0(R25), F29
 	WORD $0x4e7dc400 // fmaxnm v0.2d, v0.2d, v29.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible365
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1696(R26), F5
@@ -17364,22 +17334,22 @@ sweep364:
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -17397,8 +17367,12 @@ sweep364:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
@@ -17415,34 +17389,30 @@ negligible365:
 	VLD1R (R16), [V3.D2]
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2048(R26), F0
+	FMOVQ 2080(R26), F0
 	WORD $0x6ee3e400 // fcmgt v0.2d, v0.2d, v3.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible366
-	FMOVQ 1552(R26), F0
+	FMOVQ 1584(R26), F0
 	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
 	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc04 // fmla v4.2d, v0.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc04 // fmla v4.2d, v0.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
 	FMOVQ 1696(R26), F5
@@ -17461,22 +17431,22 @@ negligible365:
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e60cca6 // fmla v6.2d, v5.2d, v0.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e60ccc5 // fmla v5.2d, v6.2d, v0.2d
 	WORD $0x4f745480 // shl v0.2d, v4.2d, #52
 	WORD $0x4ee084a0 // add v0.2d, v5.2d, v0.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
 	WORD $0x6e64fc00 // fdiv v0.2d, v0.2d, v4.2d
 	WORD $0x6e60dc04 // fmul v4.2d, v0.2d, v0.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -17494,8 +17464,12 @@ negligible365:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee3e483 // fcmgt v3.2d, v4.2d, v3.2d
 	WORD $0x4e201c60 // and v0.16b, v3.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
@@ -17516,12 +17490,12 @@ Untag:
 	ADD R1, R6, R6
 	MOVHU 2(R0), R7
 	VDUP R7, V0.D2
-	FMOVQ 944(R26), F1
-	FMOVQ 960(R26), F2
+	FMOVQ 976(R26), F1
+	FMOVQ 176(R26), F2
 	WORD $0x6ee04442 // ushl v2.2d, v2.2d, v0.2d
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x6ee38442 // sub v2.2d, v2.2d, v3.2d
-	FMOVQ 1264(R26), F3
+	FMOVQ 1280(R26), F3
 	WORD $0x6ee08460 // sub v0.2d, v3.2d, v0.2d
 	MOVWU 40(R0), R7
 	EORW R8, R8, R8
@@ -17692,12 +17666,12 @@ group372:
 	FMOVQ 16(R3), F3
 	FMOVQ 32(R3), F4
 	FMOVQ 48(R3), F5
-	FMOVQ 1552(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4ea21c63 // orr v3.16b, v3.16b, v2.16b
 	WORD $0x4ea21c84 // orr v4.16b, v4.16b, v2.16b
 	WORD $0x4ea21ca5 // orr v5.16b, v5.16b, v2.16b
-	FMOVQ 1568(R26), F2
+	FMOVQ 1600(R26), F2
 	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
@@ -17706,50 +17680,34 @@ group372:
 	WORD $0x4e62c463 // fmaxnm v3.2d, v3.2d, v2.2d
 	WORD $0x4e62c484 // fmaxnm v4.2d, v4.2d, v2.2d
 	WORD $0x4e62c4a8 // fmaxnm v8.2d, v5.2d, v2.2d
-	FMOVQ 1584(R26), F2
-	FMOVQ 1584(R26), F6
-	FMOVQ 1584(R26), F7
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F5
+	FMOVQ 1616(R26), F2
+	FMOVQ 1616(R26), F6
+	FMOVQ 1616(R26), F7
+	FMOVQ 1616(R26), F9
+	FMOVQ 1632(R26), F5
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
 	WORD $0x4e65cc87 // fmla v7.2d, v4.2d, v5.2d
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1584(R26), F5
+	FMOVQ 1616(R26), F5
 	WORD $0x4ee5d44a // fsub v10.2d, v2.2d, v5.2d
 	WORD $0x4ee5d4cb // fsub v11.2d, v6.2d, v5.2d
 	WORD $0x4ee5d4ec // fsub v12.2d, v7.2d, v5.2d
 	WORD $0x4ee5d52d // fsub v13.2d, v9.2d, v5.2d
-	FMOVQ 1616(R26), F5
+	FMOVQ 1648(R26), F5
 	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
 	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
 	WORD $0x4e65cd84 // fmla v4.2d, v12.2d, v5.2d
 	WORD $0x4e65cda8 // fmla v8.2d, v13.2d, v5.2d
-	FMOVQ 1632(R26), F5
-	FMOVQ 1648(R26), F10
-	FMOVQ 1648(R26), F11
-	FMOVQ 1648(R26), F12
-	FMOVQ 1648(R26), F13
-	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
-	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
-	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
 	FMOVQ 1664(R26), F5
-	FMOVQ 1664(R26), F14
-	FMOVQ 1664(R26), F15
-	FMOVQ 1664(R26), F16
-	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
-	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
-	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
-	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F10
 	FMOVQ 1680(R26), F11
 	FMOVQ 1680(R26), F12
 	FMOVQ 1680(R26), F13
 	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
-	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	WORD $0x4e63ccab // fmla v11.2d, v5.2d, v3.2d
+	WORD $0x4e64ccac // fmla v12.2d, v5.2d, v4.2d
+	WORD $0x4e68ccad // fmla v13.2d, v5.2d, v8.2d
 	FMOVQ 1696(R26), F5
 	FMOVQ 1696(R26), F14
 	FMOVQ 1696(R26), F15
@@ -17814,10 +17772,26 @@ group372:
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
 	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
 	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
-	FMOVQ 1808(R26), F5
-	FMOVQ 1808(R26), F14
-	FMOVQ 1808(R26), F15
-	FMOVQ 1808(R26), F16
+	FMOVQ 1824(R26), F5
+	FMOVQ 1824(R26), F14
+	FMOVQ 1824(R26), F15
+	FMOVQ 1824(R26), F16
+	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
+	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
+	WORD $0x4e68cdb0 // fmla v16.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F10
+	FMOVQ 1840(R26), F11
+	FMOVQ 1840(R26), F12
+	FMOVQ 1840(R26), F13
+	WORD $0x4e61ccaa // fmla v10.2d, v5.2d, v1.2d
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e64cdec // fmla v12.2d, v15.2d, v4.2d
+	WORD $0x4e68ce0d // fmla v13.2d, v16.2d, v8.2d
+	FMOVQ 1840(R26), F5
+	FMOVQ 1840(R26), F14
+	FMOVQ 1840(R26), F15
+	FMOVQ 1840(R26), F16
 	WORD $0x4e61cd45 // fmla v5.2d, v10.2d, v1.2d
 	WORD $0x4e63cd6e // fmla v14.2d, v11.2d, v3.2d
 	WORD $0x4e64cd8f // fmla v15.2d, v12.2d, v4.2d
@@ -17830,7 +17804,7 @@ group372:
 	WORD $0x4ee285c2 // add v2.2d, v14.2d, v2.2d
 	WORD $0x4ee385e3 // add v3.2d, v15.2d, v3.2d
 	WORD $0x4ee48608 // add v8.2d, v16.2d, v4.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
 	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
 	WORD $0x4e64d467 // fadd v7.2d, v3.2d, v4.2d
@@ -17843,35 +17817,19 @@ group372:
 	WORD $0x6e62dc47 // fmul v7.2d, v2.2d, v2.2d
 	WORD $0x6e63dc69 // fmul v9.2d, v3.2d, v3.2d
 	WORD $0x6e6bdd6c // fmul v12.2d, v11.2d, v11.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	FMOVQ 2080(R26), F8
-	FMOVQ 2080(R26), F10
-	FMOVQ 2080(R26), F13
+	FMOVQ 2096(R26), F5
+	FMOVQ 2112(R26), F6
+	FMOVQ 2112(R26), F8
+	FMOVQ 2112(R26), F10
+	FMOVQ 2112(R26), F13
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	WORD $0x4e67cca8 // fmla v8.2d, v5.2d, v7.2d
 	WORD $0x4e69ccaa // fmla v10.2d, v5.2d, v9.2d
 	WORD $0x4e6cccad // fmla v13.2d, v5.2d, v12.2d
-	FMOVQ 2096(R26), F5
-	FMOVQ 2096(R26), F14
-	FMOVQ 2096(R26), F15
-	FMOVQ 2096(R26), F16
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
-	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
-	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1840(R26), F6
-	FMOVQ 1840(R26), F8
-	FMOVQ 1840(R26), F10
-	FMOVQ 1840(R26), F13
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
-	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
-	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
-	FMOVQ 1856(R26), F5
-	FMOVQ 1856(R26), F14
-	FMOVQ 1856(R26), F15
-	FMOVQ 1856(R26), F16
+	FMOVQ 2128(R26), F5
+	FMOVQ 2128(R26), F14
+	FMOVQ 2128(R26), F15
+	FMOVQ 2128(R26), F16
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
@@ -17940,6 +17898,22 @@ group372:
 	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
 	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
+	FMOVQ 2000(R26), F6
+	FMOVQ 2000(R26), F8
+	FMOVQ 2000(R26), F10
+	FMOVQ 2000(R26), F13
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
+	WORD $0x4e69cdea // fmla v10.2d, v15.2d, v9.2d
+	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
+	FMOVQ 2016(R26), F5
+	FMOVQ 2016(R26), F14
+	FMOVQ 2016(R26), F15
+	FMOVQ 2016(R26), F16
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e67cd0e // fmla v14.2d, v8.2d, v7.2d
+	WORD $0x4e69cd4f // fmla v15.2d, v10.2d, v9.2d
+	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
 	WORD $0x6e6edc42 // fmul v2.2d, v2.2d, v14.2d
 	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
@@ -17956,7 +17930,7 @@ group372:
 	FMOVQ 16(R3), F6
 	FMOVQ 32(R3), F7
 	FMOVQ 48(R3), F9
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e251cc6 // and v6.16b, v6.16b, v5.16b
 	WORD $0x4e251ce7 // and v7.16b, v7.16b, v5.16b
@@ -18021,23 +17995,19 @@ grouped373:
 
 group374:
 	FMOVQ 0(R3), F1
-	FMOVQ 1552(R26), F2
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	FMOVQ 1568(R26), F2
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
-	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
 	FMOVQ 1584(R26), F2
-	FMOVQ 1600(R26), F3
-	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
-	FMOVQ 1584(R26), F3
-	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
-	FMOVQ 1616(R26), F4
-	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
+	FMOVQ 1600(R26), F2
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1616(R26), F2
 	FMOVQ 1632(R26), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	FMOVQ 1616(R26), F3
+	WORD $0x4ee3d443 // fsub v3.2d, v2.2d, v3.2d
 	FMOVQ 1648(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	WORD $0x4e64cc61 // fmla v1.2d, v3.2d, v4.2d
 	FMOVQ 1664(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1680(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1696(R26), F3
@@ -18056,22 +18026,22 @@ group374:
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1808(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	FMOVQ 1808(R26), F3
+	FMOVQ 1824(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 1840(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 1840(R26), F3
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	WORD $0x4f745441 // shl v1.2d, v2.2d, #52
 	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
-	FMOVQ 1984(R26), F2
+	FMOVQ 2016(R26), F2
 	WORD $0x4e62d422 // fadd v2.2d, v1.2d, v2.2d
 	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
 	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	FMOVQ 2064(R26), F3
-	FMOVQ 2080(R26), F4
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 2096(R26), F3
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 1840(R26), F4
+	FMOVQ 2112(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 1856(R26), F3
+	FMOVQ 2128(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	FMOVQ 1872(R26), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
@@ -18089,11 +18059,15 @@ group374:
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
 	FMOVQ 1984(R26), F3
 	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	FMOVQ 2000(R26), F4
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	FMOVQ 2016(R26), F3
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
 	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
 	VMOVI $0, V2.B16
 	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
 	FMOVQ 0(R3), F2
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ee2d422 // fsub v2.2d, v1.2d, v2.2d
 	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
@@ -18136,7 +18110,7 @@ SoftSCL:
 	MOVWU 28(R0), R8
 	ADD R1, R8, R8
 	MOVWU 40(R0), R9
-	FMOVQ 944(R26), F2
+	FMOVQ 976(R26), F2
 	MOVWU 36(R0), R10
 	CMP $1, R10
 	BLO grouped377
@@ -18161,34 +18135,30 @@ sweep378:
 	VMOV V6.B16, V8.B16
 	WORD $0x6e631c88 // bsl v8.16b, v4.16b, v3.16b
 	WORD $0x4ee7d509 // fsub v9.2d, v8.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c508 // fmaxnm v8.2d, v8.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible379
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -18207,22 +18177,22 @@ sweep378:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -18240,8 +18210,12 @@ sweep378:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
@@ -18280,14 +18254,14 @@ ListSum:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
 	BLO grouped381
 
 group380:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
@@ -18301,34 +18275,30 @@ sweep382:
 	VMOV V4.B16, V6.B16
 	WORD $0x6e611c46 // bsl v6.16b, v2.16b, v1.16b
 	WORD $0x4ee5d4c7 // fsub v7.2d, v6.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c4c6 // fmaxnm v6.2d, v6.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible383
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1696(R26), F9
@@ -18347,22 +18317,22 @@ sweep382:
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -18380,8 +18350,12 @@ sweep382:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
@@ -18392,14 +18366,14 @@ negligible383:
 	ADD $16, R10, R10
 	CMP R8, R10
 	BLO sweep382
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -18423,14 +18397,14 @@ ListMax:
 	MOVWU 28(R0), R7
 	ADD R1, R7, R7
 	MOVWU 40(R0), R8
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 36(R0), R9
 	CMP $1, R9
 	BLO grouped385
 
 group384:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4ee08400 // add v0.2d, v0.2d, v0.2d
 	EORW R10, R10, R10
@@ -18449,14 +18423,14 @@ sweep386:
 	ADD $16, R10, R10
 	CMP R8, R10
 	BLO sweep386
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c23 // cmeq v3.2d, v1.2d, v3.2d
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 1280(R26), F4
+	FMOVQ 1296(R26), F4
 	WORD $0x6ea31c81 // bit v1.16b, v4.16b, v3.16b
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F3
 	WORD $0x6ee38c42 // cmeq v2.2d, v2.2d, v3.2d
-	FMOVQ 1296(R26), F3
+	FMOVQ 1312(R26), F3
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
 	FMOVQ 0(R7), F29
 	WORD $0x4efdd421 // fsub v1.2d, v1.2d, v29.2d
@@ -18493,9 +18467,9 @@ sweep387:
 	ADD $16, R8, R8
 	CMP R7, R8
 	BLO sweep387
-	FMOVQ 944(R26), F0
-	FMOVQ 1296(R26), F2
-	FMOVQ 1280(R26), F3
+	FMOVQ 976(R26), F0
+	FMOVQ 1312(R26), F2
+	FMOVQ 1296(R26), F3
 	MOVWU 36(R0), R3
 
 repeat388:
@@ -18628,7 +18602,7 @@ Seed:
 	MOVWU 48(R0), R12
 	ADD $56, R0, R16
 	VLD1R (R16), [V0.D2]
-	FMOVQ 1248(R26), F1
+	FMOVQ 1264(R26), F1
 	MOVWU 40(R0), R13
 	EORW R14, R14, R14
 
@@ -18639,11 +18613,11 @@ sweep393:
 	FMOVQ 0(R25), F2
 	ADD R14, R8, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 960(R26), F4
+	FMOVQ 176(R26), F4
 	WORD $0x4ee38c83 // cmtst v3.2d, v4.2d, v3.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ 1008(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	ADD R15, R9, R20
 	FMOVQ 0(R20), F29
@@ -18703,34 +18677,30 @@ sweep394:
 	WORD $0x4e64d406 // fadd v6.2d, v0.2d, v4.2d
 	WORD $0x4e65d407 // fadd v7.2d, v0.2d, v5.2d
 	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible395
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -18749,22 +18719,22 @@ sweep394:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -18782,42 +18752,42 @@ sweep394:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
 negligible395:
 	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e7 // fcmgt v7.2d, v7.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible396
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71cc7 // orr v7.16b, v6.16b, v7.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 1696(R26), F9
@@ -18836,22 +18806,22 @@ negligible395:
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
 	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
 	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
 	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -18869,8 +18839,12 @@ negligible395:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee6e506 // fcmgt v6.2d, v8.2d, v6.2d
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
@@ -18879,34 +18853,30 @@ negligible396:
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible397
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -18925,22 +18895,22 @@ negligible396:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -18958,42 +18928,42 @@ negligible396:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
 negligible397:
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible398
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1696(R26), F7
@@ -19012,22 +18982,22 @@ negligible397:
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -19045,8 +19015,12 @@ negligible397:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -19064,34 +19038,30 @@ negligible398:
 	WORD $0x4e64d406 // fadd v6.2d, v0.2d, v4.2d
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible399
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -19110,22 +19080,22 @@ negligible398:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -19143,42 +19113,42 @@ negligible398:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 
 negligible399:
 	WORD $0x4ee0d466 // fsub v6.2d, v3.2d, v0.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e60c463 // fmaxnm v3.2d, v3.2d, v0.2d
-	FMOVQ 2048(R26), F0
+	FMOVQ 2080(R26), F0
 	WORD $0x6ee6e400 // fcmgt v0.2d, v0.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible400
-	FMOVQ 1552(R26), F0
+	FMOVQ 1584(R26), F0
 	WORD $0x4ea01cc0 // orr v0.16b, v6.16b, v0.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
 	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cc07 // fmla v7.2d, v0.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd00 // fmla v0.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cc07 // fmla v7.2d, v0.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	WORD $0x4e69cd00 // fmla v0.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
 	FMOVQ 1696(R26), F8
@@ -19197,22 +19167,22 @@ negligible399:
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e60cd09 // fmla v9.2d, v8.2d, v0.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
 	WORD $0x4f7454e0 // shl v0.2d, v7.2d, #52
 	WORD $0x4ee08500 // add v0.2d, v8.2d, v0.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d407 // fadd v7.2d, v0.2d, v7.2d
 	WORD $0x6e67fc00 // fdiv v0.2d, v0.2d, v7.2d
 	WORD $0x6e60dc07 // fmul v7.2d, v0.2d, v0.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -19230,8 +19200,12 @@ negligible399:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e201cc0 // and v0.16b, v6.16b, v0.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
@@ -19240,34 +19214,30 @@ negligible400:
 	WORD $0x4e65d420 // fadd v0.2d, v1.2d, v5.2d
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e60c442 // fmaxnm v2.2d, v2.2d, v0.2d
-	FMOVQ 2048(R26), F0
+	FMOVQ 2080(R26), F0
 	WORD $0x6ee4e400 // fcmgt v0.2d, v0.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
 	VADDV V0.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible401
-	FMOVQ 1552(R26), F0
+	FMOVQ 1584(R26), F0
 	WORD $0x4ea01c80 // orr v0.16b, v4.16b, v0.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
 	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 1696(R26), F6
@@ -19286,22 +19256,22 @@ negligible400:
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e60cce6 // fmla v6.2d, v7.2d, v0.2d
 	WORD $0x4f7454a0 // shl v0.2d, v5.2d, #52
 	WORD $0x4ee084c0 // add v0.2d, v6.2d, v0.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d405 // fadd v5.2d, v0.2d, v5.2d
 	WORD $0x6e65fc00 // fdiv v0.2d, v0.2d, v5.2d
 	WORD $0x6e60dc05 // fmul v5.2d, v0.2d, v0.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -19319,42 +19289,42 @@ negligible400:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e201c80 // and v0.16b, v4.16b, v0.16b
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 
 negligible401:
 	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
 	WORD $0x4e61c463 // fmaxnm v3.2d, v3.2d, v1.2d
-	FMOVQ 2048(R26), F1
+	FMOVQ 2080(R26), F1
 	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible402
-	FMOVQ 1552(R26), F1
+	FMOVQ 1584(R26), F1
 	WORD $0x4ea11c01 // orr v1.16b, v0.16b, v1.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
 	WORD $0x4e64c421 // fmaxnm v1.2d, v1.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca1 // fmla v1.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	WORD $0x4e66cca1 // fmla v1.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
 	FMOVQ 1696(R26), F5
@@ -19373,22 +19343,22 @@ negligible401:
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e61ccc5 // fmla v5.2d, v6.2d, v1.2d
 	WORD $0x4f745481 // shl v1.2d, v4.2d, #52
 	WORD $0x4ee184a1 // add v1.2d, v5.2d, v1.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
 	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
 	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -19406,8 +19376,12 @@ negligible401:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee0e480 // fcmgt v0.2d, v4.2d, v0.2d
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
@@ -19442,14 +19416,14 @@ sweep403:
 repeat404:
 	ADD R10, R3, R19
 	FMOVQ 0(R19), F1
-	FMOVQ 1312(R26), F2
+	FMOVQ 1328(R26), F2
 	VMOVI $0, V3.B16
-	FMOVQ 960(R26), F4
+	FMOVQ 176(R26), F4
 	MOVWU 36(R0), R11
 
 repeat405:
 	WORD $0x4ee18c85 // cmtst v5.2d, v4.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R12
@@ -19462,20 +19436,20 @@ repeat405:
 	SUBS $1, R11
 	BNE repeat405
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee18c61 // cmtst v1.2d, v3.2d, v1.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
 	WORD $0x4e010041 // tbl v1.16b, {v2.16b}, v1.16b
-	FMOVQ 1328(R26), F29
+	FMOVQ 1344(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
-	FMOVQ 1344(R26), F3
+	FMOVQ 1360(R26), F3
 	WORD $0x4ea31c24 // orr v4.16b, v1.16b, v3.16b
 	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
 	WORD $0x6f4c0463 // ushr v3.2d, v3.2d, #52
-	FMOVQ 1360(R26), F4
+	FMOVQ 1376(R26), F4
 	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
 	WORD $0x6f7f0463 // ushr v3.2d, v3.2d, #1
 	VMOVI $0, V4.B16
@@ -19486,23 +19460,23 @@ repeat405:
 repeat406:
 	FMOVQ F1, 0(R2)
 	ADD $16, R2, R2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee18c63 // cmtst v3.2d, v3.2d, v1.2d
-	FMOVQ 976(R26), F4
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 992(R26), F4
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ 1008(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	WORD $0x4e030023 // tbl v3.16b, {v1.16b}, v3.16b
-	FMOVQ 944(R26), F4
+	FMOVQ 976(R26), F4
 	WORD $0x4ee18c84 // cmtst v4.2d, v4.2d, v1.2d
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
 	SUBS $1, R11
 	BNE repeat406
-	FMOVQ 1344(R26), F1
+	FMOVQ 1360(R26), F1
 	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
 	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1360(R26), F3
+	FMOVQ 1376(R26), F3
 	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
 	WORD $0x6f7f0421 // ushr v1.2d, v1.2d, #1
 	VMOVI $0, V3.B16
@@ -19523,7 +19497,7 @@ BitBack:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -19538,10 +19512,10 @@ repeat407:
 	EORW R11, R11, R11
 
 sweep408:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
-	FMOVQ 1248(R26), F4
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
+	FMOVQ 1264(R26), F4
 	MOVWU 48(R0), R12
 	MOVD R11, R13
 	AND R12, R13, R13
@@ -19559,7 +19533,7 @@ repeat409:
 	ADD R13, R3, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4efd8c05 // cmtst v5.2d, v0.2d, v29.2d
-	FMOVQ 1248(R26), F6
+	FMOVQ 1264(R26), F6
 	ADD R13<<1, R2, R21
 	FMOVQ 0(R21), F7
 	FMOVQ 16(R21), F8
@@ -19573,46 +19547,42 @@ repeat409:
 
 repeat410:
 	FMOVQ 0(R12), F6
-	FMOVQ 944(R26), F8
+	FMOVQ 976(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
-	FMOVQ 960(R26), F11
+	FMOVQ 176(R26), F11
 	WORD $0x4ee68d66 // cmtst v6.2d, v11.2d, v6.2d
-	FMOVQ 976(R26), F11
-	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
 	FMOVQ 992(R26), F11
+	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
+	FMOVQ 1008(R26), F11
 	WORD $0x4eab1cc6 // orr v6.16b, v6.16b, v11.16b
 	WORD $0x4e06012b // tbl v11.16b, {v9.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd52c // fsub v12.2d, v9.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible411
-	FMOVQ 1552(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1568(R26), F13
+	FMOVQ 1600(R26), F13
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	FMOVQ 1584(R26), F13
-	FMOVQ 1600(R26), F14
-	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1584(R26), F14
-	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F15
-	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
+	FMOVQ 1616(R26), F13
 	FMOVQ 1632(R26), F14
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 1616(R26), F14
+	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
 	FMOVQ 1648(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
 	FMOVQ 1664(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1696(R26), F14
@@ -19631,22 +19601,22 @@ repeat410:
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1808(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1808(R26), F14
+	FMOVQ 1824(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1840(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1840(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1984(R26), F13
+	FMOVQ 2016(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2064(R26), F14
-	FMOVQ 2080(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2096(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1840(R26), F15
+	FMOVQ 2112(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1856(R26), F14
+	FMOVQ 2128(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
@@ -19664,45 +19634,45 @@ repeat410:
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 2000(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 2016(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2048(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
 
 negligible411:
 	WORD $0x4e06014b // tbl v11.16b, {v10.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd54c // fsub v12.2d, v10.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc54a // fmaxnm v10.2d, v10.2d, v11.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible412
-	FMOVQ 1552(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1568(R26), F13
+	FMOVQ 1600(R26), F13
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	FMOVQ 1584(R26), F13
-	FMOVQ 1600(R26), F14
-	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1584(R26), F14
-	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F15
-	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
+	FMOVQ 1616(R26), F13
 	FMOVQ 1632(R26), F14
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 1616(R26), F14
+	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
 	FMOVQ 1648(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
 	FMOVQ 1664(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1696(R26), F14
@@ -19721,22 +19691,22 @@ negligible411:
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1808(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1808(R26), F14
+	FMOVQ 1824(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1840(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1840(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1984(R26), F13
+	FMOVQ 2016(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2064(R26), F14
-	FMOVQ 2080(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2096(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1840(R26), F15
+	FMOVQ 2112(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1856(R26), F14
+	FMOVQ 2128(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
@@ -19754,45 +19724,45 @@ negligible411:
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 2000(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 2016(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2048(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
 
 negligible412:
 	WORD $0x4e0600eb // tbl v11.16b, {v7.16b}, v6.16b
-	FMOVQ 1248(R26), F12
+	FMOVQ 1264(R26), F12
 	WORD $0x6ee81d8b // bif v11.16b, v12.16b, v8.16b
 	WORD $0x4eebd4ec // fsub v12.2d, v7.2d, v11.2d
-	FMOVQ 752(R26), F13
+	FMOVQ 784(R26), F13
 	WORD $0x4e2d1d8c // and v12.16b, v12.16b, v13.16b
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible413
-	FMOVQ 1552(R26), F11
+	FMOVQ 1584(R26), F11
 	WORD $0x4eab1d8b // orr v11.16b, v12.16b, v11.16b
-	FMOVQ 1568(R26), F13
+	FMOVQ 1600(R26), F13
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
 	WORD $0x4e6dc56b // fmaxnm v11.2d, v11.2d, v13.2d
-	FMOVQ 1584(R26), F13
-	FMOVQ 1600(R26), F14
-	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 1584(R26), F14
-	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
-	FMOVQ 1616(R26), F15
-	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
+	FMOVQ 1616(R26), F13
 	FMOVQ 1632(R26), F14
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 1616(R26), F14
+	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
 	FMOVQ 1648(R26), F15
-	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	WORD $0x4e6fcdcb // fmla v11.2d, v14.2d, v15.2d
 	FMOVQ 1664(R26), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1680(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
 	FMOVQ 1696(R26), F14
@@ -19811,22 +19781,22 @@ negligible412:
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 1808(R26), F15
 	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
-	FMOVQ 1808(R26), F14
+	FMOVQ 1824(R26), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1840(R26), F15
+	WORD $0x4e6bcdcf // fmla v15.2d, v14.2d, v11.2d
+	FMOVQ 1840(R26), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, #52
 	WORD $0x4eeb85cb // add v11.2d, v14.2d, v11.2d
-	FMOVQ 1984(R26), F13
+	FMOVQ 2016(R26), F13
 	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
 	WORD $0x6e6dfd6b // fdiv v11.2d, v11.2d, v13.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
-	FMOVQ 2064(R26), F14
-	FMOVQ 2080(R26), F15
-	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 2096(R26), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 1840(R26), F15
+	FMOVQ 2112(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
-	FMOVQ 1856(R26), F14
+	FMOVQ 2128(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	FMOVQ 1872(R26), F15
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
@@ -19844,45 +19814,45 @@ negligible412:
 	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
 	FMOVQ 1984(R26), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 2000(R26), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 2016(R26), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 2048(R26), F13
+	FMOVQ 2080(R26), F13
 	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
 	WORD $0x4e2b1d8b // and v11.16b, v12.16b, v11.16b
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 
 negligible413:
 	WORD $0x4e0600a6 // tbl v6.16b, {v5.16b}, v6.16b
-	FMOVQ 1248(R26), F11
+	FMOVQ 1264(R26), F11
 	WORD $0x6ee81d66 // bif v6.16b, v11.16b, v8.16b
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R5
 	TST R5, R5
 	BEQ negligible414
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
 	WORD $0x4e6bc4c6 // fmaxnm v6.2d, v6.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccccb // fmla v11.2d, v6.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd86 // fmla v6.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccccb // fmla v11.2d, v6.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
+	WORD $0x4e6dcd86 // fmla v6.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
 	FMOVQ 1696(R26), F12
@@ -19901,22 +19871,22 @@ negligible413:
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e66cd8d // fmla v13.2d, v12.2d, v6.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e66cdac // fmla v12.2d, v13.2d, v6.2d
 	WORD $0x4f745566 // shl v6.2d, v11.2d, #52
 	WORD $0x4ee68586 // add v6.2d, v12.2d, v6.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bfcc6 // fdiv v6.2d, v6.2d, v11.2d
 	WORD $0x6e66dccb // fmul v11.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -19934,8 +19904,12 @@ negligible413:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdcc6 // fmul v6.2d, v6.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6ee8e568 // fcmgt v8.2d, v11.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -19945,46 +19919,42 @@ negligible414:
 	SUBS $1, R15
 	BNE repeat410
 	FMOVQ 0(R12), F6
-	FMOVQ 944(R26), F8
+	FMOVQ 976(R26), F8
 	WORD $0x4ee68d08 // cmtst v8.2d, v8.2d, v6.2d
-	FMOVQ 960(R26), F11
+	FMOVQ 176(R26), F11
 	WORD $0x4ee68d66 // cmtst v6.2d, v11.2d, v6.2d
-	FMOVQ 976(R26), F11
-	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
 	FMOVQ 992(R26), F11
+	WORD $0x4e2b1cc6 // and v6.16b, v6.16b, v11.16b
+	FMOVQ 1008(R26), F11
 	WORD $0x4eab1cc6 // orr v6.16b, v6.16b, v11.16b
 	WORD $0x4e060129 // tbl v9.16b, {v9.16b}, v6.16b
-	FMOVQ 1248(R26), F11
+	FMOVQ 1264(R26), F11
 	WORD $0x6ee81d69 // bif v9.16b, v11.16b, v8.16b
 	WORD $0x4ee9d42b // fsub v11.2d, v1.2d, v9.2d
-	FMOVQ 752(R26), F12
+	FMOVQ 784(R26), F12
 	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
 	WORD $0x4e69c421 // fmaxnm v1.2d, v1.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eebe529 // fcmgt v9.2d, v9.2d, v11.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible415
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d69 // orr v9.16b, v11.16b, v9.16b
-	FMOVQ 1568(R26), F12
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
 	WORD $0x4e6cc529 // fmaxnm v9.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd2c // fmla v12.2d, v9.2d, v13.2d
-	FMOVQ 1584(R26), F13
-	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F14
-	WORD $0x4e6ecda9 // fmla v9.2d, v13.2d, v14.2d
+	FMOVQ 1616(R26), F12
 	FMOVQ 1632(R26), F13
+	WORD $0x4e6dcd2c // fmla v12.2d, v9.2d, v13.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
 	FMOVQ 1648(R26), F14
-	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
+	WORD $0x4e6ecda9 // fmla v9.2d, v13.2d, v14.2d
 	FMOVQ 1664(R26), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	FMOVQ 1680(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	FMOVQ 1696(R26), F13
@@ -20003,22 +19973,22 @@ negligible414:
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	FMOVQ 1808(R26), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1808(R26), F13
+	FMOVQ 1824(R26), F13
+	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
+	FMOVQ 1840(R26), F14
+	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	WORD $0x4f745589 // shl v9.2d, v12.2d, #52
 	WORD $0x4ee985a9 // add v9.2d, v13.2d, v9.2d
-	FMOVQ 1984(R26), F12
+	FMOVQ 2016(R26), F12
 	WORD $0x4e6cd52c // fadd v12.2d, v9.2d, v12.2d
 	WORD $0x6e6cfd29 // fdiv v9.2d, v9.2d, v12.2d
 	WORD $0x6e69dd2c // fmul v12.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F13
-	FMOVQ 2080(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 2096(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1840(R26), F14
+	FMOVQ 2112(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 2128(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	FMOVQ 1872(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
@@ -20036,45 +20006,45 @@ negligible414:
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 1984(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 2000(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 2016(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
-	FMOVQ 2048(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
 	WORD $0x4e291d69 // and v9.16b, v11.16b, v9.16b
 	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
 
 negligible415:
 	WORD $0x4e060149 // tbl v9.16b, {v10.16b}, v6.16b
-	FMOVQ 1248(R26), F10
+	FMOVQ 1264(R26), F10
 	WORD $0x6ee81d49 // bif v9.16b, v10.16b, v8.16b
 	WORD $0x4ee9d44a // fsub v10.2d, v2.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c442 // fmaxnm v2.2d, v2.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible416
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -20093,22 +20063,22 @@ negligible415:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -20126,45 +20096,45 @@ negligible415:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
 
 negligible416:
 	WORD $0x4e0600e7 // tbl v7.16b, {v7.16b}, v6.16b
-	FMOVQ 1248(R26), F9
+	FMOVQ 1264(R26), F9
 	WORD $0x6ee81d27 // bif v7.16b, v9.16b, v8.16b
 	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible417
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -20183,22 +20153,22 @@ negligible416:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -20216,45 +20186,45 @@ negligible416:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
 negligible417:
 	WORD $0x4e0600a5 // tbl v5.16b, {v5.16b}, v6.16b
-	FMOVQ 1248(R26), F6
+	FMOVQ 1264(R26), F6
 	WORD $0x6ee81cc5 // bif v5.16b, v6.16b, v8.16b
 	WORD $0x4ee5d486 // fsub v6.2d, v4.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R15
 	TST R15, R15
 	BEQ negligible418
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -20273,22 +20243,22 @@ negligible417:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -20306,8 +20276,12 @@ negligible417:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
@@ -20323,34 +20297,30 @@ negligible418:
 	WORD $0x4e65d427 // fadd v7.2d, v1.2d, v5.2d
 	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible419
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -20369,22 +20339,22 @@ negligible418:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -20402,8 +20372,12 @@ negligible418:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -20412,34 +20386,30 @@ negligible419:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible420
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -20458,22 +20428,22 @@ negligible419:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -20491,8 +20461,12 @@ negligible419:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -20505,34 +20479,30 @@ negligible420:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	WORD $0x4ee3d427 // fsub v7.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible421
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	FMOVQ 1696(R26), F9
@@ -20551,22 +20521,22 @@ negligible420:
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
 	WORD $0x4ee38523 // add v3.2d, v9.2d, v3.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d468 // fadd v8.2d, v3.2d, v8.2d
 	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
 	WORD $0x6e63dc68 // fmul v8.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -20584,8 +20554,12 @@ negligible420:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -20594,34 +20568,30 @@ negligible421:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible422
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1696(R26), F6
@@ -20640,22 +20610,22 @@ negligible421:
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -20673,8 +20643,12 @@ negligible421:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -20700,7 +20674,7 @@ BitBackSum:
 	ADD R1, R2, R2
 	MOVWU 24(R0), R3
 	ADD R1, R3, R3
-	FMOVQ 944(R26), F0
+	FMOVQ 976(R26), F0
 	MOVWU 8(R0), R6
 	ADD R1, R6, R6
 	MOVWU 4(R0), R7
@@ -20715,10 +20689,10 @@ repeat423:
 	EORW R11, R11, R11
 
 sweep424:
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
-	FMOVQ 1248(R26), F4
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
+	FMOVQ 1264(R26), F4
 	MOVHU 2(R0), R12
 	LSL R12, R11, R12
 	MOVWU 52(R0), R13
@@ -20732,34 +20706,30 @@ repeat425:
 	VMOV V5.B16, V7.B16
 	WORD $0x6e611c67 // bsl v7.16b, v3.16b, v1.16b
 	WORD $0x4ee6d4e8 // fsub v8.2d, v7.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible426
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -20778,22 +20748,22 @@ repeat425:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -20811,8 +20781,12 @@ repeat425:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
@@ -20825,34 +20799,30 @@ negligible426:
 	VMOV V5.B16, V7.B16
 	WORD $0x6e621c87 // bsl v7.16b, v4.16b, v2.16b
 	WORD $0x4ee6d4e8 // fsub v8.2d, v7.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4e7 // fmaxnm v7.2d, v7.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R14
 	TST R14, R14
 	BEQ negligible427
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -20871,22 +20841,22 @@ negligible426:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -20904,8 +20874,12 @@ negligible426:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
@@ -20922,34 +20896,30 @@ negligible427:
 	WORD $0x4e65d427 // fadd v7.2d, v1.2d, v5.2d
 	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible428
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -20968,22 +20938,22 @@ negligible427:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -21001,8 +20971,12 @@ negligible427:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -21011,34 +20985,30 @@ negligible428:
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x4ee6d4a8 // fsub v8.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible429
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -21057,22 +21027,22 @@ negligible428:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -21090,8 +21060,12 @@ negligible428:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -21104,34 +21078,30 @@ negligible429:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	WORD $0x4ee3d427 // fsub v7.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee7e463 // fcmgt v3.2d, v3.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible430
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	FMOVQ 1696(R26), F9
@@ -21150,22 +21120,22 @@ negligible429:
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	WORD $0x4f745503 // shl v3.2d, v8.2d, #52
 	WORD $0x4ee38523 // add v3.2d, v9.2d, v3.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d468 // fadd v8.2d, v3.2d, v8.2d
 	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
 	WORD $0x6e63dc68 // fmul v8.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -21183,8 +21153,12 @@ negligible429:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e231ce3 // and v3.16b, v7.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -21193,34 +21167,30 @@ negligible430:
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
 	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R12
 	TST R12, R12
 	BEQ negligible431
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1696(R26), F6
@@ -21239,22 +21209,22 @@ negligible430:
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -21272,8 +21242,12 @@ negligible430:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -21328,34 +21302,30 @@ sweep432:
 	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
 	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
 	WORD $0x4ee1d404 // fsub v4.2d, v0.2d, v1.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
-	FMOVQ 2048(R26), F1
+	FMOVQ 2080(R26), F1
 	WORD $0x6ee4e421 // fcmgt v1.2d, v1.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible433
-	FMOVQ 1552(R26), F1
+	FMOVQ 1584(R26), F1
 	WORD $0x4ea11c81 // orr v1.16b, v4.16b, v1.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	WORD $0x4e67ccc1 // fmla v1.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
 	FMOVQ 1696(R26), F6
@@ -21374,22 +21344,22 @@ sweep432:
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e61ccc7 // fmla v7.2d, v6.2d, v1.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e61cce6 // fmla v6.2d, v7.2d, v1.2d
 	WORD $0x4f7454a1 // shl v1.2d, v5.2d, #52
 	WORD $0x4ee184c1 // add v1.2d, v6.2d, v1.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -21407,42 +21377,42 @@ sweep432:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e211c81 // and v1.16b, v4.16b, v1.16b
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 
 negligible433:
 	WORD $0x4ee3d441 // fsub v1.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible434
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c23 // orr v3.16b, v1.16b, v3.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1696(R26), F5
@@ -21461,22 +21431,22 @@ negligible433:
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -21494,8 +21464,12 @@ negligible433:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee1e481 // fcmgt v1.2d, v4.2d, v1.2d
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
@@ -21513,10 +21487,10 @@ negligible434:
 Backward:
 	MOVWU 8(R0), R2
 	ADD R1, R2, R2
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 4(R0), R3
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
@@ -21550,34 +21524,30 @@ sweep435:
 	WORD $0x4e65d525 // fadd v5.2d, v9.2d, v5.2d
 	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
 	WORD $0x4ee5d488 // fsub v8.2d, v4.2d, v5.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e65c484 // fmaxnm v4.2d, v4.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
 	BEQ negligible436
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1696(R26), F10
@@ -21596,22 +21566,22 @@ sweep435:
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -21629,42 +21599,42 @@ sweep435:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 
 negligible436:
 	WORD $0x4ee7d4c5 // fsub v5.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee5e4e7 // fcmgt v7.2d, v7.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R13
 	TST R13, R13
 	BEQ negligible437
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71ca7 // orr v7.16b, v5.16b, v7.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 1696(R26), F9
@@ -21683,22 +21653,22 @@ negligible436:
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x4f745507 // shl v7.2d, v8.2d, #52
 	WORD $0x4ee78527 // add v7.2d, v9.2d, v7.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
 	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
 	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -21716,8 +21686,12 @@ negligible436:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee5e505 // fcmgt v5.2d, v8.2d, v5.2d
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
@@ -21740,34 +21714,30 @@ negligible437:
 	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
 	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
 	WORD $0x4ee4d408 // fsub v8.2d, v0.2d, v4.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d08 // and v8.16b, v8.16b, v10.16b
 	WORD $0x4e64c400 // fmaxnm v0.2d, v0.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee8e484 // fcmgt v4.2d, v4.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible438
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41d04 // orr v4.16b, v8.16b, v4.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
 	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcc8a // fmla v10.2d, v4.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd64 // fmla v4.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcc8a // fmla v10.2d, v4.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	WORD $0x4e6ccd64 // fmla v4.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
 	FMOVQ 1696(R26), F11
@@ -21786,22 +21756,22 @@ negligible437:
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e64cd6c // fmla v12.2d, v11.2d, v4.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
 	WORD $0x4f745544 // shl v4.2d, v10.2d, #52
 	WORD $0x4ee48564 // add v4.2d, v11.2d, v4.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad48a // fadd v10.2d, v4.2d, v10.2d
 	WORD $0x6e6afc84 // fdiv v4.2d, v4.2d, v10.2d
 	WORD $0x6e64dc8a // fmul v10.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -21819,42 +21789,42 @@ negligible437:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee8e548 // fcmgt v8.2d, v10.2d, v8.2d
 	WORD $0x4e241d04 // and v4.16b, v8.16b, v4.16b
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 
 negligible438:
 	WORD $0x4ee5d424 // fsub v4.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible439
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acca8 // fmla v8.2d, v5.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acca8 // fmla v8.2d, v5.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1696(R26), F10
@@ -21873,22 +21843,22 @@ negligible438:
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
@@ -21906,8 +21876,12 @@ negligible438:
 	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee4e504 // fcmgt v4.2d, v8.2d, v4.2d
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
@@ -21916,34 +21890,30 @@ negligible439:
 	WORD $0x4e66d524 // fadd v4.2d, v9.2d, v6.2d
 	WORD $0x4e67d525 // fadd v5.2d, v9.2d, v7.2d
 	WORD $0x4ee4d446 // fsub v6.2d, v2.2d, v4.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee6e484 // fcmgt v4.2d, v4.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible440
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41cc4 // orr v4.16b, v6.16b, v4.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cc87 // fmla v7.2d, v4.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd04 // fmla v4.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cc87 // fmla v7.2d, v4.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	WORD $0x4e69cd04 // fmla v4.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	FMOVQ 1696(R26), F8
@@ -21962,22 +21932,22 @@ negligible439:
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e64cd28 // fmla v8.2d, v9.2d, v4.2d
 	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
 	WORD $0x4ee48504 // add v4.2d, v8.2d, v4.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
 	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -21995,42 +21965,42 @@ negligible439:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 
 negligible440:
 	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible441
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51c85 // orr v5.16b, v4.16b, v5.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cca6 // fmla v6.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce5 // fmla v5.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cca6 // fmla v6.2d, v5.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	WORD $0x4e68cce5 // fmla v5.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
 	FMOVQ 1696(R26), F7
@@ -22049,22 +22019,22 @@ negligible440:
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e65cce8 // fmla v8.2d, v7.2d, v5.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e65cd07 // fmla v7.2d, v8.2d, v5.2d
 	WORD $0x4f7454c5 // shl v5.2d, v6.2d, #52
 	WORD $0x4ee584e5 // add v5.2d, v7.2d, v5.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
 	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
 	WORD $0x6e65dca6 // fmul v6.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -22082,8 +22052,12 @@ negligible440:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -22094,34 +22068,30 @@ negligible441:
 	CMP R7, R8
 	BLO sweep435
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 2048(R26), F2
+	FMOVQ 2080(R26), F2
 	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible442
-	FMOVQ 1552(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1696(R26), F6
@@ -22140,22 +22110,22 @@ negligible441:
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
 	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -22173,42 +22143,42 @@ negligible441:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
 negligible442:
 	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible443
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1696(R26), F5
@@ -22227,22 +22197,22 @@ negligible442:
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -22260,8 +22230,12 @@ negligible442:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
@@ -22300,34 +22274,30 @@ repeat444:
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
 	WORD $0x4e62d422 // fadd v2.2d, v1.2d, v2.2d
 	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e63c484 // fmaxnm v4.2d, v4.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee6e463 // fcmgt v3.2d, v3.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible445
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31cc3 // orr v3.16b, v6.16b, v3.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cc67 // fmla v7.2d, v3.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cc67 // fmla v7.2d, v3.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
 	FMOVQ 1696(R26), F8
@@ -22346,22 +22316,22 @@ repeat444:
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e63cd28 // fmla v8.2d, v9.2d, v3.2d
 	WORD $0x4f7454e3 // shl v3.2d, v7.2d, #52
 	WORD $0x4ee38503 // add v3.2d, v8.2d, v3.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
 	WORD $0x6e67fc63 // fdiv v3.2d, v3.2d, v7.2d
 	WORD $0x6e63dc67 // fmul v7.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -22379,42 +22349,42 @@ repeat444:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
 	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
 
 negligible445:
 	WORD $0x4ee2d4a3 // fsub v3.2d, v5.2d, v2.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
 	WORD $0x4e62c4a5 // fmaxnm v5.2d, v5.2d, v2.2d
-	FMOVQ 2048(R26), F2
+	FMOVQ 2080(R26), F2
 	WORD $0x6ee3e442 // fcmgt v2.2d, v2.2d, v3.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible446
-	FMOVQ 1552(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ea21c62 // orr v2.16b, v3.16b, v2.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc46 // fmla v6.2d, v2.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce2 // fmla v2.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc46 // fmla v6.2d, v2.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	WORD $0x4e68cce2 // fmla v2.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
 	FMOVQ 1696(R26), F7
@@ -22433,22 +22403,22 @@ negligible445:
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e62cce8 // fmla v8.2d, v7.2d, v2.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e62cd07 // fmla v7.2d, v8.2d, v2.2d
 	WORD $0x4f7454c2 // shl v2.2d, v6.2d, #52
 	WORD $0x4ee284e2 // add v2.2d, v7.2d, v2.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
 	WORD $0x6e66fc42 // fdiv v2.2d, v2.2d, v6.2d
 	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -22466,8 +22436,12 @@ negligible445:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
@@ -22490,10 +22464,10 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 36(R0), R8
 
 repeat447:
@@ -22512,34 +22486,30 @@ repeat447:
 	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
 	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
 	WORD $0x4e65c508 // fmaxnm v8.2d, v8.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible448
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1696(R26), F10
@@ -22558,22 +22528,22 @@ repeat447:
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -22591,42 +22561,42 @@ repeat447:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee7e527 // fcmgt v7.2d, v9.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
 
 negligible448:
 	WORD $0x4ee4d4c5 // fsub v5.2d, v6.2d, v4.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271ca5 // and v5.16b, v5.16b, v7.16b
 	WORD $0x4e64c4c6 // fmaxnm v6.2d, v6.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R11
 	TST R11, R11
 	BEQ negligible449
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cc87 // fmla v7.2d, v4.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cc87 // fmla v7.2d, v4.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
 	FMOVQ 1696(R26), F9
@@ -22645,22 +22615,22 @@ negligible448:
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
 	WORD $0x4f7454e4 // shl v4.2d, v7.2d, #52
 	WORD $0x4ee48524 // add v4.2d, v9.2d, v4.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
 	WORD $0x6e67fc84 // fdiv v4.2d, v4.2d, v7.2d
 	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
@@ -22678,8 +22648,12 @@ negligible448:
 	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e67cd2a // fmla v10.2d, v9.2d, v7.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e67cd49 // fmla v9.2d, v10.2d, v7.2d
 	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
@@ -22698,34 +22672,30 @@ negligible449:
 	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
 	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
 	WORD $0x4ee8d409 // fsub v9.2d, v0.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible450
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -22744,22 +22714,22 @@ negligible449:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -22777,42 +22747,42 @@ negligible449:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 
 negligible450:
 	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible451
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -22831,22 +22801,22 @@ negligible450:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -22864,8 +22834,12 @@ negligible450:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -22874,34 +22848,30 @@ negligible451:
 	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible452
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -22920,22 +22890,22 @@ negligible451:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -22953,42 +22923,42 @@ negligible451:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
 
 negligible452:
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R9
 	TST R9, R9
 	BEQ negligible453
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1696(R26), F7
@@ -23007,22 +22977,22 @@ negligible452:
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -23040,8 +23010,12 @@ negligible452:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -23052,34 +23026,30 @@ negligible453:
 	SUBS $1, R8
 	BNE repeat447
 	WORD $0x4ee2d404 // fsub v4.2d, v0.2d, v2.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	FMOVQ 2048(R26), F2
+	FMOVQ 2080(R26), F2
 	WORD $0x6ee4e442 // fcmgt v2.2d, v2.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	VADDV V2.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible454
-	FMOVQ 1552(R26), F2
+	FMOVQ 1584(R26), F2
 	WORD $0x4ea21c82 // orr v2.16b, v4.16b, v2.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	WORD $0x4e67ccc2 // fmla v2.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
 	FMOVQ 1696(R26), F6
@@ -23098,22 +23068,22 @@ negligible453:
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e62ccc7 // fmla v7.2d, v6.2d, v2.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
 	WORD $0x4f7454a2 // shl v2.2d, v5.2d, #52
 	WORD $0x4ee284c2 // add v2.2d, v6.2d, v2.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -23131,42 +23101,42 @@ negligible453:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 
 negligible454:
 	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F4
+	FMOVQ 784(R26), F4
 	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R2
 	TST R2, R2
 	BEQ negligible455
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c43 // orr v3.16b, v2.16b, v3.16b
-	FMOVQ 1568(R26), F4
+	FMOVQ 1600(R26), F4
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 1584(R26), F4
-	FMOVQ 1600(R26), F5
-	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 1616(R26), F6
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 1616(R26), F4
 	FMOVQ 1632(R26), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 1616(R26), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
 	FMOVQ 1648(R26), F6
-	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
 	FMOVQ 1664(R26), F5
-	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1680(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
 	FMOVQ 1696(R26), F5
@@ -23185,22 +23155,22 @@ negligible454:
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	FMOVQ 1808(R26), F6
 	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
-	FMOVQ 1808(R26), F5
+	FMOVQ 1824(R26), F5
+	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	FMOVQ 1840(R26), F5
 	WORD $0x4e63ccc5 // fmla v5.2d, v6.2d, v3.2d
 	WORD $0x4f745483 // shl v3.2d, v4.2d, #52
 	WORD $0x4ee384a3 // add v3.2d, v5.2d, v3.2d
-	FMOVQ 1984(R26), F4
+	FMOVQ 2016(R26), F4
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
 	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
 	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F5
-	FMOVQ 2080(R26), F6
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 2096(R26), F5
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FMOVQ 1840(R26), F6
+	FMOVQ 2112(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 1856(R26), F5
+	FMOVQ 2128(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	FMOVQ 1872(R26), F6
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
@@ -23218,8 +23188,12 @@ negligible454:
 	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
 	FMOVQ 1984(R26), F5
 	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 2000(R26), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 2016(R26), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
@@ -23237,7 +23211,7 @@ dispatch:
 	MOVHU 0(R0), R2
 	TST R2, R2
 	BEQ End
-	CMP $17, R2
+	CMP $20, R2
 	BHS dispatch456
 	CMP $1, R2
 	BEQ Check
@@ -23245,69 +23219,69 @@ dispatch:
 	BEQ Bit
 	CMP $3, R2
 	BEQ Join
-	CMP $13, R2
+	CMP $16, R2
 	BEQ Track
-	CMP $14, R2
+	CMP $17, R2
 	BEQ Frozen
-	CMP $15, R2
+	CMP $18, R2
 	BEQ BitWide
 	B JoinWide
 
 dispatch456:
-	CMP $27, R2
+	CMP $30, R2
 	BHS dispatch457
-	CMP $17, R2
-	BEQ TrackWide
-	CMP $18, R2
-	BEQ Tag
-	CMP $19, R2
-	BEQ Sort
 	CMP $20, R2
-	BEQ Fold
+	BEQ TrackWide
 	CMP $21, R2
-	BEQ Untag
+	BEQ Tag
 	CMP $22, R2
+	BEQ Sort
+	CMP $23, R2
+	BEQ Fold
+	CMP $24, R2
+	BEQ Untag
+	CMP $25, R2
 	BEQ Transpose1
 	B Transpose2
 
 dispatch457:
-	CMP $37, R2
+	CMP $40, R2
 	BHS dispatch458
-	CMP $27, R2
+	CMP $30, R2
 	BEQ Sort2
-	CMP $31, R2
-	BEQ Fill
-	CMP $32, R2
-	BEQ Input
-	CMP $33, R2
-	BEQ SoftSCL
 	CMP $34, R2
-	BEQ ListSum
+	BEQ Fill
 	CMP $35, R2
+	BEQ Input
+	CMP $36, R2
+	BEQ SoftSCL
+	CMP $37, R2
+	BEQ ListSum
+	CMP $38, R2
 	BEQ ListMax
 	B Best
 
 dispatch458:
-	CMP $42, R2
+	CMP $45, R2
 	BHS dispatch459
-	CMP $37, R2
-	BEQ Ratio
-	CMP $38, R2
-	BEQ Seed
-	CMP $39, R2
-	BEQ CheckBack
 	CMP $40, R2
+	BEQ Ratio
+	CMP $41, R2
+	BEQ Seed
+	CMP $42, R2
+	BEQ CheckBack
+	CMP $43, R2
 	BEQ Link
 	B BitBack
 
 dispatch459:
-	CMP $42, R2
+	CMP $45, R2
 	BEQ BitBackSum
-	CMP $47, R2
+	CMP $50, R2
 	BEQ Forward
-	CMP $48, R2
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -23325,18 +23299,18 @@ TEXT ·syndromeStepLogNEON(SB), NOSPLIT, $0-64
 	VDUP V0.D[0], V0.D2
 	FMOVD flip+56(FP), F1
 	VDUP V1.D[0], V1.D2
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F2
 	VDUP R2, V2.D2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c42 // eor v2.16b, v2.16b, v29.16b
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	LSL $3, R2, R2
 	AND $-16, R2, R2
@@ -23355,34 +23329,30 @@ sweep460:
 	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
 	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
 	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c463 // fmaxnm v3.2d, v3.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R7
 	TST R7, R7
 	BEQ negligible461
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1696(R26), F7
@@ -23401,22 +23371,22 @@ sweep460:
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -23434,8 +23404,12 @@ sweep460:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
@@ -23459,18 +23433,18 @@ TEXT ·syndromeSumsLogNEON(SB), NOSPLIT, $0-64
 	VDUP V0.D[0], V0.D2
 	FMOVD flip+56(FP), F1
 	VDUP V1.D[0], V1.D2
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	VDUP R3, V4.D2
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c84 // eor v4.16b, v4.16b, v29.16b
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4ee48ca4 // cmtst v4.2d, v5.2d, v4.2d
-	FMOVQ 976(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 992(R26), F5
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	FMOVQ 1008(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	LSL $3, R3, R3
 	AND $-16, R3, R3
@@ -23489,34 +23463,30 @@ sweep462:
 	WORD $0x4e60d4a7 // fadd v7.2d, v5.2d, v0.2d
 	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible463
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -23535,22 +23505,22 @@ sweep462:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -23568,8 +23538,12 @@ sweep462:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -23581,34 +23555,30 @@ negligible463:
 	FMOVQ 0(R22), F29
 	WORD $0x4e7dd4a5 // fadd v5.2d, v5.2d, v29.2d
 	WORD $0x4ee5d447 // fsub v7.2d, v2.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible464
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1696(R26), F9
@@ -23627,22 +23597,22 @@ negligible463:
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -23660,8 +23630,12 @@ negligible463:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -23671,34 +23645,30 @@ negligible464:
 	FMOVQ 0(R23), F29
 	WORD $0x4e7dd4c5 // fadd v5.2d, v6.2d, v29.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R8
 	TST R8, R8
 	BEQ negligible465
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -23717,22 +23687,22 @@ negligible464:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -23750,8 +23720,12 @@ negligible464:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -23783,34 +23757,30 @@ repeat468:
 	VMOV V2.B16, V4.B16
 	WORD $0x4e61d465 // fadd v5.2d, v3.2d, v1.2d
 	WORD $0x4ee5d446 // fsub v6.2d, v2.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible469
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -23829,22 +23799,22 @@ repeat468:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -23862,8 +23832,12 @@ repeat468:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
@@ -23871,34 +23845,30 @@ repeat468:
 negligible469:
 	WORD $0x4e60d465 // fadd v5.2d, v3.2d, v0.2d
 	WORD $0x4ee5d426 // fsub v6.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible470
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -23917,22 +23887,22 @@ negligible469:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -23950,8 +23920,12 @@ negligible469:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -23959,34 +23933,30 @@ negligible469:
 negligible470:
 	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
 	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
-	FMOVQ 752(R26), F5
+	FMOVQ 784(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
-	FMOVQ 2048(R26), F3
+	FMOVQ 2080(R26), F3
 	WORD $0x6ee4e463 // fcmgt v3.2d, v3.2d, v4.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible471
-	FMOVQ 1552(R26), F3
+	FMOVQ 1584(R26), F3
 	WORD $0x4ea31c83 // orr v3.16b, v4.16b, v3.16b
-	FMOVQ 1568(R26), F5
+	FMOVQ 1600(R26), F5
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 1584(R26), F5
-	FMOVQ 1600(R26), F6
-	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
-	FMOVQ 1616(R26), F7
-	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
+	FMOVQ 1616(R26), F5
 	FMOVQ 1632(R26), F6
+	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	FMOVQ 1616(R26), F6
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
 	FMOVQ 1648(R26), F7
-	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	WORD $0x4e67ccc3 // fmla v3.2d, v6.2d, v7.2d
 	FMOVQ 1664(R26), F6
-	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1680(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
 	FMOVQ 1696(R26), F6
@@ -24005,22 +23975,22 @@ negligible470:
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	FMOVQ 1808(R26), F7
 	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
-	FMOVQ 1808(R26), F6
+	FMOVQ 1824(R26), F6
+	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
+	FMOVQ 1840(R26), F7
+	WORD $0x4e63ccc7 // fmla v7.2d, v6.2d, v3.2d
+	FMOVQ 1840(R26), F6
 	WORD $0x4e63cce6 // fmla v6.2d, v7.2d, v3.2d
 	WORD $0x4f7454a3 // shl v3.2d, v5.2d, #52
 	WORD $0x4ee384c3 // add v3.2d, v6.2d, v3.2d
-	FMOVQ 1984(R26), F5
+	FMOVQ 2016(R26), F5
 	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
 	WORD $0x6e65fc63 // fdiv v3.2d, v3.2d, v5.2d
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVQ 2064(R26), F6
-	FMOVQ 2080(R26), F7
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 2096(R26), F6
-	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
-	FMOVQ 1840(R26), F7
+	FMOVQ 2112(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FMOVQ 1856(R26), F6
+	FMOVQ 2128(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	FMOVQ 1872(R26), F7
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
@@ -24038,8 +24008,12 @@ negligible470:
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	FMOVQ 1984(R26), F6
 	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FMOVQ 2000(R26), F7
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FMOVQ 2016(R26), F6
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
 	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
 	WORD $0x4e231c83 // and v3.16b, v4.16b, v3.16b
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
@@ -24070,34 +24044,30 @@ repeat473:
 	VMOV V3.B16, V5.B16
 	WORD $0x4e62d486 // fadd v6.2d, v4.2d, v2.2d
 	WORD $0x4ee6d467 // fsub v7.2d, v3.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c463 // fmaxnm v3.2d, v3.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible474
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -24116,22 +24086,22 @@ repeat473:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -24149,8 +24119,12 @@ repeat473:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
@@ -24158,34 +24132,30 @@ repeat473:
 negligible474:
 	WORD $0x4e61d486 // fadd v6.2d, v4.2d, v1.2d
 	WORD $0x4ee6d447 // fsub v7.2d, v2.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible475
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -24204,22 +24174,22 @@ negligible474:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -24237,8 +24207,12 @@ negligible474:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -24246,34 +24220,30 @@ negligible474:
 negligible475:
 	WORD $0x4e60d486 // fadd v6.2d, v4.2d, v0.2d
 	WORD $0x4ee6d427 // fsub v7.2d, v1.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible476
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -24292,22 +24262,22 @@ negligible475:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -24325,8 +24295,12 @@ negligible475:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -24334,34 +24308,30 @@ negligible475:
 negligible476:
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible477
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1696(R26), F7
@@ -24380,22 +24350,22 @@ negligible476:
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -24413,8 +24383,12 @@ negligible476:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
@@ -24447,34 +24421,30 @@ repeat479:
 	VMOV V4.B16, V6.B16
 	WORD $0x4e63d4a7 // fadd v7.2d, v5.2d, v3.2d
 	WORD $0x4ee7d488 // fsub v8.2d, v4.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c484 // fmaxnm v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible480
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -24493,22 +24463,22 @@ repeat479:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -24526,8 +24496,12 @@ repeat479:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
@@ -24535,34 +24509,30 @@ repeat479:
 negligible480:
 	WORD $0x4e62d4a7 // fadd v7.2d, v5.2d, v2.2d
 	WORD $0x4ee7d468 // fsub v8.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible481
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -24581,22 +24551,22 @@ negligible480:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -24614,8 +24584,12 @@ negligible480:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
@@ -24623,34 +24597,30 @@ negligible480:
 negligible481:
 	WORD $0x4e61d4a7 // fadd v7.2d, v5.2d, v1.2d
 	WORD $0x4ee7d448 // fsub v8.2d, v2.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible482
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -24669,22 +24639,22 @@ negligible481:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -24702,8 +24672,12 @@ negligible481:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
@@ -24711,34 +24685,30 @@ negligible481:
 negligible482:
 	WORD $0x4e60d4a7 // fadd v7.2d, v5.2d, v0.2d
 	WORD $0x4ee7d428 // fsub v8.2d, v1.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible483
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -24757,22 +24727,22 @@ negligible482:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -24790,8 +24760,12 @@ negligible482:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
@@ -24799,34 +24773,30 @@ negligible482:
 negligible483:
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible484
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -24845,22 +24815,22 @@ negligible483:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -24878,8 +24848,12 @@ negligible483:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -24914,34 +24888,30 @@ repeat486:
 	VMOV V5.B16, V7.B16
 	WORD $0x4e64d4c8 // fadd v8.2d, v6.2d, v4.2d
 	WORD $0x4ee8d4a9 // fsub v9.2d, v5.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible487
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -24960,22 +24930,22 @@ repeat486:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -24993,8 +24963,12 @@ repeat486:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
@@ -25002,34 +24976,30 @@ repeat486:
 negligible487:
 	WORD $0x4e63d4c8 // fadd v8.2d, v6.2d, v3.2d
 	WORD $0x4ee8d489 // fsub v9.2d, v4.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible488
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -25048,22 +25018,22 @@ negligible487:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -25081,8 +25051,12 @@ negligible487:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
@@ -25090,34 +25064,30 @@ negligible487:
 negligible488:
 	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
 	WORD $0x4ee8d469 // fsub v9.2d, v3.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible489
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -25136,22 +25106,22 @@ negligible488:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -25169,8 +25139,12 @@ negligible488:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
@@ -25178,34 +25152,30 @@ negligible488:
 negligible489:
 	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
 	WORD $0x4ee8d449 // fsub v9.2d, v2.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible490
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -25224,22 +25194,22 @@ negligible489:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -25257,8 +25227,12 @@ negligible489:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
@@ -25266,34 +25240,30 @@ negligible489:
 negligible490:
 	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
 	WORD $0x4ee8d429 // fsub v9.2d, v1.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible491
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -25312,22 +25282,22 @@ negligible490:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -25345,8 +25315,12 @@ negligible490:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
@@ -25354,34 +25328,30 @@ negligible490:
 negligible491:
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R3
 	TST R3, R3
 	BEQ negligible492
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25400,22 +25370,22 @@ negligible491:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25433,8 +25403,12 @@ negligible491:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25471,7 +25445,7 @@ TEXT ·countBackwardLogNEON(SB), NOSPLIT, $0-64
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
-	FMOVQ 1808(R26), F3
+	FMOVQ 1840(R26), F3
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -25485,38 +25459,34 @@ repeat495:
 	SUB $48, R1, R1
 	ADD R8, R6, R19
 	FMOVQ 0(R19), F4
-	FMOVQ 1248(R26), F5
+	FMOVQ 1264(R26), F5
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd406 // fadd v6.2d, v0.2d, v29.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible496
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25535,22 +25505,22 @@ repeat495:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25568,8 +25538,12 @@ repeat495:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25578,34 +25552,30 @@ negligible496:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible497
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25624,22 +25594,22 @@ negligible496:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25657,8 +25627,12 @@ negligible496:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -25667,34 +25641,30 @@ negligible497:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible498
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25713,22 +25683,22 @@ negligible497:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25746,8 +25716,12 @@ negligible497:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25756,34 +25730,30 @@ negligible498:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible499
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25802,22 +25772,22 @@ negligible498:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25835,8 +25805,12 @@ negligible498:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -25845,34 +25819,30 @@ negligible499:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd446 // fadd v6.2d, v2.2d, v29.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible500
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25891,22 +25861,22 @@ negligible499:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -25924,8 +25894,12 @@ negligible499:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -25934,34 +25908,30 @@ negligible500:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd426 // fadd v6.2d, v1.2d, v29.2d
 	WORD $0x4ee6d4a7 // fsub v7.2d, v5.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible501
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -25980,22 +25950,22 @@ negligible500:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -26013,8 +25983,12 @@ negligible500:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
@@ -26026,34 +26000,30 @@ negligible501:
 	FMOVQ 0(R21), F7
 	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
 	WORD $0x4ee5d4e8 // fsub v8.2d, v7.2d, v5.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e65c4e7 // fmaxnm v7.2d, v7.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible502
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
 	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acca9 // fmla v9.2d, v5.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	WORD $0x4e6bcd45 // fmla v5.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
 	FMOVQ 1696(R26), F10
@@ -26072,22 +26042,22 @@ negligible501:
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e65cd4b // fmla v11.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e65cd6a // fmla v10.2d, v11.2d, v5.2d
 	WORD $0x4f745525 // shl v5.2d, v9.2d, #52
 	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4a9 // fadd v9.2d, v5.2d, v9.2d
 	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
 	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26105,8 +26075,12 @@ negligible501:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e251d05 // and v5.16b, v8.16b, v5.16b
 	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
@@ -26120,34 +26094,30 @@ negligible502:
 	VMOV V1.B16, V4.B16
 	WORD $0x4e61d4c5 // fadd v5.2d, v6.2d, v1.2d
 	WORD $0x4ee5d407 // fsub v7.2d, v0.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c400 // fmaxnm v0.2d, v0.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible503
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1696(R26), F9
@@ -26166,22 +26136,22 @@ negligible502:
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -26199,8 +26169,12 @@ negligible502:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
@@ -26208,34 +26182,30 @@ negligible502:
 negligible503:
 	WORD $0x4e62d4c5 // fadd v5.2d, v6.2d, v2.2d
 	WORD $0x4ee5d427 // fsub v7.2d, v1.2d, v5.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e65c421 // fmaxnm v1.2d, v1.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible504
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51ce5 // orr v5.16b, v7.16b, v5.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
 	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	WORD $0x4e6acd25 // fmla v5.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
 	FMOVQ 1696(R26), F9
@@ -26254,22 +26224,22 @@ negligible503:
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e65cd2a // fmla v10.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e65cd49 // fmla v9.2d, v10.2d, v5.2d
 	WORD $0x4f745505 // shl v5.2d, v8.2d, #52
 	WORD $0x4ee58525 // add v5.2d, v9.2d, v5.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -26287,8 +26257,12 @@ negligible503:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -26296,34 +26270,30 @@ negligible503:
 negligible504:
 	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
 	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
-	FMOVQ 752(R26), F6
+	FMOVQ 784(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
-	FMOVQ 2048(R26), F4
+	FMOVQ 2080(R26), F4
 	WORD $0x6ee5e484 // fcmgt v4.2d, v4.2d, v5.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
 	VADDV V4.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible505
-	FMOVQ 1552(R26), F4
+	FMOVQ 1584(R26), F4
 	WORD $0x4ea41ca4 // orr v4.16b, v5.16b, v4.16b
-	FMOVQ 1568(R26), F6
+	FMOVQ 1600(R26), F6
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 1584(R26), F6
-	FMOVQ 1600(R26), F7
-	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
-	FMOVQ 1616(R26), F8
-	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
+	FMOVQ 1616(R26), F6
 	FMOVQ 1632(R26), F7
+	WORD $0x4e67cc86 // fmla v6.2d, v4.2d, v7.2d
+	FMOVQ 1616(R26), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
 	FMOVQ 1648(R26), F8
-	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	WORD $0x4e68cce4 // fmla v4.2d, v7.2d, v8.2d
 	FMOVQ 1664(R26), F7
-	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1680(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
 	FMOVQ 1696(R26), F7
@@ -26342,22 +26312,22 @@ negligible504:
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	FMOVQ 1808(R26), F8
 	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
-	FMOVQ 1808(R26), F7
+	FMOVQ 1824(R26), F7
+	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
+	FMOVQ 1840(R26), F8
+	WORD $0x4e64cce8 // fmla v8.2d, v7.2d, v4.2d
+	FMOVQ 1840(R26), F7
 	WORD $0x4e64cd07 // fmla v7.2d, v8.2d, v4.2d
 	WORD $0x4f7454c4 // shl v4.2d, v6.2d, #52
 	WORD $0x4ee484e4 // add v4.2d, v7.2d, v4.2d
-	FMOVQ 1984(R26), F6
+	FMOVQ 2016(R26), F6
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
 	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	FMOVQ 2064(R26), F7
-	FMOVQ 2080(R26), F8
-	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 2096(R26), F7
-	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
-	FMOVQ 1840(R26), F8
+	FMOVQ 2112(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
-	FMOVQ 1856(R26), F7
+	FMOVQ 2128(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	FMOVQ 1872(R26), F8
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
@@ -26375,8 +26345,12 @@ negligible504:
 	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
 	FMOVQ 1984(R26), F7
 	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 2000(R26), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 2016(R26), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
@@ -26400,7 +26374,7 @@ states494:
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
-	FMOVQ 1808(R26), F4
+	FMOVQ 1840(R26), F4
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -26414,38 +26388,34 @@ repeat507:
 	SUB $64, R1, R1
 	ADD R8, R6, R23
 	FMOVQ 0(R23), F5
-	FMOVQ 1248(R26), F6
+	FMOVQ 1264(R26), F6
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd407 // fadd v7.2d, v0.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible508
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26464,22 +26434,22 @@ repeat507:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26497,8 +26467,12 @@ repeat507:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26507,34 +26481,30 @@ negligible508:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible509
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26553,22 +26523,22 @@ negligible508:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26586,8 +26556,12 @@ negligible508:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -26596,34 +26570,30 @@ negligible509:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd427 // fadd v7.2d, v1.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible510
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26642,22 +26612,22 @@ negligible509:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26675,8 +26645,12 @@ negligible509:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26685,34 +26659,30 @@ negligible510:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible511
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26731,22 +26701,22 @@ negligible510:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26764,8 +26734,12 @@ negligible510:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -26774,34 +26748,30 @@ negligible511:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible512
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26820,22 +26790,22 @@ negligible511:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26853,8 +26823,12 @@ negligible511:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -26863,34 +26837,30 @@ negligible512:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible513
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26909,22 +26879,22 @@ negligible512:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -26942,8 +26912,12 @@ negligible512:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -26952,34 +26926,30 @@ negligible513:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd467 // fadd v7.2d, v3.2d, v29.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible514
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -26998,22 +26968,22 @@ negligible513:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -27031,8 +27001,12 @@ negligible513:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -27041,34 +27015,30 @@ negligible514:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd447 // fadd v7.2d, v2.2d, v29.2d
 	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible515
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -27087,22 +27057,22 @@ negligible514:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -27120,8 +27090,12 @@ negligible514:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
@@ -27133,34 +27107,30 @@ negligible515:
 	FMOVQ 0(R25), F8
 	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
 	WORD $0x4ee6d509 // fsub v9.2d, v8.2d, v6.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e66c508 // fmaxnm v8.2d, v8.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee9e4c6 // fcmgt v6.2d, v6.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible516
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d26 // orr v6.16b, v9.16b, v6.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
 	WORD $0x4e6ac4c6 // fmaxnm v6.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccca // fmla v10.2d, v6.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd66 // fmla v6.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccca // fmla v10.2d, v6.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	WORD $0x4e6ccd66 // fmla v6.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
 	FMOVQ 1696(R26), F11
@@ -27179,22 +27149,22 @@ negligible515:
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
 	WORD $0x4f745546 // shl v6.2d, v10.2d, #52
 	WORD $0x4ee68566 // add v6.2d, v11.2d, v6.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
 	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
 	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -27212,8 +27182,12 @@ negligible515:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e261d26 // and v6.16b, v9.16b, v6.16b
 	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
@@ -27227,34 +27201,30 @@ negligible516:
 	VMOV V2.B16, V5.B16
 	WORD $0x4e61d4e6 // fadd v6.2d, v7.2d, v1.2d
 	WORD $0x4ee6d408 // fsub v8.2d, v0.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c400 // fmaxnm v0.2d, v0.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible517
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -27273,22 +27243,22 @@ negligible516:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -27306,8 +27276,12 @@ negligible516:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
@@ -27315,34 +27289,30 @@ negligible516:
 negligible517:
 	WORD $0x4e62d4e6 // fadd v6.2d, v7.2d, v2.2d
 	WORD $0x4ee6d428 // fsub v8.2d, v1.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c421 // fmaxnm v1.2d, v1.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible518
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -27361,22 +27331,22 @@ negligible517:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -27394,8 +27364,12 @@ negligible517:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
@@ -27403,34 +27377,30 @@ negligible517:
 negligible518:
 	WORD $0x4e63d4e6 // fadd v6.2d, v7.2d, v3.2d
 	WORD $0x4ee6d448 // fsub v8.2d, v2.2d, v6.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e66c442 // fmaxnm v2.2d, v2.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee8e4c6 // fcmgt v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible519
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
 	WORD $0x4e69c4c6 // fmaxnm v6.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6accc9 // fmla v9.2d, v6.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd46 // fmla v6.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
 	FMOVQ 1696(R26), F10
@@ -27449,22 +27419,22 @@ negligible518:
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
 	WORD $0x4f745526 // shl v6.2d, v9.2d, #52
 	WORD $0x4ee68546 // add v6.2d, v10.2d, v6.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4c9 // fadd v9.2d, v6.2d, v9.2d
 	WORD $0x6e69fcc6 // fdiv v6.2d, v6.2d, v9.2d
 	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -27482,8 +27452,12 @@ negligible518:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e261d06 // and v6.16b, v8.16b, v6.16b
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
@@ -27491,34 +27465,30 @@ negligible518:
 negligible519:
 	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4ee5d466 // fsub v6.2d, v3.2d, v5.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e65c463 // fmaxnm v3.2d, v3.2d, v5.2d
-	FMOVQ 2048(R26), F5
+	FMOVQ 2080(R26), F5
 	WORD $0x6ee6e4a5 // fcmgt v5.2d, v5.2d, v6.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
 	VADDV V5.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible520
-	FMOVQ 1552(R26), F5
+	FMOVQ 1584(R26), F5
 	WORD $0x4ea51cc5 // orr v5.16b, v6.16b, v5.16b
-	FMOVQ 1568(R26), F7
+	FMOVQ 1600(R26), F7
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 1584(R26), F7
-	FMOVQ 1600(R26), F8
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
-	FMOVQ 1616(R26), F9
-	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
+	FMOVQ 1616(R26), F7
 	FMOVQ 1632(R26), F8
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	FMOVQ 1616(R26), F8
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
 	FMOVQ 1648(R26), F9
-	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x4e69cd05 // fmla v5.2d, v8.2d, v9.2d
 	FMOVQ 1664(R26), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1680(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
 	FMOVQ 1696(R26), F8
@@ -27537,22 +27507,22 @@ negligible519:
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	FMOVQ 1808(R26), F9
 	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
-	FMOVQ 1808(R26), F8
+	FMOVQ 1824(R26), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 1840(R26), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 1840(R26), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
 	WORD $0x4f7454e5 // shl v5.2d, v7.2d, #52
 	WORD $0x4ee58505 // add v5.2d, v8.2d, v5.2d
-	FMOVQ 1984(R26), F7
+	FMOVQ 2016(R26), F7
 	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
 	WORD $0x6e67fca5 // fdiv v5.2d, v5.2d, v7.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	FMOVQ 2064(R26), F8
-	FMOVQ 2080(R26), F9
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 2096(R26), F8
-	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
-	FMOVQ 1840(R26), F9
+	FMOVQ 2112(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	FMOVQ 1856(R26), F8
+	FMOVQ 2128(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	FMOVQ 1872(R26), F9
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
@@ -27570,8 +27540,12 @@ negligible519:
 	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
 	FMOVQ 1984(R26), F8
 	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 2000(R26), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 2016(R26), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
 	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee6e4e6 // fcmgt v6.2d, v7.2d, v6.2d
 	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -27596,7 +27570,7 @@ states506:
 	FMOVQ 32(R7), F2
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
-	FMOVQ 1808(R26), F5
+	FMOVQ 1840(R26), F5
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -27610,38 +27584,34 @@ repeat522:
 	SUB $80, R1, R1
 	ADD R8, R6, R20
 	FMOVQ 0(R20), F6
-	FMOVQ 1248(R26), F7
+	FMOVQ 1264(R26), F7
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd408 // fadd v8.2d, v0.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible523
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -27660,22 +27630,22 @@ repeat522:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -27693,8 +27663,12 @@ repeat522:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -27703,34 +27677,30 @@ negligible523:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible524
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -27749,22 +27719,22 @@ negligible523:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -27782,8 +27752,12 @@ negligible523:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -27792,34 +27766,30 @@ negligible524:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd428 // fadd v8.2d, v1.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible525
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -27838,22 +27808,22 @@ negligible524:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -27871,8 +27841,12 @@ negligible524:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -27881,34 +27855,30 @@ negligible525:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible526
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -27927,22 +27897,22 @@ negligible525:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -27960,8 +27930,12 @@ negligible525:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -27970,34 +27944,30 @@ negligible526:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd448 // fadd v8.2d, v2.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible527
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28016,22 +27986,22 @@ negligible526:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28049,8 +28019,12 @@ negligible526:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28059,34 +28033,30 @@ negligible527:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible528
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28105,22 +28075,22 @@ negligible527:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28138,8 +28108,12 @@ negligible527:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28148,34 +28122,30 @@ negligible528:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible529
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28194,22 +28164,22 @@ negligible528:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28227,8 +28197,12 @@ negligible528:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28237,34 +28211,30 @@ negligible529:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible530
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28283,22 +28253,22 @@ negligible529:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28316,8 +28286,12 @@ negligible529:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28326,34 +28300,30 @@ negligible530:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd488 // fadd v8.2d, v4.2d, v29.2d
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible531
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28372,22 +28342,22 @@ negligible530:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28405,8 +28375,12 @@ negligible530:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
@@ -28415,34 +28389,30 @@ negligible531:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd468 // fadd v8.2d, v3.2d, v29.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee9e508 // fcmgt v8.2d, v8.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible532
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d28 // orr v8.16b, v9.16b, v8.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bcd0a // fmla v10.2d, v8.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 1696(R26), F11
@@ -28461,22 +28431,22 @@ negligible531:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x4f745548 // shl v8.2d, v10.2d, #52
 	WORD $0x4ee88568 // add v8.2d, v11.2d, v8.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
 	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
 	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28494,8 +28464,12 @@ negligible531:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e281d28 // and v8.16b, v9.16b, v8.16b
 	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
@@ -28507,34 +28481,30 @@ negligible532:
 	FMOVQ 0(R22), F9
 	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
 	WORD $0x4ee7d52a // fsub v10.2d, v9.2d, v7.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e67c529 // fmaxnm v9.2d, v9.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6eeae4e7 // fcmgt v7.2d, v7.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible533
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd87 // fmla v7.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	WORD $0x4e6dcd87 // fmla v7.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
 	FMOVQ 1696(R26), F12
@@ -28553,22 +28523,22 @@ negligible532:
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e67cd8d // fmla v13.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e67cdac // fmla v12.2d, v13.2d, v7.2d
 	WORD $0x4f745567 // shl v7.2d, v11.2d, #52
 	WORD $0x4ee78587 // add v7.2d, v12.2d, v7.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
 	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
 	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -28586,8 +28556,12 @@ negligible532:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
 	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
@@ -28601,34 +28575,30 @@ negligible533:
 	VMOV V3.B16, V6.B16
 	WORD $0x4e61d507 // fadd v7.2d, v8.2d, v1.2d
 	WORD $0x4ee7d409 // fsub v9.2d, v0.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c400 // fmaxnm v0.2d, v0.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible534
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -28647,22 +28617,22 @@ negligible533:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28680,8 +28650,12 @@ negligible533:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
@@ -28689,34 +28663,30 @@ negligible533:
 negligible534:
 	WORD $0x4e62d507 // fadd v7.2d, v8.2d, v2.2d
 	WORD $0x4ee7d429 // fsub v9.2d, v1.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c421 // fmaxnm v1.2d, v1.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible535
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -28735,22 +28705,22 @@ negligible534:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28768,8 +28738,12 @@ negligible534:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
@@ -28777,34 +28751,30 @@ negligible534:
 negligible535:
 	WORD $0x4e63d507 // fadd v7.2d, v8.2d, v3.2d
 	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible536
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -28823,22 +28793,22 @@ negligible535:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28856,8 +28826,12 @@ negligible535:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
@@ -28865,34 +28839,30 @@ negligible535:
 negligible536:
 	WORD $0x4e64d507 // fadd v7.2d, v8.2d, v4.2d
 	WORD $0x4ee7d469 // fsub v9.2d, v3.2d, v7.2d
-	FMOVQ 752(R26), F10
+	FMOVQ 784(R26), F10
 	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee9e4e7 // fcmgt v7.2d, v7.2d, v9.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible537
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
-	FMOVQ 1568(R26), F10
+	FMOVQ 1600(R26), F10
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
 	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	FMOVQ 1600(R26), F11
-	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	FMOVQ 1616(R26), F12
-	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
+	FMOVQ 1616(R26), F10
 	FMOVQ 1632(R26), F11
+	WORD $0x4e6bccea // fmla v10.2d, v7.2d, v11.2d
+	FMOVQ 1616(R26), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	FMOVQ 1648(R26), F12
-	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 1664(R26), F11
-	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1680(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
 	FMOVQ 1696(R26), F11
@@ -28911,22 +28881,22 @@ negligible536:
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	FMOVQ 1808(R26), F12
 	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
-	FMOVQ 1808(R26), F11
+	FMOVQ 1824(R26), F11
+	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
+	FMOVQ 1840(R26), F12
+	WORD $0x4e67cd6c // fmla v12.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
 	WORD $0x4f745547 // shl v7.2d, v10.2d, #52
 	WORD $0x4ee78567 // add v7.2d, v11.2d, v7.2d
-	FMOVQ 1984(R26), F10
+	FMOVQ 2016(R26), F10
 	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
 	WORD $0x6e6afce7 // fdiv v7.2d, v7.2d, v10.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F11
-	FMOVQ 2080(R26), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 2096(R26), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1840(R26), F12
+	FMOVQ 2112(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1856(R26), F11
+	FMOVQ 2128(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1872(R26), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
@@ -28944,8 +28914,12 @@ negligible536:
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1984(R26), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 2000(R26), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 2016(R26), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 2048(R26), F10
+	FMOVQ 2080(R26), F10
 	WORD $0x6ee9e549 // fcmgt v9.2d, v10.2d, v9.2d
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
@@ -28953,34 +28927,30 @@ negligible536:
 negligible537:
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
 	WORD $0x4ee6d487 // fsub v7.2d, v4.2d, v6.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
 	WORD $0x4e66c484 // fmaxnm v4.2d, v4.2d, v6.2d
-	FMOVQ 2048(R26), F6
+	FMOVQ 2080(R26), F6
 	WORD $0x6ee7e4c6 // fcmgt v6.2d, v6.2d, v7.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
 	VADDV V6.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible538
-	FMOVQ 1552(R26), F6
+	FMOVQ 1584(R26), F6
 	WORD $0x4ea61ce6 // orr v6.16b, v7.16b, v6.16b
-	FMOVQ 1568(R26), F8
+	FMOVQ 1600(R26), F8
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
 	WORD $0x4e68c4c6 // fmaxnm v6.2d, v6.2d, v8.2d
-	FMOVQ 1584(R26), F8
-	FMOVQ 1600(R26), F9
-	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
-	FMOVQ 1616(R26), F10
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	FMOVQ 1616(R26), F8
 	FMOVQ 1632(R26), F9
+	WORD $0x4e69ccc8 // fmla v8.2d, v6.2d, v9.2d
+	FMOVQ 1616(R26), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
 	FMOVQ 1648(R26), F10
-	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
 	FMOVQ 1664(R26), F9
-	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1680(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
 	FMOVQ 1696(R26), F9
@@ -28999,22 +28969,22 @@ negligible537:
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	FMOVQ 1808(R26), F10
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 1808(R26), F9
+	FMOVQ 1824(R26), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 1840(R26), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 1840(R26), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4f745506 // shl v6.2d, v8.2d, #52
 	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
-	FMOVQ 1984(R26), F8
+	FMOVQ 2016(R26), F8
 	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
 	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
 	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	FMOVQ 2064(R26), F9
-	FMOVQ 2080(R26), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2096(R26), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 1840(R26), F10
+	FMOVQ 2112(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 1856(R26), F9
+	FMOVQ 2128(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 1872(R26), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
@@ -29032,8 +29002,12 @@ negligible537:
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 1984(R26), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2000(R26), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2016(R26), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6ee7e507 // fcmgt v7.2d, v8.2d, v7.2d
 	WORD $0x4e261ce6 // and v6.16b, v7.16b, v6.16b
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -29059,7 +29033,7 @@ states521:
 	FMOVQ 48(R7), F3
 	FMOVQ 64(R7), F4
 	FMOVQ 80(R7), F5
-	FMOVQ 1808(R26), F6
+	FMOVQ 1840(R26), F6
 	MOVD steps+48(FP), R8
 	MOVD $16, R16
 	MUL R16, R8, R8
@@ -29073,38 +29047,34 @@ repeat540:
 	SUB $96, R1, R1
 	ADD R8, R6, R24
 	FMOVQ 0(R24), F7
-	FMOVQ 1248(R26), F8
+	FMOVQ 1264(R26), F8
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd409 // fadd v9.2d, v0.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible541
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29123,22 +29093,22 @@ repeat540:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29156,8 +29126,12 @@ repeat540:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29166,34 +29140,30 @@ negligible541:
 	FMOVQ 0(R1), F29
 	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible542
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29212,22 +29182,22 @@ negligible541:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29245,8 +29215,12 @@ negligible541:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29255,34 +29229,30 @@ negligible542:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd429 // fadd v9.2d, v1.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible543
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29301,22 +29271,22 @@ negligible542:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29334,8 +29304,12 @@ negligible542:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29344,34 +29318,30 @@ negligible543:
 	FMOVQ 16(R1), F29
 	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible544
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29390,22 +29360,22 @@ negligible543:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29423,8 +29393,12 @@ negligible543:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29433,34 +29407,30 @@ negligible544:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible545
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29479,22 +29449,22 @@ negligible544:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29512,8 +29482,12 @@ negligible544:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29522,34 +29496,30 @@ negligible545:
 	FMOVQ 32(R1), F29
 	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible546
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29568,22 +29538,22 @@ negligible545:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29601,8 +29571,12 @@ negligible545:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29611,34 +29585,30 @@ negligible546:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd469 // fadd v9.2d, v3.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible547
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29657,22 +29627,22 @@ negligible546:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29690,8 +29660,12 @@ negligible546:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29700,34 +29674,30 @@ negligible547:
 	FMOVQ 48(R1), F29
 	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible548
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29746,22 +29716,22 @@ negligible547:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29779,8 +29749,12 @@ negligible547:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29789,34 +29763,30 @@ negligible548:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible549
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29835,22 +29805,22 @@ negligible548:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29868,8 +29838,12 @@ negligible548:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -29878,34 +29852,30 @@ negligible549:
 	FMOVQ 64(R1), F29
 	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible550
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -29924,22 +29894,22 @@ negligible549:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -29957,8 +29927,12 @@ negligible549:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -29967,34 +29941,30 @@ negligible550:
 	FMOVQ 80(R1), F29
 	WORD $0x4e7dd4a9 // fadd v9.2d, v5.2d, v29.2d
 	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible551
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -30013,22 +29983,22 @@ negligible550:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30046,8 +30016,12 @@ negligible550:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
@@ -30056,34 +30030,30 @@ negligible551:
 	FMOVQ 80(R1), F29
 	WORD $0x4e7dd489 // fadd v9.2d, v4.2d, v29.2d
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6eeae529 // fcmgt v9.2d, v9.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible552
-	FMOVQ 1552(R26), F9
+	FMOVQ 1584(R26), F9
 	WORD $0x4ea91d49 // orr v9.16b, v10.16b, v9.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 1696(R26), F12
@@ -30102,22 +30072,22 @@ negligible551:
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x4f745569 // shl v9.2d, v11.2d, #52
 	WORD $0x4ee98589 // add v9.2d, v12.2d, v9.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
 	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30135,8 +30105,12 @@ negligible551:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e291d49 // and v9.16b, v10.16b, v9.16b
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
@@ -30148,34 +30122,30 @@ negligible552:
 	FMOVQ 0(R19), F10
 	WORD $0x4e68d528 // fadd v8.2d, v9.2d, v8.2d
 	WORD $0x4ee8d54b // fsub v11.2d, v10.2d, v8.2d
-	FMOVQ 752(R26), F12
+	FMOVQ 784(R26), F12
 	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
 	WORD $0x4e68c54a // fmaxnm v10.2d, v10.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eebe508 // fcmgt v8.2d, v8.2d, v11.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible553
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d68 // orr v8.16b, v11.16b, v8.16b
-	FMOVQ 1568(R26), F12
+	FMOVQ 1600(R26), F12
 	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
 	WORD $0x4e6cc508 // fmaxnm v8.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	FMOVQ 1600(R26), F13
-	WORD $0x4e6dcd0c // fmla v12.2d, v8.2d, v13.2d
-	FMOVQ 1584(R26), F13
-	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
-	FMOVQ 1616(R26), F14
-	WORD $0x4e6ecda8 // fmla v8.2d, v13.2d, v14.2d
+	FMOVQ 1616(R26), F12
 	FMOVQ 1632(R26), F13
+	WORD $0x4e6dcd0c // fmla v12.2d, v8.2d, v13.2d
+	FMOVQ 1616(R26), F13
+	WORD $0x4eedd58d // fsub v13.2d, v12.2d, v13.2d
 	FMOVQ 1648(R26), F14
-	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	WORD $0x4e6ecda8 // fmla v8.2d, v13.2d, v14.2d
 	FMOVQ 1664(R26), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
 	FMOVQ 1680(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
 	FMOVQ 1696(R26), F13
@@ -30194,22 +30164,22 @@ negligible552:
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
 	FMOVQ 1808(R26), F14
 	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
-	FMOVQ 1808(R26), F13
+	FMOVQ 1824(R26), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 1840(R26), F14
+	WORD $0x4e68cdae // fmla v14.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
 	WORD $0x4f745588 // shl v8.2d, v12.2d, #52
 	WORD $0x4ee885a8 // add v8.2d, v13.2d, v8.2d
-	FMOVQ 1984(R26), F12
+	FMOVQ 2016(R26), F12
 	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
 	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F13
-	FMOVQ 2080(R26), F14
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 2096(R26), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 1840(R26), F14
+	FMOVQ 2112(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	FMOVQ 1856(R26), F13
+	FMOVQ 2128(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	FMOVQ 1872(R26), F14
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
@@ -30227,8 +30197,12 @@ negligible552:
 	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
 	FMOVQ 1984(R26), F13
 	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	FMOVQ 2000(R26), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 2016(R26), F13
+	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
 	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
-	FMOVQ 2048(R26), F12
+	FMOVQ 2080(R26), F12
 	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
 	WORD $0x4e281d68 // and v8.16b, v11.16b, v8.16b
 	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
@@ -30242,34 +30216,30 @@ negligible553:
 	VMOV V4.B16, V7.B16
 	WORD $0x4e61d528 // fadd v8.2d, v9.2d, v1.2d
 	WORD $0x4ee8d40a // fsub v10.2d, v0.2d, v8.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c400 // fmaxnm v0.2d, v0.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible554
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1696(R26), F12
@@ -30288,22 +30258,22 @@ negligible553:
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30321,8 +30291,12 @@ negligible553:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
@@ -30330,34 +30304,30 @@ negligible553:
 negligible554:
 	WORD $0x4e62d528 // fadd v8.2d, v9.2d, v2.2d
 	WORD $0x4ee8d42a // fsub v10.2d, v1.2d, v8.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible555
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1696(R26), F12
@@ -30376,22 +30346,22 @@ negligible554:
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30409,8 +30379,12 @@ negligible554:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
@@ -30418,34 +30392,30 @@ negligible554:
 negligible555:
 	WORD $0x4e63d528 // fadd v8.2d, v9.2d, v3.2d
 	WORD $0x4ee8d44a // fsub v10.2d, v2.2d, v8.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c442 // fmaxnm v2.2d, v2.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible556
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1696(R26), F12
@@ -30464,22 +30434,22 @@ negligible555:
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30497,8 +30467,12 @@ negligible555:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
@@ -30506,34 +30480,30 @@ negligible555:
 negligible556:
 	WORD $0x4e64d528 // fadd v8.2d, v9.2d, v4.2d
 	WORD $0x4ee8d46a // fsub v10.2d, v3.2d, v8.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible557
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1696(R26), F12
@@ -30552,22 +30522,22 @@ negligible556:
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30585,8 +30555,12 @@ negligible556:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
@@ -30594,34 +30568,30 @@ negligible556:
 negligible557:
 	WORD $0x4e65d528 // fadd v8.2d, v9.2d, v5.2d
 	WORD $0x4ee8d48a // fsub v10.2d, v4.2d, v8.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	WORD $0x4e68c484 // fmaxnm v4.2d, v4.2d, v8.2d
-	FMOVQ 2048(R26), F8
+	FMOVQ 2080(R26), F8
 	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
 	VADDV V8.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible558
-	FMOVQ 1552(R26), F8
+	FMOVQ 1584(R26), F8
 	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
-	FMOVQ 1568(R26), F11
+	FMOVQ 1600(R26), F11
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
 	WORD $0x4e6bc508 // fmaxnm v8.2d, v8.2d, v11.2d
-	FMOVQ 1584(R26), F11
-	FMOVQ 1600(R26), F12
-	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
-	FMOVQ 1584(R26), F12
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	FMOVQ 1616(R26), F13
-	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	FMOVQ 1616(R26), F11
 	FMOVQ 1632(R26), F12
+	WORD $0x4e6ccd0b // fmla v11.2d, v8.2d, v12.2d
+	FMOVQ 1616(R26), F12
+	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
 	FMOVQ 1648(R26), F13
-	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
 	FMOVQ 1664(R26), F12
-	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1680(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	FMOVQ 1696(R26), F12
@@ -30640,22 +30610,22 @@ negligible557:
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	FMOVQ 1808(R26), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
-	FMOVQ 1808(R26), F12
+	FMOVQ 1824(R26), F12
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	FMOVQ 1840(R26), F13
+	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
+	FMOVQ 1840(R26), F12
 	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
 	WORD $0x4f745568 // shl v8.2d, v11.2d, #52
 	WORD $0x4ee88588 // add v8.2d, v12.2d, v8.2d
-	FMOVQ 1984(R26), F11
+	FMOVQ 2016(R26), F11
 	WORD $0x4e6bd50b // fadd v11.2d, v8.2d, v11.2d
 	WORD $0x6e6bfd08 // fdiv v8.2d, v8.2d, v11.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 2064(R26), F12
-	FMOVQ 2080(R26), F13
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 2096(R26), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 1840(R26), F13
+	FMOVQ 2112(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	FMOVQ 1856(R26), F12
+	FMOVQ 2128(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	FMOVQ 1872(R26), F13
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
@@ -30673,8 +30643,12 @@ negligible557:
 	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
 	FMOVQ 1984(R26), F12
 	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	FMOVQ 2000(R26), F13
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	FMOVQ 2016(R26), F12
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
 	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 2048(R26), F11
+	FMOVQ 2080(R26), F11
 	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x4e281d48 // and v8.16b, v10.16b, v8.16b
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
@@ -30682,34 +30656,30 @@ negligible557:
 negligible558:
 	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
 	WORD $0x4ee7d4a8 // fsub v8.2d, v5.2d, v7.2d
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4e67c4a5 // fmaxnm v5.2d, v5.2d, v7.2d
-	FMOVQ 2048(R26), F7
+	FMOVQ 2080(R26), F7
 	WORD $0x6ee8e4e7 // fcmgt v7.2d, v7.2d, v8.2d
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
 	VADDV V7.S4, V29
 	FMOVS F29, R10
 	TST R10, R10
 	BEQ negligible559
-	FMOVQ 1552(R26), F7
+	FMOVQ 1584(R26), F7
 	WORD $0x4ea71d07 // orr v7.16b, v8.16b, v7.16b
-	FMOVQ 1568(R26), F9
+	FMOVQ 1600(R26), F9
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
 	WORD $0x4e69c4e7 // fmaxnm v7.2d, v7.2d, v9.2d
-	FMOVQ 1584(R26), F9
-	FMOVQ 1600(R26), F10
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 1584(R26), F10
-	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
-	FMOVQ 1616(R26), F11
-	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
+	FMOVQ 1616(R26), F9
 	FMOVQ 1632(R26), F10
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 1616(R26), F10
+	WORD $0x4eead52a // fsub v10.2d, v9.2d, v10.2d
 	FMOVQ 1648(R26), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e6bcd47 // fmla v7.2d, v10.2d, v11.2d
 	FMOVQ 1664(R26), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1680(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 1696(R26), F10
@@ -30728,22 +30698,22 @@ negligible558:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 1808(R26), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 1808(R26), F10
+	FMOVQ 1824(R26), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 1840(R26), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 1840(R26), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	WORD $0x4f745527 // shl v7.2d, v9.2d, #52
 	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
-	FMOVQ 1984(R26), F9
+	FMOVQ 2016(R26), F9
 	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
 	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 2064(R26), F10
-	FMOVQ 2080(R26), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 2096(R26), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1840(R26), F11
+	FMOVQ 2112(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1856(R26), F10
+	FMOVQ 2128(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1872(R26), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
@@ -30761,8 +30731,12 @@ negligible558:
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1984(R26), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 2000(R26), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 2016(R26), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	FMOVQ 2048(R26), F9
+	FMOVQ 2080(R26), F9
 	WORD $0x6ee8e528 // fcmgt v8.2d, v9.2d, v8.2d
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -30895,7 +30869,7 @@ group563:
 	VMOVI $0, V5.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V9.B16
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4e231c84 // and v4.16b, v4.16b, v3.16b
 	WORD $0x4e231cc6 // and v6.16b, v6.16b, v3.16b
@@ -30963,7 +30937,7 @@ grouped564:
 group565:
 	FMOVQ 0(R3), F1
 	VMOVI $0, V2.B16
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
@@ -31136,10 +31110,10 @@ sweep571:
 Backward:
 	MOVWU 8(R0), R2
 	ADD R1, R2, R2
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 4(R0), R3
 	ADD R1, R3, R3
 	MOVWU 12(R0), R6
@@ -31249,10 +31223,10 @@ BackwardPairs:
 	ADD R1, R6, R6
 	MOVWU 24(R0), R7
 	ADD R1, R7, R7
-	FMOVQ 1248(R26), F0
-	FMOVQ 1248(R26), F1
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F0
+	FMOVQ 1264(R26), F1
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	MOVWU 36(R0), R8
 
 repeat574:
@@ -31308,24 +31282,24 @@ dispatch:
 	MOVHU 0(R0), R2
 	TST R2, R2
 	BEQ End
-	CMP $37, R2
+	CMP $40, R2
 	BHS dispatch575
-	CMP $22, R2
+	CMP $25, R2
 	BEQ Transpose1
-	CMP $23, R2
+	CMP $26, R2
 	BEQ Transpose2
-	CMP $31, R2
+	CMP $34, R2
 	BEQ Fill
 	B Input
 
 dispatch575:
-	CMP $37, R2
+	CMP $40, R2
 	BEQ Ratio
-	CMP $47, R2
+	CMP $50, R2
 	BEQ Forward
-	CMP $48, R2
+	CMP $51, R2
 	BEQ Backward
-	CMP $49, R2
+	CMP $52, R2
 	BEQ ForwardPairs
 	B BackwardPairs
 
@@ -31343,18 +31317,18 @@ TEXT ·syndromeStepMaxLogNEON(SB), NOSPLIT, $0-64
 	VDUP V0.D[0], V0.D2
 	FMOVD flip+56(FP), F1
 	VDUP V1.D[0], V1.D2
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F2
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F2
 	VDUP R2, V2.D2
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c42 // eor v2.16b, v2.16b, v29.16b
-	FMOVQ 960(R26), F3
+	FMOVQ 176(R26), F3
 	WORD $0x4ee28c62 // cmtst v2.2d, v3.2d, v2.2d
-	FMOVQ 976(R26), F3
-	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	FMOVQ 992(R26), F3
+	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
+	FMOVQ 1008(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	LSL $3, R2, R2
 	AND $-16, R2, R2
@@ -31391,18 +31365,18 @@ TEXT ·syndromeSumsMaxLogNEON(SB), NOSPLIT, $0-64
 	VDUP V0.D[0], V0.D2
 	FMOVD flip+56(FP), F1
 	VDUP V1.D[0], V1.D2
-	FMOVQ 1248(R26), F2
-	FMOVQ 1248(R26), F3
+	FMOVQ 1264(R26), F2
+	FMOVQ 1264(R26), F3
 	VDUP R3, V4.D2
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 1056(R26), F29
 	WORD $0x6e3d1c84 // eor v4.16b, v4.16b, v29.16b
-	FMOVQ 960(R26), F5
+	FMOVQ 176(R26), F5
 	WORD $0x4ee48ca4 // cmtst v4.2d, v5.2d, v4.2d
-	FMOVQ 976(R26), F5
-	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	FMOVQ 992(R26), F5
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	FMOVQ 1008(R26), F5
 	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
 	LSL $3, R3, R3
 	AND $-16, R3, R3
@@ -31450,7 +31424,7 @@ repeat578:
 	MOVD slots+32(FP), R6
 	MOVD R2, R7
 	MOVD t+16(FP), R8
-	FMOVQ 1808(R26), F0
+	FMOVQ 1840(R26), F0
 	VMOVI $0, V1.B16
 	MOVD firsts+48(FP), R9
 	TST R9, R9
@@ -31739,34 +31713,34 @@ repeat589:
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	WORD $0x4ee9d504 // fsub v4.2d, v8.2d, v9.2d
 	WORD $0x4e69d505 // fadd v5.2d, v8.2d, v9.2d
-	FMOVQ 752(R26), F8
+	FMOVQ 784(R26), F8
 	WORD $0x4e281c88 // and v8.16b, v4.16b, v8.16b
-	FMOVQ 752(R26), F9
+	FMOVQ 784(R26), F9
 	WORD $0x4e291ca9 // and v9.16b, v5.16b, v9.16b
 	WORD $0x4e69c508 // fmaxnm v8.2d, v8.2d, v9.2d
 	WORD $0x4eebd549 // fsub v9.2d, v10.2d, v11.2d
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
-	FMOVQ 752(R26), F12
+	FMOVQ 784(R26), F12
 	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
 	WORD $0x4e6cc56b // fmaxnm v11.2d, v11.2d, v12.2d
 	WORD $0x4e6ad4a5 // fadd v5.2d, v5.2d, v10.2d
 	WORD $0x4e6bd508 // fadd v8.2d, v8.2d, v11.2d
 	WORD $0x4ee7d4ca // fsub v10.2d, v6.2d, v7.2d
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
-	FMOVQ 752(R26), F11
+	FMOVQ 784(R26), F11
 	WORD $0x4e2b1ccb // and v11.16b, v6.16b, v11.16b
 	WORD $0x4e6bc4e7 // fmaxnm v7.2d, v7.2d, v11.2d
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
 	WORD $0x4ee3d446 // fsub v6.2d, v2.2d, v3.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
-	FMOVQ 752(R26), F3
+	FMOVQ 784(R26), F3
 	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
-	FMOVQ 752(R26), F7
+	FMOVQ 784(R26), F7
 	WORD $0x4e271c47 // and v7.16b, v2.16b, v7.16b
 	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
@@ -31936,23 +31910,19 @@ TEXT ·oddsNEON(SB), NOSPLIT, $0-24
 sweep594:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
-	FMOVQ 1552(R26), F1
-	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
-	FMOVQ 1568(R26), F1
-	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
-	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
 	FMOVQ 1584(R26), F1
-	FMOVQ 1600(R26), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ 1584(R26), F2
-	WORD $0x4ee2d422 // fsub v2.2d, v1.2d, v2.2d
-	FMOVQ 1616(R26), F3
-	WORD $0x4e63cc40 // fmla v0.2d, v2.2d, v3.2d
+	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
+	FMOVQ 1600(R26), F1
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVQ 1616(R26), F1
 	FMOVQ 1632(R26), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ 1616(R26), F2
+	WORD $0x4ee2d422 // fsub v2.2d, v1.2d, v2.2d
 	FMOVQ 1648(R26), F3
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	WORD $0x4e63cc40 // fmla v0.2d, v2.2d, v3.2d
 	FMOVQ 1664(R26), F2
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	FMOVQ 1680(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
 	FMOVQ 1696(R26), F2
@@ -31971,7 +31941,11 @@ sweep594:
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	FMOVQ 1808(R26), F3
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 1808(R26), F2
+	FMOVQ 1824(R26), F2
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FMOVQ 1840(R26), F3
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 1840(R26), F2
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4f745420 // shl v0.2d, v1.2d, #52
 	WORD $0x4ee08440 // add v0.2d, v2.2d, v0.2d
@@ -31998,20 +31972,16 @@ sweep595:
 	ADD R6, R2, R20
 	FMOVQ 0(R20), F1
 	WORD $0x6ee18402 // sub v2.2d, v0.2d, v1.2d
-	FMOVQ 1824(R26), F3
+	FMOVQ 1856(R26), F3
 	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
-	FMOVQ 1280(R26), F3
+	FMOVQ 1296(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ee28421 // add v1.2d, v1.2d, v2.2d
 	WORD $0x4ee1d403 // fsub v3.2d, v0.2d, v1.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x6e60fc60 // fdiv v0.2d, v3.2d, v0.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FMOVQ 1840(R26), F3
-	FMOVQ 1856(R26), F4
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1872(R26), F3
-	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1888(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 1904(R26), F3
@@ -32026,15 +31996,19 @@ sweep595:
 	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
 	FMOVQ 1984(R26), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
+	FMOVQ 2000(R26), F3
+	WORD $0x4e61cc83 // fmla v3.2d, v4.2d, v1.2d
+	FMOVQ 2016(R26), F4
+	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
-	FMOVQ 1808(R26), F1
+	FMOVQ 1840(R26), F1
 	WORD $0x4ee18441 // add v1.2d, v2.2d, v1.2d
 	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
-	FMOVQ 1344(R26), F2
+	FMOVQ 1360(R26), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	FMOVQ 2000(R26), F2
+	FMOVQ 2032(R26), F2
 	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	FMOVQ 2016(R26), F2
+	FMOVQ 2048(R26), F2
 	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
 	ADD R6, R0, R21
 	FMOVQ F0, 0(R21)
@@ -32096,15 +32070,15 @@ repeat598:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
-	FMOVQ 688(R26), F29
+	FMOVQ 720(R26), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	VDUP R7, V1.S4
 	ADD $80, R3, R16
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2112(R26), F4
-	FMOVQ 2128(R26), F5
+	FMOVQ 2144(R26), F4
+	FMOVQ 2160(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32264,30 +32238,30 @@ repeat598:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2144(R26), F4
+	FMOVQ 2176(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F4
-	FMOVQ 2160(R26), F8
-	FMOVQ 2176(R26), F6
+	FMOVQ 2192(R26), F4
+	FMOVQ 2192(R26), F8
+	FMOVQ 2208(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2192(R26), F6
+	FMOVQ 2224(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F5
 	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
 	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
-	FMOVQ 560(R26), F7
+	FMOVQ 576(R26), F7
 	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
 	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
-	FMOVQ 576(R26), F7
+	FMOVQ 592(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
@@ -32300,24 +32274,24 @@ repeat598:
 	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
 	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	FMOVQ 592(R26), F8
-	FMOVQ 608(R26), F9
-	FMOVQ 608(R26), F12
+	FMOVQ 608(R26), F8
+	FMOVQ 624(R26), F9
+	FMOVQ 624(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
-	FMOVQ 624(R26), F8
-	FMOVQ 624(R26), F13
+	FMOVQ 640(R26), F8
+	FMOVQ 640(R26), F13
 	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
 	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
-	FMOVQ 640(R26), F9
-	FMOVQ 640(R26), F12
+	FMOVQ 656(R26), F9
+	FMOVQ 656(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
 	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
 	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
 	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
 	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
@@ -32328,57 +32302,57 @@ repeat598:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2208(R26), F1
-	FMOVQ 2208(R26), F7
-	FMOVQ 2224(R26), F5
+	FMOVQ 2240(R26), F1
+	FMOVQ 2240(R26), F7
+	FMOVQ 2256(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2240(R26), F5
-	FMOVQ 2256(R26), F6
-	FMOVQ 2256(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2272(R26), F5
-	FMOVQ 2272(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2288(R26), F6
 	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2304(R26), F6
-	FMOVQ 2304(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F5
-	FMOVQ 544(R26), F11
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2304(R26), F5
+	FMOVQ 2304(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2320(R26), F6
+	FMOVQ 2320(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2336(R26), F6
 	FMOVQ 2336(R26), F10
-	FMOVQ 2336(R26), F12
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2352(R26), F6
+	FMOVQ 2368(R26), F10
+	FMOVQ 2368(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2352(R26), F6
-	FMOVQ 2352(R26), F13
+	FMOVQ 2384(R26), F6
+	FMOVQ 2384(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F12
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2368(R26), F6
-	FMOVQ 2368(R26), F13
+	FMOVQ 2400(R26), F6
+	FMOVQ 2400(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F12
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
 	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
@@ -32393,11 +32367,11 @@ repeat598:
 	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
 	FMOVS mean+40(FP), F3
 	VDUP V3.S[0], V3.S4
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	VLD1R (R1), [V5.B16]
 	ADD $4, R1, R16
 	VLD1R (R16), [V8.B16]
-	FMOVQ 2384(R26), F6
+	FMOVQ 2416(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
 	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
@@ -32412,12 +32386,12 @@ repeat598:
 	FMOVQ F4, 128(R0)
 	FMOVS mean+40(FP), F0
 	VDUP V0.S[0], V0.S4
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	ADD $2, R1, R16
 	VLD1R (R16), [V3.B16]
 	ADD $6, R1, R16
 	VLD1R (R16), [V5.B16]
-	FMOVQ 2384(R26), F4
+	FMOVQ 2416(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -32433,15 +32407,15 @@ repeat598:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
-	FMOVQ 2400(R26), F29
+	FMOVQ 2432(R26), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	VDUP R7, V1.S4
 	ADD $80, R3, R16
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2112(R26), F4
-	FMOVQ 2128(R26), F5
+	FMOVQ 2144(R26), F4
+	FMOVQ 2160(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32601,30 +32575,30 @@ repeat598:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2144(R26), F4
+	FMOVQ 2176(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F4
-	FMOVQ 2160(R26), F8
-	FMOVQ 2176(R26), F6
+	FMOVQ 2192(R26), F4
+	FMOVQ 2192(R26), F8
+	FMOVQ 2208(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2192(R26), F6
+	FMOVQ 2224(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F5
 	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
 	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
-	FMOVQ 560(R26), F7
+	FMOVQ 576(R26), F7
 	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
 	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
-	FMOVQ 576(R26), F7
+	FMOVQ 592(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
@@ -32637,24 +32611,24 @@ repeat598:
 	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
 	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	FMOVQ 592(R26), F8
-	FMOVQ 608(R26), F9
-	FMOVQ 608(R26), F12
+	FMOVQ 608(R26), F8
+	FMOVQ 624(R26), F9
+	FMOVQ 624(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
-	FMOVQ 624(R26), F8
-	FMOVQ 624(R26), F13
+	FMOVQ 640(R26), F8
+	FMOVQ 640(R26), F13
 	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
 	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
-	FMOVQ 640(R26), F9
-	FMOVQ 640(R26), F12
+	FMOVQ 656(R26), F9
+	FMOVQ 656(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
 	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
 	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
 	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
 	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
@@ -32665,57 +32639,57 @@ repeat598:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2208(R26), F1
-	FMOVQ 2208(R26), F7
-	FMOVQ 2224(R26), F5
+	FMOVQ 2240(R26), F1
+	FMOVQ 2240(R26), F7
+	FMOVQ 2256(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2240(R26), F5
-	FMOVQ 2256(R26), F6
-	FMOVQ 2256(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2272(R26), F5
-	FMOVQ 2272(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2288(R26), F6
 	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2304(R26), F6
-	FMOVQ 2304(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F5
-	FMOVQ 544(R26), F11
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2304(R26), F5
+	FMOVQ 2304(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2320(R26), F6
+	FMOVQ 2320(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2336(R26), F6
 	FMOVQ 2336(R26), F10
-	FMOVQ 2336(R26), F12
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2352(R26), F6
+	FMOVQ 2368(R26), F10
+	FMOVQ 2368(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2352(R26), F6
-	FMOVQ 2352(R26), F13
+	FMOVQ 2384(R26), F6
+	FMOVQ 2384(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F12
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2368(R26), F6
-	FMOVQ 2368(R26), F13
+	FMOVQ 2400(R26), F6
+	FMOVQ 2400(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F12
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
 	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
@@ -32730,11 +32704,11 @@ repeat598:
 	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
 	FMOVS mean+40(FP), F3
 	VDUP V3.S[0], V3.S4
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	VLD1R (R1), [V5.B16]
 	ADD $4, R1, R16
 	VLD1R (R16), [V8.B16]
-	FMOVQ 2416(R26), F6
+	FMOVQ 2448(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
 	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
@@ -32749,12 +32723,12 @@ repeat598:
 	FMOVQ F4, 144(R0)
 	FMOVS mean+40(FP), F0
 	VDUP V0.S[0], V0.S4
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	ADD $2, R1, R16
 	VLD1R (R16), [V3.B16]
 	ADD $6, R1, R16
 	VLD1R (R16), [V5.B16]
-	FMOVQ 2416(R26), F4
+	FMOVQ 2448(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -32770,15 +32744,15 @@ repeat598:
 	MOVD R2, R7
 	LSR $32, R7, R7
 	VDUP R2, V0.S4
-	FMOVQ 2432(R26), F29
+	FMOVQ 2464(R26), F29
 	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
 	VDUP R7, V1.S4
 	ADD $80, R3, R16
 	VLD1R (R16), [V2.S4]
 	ADD $84, R3, R16
 	VLD1R (R16), [V3.S4]
-	FMOVQ 2112(R26), F4
-	FMOVQ 2128(R26), F5
+	FMOVQ 2144(R26), F4
+	FMOVQ 2160(R26), F5
 	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
 	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
 	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
@@ -32938,30 +32912,30 @@ repeat598:
 	VLD1R (R16), [V4.S4]
 	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2144(R26), F4
+	FMOVQ 2176(R26), F4
 	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
 	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F4
-	FMOVQ 2160(R26), F8
-	FMOVQ 2176(R26), F6
+	FMOVQ 2192(R26), F4
+	FMOVQ 2192(R26), F8
+	FMOVQ 2208(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
 	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
 	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2192(R26), F6
+	FMOVQ 2224(R26), F6
 	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F5
 	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
 	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
-	FMOVQ 560(R26), F7
+	FMOVQ 576(R26), F7
 	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
 	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
-	FMOVQ 576(R26), F7
+	FMOVQ 592(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
 	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
@@ -32974,24 +32948,24 @@ repeat598:
 	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
 	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	FMOVQ 592(R26), F8
-	FMOVQ 608(R26), F9
-	FMOVQ 608(R26), F12
+	FMOVQ 608(R26), F8
+	FMOVQ 624(R26), F9
+	FMOVQ 624(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
-	FMOVQ 624(R26), F8
-	FMOVQ 624(R26), F13
+	FMOVQ 640(R26), F8
+	FMOVQ 640(R26), F13
 	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
 	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
-	FMOVQ 640(R26), F9
-	FMOVQ 640(R26), F12
+	FMOVQ 656(R26), F9
+	FMOVQ 656(R26), F12
 	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
 	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
 	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
 	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
 	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
 	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
@@ -33002,395 +32976,57 @@ repeat598:
 	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2208(R26), F1
-	FMOVQ 2208(R26), F7
-	FMOVQ 2224(R26), F5
+	FMOVQ 2240(R26), F1
+	FMOVQ 2240(R26), F7
+	FMOVQ 2256(R26), F5
 	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
 	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
 	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2240(R26), F5
-	FMOVQ 2256(R26), F6
-	FMOVQ 2256(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
 	FMOVQ 2272(R26), F5
-	FMOVQ 2272(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2288(R26), F6
 	FMOVQ 2288(R26), F10
 	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2304(R26), F6
-	FMOVQ 2304(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F5
-	FMOVQ 544(R26), F11
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2304(R26), F5
+	FMOVQ 2304(R26), F11
 	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	FMOVQ 2320(R26), F6
+	FMOVQ 2320(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2336(R26), F6
 	FMOVQ 2336(R26), F10
-	FMOVQ 2336(R26), F12
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2352(R26), F6
+	FMOVQ 2368(R26), F10
+	FMOVQ 2368(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2352(R26), F6
-	FMOVQ 2352(R26), F13
-	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
-	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2368(R26), F6
-	FMOVQ 2368(R26), F13
-	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
-	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
-	WORD $0x6e2bdd05 // fmul v5.4s, v8.4s, v11.4s
-	WORD $0x4f3f5442 // shl v2.4s, v2.4s, #31
-	WORD $0x4f3f5400 // shl v0.4s, v0.4s, #31
-	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
-	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
-	WORD $0x6e27dd03 // fmul v3.4s, v8.4s, v7.4s
-	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
-	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
-	FMOVS mean+40(FP), F3
-	VDUP V3.S[0], V3.S4
-	FMOVQ 384(R26), F4
-	ADD $1, R1, R16
-	VLD1R (R16), [V5.B16]
-	ADD $5, R1, R16
-	VLD1R (R16), [V8.B16]
 	FMOVQ 2384(R26), F6
-	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
-	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
-	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
-	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
-	WORD $0x6e251c65 // eor v5.16b, v3.16b, v5.16b
-	WORD $0x6e241c64 // eor v4.16b, v3.16b, v4.16b
-	FMOVS deviation+44(FP), F3
-	VDUP V3.S[0], V3.S4
-	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
-	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
-	FMOVQ F5, 32(R0)
-	FMOVQ F4, 160(R0)
-	FMOVS mean+40(FP), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 384(R26), F2
-	ADD $3, R1, R16
-	VLD1R (R16), [V3.B16]
-	ADD $7, R1, R16
-	VLD1R (R16), [V5.B16]
-	FMOVQ 2384(R26), F4
-	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
-	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
-	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
-	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
-	WORD $0x6e231c03 // eor v3.16b, v0.16b, v3.16b
-	WORD $0x6e221c02 // eor v2.16b, v0.16b, v2.16b
-	FMOVS deviation+44(FP), F0
-	VDUP V0.S[0], V0.S4
-	WORD $0x4e20cc23 // fmla v3.4s, v1.4s, v0.4s
-	WORD $0x4e20cce2 // fmla v2.4s, v7.4s, v0.4s
-	FMOVQ F3, 96(R0)
-	FMOVQ F2, 224(R0)
-	MOVD R2, R7
-	LSR $32, R7, R7
-	VDUP R2, V0.S4
-	FMOVQ 2448(R26), F29
-	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
-	VDUP R7, V1.S4
-	ADD $80, R3, R16
-	VLD1R (R16), [V2.S4]
-	ADD $84, R3, R16
-	VLD1R (R16), [V3.S4]
-	FMOVQ 2112(R26), F4
-	FMOVQ 2128(R26), F5
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	VLD1R (R3), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $4, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
-	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $8, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
-	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	ADD $12, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
-	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
-	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
-	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
-	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
-	ADD $16, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
-	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
-	ADD $20, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
-	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
-	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
-	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
-	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
-	ADD $24, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	ADD $28, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
-	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	ADD $32, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $36, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
-	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $40, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
-	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	ADD $44, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
-	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
-	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
-	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
-	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
-	ADD $48, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
-	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
-	ADD $52, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
-	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
-	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
-	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
-	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
-	ADD $56, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
-	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
-	ADD $60, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
-	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
-	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
-	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
-	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
-	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
-	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
-	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
-	ADD $64, R3, R16
-	VLD1R (R16), [V8.S4]
-	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
-	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	ADD $68, R3, R16
-	VLD1R (R16), [V7.S4]
-	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
-	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
-	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
-	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
-	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
-	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
-	WORD $0x2ea5c064 // umull v4.2d, v3.2s, v5.2s
-	WORD $0x6ea5c067 // umull2 v7.2d, v3.4s, v5.4s
-	WORD $0x4e875884 // uzp2 v4.4s, v4.4s, v7.4s
-	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
-	ADD $72, R3, R16
-	VLD1R (R16), [V5.S4]
-	WORD $0x6e221c82 // eor v2.16b, v4.16b, v2.16b
-	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
-	ADD $76, R3, R16
-	VLD1R (R16), [V4.S4]
-	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ 2144(R26), F4
-	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
-	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
-	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2160(R26), F4
-	FMOVQ 2160(R26), F8
-	FMOVQ 2176(R26), F6
-	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
-	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
-	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
-	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 2192(R26), F6
-	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
-	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	FMOVQ 544(R26), F5
-	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
-	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
-	FMOVQ 560(R26), F7
-	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
-	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
-	FMOVQ 576(R26), F7
-	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
-	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
-	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
-	WORD $0x4ea78509 // add v9.4s, v8.4s, v7.4s
-	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
-	WORD $0x4ea9d4aa // fsub v10.4s, v5.4s, v9.4s
-	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
-	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
-	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	FMOVQ 592(R26), F8
-	FMOVQ 608(R26), F9
-	FMOVQ 608(R26), F12
-	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
-	FMOVQ 624(R26), F8
-	FMOVQ 624(R26), F13
-	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
-	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
-	FMOVQ 640(R26), F9
-	FMOVQ 640(R26), F12
-	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
-	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
-	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
-	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
-	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	FMOVQ 656(R26), F5
-	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
-	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
-	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
-	WORD $0x4e28d505 // fadd v5.4s, v8.4s, v8.4s
-	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
-	WORD $0x6ea1f8a8 // fsqrt v8.4s, v5.4s
-	WORD $0x6f370463 // ushr v3.4s, v3.4s, #9
-	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
-	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	FMOVQ 2208(R26), F1
-	FMOVQ 2208(R26), F7
-	FMOVQ 2224(R26), F5
-	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
-	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
-	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2240(R26), F5
-	FMOVQ 2256(R26), F6
-	FMOVQ 2256(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
-	FMOVQ 2272(R26), F5
-	FMOVQ 2272(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2288(R26), F6
-	FMOVQ 2288(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F5
-	FMOVQ 496(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2304(R26), F6
-	FMOVQ 2304(R26), F10
-	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
-	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F5
-	FMOVQ 544(R26), F11
-	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
-	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 2320(R26), F6
-	FMOVQ 2336(R26), F10
-	FMOVQ 2336(R26), F12
-	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
-	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
-	FMOVQ 2352(R26), F6
-	FMOVQ 2352(R26), F13
+	FMOVQ 2384(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 480(R26), F10
-	FMOVQ 480(R26), F12
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
-	FMOVQ 2368(R26), F6
-	FMOVQ 2368(R26), F13
+	FMOVQ 2400(R26), F6
+	FMOVQ 2400(R26), F13
 	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
 	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F10
-	FMOVQ 544(R26), F12
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F12
 	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
 	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
 	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
@@ -33405,7 +33041,7 @@ repeat598:
 	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
 	FMOVS mean+40(FP), F3
 	VDUP V3.S[0], V3.S4
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	ADD $1, R1, R16
 	VLD1R (R16), [V5.B16]
 	ADD $5, R1, R16
@@ -33421,16 +33057,354 @@ repeat598:
 	VDUP V3.S[0], V3.S4
 	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
 	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
-	FMOVQ F5, 48(R0)
-	FMOVQ F4, 176(R0)
+	FMOVQ F5, 32(R0)
+	FMOVQ F4, 160(R0)
 	FMOVS mean+40(FP), F0
 	VDUP V0.S[0], V0.S4
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	ADD $3, R1, R16
 	VLD1R (R16), [V3.B16]
 	ADD $7, R1, R16
 	VLD1R (R16), [V5.B16]
 	FMOVQ 2416(R26), F4
+	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
+	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
+	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
+	WORD $0x4e221c82 // and v2.16b, v4.16b, v2.16b
+	WORD $0x6e231c03 // eor v3.16b, v0.16b, v3.16b
+	WORD $0x6e221c02 // eor v2.16b, v0.16b, v2.16b
+	FMOVS deviation+44(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20cc23 // fmla v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cce2 // fmla v2.4s, v7.4s, v0.4s
+	FMOVQ F3, 96(R0)
+	FMOVQ F2, 224(R0)
+	MOVD R2, R7
+	LSR $32, R7, R7
+	VDUP R2, V0.S4
+	FMOVQ 2480(R26), F29
+	WORD $0x4ebd1c00 // orr v0.16b, v0.16b, v29.16b
+	VDUP R7, V1.S4
+	ADD $80, R3, R16
+	VLD1R (R16), [V2.S4]
+	ADD $84, R3, R16
+	VLD1R (R16), [V3.S4]
+	FMOVQ 2144(R26), F4
+	FMOVQ 2160(R26), F5
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	VLD1R (R3), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $4, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
+	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $8, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	ADD $12, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
+	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
+	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
+	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
+	ADD $16, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	ADD $20, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
+	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
+	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
+	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
+	ADD $24, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	ADD $28, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	ADD $32, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $36, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c067 // umull v7.2d, v3.2s, v5.2s
+	WORD $0x6ea5c068 // umull2 v8.2d, v3.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $40, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e221ce2 // eor v2.16b, v7.16b, v2.16b
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	ADD $44, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
+	WORD $0x2ea4c046 // umull v6.2d, v2.2s, v4.2s
+	WORD $0x6ea4c047 // umull2 v7.2d, v2.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c42 // mul v2.4s, v2.4s, v4.4s
+	WORD $0x2ea5c007 // umull v7.2d, v0.2s, v5.2s
+	WORD $0x6ea5c008 // umull2 v8.2d, v0.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c00 // mul v0.4s, v0.4s, v5.4s
+	ADD $48, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e231ce3 // eor v3.16b, v7.16b, v3.16b
+	WORD $0x6e281c63 // eor v3.16b, v3.16b, v8.16b
+	ADD $52, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
+	WORD $0x6e271c21 // eor v1.16b, v1.16b, v7.16b
+	WORD $0x2ea4c066 // umull v6.2d, v3.2s, v4.2s
+	WORD $0x6ea4c067 // umull2 v7.2d, v3.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c63 // mul v3.4s, v3.4s, v4.4s
+	WORD $0x2ea5c027 // umull v7.2d, v1.2s, v5.2s
+	WORD $0x6ea5c028 // umull2 v8.2d, v1.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c21 // mul v1.4s, v1.4s, v5.4s
+	ADD $56, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	ADD $60, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e221cc2 // eor v2.16b, v6.16b, v2.16b
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	WORD $0x2ea4c006 // umull v6.2d, v0.2s, v4.2s
+	WORD $0x6ea4c007 // umull2 v7.2d, v0.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c00 // mul v0.4s, v0.4s, v4.4s
+	WORD $0x2ea5c047 // umull v7.2d, v2.2s, v5.2s
+	WORD $0x6ea5c048 // umull2 v8.2d, v2.4s, v5.4s
+	WORD $0x4e8858e7 // uzp2 v7.4s, v7.4s, v8.4s
+	WORD $0x4ea59c42 // mul v2.4s, v2.4s, v5.4s
+	ADD $64, R3, R16
+	VLD1R (R16), [V8.S4]
+	WORD $0x6e211ce1 // eor v1.16b, v7.16b, v1.16b
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	ADD $68, R3, R16
+	VLD1R (R16), [V7.S4]
+	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
+	WORD $0x6e271c63 // eor v3.16b, v3.16b, v7.16b
+	WORD $0x2ea4c026 // umull v6.2d, v1.2s, v4.2s
+	WORD $0x6ea4c027 // umull2 v7.2d, v1.4s, v4.4s
+	WORD $0x4e8758c6 // uzp2 v6.4s, v6.4s, v7.4s
+	WORD $0x4ea49c21 // mul v1.4s, v1.4s, v4.4s
+	WORD $0x2ea5c064 // umull v4.2d, v3.2s, v5.2s
+	WORD $0x6ea5c067 // umull2 v7.2d, v3.4s, v5.4s
+	WORD $0x4e875884 // uzp2 v4.4s, v4.4s, v7.4s
+	WORD $0x4ea59c63 // mul v3.4s, v3.4s, v5.4s
+	ADD $72, R3, R16
+	VLD1R (R16), [V5.S4]
+	WORD $0x6e221c82 // eor v2.16b, v4.16b, v2.16b
+	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
+	ADD $76, R3, R16
+	VLD1R (R16), [V4.S4]
+	WORD $0x6e201cc0 // eor v0.16b, v6.16b, v0.16b
+	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	FMOVQ 2176(R26), F4
+	WORD $0x4e241c65 // and v5.16b, v3.16b, v4.16b
+	WORD $0x4e241c27 // and v7.16b, v1.16b, v4.16b
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 2192(R26), F4
+	FMOVQ 2192(R26), F8
+	FMOVQ 2208(R26), F6
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
+	WORD $0x6f3f0445 // ushr v5.4s, v2.4s, #1
+	WORD $0x6f3f0407 // ushr v7.4s, v0.4s, #1
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 2224(R26), F6
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
+	FMOVQ 560(R26), F5
+	WORD $0x6ea484a6 // sub v6.4s, v5.4s, v4.4s
+	WORD $0x6ea884a9 // sub v9.4s, v5.4s, v8.4s
+	FMOVQ 576(R26), F7
+	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
+	WORD $0x4ea78529 // add v9.4s, v9.4s, v7.4s
+	FMOVQ 592(R26), F7
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e271d27 // and v7.16b, v9.16b, v7.16b
+	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
+	WORD $0x4ea78509 // add v9.4s, v8.4s, v7.4s
+	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
+	WORD $0x4ea9d4aa // fsub v10.4s, v5.4s, v9.4s
+	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e25fd4a // fdiv v10.4s, v10.4s, v5.4s
+	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
+	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
+	FMOVQ 608(R26), F8
+	FMOVQ 624(R26), F9
+	FMOVQ 624(R26), F12
+	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
+	WORD $0x4e2bcd0c // fmla v12.4s, v8.4s, v11.4s
+	FMOVQ 640(R26), F8
+	FMOVQ 640(R26), F13
+	WORD $0x4e25cd28 // fmla v8.4s, v9.4s, v5.4s
+	WORD $0x4e2bcd8d // fmla v13.4s, v12.4s, v11.4s
+	FMOVQ 656(R26), F9
+	FMOVQ 656(R26), F12
+	WORD $0x4e25cd09 // fmla v9.4s, v8.4s, v5.4s
+	WORD $0x4e2bcdac // fmla v12.4s, v13.4s, v11.4s
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e2cdd48 // fmul v8.4s, v10.4s, v12.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	FMOVQ 672(R26), F5
+	WORD $0x4e25ccc4 // fmla v4.4s, v6.4s, v5.4s
+	WORD $0x4e25cce8 // fmla v8.4s, v7.4s, v5.4s
+	WORD $0x4e24d484 // fadd v4.4s, v4.4s, v4.4s
+	WORD $0x4e28d505 // fadd v5.4s, v8.4s, v8.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6ea1f8a8 // fsqrt v8.4s, v5.4s
+	WORD $0x6f370463 // ushr v3.4s, v3.4s, #9
+	WORD $0x6f370426 // ushr v6.4s, v1.4s, #9
+	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	FMOVQ 2240(R26), F1
+	FMOVQ 2240(R26), F7
+	FMOVQ 2256(R26), F5
+	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
+	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
+	FMOVQ 2272(R26), F5
+	FMOVQ 2288(R26), F6
+	FMOVQ 2288(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29ccaa // fmla v10.4s, v5.4s, v9.4s
+	FMOVQ 2304(R26), F5
+	FMOVQ 2304(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2320(R26), F6
+	FMOVQ 2320(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 512(R26), F5
+	FMOVQ 512(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2336(R26), F6
+	FMOVQ 2336(R26), F10
+	WORD $0x4e23cca6 // fmla v6.4s, v5.4s, v3.4s
+	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F5
+	FMOVQ 560(R26), F11
+	WORD $0x4e23ccc5 // fmla v5.4s, v6.4s, v3.4s
+	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
+	FMOVQ 2352(R26), F6
+	FMOVQ 2368(R26), F10
+	FMOVQ 2368(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cccc // fmla v12.4s, v6.4s, v9.4s
+	FMOVQ 2384(R26), F6
+	FMOVQ 2384(R26), F13
+	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
+	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
+	FMOVQ 496(R26), F10
+	FMOVQ 496(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
+	FMOVQ 2400(R26), F6
+	FMOVQ 2400(R26), F13
+	WORD $0x4e23cd46 // fmla v6.4s, v10.4s, v3.4s
+	WORD $0x4e29cd8d // fmla v13.4s, v12.4s, v9.4s
+	FMOVQ 560(R26), F10
+	FMOVQ 560(R26), F12
+	WORD $0x4e23ccca // fmla v10.4s, v6.4s, v3.4s
+	WORD $0x4e29cdac // fmla v12.4s, v13.4s, v9.4s
+	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
+	WORD $0x6e2bdd05 // fmul v5.4s, v8.4s, v11.4s
+	WORD $0x4f3f5442 // shl v2.4s, v2.4s, #31
+	WORD $0x4f3f5400 // shl v0.4s, v0.4s, #31
+	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
+	WORD $0x6e201ca0 // eor v0.16b, v5.16b, v0.16b
+	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
+	WORD $0x6e27dd03 // fmul v3.4s, v8.4s, v7.4s
+	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
+	WORD $0x6e2cdc67 // fmul v7.4s, v3.4s, v12.4s
+	FMOVS mean+40(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVQ 400(R26), F4
+	ADD $1, R1, R16
+	VLD1R (R16), [V5.B16]
+	ADD $5, R1, R16
+	VLD1R (R16), [V8.B16]
+	FMOVQ 2448(R26), F6
+	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
+	WORD $0x6ea64506 // ushl v6.4s, v8.4s, v6.4s
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x4e241cc4 // and v4.16b, v6.16b, v4.16b
+	WORD $0x6e251c65 // eor v5.16b, v3.16b, v5.16b
+	WORD $0x6e241c64 // eor v4.16b, v3.16b, v4.16b
+	FMOVS deviation+44(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23cc45 // fmla v5.4s, v2.4s, v3.4s
+	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
+	FMOVQ F5, 48(R0)
+	FMOVQ F4, 176(R0)
+	FMOVS mean+40(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 400(R26), F2
+	ADD $3, R1, R16
+	VLD1R (R16), [V3.B16]
+	ADD $7, R1, R16
+	VLD1R (R16), [V5.B16]
+	FMOVQ 2448(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x6ea444a4 // ushl v4.4s, v5.4s, v4.4s
 	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
@@ -33471,26 +33445,26 @@ TEXT ·lossNEON(SB), NOSPLIT, $0-56
 
 sweep599:
 	VMOVI $0, V6.B16
-	FMOVQ 384(R26), F7
+	FMOVQ 400(R26), F7
 	VLD1R (R2), [V8.B16]
-	FMOVQ 2384(R26), F9
+	FMOVQ 2416(R26), F9
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x6e271cc6 // eor v6.16b, v6.16b, v7.16b
 	ADD R9, R1, R19
 	FMOVQ 0(R19), F29
 	WORD $0x6e3d1cc7 // eor v7.16b, v6.16b, v29.16b
-	FMOVQ 2464(R26), F8
-	FMOVQ 2480(R26), F9
+	FMOVQ 2496(R26), F8
+	FMOVQ 2512(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
 	WORD $0x6ea8e528 // fcmgt v8.4s, v9.4s, v8.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d09 // and v9.16b, v8.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
-	FMOVQ 2496(R26), F9
+	FMOVQ 2528(R26), F9
 	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R11
@@ -33516,9 +33490,9 @@ sweep599:
 	ADD R9, R0, R20
 	FMOVQ 0(R20), F29
 	WORD $0x6e3d1cc6 // eor v6.16b, v6.16b, v29.16b
-	FMOVQ 384(R26), F9
+	FMOVQ 400(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
-	FMOVQ 544(R26), F10
+	FMOVQ 560(R26), F10
 	WORD $0x4eaa1d29 // orr v9.16b, v9.16b, v10.16b
 	FMOVS delta+48(FP), F10
 	VDUP V10.S[0], V10.S4
@@ -33527,34 +33501,34 @@ sweep599:
 	WORD $0x6ea81d6a // bit v10.16b, v11.16b, v8.16b
 	WORD $0x6ea81d27 // bit v7.16b, v9.16b, v8.16b
 	WORD $0x4e27cd46 // fmla v6.4s, v10.4s, v7.4s
-	FMOVQ 384(R26), F9
+	FMOVQ 400(R26), F9
 	WORD $0x4ea91cc9 // orr v9.16b, v6.16b, v9.16b
-	FMOVQ 400(R26), F10
-	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
-	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
 	FMOVQ 416(R26), F10
-	FMOVQ 432(R26), F11
+	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
+	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
+	FMOVQ 432(R26), F10
+	FMOVQ 448(R26), F11
 	WORD $0x4e2bcd2a // fmla v10.4s, v9.4s, v11.4s
-	FMOVQ 416(R26), F11
+	FMOVQ 432(R26), F11
 	WORD $0x4eabd54b // fsub v11.4s, v10.4s, v11.4s
-	FMOVQ 448(R26), F12
+	FMOVQ 464(R26), F12
 	WORD $0x4e2ccd69 // fmla v9.4s, v11.4s, v12.4s
-	FMOVQ 464(R26), F11
-	FMOVQ 480(R26), F12
+	FMOVQ 480(R26), F11
+	FMOVQ 496(R26), F12
 	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F11
+	FMOVQ 512(R26), F11
 	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
-	FMOVQ 512(R26), F12
-	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
-	FMOVQ 528(R26), F11
-	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F12
+	FMOVQ 528(R26), F12
 	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
 	FMOVQ 544(R26), F11
 	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
+	FMOVQ 560(R26), F12
+	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F11
+	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
 	WORD $0x4f375549 // shl v9.4s, v10.4s, #23
 	WORD $0x4ea98569 // add v9.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F10
+	FMOVQ 560(R26), F10
 	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
 	WORD $0x6e2afce7 // fdiv v7.4s, v7.4s, v10.4s
 	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
@@ -33570,20 +33544,20 @@ sweep599:
 	WORD $0x4e2ad4a5 // fadd v5.4s, v5.4s, v10.4s
 	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
 	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
 	WORD $0x6e27fd27 // fdiv v7.4s, v9.4s, v7.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2512(R26), F10
-	FMOVQ 2528(R26), F11
+	FMOVQ 2544(R26), F10
+	FMOVQ 2560(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 592(R26), F10
+	FMOVQ 608(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 608(R26), F11
+	FMOVQ 624(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 624(R26), F10
+	FMOVQ 640(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 640(R26), F11
+	FMOVQ 656(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
 	VMOVI $0, V9.B16
@@ -33595,26 +33569,26 @@ sweep599:
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
 	ADD $16, R9, R9
 	VMOVI $0, V6.B16
-	FMOVQ 384(R26), F7
+	FMOVQ 400(R26), F7
 	VLD1R (R2), [V8.B16]
-	FMOVQ 2416(R26), F9
+	FMOVQ 2448(R26), F9
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
 	WORD $0x6e271cc6 // eor v6.16b, v6.16b, v7.16b
 	ADD R9, R1, R21
 	FMOVQ 0(R21), F29
 	WORD $0x6e3d1cc7 // eor v7.16b, v6.16b, v29.16b
-	FMOVQ 2464(R26), F8
-	FMOVQ 2480(R26), F9
+	FMOVQ 2496(R26), F8
+	FMOVQ 2512(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
 	WORD $0x6ea8e528 // fcmgt v8.4s, v9.4s, v8.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d09 // and v9.16b, v8.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R10
-	FMOVQ 2496(R26), F9
+	FMOVQ 2528(R26), F9
 	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V9.S4, V29
 	FMOVS F29, R11
@@ -33640,9 +33614,9 @@ sweep599:
 	ADD R9, R0, R22
 	FMOVQ 0(R22), F29
 	WORD $0x6e3d1cc6 // eor v6.16b, v6.16b, v29.16b
-	FMOVQ 384(R26), F9
+	FMOVQ 400(R26), F9
 	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
-	FMOVQ 544(R26), F10
+	FMOVQ 560(R26), F10
 	WORD $0x4eaa1d29 // orr v9.16b, v9.16b, v10.16b
 	FMOVS delta+48(FP), F10
 	VDUP V10.S[0], V10.S4
@@ -33651,34 +33625,34 @@ sweep599:
 	WORD $0x6ea81d6a // bit v10.16b, v11.16b, v8.16b
 	WORD $0x6ea81d27 // bit v7.16b, v9.16b, v8.16b
 	WORD $0x4e27cd46 // fmla v6.4s, v10.4s, v7.4s
-	FMOVQ 384(R26), F9
+	FMOVQ 400(R26), F9
 	WORD $0x4ea91cc9 // orr v9.16b, v6.16b, v9.16b
-	FMOVQ 400(R26), F10
-	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
-	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
 	FMOVQ 416(R26), F10
-	FMOVQ 432(R26), F11
+	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
+	WORD $0x4e2ac529 // fmaxnm v9.4s, v9.4s, v10.4s
+	FMOVQ 432(R26), F10
+	FMOVQ 448(R26), F11
 	WORD $0x4e2bcd2a // fmla v10.4s, v9.4s, v11.4s
-	FMOVQ 416(R26), F11
+	FMOVQ 432(R26), F11
 	WORD $0x4eabd54b // fsub v11.4s, v10.4s, v11.4s
-	FMOVQ 448(R26), F12
+	FMOVQ 464(R26), F12
 	WORD $0x4e2ccd69 // fmla v9.4s, v11.4s, v12.4s
-	FMOVQ 464(R26), F11
-	FMOVQ 480(R26), F12
+	FMOVQ 480(R26), F11
+	FMOVQ 496(R26), F12
 	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
-	FMOVQ 496(R26), F11
+	FMOVQ 512(R26), F11
 	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
-	FMOVQ 512(R26), F12
-	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
-	FMOVQ 528(R26), F11
-	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
-	FMOVQ 544(R26), F12
+	FMOVQ 528(R26), F12
 	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
 	FMOVQ 544(R26), F11
 	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
+	FMOVQ 560(R26), F12
+	WORD $0x4e29cd6c // fmla v12.4s, v11.4s, v9.4s
+	FMOVQ 560(R26), F11
+	WORD $0x4e29cd8b // fmla v11.4s, v12.4s, v9.4s
 	WORD $0x4f375549 // shl v9.4s, v10.4s, #23
 	WORD $0x4ea98569 // add v9.4s, v11.4s, v9.4s
-	FMOVQ 544(R26), F10
+	FMOVQ 560(R26), F10
 	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
 	WORD $0x6e2afce7 // fdiv v7.4s, v7.4s, v10.4s
 	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
@@ -33694,20 +33668,20 @@ sweep599:
 	WORD $0x4e2ad4a5 // fadd v5.4s, v5.4s, v10.4s
 	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
 	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
-	FMOVQ 640(R26), F7
+	FMOVQ 656(R26), F7
 	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
 	WORD $0x6e27fd27 // fdiv v7.4s, v9.4s, v7.4s
 	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	FMOVQ 2512(R26), F10
-	FMOVQ 2528(R26), F11
+	FMOVQ 2544(R26), F10
+	FMOVQ 2560(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 592(R26), F10
+	FMOVQ 608(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 608(R26), F11
+	FMOVQ 624(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
-	FMOVQ 624(R26), F10
+	FMOVQ 640(R26), F10
 	WORD $0x4e29cd6a // fmla v10.4s, v11.4s, v9.4s
-	FMOVQ 640(R26), F11
+	FMOVQ 656(R26), F11
 	WORD $0x4e29cd4b // fmla v11.4s, v10.4s, v9.4s
 	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
 	VMOVI $0, V9.B16
@@ -33723,7 +33697,7 @@ sweep599:
 	BLO sweep599
 	MOVD sums+0(FP), R0
 	MOVD counts+8(FP), R1
-	FMOVQ 2544(R26), F6
+	FMOVQ 2576(R26), F6
 	FMOVQ 16(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	FMOVQ 32(R26), F7
@@ -33732,7 +33706,7 @@ sweep599:
 	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
 	WORD $0x4e060006 // tbl v6.16b, {v0.16b}, v6.16b
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	FMOVQ 2560(R26), F6
+	FMOVQ 2592(R26), F6
 	FMOVQ 16(R26), F7
 	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
 	FMOVQ 32(R26), F7
@@ -33742,7 +33716,7 @@ sweep599:
 	WORD $0x4e060006 // tbl v6.16b, {v0.16b}, v6.16b
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
 	FMOVS F0, 0(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F6
 	WORD $0x4e261c00 // and v0.16b, v0.16b, v6.16b
 	FMOVQ 32(R26), F6
@@ -33751,7 +33725,7 @@ sweep599:
 	WORD $0x4ea61c00 // orr v0.16b, v0.16b, v6.16b
 	WORD $0x4e000020 // tbl v0.16b, {v1.16b}, v0.16b
 	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F6
 	WORD $0x4e261c21 // and v1.16b, v1.16b, v6.16b
 	FMOVQ 32(R26), F6
@@ -33761,7 +33735,7 @@ sweep599:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 4(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33770,7 +33744,7 @@ sweep599:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000040 // tbl v0.16b, {v2.16b}, v0.16b
 	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33780,7 +33754,7 @@ sweep599:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 8(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33789,7 +33763,7 @@ sweep599:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000060 // tbl v0.16b, {v3.16b}, v0.16b
 	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33799,7 +33773,7 @@ sweep599:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 12(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33808,7 +33782,7 @@ sweep599:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000080 // tbl v0.16b, {v4.16b}, v0.16b
 	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33818,7 +33792,7 @@ sweep599:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 16(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -33827,7 +33801,7 @@ sweep599:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e0000a0 // tbl v0.16b, {v5.16b}, v0.16b
 	WORD $0x4e20d4a0 // fadd v0.4s, v5.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -33860,23 +33834,23 @@ TEXT ·finiteLossNEON(SB), NOSPLIT, $0-64
 sweep601:
 	ADD R8, R1, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 2480(R26), F4
+	FMOVQ 2512(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 16(R19), F4
-	FMOVQ 2480(R26), F5
+	FMOVQ 2512(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
 	FMOVQ 32(R19), F4
-	FMOVQ 2480(R26), F5
+	FMOVQ 2512(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
 	FMOVQ 48(R19), F4
-	FMOVQ 2480(R26), F5
+	FMOVQ 2512(R26), F5
 	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
-	FMOVQ 2464(R26), F4
+	FMOVQ 2496(R26), F4
 	WORD $0x6ea4e463 // fcmgt v3.4s, v3.4s, v4.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c63 // and v3.16b, v3.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R9
@@ -33886,16 +33860,16 @@ sweep601:
 	VMOVI $0, V7.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V12.B16
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	VLD1R (R2), [V5.B16]
 	VLD1R (R2), [V8.B16]
 	ADD $1, R2, R16
 	VLD1R (R16), [V11.B16]
 	ADD $1, R2, R16
 	VLD1R (R16), [V13.B16]
-	FMOVQ 2384(R26), F6
-	FMOVQ 2416(R26), F9
-	FMOVQ 2416(R26), F14
+	FMOVQ 2416(R26), F6
+	FMOVQ 2448(R26), F9
+	FMOVQ 2448(R26), F14
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x6ea94508 // ushl v8.4s, v8.4s, v9.4s
 	WORD $0x6ea64566 // ushl v6.4s, v11.4s, v6.4s
@@ -33925,18 +33899,18 @@ sweep601:
 	WORD $0x6e3d1cc6 // eor v6.16b, v6.16b, v29.16b
 	FMOVQ 48(R20), F29
 	WORD $0x6e3d1d2e // eor v14.16b, v9.16b, v29.16b
-	FMOVQ 2496(R26), F9
+	FMOVQ 2528(R26), F9
 	WORD $0x6ea4e52b // fcmgt v11.4s, v9.4s, v4.4s
 	WORD $0x6ea7e52c // fcmgt v12.4s, v9.4s, v7.4s
 	WORD $0x6ea8e52d // fcmgt v13.4s, v9.4s, v8.4s
 	WORD $0x6eaae529 // fcmgt v9.4s, v9.4s, v10.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d8c // and v12.16b, v12.16b, v29.16b
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1dad // and v13.16b, v13.16b, v29.16b
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
 	VADDV V11.S4, V29
 	FMOVS F29, R9
@@ -33976,12 +33950,12 @@ sweep601:
 	WORD $0x4e27cd25 // fmla v5.4s, v9.4s, v7.4s
 	WORD $0x4e28cd26 // fmla v6.4s, v9.4s, v8.4s
 	WORD $0x4e2acd2e // fmla v14.4s, v9.4s, v10.4s
-	FMOVQ 384(R26), F9
+	FMOVQ 400(R26), F9
 	WORD $0x4ea91c6b // orr v11.16b, v3.16b, v9.16b
 	WORD $0x4ea91cac // orr v12.16b, v5.16b, v9.16b
 	WORD $0x4ea91ccd // orr v13.16b, v6.16b, v9.16b
 	WORD $0x4ea91dcf // orr v15.16b, v14.16b, v9.16b
-	FMOVQ 400(R26), F9
+	FMOVQ 416(R26), F9
 	WORD $0x4e29c56b // fmaxnm v11.4s, v11.4s, v9.4s
 	WORD $0x4e29c58c // fmaxnm v12.4s, v12.4s, v9.4s
 	WORD $0x4e29c5ad // fmaxnm v13.4s, v13.4s, v9.4s
@@ -33990,62 +33964,46 @@ sweep601:
 	WORD $0x4e29c58c // fmaxnm v12.4s, v12.4s, v9.4s
 	WORD $0x4e29c5ad // fmaxnm v13.4s, v13.4s, v9.4s
 	WORD $0x4e29c5f2 // fmaxnm v18.4s, v15.4s, v9.4s
-	FMOVQ 416(R26), F9
-	FMOVQ 416(R26), F16
-	FMOVQ 416(R26), F17
-	FMOVQ 416(R26), F19
-	FMOVQ 432(R26), F15
+	FMOVQ 432(R26), F9
+	FMOVQ 432(R26), F16
+	FMOVQ 432(R26), F17
+	FMOVQ 432(R26), F19
+	FMOVQ 448(R26), F15
 	WORD $0x4e2fcd69 // fmla v9.4s, v11.4s, v15.4s
 	WORD $0x4e2fcd90 // fmla v16.4s, v12.4s, v15.4s
 	WORD $0x4e2fcdb1 // fmla v17.4s, v13.4s, v15.4s
 	WORD $0x4e2fce53 // fmla v19.4s, v18.4s, v15.4s
-	FMOVQ 416(R26), F15
+	FMOVQ 432(R26), F15
 	WORD $0x4eafd534 // fsub v20.4s, v9.4s, v15.4s
 	WORD $0x4eafd615 // fsub v21.4s, v16.4s, v15.4s
 	WORD $0x4eafd636 // fsub v22.4s, v17.4s, v15.4s
 	WORD $0x4eafd677 // fsub v23.4s, v19.4s, v15.4s
-	FMOVQ 448(R26), F15
+	FMOVQ 464(R26), F15
 	WORD $0x4e2fce8b // fmla v11.4s, v20.4s, v15.4s
 	WORD $0x4e2fceac // fmla v12.4s, v21.4s, v15.4s
 	WORD $0x4e2fcecd // fmla v13.4s, v22.4s, v15.4s
 	WORD $0x4e2fcef2 // fmla v18.4s, v23.4s, v15.4s
-	FMOVQ 464(R26), F15
-	FMOVQ 480(R26), F20
-	FMOVQ 480(R26), F21
-	FMOVQ 480(R26), F22
-	FMOVQ 480(R26), F23
+	FMOVQ 480(R26), F15
+	FMOVQ 496(R26), F20
+	FMOVQ 496(R26), F21
+	FMOVQ 496(R26), F22
+	FMOVQ 496(R26), F23
 	WORD $0x4e2bcdf4 // fmla v20.4s, v15.4s, v11.4s
 	WORD $0x4e2ccdf5 // fmla v21.4s, v15.4s, v12.4s
 	WORD $0x4e2dcdf6 // fmla v22.4s, v15.4s, v13.4s
 	WORD $0x4e32cdf7 // fmla v23.4s, v15.4s, v18.4s
-	FMOVQ 496(R26), F15
-	FMOVQ 496(R26), F24
-	FMOVQ 496(R26), F25
-	FMOVQ 496(R26), F26
+	FMOVQ 512(R26), F15
+	FMOVQ 512(R26), F24
+	FMOVQ 512(R26), F25
+	FMOVQ 512(R26), F26
 	WORD $0x4e2bce8f // fmla v15.4s, v20.4s, v11.4s
 	WORD $0x4e2cceb8 // fmla v24.4s, v21.4s, v12.4s
 	WORD $0x4e2dced9 // fmla v25.4s, v22.4s, v13.4s
 	WORD $0x4e32cefa // fmla v26.4s, v23.4s, v18.4s
-	FMOVQ 512(R26), F20
-	FMOVQ 512(R26), F21
-	FMOVQ 512(R26), F22
-	FMOVQ 512(R26), F23
-	WORD $0x4e2bcdf4 // fmla v20.4s, v15.4s, v11.4s
-	WORD $0x4e2ccf15 // fmla v21.4s, v24.4s, v12.4s
-	WORD $0x4e2dcf36 // fmla v22.4s, v25.4s, v13.4s
-	WORD $0x4e32cf57 // fmla v23.4s, v26.4s, v18.4s
-	FMOVQ 528(R26), F15
-	FMOVQ 528(R26), F24
-	FMOVQ 528(R26), F25
-	FMOVQ 528(R26), F26
-	WORD $0x4e2bce8f // fmla v15.4s, v20.4s, v11.4s
-	WORD $0x4e2cceb8 // fmla v24.4s, v21.4s, v12.4s
-	WORD $0x4e2dced9 // fmla v25.4s, v22.4s, v13.4s
-	WORD $0x4e32cefa // fmla v26.4s, v23.4s, v18.4s
-	FMOVQ 544(R26), F20
-	FMOVQ 544(R26), F21
-	FMOVQ 544(R26), F22
-	FMOVQ 544(R26), F23
+	FMOVQ 528(R26), F20
+	FMOVQ 528(R26), F21
+	FMOVQ 528(R26), F22
+	FMOVQ 528(R26), F23
 	WORD $0x4e2bcdf4 // fmla v20.4s, v15.4s, v11.4s
 	WORD $0x4e2ccf15 // fmla v21.4s, v24.4s, v12.4s
 	WORD $0x4e2dcf36 // fmla v22.4s, v25.4s, v13.4s
@@ -34058,6 +34016,22 @@ sweep601:
 	WORD $0x4e2cceb8 // fmla v24.4s, v21.4s, v12.4s
 	WORD $0x4e2dced9 // fmla v25.4s, v22.4s, v13.4s
 	WORD $0x4e32cefa // fmla v26.4s, v23.4s, v18.4s
+	FMOVQ 560(R26), F20
+	FMOVQ 560(R26), F21
+	FMOVQ 560(R26), F22
+	FMOVQ 560(R26), F23
+	WORD $0x4e2bcdf4 // fmla v20.4s, v15.4s, v11.4s
+	WORD $0x4e2ccf15 // fmla v21.4s, v24.4s, v12.4s
+	WORD $0x4e2dcf36 // fmla v22.4s, v25.4s, v13.4s
+	WORD $0x4e32cf57 // fmla v23.4s, v26.4s, v18.4s
+	FMOVQ 560(R26), F15
+	FMOVQ 560(R26), F24
+	FMOVQ 560(R26), F25
+	FMOVQ 560(R26), F26
+	WORD $0x4e2bce8f // fmla v15.4s, v20.4s, v11.4s
+	WORD $0x4e2cceb8 // fmla v24.4s, v21.4s, v12.4s
+	WORD $0x4e2dced9 // fmla v25.4s, v22.4s, v13.4s
+	WORD $0x4e32cefa // fmla v26.4s, v23.4s, v18.4s
 	WORD $0x4f375529 // shl v9.4s, v9.4s, #23
 	WORD $0x4f37560b // shl v11.4s, v16.4s, #23
 	WORD $0x4f37562c // shl v12.4s, v17.4s, #23
@@ -34066,7 +34040,7 @@ sweep601:
 	WORD $0x4eab870b // add v11.4s, v24.4s, v11.4s
 	WORD $0x4eac872c // add v12.4s, v25.4s, v12.4s
 	WORD $0x4ead8752 // add v18.4s, v26.4s, v13.4s
-	FMOVQ 544(R26), F13
+	FMOVQ 560(R26), F13
 	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
 	WORD $0x4e2dd570 // fadd v16.4s, v11.4s, v13.4s
 	WORD $0x4e2dd591 // fadd v17.4s, v12.4s, v13.4s
@@ -34103,7 +34077,7 @@ sweep601:
 	WORD $0x4e27d442 // fadd v2.4s, v2.4s, v7.4s
 	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
 	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
-	FMOVQ 640(R26), F4
+	FMOVQ 656(R26), F4
 	WORD $0x4e24d527 // fadd v7.4s, v9.4s, v4.4s
 	WORD $0x4e24d568 // fadd v8.4s, v11.4s, v4.4s
 	WORD $0x4e24d58a // fadd v10.4s, v12.4s, v4.4s
@@ -34116,43 +34090,43 @@ sweep601:
 	WORD $0x6e28dd0c // fmul v12.4s, v8.4s, v8.4s
 	WORD $0x6e29dd2f // fmul v15.4s, v9.4s, v9.4s
 	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 2512(R26), F10
-	FMOVQ 2528(R26), F11
-	FMOVQ 2528(R26), F13
-	FMOVQ 2528(R26), F16
-	FMOVQ 2528(R26), F19
+	FMOVQ 2544(R26), F10
+	FMOVQ 2560(R26), F11
+	FMOVQ 2560(R26), F13
+	FMOVQ 2560(R26), F16
+	FMOVQ 2560(R26), F19
 	WORD $0x4e24cd4b // fmla v11.4s, v10.4s, v4.4s
 	WORD $0x4e2ccd4d // fmla v13.4s, v10.4s, v12.4s
 	WORD $0x4e2fcd50 // fmla v16.4s, v10.4s, v15.4s
 	WORD $0x4e32cd53 // fmla v19.4s, v10.4s, v18.4s
-	FMOVQ 592(R26), F10
-	FMOVQ 592(R26), F20
-	FMOVQ 592(R26), F21
-	FMOVQ 592(R26), F22
+	FMOVQ 608(R26), F10
+	FMOVQ 608(R26), F20
+	FMOVQ 608(R26), F21
+	FMOVQ 608(R26), F22
 	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
 	WORD $0x4e2ccdb4 // fmla v20.4s, v13.4s, v12.4s
 	WORD $0x4e2fce15 // fmla v21.4s, v16.4s, v15.4s
 	WORD $0x4e32ce76 // fmla v22.4s, v19.4s, v18.4s
-	FMOVQ 608(R26), F11
-	FMOVQ 608(R26), F13
-	FMOVQ 608(R26), F16
-	FMOVQ 608(R26), F19
+	FMOVQ 624(R26), F11
+	FMOVQ 624(R26), F13
+	FMOVQ 624(R26), F16
+	FMOVQ 624(R26), F19
 	WORD $0x4e24cd4b // fmla v11.4s, v10.4s, v4.4s
 	WORD $0x4e2cce8d // fmla v13.4s, v20.4s, v12.4s
 	WORD $0x4e2fceb0 // fmla v16.4s, v21.4s, v15.4s
 	WORD $0x4e32ced3 // fmla v19.4s, v22.4s, v18.4s
-	FMOVQ 624(R26), F10
-	FMOVQ 624(R26), F20
-	FMOVQ 624(R26), F21
-	FMOVQ 624(R26), F22
+	FMOVQ 640(R26), F10
+	FMOVQ 640(R26), F20
+	FMOVQ 640(R26), F21
+	FMOVQ 640(R26), F22
 	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
 	WORD $0x4e2ccdb4 // fmla v20.4s, v13.4s, v12.4s
 	WORD $0x4e2fce15 // fmla v21.4s, v16.4s, v15.4s
 	WORD $0x4e32ce76 // fmla v22.4s, v19.4s, v18.4s
-	FMOVQ 640(R26), F11
-	FMOVQ 640(R26), F13
-	FMOVQ 640(R26), F16
-	FMOVQ 640(R26), F19
+	FMOVQ 656(R26), F11
+	FMOVQ 656(R26), F13
+	FMOVQ 656(R26), F16
+	FMOVQ 656(R26), F19
 	WORD $0x4e24cd4b // fmla v11.4s, v10.4s, v4.4s
 	WORD $0x4e2cce8d // fmla v13.4s, v20.4s, v12.4s
 	WORD $0x4e2fceb0 // fmla v16.4s, v21.4s, v15.4s
@@ -34182,7 +34156,7 @@ sweep601:
 	CMP R3, R8
 	BLO sweep601
 	MOVD sums+0(FP), R0
-	FMOVQ 2544(R26), F3
+	FMOVQ 2576(R26), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
@@ -34191,7 +34165,7 @@ sweep601:
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
 	WORD $0x4e030003 // tbl v3.16b, {v0.16b}, v3.16b
 	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
-	FMOVQ 2560(R26), F3
+	FMOVQ 2592(R26), F3
 	FMOVQ 16(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ 32(R26), F4
@@ -34201,7 +34175,7 @@ sweep601:
 	WORD $0x4e030003 // tbl v3.16b, {v0.16b}, v3.16b
 	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
 	FMOVS F0, 0(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c00 // and v0.16b, v0.16b, v3.16b
 	FMOVQ 32(R26), F3
@@ -34210,7 +34184,7 @@ sweep601:
 	WORD $0x4ea31c00 // orr v0.16b, v0.16b, v3.16b
 	WORD $0x4e000020 // tbl v0.16b, {v1.16b}, v0.16b
 	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	FMOVQ 32(R26), F3
@@ -34220,7 +34194,7 @@ sweep601:
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, 8(R0)
-	FMOVQ 2544(R26), F0
+	FMOVQ 2576(R26), F0
 	FMOVQ 16(R26), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
 	FMOVQ 32(R26), F1
@@ -34229,7 +34203,7 @@ sweep601:
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	WORD $0x4e000040 // tbl v0.16b, {v2.16b}, v0.16b
 	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34259,13 +34233,13 @@ TEXT ·scaleNEON(SB), NOSPLIT, $0-32
 sweep602:
 	ADD R3, R1, R19
 	FMOVQ 0(R19), F0
-	FMOVQ 2464(R26), F1
-	FMOVQ 2480(R26), F2
+	FMOVQ 2496(R26), F1
+	FMOVQ 2512(R26), F2
 	WORD $0x4e221c02 // and v2.16b, v0.16b, v2.16b
 	WORD $0x6ea1e441 // fcmgt v1.4s, v2.4s, v1.4s
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	WORD $0x4e221c02 // and v2.16b, v0.16b, v2.16b
-	FMOVQ 544(R26), F3
+	FMOVQ 560(R26), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	FMOVS delta+24(FP), F3
 	VDUP V3.S[0], V3.S4
@@ -34300,7 +34274,7 @@ sweep603:
 	FMOVQ 0(R20), F29
 	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
 	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R7
@@ -34311,7 +34285,7 @@ sweep603:
 	FMOVQ 0(R22), F29
 	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
 	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c21 // and v1.16b, v1.16b, v29.16b
 	VADDV V1.S4, V29
 	FMOVS F29, R8
@@ -34337,11 +34311,11 @@ TEXT ·magnitudeNEON(SB), NOSPLIT, $0-32
 sweep604:
 	ADD R3, R0, R19
 	FMOVQ 0(R19), F1
-	FMOVQ 2464(R26), F2
-	FMOVQ 2480(R26), F3
+	FMOVQ 2496(R26), F2
+	FMOVQ 2512(R26), F3
 	WORD $0x4e231c23 // and v3.16b, v1.16b, v3.16b
 	WORD $0x6ea2e462 // fcmgt v2.4s, v3.4s, v2.4s
-	FMOVQ 784(R26), F29
+	FMOVQ 816(R26), F29
 	WORD $0x4e3d1c43 // and v3.16b, v2.16b, v29.16b
 	VADDV V3.S4, V29
 	FMOVS F29, R6
@@ -34351,7 +34325,7 @@ sweep604:
 	LSR R6, R7, R6
 	AND $15, R6, R6
 	ADD R6, R1, R1
-	FMOVQ 2480(R26), F3
+	FMOVQ 2512(R26), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
 	VMOVI $0, V3.B16
 	WORD $0x6ea21c61 // bit v1.16b, v3.16b, v2.16b
@@ -34360,7 +34334,7 @@ sweep604:
 	CMP R2, R3
 	BLO sweep604
 	MOVD sum+0(FP), R0
-	FMOVQ 2544(R26), F1
+	FMOVQ 2576(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34369,7 +34343,7 @@ sweep604:
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	WORD $0x4e010001 // tbl v1.16b, {v0.16b}, v1.16b
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	FMOVQ 2560(R26), F1
+	FMOVQ 2592(R26), F1
 	FMOVQ 16(R26), F2
 	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
 	FMOVQ 32(R26), F2
@@ -34479,9 +34453,9 @@ TEXT ·twoLevelsNEON(SB), NOSPLIT, $0-36
 
 sweep609:
 	VMOVI $0, V3.B16
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	VLD1R (R1), [V5.B16]
-	FMOVQ 2384(R26), F6
+	FMOVQ 2416(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
@@ -34495,9 +34469,9 @@ sweep609:
 	FMOVQ F3, 0(R19)
 	ADD $16, R3, R3
 	VMOVI $0, V3.B16
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	VLD1R (R1), [V5.B16]
-	FMOVQ 2416(R26), F6
+	FMOVQ 2448(R26), F6
 	WORD $0x6ea644a5 // ushl v5.4s, v5.4s, v6.4s
 	WORD $0x4e241ca4 // and v4.16b, v5.16b, v4.16b
 	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
@@ -34570,17 +34544,17 @@ TEXT ·snapNEON(SB), NOSPLIT, $0-24
 sweep611:
 	ADD R2, R0, R19
 	FMOVQ 0(R19), F2
-	FMOVQ 2576(R26), F3
+	FMOVQ 2608(R26), F3
 	WORD $0x4e23c442 // fmaxnm v2.4s, v2.4s, v3.4s
-	FMOVQ 384(R26), F3
+	FMOVQ 400(R26), F3
 	WORD $0x4e231c43 // and v3.16b, v2.16b, v3.16b
-	FMOVQ 672(R26), F4
+	FMOVQ 688(R26), F4
 	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	FMOVQ 2480(R26), F4
+	FMOVQ 2512(R26), F4
 	WORD $0x4e241c44 // and v4.16b, v2.16b, v4.16b
 	WORD $0x6ea1e484 // fcmgt v4.4s, v4.4s, v1.4s
 	WORD $0x6ea41c62 // bit v2.16b, v3.16b, v4.16b
-	FMOVQ 2480(R26), F3
+	FMOVQ 2512(R26), F3
 	WORD $0x4e231c43 // and v3.16b, v2.16b, v3.16b
 	WORD $0x6ea3e403 // fcmgt v3.4s, v0.4s, v3.4s
 	VMOVI $0, V4.B16
@@ -34649,35 +34623,35 @@ sweep614:
 repeat615:
 	ADD R7, R1, R19
 	FMOVQ 0(R19), F3
-	FMOVQ 384(R26), F4
+	FMOVQ 400(R26), F4
 	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
-	FMOVQ 2480(R26), F5
+	FMOVQ 2512(R26), F5
 	WORD $0x4e251c65 // and v5.16b, v3.16b, v5.16b
 	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	FMOVQ 384(R26), F6
-	WORD $0x4ea61c63 // orr v3.16b, v3.16b, v6.16b
 	FMOVQ 400(R26), F6
-	WORD $0x4e26c463 // fmaxnm v3.4s, v3.4s, v6.4s
-	WORD $0x4e26c463 // fmaxnm v3.4s, v3.4s, v6.4s
+	WORD $0x4ea61c63 // orr v3.16b, v3.16b, v6.16b
 	FMOVQ 416(R26), F6
-	FMOVQ 432(R26), F7
+	WORD $0x4e26c463 // fmaxnm v3.4s, v3.4s, v6.4s
+	WORD $0x4e26c463 // fmaxnm v3.4s, v3.4s, v6.4s
+	FMOVQ 432(R26), F6
+	FMOVQ 448(R26), F7
 	WORD $0x4e27cc66 // fmla v6.4s, v3.4s, v7.4s
-	FMOVQ 416(R26), F7
+	FMOVQ 432(R26), F7
 	WORD $0x4ea7d4c7 // fsub v7.4s, v6.4s, v7.4s
-	FMOVQ 448(R26), F8
+	FMOVQ 464(R26), F8
 	WORD $0x4e28cce3 // fmla v3.4s, v7.4s, v8.4s
-	FMOVQ 464(R26), F7
-	FMOVQ 480(R26), F8
+	FMOVQ 480(R26), F7
+	FMOVQ 496(R26), F8
 	WORD $0x4e23cce8 // fmla v8.4s, v7.4s, v3.4s
-	FMOVQ 496(R26), F7
+	FMOVQ 512(R26), F7
 	WORD $0x4e23cd07 // fmla v7.4s, v8.4s, v3.4s
-	FMOVQ 512(R26), F8
-	WORD $0x4e23cce8 // fmla v8.4s, v7.4s, v3.4s
-	FMOVQ 528(R26), F7
-	WORD $0x4e23cd07 // fmla v7.4s, v8.4s, v3.4s
-	FMOVQ 544(R26), F8
+	FMOVQ 528(R26), F8
 	WORD $0x4e23cce8 // fmla v8.4s, v7.4s, v3.4s
 	FMOVQ 544(R26), F7
+	WORD $0x4e23cd07 // fmla v7.4s, v8.4s, v3.4s
+	FMOVQ 560(R26), F8
+	WORD $0x4e23cce8 // fmla v8.4s, v7.4s, v3.4s
+	FMOVQ 560(R26), F7
 	WORD $0x4e23cd07 // fmla v7.4s, v8.4s, v3.4s
 	WORD $0x4f3754c3 // shl v3.4s, v6.4s, #23
 	WORD $0x4ea384e3 // add v3.4s, v7.4s, v3.4s
@@ -34688,7 +34662,7 @@ repeat615:
 	ADD R7, R0, R20
 	FMOVQ F1, 0(R20)
 	WORD $0x6e241c42 // eor v2.16b, v2.16b, v4.16b
-	FMOVQ 544(R26), F4
+	FMOVQ 560(R26), F4
 	WORD $0x4e23cc24 // fmla v4.4s, v1.4s, v3.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
@@ -34704,44 +34678,44 @@ repeat616:
 	FMOVQ 0(R21), F3
 	ADD R7, R0, R22
 	FMOVQ 0(R22), F4
-	FMOVQ 544(R26), F5
+	FMOVQ 560(R26), F5
 	WORD $0x4e21cc85 // fmla v5.4s, v4.4s, v1.4s
 	WORD $0x4e21d484 // fadd v4.4s, v4.4s, v1.4s
 	VMOVI $0, V6.B16
 	WORD $0x6ea6e486 // fcmgt v6.4s, v4.4s, v6.4s
-	FMOVQ 672(R26), F7
+	FMOVQ 688(R26), F7
 	WORD $0x6ea484a8 // sub v8.4s, v5.4s, v4.4s
-	FMOVQ 560(R26), F9
-	WORD $0x4ea98508 // add v8.4s, v8.4s, v9.4s
 	FMOVQ 576(R26), F9
+	WORD $0x4ea98508 // add v8.4s, v8.4s, v9.4s
+	FMOVQ 592(R26), F9
 	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
 	WORD $0x4ea88484 // add v4.4s, v4.4s, v8.4s
 	WORD $0x4ea4d4a9 // fsub v9.4s, v5.4s, v4.4s
 	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
 	WORD $0x6e24fd24 // fdiv v4.4s, v9.4s, v4.4s
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
-	FMOVQ 592(R26), F9
-	FMOVQ 608(R26), F10
+	FMOVQ 608(R26), F9
+	FMOVQ 624(R26), F10
 	WORD $0x4e25cd2a // fmla v10.4s, v9.4s, v5.4s
-	FMOVQ 624(R26), F9
+	FMOVQ 640(R26), F9
 	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	FMOVQ 640(R26), F10
+	FMOVQ 656(R26), F10
 	WORD $0x4e25cd2a // fmla v10.4s, v9.4s, v5.4s
 	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	FMOVQ 656(R26), F5
+	FMOVQ 672(R26), F5
 	WORD $0x4e25cd04 // fmla v4.4s, v8.4s, v5.4s
 	WORD $0x6ee61ce4 // bif v4.16b, v7.16b, v6.16b
 	WORD $0x6e221c65 // eor v5.16b, v3.16b, v2.16b
-	FMOVQ 384(R26), F6
+	FMOVQ 400(R26), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
 	WORD $0x6e251c84 // eor v4.16b, v4.16b, v5.16b
 	VMOVI $0, V5.B16
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
 	FMOVQ F4, 0(R22)
-	FMOVQ 2480(R26), F4
+	FMOVQ 2512(R26), F4
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
-	FMOVQ 544(R26), F4
+	FMOVQ 560(R26), F4
 	WORD $0x4e23cc24 // fmla v4.4s, v1.4s, v3.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
@@ -34772,9 +34746,9 @@ TEXT ·demapNEON(SB), NOSPLIT, $0-72
 
 sweep617:
 	VMOVI $0, V1.B16
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	VLD1R (R7), [V3.B16]
-	FMOVQ 2384(R26), F4
+	FMOVQ 2416(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
@@ -34794,7 +34768,7 @@ sweep617:
 	FMOVQ 0(R21), F5
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
 	WORD $0x4e25cca4 // fmla v4.4s, v5.4s, v5.4s
-	FMOVQ 528(R26), F5
+	FMOVQ 544(R26), F5
 	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
 	WORD $0x6ea1f8a4 // fsqrt v4.4s, v5.4s
 	FMOVS precision+64(FP), F6
@@ -34810,11 +34784,11 @@ sweep617:
 	ADD R9, R0, R22
 	FMOVQ 0(R22), F29
 	WORD $0x4e3dcc86 // fmla v6.4s, v4.4s, v29.4s
-	FMOVQ 2304(R26), F4
+	FMOVQ 2336(R26), F4
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	FMOVQ F1, 0(R22)
-	FMOVQ 576(R26), F1
-	FMOVQ 576(R26), F5
+	FMOVQ 592(R26), F1
+	FMOVQ 592(R26), F5
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
@@ -34837,8 +34811,8 @@ repeat618:
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
 	BNE repeat618
-	FMOVQ 544(R26), F7
-	FMOVQ 544(R26), F8
+	FMOVQ 560(R26), F7
+	FMOVQ 560(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
 	BEQ demapped619
@@ -34861,30 +34835,30 @@ repeat620:
 	VMOV V11.B16, V12.B16
 	WORD $0x6e611cac // bsl v12.16b, v5.16b, v1.16b
 	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	FMOVQ 384(R26), F12
-	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
 	FMOVQ 400(R26), F12
-	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
-	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
 	FMOVQ 416(R26), F12
-	FMOVQ 432(R26), F13
+	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	FMOVQ 432(R26), F12
+	FMOVQ 448(R26), F13
 	WORD $0x4e2dcd4c // fmla v12.4s, v10.4s, v13.4s
-	FMOVQ 416(R26), F13
+	FMOVQ 432(R26), F13
 	WORD $0x4eadd58d // fsub v13.4s, v12.4s, v13.4s
-	FMOVQ 448(R26), F14
+	FMOVQ 464(R26), F14
 	WORD $0x4e2ecdaa // fmla v10.4s, v13.4s, v14.4s
-	FMOVQ 464(R26), F13
-	FMOVQ 480(R26), F14
+	FMOVQ 480(R26), F13
+	FMOVQ 496(R26), F14
 	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
-	FMOVQ 496(R26), F13
+	FMOVQ 512(R26), F13
 	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
-	FMOVQ 512(R26), F14
-	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
-	FMOVQ 528(R26), F13
-	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
-	FMOVQ 544(R26), F14
+	FMOVQ 528(R26), F14
 	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
 	FMOVQ 544(R26), F13
+	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
+	FMOVQ 560(R26), F14
+	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
+	FMOVQ 560(R26), F13
 	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
 	WORD $0x4f37558a // shl v10.4s, v12.4s, #23
 	WORD $0x4eaa85aa // add v10.4s, v13.4s, v10.4s
@@ -34900,25 +34874,25 @@ repeat620:
 demapped619:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
-	FMOVQ 560(R26), F3
-	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
 	FMOVQ 576(R26), F3
+	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
+	FMOVQ 592(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28503 // add v3.4s, v8.4s, v2.4s
 	WORD $0x4ea3d4e4 // fsub v4.4s, v7.4s, v3.4s
 	WORD $0x4e23d4e3 // fadd v3.4s, v7.4s, v3.4s
 	WORD $0x6e23fc83 // fdiv v3.4s, v4.4s, v3.4s
 	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FMOVQ 592(R26), F5
-	FMOVQ 608(R26), F6
+	FMOVQ 608(R26), F5
+	FMOVQ 624(R26), F6
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	FMOVQ 624(R26), F5
+	FMOVQ 640(R26), F5
 	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FMOVQ 640(R26), F6
+	FMOVQ 656(R26), F6
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
 	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cc43 // fmla v3.4s, v2.4s, v4.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	ADD R9, R0, R23
@@ -34927,9 +34901,9 @@ demapped619:
 	FMOVQ F1, 0(R23)
 	ADD $16, R9, R9
 	VMOVI $0, V1.B16
-	FMOVQ 384(R26), F2
+	FMOVQ 400(R26), F2
 	VLD1R (R7), [V3.B16]
-	FMOVQ 2416(R26), F4
+	FMOVQ 2448(R26), F4
 	WORD $0x6ea44463 // ushl v3.4s, v3.4s, v4.4s
 	WORD $0x4e221c62 // and v2.16b, v3.16b, v2.16b
 	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
@@ -34949,7 +34923,7 @@ demapped619:
 	FMOVQ 0(R19), F5
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
 	WORD $0x4e25cca4 // fmla v4.4s, v5.4s, v5.4s
-	FMOVQ 528(R26), F5
+	FMOVQ 544(R26), F5
 	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
 	WORD $0x6ea1f8a4 // fsqrt v4.4s, v5.4s
 	FMOVS precision+64(FP), F6
@@ -34965,11 +34939,11 @@ demapped619:
 	ADD R9, R0, R20
 	FMOVQ 0(R20), F29
 	WORD $0x4e3dcc86 // fmla v6.4s, v4.4s, v29.4s
-	FMOVQ 2304(R26), F4
+	FMOVQ 2336(R26), F4
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	FMOVQ F1, 0(R20)
-	FMOVQ 576(R26), F1
-	FMOVQ 576(R26), F5
+	FMOVQ 592(R26), F1
+	FMOVQ 592(R26), F5
 	VMOVI $0, V7.B16
 	MOVD R6, R10
 
@@ -34992,8 +34966,8 @@ repeat621:
 	WORD $0x4ea884e7 // add v7.4s, v7.4s, v8.4s
 	SUBS $1, R10
 	BNE repeat621
-	FMOVQ 544(R26), F7
-	FMOVQ 544(R26), F8
+	FMOVQ 560(R26), F7
+	FMOVQ 560(R26), F8
 	MOVD exact+56(FP), R10
 	CMP $0, R10
 	BEQ demapped622
@@ -35016,30 +34990,30 @@ repeat623:
 	VMOV V11.B16, V12.B16
 	WORD $0x6e611cac // bsl v12.16b, v5.16b, v1.16b
 	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	FMOVQ 384(R26), F12
-	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
 	FMOVQ 400(R26), F12
-	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
-	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
 	FMOVQ 416(R26), F12
-	FMOVQ 432(R26), F13
+	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	WORD $0x4e2cc54a // fmaxnm v10.4s, v10.4s, v12.4s
+	FMOVQ 432(R26), F12
+	FMOVQ 448(R26), F13
 	WORD $0x4e2dcd4c // fmla v12.4s, v10.4s, v13.4s
-	FMOVQ 416(R26), F13
+	FMOVQ 432(R26), F13
 	WORD $0x4eadd58d // fsub v13.4s, v12.4s, v13.4s
-	FMOVQ 448(R26), F14
+	FMOVQ 464(R26), F14
 	WORD $0x4e2ecdaa // fmla v10.4s, v13.4s, v14.4s
-	FMOVQ 464(R26), F13
-	FMOVQ 480(R26), F14
+	FMOVQ 480(R26), F13
+	FMOVQ 496(R26), F14
 	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
-	FMOVQ 496(R26), F13
+	FMOVQ 512(R26), F13
 	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
-	FMOVQ 512(R26), F14
-	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
-	FMOVQ 528(R26), F13
-	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
-	FMOVQ 544(R26), F14
+	FMOVQ 528(R26), F14
 	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
 	FMOVQ 544(R26), F13
+	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
+	FMOVQ 560(R26), F14
+	WORD $0x4e2acdae // fmla v14.4s, v13.4s, v10.4s
+	FMOVQ 560(R26), F13
 	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
 	WORD $0x4f37558a // shl v10.4s, v12.4s, #23
 	WORD $0x4eaa85aa // add v10.4s, v13.4s, v10.4s
@@ -35055,25 +35029,25 @@ repeat623:
 demapped622:
 	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
 	WORD $0x6ea884e2 // sub v2.4s, v7.4s, v8.4s
-	FMOVQ 560(R26), F3
-	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
 	FMOVQ 576(R26), F3
+	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
+	FMOVQ 592(R26), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea28503 // add v3.4s, v8.4s, v2.4s
 	WORD $0x4ea3d4e4 // fsub v4.4s, v7.4s, v3.4s
 	WORD $0x4e23d4e3 // fadd v3.4s, v7.4s, v3.4s
 	WORD $0x6e23fc83 // fdiv v3.4s, v4.4s, v3.4s
 	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FMOVQ 592(R26), F5
-	FMOVQ 608(R26), F6
+	FMOVQ 608(R26), F5
+	FMOVQ 624(R26), F6
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	FMOVQ 624(R26), F5
+	FMOVQ 640(R26), F5
 	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FMOVQ 640(R26), F6
+	FMOVQ 656(R26), F6
 	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
 	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
 	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
-	FMOVQ 656(R26), F4
+	FMOVQ 672(R26), F4
 	WORD $0x4e24cc43 // fmla v3.4s, v2.4s, v4.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	ADD R9, R0, R21
@@ -35135,30 +35109,30 @@ DATA constants<>+80(SB)/8, $0xfffffffefffffffe
 DATA constants<>+88(SB)/8, $0xfffffffefffffffe
 DATA constants<>+96(SB)/8, $0x0000000100000001
 DATA constants<>+104(SB)/8, $0x0000000100000001
-DATA constants<>+112(SB)/8, $0x0001000100010000
-DATA constants<>+120(SB)/8, $0x0001000300010002
-DATA constants<>+128(SB)/8, $0xfffffffcfffffffc
-DATA constants<>+136(SB)/8, $0xfffffffcfffffffc
-DATA constants<>+144(SB)/8, $0x0000000200000003
-DATA constants<>+152(SB)/8, $0x0000000200000003
-DATA constants<>+160(SB)/8, $0x0000000200000002
-DATA constants<>+168(SB)/8, $0x0000000200000002
-DATA constants<>+176(SB)/8, $0x0001000100010001
-DATA constants<>+184(SB)/8, $0x0001000300010003
-DATA constants<>+192(SB)/8, $0xfffffff8fffffff8
-DATA constants<>+200(SB)/8, $0xfffffff8fffffff8
-DATA constants<>+208(SB)/8, $0x0000000600000007
-DATA constants<>+216(SB)/8, $0x0000000400000005
-DATA constants<>+224(SB)/8, $0x0000000400000004
-DATA constants<>+232(SB)/8, $0x0000000400000004
-DATA constants<>+240(SB)/8, $0x0001000300010003
-DATA constants<>+248(SB)/8, $0x0001000300010003
-DATA constants<>+256(SB)/8, $0xfffffff0fffffff0
-DATA constants<>+264(SB)/8, $0xfffffff0fffffff0
-DATA constants<>+272(SB)/8, $0x0000000e0000000f
-DATA constants<>+280(SB)/8, $0x0000000c0000000d
-DATA constants<>+288(SB)/8, $0x0000000800000008
-DATA constants<>+296(SB)/8, $0x0000000800000008
+DATA constants<>+112(SB)/8, $0x0000000000000000
+DATA constants<>+120(SB)/8, $0x0000000000000000
+DATA constants<>+128(SB)/8, $0x0001000100010000
+DATA constants<>+136(SB)/8, $0x0001000300010002
+DATA constants<>+144(SB)/8, $0xfffffffcfffffffc
+DATA constants<>+152(SB)/8, $0xfffffffcfffffffc
+DATA constants<>+160(SB)/8, $0x0000000200000003
+DATA constants<>+168(SB)/8, $0x0000000200000003
+DATA constants<>+176(SB)/8, $0x0000000000000001
+DATA constants<>+184(SB)/8, $0x0000000000000001
+DATA constants<>+192(SB)/8, $0x0001000100010001
+DATA constants<>+200(SB)/8, $0x0001000300010003
+DATA constants<>+208(SB)/8, $0xfffffff8fffffff8
+DATA constants<>+216(SB)/8, $0xfffffff8fffffff8
+DATA constants<>+224(SB)/8, $0x0000000600000007
+DATA constants<>+232(SB)/8, $0x0000000400000005
+DATA constants<>+240(SB)/8, $0x0000000200000003
+DATA constants<>+248(SB)/8, $0x0000000000000001
+DATA constants<>+256(SB)/8, $0x0001000300010003
+DATA constants<>+264(SB)/8, $0x0001000300010003
+DATA constants<>+272(SB)/8, $0xfffffff0fffffff0
+DATA constants<>+280(SB)/8, $0xfffffff0fffffff0
+DATA constants<>+288(SB)/8, $0x0000000e0000000f
+DATA constants<>+296(SB)/8, $0x0000000c0000000d
 DATA constants<>+304(SB)/8, $0x0000000a0000000b
 DATA constants<>+312(SB)/8, $0x0000000800000009
 DATA constants<>+320(SB)/8, $0x0001000700010007
@@ -35167,282 +35141,286 @@ DATA constants<>+336(SB)/8, $0x0000000700000007
 DATA constants<>+344(SB)/8, $0x0000000700000007
 DATA constants<>+352(SB)/8, $0x0000fffc0000fffc
 DATA constants<>+360(SB)/8, $0x0000fffc0000fffc
-DATA constants<>+368(SB)/8, $0x0000001000000010
-DATA constants<>+376(SB)/8, $0x0000001000000010
-DATA constants<>+384(SB)/8, $0x8000000080000000
-DATA constants<>+392(SB)/8, $0x8000000080000000
-DATA constants<>+400(SB)/8, $0xc2ac0000c2ac0000
-DATA constants<>+408(SB)/8, $0xc2ac0000c2ac0000
-DATA constants<>+416(SB)/8, $0x4b4000004b400000
-DATA constants<>+424(SB)/8, $0x4b4000004b400000
-DATA constants<>+432(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+440(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+448(SB)/8, $0xbf317218bf317218
-DATA constants<>+456(SB)/8, $0xbf317218bf317218
-DATA constants<>+464(SB)/8, $0x3ab60b613ab60b61
-DATA constants<>+472(SB)/8, $0x3ab60b613ab60b61
-DATA constants<>+480(SB)/8, $0x3c0888893c088889
-DATA constants<>+488(SB)/8, $0x3c0888893c088889
-DATA constants<>+496(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+504(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+512(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+520(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+528(SB)/8, $0x3f0000003f000000
-DATA constants<>+536(SB)/8, $0x3f0000003f000000
-DATA constants<>+544(SB)/8, $0x3f8000003f800000
-DATA constants<>+552(SB)/8, $0x3f8000003f800000
-DATA constants<>+560(SB)/8, $0x0040000000400000
-DATA constants<>+568(SB)/8, $0x0040000000400000
-DATA constants<>+576(SB)/8, $0xff800000ff800000
-DATA constants<>+584(SB)/8, $0xff800000ff800000
-DATA constants<>+592(SB)/8, $0x3e9249253e924925
-DATA constants<>+600(SB)/8, $0x3e9249253e924925
-DATA constants<>+608(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+616(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+624(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+632(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+640(SB)/8, $0x4000000040000000
-DATA constants<>+648(SB)/8, $0x4000000040000000
-DATA constants<>+656(SB)/8, $0x33b1721833b17218
-DATA constants<>+664(SB)/8, $0x33b1721833b17218
-DATA constants<>+672(SB)/8, $0x7f8000007f800000
-DATA constants<>+680(SB)/8, $0x7f8000007f800000
-DATA constants<>+688(SB)/8, $0x0000000100000000
-DATA constants<>+696(SB)/8, $0x0000000300000002
-DATA constants<>+704(SB)/8, $0x0000ffff0000ffff
-DATA constants<>+712(SB)/8, $0x0000ffff0000ffff
-DATA constants<>+720(SB)/8, $0x2000000020000000
-DATA constants<>+728(SB)/8, $0x2000000020000000
-DATA constants<>+736(SB)/8, $0x5f0000005f000000
-DATA constants<>+744(SB)/8, $0x5f0000005f000000
-DATA constants<>+752(SB)/8, $0x7fffffffffffffff
-DATA constants<>+760(SB)/8, $0x7fffffffffffffff
-DATA constants<>+768(SB)/8, $0x4030000000000000
-DATA constants<>+776(SB)/8, $0x4030000000000000
-DATA constants<>+784(SB)/8, $0x0000000200000001
-DATA constants<>+792(SB)/8, $0x0000000800000004
-DATA constants<>+800(SB)/8, $0x3e13c91f5603fec3
-DATA constants<>+808(SB)/8, $0x3e13c91f5603fec3
-DATA constants<>+816(SB)/8, $0xbe7c5e872655e292
-DATA constants<>+824(SB)/8, $0xbe7c5e872655e292
-DATA constants<>+832(SB)/8, $0x3ed1a1696f355e2d
-DATA constants<>+840(SB)/8, $0x3ed1a1696f355e2d
-DATA constants<>+848(SB)/8, $0xbf18e392ae7f42e2
-DATA constants<>+856(SB)/8, $0xbf18e392ae7f42e2
-DATA constants<>+864(SB)/8, $0x3f55ea78c649bbaf
-DATA constants<>+872(SB)/8, $0x3f55ea78c649bbaf
-DATA constants<>+880(SB)/8, $0xbf88d6c0eeebe0f3
-DATA constants<>+888(SB)/8, $0xbf88d6c0eeebe0f3
-DATA constants<>+896(SB)/8, $0x3fb1fd360f49ec0d
-DATA constants<>+904(SB)/8, $0x3fb1fd360f49ec0d
-DATA constants<>+912(SB)/8, $0xbfcfa63c8300c281
-DATA constants<>+920(SB)/8, $0xbfcfa63c8300c281
-DATA constants<>+928(SB)/8, $0x3fdfedf445ed1d3e
-DATA constants<>+936(SB)/8, $0x3fdfedf445ed1d3e
-DATA constants<>+944(SB)/8, $0x0000000000010000
-DATA constants<>+952(SB)/8, $0x0000000000010000
-DATA constants<>+960(SB)/8, $0x0000000000000001
-DATA constants<>+968(SB)/8, $0x0000000000000001
-DATA constants<>+976(SB)/8, $0x0808080808080808
-DATA constants<>+984(SB)/8, $0x0808080808080808
-DATA constants<>+992(SB)/8, $0x0706050403020100
-DATA constants<>+1000(SB)/8, $0x0706050403020100
-DATA constants<>+1008(SB)/8, $0x00000000ffff0000
-DATA constants<>+1016(SB)/8, $0x00000000ffff0000
-DATA constants<>+1024(SB)/8, $0xfffffffffffffffe
-DATA constants<>+1032(SB)/8, $0xfffffffffffffffe
-DATA constants<>+1040(SB)/8, $0x0000000000000000
-DATA constants<>+1048(SB)/8, $0x0000000000000000
+DATA constants<>+368(SB)/8, $0x0000000400000004
+DATA constants<>+376(SB)/8, $0x0000000400000004
+DATA constants<>+384(SB)/8, $0x0000001000000010
+DATA constants<>+392(SB)/8, $0x0000001000000010
+DATA constants<>+400(SB)/8, $0x8000000080000000
+DATA constants<>+408(SB)/8, $0x8000000080000000
+DATA constants<>+416(SB)/8, $0xc2ac0000c2ac0000
+DATA constants<>+424(SB)/8, $0xc2ac0000c2ac0000
+DATA constants<>+432(SB)/8, $0x4b4000004b400000
+DATA constants<>+440(SB)/8, $0x4b4000004b400000
+DATA constants<>+448(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constants<>+456(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constants<>+464(SB)/8, $0xbf317218bf317218
+DATA constants<>+472(SB)/8, $0xbf317218bf317218
+DATA constants<>+480(SB)/8, $0x3ab60b613ab60b61
+DATA constants<>+488(SB)/8, $0x3ab60b613ab60b61
+DATA constants<>+496(SB)/8, $0x3c0888893c088889
+DATA constants<>+504(SB)/8, $0x3c0888893c088889
+DATA constants<>+512(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+520(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+528(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+536(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+544(SB)/8, $0x3f0000003f000000
+DATA constants<>+552(SB)/8, $0x3f0000003f000000
+DATA constants<>+560(SB)/8, $0x3f8000003f800000
+DATA constants<>+568(SB)/8, $0x3f8000003f800000
+DATA constants<>+576(SB)/8, $0x0040000000400000
+DATA constants<>+584(SB)/8, $0x0040000000400000
+DATA constants<>+592(SB)/8, $0xff800000ff800000
+DATA constants<>+600(SB)/8, $0xff800000ff800000
+DATA constants<>+608(SB)/8, $0x3e9249253e924925
+DATA constants<>+616(SB)/8, $0x3e9249253e924925
+DATA constants<>+624(SB)/8, $0x3ecccccd3ecccccd
+DATA constants<>+632(SB)/8, $0x3ecccccd3ecccccd
+DATA constants<>+640(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+648(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+656(SB)/8, $0x4000000040000000
+DATA constants<>+664(SB)/8, $0x4000000040000000
+DATA constants<>+672(SB)/8, $0x33b1721833b17218
+DATA constants<>+680(SB)/8, $0x33b1721833b17218
+DATA constants<>+688(SB)/8, $0x7f8000007f800000
+DATA constants<>+696(SB)/8, $0x7f8000007f800000
+DATA constants<>+704(SB)/8, $0x0000000800000008
+DATA constants<>+712(SB)/8, $0x0000000800000008
+DATA constants<>+720(SB)/8, $0x0000000100000000
+DATA constants<>+728(SB)/8, $0x0000000300000002
+DATA constants<>+736(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+744(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+752(SB)/8, $0x2000000020000000
+DATA constants<>+760(SB)/8, $0x2000000020000000
+DATA constants<>+768(SB)/8, $0x5f0000005f000000
+DATA constants<>+776(SB)/8, $0x5f0000005f000000
+DATA constants<>+784(SB)/8, $0x7fffffffffffffff
+DATA constants<>+792(SB)/8, $0x7fffffffffffffff
+DATA constants<>+800(SB)/8, $0x4030000000000000
+DATA constants<>+808(SB)/8, $0x4030000000000000
+DATA constants<>+816(SB)/8, $0x0000000200000001
+DATA constants<>+824(SB)/8, $0x0000000800000004
+DATA constants<>+832(SB)/8, $0x3e13c91f5603fec3
+DATA constants<>+840(SB)/8, $0x3e13c91f5603fec3
+DATA constants<>+848(SB)/8, $0xbe7c5e872655e292
+DATA constants<>+856(SB)/8, $0xbe7c5e872655e292
+DATA constants<>+864(SB)/8, $0x3ed1a1696f355e2d
+DATA constants<>+872(SB)/8, $0x3ed1a1696f355e2d
+DATA constants<>+880(SB)/8, $0xbf18e392ae7f42e2
+DATA constants<>+888(SB)/8, $0xbf18e392ae7f42e2
+DATA constants<>+896(SB)/8, $0x3f55ea78c649bbaf
+DATA constants<>+904(SB)/8, $0x3f55ea78c649bbaf
+DATA constants<>+912(SB)/8, $0xbf88d6c0eeebe0f3
+DATA constants<>+920(SB)/8, $0xbf88d6c0eeebe0f3
+DATA constants<>+928(SB)/8, $0x3fb1fd360f49ec0d
+DATA constants<>+936(SB)/8, $0x3fb1fd360f49ec0d
+DATA constants<>+944(SB)/8, $0xbfcfa63c8300c281
+DATA constants<>+952(SB)/8, $0xbfcfa63c8300c281
+DATA constants<>+960(SB)/8, $0x3fdfedf445ed1d3e
+DATA constants<>+968(SB)/8, $0x3fdfedf445ed1d3e
+DATA constants<>+976(SB)/8, $0x0000000000010000
+DATA constants<>+984(SB)/8, $0x0000000000010000
+DATA constants<>+992(SB)/8, $0x0808080808080808
+DATA constants<>+1000(SB)/8, $0x0808080808080808
+DATA constants<>+1008(SB)/8, $0x0706050403020100
+DATA constants<>+1016(SB)/8, $0x0706050403020100
+DATA constants<>+1024(SB)/8, $0x00000000ffff0000
+DATA constants<>+1032(SB)/8, $0x00000000ffff0000
+DATA constants<>+1040(SB)/8, $0xfffffffffffffffe
+DATA constants<>+1048(SB)/8, $0xfffffffffffffffe
 DATA constants<>+1056(SB)/8, $0x0000000000000000
 DATA constants<>+1064(SB)/8, $0x0000000000000001
 DATA constants<>+1072(SB)/8, $0xfffffffffffffffc
 DATA constants<>+1080(SB)/8, $0xfffffffffffffffc
 DATA constants<>+1088(SB)/8, $0x0000000000000002
-DATA constants<>+1096(SB)/8, $0x0000000000000002
+DATA constants<>+1096(SB)/8, $0x0000000000000003
 DATA constants<>+1104(SB)/8, $0xfffffffffffffff8
 DATA constants<>+1112(SB)/8, $0xfffffffffffffff8
 DATA constants<>+1120(SB)/8, $0x0000000000000004
-DATA constants<>+1128(SB)/8, $0x0000000000000004
-DATA constants<>+1136(SB)/8, $0x0000000000000002
-DATA constants<>+1144(SB)/8, $0x0000000000000003
+DATA constants<>+1128(SB)/8, $0x0000000000000005
+DATA constants<>+1136(SB)/8, $0x0000000000000006
+DATA constants<>+1144(SB)/8, $0x0000000000000007
 DATA constants<>+1152(SB)/8, $0x0000000000000003
 DATA constants<>+1160(SB)/8, $0x0000000000000003
 DATA constants<>+1168(SB)/8, $0xfffffffffffffff0
 DATA constants<>+1176(SB)/8, $0xfffffffffffffff0
 DATA constants<>+1184(SB)/8, $0x0000000000000008
-DATA constants<>+1192(SB)/8, $0x0000000000000008
-DATA constants<>+1200(SB)/8, $0x0000000000000004
-DATA constants<>+1208(SB)/8, $0x0000000000000005
-DATA constants<>+1216(SB)/8, $0x0000000000000006
-DATA constants<>+1224(SB)/8, $0x0000000000000007
-DATA constants<>+1232(SB)/8, $0x0000000000000007
-DATA constants<>+1240(SB)/8, $0x0000000000000007
-DATA constants<>+1248(SB)/8, $0xfc2485ce9e7a065f
-DATA constants<>+1256(SB)/8, $0xfc2485ce9e7a065f
-DATA constants<>+1264(SB)/8, $0x0000000000000010
-DATA constants<>+1272(SB)/8, $0x0000000000000010
-DATA constants<>+1280(SB)/8, $0xfff0000000000000
-DATA constants<>+1288(SB)/8, $0xfff0000000000000
-DATA constants<>+1296(SB)/8, $0x7ff0000000000000
-DATA constants<>+1304(SB)/8, $0x7ff0000000000000
-DATA constants<>+1312(SB)/8, $0x000000000000000f
-DATA constants<>+1320(SB)/8, $0x000000000000000f
-DATA constants<>+1328(SB)/8, $0x0000000000000000
-DATA constants<>+1336(SB)/8, $0x0000000000000003
-DATA constants<>+1344(SB)/8, $0x4330000000000000
-DATA constants<>+1352(SB)/8, $0x4330000000000000
-DATA constants<>+1360(SB)/8, $0x000000000001fc01
-DATA constants<>+1368(SB)/8, $0x000000000001fc01
-DATA constants<>+1376(SB)/8, $0x0000000000010000
-DATA constants<>+1384(SB)/8, $0x0000000000010001
-DATA constants<>+1392(SB)/8, $0x0000000000000003
-DATA constants<>+1400(SB)/8, $0x0000000000000002
-DATA constants<>+1408(SB)/8, $0x0000000000010001
-DATA constants<>+1416(SB)/8, $0x0000000000010001
-DATA constants<>+1424(SB)/8, $0x0000000000000007
-DATA constants<>+1432(SB)/8, $0x0000000000000006
-DATA constants<>+1440(SB)/8, $0x0000000000000005
-DATA constants<>+1448(SB)/8, $0x0000000000000004
-DATA constants<>+1456(SB)/8, $0x0000000000010003
-DATA constants<>+1464(SB)/8, $0x0000000000010003
-DATA constants<>+1472(SB)/8, $0x000000000000000f
-DATA constants<>+1480(SB)/8, $0x000000000000000e
-DATA constants<>+1488(SB)/8, $0x000000000000000d
-DATA constants<>+1496(SB)/8, $0x000000000000000c
-DATA constants<>+1504(SB)/8, $0x000000000000000b
-DATA constants<>+1512(SB)/8, $0x000000000000000a
-DATA constants<>+1520(SB)/8, $0x0000000000000009
-DATA constants<>+1528(SB)/8, $0x0000000000000008
-DATA constants<>+1536(SB)/8, $0x0000000000010007
-DATA constants<>+1544(SB)/8, $0x0000000000010007
-DATA constants<>+1552(SB)/8, $0x8000000000000000
-DATA constants<>+1560(SB)/8, $0x8000000000000000
-DATA constants<>+1568(SB)/8, $0xc086180000000000
-DATA constants<>+1576(SB)/8, $0xc086180000000000
-DATA constants<>+1584(SB)/8, $0x4338000000000000
-DATA constants<>+1592(SB)/8, $0x4338000000000000
-DATA constants<>+1600(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1608(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1616(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1624(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+1632(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1640(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+1648(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1656(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+1664(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1672(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+1680(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1688(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+1696(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1704(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+1712(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1720(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+1728(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1736(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+1744(SB)/8, $0x3f81111111111111
-DATA constants<>+1752(SB)/8, $0x3f81111111111111
-DATA constants<>+1760(SB)/8, $0x3fa5555555555555
-DATA constants<>+1768(SB)/8, $0x3fa5555555555555
-DATA constants<>+1776(SB)/8, $0x3fc5555555555555
-DATA constants<>+1784(SB)/8, $0x3fc5555555555555
-DATA constants<>+1792(SB)/8, $0x3fe0000000000000
-DATA constants<>+1800(SB)/8, $0x3fe0000000000000
-DATA constants<>+1808(SB)/8, $0x3ff0000000000000
-DATA constants<>+1816(SB)/8, $0x3ff0000000000000
-DATA constants<>+1824(SB)/8, $0x0008000000000000
-DATA constants<>+1832(SB)/8, $0x0008000000000000
-DATA constants<>+1840(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1848(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+1856(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1864(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1872(SB)/8, $0x3fc1111111111111
-DATA constants<>+1880(SB)/8, $0x3fc1111111111111
-DATA constants<>+1888(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1896(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1904(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1912(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1920(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1928(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1936(SB)/8, $0x3fd2492492492492
-DATA constants<>+1944(SB)/8, $0x3fd2492492492492
-DATA constants<>+1952(SB)/8, $0x3fd999999999999a
-DATA constants<>+1960(SB)/8, $0x3fd999999999999a
-DATA constants<>+1968(SB)/8, $0x3fe5555555555555
-DATA constants<>+1976(SB)/8, $0x3fe5555555555555
-DATA constants<>+1984(SB)/8, $0x4000000000000000
-DATA constants<>+1992(SB)/8, $0x4000000000000000
-DATA constants<>+2000(SB)/8, $0x43300000000003ff
-DATA constants<>+2008(SB)/8, $0x43300000000003ff
-DATA constants<>+2016(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2024(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2032(SB)/8, $0x000000000000ffff
-DATA constants<>+2040(SB)/8, $0x000000000000ffff
-DATA constants<>+2048(SB)/8, $0x403e000000000000
-DATA constants<>+2056(SB)/8, $0x403e000000000000
-DATA constants<>+2064(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+2072(SB)/8, $0x3fb47ae147ae147b
-DATA constants<>+2080(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+2088(SB)/8, $0x3fb642c8590b2164
-DATA constants<>+2096(SB)/8, $0x3fb8618618618618
-DATA constants<>+2104(SB)/8, $0x3fb8618618618618
-DATA constants<>+2112(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+2120(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+2128(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+2136(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+2144(SB)/8, $0x000001ff000001ff
-DATA constants<>+2152(SB)/8, $0x000001ff000001ff
-DATA constants<>+2160(SB)/8, $0x2b0000002b000000
-DATA constants<>+2168(SB)/8, $0x2b0000002b000000
-DATA constants<>+2176(SB)/8, $0x2b8000002b800000
-DATA constants<>+2184(SB)/8, $0x2b8000002b800000
-DATA constants<>+2192(SB)/8, $0x3000000030000000
-DATA constants<>+2200(SB)/8, $0x3000000030000000
-DATA constants<>+2208(SB)/8, $0xbfc90fd9bfc90fd9
-DATA constants<>+2216(SB)/8, $0xbfc90fd9bfc90fd9
-DATA constants<>+2224(SB)/8, $0x34c90fdb34c90fdb
-DATA constants<>+2232(SB)/8, $0x34c90fdb34c90fdb
-DATA constants<>+2240(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2248(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2256(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2264(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2272(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2280(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2288(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2296(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2304(SB)/8, $0xbf000000bf000000
-DATA constants<>+2312(SB)/8, $0xbf000000bf000000
-DATA constants<>+2320(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2328(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2336(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2344(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2352(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+2360(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+2368(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2376(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2384(SB)/8, $0x0000001e0000001f
-DATA constants<>+2392(SB)/8, $0x0000001c0000001d
-DATA constants<>+2400(SB)/8, $0x0000000500000004
-DATA constants<>+2408(SB)/8, $0x0000000700000006
-DATA constants<>+2416(SB)/8, $0x0000001a0000001b
-DATA constants<>+2424(SB)/8, $0x0000001800000019
-DATA constants<>+2432(SB)/8, $0x0000000900000008
-DATA constants<>+2440(SB)/8, $0x0000000b0000000a
-DATA constants<>+2448(SB)/8, $0x0000000d0000000c
-DATA constants<>+2456(SB)/8, $0x0000000f0000000e
-DATA constants<>+2464(SB)/8, $0x58635fa958635fa9
-DATA constants<>+2472(SB)/8, $0x58635fa958635fa9
-DATA constants<>+2480(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2488(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2496(SB)/8, $0x0080000000800000
-DATA constants<>+2504(SB)/8, $0x0080000000800000
-DATA constants<>+2512(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA constants<>+2520(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA constants<>+2528(SB)/8, $0x3e638e393e638e39
-DATA constants<>+2536(SB)/8, $0x3e638e393e638e39
-DATA constants<>+2544(SB)/8, $0x0000000300000002
-DATA constants<>+2552(SB)/8, $0x0000000100000000
-DATA constants<>+2560(SB)/8, $0x0000000000000001
-DATA constants<>+2568(SB)/8, $0x0000000200000003
-DATA constants<>+2576(SB)/8, $0xff7fffffff7fffff
-DATA constants<>+2584(SB)/8, $0xff7fffffff7fffff
-GLOBL constants<>(SB), RODATA|NOPTR, $2592
+DATA constants<>+1192(SB)/8, $0x0000000000000009
+DATA constants<>+1200(SB)/8, $0x000000000000000a
+DATA constants<>+1208(SB)/8, $0x000000000000000b
+DATA constants<>+1216(SB)/8, $0x000000000000000c
+DATA constants<>+1224(SB)/8, $0x000000000000000d
+DATA constants<>+1232(SB)/8, $0x000000000000000e
+DATA constants<>+1240(SB)/8, $0x000000000000000f
+DATA constants<>+1248(SB)/8, $0x0000000000000007
+DATA constants<>+1256(SB)/8, $0x0000000000000007
+DATA constants<>+1264(SB)/8, $0xfc2485ce9e7a065f
+DATA constants<>+1272(SB)/8, $0xfc2485ce9e7a065f
+DATA constants<>+1280(SB)/8, $0x0000000000000010
+DATA constants<>+1288(SB)/8, $0x0000000000000010
+DATA constants<>+1296(SB)/8, $0xfff0000000000000
+DATA constants<>+1304(SB)/8, $0xfff0000000000000
+DATA constants<>+1312(SB)/8, $0x7ff0000000000000
+DATA constants<>+1320(SB)/8, $0x7ff0000000000000
+DATA constants<>+1328(SB)/8, $0x000000000000000f
+DATA constants<>+1336(SB)/8, $0x000000000000000f
+DATA constants<>+1344(SB)/8, $0x0000000000000000
+DATA constants<>+1352(SB)/8, $0x0000000000000003
+DATA constants<>+1360(SB)/8, $0x4330000000000000
+DATA constants<>+1368(SB)/8, $0x4330000000000000
+DATA constants<>+1376(SB)/8, $0x000000000001fc01
+DATA constants<>+1384(SB)/8, $0x000000000001fc01
+DATA constants<>+1392(SB)/8, $0x0000000000010000
+DATA constants<>+1400(SB)/8, $0x0000000000010001
+DATA constants<>+1408(SB)/8, $0x0000000000000003
+DATA constants<>+1416(SB)/8, $0x0000000000000002
+DATA constants<>+1424(SB)/8, $0x0000000000000001
+DATA constants<>+1432(SB)/8, $0x0000000000000000
+DATA constants<>+1440(SB)/8, $0x0000000000010001
+DATA constants<>+1448(SB)/8, $0x0000000000010001
+DATA constants<>+1456(SB)/8, $0x0000000000000007
+DATA constants<>+1464(SB)/8, $0x0000000000000006
+DATA constants<>+1472(SB)/8, $0x0000000000000005
+DATA constants<>+1480(SB)/8, $0x0000000000000004
+DATA constants<>+1488(SB)/8, $0x0000000000010003
+DATA constants<>+1496(SB)/8, $0x0000000000010003
+DATA constants<>+1504(SB)/8, $0x000000000000000f
+DATA constants<>+1512(SB)/8, $0x000000000000000e
+DATA constants<>+1520(SB)/8, $0x000000000000000d
+DATA constants<>+1528(SB)/8, $0x000000000000000c
+DATA constants<>+1536(SB)/8, $0x000000000000000b
+DATA constants<>+1544(SB)/8, $0x000000000000000a
+DATA constants<>+1552(SB)/8, $0x0000000000000009
+DATA constants<>+1560(SB)/8, $0x0000000000000008
+DATA constants<>+1568(SB)/8, $0x0000000000010007
+DATA constants<>+1576(SB)/8, $0x0000000000010007
+DATA constants<>+1584(SB)/8, $0x8000000000000000
+DATA constants<>+1592(SB)/8, $0x8000000000000000
+DATA constants<>+1600(SB)/8, $0xc086180000000000
+DATA constants<>+1608(SB)/8, $0xc086180000000000
+DATA constants<>+1616(SB)/8, $0x4338000000000000
+DATA constants<>+1624(SB)/8, $0x4338000000000000
+DATA constants<>+1632(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1640(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+1648(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1656(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+1664(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1672(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+1680(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1688(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+1696(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1704(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+1712(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1720(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+1728(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1736(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+1744(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1752(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+1760(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1768(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+1776(SB)/8, $0x3f81111111111111
+DATA constants<>+1784(SB)/8, $0x3f81111111111111
+DATA constants<>+1792(SB)/8, $0x3fa5555555555555
+DATA constants<>+1800(SB)/8, $0x3fa5555555555555
+DATA constants<>+1808(SB)/8, $0x3fc5555555555555
+DATA constants<>+1816(SB)/8, $0x3fc5555555555555
+DATA constants<>+1824(SB)/8, $0x3fe0000000000000
+DATA constants<>+1832(SB)/8, $0x3fe0000000000000
+DATA constants<>+1840(SB)/8, $0x3ff0000000000000
+DATA constants<>+1848(SB)/8, $0x3ff0000000000000
+DATA constants<>+1856(SB)/8, $0x0008000000000000
+DATA constants<>+1864(SB)/8, $0x0008000000000000
+DATA constants<>+1872(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1880(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1888(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1896(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1904(SB)/8, $0x3fc1111111111111
+DATA constants<>+1912(SB)/8, $0x3fc1111111111111
+DATA constants<>+1920(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1928(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1936(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1944(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1952(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1960(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1968(SB)/8, $0x3fd2492492492492
+DATA constants<>+1976(SB)/8, $0x3fd2492492492492
+DATA constants<>+1984(SB)/8, $0x3fd999999999999a
+DATA constants<>+1992(SB)/8, $0x3fd999999999999a
+DATA constants<>+2000(SB)/8, $0x3fe5555555555555
+DATA constants<>+2008(SB)/8, $0x3fe5555555555555
+DATA constants<>+2016(SB)/8, $0x4000000000000000
+DATA constants<>+2024(SB)/8, $0x4000000000000000
+DATA constants<>+2032(SB)/8, $0x43300000000003ff
+DATA constants<>+2040(SB)/8, $0x43300000000003ff
+DATA constants<>+2048(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2056(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2064(SB)/8, $0x000000000000ffff
+DATA constants<>+2072(SB)/8, $0x000000000000ffff
+DATA constants<>+2080(SB)/8, $0x403e000000000000
+DATA constants<>+2088(SB)/8, $0x403e000000000000
+DATA constants<>+2096(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+2104(SB)/8, $0x3fb47ae147ae147b
+DATA constants<>+2112(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+2120(SB)/8, $0x3fb642c8590b2164
+DATA constants<>+2128(SB)/8, $0x3fb8618618618618
+DATA constants<>+2136(SB)/8, $0x3fb8618618618618
+DATA constants<>+2144(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+2152(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+2160(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+2168(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+2176(SB)/8, $0x000001ff000001ff
+DATA constants<>+2184(SB)/8, $0x000001ff000001ff
+DATA constants<>+2192(SB)/8, $0x2b0000002b000000
+DATA constants<>+2200(SB)/8, $0x2b0000002b000000
+DATA constants<>+2208(SB)/8, $0x2b8000002b800000
+DATA constants<>+2216(SB)/8, $0x2b8000002b800000
+DATA constants<>+2224(SB)/8, $0x3000000030000000
+DATA constants<>+2232(SB)/8, $0x3000000030000000
+DATA constants<>+2240(SB)/8, $0xbfc90fd9bfc90fd9
+DATA constants<>+2248(SB)/8, $0xbfc90fd9bfc90fd9
+DATA constants<>+2256(SB)/8, $0x34c90fdb34c90fdb
+DATA constants<>+2264(SB)/8, $0x34c90fdb34c90fdb
+DATA constants<>+2272(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2280(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2288(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2296(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2304(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2312(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2320(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2328(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2336(SB)/8, $0xbf000000bf000000
+DATA constants<>+2344(SB)/8, $0xbf000000bf000000
+DATA constants<>+2352(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2360(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2368(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2376(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2384(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+2392(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+2400(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2408(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2416(SB)/8, $0x0000001e0000001f
+DATA constants<>+2424(SB)/8, $0x0000001c0000001d
+DATA constants<>+2432(SB)/8, $0x0000000500000004
+DATA constants<>+2440(SB)/8, $0x0000000700000006
+DATA constants<>+2448(SB)/8, $0x0000001a0000001b
+DATA constants<>+2456(SB)/8, $0x0000001800000019
+DATA constants<>+2464(SB)/8, $0x0000000900000008
+DATA constants<>+2472(SB)/8, $0x0000000b0000000a
+DATA constants<>+2480(SB)/8, $0x0000000d0000000c
+DATA constants<>+2488(SB)/8, $0x0000000f0000000e
+DATA constants<>+2496(SB)/8, $0x58635fa958635fa9
+DATA constants<>+2504(SB)/8, $0x58635fa958635fa9
+DATA constants<>+2512(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+2520(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+2528(SB)/8, $0x0080000000800000
+DATA constants<>+2536(SB)/8, $0x0080000000800000
+DATA constants<>+2544(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA constants<>+2552(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA constants<>+2560(SB)/8, $0x3e638e393e638e39
+DATA constants<>+2568(SB)/8, $0x3e638e393e638e39
+DATA constants<>+2576(SB)/8, $0x0000000300000002
+DATA constants<>+2584(SB)/8, $0x0000000100000000
+DATA constants<>+2592(SB)/8, $0x0000000000000001
+DATA constants<>+2600(SB)/8, $0x0000000200000003
+DATA constants<>+2608(SB)/8, $0xff7fffffff7fffff
+DATA constants<>+2616(SB)/8, $0xff7fffffff7fffff
+GLOBL constants<>(SB), RODATA|NOPTR, $2624

@@ -48,7 +48,7 @@ func (s *Search) compile(b *kernel.Builder) *precision.Tier {
 	}
 
 	list := precision.Output{Least: []uint32{k.leastMetric(r)}, Program: b.Program()}
-	if k.pruner.least != 0 {
+	if k.pruner.used {
 		list.Least = append(list.Least, k.mass)
 	}
 	tier.Machine = b.Machine()

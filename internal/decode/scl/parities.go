@@ -1,6 +1,8 @@
 package scl
 
 import (
+	"slices"
+
 	"github.com/sisometer/sisometer/code"
 	"github.com/sisometer/sisometer/internal/kernel/op"
 )
@@ -58,6 +60,11 @@ func (p *parities) track(i, words uint32) {
 		p.release(g.row)
 		g.row = row
 	}
+}
+
+// tracks reports whether the decision of unfrozen input i needs an update.
+func (p *parities) tracks(i uint32) bool {
+	return slices.ContainsFunc(p.groups, func(g *parityGroup) bool { return (g.started || g.columns[i] != 0) && i <= g.last })
 }
 
 // frozen returns the words of frozen input i.

@@ -11,6 +11,7 @@ import (
 type pruner struct {
 	tags  map[uint32]tags // by the number of live paths
 	steps *steps
+	used  bool // whether any leaf prunes
 	least uint32
 	parts uint32 // the row in which the Prune ops of rough sums add up the mass, or 0
 }
@@ -61,7 +62,7 @@ func (k *compiler) prune(nd *node) uint32 {
 	if k.taped || k.pruner.least == 0 {
 		k.pruner.least = k.Alloc(k.blocks * k.v)
 	}
-	nd.prunes, nd.least = true, k.pruner.least
+	k.pruner.used, nd.prunes, nd.least = true, true, k.pruner.least
 	if k.list != k.paths || k.list > k.MaxPrune() {
 		return k.pruneInSteps(nd)
 	}
@@ -77,6 +78,21 @@ func (k *compiler) prune(nd *node) uint32 {
 		Code: op.Prune1 + op.Code(k.pathBits), Count: k.blocks,
 		Dst: words, A: nd.in.at, C: mass, D: nd.least, Value: k.prunedWeight(nd.first),
 	})
+	return words
+}
+
+// prunesTwice reports whether one op can take this leaf and the next, with nothing to do or keep between them.
+func (k *compiler) prunesTwice(first uint32) bool {
+	return !k.taped && k.live == k.paths && k.paths > 1 && k.paths <= k.MaxPruneTwice() && first+2 < k.n &&
+		k.unfrozen[first] && k.unfrozen[first+1] && !k.parities.tracks(first) && !k.parities.tracks(first+1)
+}
+
+// pruneTwice decodes a node of two such leaves, and returns its words.
+func (k *compiler) pruneTwice(nd *node) uint32 {
+	k.pruner.used = true
+	a, b := k.halves(nd.in, 2)
+	words := k.newRow()
+	k.Emit(op.Op{Code: op.PruneTwice2 + op.Code(k.pathBits-1), Count: k.blocks, Dst: words, A: a, B: b, C: k.mass, Value: k.prunedWeight(nd.first)})
 	return words
 }
 

@@ -185,6 +185,24 @@ func TestOutputDependsOnItsFrameAlone(t *testing.T) {
 	})
 }
 
+// Only a search that keeps no tape joins the steps of two leaves into one op. It must round as the other does, and break ties alike.
+func TestTapeChangesNoOutput(t *testing.T) {
+	EachISA(t, func(t *testing.T) {
+		for _, name := range []string{"rm:32,26", "pac:64,42", "bch:31,21", "rm:128,29"} {
+			c := Code(name)
+			llr := mixedFrames(7, c, 8)
+			for i := range len(llr) / 4 {
+				llr[i] = math.Round(llr[i])
+			}
+			for _, size := range []int{2, 3, 4, 8} {
+				taped, ext := decodeAll[float32](t, Must(scl.NewSearch(c, size, true)), llr), make([]float32, len(llr))
+				Check(t, Must(scl.New(c, size, scl.SoftSCL)).Decode32(ext, Convert[float32](llr)))
+				Close(t, fmt.Sprint(name, ", L = ", size), Convert[float64](ext), taped[scl.SoftSCL], 0)
+			}
+		}
+	})
+}
+
 func TestInfiniteInputIsTheLimitOfLargeInput(t *testing.T) {
 	EachISA(t, func(t *testing.T) {
 		c := Code("drm:32,16")

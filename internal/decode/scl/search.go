@@ -131,6 +131,9 @@ func (k *compiler) visit(nd *node, first, size uint32) []uint32 {
 	if size == 1 {
 		return []uint32{k.leaf(nd, first)}
 	}
+	if size == 2 && k.prunesTwice(first) {
+		return []uint32{k.pruneTwice(nd)}
+	}
 	half := size / 2
 	left := k.child(first, half)
 	if left != nil {

@@ -11,9 +11,9 @@ import (
 
 // A follower returns each source as the ancestors in the given words see it. The sources
 // are indexed by j, which it destroys, and groupMask is the op's Mask.
-type follower func(words Mem, j, groupMask gp, sources ...Mem) []vec
+type follower func(words Op, j, groupMask gp, sources ...Mem) []vec
 
-func (m machine) follow(words Mem, _, _ gp, sources ...Mem) []vec {
+func (m machine) follow(words Op, _, _ gp, sources ...Mem) []vec {
 	permutation := m.permutation(m.load(words))
 	out := make([]vec, len(sources))
 	for s, source := range sources {
@@ -23,7 +23,7 @@ func (m machine) follow(words Mem, _, _ gp, sources ...Mem) []vec {
 }
 
 // followNear stays within groups of four lanes, which many x86 processors do several times as fast.
-func (m machine) followNear(words Mem, _, _ gp, sources ...Mem) []vec {
+func (m machine) followNear(words Op, _, _ gp, sources ...Mem) []vec {
 	ancestors := m.load(words)
 	out := make([]vec, len(sources))
 	for s, source := range sources {
@@ -34,9 +34,9 @@ func (m machine) followNear(words Mem, _, _ gp, sources ...Mem) []vec {
 
 // followWide tries every vector of the frame's list in turn, unless a vector has so few lanes
 // that it is quicker to load each.
-func (m machine) followWide(words Mem, j, groupMask gp, sources ...Mem) []vec {
+func (m machine) followWide(words Op, j, groupMask gp, sources ...Mem) []vec {
 	if m.size == 8 && !m.avx512() {
-		return m.followByLanes(words, j, sources)
+		return m.followByLanes(words.(Mem), j, sources)
 	}
 	out, word := m.follow(words, j, groupMask, sources...), m.load(words)
 	permutation := m.permutation(word)

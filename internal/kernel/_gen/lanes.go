@@ -200,6 +200,15 @@ func (l lanes) andOr(a, b vec, c Op) vec {
 	return a
 }
 
+// andXor returns a&b ^ c, and destroys a.
+func (l lanes) andXor(a, b vec, c Op) vec {
+	if !l.avx512() {
+		return l.xor(l.and(a, b), c)
+	}
+	VPTERNLOGD(U8(0x6a), c, b, a)
+	return a
+}
+
 // xor3 returns a ^ b ^ c, and destroys a.
 func (l lanes) xor3(a, b vec, c Op) vec {
 	if !l.avx512() {

@@ -81,6 +81,9 @@ func (m machine) handlers() []handler {
 		if (n <= 8 || m.avx512()) && (!m.log || m.rough) {
 			sized(op.Prune1+k, "Prune", func() { m.prune(n) })
 		}
+		if !m.log && m.avx512() && n >= 2 && n <= 8 {
+			sized(op.PruneTwice2+k-1, "PruneTwice", func() { m.pruneTwice(n) })
+		}
 		if !m.log && n >= 2 && n <= m.count() && (n <= 4 || n == 8 && !scatters) {
 			sized(op.BitBack2+k-1, "BitBack", func() { m.bitBack(nil, m.collectInVector(n)) })
 		}

@@ -82,6 +82,11 @@ const (
 	Prune4
 	Prune8
 	Prune16
+	// PruneTwice2 to PruneTwice8 decode a node of two leaves that both prune, from its pair rows
+	// A and B. Each is Check, Prune, Bit, Prune and Join in one, but writes no least survivor.
+	PruneTwice2
+	PruneTwice4
+	PruneTwice8
 	// Track updates the parities of dynamic frozen bits: Dst = follow(A), plus
 	// Value where the words D decided a 1.
 	Track
