@@ -107,6 +107,9 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	header, body, _ := strings.Cut(string(Must(os.ReadFile("q.csv"))), "\n")
 	Check(t, os.WriteFile("capitals.csv", []byte(strings.ToUpper(header)+"\n"+body), 0o666))
 	Same(t, "with its header in capitals", drawn("capitals.csv"), drawn("q.csv"))
+	Check(t, os.WriteFile("titled.csv", []byte("sep=,\nTable 2, for the journal,,\n,,\n"+header+"\n"+body), 0o666))
+	Same(t, "under a title", drawn("titled.csv"), drawn("q.csv"))
+	Check(t, os.WriteFile("sorted.csv", []byte(body+header+"\n"), 0o666))
 	_, other, _ := strings.Cut(ok(t, line+"--format csv --code rm:16,11"), "\n")
 	Check(t, os.WriteFile("joined.csv", []byte(ok(t, line+"--format csv")+other), 0o666))
 	Check(t, os.WriteFile("total.csv", []byte(header+"\n"+body+"Total"+strings.Repeat(",", strings.Count(header, ","))+"\n"), 0o666))
@@ -115,8 +118,8 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	Check(t, os.WriteFile("rounded.csv", regexp.MustCompile(`(\.\d)\d+`).ReplaceAll([]byte(header+"\n"+body), []byte("$1")), 0o666))
 	Check(t, os.WriteFile("brackets.csv", regexp.MustCompile(`,-([\d.e-]+)`).ReplaceAll(Must(os.ReadFile("i.csv")), []byte(",($1)")), 0o666))
 	for args, want := range map[string]string{
-		"brackets.csv": "gmi_diff",
-		"twice.csv":    "line 4: a second header", "twice.txt": "a second trace", "rounded.csv": "a spreadsheet rounded it",
+		"brackets.csv": "gmi_diff", "sorted.csv": "sorted.csv, line 1: it has numbers",
+		"twice.csv": "line 4: a second header", "twice.txt": "a second trace", "rounded.csv": "a spreadsheet rounded it",
 		"joined.csv": "joined.csv, line 4: its command is", "total.csv": "total.csv, line 4: it has no command",
 		"empty.csv": "is empty", "a.json g.json": "different axes", "cut.json": "cut.json, line", "bad.txt": `"1x00"`, "o.tex": "neither", "no.json": "no.json", "a.json a.json": "repeats", "": "no file",
 		"a.json --y uer": "uer", "p.json --x ebn0": "ebn0_db", "a.json --out a.json": "a.json", "block.json list.csv": "list errors",

@@ -34,13 +34,13 @@ func Read(path string, in io.Reader) (s Saved, err error) {
 	} else if len(content) > maxSaved {
 		return s, fmt.Errorf("%s is larger than %d MB, which no result is; give a file that --format json wrote", path, maxSaved>>20)
 	}
-	first := strings.ToLower(strings.Join(text.Head(content, 1, true), ""))
+	first := strings.Join(text.Head(content, 1, true), "")
 	switch s.Path = path; {
 	case len(content) == 0:
 		return s, fmt.Errorf("%s is empty; run its command again", path)
 	case strings.HasPrefix(strings.TrimSpace(first), "{"):
 		err = s.readJSON(content)
-	case strings.Contains(first, "decoder") && strings.Contains(first, "command"):
+	case hasHeader(content):
 		err = s.readCSV(text.NewReader(path, bytes.NewReader(content)))
 	default:
 		err = s.readTrace(text.NewReader(path, bytes.NewReader(content)))
@@ -145,15 +145,45 @@ func rounded(row tables.Row) (field string) {
 	return ""
 }
 
+// isHeader reports whether a record is the header of a result in CSV.
+func isHeader(fields []string) bool {
+	has := func(name string) bool {
+		return slices.ContainsFunc(fields, func(field string) bool { return strings.EqualFold(field, name) })
+	}
+	return has("decoder") && has("command")
+}
+
+// hasHeader reports whether any line of a file is such a header.
+func hasHeader(content []byte) bool {
+	r := text.NewReader("", bytes.NewReader(content))
+	for r.Comments = true; ; {
+		if fields, err := r.Record(); err != nil || isHeader(fields) {
+			return err == nil
+		}
+	}
+}
+
+// readHeader passes over titles, such as a spreadsheet's "sep=,", but over nothing that could be a row.
+func readHeader(r *text.Reader) ([]string, error) {
+	for {
+		fields, err := r.Record()
+		if err != nil || isHeader(fields) {
+			return fields, err
+		} else if slices.ContainsFunc(fields[1:], func(field string) bool { _, err := strconv.ParseFloat(field, 64); return err == nil }) {
+			return nil, r.Errorf("it has numbers, and comes before the header; if a sort moved the header, put that first again")
+		}
+	}
+}
+
 // readCSV takes the settings from the first row, since each repeats those that CSV has.
 func (s *Saved) readCSV(r *text.Reader) error {
 	r.Comments = true // a label may hold a # or a %
-	header, err := r.Record()
+	header, err := readHeader(r)
 	for err == nil {
 		var values []string
 		if values, err = r.Record(); err != nil {
 			break
-		} else if slices.Contains(values, "decoder") && slices.Contains(values, "command") {
+		} else if isHeader(values) {
 			return r.Errorf("a second header starts here; save each result in a file of its own, and give them all")
 		} else if len(values) != len(header) {
 			return r.Errorf("it has %d fields, and the header has %d; give a file that --format csv wrote", len(values), len(header))
