@@ -109,6 +109,10 @@ func TestPlotOverlaysResultsAndTraces(t *testing.T) {
 	Same(t, "with its header in capitals", drawn("capitals.csv"), drawn("q.csv"))
 	Check(t, os.WriteFile("titled.csv", []byte("sep=,\nTable 2, for the journal,,\n,,\n"+header+"\n"+body), 0o666))
 	Same(t, "under a title", drawn("titled.csv"), drawn("q.csv"))
+	ok(t, "ber --frames 100 --decoder Mine;tuned=bcjr --out semicolon.csv")
+	if !strings.Contains(drawn("semicolon.csv"), "Mine;tuned") {
+		t.Error("a semicolon in a label parts the fields")
+	}
 	Check(t, os.WriteFile("sorted.csv", []byte(body+header+"\n"), 0o666))
 	_, other, _ := strings.Cut(ok(t, line+"--format csv --code rm:16,11"), "\n")
 	Check(t, os.WriteFile("joined.csv", []byte(ok(t, line+"--format csv")+other), 0o666))

@@ -32,6 +32,9 @@ type Reader struct {
 	// Comments, if set, makes Next return the lines that are comments too.
 	Comments bool
 	scanner  *bufio.Scanner
+	// The last record had this many fields, parted by this separator.
+	fields    int
+	separator rune
 }
 
 // NewReader returns a reader whose errors use the given name.
@@ -162,23 +165,36 @@ func Head(start []byte, count int, comments bool) (lines []string) {
 }
 
 // Record returns the fields of the next line of a table whose fields may be text,
-// or io.EOF. They are parted by tabs, or else by semicolons, or else by commas.
+// or io.EOF. They are parted as in the last record, if that gives as many, since a field may hold another
+// separator. Otherwise they are parted by tabs, or else by semicolons, or else by commas.
 func (r *Reader) Record() ([]string, error) {
 	line, err := r.Next()
 	if err != nil {
 		return nil, err
 	}
-	reader := csv.NewReader(strings.NewReader(line))
-	reader.LazyQuotes = true
-	if at := strings.IndexAny(line, "\t;"); at >= 0 {
-		reader.Comma = rune(line[at])
+	if r.fields > 1 {
+		if fields, err := splitRecord(line, r.separator); err == nil && len(fields) == r.fields {
+			return fields, nil
+		}
 	}
-	fields, err := reader.Read()
+	r.separator = ','
+	if at := strings.IndexAny(line, "\t;"); at >= 0 {
+		r.separator = rune(line[at])
+	}
+	fields, err := splitRecord(line, r.separator)
 	if err != nil {
 		return nil, r.Errorf("%v", err)
 	}
+	r.fields = len(fields)
+	return fields, nil
+}
+
+func splitRecord(line string, separator rune) ([]string, error) {
+	reader := csv.NewReader(strings.NewReader(line))
+	reader.Comma, reader.LazyQuotes = separator, true
+	fields, err := reader.Read()
 	for i := range fields {
 		fields[i] = strings.Trim(fields[i], ` "`)
 	}
-	return fields, nil
+	return fields, err
 }
